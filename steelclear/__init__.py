@@ -1,0 +1,1 @@
+"""An event-sourced clearing ledger for SHFE steel futures."""

@@ -1,0 +1,1 @@
+"""Contracts, accounts, warrants, their events and the rules. No I/O and no clock."""

@@ -1,0 +1,87 @@
+"""What every event has in common.
+
+A stream is one aggregate's one trading day. Within it each event fills a slot, and a later
+event in the same slot takes the earlier one's place: that is all a correction is.
+"""
+
+from datetime import date
+from typing import Any, ClassVar, NamedTuple
+
+from pydantic import BaseModel, ConfigDict
+
+# The trading day of what holds from the start, whichever day the ledger turns out to start on.
+BEGINNING = date(1990, 1, 1)
+
+
+class Frozen(BaseModel):
+    # Deferred, so a command pays only for the models it uses.
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+class Event(Frozen):
+    aggregate: ClassVar[str]
+    subject_field: ClassVar[str]
+    schema_version: ClassVar[int] = 1
+
+    trading_day: date
+
+    @property
+    def subject(self) -> str:
+        subject: str = getattr(self, self.subject_field)
+        return subject
+
+    @property
+    def key(self) -> str:
+        """Tells apart several events of one type in one stream."""
+        return ""
+
+    @property
+    def slot(self) -> str:
+        key = self.key
+        return f"{type(self).__name__}/{key}" if key else type(self).__name__
+
+    @classmethod
+    def upgrade(cls, state: dict[str, Any], version: int) -> dict[str, Any]:
+        """Turn the stored state of an older schema version into the current one."""
+        raise ValueError(f"{cls.__name__} has no version {version}")
+
+
+class Input(Event):
+    """Something the ledger was told. `source` is the start of its file's SHA-256."""
+
+    source: str = ""
+    line: int = 0
+
+    def same_as(self, other: "Input") -> bool:
+        return {**vars(self), "source": "", "line": 0} == {**vars(other), "source": "", "line": 0}
+
+    def describe(self) -> str:
+        """The record in a clerk's words, for messages."""
+        return f"{type(self).__name__} for {self.subject} on {self.trading_day}"
+
+
+class Result(Event):
+    """Something the ledger worked out. `verify` works it out again."""
+
+
+class Breach(NamedTuple):
+    kind: str
+    subject: str
+    contract: str | None
+    detail: str
+    rule: str
+
+
+class Impossible(NamedTuple):
+    """Why an input cannot be true, and where it came from."""
+
+    source: str
+    line: int
+    cause: str
+    may_be_early: bool = False
+
+
+class CannotBeTrue(Exception):
+    def __init__(self, *reasons: Impossible) -> None:
+        super().__init__(*reasons)
+        self.reasons = reasons

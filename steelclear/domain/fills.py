@@ -1,0 +1,114 @@
+"""Fills: one account's side of a trade."""
+
+import re
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+from steelclear.domain.events import Input
+
+Side = Literal["buy", "sell"]
+Direction = Literal["long", "short"]
+Offset = Literal["open", "close", "close_today"]
+Purpose = Literal["general", "hedge", "arbitrage"]
+Forced = Literal["", "liquidation", "reduction"]
+FillKey = tuple[str, Side]
+
+OPENS: dict[Side, Direction] = {"buy": "long", "sell": "short"}
+CLOSES: dict[Side, Direction] = {"buy": "short", "sell": "long"}
+CLOSED_BY: dict[Direction, Side] = {"long": "sell", "short": "buy"}
+SIGN: dict[Direction, int] = {"long": 1, "short": -1}
+
+EVENING = "18:00:00"
+_NUMBERED = re.compile(r"(.*?)([0-9]+)")
+
+
+class Fill(NamedTuple):
+    trade_id: str
+    contract: str
+    side: Side
+    offset: Offset
+    price_fen: int
+    lots: int
+    purpose: Purpose = "general"
+    time: str = ""  # HH:MM:SS in Shanghai, when known
+    forced: Forced = ""
+    line: int = 0
+
+    @property
+    def key(self) -> FillKey:
+        return self.trade_id, self.side
+
+    @property
+    def direction(self) -> Direction:
+        """The side of the position that it opens or closes."""
+        return (OPENS if self.offset == "open" else CLOSES)[self.side]
+
+    def same_as(self, known: "Fill") -> bool:
+        # A statement and an export describe the same fill, though only one gives its time.
+        times_agree = self.time == known.time or not self.time or not known.time
+        return self[:7] == known[:7] and times_agree and self.forced in ("", known.forced)
+
+
+class FillsRecorded(Input):
+    """One file's fills for one account and day. They add to, amend or cancel earlier ones."""
+
+    aggregate = "account"
+    subject_field = "account"
+
+    account: str
+    part: int = 0
+    fills: tuple[Fill, ...] = ()
+    cancelled: tuple[FillKey, ...] = ()
+
+    @property
+    def key(self) -> str:
+        return str(self.part)
+
+
+def standing_fills(parts: Sequence[FillsRecorded]) -> dict[FillKey, tuple[Fill, str]]:
+    """Each fill that still stands, with its source."""
+    standing: dict[FillKey, tuple[Fill, str]] = {}
+    for part in sorted(parts, key=lambda part: part.part):
+        for key in part.cancelled:
+            standing.pop(key, None)
+        standing.update({fill.key: (fill, part.source) for fill in part.fills})
+    return standing
+
+
+def fills_in_order(parts: Sequence[FillsRecorded]) -> Sequence[Fill]:
+    """A day's fills as they happened, whatever order they arrived in."""
+    fills = parts[0].fills if len(parts) == 1 else [fill for fill, _ in standing_fills(parts).values()]
+    # A forced reduction is done after the close.
+    reduced = [fill for fill in fills if fill.forced == "reduction"]
+    if reduced:
+        return [*_as_traded([fill for fill in fills if fill.forced != "reduction"]), *reduced]
+    return _as_traded(fills)
+
+
+def _as_traded(fills: Sequence[Fill]) -> Sequence[Fill]:
+    """By time if every fill has one, then by trade number if they are numbered, else as recorded."""
+    numbers = _trade_numbers([fill.trade_id for fill in fills])
+    if numbers and not all(earlier < later for earlier, later in pairwise(numbers)):
+        ranked = sorted(zip(numbers, fills, strict=True), key=lambda pair: (pair[0], pair[1].offset != "open"))
+        fills = [fill for _, fill in ranked]
+    if all(fill.time for fill in fills):
+        return sorted(fills, key=lambda fill: session_order(fill.time))
+    return fills
+
+
+def session_order(time: str) -> tuple[bool, str]:
+    """A trading day starts with the evening before it."""
+    return time < EVENING, time
+
+
+def _trade_numbers(ids: Iterable[str]) -> list[int]:
+    """The numbers of ids that differ only in a closing number, such as 7 and 12 or T7 and T12."""
+    ids = list(ids)
+    first = _NUMBERED.fullmatch(ids[0]) if ids else None
+    if first is None:
+        return []
+    prefix = first[1]
+    if prefix:
+        ids = [trade_id[len(prefix) :] if trade_id.startswith(prefix) else "" for trade_id in ids]
+    return list(map(int, ids)) if all(map(str.isdecimal, ids)) else []

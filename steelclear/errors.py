@@ -1,0 +1,49 @@
+"""Why a command was refused. A refused command has changed nothing."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+PROBLEMS_SHOWN = 50
+
+
+class Problem(NamedTuple):
+    """One fault in the input. A line of 0 means the file as a whole."""
+
+    file: str
+    line: int
+    cause: str
+    # Other input could cure it, as an account cures a fill that came before it.
+    may_be_early: bool = False
+
+    def __str__(self) -> str:
+        if not self.file:
+            return self.cause
+        place = f"{self.file}, line {self.line}" if self.line else self.file
+        return f"{place}: {self.cause}"
+
+
+class Refused(Exception):
+    """The base of every refusal."""
+
+
+class BadInput(Refused):
+    """Input that cannot be read, or cannot be true."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = tuple(problems)
+        lines = [str(problem) for problem in self.problems[:PROBLEMS_SHOWN]]
+        if len(self.problems) > PROBLEMS_SHOWN:
+            lines.append(f"... and {len(self.problems) - PROBLEMS_SHOWN} more")
+        super().__init__("\n".join(lines))
+
+
+class NotReady(Refused):
+    """A day cannot settle yet: it is open, unconfirmed, or short of prices."""
+
+
+class NotFound(Refused):
+    """The ledger holds no such view, account, contract, batch or settled day."""
+
+
+class Unavailable(Refused):
+    """The database is missing, busy, full, unreachable or of a newer format."""
