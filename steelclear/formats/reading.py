@@ -7,8 +7,9 @@ from pathlib import Path
 
 from steelclear.domain.calendar import Calendar
 from steelclear.domain.events import Input
-from steelclear.domain.fills import Fill
+from steelclear.domain.fills import Fill, Side
 from steelclear.domain.inputs import AccountOpened, BroughtForward
+from steelclear.formats.statement import Statement
 
 SOURCE_DIGITS = 12
 
@@ -38,6 +39,11 @@ class Reading:
     if_new: list[AccountOpened | BroughtForward] = field(default_factory=list)
     out_of_scope: int = 0
     notes: list[str] = field(default_factory=list)
+    # The optional columns that the file had, so that an absent one is not taken for a stated default.
+    columns: set[str] = field(default_factory=set)
+    # In fen, by trading day, account, trade id and side. They are compared, never booked.
+    stated_fees: dict[tuple[date, str, str, Side], int] = field(default_factory=dict)
+    statements: list[Statement] = field(default_factory=list)
 
     @property
     def source(self) -> str:

@@ -1,0 +1,5 @@
+"""The tables of warrants and delivery."""
+
+from steelclear.formats.kind import Kind
+
+KINDS: tuple[Kind, ...] = ()

@@ -1,0 +1,89 @@
+"""How a kind of table is declared: its columns, and what each row becomes."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from steelclear.domain.events import Input
+from steelclear.formats import values, words
+from steelclear.formats.reading import Context, Reading
+
+Parser = Callable[[str], Any]
+IDENTITY: Any = object()
+
+
+class Column(NamedTuple):
+    name: str
+    parse: Parser
+    # Other headings, apart by spaces. Those after a bar count only where no earlier one is present.
+    headings: str
+    field: str
+    required: bool
+    # Of an optional column: what an empty cell means. Of a required one: what it means on a cancel row.
+    empty: Any
+    # A required column whose heading must be there, though a cell may be empty.
+    may_be_empty: bool = False
+
+
+def required(
+    name: str, parse: Parser, headings: str = "", *, field: str = "", if_cancelled: Any = IDENTITY
+) -> Column:
+    """A cancel row may leave it out if it has a stand-in, `if_cancelled`."""
+    return Column(name, parse, headings, field or name, True, if_cancelled)
+
+
+def optional(name: str, parse: Parser, headings: str = "", *, field: str = "", empty: Any = None) -> Column:
+    return Column(name, parse, headings, field or name, False, empty)
+
+
+class Row(dict[str, Any]):
+    """A row's values by field, with `source` and `line`, so that `Record(**row)` builds its record."""
+
+    cancelled: bool
+    present: frozenset[str]  # the names of the columns that the table has
+
+
+class Skipped(Exception):
+    """Raised by a builder for a row that holds nothing to record. Its words become a note."""
+
+
+class Block(NamedTuple):
+    """A run of parsed rows, held column by column."""
+
+    fields: dict[str, Sequence[Any]]
+    lines: Sequence[int]
+    cancelled: bool
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    columns: tuple[Column, ...]
+    # Raises ValueError with the cause for a row that contradicts itself.
+    build: Callable[[Row], Input | list[Input]] | None = None
+    # In place of `build`, for tables too long to take a row at a time.
+    take: Callable[[Block, Reading], None] | None = None
+    # A column that no other kind has, and that settles any doubt.
+    telltale: str = ""
+    # Headings of a look-alike kind. Ignoring one would change what the rows mean.
+    foreign: str = ""
+
+
+def supplied(column: Column, context: Context) -> Any:
+    """What the command gives in place of a required column that the file lacks."""
+    return {"trading_day": context.day, "account": context.account}.get(column.name)
+
+
+ACCOUNT_HEADINGS = "account_id investor_id 账户 帐户 账号 帐号 资金账号 资金帐号 资金账户 | 投资者代码 投资者 客户号 client_id"
+TRADING_DAY = required(
+    "trading_day", values.day, "交易日 交易日期 | trade_date 成交日期 发生日期 date day 日期"
+)
+FROM_DAY = required(
+    "from_day", values.day, "from_date 生效日 生效日期 起始日 起始日期 开始日期", field="trading_day"
+)
+ACCOUNT = required("account", values.identifier, ACCOUNT_HEADINGS)
+CONTRACT = required(
+    "contract", words.contract, "instrument_id 合约 合约代码 | instrument symbol ts_code 代码"
+)
+PURPOSE = optional("purpose", words.purpose, "投保 投机/套保 投保标志 投机套保标志 s/h", empty="general")
+CANCEL = optional("cancel", words.yes, "cancelled 撤销 作废 取消", empty=False)

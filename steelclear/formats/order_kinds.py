@@ -1,0 +1,5 @@
+"""The tables of orders."""
+
+from steelclear.formats.kind import Kind
+
+KINDS: tuple[Kind, ...] = ()

@@ -1,0 +1,116 @@
+"""One account's day as its broker states it, whichever layout it came in. Amounts are fen."""
+
+from datetime import date
+from typing import Literal, NamedTuple
+
+from steelclear.domain.fills import Direction, Fill, Purpose
+
+Method = Literal["mark_to_market", "trade_for_trade"]
+# merged_fills: a row may stand for several fills, so its fee cannot be recomputed.
+# no_lots: held lots are not listed. no_closed_lots: closes are not matched to the lots they took.
+Gap = Literal["merged_fills", "no_lots", "no_closed_lots"]
+
+
+class Funds(NamedTuple):
+    """The whole account, all products together, by the statement's own method."""
+
+    opening_fen: int
+    cash_fen: int
+    # A monitoring-centre workbook splits the day's P&L only in its tables.
+    close_pnl_fen: int
+    position_pnl_fen: int  # 0 in trade-for-trade
+    fees_fen: int
+    # Premiums, exercise and delivery P&L, their fees, and other charges.
+    sundry_fen: int
+    closing_fen: int
+    floating_fen: int  # 0 in mark-to-market
+    pledged_fen: int
+    equity_fen: int
+    margin_fen: int
+    available_fen: int
+    margin_call_fen: int
+
+
+class CashMovement(NamedTuple):
+    amount_fen: int
+    remark: str
+    line: int
+
+
+class StatedFill(NamedTuple):
+    fill: Fill
+    fee_fen: int
+    close_pnl_fen: int
+
+
+class ClosedLot(NamedTuple):
+    contract: str
+    side: Direction  # of the position that was closed
+    purpose: Purpose | None
+    lots: int
+    open_price_fen: int
+    close_price_fen: int
+    previous_settlement_fen: int | None
+    pnl_fen: int
+    opened_today: bool
+    open_day: date | None
+    open_id: str
+    close_id: str
+    line: int
+
+
+class OpenLot(NamedTuple):
+    contract: str
+    side: Direction
+    purpose: Purpose
+    lots: int
+    open_price_fen: int
+    opened_today: bool
+    open_day: date | None
+    open_id: str
+    line: int
+
+
+class Position(NamedTuple):
+    """A row of the summary. Its margin is after the larger-side relief."""
+
+    contract: str
+    purpose: Purpose
+    long_lots: int
+    short_lots: int
+    previous_settlement_fen: int | None
+    settlement_fen: int
+    pnl_fen: int  # the day's in mark-to-market; since opening in trade-for-trade
+    margin_fen: int
+    # Rounded for display. They only apportion the cost of a row that holds both sides.
+    long_average_fen: int
+    short_average_fen: int
+    line: int
+
+
+class OtherProducts(NamedTuple):
+    """All that is not steel, such that the ledger's equity and available funds equal the statement's."""
+
+    pnl_fen: int = 0
+    fees_fen: int = 0
+    margin_fen: int = 0
+    floating_fen: int = 0
+    pledged_fen: int = 0
+
+
+class Statement(NamedTuple):
+    """The fills, lots and positions are those of the products in scope."""
+
+    account: str
+    name: str | None
+    day: date
+    method: Method
+    funds: Funds
+    cash: tuple[CashMovement, ...]
+    fills: tuple[StatedFill, ...]
+    closed_lots: tuple[ClosedLot, ...]
+    open_lots: tuple[OpenLot, ...]
+    positions: tuple[Position, ...]
+    other: OtherProducts
+    gaps: frozenset[Gap]
+    out_of_scope: int  # rows of other products
