@@ -1,0 +1,84 @@
+"""Reading rulebook files: the packaged ones, and an operator's."""
+
+import re
+import tomllib
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from steelclear.errors import BadInput, NotFound, Problem
+from steelclear.rulebooks.model import Rulebook
+
+PACKAGED = Path(__file__).parent
+PROFILES = ("shfe", "sim2009")
+LARGEST_FILE_BYTES = 1 << 20
+_DATED = "*-????-??-??.toml"
+
+
+def packaged_files(profile: str) -> list[Path]:
+    if profile not in PROFILES:
+        raise NotFound(f"there is no profile {profile!r}; choose from {', '.join(PROFILES)}")
+    return sorted((PACKAGED / profile).glob(_DATED))
+
+
+def packaged_rulebooks(profile: str) -> list[Rulebook]:
+    return [parse_rulebook(path.read_bytes(), str(path)) for path in packaged_files(profile)]
+
+
+def parse_rulebook(content: bytes, file: str) -> Rulebook:
+    try:
+        return Rulebook.model_validate(_with_bases(content, file))
+    except ValidationError as error:
+        text = _decode(content, file)
+        raise BadInput(
+            Problem(file, _line_of(text, fault["loc"]), f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}")
+            for fault in error.errors()
+        ) from None
+
+
+def _decode(content: bytes, file: str) -> str:
+    if len(content) > LARGEST_FILE_BYTES:
+        raise BadInput([Problem(file, 0, f"a rulebook may hold at most {LARGEST_FILE_BYTES:,} bytes")])
+    try:
+        return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise BadInput([Problem(file, line, "this is not UTF-8 text; save the file as UTF-8")]) from None
+
+
+def _with_bases(content: bytes, file: str) -> dict[str, Any]:
+    """The file's figures laid over those of the packaged file that it extends."""
+    text = _decode(content, file)
+    try:
+        own = tomllib.loads(text, parse_float=Decimal)
+    except (ValueError, RecursionError) as error:
+        raise BadInput([Problem(file, 0, f"this is not valid TOML: {error}")]) from None
+    name = own.pop("extends", None)
+    if name is None:
+        return own
+    bases = {path.relative_to(PACKAGED).with_suffix("").as_posix(): path for path in PACKAGED.rglob("*.toml")}
+    if not isinstance(name, str) or name not in bases:
+        cause = f"extends names {name!r}; choose from {', '.join(sorted(bases))}"
+        raise BadInput([Problem(file, _line_of(text, ("extends",)), cause)])
+    return _overlay(_with_bases(bases[name].read_bytes(), name), own)
+
+
+def _overlay(base: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    merged = {**base, **own}
+    for key, value in own.items():
+        if isinstance(value, dict) and isinstance(base.get(key), dict):
+            merged[key] = _overlay(base[key], value)
+    return merged
+
+
+def _line_of(text: str, location: tuple[int | str, ...]) -> int:
+    """The line of the deepest part of a location that the text spells out, or 0."""
+    found = None
+    for part in location:
+        pattern = re.compile(rf"(?m)^[^#\n]*?\b{re.escape(str(part))}\b\s*[=.\]]")
+        match = pattern.search(text, found or 0) if isinstance(part, str) else None
+        if match:
+            found = match.start()
+    return 0 if found is None else text.count("\n", 0, found) + 1
