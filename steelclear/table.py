@@ -16,10 +16,12 @@ class Table(list[Row]):
         # Caveats about the whole table. The command line prints them on standard error.
         self.notes: list[str] = []
         super().__init__(dict(zip(self.columns, row, strict=True)) for row in rows)
+        self.total = len(self)  # before paging
 
     def holding(self, rows: Iterable[Row]) -> "Table":
         """A table with the same columns and notes, and these rows."""
         table = Table(self.columns)
         table.notes = list(self.notes)
         table.extend(rows)
+        table.total = len(table)
         return table

@@ -65,7 +65,9 @@ class Calendar:
             raise ValueError(f"there was no night session on the evening of {evening}")
         return day
 
-    def amended(self, closed: Iterable[date], opened: Iterable[date], confirmed: Iterable[date]) -> "Calendar":
+    def amended(
+        self, closed: Iterable[date], opened: Iterable[date], confirmed: Iterable[date]
+    ) -> "Calendar":
         return Calendar(
             self.closed_weekdays.union(closed).difference(opened), max([self.confirmed_through, *confirmed])
         )

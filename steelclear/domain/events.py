@@ -12,6 +12,8 @@ from pydantic import BaseModel, ConfigDict
 # The trading day of what holds from the start, whichever day the ledger turns out to start on.
 BEGINNING = date(1990, 1, 1)
 
+Place = tuple[str, date, str, str]  # aggregate, trading day, subject and slot
+
 
 class Frozen(BaseModel):
     # Deferred, so a command pays only for the models it uses.
@@ -40,6 +42,10 @@ class Event(Frozen):
         key = self.key
         return f"{type(self).__name__}/{key}" if key else type(self).__name__
 
+    @property
+    def place(self) -> Place:
+        return self.aggregate, self.trading_day, self.subject, self.slot
+
     @classmethod
     def upgrade(cls, state: dict[str, Any], version: int) -> dict[str, Any]:
         """Turn the stored state of an older schema version into the current one."""
@@ -62,6 +68,29 @@ class Input(Event):
 
 class Result(Event):
     """Something the ledger worked out. `verify` works it out again."""
+
+
+class Retracted(Event):
+    """Empties a slot: a cancelled input, or a result that a restatement no longer reaches."""
+
+    subject_field = "of_subject"
+
+    of_aggregate: str
+    of_subject: str
+    of_slot: str
+
+    @property
+    def slot(self) -> str:
+        return self.of_slot
+
+    @property
+    def place(self) -> Place:
+        return self.of_aggregate, self.trading_day, self.of_subject, self.of_slot
+
+    @classmethod
+    def of(cls, event: Event) -> "Retracted":
+        aggregate, day, subject, slot = event.place
+        return cls(trading_day=day, of_aggregate=aggregate, of_subject=subject, of_slot=slot)
 
 
 class Breach(NamedTuple):

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from steelclear.domain.events import Input
+from steelclear.domain.events import Input, Result
 
 Side = Literal["buy", "sell"]
 Direction = Literal["long", "short"]
@@ -65,6 +65,19 @@ class FillsRecorded(Input):
     def key(self) -> str:
         return str(self.part)
 
+    def describe(self) -> str:
+        return f"the fills of account {self.account} on {self.trading_day}"
+
+
+class FillsMatched(Result):
+    """An account's fills from the ledger's own order book."""
+
+    aggregate = "account"
+    subject_field = "account"
+
+    account: str
+    fills: tuple[Fill, ...]
+
 
 def standing_fills(parts: Sequence[FillsRecorded]) -> dict[FillKey, tuple[Fill, str]]:
     """Each fill that still stands, with its source."""
@@ -90,7 +103,9 @@ def _as_traded(fills: Sequence[Fill]) -> Sequence[Fill]:
     """By time if every fill has one, then by trade number if they are numbered, else as recorded."""
     numbers = _trade_numbers([fill.trade_id for fill in fills])
     if numbers and not all(earlier < later for earlier, later in pairwise(numbers)):
-        ranked = sorted(zip(numbers, fills, strict=True), key=lambda pair: (pair[0], pair[1].offset != "open"))
+        ranked = sorted(
+            zip(numbers, fills, strict=True), key=lambda pair: (pair[0], pair[1].offset != "open")
+        )
         fills = [fill for _, fill in ranked]
     if all(fill.time for fill in fills):
         return sorted(fills, key=lambda fill: session_order(fill.time))

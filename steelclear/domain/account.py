@@ -1,0 +1,132 @@
+"""The Account aggregate: one day's settlement, from the previous one and the day's inputs."""
+
+from collections.abc import Iterator
+from datetime import date
+from itertools import chain
+
+from steelclear.domain import conduct
+from steelclear.domain.account_day import AccountDay, DeliveryEffects
+from steelclear.domain.account_events import DaySettled, Movement, Position
+from steelclear.domain.events import Breach
+from steelclear.domain.inputs import AccountOpened, CashMoved
+from steelclear.domain.margin import margin_calls, usable_collateral
+from steelclear.domain.market import Market
+from steelclear.domain.money import to_fen
+from steelclear.domain.obligations import carried_obligations, obligation_margin
+from steelclear.domain.trading_book import TradingBook
+
+BANK, CLEARING_HOUSE, FEE_INCOME = "bank", "clearing_house", "fee_income"
+OPENING_BALANCES, OTHER_PRODUCTS = "opening_balances", "other_products"
+
+
+class Account:
+    """An account as it stood at the previous close."""
+
+    def __init__(self, opened: AccountOpened, before: DaySettled | None) -> None:
+        self.opened, self.before = opened, before
+
+    def settle(self, market: Market, inputs: AccountDay, delivery: DeliveryEffects) -> DaySettled:
+        name, before = self.opened.account, self.before or self._empty(market.day)
+        book = TradingBook(name, market, before, inputs)
+        book.trade(delivery.exchanged, at_exchange_rates=self._is_cleared_by_a_member)
+        closing = book.close(delivery.covered_lots)
+        obligations = carried_obligations(before.obligations, delivery.discharged)
+        kept_fen, exchange_kept_fen = obligation_margin(obligations, delivery.covered_lots)
+
+        other = inputs.other
+        other_held_fen = other.floating_fen + other.pledged_fen if other else before.other_held_fen
+        other_fen = other_held_fen - before.other_held_fen + (other.pnl_fen - other.fees_fen if other else 0)
+        other_margin_fen = other.margin_fen if other else before.other_margin_fen
+        cash = [*self._opening_funds(market), *sorted(map(_cash_movement, inputs.cash))]
+        brought_fen = inputs.brought.balance_fen if inputs.brought else 0
+        fees_fen = sum(book.fees_fen)
+        movements = [
+            Movement("brought_forward", OPENING_BALANCES, brought_fen),
+            *cash,
+            Movement("close_pnl", CLEARING_HOUSE, closing.close_pnl_fen),
+            Movement("position_pnl", CLEARING_HOUSE, closing.position_pnl_fen),
+            Movement("fees", FEE_INCOME, -fees_fen),
+            Movement("other_products", OTHER_PRODUCTS, other_fen),
+            *delivery.movements,
+        ]
+        equity_fen = before.equity_fen + sum([movement.amount_fen for movement in movements])
+        margin_fen = closing.margin_fen + kept_fen
+        collateral_fen = self._collateral(market, delivery.lodged_fen, equity_fen, margin_fen)
+        available_fen = equity_fen + collateral_fen - margin_fen - other_margin_fen
+        opening_fen, cash_fen = before.equity_fen + brought_fen, sum([moved.amount_fen for moved in cash])
+        calls = margin_calls(before, market.day, cash_fen, max(-available_fen, 0))
+        breaches = chain(
+            conduct.margin_call(name, calls),
+            conduct.over_withdrawal(name, inputs.cash, self.before, opening_fen, available_fen)
+            if cash
+            else (),
+            book.breaches,
+            self._near_delivery(market, closing.positions),
+            delivery.breaches,
+        )
+        return DaySettled(
+            trading_day=market.day,
+            account=name,
+            holder=self.opened.holder,
+            type=self.opened.type,
+            opening_fen=opening_fen,
+            cash_fen=cash_fen,
+            close_pnl_fen=closing.close_pnl_fen,
+            position_pnl_fen=closing.position_pnl_fen,
+            fees_fen=fees_fen,
+            delivery_fen=sum([movement.amount_fen for movement in delivery.movements]),
+            other_fen=other_fen,
+            equity_fen=equity_fen,
+            margin_fen=margin_fen,
+            other_margin_fen=other_margin_fen,
+            collateral_fen=collateral_fen,
+            available_fen=available_fen,
+            realised_fen=closing.realised_fen,
+            floating_fen=sum([position.floating_fen for position in closing.positions]),
+            exchange_fees_fen=book.exchange_fees_fen,
+            exchange_margin_fen=closing.exchange_margin_fen + exchange_kept_fen,
+            other_held_fen=other_held_fen,
+            positions=closing.positions,
+            obligations=(*obligations, *closing.obligations),
+            fill_fees_fen=tuple(book.fees_fen),
+            movements=tuple([movement for movement in movements if movement.amount_fen]),
+            calls=calls,
+            breaches=tuple(breaches),
+        )
+
+    @property
+    def _is_cleared_by_a_member(self) -> bool:
+        return member_of(self.opened) is not None
+
+    def _empty(self, day: date) -> DaySettled:
+        opened = self.opened
+        return DaySettled(trading_day=day, account=opened.account, holder=opened.holder, type=opened.type)
+
+    def _opening_funds(self, market: Market) -> Iterator[Movement]:
+        funding = market.reference.funding(market.day) if self.before is None else None
+        if funding:
+            yield Movement("opening_funds", BANK, to_fen(funding.opening_funds[self.opened.type]))
+
+    @staticmethod
+    def _collateral(market: Market, lodged_fen: int, equity_fen: int, margin_fen: int) -> int:
+        if not lodged_fen:
+            return 0
+        return usable_collateral(
+            market.reference.general_rules(market.day), lodged_fen, equity_fen, margin_fen
+        )
+
+    def _near_delivery(self, market: Market, positions: tuple[Position, ...]) -> Iterator[Breach]:
+        quotes = market.quotes_for(self.opened.account)
+        near = [each for each in positions if quotes[each.contract].settled.phase != "general"]
+        if near:
+            yield from conduct.odd_positions(self.opened.account, near, market, quotes)
+            yield from conduct.person_near_delivery(self.opened, near, quotes)
+
+
+def member_of(account: AccountOpened) -> str | None:
+    """The member that answers to the exchange for the account. A member's own account is its own."""
+    return account.member or (account.holder if account.type in ("member", "broker") else None)
+
+
+def _cash_movement(moved: CashMoved) -> Movement:
+    return Movement("cash", BANK, moved.amount_fen, moved.ref or "")

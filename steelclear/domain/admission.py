@@ -1,0 +1,193 @@
+"""What cannot be true of an input, given the rules and the accounts."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from datetime import date
+
+from steelclear.domain.account_day import AccountDay
+from steelclear.domain.account_events import DaySettled
+from steelclear.domain.contract import Contract
+from steelclear.domain.day import Register
+from steelclear.domain.delivery.depot import DEPOT_AGGREGATES, accounts_named, standing_faults
+from steelclear.domain.events import Impossible, Input
+from steelclear.domain.fills import CLOSES, OPENS, FillsRecorded
+from steelclear.domain.holders import KIND_OF
+from steelclear.domain.holding import PositionKey
+from steelclear.domain.inputs import (
+    AccountOpened,
+    BroughtForward,
+    CalendarAmended,
+    CashMoved,
+    LotsCarriedIn,
+    NoticeIssued,
+    PriceRecorded,
+    QuotaRecorded,
+    StandingInput,
+    TermsSet,
+)
+from steelclear.domain.life import product_of
+from steelclear.domain.money import percent, price
+from steelclear.domain.quotas import out_of_order
+from steelclear.domain.reference import Reference
+
+
+def accounts_of(event: Input) -> Iterable[str]:
+    """The accounts that must exist for the input to be true."""
+    if event.aggregate in DEPOT_AGGREGATES:
+        return accounts_named(event)
+    if event.aggregate == "account" or (type(event) is TermsSet and event.account):
+        return (event.subject,)
+    return ()
+
+
+class Admission:
+    def __init__(self, reference: Reference, register: Register) -> None:
+        self._reference, self._register = reference, register
+        self._holders = {opened.holder: opened for opened in reversed(list(register.values()))}
+        self._ticks: dict[tuple[str, date, bool], int | str] = {}
+
+    def faults(self, event: Input) -> Iterator[Impossible]:
+        line = event.fills[0].line if type(event) is FillsRecorded and event.fills else event.line
+        for account in accounts_of(event):
+            if account not in self._register:
+                cause = f"account {account} is unknown; import it first, or use --open-accounts"
+                yield Impossible(event.source, line, cause, may_be_early=True)
+        if type(event) is AccountOpened:
+            causes = self._account(event)
+        elif isinstance(event, StandingInput):
+            yield from standing_faults(self._reference, event)
+            yield from self._quota(event) if type(event) is QuotaRecorded else ()
+            causes = self._standing(event)
+        elif not self._reference.calendar.is_open(event.trading_day):
+            causes = iter([f"{event.trading_day} is not a trading day, so it cannot hold {event.describe()}"])
+        else:
+            yield from self._fills(event) if type(event) is FillsRecorded else ()
+            causes = self._daily(event)
+        for cause in causes:
+            yield Impossible(event.source, line, cause)
+
+    def _tick(self, contract: str, day: date, trading: bool) -> int | str:
+        """The contract's tick in fen, or why it has none that day."""
+        key = contract, day, trading
+        if key not in self._ticks:
+            life = self._reference.life(contract, day)
+            if life is None:
+                self._ticks[key] = f"there is no contract {contract}"
+            elif not life.listed <= day <= life.last_trading_day:
+                self._ticks[key] = (
+                    f"{contract} did not trade on {day}, only from {life.listed} to {life.last_trading_day}"
+                )
+            elif trading and Contract(self._reference, life, day, None).suspended:
+                self._ticks[key] = f"trading in {contract} was suspended on {day}"
+            else:
+                self._ticks[key] = life.rules.contract.tick_fen
+        return self._ticks[key]
+
+    def _priced(self, contract: str, day: date, price_fen: int = 0, trading: bool = False) -> Iterator[str]:
+        tick = self._tick(contract, day, trading)
+        if isinstance(tick, str):
+            yield tick
+        elif price_fen % tick:
+            yield f"{price(price_fen)} is off the tick of {contract}, which is {price(tick)}"
+
+    def _fills(self, event: FillsRecorded) -> Iterator[Impossible]:
+        day = event.trading_day
+        ticks = {code: self._tick(code, day, True) for code in {fill.contract for fill in event.fills}}
+        for fill in event.fills:
+            tick = ticks[fill.contract]
+            if type(tick) is not int or fill.price_fen % tick:
+                for cause in self._priced(fill.contract, day, fill.price_fen, trading=True):
+                    yield Impossible(event.source, fill.line, cause)
+
+    def _daily(self, event: Input) -> Iterator[str]:
+        day, rules = event.trading_day, self._reference.general_rules(event.trading_day)
+        if type(event) is PriceRecorded:
+            yield from self._priced(event.contract, day, event.settlement_fen)
+        elif type(event) is LotsCarriedIn:
+            yield from self._priced(event.contract, day)
+            if event.open_day and event.open_day > day:
+                yield f"lots opened on {event.open_day} cannot be carried in on {day}"
+        elif type(event) is BroughtForward:
+            for contract in sorted({lot.contract for lot in event.lots}):
+                yield from self._priced(contract, day)
+        if rules.funding and (
+            type(event) is BroughtForward or (type(event) is CashMoved and event.amount_fen > 0)
+        ):
+            yield f"an account keeps to its opening funds, and takes no deposit ({rules.funding.source})"
+        if event.aggregate == "order" and rules.matching is None:
+            yield "this ledger has no order book; orders need one made with `init --profile sim2009`"
+        if event.aggregate in DEPOT_AGGREGATES and rules.delivery_price.method == "cash":
+            yield f"this ledger settles in cash, and has no warrants ({rules.delivery_price.source})"
+
+    def _account(self, opened: AccountOpened) -> Iterator[str]:
+        first = self._holders[opened.holder]
+        if KIND_OF[first.type] != KIND_OF[opened.type]:
+            other = f"its account {first.account} is a {first.type}'s"
+            yield f"holder {opened.holder} cannot be a {opened.type}: {other}"
+
+    def _standing(self, event: StandingInput) -> Iterator[str]:
+        day = event.trading_day
+        if (
+            type(event) is CalendarAmended
+            and event.market == "open"
+            and not self._reference.calendar.is_open(day)
+        ):
+            yield f"{day} is a weekend day, on which the exchange never opens"
+        if not isinstance(event, TermsSet | NoticeIssued):
+            return
+        one_contract = event.product != product_of(event.product)
+        life = self._reference.life(event.product, day)
+        if one_contract and life is None:
+            yield f"there is no contract {event.product}"
+        if isinstance(event, TermsSet):
+            yield from self._above_highest_fee(event)
+        elif (event.last_trading_day or event.decision) and not one_contract:
+            yield "a last trading day or a decision is for one contract; name it in the product column"
+        elif (last := event.last_trading_day) and life:
+            in_month = last >= day and last.replace(day=1) == life.month
+            if not (in_month and self._reference.calendar.is_open(last)):
+                yield f"last_trading_day {last} is not a trading day of the delivery month from {day} on"
+
+    def _above_highest_fee(self, terms: TermsSet) -> Iterator[str]:
+        for rules in self._reference.rulebooks(terms.trading_day):
+            highest = rules.fees.highest_rate
+            if highest is not None and product_of(terms.product) in ("", rules.product):
+                rates = terms.fee_rate or 0, terms.close_today_fee_rate or 0
+                if max(rates) > highest or terms.fee_per_lot or terms.close_today_fee_per_lot:
+                    yield f"a fee is a rate of at most {percent(highest)} ({rules.cite(rules.fees)})"
+                    return
+
+    def _quota(self, entry: QuotaRecorded) -> Iterator[Impossible]:
+        life = self._reference.life(entry.contract, entry.trading_day)
+        if entry.holder not in self._holders:
+            yield Impossible(
+                entry.source, entry.line, f"no account has the holder {entry.holder}", may_be_early=True
+            )
+        if life is None:
+            yield Impossible(entry.source, entry.line, f"there is no contract {entry.contract}")
+        else:
+            yield from out_of_order(entry, life, self._reference.about(QuotaRecorded, entry.holder))
+
+
+def overclosed(before: DaySettled | None, days: Iterable[AccountDay]) -> Iterator[Impossible]:
+    """Fills that close lots not held, found by counting alone, since prices may not have come yet."""
+    older = Counter[PositionKey]({each[:3]: each.lots for each in before.positions} if before else {})
+    for day in days:
+        for lot in day.brought.lots if day.brought else ():
+            older[lot[:3]] += lot.lots
+        today: dict[PositionKey, int] = {}
+        for fill in day.fills:
+            _, contract, side, offset, _, lots, purpose, _, _, _ = fill
+            if offset == "open":
+                key = contract, OPENS[side], purpose
+                today[key] = today.get(key, 0) + lots
+            else:
+                pool, key = today if offset == "close_today" else older, (contract, CLOSES[side], purpose)
+                held = pool.get(key, 0)
+                if held < lots:
+                    yield day.overclosed(fill, held)
+                else:
+                    pool[key] = held - lots
+        older.update(today)
+        for carried in day.carried:
+            older[carried.contract, carried.side, carried.purpose] += carried.lots

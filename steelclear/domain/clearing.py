@@ -1,0 +1,79 @@
+"""One trading day, cleared: a pure function of the previous close and the day's inputs.
+
+Settling, restating, verifying and forecasting all call it, and differ only in what they do with its events.
+"""
+
+from collections import defaultdict
+from datetime import date
+
+from steelclear.domain.account import Account, member_of
+from steelclear.domain.account_day import AccountDay, DeliveryEffects
+from steelclear.domain.day import Close, DayCleared, DayInputs, Register, settle_contracts
+from steelclear.domain.delivery.depot import Depot
+from steelclear.domain.holders import check_holder
+from steelclear.domain.market import Market
+from steelclear.domain.members import MemberTotals, settle_member
+from steelclear.domain.orders.session import match_day
+from steelclear.domain.reference import Reference
+from steelclear.errors import NotReady
+
+
+def clear_day(
+    reference: Reference,
+    register: Register,
+    day: date,
+    before: Close,
+    inputs: DayInputs,
+    others: dict[str, MemberTotals] | None = None,
+) -> Close:
+    """`register` may be part of the accounts, whole holders at a time; `others` then totals the rest."""
+    register = {name: opened for name, opened in sorted(register.items()) if opened.trading_day <= day}
+    matched = match_day(reference, register, day, before, inputs)
+    close = settle_contracts(reference, day, before, inputs.prices).apply(matched)
+    market = Market(reference, day, close.contracts)
+    _require_prices(market, before, inputs)
+    depot = Depot(market, before.depot, register, before.accounts)
+    effects = depot.open(inputs.instructions, inputs.accounts)
+
+    quiet, undisturbed = AccountDay(), DeliveryEffects()
+    holders: dict[str, list[str]] = defaultdict(list)
+    members = defaultdict(MemberTotals, others or {})
+    for name, opened in register.items():
+        account = Account(opened, before.accounts.get(name))
+        settled = account.settle(market, inputs.accounts.get(name, quiet), effects.get(name, undisturbed))
+        close.accounts[name] = settled
+        holders[opened.holder].append(name)
+        if member := member_of(opened):
+            members[member].add(member, opened, settled)
+    _require_delivery_prices(close)
+    events, close.depot = depot.close(close.accounts)
+    close.others.extend(events)
+    for holder, names in holders.items():
+        fills = (fill for name in names for fill in inputs.accounts.get(name, quiet).fills)
+        days = [close.accounts[name] for name in names]
+        if checked := check_holder(market, register[names[0]], days, fills, before.holders.get(holder)):
+            close.holders[holder] = checked
+    for member, totals in sorted(members.items()):
+        if totals.sums["accounts"]:
+            close.members[member] = settle_member(market, member, totals, before.members.get(member))
+    close.cleared = DayCleared(trading_day=day)
+    return close
+
+
+def _require_prices(market: Market, before: Close, inputs: DayInputs) -> None:
+    held = {position.contract for settled in before.accounts.values() for position in settled.positions}
+    wanted = held.union(*(account.contracts() for account in inputs.accounts.values()))
+    trading = [market.contracts[code] for code in sorted(wanted) if market.is_trading(code)]
+    if missing := [settled.contract for settled in trading if settled.settlement_fen is None]:
+        raise NotReady(f"{market.day} cannot settle: no settlement price for {', '.join(missing)}")
+
+
+def _require_delivery_prices(close: Close) -> None:
+    owed = {obligation.contract for settled in close.accounts.values() for obligation in settled.obligations}
+    for code in sorted(owed.intersection(close.contracts)):
+        if close.contracts[code].delivery_price_fen is None:
+            raise NotReady(
+                f"{close.contracts[code].trading_day} cannot settle: the delivery price of {code} is the "
+                "mean of its last days with trades, and the ledger lacks some of their prices. Import them, "
+                "or give the exchange's figure in a delivery_price column of the last trading day's prices"
+            )

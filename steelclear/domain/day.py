@@ -1,0 +1,96 @@
+"""What goes into a trading day, and what comes out of it."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+
+from steelclear.domain.account_day import AccountDay
+from steelclear.domain.account_events import DaySettled
+from steelclear.domain.contract import Contract, closing_transitions, opening_transitions
+from steelclear.domain.contract_events import ContractSettled
+from steelclear.domain.delivery.depot import DEPOT_AGGREGATES, DepotState
+from steelclear.domain.events import Event, Result
+from steelclear.domain.holders import HolderChecked
+from steelclear.domain.inputs import AccountOpened, PriceRecorded
+from steelclear.domain.members import MemberSettled
+from steelclear.domain.reference import Reference
+
+Register = Mapping[str, AccountOpened]
+
+
+class DayCleared(Result):
+    aggregate = "day"
+    subject_field = "exchange"
+
+    exchange: str = "shfe"
+
+
+@dataclass
+class Close:
+    """The books at the end of a day: the fold of its results."""
+
+    contracts: dict[str, ContractSettled] = field(default_factory=dict)
+    accounts: dict[str, DaySettled] = field(default_factory=dict)
+    holders: dict[str, HolderChecked] = field(default_factory=dict)
+    members: dict[str, MemberSettled] = field(default_factory=dict)
+    depot: DepotState = field(default_factory=dict)
+    # The rest of the day's results.
+    others: list[Event] = field(default_factory=list)
+    cleared: DayCleared | None = None
+
+    def apply(self, events: Iterable[Event]) -> "Close":
+        for event in events:
+            if type(event) is DaySettled:
+                self.accounts[event.account] = event
+            elif type(event) is ContractSettled:
+                self.contracts[event.contract] = event
+            elif type(event) is HolderChecked:
+                self.holders[event.holder] = event
+            elif type(event) is MemberSettled:
+                self.members[event.member] = event
+            elif type(event) is DayCleared:
+                self.cleared = event
+            else:
+                self.others.append(event)
+        return self
+
+    def events(self) -> Iterator[Event]:
+        yield from self.others
+        for settled in (self.contracts, self.accounts, self.holders, self.members):
+            yield from settled.values()
+        if self.cleared:
+            yield self.cleared
+
+
+@dataclass
+class DayInputs:
+    prices: dict[str, PriceRecorded] = field(default_factory=dict)
+    accounts: dict[str, AccountDay] = field(default_factory=dict)
+    instructions: list[Event] = field(default_factory=list)
+    orders: list[Event] = field(default_factory=list)
+
+    def add(self, events: Iterable[Event]) -> "DayInputs":
+        for event in events:
+            if event.aggregate == "account":
+                if event.subject not in self.accounts:
+                    self.accounts[event.subject] = AccountDay()
+                self.accounts[event.subject].add(event)
+            elif type(event) is PriceRecorded:
+                self.prices[event.contract] = event
+            elif event.aggregate in DEPOT_AGGREGATES:
+                self.instructions.append(event)
+            elif event.aggregate == "order":
+                self.orders.append(event)
+        return self
+
+
+def settle_contracts(
+    reference: Reference, day: date, before: Close, prices: Mapping[str, PriceRecorded]
+) -> Close:
+    close = Close()
+    for life in reference.lives(day):
+        close.apply(opening_transitions(life, day, first_day=before.cleared is None))
+        close.apply(closing_transitions(life, day))
+        contract = Contract(reference, life, day, before.contracts.get(life.contract))
+        close.apply(contract.settle(prices.get(life.contract)))
+    return close

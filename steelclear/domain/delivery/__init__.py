@@ -1,0 +1,1 @@
+"""Warrants, delivery, pick-up and disputes: chapter 3 of each rulebook."""

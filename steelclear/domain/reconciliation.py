@@ -1,0 +1,1 @@
+"""Recorded reconciliations, and the closing of their breaks."""
