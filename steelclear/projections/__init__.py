@@ -1,0 +1,1 @@
+"""Tables built from events, and the queries behind each view."""

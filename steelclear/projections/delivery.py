@@ -1,0 +1,7 @@
+"""Warrants, deliveries, charges and deadlines."""
+
+from steelclear.projections.projection import Projection
+from steelclear.projections.view import View
+
+PROJECTIONS: tuple[Projection, ...] = ()
+VIEWS: dict[str, View] = {}

@@ -1,0 +1,82 @@
+"""The limits view: each holder's lots beside the limit in force."""
+
+from typing import Any
+
+from sqlalchemy import and_, case, func, literal, select, union_all
+
+from steelclear.projections.clearing import ACCOUNTS, BROKER_POSITIONS, CONTRACTS, POSITIONS, QUOTAS
+from steelclear.projections.projection import COUNT, DAY, RATIO, TEXT, believed_at
+from steelclear.projections.view import Query, on_days, select_page
+from steelclear.store.book import Book
+from steelclear.store.schema import Whole
+from steelclear.table import Table
+
+_KINDS = {"holder": TEXT, "contract": TEXT, "side": TEXT, "lots": COUNT, "limit": COUNT, "next_limit": COUNT}
+_MORE = {"holder_type": TEXT, "used": RATIO, "note": TEXT}
+
+
+class Limits:
+    settled_only = True
+
+    def page(self, book: Book, query: Query) -> Table:
+        both = union_all(_holders(book, query), _brokers(book, query)).subquery()
+        used = (both.c.lots * 10_000 // both.c["limit"]).label("used")
+        kinds = {**({"trading_day": DAY} if query.ranged else {}), **_KINDS, **_MORE}
+        return select_page(
+            book, query, select(both, used), kinds, ("trading_day", "holder", "contract", "side")
+        )
+
+
+def _holders(book: Book, query: Query) -> Any:
+    lots, contracts, quotas, accounts = POSITIONS.table, CONTRACTS.table, QUOTAS.table, ACCOUNTS.table
+    group = lots.c.day, lots.c.holder, lots.c.contract, lots.c.side, lots.c.kind
+    counted = select(*group, func.sum(lots.c.lots).cast(Whole).label("lots")).group_by(*group)
+    counted = counted.where(on_days(lots, book, query), lots.c.purpose != "hedge", lots.c.kind != "broker")
+    if query.account:
+        own = select(accounts.c.stream).where(
+            accounts.c.holder == query.holder, believed_at(accounts, book.batch)
+        )
+        counted = counted.where(lots.c.stream.in_(book.connection.scalars(own).all()))
+    held = (counted.where(lots.c.contract == query.contract) if query.contract else counted).subquery()
+    same_position = (
+        quotas.c.day == held.c.day,
+        quotas.c.stream == held.c.holder,
+        quotas.c.contract == held.c.contract,
+    )
+    quota = and_(
+        *same_position, quotas.c.side == held.c.side, quotas.c.adds > 0, believed_at(quotas, book.batch)
+    )
+    contract = and_(
+        contracts.c.day == held.c.day,
+        contracts.c.stream == held.c.contract,
+        believed_at(contracts, book.batch),
+    )
+
+    def limit(prefix: str) -> Any:
+        cap = case(
+            (held.c.kind == "member", contracts.c[f"{prefix}_member"]), else_=contracts.c[f"{prefix}_client"]
+        )
+        return cap + func.coalesce(quotas.c.adds, 0)
+
+    unknown = and_(contracts.c.cap_basis.is_(None), contracts.c.phase == "general")
+    return select(
+        held.c.day.label("trading_day"),
+        *(held.c[name] for name in ("holder", "contract", "side", "lots")),
+        limit("cap").label("limit"),
+        limit("next_cap").label("next_limit"),
+        held.c.kind.label("holder_type"),
+        case((unknown, "the fixed figure, as the open interest is unknown")).label("note"),
+    ).select_from(held.join(contracts, contract).outerjoin(quotas, quota))
+
+
+def _brokers(book: Book, query: Query) -> Any:
+    table = BROKER_POSITIONS.table
+    columns = (table.c[name] for name in ("contract", "side", "lots", "limit", "next_limit"))
+    note = case(
+        (table.c["limit"].is_(None), "no limit, as the open interest is below the threshold or unknown")
+    )
+    rows = select(table.c.day, table.c.stream, *columns, literal("broker"), note).where(
+        on_days(table, book, query)
+    )
+    rows = rows.where(table.c.stream == query.holder) if query.account else rows
+    return rows.where(table.c.contract == query.contract) if query.contract else rows

@@ -1,0 +1,7 @@
+"""Orders and the ranking."""
+
+from steelclear.projections.projection import Projection
+from steelclear.projections.view import View
+
+PROJECTIONS: tuple[Projection, ...] = ()
+VIEWS: dict[str, View] = {}

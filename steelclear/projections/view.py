@@ -1,0 +1,147 @@
+"""What a view is asked, and the two ways of answering: from SQL, or from rows made in Python."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from itertools import islice
+from typing import Any, Protocol
+
+from sqlalchemy import ColumnElement, Select, func, or_, select
+
+from steelclear.errors import NotFound
+from steelclear.projections.projection import DAY, TEXT, Kind, Projection, believed_at
+from steelclear.store.book import Book
+from steelclear.table import Table, Value
+
+
+@dataclass(frozen=True)
+class Query:
+    days: Sequence[date]  # one day, or each settled day of a range; none if nothing is settled
+    ranged: bool = False
+    account: str | None = None
+    holder: str | None = None  # of that account
+    contract: str | None = None
+    search: str | None = None
+    sort: str | None = None  # a column; a leading minus reverses it
+    offset: int = 0
+    limit: int | None = None
+
+
+class View(Protocol):
+    @property
+    def settled_only(self) -> bool:
+        """Whether it has nothing to say of a day that is not yet settled."""
+
+    def page(self, book: Book, query: Query) -> Table: ...
+
+
+def sort_column(query: Query, columns: Iterable[str]) -> tuple[str, bool] | None:
+    if not query.sort:
+        return None
+    name = query.sort.removeprefix("-")
+    if name not in columns:
+        raise NotFound(f"this view has no column {name!r} to sort by")
+    return name, query.sort.startswith("-")
+
+
+def select_page(
+    book: Book, query: Query, rows: Select[Any], kinds: Mapping[str, Kind], order: Sequence[str]
+) -> Table:
+    """Search, sort and page in the database. `rows` has a column for each of `kinds` and `order`."""
+    found = rows.subquery()
+    chosen = select(*(found.c[name] for name in kinds))
+    if query.search:
+        texts = (found.c[name] for name, kind in kinds.items() if kind is TEXT)
+        chosen = chosen.where(or_(*(text.icontains(query.search, autoescape=True) for text in texts)))
+    ordering: list[ColumnElement[Any]] = [found.c[name] for name in order]
+    if sort := sort_column(query, kinds):
+        column = found.c[sort[0]]
+        ordering.insert(0, (column.desc() if sort[1] else column.asc()).nulls_last())
+    stored = book.connection.execute(
+        chosen.order_by(*ordering).offset(query.offset or None).limit(query.limit)
+    )
+    shows = [kind.show for kind in kinds.values()]
+    table = Table(
+        list(kinds),
+        ([None if v is None else show(v) for show, v in zip(shows, row, strict=True)] for row in stored),
+    )
+    if query.offset or len(table) == query.limit:
+        table.total = book.connection.scalar(select(func.count()).select_from(chosen.subquery())) or 0
+    return table
+
+
+def cut_page(
+    query: Query, columns: Sequence[str], rows: Iterable[Sequence[Value]], total: int | None = None
+) -> Table:
+    """Search, sort and page in Python. Given the total, it makes no more rows than the page needs."""
+    sort = sort_column(query, columns)
+    if query.search:
+        sought = query.search.casefold()
+        rows = (
+            row for row in rows if any(isinstance(value, str) and sought in value.casefold() for value in row)
+        )
+    if total is None or sort or query.search:
+        rows = list(rows)
+        total = len(rows)
+    if sort:
+        index = columns.index(sort[0])
+        rows = list(rows)
+        given: list[Any] = [row for row in rows if row[index] is not None]
+        rows = sorted(given, key=lambda row: row[index], reverse=sort[1]) + [
+            row for row in rows if row[index] is None
+        ]
+    table = Table(
+        columns, islice(rows, query.offset, None if query.limit is None else query.offset + query.limit)
+    )
+    table.total = total
+    return table
+
+
+def on_days(table: Any, book: Book, query: Query) -> ColumnElement[bool]:
+    condition: ColumnElement[bool] = table.c.day.in_([day.isoformat() for day in query.days])
+    return condition & believed_at(table, book.batch)
+
+
+def standing(projection: Projection, book: Book, day: date) -> ColumnElement[bool]:
+    """The rows of a lasting projection that stand at a day's close: each subject's latest."""
+    table, later = projection.table, projection.table.alias()
+    latest = select(func.max(later.c.day)).where(
+        later.c.stream == table.c.stream, later.c.day <= day.isoformat(), believed_at(later, book.batch)
+    )
+    return (table.c.day == latest.scalar_subquery()) & believed_at(table, book.batch)
+
+
+Filter = Callable[[Any, Query], ColumnElement[bool]]
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A projection shown as it is stored."""
+
+    projection: Projection
+    subject: str | None  # the name under which the event's subject is shown first
+    by_account: Filter | None = None
+    by_contract: Filter | None = None
+    hidden: Sequence[str] = ()
+    order: Sequence[str] = field(default=("stream", "event", "ordinal"))
+    settled_only: bool = True
+
+    def page(self, book: Book, query: Query) -> Table:
+        table, kinds = self.projection.table, {"trading_day": DAY} if query.ranged else {}
+        if self.subject:
+            kinds[self.subject] = TEXT
+        kinds |= {name: kind for name, kind in self.projection.columns.items() if name not in self.hidden}
+        rows = select(table, table.c.day.label("trading_day"))
+        rows = rows.add_columns(table.c.stream.label(self.subject)) if self.subject else rows
+        if self.projection.lasting and not query.ranged:
+            rows = rows.where(standing(self.projection, book, query.days[-1] if query.days else date.max))
+        else:
+            rows = rows.where(on_days(table, book, query))
+        for wanted, condition, option in (
+            (query.account, self.by_account, "account"),
+            (query.contract, self.by_contract, "contract"),
+        ):
+            if wanted and condition is None:
+                raise NotFound(f"this view cannot be narrowed to one {option}")
+            rows = rows.where(condition(table.c, query)) if wanted and condition else rows
+        return select_page(book, query, rows, kinds, ("day", *self.order) if query.ranged else self.order)

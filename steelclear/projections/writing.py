@@ -1,0 +1,95 @@
+"""Keeping projections in step with the log: as events are added, and afresh from the log alone."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import date
+
+from sqlalchemy import Connection, bindparam, inspect
+
+from steelclear.domain.events import Event
+from steelclear.projections.catalogue import FED_BY, PROJECTIONS
+from steelclear.projections.projection import Projection, Stored
+from steelclear.store.database import insert_rows
+from steelclear.store.log import Log
+from steelclear.store.mapping import Entry
+
+Rows = dict[Projection, list[Stored]]
+PROJECTED_AGGREGATES = sorted({kind.aggregate for kind in FED_BY})
+
+
+def project(
+    connection: Connection, batch: int, added: Iterable[tuple[int, Event]], superseded: Iterable[Entry]
+) -> None:
+    rows: Rows = defaultdict(list)
+    for position, event in added:
+        for projection in FED_BY.get(type(event), ()):
+            rows[projection] += projection.rows(event, position, batch)
+    _insert(connection, rows)
+    ended = defaultdict(list)
+    for entry in superseded:
+        for projection in FED_BY.get(entry.kind, ()):
+            ended[projection.table].append(
+                {"on": entry.trading_day, "of": entry.subject, "at": entry.position}
+            )
+    for table, places in ended.items():
+        row = (
+            table.c.day == bindparam("on"),
+            table.c.stream == bindparam("of"),
+            table.c.event == bindparam("at"),
+        )
+        connection.execute(table.update().where(*row).values(until_batch=batch), places)
+
+
+def _insert(connection: Connection, rows: Rows) -> None:
+    for projection, some in rows.items():
+        insert_rows(connection, projection.table, some)
+
+
+def expected_rows(entries: Iterable[Entry], decoded: dict[int, Event] | None = None) -> Rows:
+    """The rows that whole streams' events give. `decoded` holds any already decoded, by position."""
+    rows: Rows = defaultdict(list)
+    next_batch: dict[tuple[str, ...], int] = {}
+    for entry in sorted(entries, reverse=True):
+        slot = *entry[2:5], entry.slot
+        if projections := FED_BY.get(entry.kind):
+            event = (decoded and decoded.get(entry.position)) or entry.event
+            for projection in projections:
+                rows[projection] += projection.rows(event, entry.position, entry.batch, next_batch.get(slot))
+        next_batch[slot] = entry.batch
+    return rows
+
+
+def projected_days(log: Log) -> list[date]:
+    return sorted({day for aggregate in PROJECTED_AGGREGATES for day in log.days(aggregate)})
+
+
+def create_projections(connection: Connection) -> None:
+    for projection in PROJECTIONS:
+        projection.table.create(connection)
+
+
+def rebuild(log: Log) -> Iterator[tuple[int, int]]:
+    """Yields the days done and the days in all."""
+    connection = log.connection
+    present = inspect(connection)
+    for table in (projection.table for projection in PROJECTIONS):
+        names = (
+            [column["name"] for column in present.get_columns(table.name)]
+            if present.has_table(table.name)
+            else []
+        )
+        if names == table.columns.keys():
+            # Not dropped: a PostgreSQL reader's snapshot would find the new table empty.
+            connection.execute(table.delete())
+        else:
+            table.drop(connection, checkfirst=True)
+            table.create(connection)
+    days = projected_days(log)
+    for done, day in enumerate(days, 1):
+        rows = expected_rows(log.entries(PROJECTED_AGGREGATES, day))
+        _insert(connection, {projection: sorted(some, key=_place) for projection, some in rows.items()})
+        yield done, len(days)
+
+
+def _place(row: Stored) -> Stored:
+    return row[:4]

@@ -1,0 +1,153 @@
+"""The books as one batch knew them, read from the log into the domain's types."""
+
+from collections.abc import Collection, Iterable, Iterator
+from datetime import date, datetime
+from functools import cached_property
+from typing import cast
+
+from sqlalchemy import Connection, func, select
+
+from steelclear.domain.account_day import AccountDay
+from steelclear.domain.calendar import SHANGHAI
+from steelclear.domain.day import Close, DayInputs
+from steelclear.domain.delivery.depot import DEPOT_AGGREGATES, DepotState
+from steelclear.domain.events import Event, Input, Result
+from steelclear.domain.fills import FillsRecorded
+from steelclear.domain.inputs import AccountOpened, StandingInput
+from steelclear.domain.reference import Reference
+from steelclear.errors import NotFound
+from steelclear.store.log import Log, believed, last_batch, timestamp
+from steelclear.store.mapping import Entry
+from steelclear.store.schema import batches
+
+# Aggregates with inputs for a trading day, and those that a day's clearing writes to.
+DAILY = ("contract", "account", "order", *DEPOT_AGGREGATES)
+CLEARED = (*DAILY, "holder", "member", "day")
+_MARKET_WIDE = tuple(aggregate for aggregate in CLEARED if aggregate not in ("account", "holder"))
+
+KnownAt = int | datetime | None
+Scope = Collection[str] | None  # some accounts, or None for all
+
+
+class Book:
+    def __init__(self, connection: Connection, batch: int) -> None:
+        self.connection, self.batch = connection, batch
+        self.log = Log(connection, batch)
+
+    @classmethod
+    def known_at(cls, connection: Connection, known_at: KnownAt = None) -> "Book":
+        """At a batch, at a time (Shanghai's, if it names no zone), or now."""
+        head = last_batch(connection)
+        latest = head.batch if head else 0
+        if isinstance(known_at, datetime):
+            moment = known_at if known_at.tzinfo else known_at.replace(tzinfo=SHANGHAI)
+            found = connection.scalar(
+                select(func.max(batches.c.batch)).where(batches.c.recorded_at <= timestamp(moment))
+            )
+            if found is None:
+                raise NotFound(f"the ledger knew nothing yet at {moment.isoformat()}")
+            return cls(connection, found)
+        if known_at is not None and not 1 <= known_at <= latest:
+            raise NotFound(f"there is no batch {known_at}; the ledger has batches 1 to {latest}")
+        return cls(connection, known_at or latest)
+
+    def forget(self, *names: str) -> None:
+        """Drop what was read earlier, after writing to it."""
+        for name in names:
+            self.__dict__.pop(name, None)
+
+    @cached_property
+    def reference(self) -> Reference:
+        return Reference(
+            cast(StandingInput, entry.event) for entry in believed(self.log.history(["reference"]))
+        )
+
+    @cached_property
+    def register(self) -> dict[str, AccountOpened]:
+        return {
+            entry.subject: cast(AccountOpened, entry.event)
+            for entry in believed(self.log.history(["register"]))
+        }
+
+    @cached_property
+    def settled_days(self) -> list[date]:
+        return sorted(date.fromisoformat(entry.trading_day) for entry in believed(self.log.history(["day"])))
+
+    @property
+    def last_settled(self) -> date | None:
+        return self.settled_days[-1] if self.settled_days else None
+
+    def first_day(self) -> date | None:
+        """The earliest day with any daily input."""
+        firsts = (
+            next((day for day in self.log.days(each) if self._has_input(each, day)), None) for each in DAILY
+        )
+        return min(filter(None, firsts), default=None)
+
+    def next_day(self) -> date | None:
+        """The first day not yet settled, or None in a ledger with nothing to settle."""
+        return self.reference.calendar.shift(self.last_settled, 1) if self.last_settled else self.first_day()
+
+    def _has_input(self, aggregate: str, day: date) -> bool:
+        entries = [
+            entry for entry in believed(self.log.entries([aggregate], day)) if issubclass(entry.kind, Input)
+        ]
+        if any(entry.kind is not FillsRecorded for entry in entries):
+            return True
+        accounts = dict.fromkeys(entry.subject for entry in entries)
+        return any(AccountDay.of(self.log.stream(aggregate, day, account)).fills for account in accounts)
+
+    def day_entries(self, day: date, scope: Scope = None) -> list[Entry]:
+        """What is believed of a day: inputs and results, for the market and the accounts in scope."""
+        if scope is None:
+            return believed(self.log.entries(CLEARED, day))
+        holders = {self.register[account].holder for account in scope if account in self.register}
+        entries = self.log.entries(_MARKET_WIDE, day) + self.log.entries(["account"], day, scope)
+        return believed(entries + self.log.entries(["holder"], day, holders))
+
+    def inputs(self, day: date, scope: Scope = None) -> DayInputs:
+        return DayInputs().add(of_kind(Input, self.day_entries(day, scope)))
+
+    def close(self, day: date | None, scope: Scope = None) -> Close:
+        """A settled day's recorded results; with no day, the empty books before the first."""
+        if day is None:
+            return Close()
+        return Close(depot=self.depot(day)).apply(of_kind(Result, self.day_entries(day, scope)))
+
+    def close_before(self, day: date, scope: Scope = None) -> Close:
+        return self.close(max((each for each in self.settled_days if each < day), default=None), scope)
+
+    def depot(self, day: date) -> DepotState:
+        latest: dict[tuple[str, str], list[Entry]] = {}
+        results = [
+            each
+            for each in believed(self.log.history(DEPOT_AGGREGATES, day))
+            if issubclass(each.kind, Result)
+        ]
+        for entry in sorted(results, key=lambda entry: entry.trading_day):
+            kept = latest.get((entry.aggregate, entry.subject), [])
+            latest[entry.aggregate, entry.subject] = [
+                *(e for e in kept if e.trading_day == entry.trading_day),
+                entry,
+            ]
+        return {key: sorted((entry.event for entry in entries), key=_slot) for key, entries in latest.items()}
+
+    def file_named(self, source: str) -> str:
+        """The name of the file whose SHA-256 starts with `source`."""
+        query = (
+            select(batches.c.batch).where(batches.c.sources.contains(f'"{source}')).order_by(batches.c.batch)
+        )
+        for batch in self.connection.scalars(query).all() if source else ():
+            for file in self.log.header(batch).files:
+                if file.sha256.startswith(source):
+                    return file.name
+        return ""
+
+
+def of_kind(kind: type[Event], entries: Iterable[Entry]) -> Iterator[Event]:
+    """Decode only the entries that are wanted."""
+    return (entry.event for entry in entries if kind in entry.kind.__mro__)
+
+
+def _slot(event: Event) -> str:
+    return event.slot

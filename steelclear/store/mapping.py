@@ -1,0 +1,111 @@
+"""Events to stored bytes and back."""
+
+import json
+import zlib
+from dataclasses import dataclass
+from typing import NamedTuple, cast
+
+from eventsourcing.domain import DomainEventProtocol
+from eventsourcing.persistence import Mapper, StoredEvent
+
+from steelclear.domain.catalogue import EVENT_TYPES, topic_of, type_name
+from steelclear.domain.events import Event
+from steelclear.errors import Unavailable
+from steelclear.store import seals
+
+_FASTEST = 1
+
+
+def pack(state: bytes) -> bytes:
+    return zlib.compress(state, _FASTEST)
+
+
+def decode(topic: str, state: bytes) -> Event:
+    """`state` is uncompressed JSON. Older schema versions are upgraded as they are read."""
+    name, _, version = topic.partition("/")
+    kind = EVENT_TYPES.get(name)
+    if kind is None or int(version) > kind.schema_version:
+        raise ValueError(f"{topic} is not an event that this steelclear knows")
+    if int(version) < kind.schema_version:
+        state = json.dumps(kind.upgrade(json.loads(state), int(version))).encode()
+    return kind.model_validate_json(state)
+
+
+class Damaged(Unavailable):
+    """A stored event that cannot be read."""
+
+    def __init__(self, entry: "Entry", cause: Exception) -> None:
+        self.batch = entry.batch
+        first_line = str(cause).partition("\n")[0]
+        super().__init__(
+            f"event {entry.position} of batch {entry.batch} cannot be read ({first_line}); run `verify`"
+        )
+
+
+class Entry(NamedTuple):
+    """A row of the log."""
+
+    position: int
+    batch: int
+    aggregate: str
+    trading_day: str
+    subject: str
+    version: int
+    topic: str
+    slot: str
+    state: bytes  # compressed
+
+    @property
+    def kind(self) -> type[Event]:
+        try:
+            return EVENT_TYPES[type_name(self.topic)]
+        except KeyError:
+            raise Damaged(
+                self, ValueError(f"{self.topic} is not an event that this steelclear knows")
+            ) from None
+
+    @property
+    def json(self) -> bytes:
+        try:
+            return zlib.decompress(self.state)
+        except (zlib.error, TypeError) as error:
+            raise Damaged(self, error) from None
+
+    @property
+    def event(self) -> Event:
+        try:
+            return decode(self.topic, self.json)
+        except ValueError as error:
+            raise Damaged(self, error) from None
+
+    @property
+    def leaf(self) -> bytes:
+        return seals.leaf(self.position, *self[2:8], self.json)
+
+
+class Sequenced(NamedTuple):
+    """An event at its place in a stream, which is what `eventsourcing` calls a domain event."""
+
+    originator_id: str
+    originator_version: int
+    event: Event
+
+
+@dataclass(frozen=True)
+class Slotted(StoredEvent):
+    slot: str
+
+
+def stream_id(aggregate: str, day: str, subject: str) -> str:
+    return f"{aggregate}/{day}/{subject}"
+
+
+class EventMapper(Mapper[str]):
+    def to_stored_event(self, domain_event: DomainEventProtocol[str]) -> StoredEvent:
+        stream, version, event = cast(Sequenced, domain_event)
+        state = event.__pydantic_serializer__.to_json(event, exclude_defaults=True)
+        return Slotted(stream, version, topic_of(type(event)), state, event.slot)
+
+    def to_domain_event(self, stored_event: StoredEvent) -> DomainEventProtocol[str]:
+        event = decode(stored_event.topic, stored_event.state)
+        return Sequenced(str(stored_event.originator_id), stored_event.originator_version, event)

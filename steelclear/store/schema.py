@@ -1,0 +1,68 @@
+"""The log's tables. Their shape is the stored format; docs/format.md describes it."""
+
+from sqlalchemy import BigInteger, Column, Connection, Index, Integer, LargeBinary, MetaData, Table, Text
+
+FORMAT_VERSION = 1
+
+# Bytewise order on PostgreSQL too, so both databases list rows alike.
+Name = Text().with_variant(Text(collation="C"), "postgresql")
+Whole = BigInteger().with_variant(Integer(), "sqlite")
+
+LOG = MetaData()
+
+ledger_format = Table("ledger_format", LOG, Column("version", Integer, nullable=False))
+
+batches = Table(
+    "batches",
+    LOG,
+    Column("batch", Whole, primary_key=True, autoincrement=False),
+    Column("recorded_at", Name, nullable=False, index=True),
+    Column("operator", Text, nullable=False),
+    Column("command", Text, nullable=False),
+    Column("reason", Text),
+    Column("sources", Text, nullable=False),
+    Column("first_position", Whole, nullable=False),
+    Column("events", Whole, nullable=False),
+    Column("root", Text, nullable=False),
+    Column("seal", Text, nullable=False),
+)
+
+events = Table(
+    "events",
+    LOG,
+    Column("position", Whole, primary_key=True, autoincrement=False),
+    Column("batch", Whole, nullable=False),
+    Column("aggregate", Name, nullable=False),
+    Column("trading_day", Name, nullable=False),
+    Column("subject", Name, nullable=False),
+    Column("version", Integer, nullable=False),
+    Column("topic", Name, nullable=False),
+    Column("slot", Name, nullable=False),
+    Column("state", LargeBinary, nullable=False),
+    # The day comes before the subject, so a new day appends to the index instead of dirtying all of it.
+    Index("events_by_stream", "aggregate", "trading_day", "subject", "version", unique=True),
+)
+
+_REFUSAL = "the log is append-only"
+
+
+def create_log(connection: Connection) -> None:
+    LOG.create_all(connection, checkfirst=False)
+    connection.execute(ledger_format.insert().values(version=FORMAT_VERSION))
+    run = connection.exec_driver_sql
+    if connection.dialect.name == "sqlite":
+        for table in (batches, events):
+            for change in ("UPDATE", "DELETE"):
+                name = f"{table.name}_no_{change.lower()}"
+                refuse = f"BEGIN SELECT RAISE(ABORT, '{_REFUSAL}'); END"
+                run(f"CREATE TRIGGER {name} BEFORE {change} ON {table.name} {refuse}")
+        return
+    run(
+        "CREATE OR REPLACE FUNCTION refuse_change() RETURNS trigger LANGUAGE plpgsql "
+        f"AS $$ BEGIN RAISE EXCEPTION '{_REFUSAL}'; END $$"
+    )
+    for table in (batches, events):
+        run(
+            f"CREATE TRIGGER {table.name}_no_change BEFORE UPDATE OR DELETE OR TRUNCATE ON {table.name} "
+            "FOR EACH STATEMENT EXECUTE FUNCTION refuse_change()"
+        )
