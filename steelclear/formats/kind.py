@@ -74,7 +74,10 @@ def supplied(column: Column, context: Context) -> Any:
     return {"trading_day": context.day, "account": context.account}.get(column.name)
 
 
-ACCOUNT_HEADINGS = "account_id investor_id 账户 帐户 账号 帐号 资金账号 资金帐号 资金账户 | 投资者代码 投资者 客户号 client_id"
+ACCOUNT_HEADINGS = (
+    "account_id investor_id 账户 帐户 账号 帐号 资金账号 资金帐号 资金账户"
+    " | 投资者代码 投资者 客户号 client_id"
+)
 TRADING_DAY = required(
     "trading_day", values.day, "交易日 交易日期 | trade_date 成交日期 发生日期 date day 日期"
 )

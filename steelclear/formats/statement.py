@@ -1,14 +1,15 @@
 """One account's day as its broker states it, whichever layout it came in. Amounts are fen."""
 
 from datetime import date
+from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from steelclear.domain.fills import Direction, Fill, Purpose
 
 Method = Literal["mark_to_market", "trade_for_trade"]
 # merged_fills: a row may stand for several fills, so its fee cannot be recomputed.
-# no_lots: held lots are not listed. no_closed_lots: closes are not matched to the lots they took.
-Gap = Literal["merged_fills", "no_lots", "no_closed_lots"]
+# no_lots: held lots are not listed.
+Gap = Literal["merged_fills", "no_lots"]
 
 
 class Funds(NamedTuple):
@@ -46,7 +47,7 @@ class StatedFill(NamedTuple):
 class ClosedLot(NamedTuple):
     contract: str
     side: Direction  # of the position that was closed
-    purpose: Purpose | None
+    purpose: Purpose
     lots: int
     open_price_fen: int
     close_price_fen: int
@@ -82,9 +83,9 @@ class Position(NamedTuple):
     settlement_fen: int
     pnl_fen: int  # the day's in mark-to-market; since opening in trade-for-trade
     margin_fen: int
-    # Rounded for display. They only apportion the cost of a row that holds both sides.
-    long_average_fen: int
-    short_average_fen: int
+    # In yuan, rounded for display. They only apportion the cost of a row that holds both sides.
+    long_average: Decimal
+    short_average: Decimal
     line: int
 
 
