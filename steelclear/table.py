@@ -25,3 +25,9 @@ class Table(list[Row]):
         table.extend(rows)
         table.total = len(table)
         return table
+
+    def only(self, *columns: str) -> "Table":
+        """The same rows and notes, under fewer columns."""
+        table = Table(columns, ([row[column] for column in columns] for row in self))
+        table.notes = list(self.notes)
+        return table

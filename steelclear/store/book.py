@@ -51,10 +51,9 @@ class Book:
             raise NotFound(f"there is no batch {known_at}; the ledger has batches 1 to {latest}")
         return cls(connection, known_at or latest)
 
-    def forget(self, *names: str) -> None:
-        """Drop what was read earlier, after writing to it."""
-        for name in names:
-            self.__dict__.pop(name, None)
+    def forget(self, aggregate: str) -> None:
+        """Drop what was read of an aggregate, after writing to it."""
+        self.__dict__.pop("settled_days" if aggregate == "day" else aggregate, None)
 
     @cached_property
     def reference(self) -> Reference:

@@ -1,0 +1,5 @@
+import sys
+
+from steelclear.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""The `Ledger` class, in one part for each area of work. It reads arguments and holds no rule."""

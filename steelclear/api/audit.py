@@ -1,0 +1,7 @@
+"""Answering an auditor or a regulator."""
+
+from steelclear.api.base import Base
+
+
+class Audit(Base):
+    pass

@@ -1,0 +1,35 @@
+"""Where a ledger is, and who writes to it."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Self
+
+from steelclear.ledger.arguments import Knowledge, knowledge_of
+from steelclear.ledger.writer import Writer
+from steelclear.store.book import Book
+from steelclear.store.database import Database
+
+File = str | os.PathLike[str]
+
+
+class Base:
+    def __init__(self, db: File | None = None, *, operator: str | None = None) -> None:
+        """`db` is a SQLite path or a PostgreSQL URL; by default STEELCLEAR_DB, else ./steelclear.db."""
+        self._database = Database(db or os.environ.get("STEELCLEAR_DB") or "steelclear.db")
+        self._writer = Writer(self._database, operator)
+
+    def close(self) -> None:
+        """Give back the database connections. The ledger opens new ones if it is used again."""
+        self._database.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @contextmanager
+    def _book(self, known_at: Knowledge = None) -> Iterator[Book]:
+        with self._database.reading() as connection:
+            yield Book.known_at(connection, knowledge_of(known_at))

@@ -1,0 +1,72 @@
+"""The daily work: import, settle and show."""
+
+from steelclear.api.base import Base, File
+from steelclear.errors import Refused
+from steelclear.formats.files import expand
+from steelclear.ledger import importing, settling, showing, timetable
+from steelclear.ledger.arguments import Day, Knowledge, contract_of, day_of, optional_day
+from steelclear.ledger.writer import DEFAULT_PROFILE, Receipt
+from steelclear.projections.view import Query
+from steelclear.table import Table
+
+
+class Clearing(Base):
+    def init(self, profile: str = DEFAULT_PROFILE) -> Receipt:
+        """Create the ledger. Any other writing call creates a missing one, with the default profile."""
+        return self._writer.create(profile)
+
+    def import_files(
+        self,
+        *files: File,
+        day: Day | None = None,
+        account: str | None = None,
+        dry_run: bool = False,
+        open_accounts: bool = False,
+        correct: bool = False,
+        reason: str | None = None,
+    ) -> importing.Imported:
+        """Record files and folders as one batch. `day` and `account` supply what a file lacks."""
+        options = importing.Options(optional_day(day), account, dry_run, open_accounts, correct, reason)
+        return importing.import_files(self._writer, expand(files), options)
+
+    def adopt(
+        self, *, dry_run: bool = False, correct: bool = False, reason: str | None = None
+    ) -> importing.Imported:
+        """Record the installed package's calendar and rulebooks, where they differ from the ledger's."""
+        options = importing.Options(dry_run=dry_run, correct=correct, reason=reason)
+        return importing.adopt_packaged(self._writer, options)
+
+    def settle(self, through: Day, *, progress: settling.Progress | None = None) -> settling.Settled:
+        """Settle each trading day not yet settled. `progress` is given the days done and the days in all."""
+        return settling.settle(self._writer, day_of(through), progress)
+
+    def show(
+        self,
+        view: str,
+        *,
+        as_of: Day | None = None,
+        known_at: Knowledge = None,
+        account: str | None = None,
+        contract: str | None = None,
+        from_day: Day | None = None,
+        sort: str | None = None,
+        offset: int = 0,
+        limit: int | None = None,
+    ) -> Table:
+        """A view at the close of a day, or of each day from `from_day` to it."""
+        if offset < 0 or (limit or 0) < 0:
+            raise Refused("offset and limit cannot be negative")
+        code = contract_of(contract) if contract else None
+        query = Query((), account=account, contract=code, sort=sort, offset=offset, limit=limit)
+        with self._book(known_at) as book:
+            return showing.show(book, view, optional_day(as_of), optional_day(from_day), query)
+
+    def calendar(self, *contracts: str, steps: bool = False, profile: str | None = None) -> Table:
+        """Contracts' dates, or with `steps` a row for each step. With no ledger, by the packaged rules."""
+        if profile or not self._database.exists():
+            reference = timetable.packaged(profile or DEFAULT_PROFILE)
+        else:
+            with self._book() as book:
+                reference = book.reference
+        tabulate = timetable.step_table if steps else timetable.timetable
+        return tabulate(reference, [contract_of(contract) for contract in contracts])

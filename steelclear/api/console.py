@@ -1,0 +1,7 @@
+"""The web console."""
+
+from steelclear.api.base import Base
+
+
+class Console(Base):
+    pass

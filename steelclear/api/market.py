@@ -1,0 +1,7 @@
+"""Trading in the simulated market."""
+
+from steelclear.api.base import Base
+
+
+class Market(Base):
+    pass

@@ -1,0 +1,7 @@
+"""Reconciling outside files, and issuing statements."""
+
+from steelclear.api.base import Base
+
+
+class Reconciling(Base):
+    pass

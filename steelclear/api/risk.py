@@ -1,0 +1,7 @@
+"""Liquidation, forced reduction and forecasts."""
+
+from steelclear.api.base import Base
+
+
+class Risk(Base):
+    pass

@@ -1,0 +1,7 @@
+"""The scheduler."""
+
+from steelclear.api.base import Base
+
+
+class Service(Base):
+    pass

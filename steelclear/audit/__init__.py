@@ -1,0 +1,1 @@
+"""Reconciling, explaining and proving the books."""

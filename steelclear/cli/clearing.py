@@ -1,0 +1,132 @@
+"""The daily work: init, calendar, import, settle and show."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
+
+from steelclear.cli.commands import DONE, Commands, add_as_of, add_known_at
+from steelclear.cli.terminal import emit, progress_bar, say, say_seal, warn
+from steelclear.table import Table
+
+if TYPE_CHECKING:
+    from steelclear import Ledger
+    from steelclear.ledger.importing import Imported
+
+_PROFILES = ("shfe", "sim2009")
+_VIEWS = (
+    "accounts, contracts, margin, positions, fills, limits, breaches, calls, quotas, members, journal, "
+    "warrants, deliveries, charges, deadlines, breaks, orders, ranking, events or batches"
+)
+
+
+def register(commands: Commands) -> None:
+    init = commands.add("init", "create a ledger", _init)
+    init.add_argument(
+        "--profile", choices=_PROFILES, default="shfe", help="the real market, or the practice one"
+    )
+
+    calendar = commands.add("calendar", "a contract's dates, and its margin and limit steps", _calendar)
+    calendar.add_argument("contracts", nargs="+", metavar="CONTRACT")
+    calendar.add_argument("--steps", action="store_true", help="one row for each step")
+    calendar.add_argument("--profile", choices=_PROFILES, help="use these packaged rules, not the ledger's")
+
+    record = commands.add("import", "record files or folders of any kind as one batch", _import)
+    record.add_argument("files", nargs="+", metavar="FILE")
+    record.add_argument("--day", help="the trading day, for a file that gives none")
+    record.add_argument("--account", metavar="ID", help="the account, for a file that names none")
+    record.add_argument("--open-accounts", action="store_true", help="open unknown accounts, as companies")
+    _add_correction(record)
+    _add_correction(commands.add("adopt", "take up this version's calendar and rulebooks", _adopt))
+
+    settle = commands.add("settle", "settle every trading day not yet settled", _settle)
+    settle.add_argument("--through", required=True, metavar="DAY")
+
+    show = commands.add("show", "a view at the close of a day", _show)
+    show.add_argument("view", metavar="VIEW", help=_VIEWS)
+    add_as_of(show)
+    add_known_at(show)
+    show.add_argument("--from", dest="from_day", metavar="DAY", help="every day from this one to --as-of")
+    show.add_argument("--to", dest="as_of", metavar="DAY", help="the same as --as-of")
+    show.add_argument("--account", metavar="ID")
+    show.add_argument("--contract", metavar="CODE")
+    show.add_argument("--sort", metavar="COLUMN", help="write --sort=-COLUMN for the largest first")
+    show.add_argument("--limit", type=int, metavar="N", help="at most so many rows")
+
+
+def _add_correction(parser: ArgumentParser) -> None:
+    parser.add_argument("--dry-run", action="store_true", help="show what would happen, and record nothing")
+    parser.add_argument("--correct", action="store_true", help="amend, cancel or restate settled days")
+    parser.add_argument("--reason", metavar="TEXT", help="kept with the batch; a correction needs one")
+
+
+def _init(ledger: Ledger, args: Namespace) -> int:
+    receipt = ledger.init(args.profile)
+    if args.format != "table" or args.output:
+        emit(Table(("profile", "batch", "seal"), [(args.profile, *receipt)]), args)
+    say(f"Created a ledger for the {args.profile} market.", args)
+    say_seal(*receipt, args)
+    return DONE
+
+
+def _calendar(ledger: Ledger, args: Namespace) -> int:
+    table = ledger.calendar(*args.contracts, steps=args.steps, profile=args.profile)
+    if args.format == "table" and not args.output and not args.steps:
+        emit(table.only("contract", "listed", "last_trading_day", "last_delivery_day", "provisional"), args)
+        print()
+        table = ledger.calendar(*args.contracts, steps=True, profile=args.profile)
+    emit(table, args)
+    return DONE
+
+
+def _import(ledger: Ledger, args: Namespace) -> int:
+    names = ("day", "account", "dry_run", "open_accounts", "correct", "reason")
+    return _report(ledger.import_files(*args.files, **{name: getattr(args, name) for name in names}), args)
+
+
+def _adopt(ledger: Ledger, args: Namespace) -> int:
+    return _report(ledger.adopt(dry_run=args.dry_run, correct=args.correct, reason=args.reason), args)
+
+
+def _report(imported: Imported, args: Namespace) -> int:
+    files, changes = imported.files, imported.changes
+    previews = args.dry_run and args.correct
+    if args.format == "table" and not args.output:
+        emit(files.only(*files.columns[:-2]), args)
+        if previews and changes:
+            print()
+            emit(changes, args)
+    else:
+        emit(changes if previews else files, args)
+        for note in files.notes if previews else ():
+            warn(f"note: {note}")
+    if changes:
+        subjects, first = len({row["subject"] for row in changes}), changes[0]["trading_day"]
+        verb = "Would restate" if args.dry_run else "Restated"
+        say(f"{verb} {subjects:,} account(s) or contract(s) from {first}.", args)
+    if args.dry_run:
+        say("Dry run: nothing was recorded.", args)
+        return DONE
+    if not any(row["recorded"] or row["amended"] or row["cancelled"] for row in files):
+        say("Nothing new, so no batch was added.", args)
+    say_seal(imported.batch, imported.seal, args)
+    return DONE
+
+
+def _settle(ledger: Ledger, args: Namespace) -> int:
+    with progress_bar("settling", "day") as progress:
+        settled = ledger.settle(args.through, progress=progress)
+    days = settled.days
+    first, last = (days[0], days[-1]) if days else (None, None)
+    if args.format != "table" or args.output:
+        row = len(days), first, last, settled.batch, settled.seal
+        emit(Table(("days", "first_day", "last_day", "batch", "seal"), [row]), args)
+    say(f"Settled {len(days):,} trading day(s), {first} to {last}." if days else "Nothing to settle.", args)
+    say_seal(settled.batch, settled.seal, args)
+    return DONE
+
+
+def _show(ledger: Ledger, args: Namespace) -> int:
+    names = ("as_of", "known_at", "account", "contract", "from_day", "sort", "limit")
+    emit(ledger.show(args.view, **{name: getattr(args, name) for name in names}), args)
+    return DONE

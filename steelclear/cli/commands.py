@@ -1,0 +1,44 @@
+"""Declaring a command, and the options that many share."""
+
+from argparse import SUPPRESS, ArgumentParser, Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from steelclear import Ledger
+
+DONE, FOUND_SOMETHING, REFUSED = 0, 1, 2
+DB_HELP = "a SQLite path or a PostgreSQL URL (default: STEELCLEAR_DB, else ./steelclear.db)"
+FORMATS = ("table", "json", "csv", "xlsx")
+
+Handler = Callable[["Ledger", Namespace], int]
+
+
+class Commands:
+    def __init__(self, parser: ArgumentParser) -> None:
+        self._commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def add(self, name: str, job: str, run: Handler, formats: tuple[str, ...] = FORMATS) -> ArgumentParser:
+        """The first of `formats` is the default, unless --output ends in another."""
+        parser = self._commands.add_parser(
+            name, help=job, description=job[0].upper() + job[1:] + ".", allow_abbrev=False
+        )
+        parser.add_argument("--db", default=SUPPRESS, metavar="PATH_OR_URL", help=DB_HELP)
+        if formats:
+            parser.add_argument("--format", choices=formats, default=SUPPRESS, help=f"default: {formats[0]}")
+            parser.add_argument(
+                "--output", type=Path, default=SUPPRESS, metavar="FILE", help="write to a file"
+            )
+        parser.set_defaults(run=run, formats=formats)
+        return parser
+
+
+def add_as_of(parser: ArgumentParser) -> None:
+    parser.add_argument("--as-of", metavar="DAY", help="the day's close (default: the last settled day)")
+
+
+def add_known_at(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--known-at", metavar="BATCH_OR_TIME", help="as the ledger knew it then (default: now)"
+    )

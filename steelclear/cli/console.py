@@ -1,0 +1,7 @@
+"""The web console."""
+
+from steelclear.cli.commands import Commands
+
+
+def register(commands: Commands) -> None:
+    pass

@@ -1,0 +1,7 @@
+"""Liquidation, forced reduction and forecasts."""
+
+from steelclear.cli.commands import Commands
+
+
+def register(commands: Commands) -> None:
+    pass

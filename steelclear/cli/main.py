@@ -1,0 +1,86 @@
+"""The `steelclear` command."""
+
+import gc
+import os
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from pathlib import Path
+
+from steelclear.cli import audit, clearing, console, demo, integrity, market, reconciling, risk, service
+from steelclear.cli.commands import DB_HELP, DONE, FORMATS, REFUSED, Commands
+from steelclear.cli.terminal import warn
+from steelclear.errors import Refused
+
+INTERRUPTED = 130
+# A day's work makes millions of small objects and no cycles, so frequent collections only cost time.
+_ALLOCATIONS_A_COLLECTION = 1_000_000
+
+
+def build_parser() -> ArgumentParser:
+    parser = ArgumentParser(
+        prog="steelclear",
+        description="A clearing ledger for the Shanghai Futures Exchange's steel futures.",
+        epilog="Exit status: 0 done; 1 a break or a failed check was found; 2 refused.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--db", metavar="PATH_OR_URL", help=DB_HELP)
+    parser.add_argument("--format", choices=FORMATS, help="how to write the result (default: table)")
+    parser.add_argument("--output", type=Path, metavar="FILE", help="write the result to a file")
+    parser.add_argument("--version", action="store_true", help="print the version")
+    commands = Commands(parser)
+    for area in (demo, clearing, reconciling, audit, integrity, risk, market, service, console):
+        area.register(commands)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    argv = sys.argv[1:] if argv is None else list(argv)
+    if argv == ["--version"]:
+        from importlib.metadata import version
+
+        print(f"steelclear {version('steelclear')}")
+        return DONE
+    args = build_parser().parse_args(argv)
+    thresholds = gc.get_threshold()
+    gc.set_threshold(_ALLOCATIONS_A_COLLECTION)
+    try:
+        _settle_output(args)
+        from steelclear import Ledger
+
+        with Ledger(args.db) as ledger:
+            status: int = args.run(ledger, args)
+            return status
+    except Refused as refusal:
+        warn(f"steelclear: {refusal}")
+        return REFUSED
+    except KeyboardInterrupt:
+        warn("steelclear: interrupted; the batch in hand was not recorded")
+        return INTERRUPTED
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return DONE
+    finally:
+        gc.set_threshold(*thresholds)
+
+
+def _settle_output(args: Namespace) -> None:
+    """Checked before the command runs, so that nothing is recorded and then refused."""
+    if args.format is None:
+        suffix = args.output.suffix[1:].lower() if args.output else None
+        args.format = suffix if suffix in args.formats else (*args.formats, "table")[0]
+    if args.output is None:
+        if args.format == "xlsx":
+            raise Refused("a workbook cannot go to standard output: give --output FILE")
+    elif args.output.is_dir() or not args.output.absolute().parent.is_dir():
+        raise Refused(f"cannot write {args.output}: it is a folder, or its folder does not exist")
+    elif _is_a_database(args.output):
+        raise Refused(f"{args.output} is a database; --output would destroy it")
+
+
+def _is_a_database(path: Path) -> bool:
+    if not path.is_file() or not os.access(path, os.R_OK):
+        return False
+    with path.open("rb") as file:
+        return file.read(15) == b"SQLite format 3"

@@ -1,0 +1,7 @@
+"""Trading in the simulated market."""
+
+from steelclear.cli.commands import Commands
+
+
+def register(commands: Commands) -> None:
+    pass

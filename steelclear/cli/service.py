@@ -1,0 +1,7 @@
+"""The scheduler."""
+
+from steelclear.cli.commands import Commands
+
+
+def register(commands: Commands) -> None:
+    pass

@@ -1,0 +1,1 @@
+"""The use cases that change the ledger or read a view of it."""

@@ -1,0 +1,88 @@
+"""Which accounts an import opens, and from when."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from steelclear.domain.admission import accounts_of
+from steelclear.domain.events import BEGINNING, Input
+from steelclear.domain.inputs import AccountOpened, BroughtForward
+from steelclear.formats.reading import Reading
+from steelclear.store.book import Book
+from steelclear.store.log import believed
+
+
+def open_accounts(book: Book, readings: Sequence[Reading], correct: bool, unknown_too: bool) -> None:
+    """Date the readings' accounts, and add those that statements or --open-accounts imply.
+
+    An account is there from the first day, unless that would alter settled days outside a correction.
+    """
+    register = book.register
+    opens = BEGINNING if correct or not book.last_settled else book.next_day() or BEGINNING
+    named = set(register)
+    named.update(
+        each.account for reading in readings for each in reading.records if type(each) is AccountOpened
+    )
+    for reading in readings:
+        implied = [each for each in reading.if_new if isinstance(each, AccountOpened)]
+        if unknown_too:
+            used = {account for _, account in reading.fills}
+            used.update(account for record in reading.records for account in accounts_of(record))
+            implied += [
+                AccountOpened(account=name, type="company", holder=name, source=reading.source)
+                for name in sorted(used - named)
+            ]
+        new = list({each.account: each for each in reversed(implied) if each.account not in named}.values())
+        if new:
+            names = sorted(each.account for each in new)
+            listed = ", ".join(names[:5]) + (f" and {len(names) - 5:,} more" if len(names) > 5 else "")
+            reading.notes.append(f"opened {listed} as type company; an accounts table can correct that")
+            named.update(names)
+        reading.records = [
+            each.model_copy(update={"trading_day": _day_of(register.get(each.account), opens)})
+            if type(each) is AccountOpened
+            else each
+            for each in (*reversed(new), *reading.records)
+        ]
+
+
+def _day_of(known: AccountOpened | None, opens: date) -> date:
+    return known.trading_day if known else opens
+
+
+def bring_forward(book: Book, readings: Sequence[Reading]) -> list[Input]:
+    """Take an account's opening state from its earliest statement, if nothing is known of it before.
+
+    Gives the opening states of later statements that this makes redundant.
+    """
+    earliest: dict[str, tuple[BroughtForward, Reading]] = {}
+    for reading in readings:
+        for each in reading.if_new:
+            if isinstance(each, BroughtForward):
+                rival = earliest.get(each.account)
+                if rival is None or each.trading_day < rival[0].trading_day:
+                    earliest[each.account] = each, reading
+    if not earliest:
+        return []
+    for reading in readings:
+        dated = [(each.trading_day, each.subject) for each in reading.records if each.aggregate == "account"]
+        for day, account in (*dated, *reading.fills):
+            if account in earliest and day < earliest[account][0].trading_day:
+                del earliest[account]
+    redundant = []
+    waiting = {account for account in earliest if account in book.register}
+    for day in book.log.days("account"):
+        if not waiting:
+            break
+        for entry in believed(book.log.entries(["account"], day, waiting)):
+            if entry.subject in waiting and issubclass(entry.kind, Input):
+                first = earliest[entry.subject][0].trading_day
+                if day < first:
+                    waiting.remove(entry.subject)
+                    del earliest[entry.subject]
+                elif day > first and isinstance(later := entry.event, BroughtForward):
+                    redundant.append(later)
+                    waiting.remove(entry.subject)
+    for brought, reading in earliest.values():
+        if brought.balance_fen or brought.lots:
+            reading.records.append(brought)
+    return list(redundant)

@@ -1,0 +1,109 @@
+"""Settling trading days in order, each as its own batch."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import NamedTuple
+
+from steelclear.domain.calendar import SHANGHAI
+from steelclear.domain.clearing import clear_day
+from steelclear.domain.day import Close, DayInputs, Register
+from steelclear.domain.events import CannotBeTrue, Input, Result
+from steelclear.domain.reference import Reference
+from steelclear.errors import NotReady, Refused
+from steelclear.ledger.draft import Draft
+from steelclear.ledger.restating import differences, record
+from steelclear.ledger.sources import refusal
+from steelclear.ledger.writer import Writer
+from steelclear.store.book import of_kind
+from steelclear.store.seals import Batch
+
+Progress = Callable[[int, int], None]  # given the steps done and the steps in all
+
+
+@dataclass(frozen=True)
+class Settled:
+    days: tuple[date, ...]  # those that this call settled
+    batch: int
+    seal: str
+
+
+class _Resumed(NamedTuple):
+    """What the next day starts from. It is carried in memory for as long as nobody else writes."""
+
+    head: Batch | None
+    reference: Reference
+    register: Register
+    day: date | None
+    before: Close
+
+
+def closes_at(reference: Reference, day: date) -> datetime:
+    return datetime.combine(day, max(rules.hours.day[-1][1] for rules in reference.rulebooks(day)), SHANGHAI)
+
+
+def settle(writer: Writer, through: date, progress: Progress | None = None) -> Settled:
+    """If a day cannot settle, those before it stay settled and the refusal says so."""
+    days: list[date] = []
+    resumed: _Resumed | None = None
+    waiting = 0
+
+    def work(draft: Draft) -> tuple[Batch, bool]:
+        nonlocal resumed, waiting
+        book = draft.book
+        if resumed is None or resumed.head != draft.previous:
+            day = book.next_day()
+            before = book.close(book.last_settled if day and day <= through else None)
+            resumed = _Resumed(draft.previous, book.reference, book.register, day, before)
+            last = min(through, datetime.now(SHANGHAI).date())
+            waiting = len(days) + (len(list(book.reference.calendar.days(day, last))) if day else 0)
+        if resumed.day is None or resumed.day > through:
+            return draft.commit(), False
+        draft.command = f"settle {resumed.day}"
+        close = _settle_day(draft, resumed, resumed.day)
+        head = draft.commit()
+        days.append(resumed.day)
+        following = resumed.reference.calendar.shift(resumed.day, 1)
+        resumed = resumed._replace(head=head, day=following, before=close)
+        return head, following <= through
+
+    more, head = True, None
+    try:
+        while more:
+            head, more = writer.write("settle", work)
+            if progress and days:
+                progress(len(days), waiting)
+    except Refused as error:
+        if head:
+            error.args = (
+                f"{error}\nSettled {days[0]} to {days[-1]} first: batch {head.batch}, seal {head.seal}",
+            )
+        raise
+    return Settled(tuple(days), head.batch, head.seal)  # type: ignore[union-attr]
+
+
+def _settle_day(draft: Draft, resumed: _Resumed, day: date) -> Close:
+    reference = resumed.reference
+    confirmed = reference.calendar.confirmed_through
+    if day > confirmed:
+        raise NotReady(
+            f"{day} cannot settle: the calendar is confirmed only through {confirmed}. "
+            "Import a calendar table, or upgrade and run `adopt`"
+        )
+    if datetime.now(SHANGHAI) < closes_at(reference, day):
+        raise NotReady(
+            f"{day} cannot settle: it has not closed yet ({closes_at(reference, day):%H:%M} in Shanghai)"
+        )
+    entries = draft.book.day_entries(day)
+    try:
+        close = clear_day(
+            reference, resumed.register, day, resumed.before, DayInputs().add(of_kind(Input, entries))
+        )
+    except CannotBeTrue as error:
+        raise refusal(draft.book, error) from None
+    # The scheduler may have fired some of the day's transitions already.
+    if fired := {event.place: event for event in of_kind(Result, entries)}:
+        record(draft, differences(fired, close))
+    else:
+        draft.add(close.events())
+    return close

@@ -1,0 +1,91 @@
+"""The one way in: take the writer's turn, creating the ledger if need be, and work on a draft."""
+
+import getpass
+import os
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
+
+from sqlalchemy import Connection
+
+from steelclear.domain.inputs import StandingInput
+from steelclear.domain.reference import CalendarAdopted, LedgerCreated, RulebookAdopted
+from steelclear.errors import Refused
+from steelclear.ledger.draft import Draft, storable
+from steelclear.projections.writing import create_projections
+from steelclear.rulebooks import holidays
+from steelclear.rulebooks.loading import packaged_rulebooks
+from steelclear.store.creation import created_whole
+from steelclear.store.database import Database, holds_ledger
+from steelclear.store.schema import create_log
+from steelclear.store.seals import Batch
+
+T = TypeVar("T")
+DEFAULT_PROFILE = "shfe"
+LONGEST_REASON = 2000
+
+
+class Receipt(NamedTuple):
+    """The ledger's newest batch after a command. Note the seal somewhere else."""
+
+    batch: int
+    seal: str
+
+    @classmethod
+    def of(cls, batch: Batch) -> "Receipt":
+        return cls(batch.batch, batch.seal)
+
+
+class Writer:
+    def __init__(self, database: Database, operator: str | None = None) -> None:
+        self.database, self._operator = database, operator
+
+    @property
+    def operator(self) -> str:
+        try:
+            return storable(self._operator or os.environ.get("STEELCLEAR_OPERATOR") or getpass.getuser())
+        except (KeyError, OSError):
+            raise Refused("this user has no name; set STEELCLEAR_OPERATOR") from None
+
+    def create(self, profile: str) -> Receipt:
+        def attempt(database: Database) -> tuple[Receipt, bool]:
+            with database.writing() as connection:
+                if holds_ledger(connection, database.name):
+                    raise Refused(f"there is already a ledger at {database.name}")
+                return Receipt.of(self._found(connection, profile).commit()), True
+
+        return created_whole(self.database, attempt)
+
+    def write(self, command: str, work: Callable[[Draft], T], reason: str | None = None) -> T:
+        """Nothing lasts, not even a new ledger, unless `work` commits its draft."""
+        reason = storable(reason).strip() if reason else None
+        if reason and len(reason) > LONGEST_REASON:
+            raise Refused(f"a reason may hold at most {LONGEST_REASON:,} characters")
+
+        def attempt(database: Database) -> tuple[T, bool]:
+            with database.writing() as connection:
+                if not holds_ledger(connection, database.name):
+                    self._found(connection, DEFAULT_PROFILE).seal()
+                draft = Draft(connection, self.operator, command, reason)
+                return work(draft), draft.committed is not None
+
+        return created_whole(self.database, attempt)
+
+    def _found(self, connection: Connection, profile: str) -> Draft:
+        reference = packaged_reference(profile)
+        create_log(connection)
+        create_projections(connection)
+        draft = Draft(connection, self.operator, "init", None)
+        draft.add([LedgerCreated(profile=profile), *reference])
+        return draft
+
+
+def packaged_reference(profile: str) -> list[StandingInput]:
+    """The calendar and rulebooks that this version of the package carries."""
+    rulebooks = [
+        RulebookAdopted(trading_day=rules.effective, product=rules.product, rules=rules)
+        for rules in packaged_rulebooks(profile)
+    ]
+    calendar = CalendarAdopted(
+        closed_weekdays=holidays.closed_weekdays(), confirmed_through=holidays.CONFIRMED_THROUGH
+    )
+    return [calendar, *rulebooks]
