@@ -14,19 +14,16 @@ from steelclear.formats.words import product_of
 
 
 def brought_forward(statement: Statement, lot_sizes: Mapping[str, int], source: str) -> BroughtForward:
-    previous = {
-        row.contract: row.previous_settlement_fen
-        for row in (*statement.closed_lots, *statement.positions)
-        if row.previous_settlement_fen
-    }
+    priced: list[ClosedLot | Position] = [*statement.closed_lots, *statement.positions]
+    previous = {row.contract: row.previous_settlement_fen for row in priced if row.previous_settlement_fen}
     # Closes take the oldest lots, so those closed today come before those still held.
     closed = sorted(statement.closed_lots, key=lambda lot: lot.open_day or date.min)
     held = sorted(statement.open_lots, key=lambda lot: (lot.open_day or date.min, trade_order(lot.open_id)))
     if "no_lots" in statement.gaps:
         held = [lot for row in statement.positions for lot in _unlisted_lots(statement, row, lot_sizes)]
-    older: list[ClosedLot | OpenLot] = [lot for lot in (*closed, *held) if not lot.opened_today]
+    listed: list[ClosedLot | OpenLot] = [*closed, *held]
     lots = []
-    for lot in older:
+    for lot in (lot for lot in listed if not lot.opened_today):
         if lot.contract not in previous:
             raise Unreadable(f"it holds older lots of {lot.contract}, but no previous settlement", lot.line)
         open_day = lot.open_day if lot.open_day and lot.open_day < statement.day else None

@@ -82,11 +82,15 @@ def _parts(lines: Lines, reading: Reading) -> Parts:
         header.need("日期", _one_day),
         method,
         funds,
+        cash=sections["cash"],
+        fills=sections["fills"],
+        closed=sections["closed"],
+        lots=sections["lots"],
+        positions=sections["positions"],
         names_pools=not in_english,
         # Some brokers count the delivery margin within the margin occupied, and some beside it.
         extra_margin_fen=delivery_margin if funds.margin_fen != listed_margin else 0,
         has_holds=bool(delivery_margin or figures.fen("货币质押保证金占用 FX_Pledge_Occ")),
-        **sections,
     )
 
 

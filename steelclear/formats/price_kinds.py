@@ -35,8 +35,15 @@ def _parameters(row: Row) -> list[Input]:
         if len(stated) > 1:
             raise ValueError(f"the long and short {name} differ: enter the one that applies as a notice")
         rates[name] = stated.pop() if stated else None
-    place = {name: row[name] for name in ("trading_day", "source", "line")}
-    notices: list[Input] = [NoticeIssued(product=row["contract"], **place, **rates)]
+    notice = NoticeIssued(
+        trading_day=row["trading_day"],
+        product=row["contract"],
+        margin_rate=rates["margin_rate"],
+        hedge_margin_rate=rates["hedge_margin_rate"],
+        source=row["source"],
+        line=row["line"],
+    )
+    notices: list[Input] = [notice]
     if not any(rates.values()) and not row.cancelled:
         notices = []
     return notices if notices and row["settlement_fen"] is None else [_price(row), *notices]
