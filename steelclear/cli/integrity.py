@@ -1,7 +1,44 @@
-"""Liquidation, forced reduction and forecasts."""
+"""verify and rebuild."""
 
-from steelclear.cli.commands import Commands
+from __future__ import annotations
+
+from argparse import Namespace
+from typing import TYPE_CHECKING
+
+from steelclear.cli.commands import DONE, FOUND_SOMETHING, Commands
+from steelclear.cli.terminal import emit, progress_bar, say, say_seal
+from steelclear.table import Table
+
+if TYPE_CHECKING:
+    from steelclear import Ledger
 
 
 def register(commands: Commands) -> None:
-    pass
+    verify = commands.add("verify", "check a ledger, or an inquiry pack", _verify)
+    verify.add_argument("pack", nargs="?", metavar="PACK", help="a pack, which needs no ledger")
+    verify.add_argument(
+        "--seal", metavar="HEX", help="a seal noted earlier, which must still be in the chain"
+    )
+    commands.add("rebuild", "rebuild the projections from the log", _rebuild)
+
+
+def _verify(ledger: Ledger, args: Namespace) -> int:
+    with progress_bar("verifying", "day") as progress:
+        findings = ledger.verify(args.pack, seal=args.seal, progress=progress)
+    notes, findings.notes = findings.notes, []
+    if findings or args.format != "table" or args.output:
+        emit(findings, args)
+    first = next((row["batch"] for row in findings if row["batch"]), None)
+    verdict = f"FAILED. The first bad batch is {first}." if first else "FAILED."
+    say("\n".join([verdict if findings else "Verified.", *notes]), args)
+    return FOUND_SOMETHING if findings else DONE
+
+
+def _rebuild(ledger: Ledger, args: Namespace) -> int:
+    with progress_bar("rebuilding", "day") as progress:
+        receipt = ledger.rebuild(progress=progress)
+    if args.format != "table" or args.output:
+        emit(Table(("batch", "seal"), [receipt]), args)
+    say("Rebuilt the projections from the log.", args)
+    say_seal(*receipt, args)
+    return DONE

@@ -1,7 +1,7 @@
 """Checks that what is recorded for days not yet settled will be able to settle."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from typing import cast
 
@@ -10,9 +10,10 @@ from steelclear.domain.admission import Admission, overclosed
 from steelclear.domain.clearing import clear_day
 from steelclear.domain.contract import closing_transitions, opening_transitions
 from steelclear.domain.delivery.depot import DEPOT_AGGREGATES
-from steelclear.domain.events import Impossible, Input, Result, Retracted
+from steelclear.domain.events import Event, Impossible, Input, Result, Retracted
 from steelclear.domain.fills import Fill, FillsRecorded, standing_fills
 from steelclear.domain.inputs import PriceRecorded
+from steelclear.domain.reference import Reference
 from steelclear.ledger.draft import Draft
 from steelclear.ledger.reach import scope_of
 from steelclear.store.book import DAILY, Book, of_kind
@@ -88,12 +89,16 @@ def readmit(book: Book, admission: Admission, first: date) -> Iterator[Impossibl
 
 def withdraw_stale_transitions(draft: Draft) -> None:
     """Retract what the scheduler fired ahead of a settlement, where the calendar no longer brings it."""
-    book, reference = draft.book, draft.book.reference
+    book = draft.book
     for day in list(book.log.days("contract", book.last_settled or date.min)):
         fired = list(of_kind(Result, believed(book.log.entries(["contract"], day))))
-        due = [
-            event
-            for life in (reference.lives(day) if fired and reference.calendar.is_open(day) else ())
-            for event in (*opening_transitions(life, day, first_day=True), *closing_transitions(life, day))
-        ]
-        draft.add(Retracted.of(event) for event in fired if event not in due)
+        draft.add(map(Retracted.of, stale_transitions(book.reference, day, fired)))
+
+
+def stale_transitions(reference: Reference, day: date, fired: Sequence[Event]) -> list[Event]:
+    due = [
+        event
+        for life in (reference.lives(day) if fired and reference.calendar.is_open(day) else ())
+        for event in (*opening_transitions(life, day, first_day=True), *closing_transitions(life, day))
+    ]
+    return [event for event in fired if event not in due]

@@ -1,6 +1,6 @@
 """Restating settled days: clear them again from the corrected inputs, and record only what differs."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
@@ -47,7 +47,7 @@ def restate(draft: Draft, was: Book, reach: Reach) -> Restatement:
     settled, first = was.settled_days, book.first_day()
     if not settled or reach.first > settled[-1]:
         return restatement
-    reference, register = book.reference, book.register
+    reference = book.reference
     days = set(reference.calendar.days(first, settled[-1])) if first else set()
     # The ledger may have gained or lost a day, and then every account has.
     moved = days.symmetric_difference(settled)
@@ -65,12 +65,8 @@ def restate(draft: Draft, was: Book, reach: Reach) -> Restatement:
         recorded = {event.place: event for event in of_kind(Result, entries)}
         close = Close()
         if day in days:
-            accounts = register if scope is None else {name: register[name] for name in scope}
-            others = None if scope is None else _totals_without(accounts, Close().apply(recorded.values()))
-            inputs = DayInputs().add(draft.inputs_among(entries))
-            before = close = clear_day(
-                reference, accounts, day, before or book.close_before(day, scope), inputs, others
-            )
+            before = before or book.close_before(day, scope)
+            before = close = clear_again(book, day, scope, before, draft.inputs_among(entries), recorded)
         found = differences(recorded, close)
         record(draft, found)
         _note(restatement, day, found)
@@ -79,6 +75,20 @@ def restate(draft: Draft, was: Book, reach: Reach) -> Restatement:
         if not found and day >= last:
             break
     return restatement
+
+
+def clear_again(
+    book: Book,
+    day: date,
+    scope: Scope,
+    before: Close,
+    inputs: Iterable[Event],
+    recorded: Mapping[Place, Event],
+) -> Close:
+    """Members' totals for the accounts out of scope are taken from what is recorded."""
+    accounts = book.register if scope is None else {name: book.register[name] for name in scope}
+    others = None if scope is None else _totals_without(accounts, Close().apply(recorded.values()))
+    return clear_day(book.reference, accounts, day, before, DayInputs().add(inputs), others)
 
 
 def _market_moved(book: Book, day: date, before: Close) -> bool:

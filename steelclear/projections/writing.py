@@ -68,22 +68,28 @@ def create_projections(connection: Connection) -> None:
         projection.table.create(connection)
 
 
+def misshapen(connection: Connection) -> list[Projection]:
+    """Those whose table is missing, or has other columns."""
+    present = inspect(connection)
+    return [
+        each
+        for each in PROJECTIONS
+        if not present.has_table(each.table.name)
+        or [column["name"] for column in present.get_columns(each.table.name)] != each.table.columns.keys()
+    ]
+
+
 def rebuild(log: Log) -> Iterator[tuple[int, int]]:
     """Yields the days done and the days in all."""
     connection = log.connection
-    present = inspect(connection)
-    for table in (projection.table for projection in PROJECTIONS):
-        names = (
-            [column["name"] for column in present.get_columns(table.name)]
-            if present.has_table(table.name)
-            else []
-        )
-        if names == table.columns.keys():
-            # Not dropped: a PostgreSQL reader's snapshot would find the new table empty.
-            connection.execute(table.delete())
+    broken = misshapen(connection)
+    for projection in PROJECTIONS:
+        if projection in broken:
+            projection.table.drop(connection, checkfirst=True)
+            projection.table.create(connection)
         else:
-            table.drop(connection, checkfirst=True)
-            table.create(connection)
+            # Not dropped: a PostgreSQL reader's snapshot would find the new table empty.
+            connection.execute(projection.table.delete())
     days = projected_days(log)
     for done, day in enumerate(days, 1):
         rows = expected_rows(log.entries(PROJECTED_AGGREGATES, day))

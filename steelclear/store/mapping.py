@@ -20,6 +20,10 @@ def pack(state: bytes) -> bytes:
     return zlib.compress(state, _FASTEST)
 
 
+def encode(event: Event) -> bytes:
+    return event.__pydantic_serializer__.to_json(event, exclude_defaults=True)
+
+
 def decode(topic: str, state: bytes) -> Event:
     """`state` is uncompressed JSON. Older schema versions are upgraded as they are read."""
     name, _, version = topic.partition("/")
@@ -103,8 +107,7 @@ def stream_id(aggregate: str, day: str, subject: str) -> str:
 class EventMapper(Mapper[str]):
     def to_stored_event(self, domain_event: DomainEventProtocol[str]) -> StoredEvent:
         stream, version, event = cast(Sequenced, domain_event)
-        state = event.__pydantic_serializer__.to_json(event, exclude_defaults=True)
-        return Slotted(stream, version, topic_of(type(event)), state, event.slot)
+        return Slotted(stream, version, topic_of(type(event)), encode(event), event.slot)
 
     def to_domain_event(self, stored_event: StoredEvent) -> DomainEventProtocol[str]:
         event = decode(stored_event.topic, stored_event.state)

@@ -1,0 +1,1 @@
+"""The checks behind `verify`. Each yields everything that it finds."""
