@@ -1,7 +1,86 @@
-"""The demonstration."""
+"""The demonstration: build the sample ledger, and take a short tour of it."""
 
-from steelclear.cli.commands import Commands
+from __future__ import annotations
+
+import shlex
+from argparse import Namespace
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from steelclear.cli.commands import DONE, Commands
+from steelclear.cli.terminal import emit, say
+from steelclear.table import Table
+
+if TYPE_CHECKING:
+    from steelclear import Ledger
+
+_FOLDER = Path("steelclear-demo")
+_NEXT = (
+    "show margin --as-of 2025-08-29",
+    "explain THIN --as-of 2025-08-29",
+    "statement FUND --as-of 2025-09-03",
+    "forecast --as-of 2025-08-26 --account THIN",
+    "inquiry --account FUND --from 2025-08-27 --to 2025-09-05 --output pack.zip",
+    "verify",
+    "serve",
+)
 
 
 def register(commands: Commands) -> None:
-    pass
+    demo = commands.add("demo", "build a made-up ledger, clear it, and show what the product does", _demo, ())
+    demo.add_argument("--serve", action="store_true", help="then open the web console on it")
+    demo.add_argument(
+        "--port", type=int, default=8000, metavar="N", help="the console's port (default: 8000)"
+    )
+
+
+def _demo(named: Ledger, args: Namespace) -> int:
+    from steelclear import Ledger
+
+    # Never the default ledger, which is for real books.
+    db = args.db or str(_FOLDER / "demo.db")
+    with named if args.db else Ledger(db) as ledger:
+        receipt = ledger.demo(_FOLDER)
+        say(
+            "Cleared a made-up book from July to October 2025, through the expiry of rb2510 and ss2510.", args
+        )
+        say(f"Its input files are in {_FOLDER}/. Batch {receipt.batch}, seal {receipt.seal}", args)
+        for title, table in _tour(ledger):
+            say(f"\n{title}", args)
+            emit(table, args)
+        option = "--db URL" if "://" in db else f"--db {shlex.quote(db)}"
+        say("\n".join(["\nTry next:", *(f"  steelclear {option} {command}" for command in _NEXT)]), args)
+        if args.serve:
+            ledger.serve(port=args.port)
+    return DONE
+
+
+def _tour(ledger: Ledger) -> Iterator[tuple[str, Table]]:
+    show = ledger.show
+    steps = show("contracts", contract="rb2510", from_day="2025-08-28", as_of="2025-09-01")
+    yield (
+        "A margin step. The month before delivery costs 10%, first charged at the settlement before it.",
+        steps.only("trading_day", "contract", "phase", "settlement", "margin_rate"),
+    )
+    margin = show("margin", account="THIN", from_day="2025-08-28", as_of="2025-09-02")
+    yield (
+        "A margin call. The step leaves a thinly funded client short, until it sells.",
+        margin.only("trading_day", "account", "equity", "margin", "available", "margin_call"),
+    )
+    yield (
+        "A limit breach. The limit steps down too, and a fund is over it.",
+        show("breaches", account="FUND", as_of="2025-09-01").only(
+            "kind", "subject", "contract", "detail", "rule"
+        ),
+    )
+    correction = next(row for row in show("batches") if row["command"] == "import --correct")
+    batch = int(str(correction["batch"]))
+    days = [
+        {"known_at_batch": known, **show("margin", account="FUND", as_of="2025-09-03", known_at=known)[0]}
+        for known in (batch - 1, batch)
+    ]
+    yield (
+        f"A replay of 2025-09-03, before and after a correction made two days later: {correction['reason']}.",
+        Table(("known_at_batch", "account", "close_pnl", "fees", "equity")).holding(days),
+    )
