@@ -1,0 +1,71 @@
+"""How each figure of one account's day came about, from the events that were recorded."""
+
+from datetime import date
+from itertools import chain
+
+from steelclear.audit.explain import funds, limits, margin, standing
+from steelclear.audit.explain.lines import TOTAL, Line
+from steelclear.audit.explain.records import Records
+from steelclear.audit.explain.trading import Trading
+from steelclear.domain.events import Input
+from steelclear.errors import NotFound
+from steelclear.ledger import showing
+from steelclear.store.book import Book
+from steelclear.table import Table, Value
+
+COLUMNS = ("figure", "item", "value", "working", "rule", "assumed", "events", "file", "line")
+# Each figure after those that it is made of.
+_MADE_OF = {
+    "equity": ("close_pnl", "position_pnl", "fees", "delivery"),
+    "available": ("equity", "margin", "collateral"),
+    "risk": ("equity", "margin"),
+    "margin_call": ("available",),
+}
+
+
+def explain(book: Book, account: str, day: date | None = None) -> Table:
+    """The day is by default the last one settled."""
+    opened = showing.opened(book, account)
+    if opened is None:
+        raise NotFound(f"there is no account {account} as of batch {book.batch}")
+    records = Records(book, opened, showing.settled_day(book, day))
+    lines = chain(
+        funds.equity(records),
+        Trading(records).lines(),
+        funds.other_products(records),
+        margin.margin(records),
+        funds.available(records),
+        funds.margin_calls(records),
+        limits.position_limits(records),
+        limits.price_limits(records),
+        standing.membership(records),
+        standing.breaches(records),
+    )
+    table = Table(COLUMNS, (_row(records, line) for line in lines))
+    _mark_totals(table)
+    table.notes.append(f"account {account} at the close of {records.day}, as known at batch {book.batch}")
+    for code in sorted(records.inputs.contracts().union(records.held_contracts)):
+        settled = records.market.contracts[code]
+        table.notes += [f"{code}: {note}" for note in settled.notes]
+        if settled.rulebook > records.day:
+            table.notes.append(f"{code} is cleared under the later rulebook of {settled.rulebook}")
+    return table
+
+
+def _mark_totals(table: Table) -> None:
+    """A total rests on an assumed rule if anything that goes into it does."""
+    assumed = {row["figure"] for row in table if row["assumed"]}
+    for figure, parts in _MADE_OF.items():
+        assumed |= {figure} if assumed.intersection(parts) else set()
+    for row in table:
+        if row["item"] == TOTAL:
+            row["assumed"] = row["figure"] in assumed
+
+
+def _row(records: Records, line: Line) -> tuple[Value, ...]:
+    events = [event for event in line.events if event]
+    positions = " ".join(map(str, sorted({records.position(event) for event in events})))
+    rule = "; ".join(dict.fromkeys(line.rules))
+    source = next((event for event in events if isinstance(event, Input) and event.source), None)
+    place = (records.file(source) or None, line.file_line or source.line or None) if source else (None, None)
+    return *line[:3], line.working or None, rule or None, "(assumed)" in rule, positions or None, *place

@@ -1,0 +1,64 @@
+"""The recorded events behind one account's day, each read by an index seek."""
+
+from collections.abc import Collection
+from datetime import date
+from functools import cached_property
+from typing import TypeVar
+
+from steelclear.domain.account_day import AccountDay
+from steelclear.domain.account_events import DaySettled
+from steelclear.domain.day import Close, DayInputs
+from steelclear.domain.events import Event, Input, Place
+from steelclear.domain.inputs import AccountOpened
+from steelclear.domain.market import Market
+from steelclear.errors import NotFound
+from steelclear.store.book import Book
+from steelclear.store.log import believed
+from steelclear.store.mapping import Entry
+
+E = TypeVar("E", bound=Event)
+
+
+class Records:
+    def __init__(self, book: Book, opened: AccountOpened, day: date) -> None:
+        self.book, self.opened, self.account, self.day = book, opened, opened.account, day
+        self.day_before = max((each for each in book.settled_days if each < day), default=None)
+        self._entries: dict[Place, Entry] = {}
+        self._files: dict[str, str] = {}
+        own = self.read("account", day, [self.account])
+        settled = Close().apply(own).accounts.get(self.account)
+        if settled is None:
+            raise NotFound(f"account {self.account} was opened on {opened.trading_day}, after {day}")
+        self.settled, self.inputs = settled, AccountDay.of(own)
+        self.before = self.one(DaySettled, self.day_before, self.account)
+        contracts = self.read("contract", day)
+        self.prices = DayInputs().add(contracts).prices
+        self.market = Market(book.reference, day, Close().apply(contracts).contracts)
+        self.quotes = self.market.quotes_for(self.account)
+        self.general_rules = book.reference.general_rules(day)
+
+    @cached_property
+    def held_contracts(self) -> list[str]:
+        return sorted({position.contract for position in self.settled.positions})
+
+    def read(self, aggregate: str, day: date, subjects: Collection[str] | None = None) -> list[Event]:
+        entries = believed(self.book.log.entries([aggregate], day, subjects))
+        self._entries |= {(aggregate, day, entry.subject, entry.slot): entry for entry in entries}
+        return [entry.event for entry in entries]
+
+    def one(self, kind: type[E], day: date | None, subject: str) -> E | None:
+        entries = believed(self.book.log.entries([kind.aggregate], day, [subject])) if day else []
+        events = (entry.event for entry in entries if entry.kind is kind)
+        return next((event for event in events if isinstance(event, kind)), None)
+
+    def position(self, event: Event) -> int:
+        place = aggregate, day, subject, _ = event.place
+        if place not in self._entries:
+            entries = believed(self.book.log.entries([aggregate], day, [subject]))
+            self._entries |= {(aggregate, day, subject, entry.slot): entry for entry in entries}
+        return self._entries[place].position
+
+    def file(self, event: Input) -> str:
+        if event.source not in self._files:
+            self._files[event.source] = self.book.file_named(event.source)
+        return self._files[event.source]

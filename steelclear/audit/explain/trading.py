@@ -1,0 +1,150 @@
+"""Profit and fees, down to each fill and the lots that it took."""
+
+from collections import Counter
+from collections.abc import Iterator
+from decimal import Decimal
+from itertools import groupby
+
+from steelclear.audit.explain.lines import Line, Part, counted, summed
+from steelclear.audit.explain.records import Records
+from steelclear.domain.account_events import DaySettled, Lot
+from steelclear.domain.conduct import CLEARING_RULES
+from steelclear.domain.events import CannotBeTrue, Event
+from steelclear.domain.fills import SIGN, Direction, Fill, FillsMatched
+from steelclear.domain.holding import Holding, PositionKey
+from steelclear.domain.market import Quote
+from steelclear.domain.money import percent, price, yuan
+from steelclear.domain.trading_book import TradingBook
+from steelclear.errors import Unavailable
+
+
+def position_name(key: PositionKey) -> str:
+    return " ".join(key).removesuffix(" general")
+
+
+def fill_name(fill: Fill) -> str:
+    forced = f" (forced {fill.forced})" if fill.forced else ""
+    return f"fill {fill.trade_id} {fill.side} {fill.offset} {fill.contract}{forced}"
+
+
+class Trading:
+    """The day's fills, replayed over the recorded previous close to see which lots each one took."""
+
+    def __init__(self, records: Records) -> None:
+        self._records, inputs, opened = records, records.inputs, records.opened
+        empty = DaySettled(trading_day=records.day, account=opened.account, holder="", type=opened.type)
+        self._book = TradingBook(records.account, records.market, records.before or empty, inputs)
+        self._closed: list[tuple[Fill, list[Lot]]] = []
+        self._exchanged = self._gone_without_a_fill()
+        try:
+            self._book.trade(self._exchanged, closed=self._closed)
+        except CannotBeTrue as error:
+            raise Unavailable(f"{error.reasons[0].cause}, though the day is settled; run `verify`") from None
+        parts = sorted(inputs.parts, key=lambda part: part.part)
+        self._recorded_in: dict[object, Event] = {fill.key: part for part in parts for fill in part.fills}
+        self._matched = records.one(FillsMatched, records.day, records.account) if inputs.matched else None
+
+    def lines(self) -> Iterator[Line]:
+        day = self._records.settled
+        closes = [*self._exchanges(), *self._closes(), *self._marks(for_cash=True)]
+        yield from summed("close_pnl", day.close_pnl_fen, day, closes)
+        yield from summed("position_pnl", day.position_pnl_fen, day, self._marks(for_cash=False))
+        yield from summed("fees", day.fees_fen, day, self._fees())
+
+    def event_of(self, fill: Fill) -> Event | None:
+        return self._recorded_in.get(fill.key, self._matched)
+
+    def _gone_without_a_fill(self) -> dict[PositionKey, int]:
+        """Only an exchange for physicals takes lots that way."""
+        records = self._records
+        lots = Counter({key: holding.older_lots for key, holding in self._book.holdings.items()})
+        for fill in records.inputs.fills:
+            lots[fill.contract, fill.direction, fill.purpose] += fill.lots * (
+                1 if fill.offset == "open" else -1
+            )
+        for carried in records.inputs.carried:
+            lots[carried.contract, carried.side, carried.purpose] += carried.lots
+        lots.subtract({position[:3]: position.lots for position in records.settled.positions})
+        return {key: gone for key, gone in (+lots).items() if not _ends_in_cash(records.quotes[key[0]])}
+
+    def _exchanges(self) -> Iterator[Part]:
+        for key, lots in self._exchanged.items():
+            mark = price(self._book.holdings[key].mark_fen)
+            working = f"{counted(lots)} closed at the previous settlement {mark}, so with no profit that day"
+            yield Part(
+                f"{position_name(key)} exchanged for physicals", 0, working, events=[self._records.before]
+            )
+
+    def _closes(self) -> Iterator[Part]:
+        records = self._records
+        for fill, taken in self._closed:
+            holding = self._book.holdings[fill.contract, fill.direction, fill.purpose]
+            today, quote = fill.offset == "close_today", records.quotes[fill.contract]
+            earlier = None if today else records.before or records.inputs.brought
+            for lot in _merged(taken):
+                start = ("opened", lot[1]) if today else ("previous settlement", holding.mark_fen)
+                fen, working = _profit(quote, fill.direction, lot, start, ("closed", fill.price_fen))
+                events = self.event_of(fill), earlier
+                yield Part(fill_name(fill), fen, working, [CLEARING_RULES], events, fill.line)
+
+    def _marks(self, for_cash: bool) -> Iterator[Part]:
+        records = self._records
+        for key, holding in sorted(self._book.holdings.items()):
+            if _ends_in_cash(records.quotes[key[0]]) == for_cash:
+                yield from self._marked(key, holding)
+        for lots in () if for_cash else records.inputs.carried:
+            working = f"{counted(lots.lots)} opened at {price(lots.open_price_fen)}, carried in at this close"
+            yield Part(position_name((lots.contract, lots.side, lots.purpose)), 0, working, events=[lots])
+
+    def _marked(self, key: PositionKey, holding: Holding) -> Iterator[Part]:
+        records = self._records
+        quote, published = records.quotes[key[0]], records.prices.get(key[0])
+        rules, end, cited = quote.life.rules, ("settlement", quote.mark_fen), [CLEARING_RULES]
+        if quote.expires:
+            end, cited = ("delivery price", quote.mark_fen), [*cited, rules.cite(rules.delivery_price)]
+        earlier = records.before or records.inputs.brought
+        for lot in _merged(list(holding.older)):
+            fen, working = _profit(quote, key[1], lot, ("previous settlement", holding.mark_fen), end)
+            yield Part(position_name(key), fen, working, cited, [published, quote.settled, earlier])
+        for lot in _merged(list(holding.today)):
+            fen, working = _profit(quote, key[1], lot, ("opened", lot[1]), end)
+            events = published, quote.settled, *records.inputs.parts, self._matched
+            yield Part(position_name(key), fen, working, cited, events)
+
+    def _fees(self) -> Iterator[Part]:
+        records = self._records
+        for fill, fee_fen in zip(records.inputs.fills, self._book.fees_fen, strict=True):
+            quote = records.quotes[fill.contract]
+            rates, rules = quote.fee_rates, quote.life.rules
+            rate, per_lot = rates[2:4] if fill.offset == "close_today" else rates[:2]
+            turnover = f"{price(fill.price_fen)} x {counted(fill.lots)} x {quote.lot_tonnes} t"
+            terms = [f"{turnover} x {percent(rate)}"] if rate else []
+            terms += [f"{counted(fill.lots)} x {per_lot:.2f}"] if per_lot else []
+            working, cited = " + ".join(terms) or f"{counted(fill.lots)}, free", [rates.rule]
+            exact: Decimal = (yuan(fill.price_fen) * quote.lot_tonnes * rate + per_lot) * fill.lots
+            if exact != yuan(fee_fen):
+                working += f" = {exact.normalize():f}, rounded {rules.rounding.fee.replace('_', ' ')}"
+                cited.append(rules.cite(rules.rounding))
+            setter = quote.settled if rates is quote.settled.fees else quote.terms
+            yield Part(fill_name(fill), fee_fen, working, cited, [self.event_of(fill), setter], fill.line)
+
+
+def _ends_in_cash(quote: Quote) -> bool:
+    return quote.expires and quote.life.rules.delivery_price.method == "cash"
+
+
+def _merged(lots: list[Lot]) -> Iterator[Lot]:
+    for (day, price_fen), alike in groupby(lots, key=lambda lot: lot[:2]):
+        yield day, price_fen, sum(lot[2] for lot in alike)
+
+
+def _profit(
+    quote: Quote, side: Direction, lot: Lot, start: tuple[str, int], end: tuple[str, int]
+) -> tuple[int, str]:
+    """`start` and `end` are prices with their names."""
+    opened, open_price_fen, lots = lot
+    gain, cost = (f"{name} {price(fen)}" for name, fen in ((end, start) if side == "long" else (start, end)))
+    working = f"({gain} - {cost}) x {counted(lots)} x {quote.lot_tonnes} t"
+    if start[0] != "opened":
+        working += f"; opened {f'on {opened} ' if opened else ''}at {price(open_price_fen)}"
+    return (end[1] - start[1]) * SIGN[side] * lots * quote.lot_tonnes, working
