@@ -1,7 +1,10 @@
 """A new SQLite file appears whole or not at all."""
 
 import os
-from collections.abc import Callable
+import re
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TypeVar
 
@@ -9,6 +12,7 @@ from steelclear.errors import Unavailable
 from steelclear.store.database import Database
 
 T = TypeVar("T")
+_BUILT_ASIDE = re.compile(r"\..+\.[0-9a-f]{12}\.new(-wal|-shm|-journal)?")
 
 
 def created_whole(database: Database, attempt: Callable[[Database], tuple[T, bool]]) -> T:
@@ -24,15 +28,36 @@ def created_whole(database: Database, attempt: Callable[[Database], tuple[T, boo
             raise Unavailable(f"{database.name} is gone, but its -wal file remains; move that away first")
         aside = Database(path.with_name(f".{path.name}.{os.urandom(6).hex()}.new"))
         aside.name = database.name
-        try:
-            result, committed = attempt(aside)
-            if not committed or _publish(aside, path):
-                return result
-        finally:
-            aside.close()
-            for suffix in ("", "-wal", "-shm", "-journal"):
-                _beside(aside.path or path, suffix).unlink(missing_ok=True)
+        with _building_in(path.parent):
+            try:
+                result, committed = attempt(aside)
+                if not committed or _publish(aside, path):
+                    return result
+            finally:
+                aside.close()
+                for suffix in ("", "-wal", "-shm", "-journal"):
+                    _beside(aside.path or path, suffix).unlink(missing_ok=True)
     return attempt(database)[0]
+
+
+@contextmanager
+def _building_in(folder: Path) -> Iterator[None]:
+    """Builders share a lock on the folder. One that finds itself alone clears what killed ones left."""
+    with ExitStack() as held:
+        if sys.platform != "win32":
+            import fcntl
+
+            # Where there are no such locks, nothing is cleared.
+            with suppress(OSError):
+                handle = os.open(folder, os.O_RDONLY)
+                held.callback(os.close, handle)
+                with suppress(OSError):
+                    fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    for file in folder.iterdir():
+                        if _BUILT_ASIDE.fullmatch(file.name):
+                            file.unlink()
+                fcntl.flock(handle, fcntl.LOCK_SH)
+        yield
 
 
 def _beside(path: Path, suffix: str) -> Path:

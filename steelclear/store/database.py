@@ -2,30 +2,43 @@
 
 import os
 import sqlite3
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-from sqlalchemy import URL, Connection, Engine, Table, create_engine, inspect, make_url, select
-from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy import Connection, Engine, Table, create_engine, event, inspect, select
+from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
 from sqlalchemy.pool import QueuePool
 
 from steelclear.errors import Unavailable
+from steelclear.store.location import parse, shown, without_secrets
 from steelclear.store.schema import FORMAT_VERSION, ledger_format
 
 WAIT_SECONDS = 120  # for another writer
-CONNECT_SECONDS = 10
+_RETRY_SECONDS = 0.02
 _WRITER_LOCK = int.from_bytes(b"steelclr", "big")
+# In seconds. A server that vanishes in silence is given up within a minute, not the system's two hours.
+_CONNECTION = {"connect_timeout": 10, "keepalives_idle": 30, "keepalives_interval": 10, "keepalives_count": 3}
+
+# SQLite's error names, and PostgreSQL's SQLSTATE codes.
+_BUSY = ("SQLITE_BUSY", "55P03")
+_NO_ROOM = ("SQLITE_FULL", "SQLITE_IOERR_WRITE", "SQLITE_IOERR_SHM", "53100")
+_SERVER_GONE = ("08", "57P")
+_IN_DOUBT = (
+    "The batch in hand was being committed, so it is recorded whole or not at all; "
+    "`show batches` tells which, and it is safe to import or settle again"
+)
+
+Stage = Literal["connecting", "working", "committing"]
 
 
 class Database:
     def __init__(self, location: str | os.PathLike[str]) -> None:
-        self._url = _parse(os.fspath(location))
+        self._url = parse(os.fspath(location))
         self.path = Path(self._url.database or "") if self._url.get_backend_name() == "sqlite" else None
-        # Query parameters can hold a password too.
-        shown = self._url.set(query={}).render_as_string(hide_password=True)
-        self.name = str(self.path) if self.path else shown
+        self.name = str(self.path) if self.path else shown(self._url)
         self._engine: Engine | None = None
 
     def close(self) -> None:
@@ -59,56 +72,81 @@ class Database:
     @contextmanager
     def _transaction(self, write: bool) -> Iterator[Connection]:
         engine = self._engine = self._engine or self._connect()
+        stage: Stage = "connecting"
+
+        def committing(_: Connection) -> None:
+            nonlocal stage
+            stage = "committing"
+
         try:
             with engine.connect() as connection:
-                if self.path:
-                    if write:
-                        connection.exec_driver_sql("PRAGMA journal_mode=WAL")
-                    connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
-                elif write:
-                    connection.exec_driver_sql(f"SET LOCAL lock_timeout = '{WAIT_SECONDS}s'")
-                    connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_WRITER_LOCK})")
-                else:
-                    connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+                stage = "working"
+                (_begin_sqlite if self.path else _begin_postgresql)(connection, write)
+                if write:
+                    event.listen(connection, "commit", committing)
                 yield connection
         except (DBAPIError, engine.dialect.loaded_dbapi.Error) as error:
-            raise Unavailable(self._explain(error)) from None
+            raise Unavailable(self._explain(getattr(error, "orig", error), stage)) from None
 
     def _connect(self) -> Engine:
         if path := self.path:
             return create_engine(
                 "sqlite://", creator=lambda: _open_sqlite(path), poolclass=QueuePool, max_overflow=-1
             )
+        defaults = {key: value for key, value in _CONNECTION.items() if key not in self._url.query}
         try:
-            return create_engine(
-                self._url, pool_pre_ping=True, connect_args={"connect_timeout": CONNECT_SECONDS}
-            )
+            return create_engine(self._url, pool_pre_ping=True, connect_args=defaults)
         except ImportError:
             raise Unavailable("PostgreSQL needs the extra: pip install '.[postgres]'") from None
+        except (ArgumentError, ValueError):
+            raise Unavailable(f"the host or port in the URL of {self.name} cannot be read") from None
 
-    def _explain(self, error: BaseException) -> str:
-        cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
-        for secret in (self._url.password, self._url.query.get("password")):
-            cause = cause.replace(secret, "***") if secret and isinstance(secret, str) else cause
-        if "locked" in cause or "lock timeout" in cause:
-            return f"the ledger at {self.name} is busy: another writer has held it for {WAIT_SECONDS} seconds"
+    def _explain(self, error: BaseException, stage: Stage) -> str:
+        cause = without_secrets(str(error), self._url).strip().partition("\n")[0]
+        code = getattr(error, "sqlite_errorname", None) or getattr(error, "sqlstate", None) or ""
+        ledger = f"the ledger at {self.name}"
+        if code.startswith(_BUSY):
+            return f"{ledger} is busy: another writer has held it for {WAIT_SECONDS:g} seconds"
+        if code.startswith(_NO_ROOM):
+            return f"cannot write to {ledger}: {cause}. Check that its disk has room"
         if "no such table: view_" in cause or 'relation "view_' in cause:
-            return f"the ledger at {self.name} lacks a projection table; `rebuild` restores it"
-        return f"cannot use the ledger at {self.name}: {cause}"
+            return f"{ledger} lacks a projection table; `rebuild` restores it"
+        if not self.path and stage == "connecting":
+            return f"cannot reach {ledger}: {cause}"
+        # The driver gives no code when the server simply went away.
+        if not self.path and (code.startswith(_SERVER_GONE) or type(error).__name__ == "OperationalError"):
+            fate = _IN_DOUBT if stage == "committing" else "The batch in hand, if any, was not recorded"
+            return f"lost the connection to {ledger}: {cause.rstrip('.')}. {fate}"
+        return f"cannot use {ledger}: {cause}"
 
 
-def _parse(location: str) -> URL:
-    if "://" not in location:
-        return URL.create("sqlite", database=location or ".")
-    try:
-        url = make_url(location)
-    except (ArgumentError, ValueError):
-        raise Unavailable("the ledger's URL cannot be read; write postgresql://user@host/database") from None
-    if url.get_backend_name() in ("postgres", "postgresql"):
-        return url.set(drivername="postgresql+psycopg")
-    if url.get_backend_name() != "sqlite" or not url.database:
-        raise Unavailable("a ledger is a SQLite file or a postgresql:// URL")
-    return url
+def _begin_sqlite(connection: Connection, write: bool) -> None:
+    deadline = time.monotonic() + WAIT_SECONDS
+    while write:
+        try:
+            connection.exec_driver_sql("PRAGMA journal_mode=WAL")
+            break
+        except OperationalError as error:
+            # SQLite does not wait its turn when two writers switch a file to WAL at once.
+            if "database is locked" not in str(error.orig) or time.monotonic() > deadline:
+                raise
+            time.sleep(_RETRY_SECONDS)
+    connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
+
+
+def _begin_postgresql(connection: Connection, write: bool) -> None:
+    run = connection.exec_driver_sql
+    if not write:
+        run("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+        return
+    # Whatever the server's defaults: a writer must see the one it waited for, and a seal must be on disk.
+    run("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
+    run(
+        "SELECT set_config('synchronous_commit', 'on', true) "
+        "WHERE current_setting('synchronous_commit') = 'off'"
+    )
+    run(f"SET LOCAL lock_timeout = '{WAIT_SECONDS}s'")
+    run(f"SELECT pg_advisory_xact_lock({_WRITER_LOCK})")
 
 
 def _open_sqlite(path: Path) -> sqlite3.Connection:
@@ -124,9 +162,8 @@ def holds_ledger(connection: Connection, name: str) -> bool:
         return False
     version = connection.scalar(select(ledger_format.c.version))
     if version != FORMAT_VERSION:
-        raise Unavailable(
-            f"the ledger at {name} has format {version}; this steelclear reads format {FORMAT_VERSION}"
-        )
+        reads = f"this steelclear reads format {FORMAT_VERSION}"
+        raise Unavailable(f"the ledger at {name} has format {version}; {reads}. Upgrade steelclear")
     return True
 
 
