@@ -1,7 +1,64 @@
 """Trading in the simulated market."""
 
+from __future__ import annotations
+
+import datetime
+from decimal import Decimal
+from typing import TYPE_CHECKING
+
 from steelclear.api.base import Base
+from steelclear.ledger.arguments import Day, contract_of, optional_day
+from steelclear.ledger.settling import Progress, Settled
+
+if TYPE_CHECKING:
+    from steelclear.ledger.ordering import Answer
 
 
 class Market(Base):
-    pass
+    def order(
+        self,
+        account: str,
+        contract: str,
+        side: str,
+        offset: str,
+        price: Decimal | int | str,
+        lots: int | str,
+        *,
+        order_id: str | None = None,
+        day: Day | None = None,
+        time: datetime.time | str | None = None,
+    ) -> Answer:
+        """Place a limit order, by default at the day and time that the market has reached."""
+        from steelclear.ledger import ordering
+
+        terms: dict[str, object] = {
+            "contract": contract,
+            "side": side,
+            "offset": offset,
+            "price": price,
+            "lots": lots,
+        }
+        return ordering.place(self._writer, account, terms, order_id, optional_day(day), time)
+
+    def cancel_order(
+        self, account: str, order_id: str, *, day: Day | None = None, time: datetime.time | str | None = None
+    ) -> Answer:
+        """Take what is left of an order out of the book."""
+        from steelclear.ledger import ordering
+
+        return ordering.cancel(self._writer, account, order_id, optional_day(day), time)
+
+    def simulate(
+        self,
+        *contracts: str,
+        through: Day | None = None,
+        seed: int = 0,
+        traders: int = 10,
+        price: Decimal | int | str | None = None,
+        progress: Progress | None = None,
+    ) -> Settled:
+        """Let random traders trade each day and settle it, by default until the contracts expire."""
+        from steelclear.simulation.contest import Contest, simulate
+
+        contest = Contest(tuple(sorted({contract_of(code) for code in contracts})), seed, traders, price)
+        return simulate(self._writer, contest, optional_day(through), progress)

@@ -1,7 +1,74 @@
 """Trading in the simulated market."""
 
-from steelclear.cli.commands import Commands
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+from steelclear.cli.commands import DONE, FOUND_SOMETHING, Commands
+from steelclear.cli.terminal import emit, progress_bar, say, say_seal
+from steelclear.table import Table
+
+if TYPE_CHECKING:
+    from steelclear import Ledger
+    from steelclear.ledger.ordering import Answer
 
 
 def register(commands: Commands) -> None:
-    pass
+    order = commands.add("order", "place a limit order in the simulated market", _order)
+    order.add_argument("account", metavar="ACCOUNT")
+    order.add_argument("contract", metavar="CONTRACT")
+    order.add_argument("side", metavar="SIDE", help="buy or sell")
+    order.add_argument("offset", metavar="OFFSET", help="open, close (older lots) or close_today")
+    order.add_argument("--price", required=True)
+    order.add_argument("--lots", required=True, metavar="N")
+    order.add_argument("--order-id", metavar="ID", help="default: the account's next number that day")
+    _add_moment(order)
+
+    cancel = commands.add("cancel-order", "cancel what is left of an order", _cancel)
+    cancel.add_argument("account", metavar="ACCOUNT")
+    cancel.add_argument("order_id", metavar="ORDER_ID")
+    _add_moment(cancel)
+
+    simulate = commands.add("simulate", "let random traders trade, and settle each day", _simulate)
+    simulate.add_argument("contracts", nargs="+", metavar="CONTRACT")
+    simulate.add_argument("--through", metavar="DAY", help="default: the last trading day")
+    simulate.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
+    simulate.add_argument("--traders", type=int, default=10, metavar="N", help="default: 10")
+    simulate.add_argument("--price", help="the first price of a contract that has none")
+
+
+def _add_moment(parser: ArgumentParser) -> None:
+    parser.add_argument("--day", help="default: the day that the market has reached")
+    parser.add_argument("--time", metavar="HH:MM:SS", help="default: that of the day's latest order")
+
+
+def _order(ledger: Ledger, args: Namespace) -> int:
+    terms = args.account, args.contract, args.side, args.offset, args.price, args.lots
+    return _tell(ledger.order(*terms, order_id=args.order_id, day=args.day, time=args.time), args)
+
+
+def _cancel(ledger: Ledger, args: Namespace) -> int:
+    return _tell(ledger.cancel_order(args.account, args.order_id, day=args.day, time=args.time), args)
+
+
+def _tell(answer: Answer, args: Namespace) -> int:
+    fields = asdict(answer)
+    table = Table(list(fields), [list(fields.values())])
+    emit(table.only(*table.columns[:-2]) if args.format == "table" and not args.output else table, args)
+    say_seal(answer.batch, answer.seal, args)
+    return FOUND_SOMETHING if answer.status == "rejected" else DONE
+
+
+def _simulate(ledger: Ledger, args: Namespace) -> int:
+    options = {name: getattr(args, name) for name in ("through", "seed", "traders", "price")}
+    with progress_bar("trading", "day") as progress:
+        settled = ledger.simulate(*args.contracts, **options, progress=progress)
+    days = settled.days
+    if args.format != "table" or args.output:
+        row = len(days), days[0], days[-1], settled.batch, settled.seal
+        emit(Table(("days", "first_day", "last_day", "batch", "seal"), [row]), args)
+    say(f"Traded and settled {len(days):,} trading day(s), {days[0]} to {days[-1]}.", args)
+    say_seal(settled.batch, settled.seal, args)
+    return DONE

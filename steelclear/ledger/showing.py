@@ -6,6 +6,7 @@ from typing import cast
 
 from steelclear.domain.inputs import AccountOpened
 from steelclear.errors import NotFound, Refused
+from steelclear.ledger.intraday import is_provisional, show_provisional
 from steelclear.projections.catalogue import VIEWS
 from steelclear.projections.view import Query
 from steelclear.store.book import Book
@@ -22,7 +23,8 @@ def show(
     view = VIEWS.get(name)
     if view is None:
         raise NotFound(f"there is no view {name!r}; choose from {', '.join(VIEWS)}")
-    if as_of and view.settled_only:
+    provisional = as_of is not None and is_provisional(book, name, as_of)
+    if as_of and view.settled_only and not provisional:
         day: date | None = settled_day(book, as_of)
     else:
         day = book.reference.calendar.on_or_before(as_of) if as_of else book.last_settled
@@ -34,7 +36,8 @@ def show(
     if query.contract and book.reference.life(query.contract, day or date.max) is None:
         raise NotFound(f"there is no contract {query.contract}")
     holder = holder_of(book, query.account) if query.account else None
-    table = view.page(book, replace(query, days=days, ranged=from_day is not None, holder=holder))
+    query = replace(query, days=days, ranged=from_day is not None, holder=holder)
+    table = show_provisional(book, name, query) if provisional and days else view.page(book, query)
     if view.settled_only:
         table.notes += _caveats(book, days)
     return table

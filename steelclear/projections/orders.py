@@ -1,7 +1,73 @@
-"""Orders and the ranking."""
+"""The projections of the simulated market: its orders, and the prices that they made."""
 
-from steelclear.projections.projection import Projection
-from steelclear.projections.view import View
+from collections.abc import Iterator
+from typing import Any, cast
 
-PROJECTIONS: tuple[Projection, ...] = ()
-VIEWS: dict[str, View] = {}
+from sqlalchemy import ColumnElement
+
+from steelclear.domain.orders.events import OrdersEnded, Outcome, SessionClosed
+from steelclear.projections.projection import COUNT, FLAG, PRICE, TEXT, Projection, Stored
+from steelclear.projections.ranking import Ranking
+from steelclear.projections.view import Listing, Query, View
+
+
+def _placed(order: Outcome) -> Stored:
+    terms = order.contract, order.side, order.offset, order.price_fen, order.lots
+    fate = order.status, order.filled, order.mean_fen, int(order.forced), order.reason or None
+    return order.order_id, order.time, "place", *terms, *fate
+
+
+def _orders(ended: OrdersEnded) -> list[Stored]:
+    """A request to cancel has a row of its own only if it failed. Otherwise its order's row tells of it."""
+    failed = [
+        (each.order_id, each.time, "cancel", *(None,) * 5, "rejected", None, None, 0, each.reason)
+        for each in ended.failed_cancels
+    ]
+    return sorted([*map(_placed, ended.orders), *failed], key=lambda row: str(row[1]))
+
+
+ORDERS = Projection(
+    "orders",
+    {
+        **dict.fromkeys(("order_id", "time", "action", "contract", "side", "offset"), TEXT),
+        **{"price": PRICE, "lots": COUNT, "status": TEXT, "filled": COUNT, "average_price": PRICE},
+        **{"forced": FLAG, "reason": TEXT},
+    },
+    {OrdersEnded: _orders},
+)
+
+
+def _session(day: SessionClosed) -> Iterator[Stored]:
+    figures = day.settlement_fen, day.basis, day.volume, day.open_interest, day.locked
+    yield *(day.traded or (None,) * 4), *figures, *(day.bid or (None, None)), *(day.ask or (None, None))
+
+
+SESSIONS = Projection(
+    "sessions",
+    {
+        **dict.fromkeys(("open", "high", "low", "close", "settlement"), PRICE),
+        **{"basis": TEXT, "volume": COUNT, "open_interest": COUNT, "locked": TEXT},
+        **{"bid": PRICE, "bid_lots": COUNT, "ask": PRICE, "ask_lots": COUNT},
+    },
+    {SessionClosed: _session},
+)
+
+
+def _of_account(columns: Any, query: Query) -> ColumnElement[bool]:
+    return cast(ColumnElement[bool], columns.stream == query.account)
+
+
+def _in_contract(columns: Any, query: Query) -> ColumnElement[bool]:
+    return cast(ColumnElement[bool], columns.contract == query.contract)
+
+
+def _of_contract(columns: Any, query: Query) -> ColumnElement[bool]:
+    return cast(ColumnElement[bool], columns.stream == query.contract)
+
+
+PROJECTIONS = (ORDERS, SESSIONS)
+VIEWS: dict[str, View] = {
+    "orders": Listing(ORDERS, "account", _of_account, _in_contract),
+    "market": Listing(SESSIONS, "contract", by_contract=_of_contract),
+    "ranking": Ranking(),
+}

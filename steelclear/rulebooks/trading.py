@@ -89,7 +89,10 @@ class Rounding(Rule):
 class Funding(Rule):
     """A market in which every account starts with a fixed sum and may add nothing."""
 
-    opening_funds: dict[Literal["person", "company", "member", "broker"], Yuan]
+    opening_funds: Annotated[
+        dict[Literal["person", "company", "member", "broker"], Annotated[Yuan, Field(gt=0)]],
+        Field(min_length=4),
+    ]
 
 
 class Matching(Rule):

@@ -1,0 +1,90 @@
+"""The ranking view: accounts by return on their opening funds."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from fractions import Fraction
+from typing import NamedTuple
+
+from sqlalchemy import case, func, select
+
+from steelclear.domain.account_events import DaySettled
+from steelclear.domain.money import ratio, to_fen, yuan
+from steelclear.errors import NotFound
+from steelclear.projections.clearing import MARGIN
+from steelclear.projections.projection import believed_at
+from steelclear.projections.view import Query, cut_page
+from steelclear.store.book import Book
+from steelclear.table import Table, Value
+
+COLUMNS = ("rank", "account", "name", "type", "opening_funds", "withdrawn", "equity", "profit", "return")
+
+
+class Standing(NamedTuple):
+    first_day: date
+    paid_in_fen: int  # the opening funds, less withdrawals
+    equity_fen: int
+
+    @property
+    def profit_fen(self) -> int:
+        return self.equity_fen - self.paid_in_fen
+
+
+Standings = dict[str, Standing]
+
+
+def standings(book: Book, day: date | None) -> Standings:
+    """At a settled day's close."""
+    if day is None:
+        return {}
+    table, on = MARGIN.table, day.isoformat()
+    equity = func.max(case((table.c.day == on, table.c.equity)))
+    found = select(table.c.stream, func.min(table.c.day), func.sum(table.c.cash), equity)
+    found = found.where(table.c.day <= on, believed_at(table, book.batch)).group_by(table.c.stream)
+    return {
+        account: Standing(date.fromisoformat(first), int(paid_in_fen), equity_fen)
+        for account, first, paid_in_fen, equity_fen in book.connection.execute(found)
+    }
+
+
+def advanced(before: Standings, accounts: Iterable[DaySettled]) -> Standings:
+    """A day later."""
+    after = {}
+    for day in accounts:
+        first, paid_in_fen, _ = before.get(day.account) or (day.trading_day, 0, 0)
+        after[day.account] = Standing(first, paid_in_fen + day.cash_fen, day.equity_fen)
+    return after
+
+
+def ranked(book: Book, accounts: Standings, query: Query) -> Iterator[tuple[Value, ...]]:
+    """Equal returns share a rank. One account's row keeps its rank among all."""
+    if query.contract:
+        raise NotFound("this view cannot be narrowed to one contract")
+    funds = {
+        name: to_fen(funding.opening_funds[book.register[name].type])
+        for name, standing in accounts.items()
+        if (funding := book.reference.funding(standing.first_day))
+    }
+    returns = {name: Fraction(accounts[name].profit_fen, fen) for name, fen in funds.items()}
+    ranks: dict[Fraction, int] = {}
+    for place, name in enumerate(sorted(returns, key=lambda name: (-returns[name], name)), 1):
+        rank = ranks.setdefault(returns[name], place)
+        if query.account in (None, name):
+            opened, own = book.register[name], accounts[name]
+            money = map(yuan, (funds[name], funds[name] - own.paid_in_fen, own.equity_fen, own.profit_fen))
+            yield rank, name, opened.name, opened.type, *money, ratio(own.profit_fen, funds[name])
+
+
+class Ranking:
+    settled_only = True
+
+    def page(self, book: Book, query: Query) -> Table:
+        funded = [day for day in query.days if book.reference.funding(day)]
+        rows = (
+            (day, *row) if query.ranged else row
+            for day in funded
+            for row in ranked(book, standings(book, day), query)
+        )
+        table = cut_page(query, ("trading_day", *COLUMNS) if query.ranged else COLUMNS, rows)
+        if query.days and not funded:
+            table.notes.append("only the simulated market has opening funds to rank by")
+        return table
