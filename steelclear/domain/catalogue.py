@@ -6,7 +6,7 @@ from importlib import import_module
 from steelclear.domain.events import Event
 
 # Importing these defines every event.
-_MODULES = ("clearing", "reconciliation")
+_MODULES = ("clearing", "reconciliation", "reduction_events")
 
 
 def _leaves(base: type[Event]) -> Iterator[type[Event]]:

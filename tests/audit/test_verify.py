@@ -1,0 +1,98 @@
+"""Each way of rewriting history is caught, on both databases."""
+
+import pytest
+from sqlalchemy import create_engine, make_url
+from sqlalchemy.exc import DBAPIError
+
+from steelclear.domain import trading_book
+from steelclear.domain.account import Account
+from tests.desk import TRADES, flat_prices
+
+FILL = f"{TRADES}\n2025-03-03,1,A,rb2510,buy,open,3500,2"
+FIRST_OF = "(SELECT min(position) FROM events WHERE batch = {})"
+
+
+def three_days(desk):
+    """Batch 2 imports, 3 to 5 settle, and 6 corrects."""
+    desk.record(FILL, flat_prices("2025-03-03", "2025-03-05", rb2510=3490), open_accounts=True)
+    desk.settle("2025-03-05")
+
+
+def run_sql(desk, *statements, unguard=True):
+    on_server = "://" in desk.db
+    url = make_url(desk.db).set(drivername="postgresql+psycopg") if on_server else f"sqlite:///{desk.db}"
+    engine = create_engine(url)
+    try:
+        with engine.begin() as connection:
+            for table in ("events", "batches") if unguard else ():
+                names = [f"no_change ON {table}"] if on_server else ["no_update", "no_delete"]
+                for name in names:
+                    connection.exec_driver_sql(f"DROP TRIGGER {table}_{name}")
+            for statement in statements:
+                connection.exec_driver_sql(statement)
+    finally:
+        engine.dispose()
+
+
+@pytest.mark.parametrize("change", ["UPDATE events SET subject = 'B'", "DELETE FROM batches"])
+def test_the_database_refuses_to_change_the_log(any_desk, change):
+    any_desk.ledger.init()
+    with pytest.raises(DBAPIError, match="append-only"):
+        run_sql(any_desk, change, unguard=False)
+
+
+@pytest.mark.parametrize(
+    ("statements", "check", "batch"),
+    [
+        ([f"UPDATE events SET state = (SELECT state FROM events WHERE position = 1) WHERE position = {FIRST_OF.format(4)}"], "seal", 4),
+        (["UPDATE events SET subject = 'B' WHERE topic = 'FillsRecorded/1'"], "seal", 2),
+        (["UPDATE events SET batch = 5 WHERE batch = 4 AND subject = 'A'"], "seal", 4),
+        (["DELETE FROM events WHERE batch = 3 AND subject = 'A'"], "seal", 3),
+        (["UPDATE events SET position = -position WHERE position IN (2, 3)", "UPDATE events SET position = 5 + position WHERE position < 0"], "seal", 1),
+        (["DELETE FROM events WHERE position = (SELECT max(position) FROM events)"], "seal", 5),
+        (["DELETE FROM events WHERE batch = 3", "DELETE FROM batches WHERE batch = 3"], "seal", 3),
+        (["DELETE FROM batches WHERE batch = 5"], "seal", 5),
+        (["UPDATE batches SET operator = 'another' WHERE batch = 2"], "seal", 2),
+        (["UPDATE batches SET recorded_at = '2999' WHERE batch = 5"], "seal", 5),
+        (["UPDATE view_margin SET equity = 0 WHERE day = '2025-03-04'"], "projection", 4),
+        (["DELETE FROM view_positions WHERE day = '2025-03-05'"], "projection", 5),
+        (["UPDATE view_accounts SET type = 'person'"], "projection", 2),
+        (["INSERT INTO view_calls VALUES ('2025-03-09', 'A', 1, 0, 3, NULL, '2025-03-09', 1, 'met')"], "projection", None),
+        (["DROP TABLE view_margin"], "projection", None),
+    ],
+)  # fmt: skip
+def test_an_edit_fails_verification_at_its_batch(any_desk, statements, check, batch):
+    three_days(any_desk)
+    run_sql(any_desk, *statements)
+    ran = any_desk.run("verify", "--format", "json")
+    assert (ran.status, ran.rows[0]["check"], ran.rows[0]["batch"]) == (1, check, batch)
+    any_desk.ledger.rebuild() if check == "projection" else None
+    assert any_desk.run("verify").status == (0 if check == "projection" else 1)
+
+
+def test_only_a_noted_seal_catches_a_log_cut_at_a_batch(any_desk):
+    three_days(any_desk)
+    earlier, last = (row["seal"] for row in any_desk.show("batches")[-2:])
+    run_sql(any_desk, "DELETE FROM events WHERE batch = 5", "DELETE FROM batches WHERE batch = 5")
+    any_desk.ledger.rebuild()
+    assert any_desk.run("verify", "--seal", earlier.upper()).status == 0
+    assert [row["check"] for row in any_desk.ledger.verify(seal=last)] == ["noted_seal"]
+
+
+@pytest.mark.parametrize("corrected_since", [False, True])
+def test_a_wrong_settlement_under_a_good_seal_is_caught_by_recomputing(desk, monkeypatch, corrected_since):
+    with monkeypatch.context() as faulty:
+        faulty.setattr(trading_book, "apply_rate", lambda *_: 100)
+        three_days(desk)
+    if corrected_since:
+        desk.correct(FILL.replace("3500", "3501"))
+    first = desk.ledger.verify()[0]
+    assert (first["check"], first["batch"]) == ("recomputation", 3)
+    assert "margin (1.00, not 3,490.00)" in first["detail"]
+
+
+def test_money_from_nowhere_fails_the_trial_balance(desk, monkeypatch):
+    settle = Account.settle
+    monkeypatch.setattr(Account, "settle", lambda *given: settle(*given).model_copy(update={"equity_fen": 1}))
+    three_days(desk)
+    assert {row["check"] for row in desk.ledger.verify()} == {"trial_balance"}
