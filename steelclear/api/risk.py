@@ -1,7 +1,96 @@
 """Liquidation, forced reduction and forecasts."""
 
-from steelclear.api.base import Base
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+from steelclear.api.base import Base, File
+from steelclear.errors import Refused
+from steelclear.formats import values, words
+from steelclear.ledger.arguments import Day, Knowledge, contract_of, day_of, optional_day
+from steelclear.ledger.importing import Options
+from steelclear.table import Table
+
+if TYPE_CHECKING:
+    from steelclear.ledger.reducing import Reduced
+
+T = TypeVar("T")
+Number = Decimal | int | str
 
 
 class Risk(Base):
-    pass
+    def liquidate(
+        self,
+        *,
+        as_of: Day | None = None,
+        known_at: Knowledge = None,
+        account: str | None = None,
+        member: str | None = None,
+    ) -> Table:
+        """The closes that cure a day's margin calls and breaches, as a trades table. Nothing is recorded."""
+        from steelclear.ledger.liquidating import liquidate
+
+        with self._book(known_at) as book:
+            return liquidate(book, optional_day(as_of), account, member)
+
+    def reduce(
+        self,
+        contract: str,
+        *,
+        day: Day,
+        orders: File,
+        price: Number | None = None,
+        known_at: Knowledge = None,
+        book: bool = False,
+        correct: bool = False,
+        reason: str | None = None,
+    ) -> Reduced:
+        """A forced reduction: a preview, or with `book` its fills and working recorded as one batch."""
+        from steelclear.ledger.reducing import Request, book_reduction, preview
+
+        price_fen = None if price is None else _parsed(values.price, price)
+        request = Request(contract_of(contract), day_of(day), Path(orders), price_fen)
+        if book and known_at is not None:
+            raise Refused("a reduction is booked on what is known now; leave out --known-at")
+        if book:
+            return book_reduction(self._writer, request, Options(correct=correct, reason=reason))
+        if correct or reason:
+            raise Refused("--correct and --reason go with --book")
+        with self._book(known_at) as known:
+            return preview(known, request)
+
+    def forecast(
+        self,
+        *,
+        days: int = 10,
+        move: Number | Mapping[str, Number] | None = None,
+        as_of: Day | None = None,
+        known_at: Knowledge = None,
+        account: str | None = None,
+    ) -> Table:
+        """Margin and limits on the coming days. `move` is a rate, or rates by product or contract."""
+        from steelclear.ledger.forecasting import forecast
+
+        given = move if isinstance(move, Mapping) else {} if move is None else {"": move}
+        moves = {
+            scope and _parsed(words.product, scope): _parsed(_move, rate) for scope, rate in given.items()
+        }
+        with self._book(known_at) as book:
+            return forecast(book, optional_day(as_of), days, moves, account)
+
+
+def _move(text: str) -> Decimal:
+    size = values.rate(text.removeprefix("-") if text.startswith("-") else text.removeprefix("+"))
+    if text.startswith("-") and size == 1:
+        raise ValueError("leaves no price")
+    return -size if text.startswith("-") else size
+
+
+def _parsed(parse: Callable[[str], T], given: Number) -> T:
+    try:
+        return parse(str(given).strip())
+    except ValueError as error:
+        raise Refused(f"{values.quoted(str(given))} {error}") from None

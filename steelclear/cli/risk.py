@@ -1,7 +1,87 @@
 """Liquidation, forced reduction and forecasts."""
 
-from steelclear.cli.commands import Commands
+from __future__ import annotations
+
+import re
+from argparse import Namespace
+from typing import TYPE_CHECKING
+
+from steelclear.cli.commands import DONE, Commands, add_as_of, add_known_at
+from steelclear.cli.terminal import emit, say, say_seal
+from steelclear.errors import Refused
+
+if TYPE_CHECKING:
+    from steelclear import Ledger
+
+# What a person reads of a plan. The other formats add what makes it a trades file.
+_PLAN_ON_SCREEN = (
+    *("trading_day", "account", "contract", "side", "purpose", "lots", "price"),
+    *("available_after", "reason", "detail", "rule"),
+)
 
 
 def register(commands: Commands) -> None:
-    pass
+    liquidate = commands.add("liquidate", "propose the closes that cure calls and breaches", _liquidate)
+    add_as_of(liquidate)
+    add_known_at(liquidate)
+    liquidate.add_argument("--account", metavar="ID", help="one account, or one holder's accounts")
+    liquidate.add_argument(
+        "--member", metavar="ID", help="a member's accounts, and its reserve if below zero"
+    )
+
+    reduce = commands.add("reduce", "preview or book a forced reduction", _reduce)
+    reduce.add_argument("contract", metavar="CONTRACT")
+    reduce.add_argument("--day", required=True, help="the locked day whose close it is based on")
+    reduce.add_argument(
+        "--orders", required=True, metavar="FILE", help="unfilled closes: account, side, lots"
+    )
+    reduce.add_argument("--price", help="the limit price, if the ledger cannot work it out")
+    add_known_at(reduce)
+    reduce.add_argument("--book", action="store_true", help="record the fills and the working")
+    reduce.add_argument("--correct", action="store_true", help="replace a reduction that was booked before")
+    reduce.add_argument("--reason", metavar="TEXT", help="kept with the batch; a correction needs one")
+
+    forecast = commands.add("forecast", "margin and limits over the coming trading days", _forecast)
+    forecast.add_argument(
+        "--days", type=int, default=10, metavar="N", help="trading days ahead (default: 10)"
+    )
+    forecast.add_argument(
+        "--move",
+        action="append",
+        default=[],
+        metavar="[CODE=]RATE",
+        help="a price move on the first day, such as -5%% or rb2510=0.02; may be repeated",
+    )
+    # Or argparse takes -5% for an option.
+    forecast._negative_number_matcher = re.compile(r"-[0-9.]")
+    add_as_of(forecast)
+    add_known_at(forecast)
+    forecast.add_argument("--account", metavar="ID", help="one account, or a holder's or member's accounts")
+
+
+def _liquidate(ledger: Ledger, args: Namespace) -> int:
+    plan = ledger.liquidate(
+        as_of=args.as_of, known_at=args.known_at, account=args.account, member=args.member
+    )
+    emit(plan.only(*_PLAN_ON_SCREEN) if args.format == "table" else plan, args)
+    return DONE
+
+
+def _reduce(ledger: Ledger, args: Namespace) -> int:
+    names = ("day", "orders", "price", "known_at", "book", "correct", "reason")
+    reduced = ledger.reduce(args.contract, **{name: getattr(args, name) for name in names})
+    emit(reduced.rows, args)
+    if args.book:
+        say_seal(reduced.batch, reduced.seal, args)
+    else:
+        say("A preview: nothing was recorded. --book records it.", args)
+    return DONE
+
+
+def _forecast(ledger: Ledger, args: Namespace) -> int:
+    moves = {scope.lower(): rate for scope, _, rate in (each.rpartition("=") for each in args.move)}
+    if len(moves) < len(args.move):
+        raise Refused("--move is given twice for the same contracts")
+    names = ("days", "as_of", "known_at", "account")
+    emit(ledger.forecast(move=moves, **{name: getattr(args, name) for name in names}), args)
+    return DONE

@@ -47,7 +47,8 @@ def odd_fill(account: str, fill: Fill, market: Market, quotes: Quotes) -> Iterat
     life = quotes[fill.contract].life
     rule = life.rules.lot_multiple
     in_month = rule and market.day > life.day_of(rule.due)
-    if rule and in_month and fill.purpose != "hedge" and fill.lots % rule.lots:
+    # The size of a forced fill is not the client's doing. What it leaves is still checked.
+    if rule and in_month and fill.purpose != "hedge" and not fill.forced and fill.lots % rule.lots:
         if fill.offset != "open" and _grace_day(market, fill.contract, quotes, days_after_due=1):
             return
         detail = f"fill {fill.trade_id} of {fill.lots} lots is not a multiple of {rule.lots}"

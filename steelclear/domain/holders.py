@@ -11,7 +11,7 @@ from steelclear.domain.fills import Direction, Fill
 from steelclear.domain.inputs import AccountOpened, AccountType, QuotaRecorded
 from steelclear.domain.market import Market, Quote
 from steelclear.domain.money import percent
-from steelclear.domain.quotas import QuotaPurpose, QuotaUse, quota_use
+from steelclear.domain.quotas import QuotaPurpose, QuotaUse, next_adds, quota_use
 
 HolderKind = Literal["client", "member", "broker"]
 KIND_OF: dict[AccountType, HolderKind] = {
@@ -30,6 +30,7 @@ class HolderChecked(Result):
 
     holder: str
     quotas: tuple[QuotaUse, ...] = ()
+    next_adds: tuple[int, ...] = ()  # what each of them adds to the next day's limit
     breaches: tuple[Breach, ...] = ()
 
 
@@ -85,7 +86,14 @@ def check_holder(
                 breaches.extend(limit_breaches(owner.holder, quote, side, lots, limit and limit + extra))
     if not quotas and not breaches:
         return None
-    return HolderChecked(trading_day=market.day, holder=owner.holder, quotas=quotas, breaches=tuple(breaches))
+    entries = market.reference.about(QuotaRecorded, owner.holder)
+    return HolderChecked(
+        trading_day=market.day,
+        holder=owner.holder,
+        quotas=quotas,
+        next_adds=tuple(next_adds(quotes[use.contract].life, market.day, use, entries) for use in quotas),
+        breaches=tuple(breaches),
+    )
 
 
 def arbitrage_allowance(quotas: Iterable[QuotaUse], quote: Quote, side: Direction) -> int:

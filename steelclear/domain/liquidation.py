@@ -79,7 +79,9 @@ class Plan:
             )
             if kind != "broker" and limit is not None and lots > limit + extra:
                 # The plan trades tomorrow, and must not leave a breach of tomorrow's limit.
-                allowed = min(limit, limit if coming is None else coming) + extra
+                uses = zip(checked.quotas, checked.next_adds, strict=True)
+                next_extra = sum(adds for use, adds in uses if use[:2] == (contract, side))
+                allowed = limit + extra if coming is None else min(limit + extra, coming + next_extra)
                 detail = f"{checked.holder} holds {lots:,} {side} lots against a limit of {allowed:,}"
                 cause = Cause("over_limit", detail, rules.cite(rules.position_limits))
                 self._take(own, contract, side, False, lots - allowed, cause)

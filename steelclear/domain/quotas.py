@@ -103,6 +103,12 @@ def quota_use(
     return use
 
 
+def next_adds(life: Life, day: date, use: QuotaUse, entries: Sequence[QuotaRecorded]) -> int:
+    """What the answers given so far add to the next day's limit. A general quota lapses with its months."""
+    given = [each for each in entries if each.trading_day <= day]
+    return quota_use(life, life.calendar.shift(day, 1), use.side, use.purpose, given, None, (0, 0, 0)).adds
+
+
 def _standing(use: QuotaUse, entries: Sequence[QuotaRecorded]) -> QuotaUse:
     for entry in sorted(entries, key=lambda each: (each.trading_day, each.action != "apply")):
         if entry.period != use.period:

@@ -78,4 +78,5 @@ class ReductionWorked(AccountInput):
                 f"{done}, of {share.eligible:,} declared; the market declared {wanted:,} and {met:,} were met"
             )
         _, wanted, offered = self.tiers[share.tier - 1]
-        return f"{done}, of {share.eligible:,} in tier {share.tier}, which held {offered:,} with {wanted:,} wanted"
+        held = f"which held {offered:,} with {wanted:,} wanted"
+        return f"{done}, of {share.eligible:,} in tier {share.tier}, {held}"

@@ -1,0 +1,74 @@
+"""The coming days, cleared with no trading and no cash, at prices that move once or not at all."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+from decimal import Decimal
+
+from steelclear.domain.account_events import DaySettled
+from steelclear.domain.clearing import clear_day
+from steelclear.domain.contract_events import ContractSettled
+from steelclear.domain.day import Close, DayInputs, Register
+from steelclear.domain.inputs import PriceRecorded
+from steelclear.domain.life import Life, product_of
+from steelclear.domain.money import percent, price, round_down
+from steelclear.domain.reference import Reference
+
+# By contract, by product, or under "" for all. The narrowest applies.
+Moves = Mapping[str, Decimal]
+
+
+def coming_closes(
+    reference: Reference, register: Register, day: date, close: Close, days: int, moves: Moves
+) -> Iterator[tuple[date, Close]]:
+    """The move comes whole on the first day. No day locks, and open interest stays as it is."""
+    for ahead in range(days):
+        day, prices = reference.calendar.shift(day, 1), {}
+        for life in reference.lives(day):
+            before = close.contracts.get(life.contract)
+            if before and before.settlement_fen and day <= life.last_trading_day:
+                move = Decimal(0) if ahead else move_of(life.contract, moves)
+                prices[life.contract] = _supposed_price(life, day, before, move)
+        close = clear_day(reference, register, day, close, DayInputs(prices))
+        yield day, close
+
+
+def move_of(contract: str, moves: Moves) -> Decimal:
+    return next((moves[each] for each in (contract, product_of(contract), "") if each in moves), Decimal(0))
+
+
+def _supposed_price(life: Life, day: date, before: ContractSettled, move: Decimal) -> PriceRecorded:
+    tick_fen = life.rules.contract.tick_fen
+    price_fen = max(round_down(before.settlement_fen or 0, 1 + move, tick_fen), tick_fen)
+    too_few = len(before.traded_prices_fen) + 1 < (life.rules.delivery_price.mean_of_traded_days or 0)
+    return PriceRecorded(
+        trading_day=day,
+        contract=life.contract,
+        settlement_fen=price_fen,
+        open_interest=before.open_interest,
+        delivery_price_fen=price_fen if too_few else None,
+    )
+
+
+def changes(was: Close, now: Close, account: str) -> Iterator[str]:
+    """Why an account's figures differ from the day before."""
+    before, after = was.accounts[account], now.accounts[account]
+    rates = {each[:3]: each.margin_rate for each in before.positions}
+    for each in after.positions:
+        code, old, new = each.contract, was.contracts[each.contract], now.contracts[each.contract]
+        if new.settlement_fen != old.settlement_fen:
+            yield f"{code} moves to {price(new.settlement_fen or 0)}"
+        if (rate := rates.get(each[:3], each.margin_rate)) != each.margin_rate:
+            yield f"{code} margin goes from {percent(rate)} to {percent(each.margin_rate)} ({each.basis})"
+        if old.relief and not new.relief and _holds_both_sides(after, product_of(code)):
+            yield f"{code} leaves larger-side relief"
+        if old.phase != new.phase:
+            yield f"{code} enters {new.phase}, with its position limit"
+        if new.trading_day == new.outlook.last_trading_day:
+            yield f"{code} expires, and its lots go to delivery"
+    for code in sorted({key[0] for key in rates} - {each.contract for each in after.positions}):
+        if not any(each.contract == code for each in after.obligations):
+            yield f"{code} has expired"
+
+
+def _holds_both_sides(settled: DaySettled, product: str) -> bool:
+    return len({each.side for each in settled.positions if product_of(each.contract) == product}) > 1

@@ -1,0 +1,31 @@
+"""Short ways to write made-up tables. In June 2025, rb2510 and ss2510 are in their general months."""
+
+from tests.desk import TRADES
+
+MON, TUE, WED, THU, FRI = (f"2025-06-{day:02}" for day in range(9, 14))
+
+
+def table(heading):
+    return lambda *rows: "\n".join([heading, *rows])
+
+
+accounts = table("account,type,holder,member")
+cash = table("trading_day,account,amount")
+carried = table("trading_day,account,contract,side,lots,open_price,purpose")
+trades = table(f"{TRADES},purpose")
+prices = table("trading_day,contract,settlement,open_interest,locked")
+quotas = table("trading_day,action,holder,contract,side,purpose,period,lots")
+orders = table("account,side,lots")
+
+
+def companies(*names):
+    return accounts(*(f"{name},company,," for name in names))
+
+
+def found(desk, kind, day=None):
+    """The subjects of a day's breaches of one kind."""
+    return [row["subject"] for row in desk.show("breaches", day) if row["kind"] == kind]
+
+
+def columns(rows, *names):
+    return [tuple(row[name] for name in names) for row in rows]
