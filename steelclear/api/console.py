@@ -1,7 +1,30 @@
 """The web console."""
 
+import os
+from collections.abc import Callable, Sequence
+
 from steelclear.api.base import Base
 
 
+def _announce(address: str) -> None:
+    print(f"The console is at {address} (Ctrl-C stops it)", flush=True)
+
+
 class Console(Base):
-    pass
+    def serve(
+        self,
+        *,
+        port: int = 8000,
+        host: str = "127.0.0.1",
+        token: str | None = None,
+        allow_hosts: Sequence[str] = (),
+        ready: Callable[[str], None] = _announce,
+    ) -> None:
+        """Serve the console until interrupted. `ready` is given its address once the port is open.
+
+        `token` is by default STEELCLEAR_TOKEN. Without one, only a loopback address is served.
+        """
+        from steelclear.web.serving import serve
+
+        token = os.environ.get("STEELCLEAR_TOKEN") or None if token is None else token
+        serve(self._database, host, port, token, allow_hosts, ready)

@@ -1,7 +1,45 @@
 """The web console."""
 
-from steelclear.cli.commands import Commands
+from __future__ import annotations
+
+from argparse import Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from steelclear.cli.commands import DONE, Commands
+from steelclear.errors import Refused
+
+if TYPE_CHECKING:
+    from steelclear import Ledger
+
+_LONGEST_TOKEN_FILE = 1024
 
 
 def register(commands: Commands) -> None:
-    pass
+    serve = commands.add("serve", "the read-only web console and JSON API", _serve, formats=())
+    serve.add_argument(
+        "--port", type=int, default=8000, metavar="N", help="default: 8000; 0 takes a free one"
+    )
+    serve.add_argument(
+        "--host", default="127.0.0.1", metavar="ADDRESS", help="default: 127.0.0.1; others need a token"
+    )
+    serve.add_argument(
+        "--token-file", type=Path, metavar="FILE", help="holds the access token (default: STEELCLEAR_TOKEN)"
+    )
+    serve.add_argument(
+        "--allow-host", action="append", default=[], metavar="NAME", help="a host name to answer to as well"
+    )
+
+
+def _serve(ledger: Ledger, args: Namespace) -> int:
+    token = _read_token(args.token_file) if args.token_file else None
+    ledger.serve(port=args.port, host=args.host, token=token, allow_hosts=args.allow_host)
+    return DONE
+
+
+def _read_token(path: Path) -> str:
+    try:
+        with path.open(encoding="utf-8-sig", errors="replace") as file:
+            return file.read(_LONGEST_TOKEN_FILE).strip()
+    except OSError as error:
+        raise Refused(f"cannot read {path}: {error.strerror}") from None

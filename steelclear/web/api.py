@@ -1,0 +1,108 @@
+"""The JSON API: the rows that `show --format json` prints."""
+
+import json
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Path, Request, Response
+from fastapi import Query as Parameter
+from fastapi.params import Depends
+from fastapi.security import HTTPBearer
+from pydantic import BaseModel, ConfigDict, Field
+
+from steelclear.formats.output import render
+from steelclear.ledger import showing
+from steelclear.ledger.arguments import contract_of, optional_day
+from steelclear.projections.catalogue import VIEWS
+from steelclear.projections.view import Query
+from steelclear.web.shelf import Shelf
+
+PREFIX = "/api/v1"
+HEALTH = f"{PREFIX}/health"
+_MOST_ROWS = 10**12
+
+
+class Asked(BaseModel):
+    # A misspelt `as_of` must not pass for the latest day.
+    model_config = ConfigDict(extra="forbid")
+
+    as_of: str = Field("", description="The day's close. By default, the last settled day.")
+    known_at: str = Field("", description="A batch number or a time. By default, now.")
+    from_day: str = Field("", description="Every trading day from this one to as_of.")
+    account: str = Field("", description="Only this account.")
+    contract: str = Field("", description="Only this contract.")
+    search: str = Field("", description="Only rows with this in a text column.")
+    sort: str = Field("", description="A column. A leading minus puts the largest first.")
+    offset: int = Field(0, ge=0, le=_MOST_ROWS, description="Rows to skip.")
+    limit: int | None = Field(None, ge=1, le=_MOST_ROWS, description="Rows to return. By default, all.")
+
+
+class Refusal(BaseModel):
+    detail: str
+
+
+class Health(BaseModel):
+    status: Literal["ok"] = "ok"
+
+
+_HEADERS = {
+    "X-Total-Count": "The number of rows before paging.",
+    "X-Known-At": "The batch that was read.",
+    "X-Notes": "Caveats about the rows, as a JSON list.",
+    "Link": "The next page, of the same batch.",
+}
+_UNAVAILABLE: dict[int | str, dict[str, Any]] = {
+    503: {"model": Refusal, "description": "The ledger cannot be read."}
+}
+_RESPONSES: dict[int | str, dict[str, Any]] = {
+    200: {
+        "description": "Flat rows. Money, prices, weights and rates are decimal strings.",
+        "model": list[dict[str, str | int | bool | None]],
+        "headers": {
+            name: {"description": job, "schema": {"type": "string"}} for name, job in _HEADERS.items()
+        },
+    },
+    "4XX": {"model": Refusal, "description": "Refused, with the cause."},
+    **_UNAVAILABLE,
+}
+
+
+def routes(shelf: Shelf) -> APIRouter:
+    router = APIRouter(prefix=PREFIX)
+    # Declared for the schema's sake. The guard in front of every route does the checking.
+    bearer = [Depends(HTTPBearer(auto_error=False))]
+
+    @router.get("/health", summary="Whether the ledger can be read", responses=_UNAVAILABLE)
+    def health() -> Health:
+        with shelf.book():
+            return Health()
+
+    @router.get("/views", summary="The names of the views", dependencies=bearer)
+    def views() -> list[str]:
+        return list(VIEWS)
+
+    @router.get("/views/{view}", summary="The rows of a view", responses=_RESPONSES, dependencies=bearer)
+    def rows(
+        request: Request,
+        view: Annotated[str, Path(description="The view's name.", json_schema_extra={"enum": list(VIEWS)})],
+        asked: Annotated[Asked, Parameter()],
+    ) -> Response:
+        query = Query(
+            (),
+            account=asked.account or None,
+            contract=contract_of(asked.contract) if asked.contract else None,
+            search=asked.search,
+            sort=asked.sort,
+            offset=asked.offset,
+            limit=asked.limit,
+        )
+        with shelf.book(asked.known_at) as book:
+            table = showing.show(book, view, optional_day(asked.as_of), optional_day(asked.from_day), query)
+        headers = {"X-Total-Count": str(table.total), "X-Known-At": str(book.batch)}
+        if table.notes:
+            headers["X-Notes"] = json.dumps(table.notes)
+        if (seen := asked.offset + len(table)) < table.total:
+            following = request.url.include_query_params(offset=seen, known_at=book.batch)
+            headers["Link"] = f'<{PREFIX}/views/{view}?{following.query}>; rel="next"'
+        return Response(render(table, "json"), headers=headers, media_type="application/json")
+
+    return router

@@ -1,0 +1,48 @@
+"""What a page function returns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from steelclear.table import Row
+from steelclear.web.cells import Cell, cell, events_of
+from steelclear.web.charts import Bars, Chart, Timeline
+from steelclear.web.panels import Panel
+from steelclear.web.restated import Was
+from steelclear.web.visit import Visit
+
+
+class Fact(NamedTuple):
+    name: str
+    value: Cell
+    remark: str = ""
+
+
+class Link(NamedTuple):
+    text: str
+    url: str
+    current: bool = False
+
+
+@dataclass(frozen=True)
+class Page:
+    """Its parts are shown in this order."""
+
+    title: str
+    subtitle: str = ""
+    actions: Sequence[Link] = ()
+    tabs: Sequence[Link] = ()
+    figures: Sequence[Fact] = ()  # the headline ones
+    facts: Sequence[Fact] = ()
+    timeline: Timeline | None = None
+    charts: Sequence[Chart | Bars] = ()
+    panels: Sequence[Panel] = ()
+    document: str = ""  # shown as it is, in a fixed-width face
+
+
+def facts_of(visit: Visit, row: Row, columns: str, was: dict[str, Was] | None = None) -> list[Fact]:
+    events, was = events_of(visit, row), was or {}
+    return [
+        Fact(visit.words.label(name), cell(visit, name, row, was.get(name), events))
+        for name in columns.split()
+    ]

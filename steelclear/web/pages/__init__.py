@@ -1,0 +1,1 @@
+"""One function for each page: what it shows, and from which views."""

@@ -1,0 +1,90 @@
+"""The list of accounts, and one account."""
+
+from dataclasses import replace
+
+from fastapi import Response
+from fastapi.responses import RedirectResponse
+
+from steelclear.projections.catalogue import VIEWS
+from steelclear.projections.view import Query
+from steelclear.table import Row
+from steelclear.web import charts, totals
+from steelclear.web.page import Link, Page, facts_of
+from steelclear.web.pages import books, overview
+from steelclear.web.panels import LONG, Panel, daily
+from steelclear.web.restated import earlier_values
+from steelclear.web.visit import Visit
+
+_LISTED = "account name type equity margin available margin_call risk position_pnl fees"
+_FLOWS = "opening_balance cash close_pnl position_pnl fees"
+_RARE_FLOWS = ("delivery", "collateral", "other_products", "other_margin")
+
+
+def accounts(visit: Visit) -> Page:
+    say = visit.words.say
+    panel = Panel(
+        "accounts",
+        say("Funds and margin"),
+        lambda query: totals.named_margin(visit.book, visit.day, query),
+        say("No account was open on this day."),
+        _LISTED,
+        view="margin",
+        rows=LONG,
+        searchable=True,
+    )
+    return Page(say("Accounts"), say("The close of {}, in yuan", visit.day), panels=[panel])
+
+
+def account(visit: Visit) -> Page | Response:
+    name, say = visit.address.text("account"), visit.words.say
+    margin = VIEWS["margin"].page(visit.book, Query([visit.day], account=name))
+    if not margin:
+        # A holder, a member or a part of a name: the search finds their accounts.
+        return RedirectResponse(visit.address.to("/accounts", **{"accounts.search": name}))
+    row, was = margin[0], earlier_values(visit.book, visit.day, "margin", margin)[0]
+    flows = " ".join(
+        [_FLOWS, *(each for each in _RARE_FLOWS if row[each] or each in was), "realised_pnl floating_pnl"]
+    )
+    history = VIEWS["margin"].page(
+        visit.book, Query(visit.days_back(charts.CHARTED_DAYS), ranged=True, account=name)
+    )
+    series = [
+        charts.Series(visit.words.label(each), each, charts.column(history, each))
+        for each in ("equity", "margin")
+    ]
+    chart = charts.line_chart(
+        say("Equity and margin"), charts.days_of(history), series, visit.on_day, from_zero=True
+    )
+    return replace(
+        headed(visit, name),
+        figures=facts_of(visit, row, "equity margin available margin_call risk", was),
+        facts=facts_of(visit, row, flows, was),
+        charts=[chart],
+        panels=[
+            overview.calls(visit, name),
+            overview.breaches(visit, name),
+            books.positions_panel(visit, name),
+            books.fills_panel(visit, name),
+            daily(visit, history, f"trading_day {_FLOWS} equity margin available risk"),
+        ],
+    )
+
+
+def headed(visit: Visit, name: str) -> Page:
+    """The heading and the tabs that an account's pages share."""
+    say, label = visit.words.say, visit.words.label
+    found = VIEWS["accounts"].page(visit.book, Query([visit.day], account=name))
+    opened: Row = found[0] if found else {}
+    parts = [opened.get("name"), label(str(opened.get("type", "")), "type")]
+    parts += [
+        f"{label(each)} {opened[each]}"
+        for each in ("holder", "member")
+        if opened.get(each) not in (None, name)
+    ]
+    paths = {"/account": say("Summary"), "/statement": say("Statement"), "/explanation": say("Explanation")}
+    tabs = [
+        Link(text, visit.address.to(path, account=name), path == visit.address.path)
+        for path, text in paths.items()
+    ]
+    tabs.append(Link(say("Events"), visit.address.to("/events", subject=name)))
+    return Page(say("Account {}", name), " · ".join(str(part) for part in parts if part), tabs=tabs)

@@ -1,0 +1,77 @@
+"""The pages that are views and nothing more."""
+
+from steelclear.web.page import Page
+from steelclear.web.panels import LONG, SHORT, Panel, view_panel
+from steelclear.web.visit import Visit
+
+_MEDIUM = 25  # rows, where several tables share a page
+
+
+def positions_panel(visit: Visit, account: str | None = None, contract: str | None = None) -> Panel:
+    columns = ["account"] * (not account) + ["contract"] * (not contract)
+    return view_panel(
+        visit,
+        "positions",
+        visit.words.say("No lots were held at this close."),
+        account,
+        contract,
+        columns=" ".join([*columns, "side purpose lots mark position_pnl floating_pnl margin_rate margin"]),
+        sort="-lots" if contract else None,
+        rows=SHORT if account or contract else _MEDIUM,
+        searchable=not account,
+    )
+
+
+def fills_panel(visit: Visit, account: str | None = None) -> Panel:
+    return view_panel(
+        visit,
+        "fills",
+        visit.words.say("Nothing was traded on this day."),
+        account,
+        columns=("" if account else "account ")
+        + "trade_id time contract side offset purpose price lots fee forced",
+        rows=SHORT if account else _MEDIUM,
+        # Fills are read from the log, so sorting everyone's would mean reading the whole day.
+        sortable=account is not None,
+    )
+
+
+def positions(visit: Visit) -> Page:
+    say = visit.words.say
+    panels = [positions_panel(visit), fills_panel(visit)]
+    return Page(say("Positions and fills"), say("The close of {}, in yuan", visit.day), panels=panels)
+
+
+def limits(visit: Visit) -> Page:
+    say = visit.words.say
+    held = view_panel(
+        visit,
+        "limits",
+        say("No lots were held at this close."),
+        columns="holder holder_type contract side lots limit used next_limit note",
+        sort="-used",
+        rows=_MEDIUM,
+        searchable=True,
+    )
+    quotas = view_panel(visit, "quotas", say("No holder has a hedge or arbitrage quota."))
+    members = view_panel(
+        visit,
+        "members",
+        say("No account names an exchange member."),
+        columns="member type accounts margin funds reserve minimum withdrawable may_open",
+    )
+    subtitle = say("Each holder's lots beside the limit in force on {}", visit.day)
+    return Page(say("Limits"), subtitle, panels=[held, quotas, members])
+
+
+def journal(visit: Visit) -> Page:
+    say = visit.words.say
+    panel = view_panel(
+        visit,
+        "journal",
+        say("No money moved on this day."),
+        columns="account entry book ref amount",
+        rows=LONG,
+        sortable=False,
+    )
+    return Page(say("Journal"), say("The double entries of {}, in yuan", visit.day), panels=[panel])

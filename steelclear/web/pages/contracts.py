@@ -1,0 +1,113 @@
+"""The list of contracts, and one contract."""
+
+from dataclasses import replace
+from decimal import Decimal
+
+from steelclear.domain.life import Life
+from steelclear.domain.money import percent
+from steelclear.ledger import timetable
+from steelclear.ledger.arguments import contract_of
+from steelclear.projections.catalogue import VIEWS
+from steelclear.projections.view import Query
+from steelclear.table import Table
+from steelclear.web import charts
+from steelclear.web.page import Link, Page, facts_of
+from steelclear.web.pages import books, overview
+from steelclear.web.panels import LONG, Panel, daily, held, view_panel
+from steelclear.web.restated import earlier_values
+from steelclear.web.visit import Visit
+
+_DAILY = "settlement next_limit_down next_limit_up margin_rate margin_basis open_interest locked"
+
+
+def contracts(visit: Visit) -> Page:
+    say = visit.words.say
+    columns = f"contract phase last_trading_day {_DAILY} delivery_price"
+    panel = view_panel(
+        visit,
+        "contracts",
+        say("No contract was listed on this day."),
+        columns=columns,
+        rows=LONG,
+        searchable=True,
+    )
+    return Page(say("Contracts"), say("The close of {}, in yuan a tonne", visit.day), panels=[panel])
+
+
+def contract(visit: Visit) -> Page:
+    code, say, label = contract_of(visit.address.text("contract")), visit.words.say, visit.words.label
+    life = timetable.life_in(visit.book.reference, code)
+    life = visit.book.reference.life(code, visit.day) or life
+    alive = list(life.calendar.days(life.listed, life.last_delivery_day))
+    days = [day for day in alive if day <= visit.day]
+    history = VIEWS["contracts"].page(visit.book, Query(days, ranged=True, contract=code))
+    product = (visit.words.language == "zh" and life.rules.name_zh) or life.rules.name.capitalize()
+    page = Page(
+        say("Contract {}", code),
+        say("{}, for delivery in {:%Y-%m}", product, life.month),
+        actions=[Link(say("Events"), visit.address.to("/events", subject=code))],
+        timeline=charts.timeline(
+            [(day, life.phase(day), label(life.phase(day), "phase")) for day in alive], visit.day
+        ),
+        charts=_charts(visit, history) if history else [],
+        panels=[_steps(visit, life), daily(visit, history, f"trading_day phase {_DAILY}")],
+    )
+    today = history.holding(row for row in history if row["trading_day"] == visit.day)
+    if not today:
+        return page
+    row, was = today[0], earlier_values(visit.book, visit.day, "contracts", today)[0]
+    facts = "phase listed last_trading_day last_delivery_day volume open_interest rulebook"
+    facts = " ".join(
+        [facts, *(name for name in ("locked", "delivery_price", "provisional", "note") if row[name])]
+    )
+    return replace(
+        page,
+        figures=facts_of(
+            visit, row, "settlement next_limit_down next_limit_up margin_rate hedge_margin_rate", was
+        ),
+        facts=facts_of(visit, row, facts, was),
+        panels=[
+            page.panels[0],
+            overview.breaches(visit, contract=code),
+            books.positions_panel(visit, contract=code),
+            page.panels[1],
+        ],
+    )
+
+
+def _steps(visit: Visit, life: Life) -> Panel:
+    say = visit.words.say
+    rows = [
+        (day, kind, what, rule, "passed" if day <= visit.day else "ahead")
+        for day, kind, what, rule in timetable.steps(life)
+    ]
+    table = Table(("day", "kind", "step", "rule", "status"), rows)
+    return Panel("steps", say("Its life, step by step"), held(table), "", rows=LONG)
+
+
+def _charts(visit: Visit, history: Table) -> list[charts.Chart]:
+    say, label, days = visit.words.say, visit.words.label, charts.days_of(history)
+
+    def edge(name: str) -> list[Decimal | None]:
+        """A day's band was fixed at the settlement before it."""
+        return [None, *charts.column(history, name)[:-1]]
+
+    settlement = charts.Series(label("settlement"), "equity", charts.column(history, "settlement"))
+    band = say("Price band"), edge("next_limit_down"), edge("next_limit_up")
+    prices = charts.line_chart(
+        say("Settlement price and band"), days, [settlement], visit.on_day, band, charts.HALF
+    )
+    rates = [
+        charts.Series(label(name), look, charts.column(history, name), stepped=True)
+        for name, look in (("margin_rate", "margin"), ("next_price_limit", "limit"))
+    ]
+    margin = charts.line_chart(
+        say("Margin rate and price limit"),
+        days,
+        rates,
+        visit.on_day,
+        width=charts.HALF,
+        written=percent,
+        from_zero=True,
+    )
+    return [prices, margin] if any(settlement.values) else [margin]

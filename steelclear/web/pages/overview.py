@@ -1,0 +1,99 @@
+"""The day at a glance."""
+
+from dataclasses import replace
+from decimal import Decimal
+from itertools import pairwise
+from typing import cast
+
+from steelclear.store.book import Book
+from steelclear.web import charts, totals
+from steelclear.web.cells import Cell, cell
+from steelclear.web.page import Fact, Page
+from steelclear.web.panels import Panel, view_panel
+from steelclear.web.restated import Was
+from steelclear.web.visit import Visit
+
+_RISK_PERCENTS = (0, 25, 50, 80, 100)
+_CONTRACTS_CHARTED = 6
+# Each earlier version of the totals is a sum over every account.
+_RESTATEMENTS_SUMMED = 3
+_SORTED_BY = {"pnl": "position_pnl", "available": "available"}
+
+
+def overview(visit: Visit) -> Page:
+    say = visit.words.say
+    return Page(
+        say("The day at a glance"),
+        say("The close of {}, in yuan", visit.day),
+        figures=_figures(visit),
+        charts=[_by_risk(visit), _by_contract(visit)],
+        panels=[
+            replace(calls(visit), sort="-amount"),
+            breaches(visit),
+        ],
+    )
+
+
+def calls(visit: Visit, account: str | None = None) -> Panel:
+    panel = view_panel(visit, "calls", visit.words.say("No margin call stands at this close."), account)
+    return replace(panel, title=visit.words.say("Margin calls"))
+
+
+def breaches(visit: Visit, account: str | None = None, contract: str | None = None) -> Panel:
+    return view_panel(
+        visit, "breaches", visit.words.say("No rule was breached on this day."), account, contract
+    )
+
+
+def _figures(visit: Visit) -> list[Fact]:
+    say, now = visit.words.say, totals.day_totals(visit.book, visit.day)
+    was: dict[str, Was] = {}
+    for batch in visit.restated_by[:_RESTATEMENTS_SUMMED]:
+        for name, value in totals.day_totals(Book(visit.book.connection, batch - 1), visit.day).items():
+            if value != now[name]:
+                was.setdefault(name, Was(value, batch))
+    remarks = {
+        "equity": say("Accounts: {:,}", now["accounts"]),
+        "margin_call": say("Accounts short of funds: {:,}", now["called"]),
+    }
+    return [
+        Fact(
+            visit.words.label(name),
+            cell(visit, name, now, was.get(name), _accounts(visit, _SORTED_BY.get(name, f"-{name}"))),
+            remarks.get(name, ""),
+        )
+        for name in ("equity", "margin", "available", "pnl", "fees", "margin_call")
+    ]
+
+
+def _accounts(visit: Visit, sort: str) -> str:
+    return visit.address.to("/accounts", **{"accounts.sort": sort})
+
+
+def _by_risk(visit: Visit) -> charts.Bars:
+    say, counts = visit.words.say, totals.accounts_by_risk(visit.book, visit.day, _RISK_PERCENTS)
+    names = [
+        say("No margin"),
+        *(f"{low}–{high}%" for low, high in pairwise(_RISK_PERCENTS)),
+        say("Over 100%"),
+    ]
+    looks = ["", "", "", "", "warn", "bad"]
+    rows = [
+        (
+            name,
+            Decimal(count),
+            Cell(f"{count:,}", f"figure {look if count else 'nil'}", _accounts(visit, "-risk")),
+        )
+        for name, count, look in zip(names, counts, looks, strict=True)
+    ]
+    return charts.bars(say("Accounts by risk (margin over equity)"), rows)
+
+
+def _by_contract(visit: Visit) -> charts.Bars:
+    rows = []
+    for row in totals.margin_by_contract(visit.book, visit.day, _CONTRACTS_CHARTED):
+        link = visit.address.to("/contract", contract=row["contract"])
+        rows.append(
+            (str(row["contract"]), cast(Decimal, row["margin"]), cell(visit, "margin", row, events=link))
+        )
+    return charts.bars(visit.words.say("Contracts with the most margin"), rows)

@@ -1,0 +1,46 @@
+"""The API's manual, drawn from its OpenAPI schema."""
+
+from typing import Any
+
+from steelclear.projections.catalogue import VIEWS
+from steelclear.table import Table
+from steelclear.web.api import PREFIX
+from steelclear.web.page import Link, Page
+from steelclear.web.panels import LONG, Panel, held
+from steelclear.web.visit import Visit
+
+
+def api(visit: Visit, schema: dict[str, Any]) -> Page:
+    say = visit.words.say
+    operations = {path: methods["get"] for path, methods in schema["paths"].items()}
+    rows = operations[f"{PREFIX}/views/{{view}}"]
+
+    def panel(name: str, title: str, column: str, described: dict[str, str]) -> Panel:
+        table = Table((column, "meaning"), ((key, say(text)) for key, text in described.items()))
+        return Panel(name, title, held(table), "", rows=LONG, sortable=False)
+
+    parameters = {each["name"]: each["description"] for each in rows["parameters"]}
+    headers = {name: each["description"] for name, each in rows["responses"]["200"]["headers"].items()}
+    statuses = {status: each["description"] for status, each in rows["responses"].items()}
+    return Page(
+        say("JSON API"),
+        say("The rows that the command line prints, for scripts"),
+        actions=[
+            Link(say("OpenAPI schema"), f"{PREFIX}/openapi.json"),
+            Link(say("Try it"), visit.address.to(f"{PREFIX}/views/margin", lang=None, limit=5)),
+        ],
+        panels=[
+            panel(
+                "routes",
+                say("Routes"),
+                "route",
+                {f"GET {path}": each["summary"] for path, each in operations.items()},
+            ),
+            panel("parameters", say("Parameters of a view"), "parameter", parameters),
+            panel("headers", say("Headers of the answer"), "header", headers),
+            panel("statuses", say("Statuses"), "http_status", statuses),
+            panel(
+                "views", say("Views"), "view_name", {name: visit.words.label(name, "view") for name in VIEWS}
+            ),
+        ],
+    )

@@ -1,0 +1,113 @@
+"""A table on a page: how it is loaded, and one page of it laid out."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from steelclear.ledger import showing
+from steelclear.projections.view import Query, cut_page
+from steelclear.table import Table
+from steelclear.web.cells import Cell, cell, events_of, is_figure
+from steelclear.web.restated import earlier_values
+from steelclear.web.visit import Visit
+
+SHORT, LONG = 10, 50  # rows on a page
+
+
+@dataclass(frozen=True)
+class Panel:
+    name: str  # in the address, and of the downloaded file
+    title: str
+    load: Callable[[Query], Table]
+    empty: str  # what to say when it has no rows
+    columns: str = ""  # those shown, by default all; a download has them all
+    view: str = ""  # the one whose rows these are, for marking what was restated
+    subject: str | None = None  # whose events lie behind rows that name nobody
+    sort: str | None = None
+    rows: int = SHORT
+    sortable: bool = True
+    searchable: bool = False
+
+    def query(self, visit: Visit) -> Query:
+        given = visit.address.given
+        sort = given.get(f"{self.name}.sort", self.sort) if self.sortable else self.sort
+        return Query((), search=given.get(f"{self.name}.search") if self.searchable else None, sort=sort)
+
+
+def view_panel(
+    visit: Visit, view: str, empty: str, account: str | None = None, contract: str | None = None, **more: Any
+) -> Panel:
+    def load(query: Query) -> Table:
+        return showing.show(
+            visit.book, view, visit.day, None, replace(query, account=account, contract=contract)
+        )
+
+    return Panel(view, visit.words.label(view, "view"), load, empty, view=view, **more)
+
+
+def held(table: Table) -> Callable[[Query], Table]:
+    """The loader for rows already in hand."""
+
+    def load(query: Query) -> Table:
+        page = cut_page(query, table.columns, [list(row.values()) for row in table])
+        page.notes = table.notes
+        return page
+
+    return load
+
+
+def daily(visit: Visit, history: Table, columns: str) -> Panel:
+    """The figures that a chart is drawn from."""
+    say = visit.words.say
+    return Panel(
+        "history",
+        say("Day by day"),
+        held(history),
+        say("No day is settled yet."),
+        columns,
+        sort="-trading_day",
+    )
+
+
+class Heading(NamedTuple):
+    text: str
+    figures: bool
+    link: str | None
+    order: str | None  # as aria-sort spells it
+
+
+class Grid(NamedTuple):
+    panel: Panel
+    headings: list[Heading]
+    rows: list[list[Cell]]
+    search: str | None
+    page: int
+    pages: int
+    total: int
+    notes: list[str]
+
+
+def lay_out(visit: Visit, panel: Panel) -> Grid:
+    page = visit.address.number(f"{panel.name}.page", 1)
+    query = replace(panel.query(visit), offset=(page - 1) * panel.rows, limit=panel.rows)
+    table = panel.load(query)
+    pages = max(-(-table.total // panel.rows), 1)
+    if page > pages:
+        page, table = pages, panel.load(replace(query, offset=(pages - 1) * panel.rows))
+    columns = panel.columns.split() or table.columns
+    changed = earlier_values(visit.book, visit.day, panel.view, table) if panel.view else [{} for _ in table]
+    rows = []
+    for row, was in zip(table, changed, strict=True):
+        events = events_of(visit, row, panel.subject)
+        rows.append([cell(visit, name, row, was.get(name), events) for name in columns])
+    headings = [_heading(visit, panel, query.sort, name, table) for name in columns]
+    return Grid(panel, headings, rows, query.search, page, pages, table.total, table.notes)
+
+
+def _heading(visit: Visit, panel: Panel, sort: str | None, column: str, table: Table) -> Heading:
+    figures = any(is_figure(row[column]) for row in table)
+    order = {column: "ascending", f"-{column}": "descending"}.get(sort or "")
+    largest_first = order == "ascending" or (figures and order is None)
+    changes = {f"{panel.name}.sort": f"-{column}" if largest_first else column, f"{panel.name}.page": None}
+    link = f"{visit.address.changed(**changes)}#{panel.name}" if panel.sortable else None
+    return Heading(visit.words.label(column), figures, link, order)

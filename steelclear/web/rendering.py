@@ -1,0 +1,107 @@
+"""Pages as HTML, and their tables as files."""
+
+import codecs
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from fastapi import Request, Response
+from fastapi.responses import HTMLResponse
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from steelclear.errors import NotFound, Refused
+from steelclear.formats.output import printable, render
+from steelclear.ledger import showing
+from steelclear.ledger.arguments import optional_day
+from steelclear.web import charts
+from steelclear.web.page import Page
+from steelclear.web.panels import lay_out
+from steelclear.web.shelf import Shelf, status_of
+from steelclear.web.visit import Address, Visit
+from steelclear.web.wording import LANGUAGES, Wording
+
+_TEMPLATES = Environment(
+    loader=FileSystemLoader(Path(__file__).with_name("templates")),
+    autoescape=True,
+    undefined=StrictUndefined,
+    auto_reload=False,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.globals.update(languages=LANGUAGES, geometry=charts)
+_TEMPLATES.filters.update(printable=printable)
+_MEDIA = {
+    "csv": "text/csv",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "html": "text/html",
+    "txt": "text/plain",
+}
+
+Builder = Callable[[Visit], Page | Response]
+
+
+def wording_of(request: Request) -> Wording:
+    return Wording.chosen(request.query_params.get("lang"), request.headers.get("accept-language", ""))
+
+
+def local_path(path: str) -> str:
+    """A path that no browser can take for another site's address."""
+    return "/" + "".join(
+        letter for letter in path if letter.isascii() and (letter.isalnum() or letter in "/-")
+    ).lstrip("/")
+
+
+def html(request: Request, template: str, status: int = 200, **context: Any) -> Response:
+    words = wording_of(request)
+    shared = {
+        "address": Address(local_path(request.url.path), request.query_params),
+        "visit": None,
+        "section": "",
+        "words": words,
+        "say": words.say,
+        "signed_in": request.app.state.access.needs_token,
+    }
+    return HTMLResponse(_TEMPLATES.get_template(template).render(shared | context), status)
+
+
+def respond(shelf: Shelf, request: Request, build: Builder, section: str, of_a_day: bool) -> Response:
+    """A page `of_a_day` shows a settled day's figures. The log's pages do without one."""
+    address = Address(request.url.path, request.query_params)
+    try:
+        with shelf.book(address.given.get("known_at")) as book:
+            as_of = optional_day(address.given.get("as_of"))
+            day = showing.settled_day(book, as_of) if as_of and of_a_day else as_of or book.last_settled
+            # Every link names both clocks, so that it shows the same figures for good.
+            address.given |= {"known_at": str(book.batch)} | ({"as_of": str(day)} if day else {})
+            visit = Visit(address, wording_of(request), book, day)
+            shared = {"visit": visit, "address": address, "section": section}
+            if of_a_day and day is None:
+                return html(request, "unsettled.html", 200, **shared)
+            page = build(visit)
+            if isinstance(page, Response):
+                return page
+            if wanted := request.query_params.get("download"):
+                return _download(visit, page, wanted)
+            grids = [lay_out(visit, panel) for panel in page.panels]
+            return html(request, "page.html", 200, page=page, grids=grids, of_a_day=of_a_day, **shared)
+    except Refused as refusal:
+        return html(request, "refused.html", status_of(refusal), cause=str(refusal), section=section)
+
+
+def _download(visit: Visit, page: Page, wanted: str) -> Response:
+    name, _, suffix = wanted.partition(".")
+    panel = next((each for each in page.panels if each.name == name), None)
+    if panel is None or suffix not in ("csv", "xlsx"):
+        raise NotFound(f"this page has no download {wanted!r}")
+    table = panel.load(panel.query(visit))
+    # Without the mark, a spreadsheet reads Chinese text in the local code page.
+    content = codecs.BOM_UTF8 + render(table, "csv") if suffix == "csv" else render(table, "xlsx")
+    return attachment(visit, name, suffix, content)
+
+
+def attachment(visit: Visit, name: str, suffix: str, content: bytes) -> Response:
+    named = (visit.address.given.get(key, "") for key in ("account", "contract", "subject"))
+    plain = [text for text in named if text.isascii() and text.isalnum()]
+    stem = "-".join([name, *plain, str(visit.as_of or "unsettled"), f"batch{visit.book.batch}"])
+    headers = {"Content-Disposition": f'attachment; filename="{stem}.{suffix}"'}
+    return Response(content, headers=headers, media_type=_MEDIA[suffix])

@@ -1,0 +1,105 @@
+"""One request for a page: its address, its language, and the books at its two clocks."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from urllib.parse import urlencode
+
+from steelclear.errors import NotFound, Refused
+from steelclear.projections.history import recorded_at
+from steelclear.store.book import Book
+from steelclear.store.log import last_batch
+from steelclear.web.restated import restating_batches
+from steelclear.web.wording import Wording
+
+_CARRIED = ("as_of", "known_at", "lang")
+_NAMING = ("account", "contract", "subject", "batch", "position", "method")
+_OF_A_TABLE = (".sort", ".page", ".search")
+_MOST_DIGITS = 12
+
+
+class Address:
+    """Where a page is. Parameters that no page reads are dropped, so no link passes them on."""
+
+    def __init__(self, path: str, given: Mapping[str, str]) -> None:
+        self.path = path
+        self.given = {
+            name: value
+            for name, value in given.items()
+            if value and (name in _CARRIED or name in _NAMING or name.endswith(_OF_A_TABLE))
+        }
+
+    def to(self, path: str, **parameters: object) -> str:
+        """Another page, at the same two clocks."""
+        return _url(path, {name: self.given.get(name) for name in _CARRIED} | parameters)
+
+    def changed(self, **parameters: object) -> str:
+        """This page again. None removes a parameter."""
+        return _url(self.path, {**self.given, **parameters})
+
+    def others(self, *replaced: str) -> dict[str, str]:
+        """What a form must carry along. It goes back to each table's first page."""
+        return {k: v for k, v in self.given.items() if k not in replaced and not k.endswith(".page")}
+
+    def text(self, name: str) -> str:
+        if name not in self.given:
+            raise Refused(f"the address names no {name}")
+        return self.given[name]
+
+    def number(self, name: str, default: int | None = None) -> int:
+        if default and name not in self.given:
+            return default
+        text = self.text(name)
+        if not (text.isascii() and text.isdigit() and len(text) <= _MOST_DIGITS and int(text)):
+            raise Refused(f"{name} must be a whole number, from 1 up")
+        return int(text)
+
+
+def _url(path: str, parameters: Mapping[str, object]) -> str:
+    query = urlencode({name: value for name, value in parameters.items() if value is not None})
+    return f"{path}?{query}" if query else path
+
+
+@dataclass
+class Visit:
+    address: Address
+    words: Wording
+    book: Book
+    as_of: date | None  # None while nothing is settled
+
+    @property
+    def day(self) -> date:
+        if self.as_of is None:
+            raise NotFound(f"no day was settled as of batch {self.book.batch}; `settle` does that")
+        return self.as_of
+
+    @cached_property
+    def latest_batch(self) -> int:
+        head = last_batch(self.book.connection)
+        return head.batch if head else 0
+
+    @cached_property
+    def restated_by(self) -> list[int]:
+        """The batches that have restated the day, newest first."""
+        return restating_batches(self.book, self.as_of) if self.as_of else []
+
+    @property
+    def takes_orders(self) -> bool:
+        return self.book.reference.general_rules(self.as_of or date.max).matching is not None
+
+    def recorded(self, batch: int) -> str:
+        return f"{recorded_at(self.book.log.header(batch)):%Y-%m-%d %H:%M:%S}"
+
+    def neighbour(self, step: int) -> date | None:
+        """The settled day before (-1) or after (1)."""
+        days = self.book.settled_days[::step]
+        return (
+            next((each for each in days if (each - self.day).days * step > 0), None) if self.as_of else None
+        )
+
+    def on_day(self, day: date) -> str:
+        return self.address.changed(as_of=day)
+
+    def days_back(self, most: int) -> list[date]:
+        return [each for each in self.book.settled_days if each <= self.day][-most:]
