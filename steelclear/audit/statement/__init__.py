@@ -1,0 +1,1 @@
+"""The daily statement that a client is sent."""

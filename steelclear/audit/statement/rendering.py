@@ -1,0 +1,64 @@
+"""One account's statement for a settled day, in the format asked for."""
+
+from datetime import date
+from typing import cast, get_args
+
+from steelclear.audit.statement.as_text import as_text
+from steelclear.audit.statement.books import DayBooks
+from steelclear.audit.statement.document import Document
+from steelclear.audit.statement.layout import Layout
+from steelclear.errors import NotFound, Refused
+from steelclear.formats import output
+from steelclear.formats.statement import Method
+from steelclear.ledger import showing
+from steelclear.store.book import Book
+from steelclear.table import Table, Value
+
+METHODS = get_args(Method)
+FORMATS = ("text", "html", "xlsx", "json", "csv")
+
+
+def render(
+    book: Book, account: str, day: date | None, method: str = "mark_to_market", format: str = "text"
+) -> bytes:
+    """Text is UTF-8. With no day, the last settled one."""
+    for given, choices in ((method, METHODS), (format, FORMATS)):
+        if given not in choices:
+            raise Refused(f"{given!r} is not one of {', '.join(choices)}")
+    document = _document(book, account, showing.settled_day(book, day), cast(Method, method))
+    if format == "text":
+        return as_text(document).encode()
+    if format == "html":
+        from steelclear.audit.statement.as_html import as_html
+
+        return as_html(document).encode()
+    if format == "xlsx":
+        return output.workbook(_sheets(document))
+    return output.render(document.flat(), cast(output.Format, format))
+
+
+def _document(book: Book, account: str, day: date, method: Method) -> Document:
+    opened = showing.opened(book, account)
+    if opened is None:
+        raise NotFound(f"there is no account {account} as of batch {book.batch}")
+    books = DayBooks(book, day, [account]).of(account)
+    if books is None:
+        raise NotFound(f"account {account} was opened on {opened.trading_day}, after {day}")
+    return Layout(books, method).document(opened.name)
+
+
+def _sheets(document: Document) -> dict[str, Table]:
+    head: list[tuple[Value, Value]] = [
+        ("客户号 Client ID", document.account),
+        ("客户名称 Client Name", document.name),
+        ("日期 Date", document.day),
+        *((str(label), value) for label, value in (*document.flows, *document.levels)),
+        *((remark, None) for remark in document.remarks),
+        ("账本批次 Ledger batch", document.batch),
+        ("封签 Seal", document.seal),
+    ]
+    sheets = {"资金状况": Table((document.title, "数值 Value"), head)}
+    for section in document.sections:
+        headings = [str(column) for column in section.columns]
+        sheets[section.title.chinese] = Table(headings, [*section.cells(), section.totals()])
+    return sheets
