@@ -1,7 +1,12 @@
-"""Answering an auditor or a regulator."""
+"""Answering an auditor or a regulator, and keeping copies."""
 
-from steelclear.api.base import Base
-from steelclear.ledger.arguments import Day, Knowledge, optional_day
+from pathlib import Path
+
+from steelclear.api.base import Base, File
+from steelclear.ledger.arguments import Day, Knowledge, contract_of, day_of, knowledge_of, optional_day
+from steelclear.ledger.settling import Progress
+from steelclear.ledger.writer import Receipt
+from steelclear.store.book import Book
 from steelclear.table import Table
 
 
@@ -12,3 +17,53 @@ class Audit(Base):
 
         with self._book(known_at) as book:
             return explain(book, account, optional_day(as_of))
+
+    def diff(
+        self,
+        *,
+        between: tuple[Knowledge, Knowledge],
+        as_of: Day | None = None,
+        account: str | None = None,
+        contract: str | None = None,
+    ) -> Table:
+        """What changed about a day between two batches or times, who changed it and why."""
+        from steelclear.audit.diff import diff
+
+        code = contract_of(contract) if contract else None
+        with self._database.reading() as connection:
+            first, second = (Book.known_at(connection, knowledge_of(each)).batch for each in between)
+            return diff(connection, optional_day(as_of), first, second, account, code)
+
+    def inquiry(
+        self,
+        *accounts: str,
+        from_day: Day,
+        to_day: Day,
+        output: File,
+        known_at: Knowledge = None,
+        progress: Progress | None = None,
+    ) -> Table:
+        """Write an evidence pack. The one row says what it holds, and the seal that it leads to."""
+        from steelclear.audit.inquiry.packing import write_pack
+
+        with self._book(known_at) as book:
+            return write_pack(book, accounts, day_of(from_day), day_of(to_day), Path(output), progress)
+
+    def backup(self, file: File) -> Receipt:
+        """Copy the ledger to a new SQLite file, while it is in use."""
+        from steelclear.audit.backup.copying import backup
+
+        return backup(self._database, Path(file))
+
+    def export(self, file: File) -> Receipt:
+        """Write the log to a new file as JSON Lines, compressed if the name ends in .gz."""
+        from steelclear.audit.backup.copying import export
+
+        return export(self._database, Path(file))
+
+    def restore(self, file: File, *, seal: str | None = None, progress: Progress | None = None) -> Receipt:
+        """Create this ledger from an export or a backup. A `seal` noted earlier must be in its chain."""
+        from steelclear.audit.backup.restoring import restore
+        from steelclear.audit.verify import noted_seal
+
+        return restore(self._database, Path(file), None if seal is None else noted_seal(seal), progress)

@@ -1,15 +1,20 @@
-"""Answering an auditor or a regulator."""
+"""Answering an auditor or a regulator, and keeping copies."""
 
 from __future__ import annotations
 
 from argparse import Namespace
+from itertools import groupby
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from steelclear.cli.commands import DONE, Commands, add_as_of, add_known_at
-from steelclear.cli.terminal import emit, say, warn
+from steelclear.cli.terminal import emit, progress_bar, say, say_seal, warn
+from steelclear.errors import Refused
+from steelclear.table import Table
 
 if TYPE_CHECKING:
     from steelclear import Ledger
+    from steelclear.ledger.writer import Receipt
 
 
 def register(commands: Commands) -> None:
@@ -17,6 +22,28 @@ def register(commands: Commands) -> None:
     explain.add_argument("account", metavar="ACCOUNT")
     add_as_of(explain)
     add_known_at(explain)
+
+    diff = commands.add("diff", "what changed about a day between two batches, by whom and why", _diff)
+    add_as_of(diff)
+    diff.add_argument(
+        "--between", nargs=2, required=True, metavar="BATCH", help="batches or times, the earlier first"
+    )
+    diff.add_argument("--account", metavar="ID")
+    diff.add_argument("--contract", metavar="CODE")
+
+    inquiry = commands.add("inquiry", "an evidence pack on some accounts", _inquiry, formats=())
+    inquiry.add_argument("--account", nargs="+", action="extend", required=True, metavar="ID")
+    inquiry.add_argument("--from", dest="from_day", required=True, metavar="DAY")
+    inquiry.add_argument("--to", dest="to_day", required=True, metavar="DAY")
+    inquiry.add_argument("--output", type=Path, required=True, metavar="PACK.zip")
+    add_known_at(inquiry)
+
+    backup = commands.add("backup", "copy the ledger to a new SQLite file, while it is in use", _backup)
+    export = commands.add("export", "write the log to a new file, as JSON Lines", _export)
+    restore = commands.add("restore", "create a ledger from an export or a backup", _restore)
+    for parser in (backup, export, restore):
+        parser.add_argument("file", type=Path, metavar="FILE")
+    restore.add_argument("--seal", metavar="HEX", help="a seal noted earlier, which must be in the chain")
 
 
 def _explain(ledger: Ledger, args: Namespace) -> int:
@@ -30,4 +57,62 @@ def _explain(ledger: Ledger, args: Namespace) -> int:
     say("\n".join([heading[0].upper() + heading[1:], *outline(table)]), args)
     for note in notes:
         warn(f"note: {note}")
+    return DONE
+
+
+def _diff(ledger: Ledger, args: Namespace) -> int:
+    table = ledger.diff(between=args.between, as_of=args.as_of, account=args.account, contract=args.contract)
+    if args.format != "table" or args.output or not table:
+        emit(table, args)
+        return DONE
+    from steelclear.formats.output import shown
+
+    for batch, rows in groupby(table, key=lambda row: row["batch"]):
+        changes = table.holding(rows)
+        when, who, why = (shown(changes[0][name]) for name in ("recorded_at", "operator", "reason"))
+        gap = "" if batch == table[0]["batch"] else "\n"
+        say(f"{gap}Batch {batch}, {when[:19].replace('T', ' ')}, by {who}{': ' if why else ''}{why}", args)
+        emit(changes.only(*table.columns[1:-3]), args)
+    return DONE
+
+
+def _inquiry(ledger: Ledger, args: Namespace) -> int:
+    options = {name: getattr(args, name) for name in ("from_day", "to_day", "output", "known_at")}
+    with progress_bar("proving", "batch") as progress:
+        written = ledger.inquiry(*args.account, **options, progress=progress)
+    (pack,) = written
+    for note in written.notes:
+        warn(f"note: {note}")
+    withheld = f"; {pack['withheld']} withheld, as they name another client" if pack["withheld"] else ""
+    say(f"Wrote {args.output}: {pack['events']} events proved{withheld}.", args)
+    say(f"Batch {pack['batch']}, seal {pack['seal']}", args)
+    return DONE
+
+
+def _backup(ledger: Ledger, args: Namespace) -> int:
+    return _report(f"Copied the ledger to {args.file}.", ledger.backup(_file(args)), args)
+
+
+def _export(ledger: Ledger, args: Namespace) -> int:
+    return _report(f"Exported the log to {args.file}.", ledger.export(_file(args)), args)
+
+
+def _restore(ledger: Ledger, args: Namespace) -> int:
+    with progress_bar("rebuilding", "day") as progress:
+        receipt = ledger.restore(_file(args), seal=args.seal, progress=progress)
+    return _report(f"Restored the ledger from {args.file}, with every seal checked.", receipt, args)
+
+
+def _file(args: Namespace) -> Path:
+    file: Path = args.file
+    if args.output and args.output.resolve() == file.resolve():
+        raise Refused(f"--output is for the batch and seal, and would destroy {file}; leave it out")
+    return file
+
+
+def _report(done: str, receipt: Receipt, args: Namespace) -> int:
+    if args.format != "table" or args.output:
+        emit(Table(("batch", "seal"), [receipt]), args)
+    say(done, args)
+    say_seal(*receipt, args)
     return DONE

@@ -46,7 +46,8 @@ def position_limits(records: Records) -> Iterator[Line]:
             working += f"; {row['next_limit']:,} on the next trading day"
         yield Line("limit", name, limit, working, cited, [*behind, quote.settled, checked if adds else None])
         shares = [
-            f"{each.lots:,} {each.purpose} in {day.account}{' (not counted)' if each.purpose == 'hedge' else ''}"
+            f"{each.lots:,} {each.purpose} in {day.account}"
+            + (" (not counted)" if each.purpose == "hedge" else "")
             for day in days
             for each in day.positions
             if each[:2] == (contract, side)

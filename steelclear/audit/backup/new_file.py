@@ -1,0 +1,45 @@
+"""A new file that appears whole, and never in the place of another."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from steelclear.errors import Refused
+
+
+@contextmanager
+def new_file(path: Path) -> Iterator[Path]:
+    """Yields a name beside the path. What is written there takes the path if the block succeeds."""
+    taken = Refused(f"{path} already exists, and is never overwritten; give another name")
+    draft = path.with_name(f".{os.urandom(8).hex()}.part") if path.name else path
+    try:
+        if os.path.lexists(path):
+            raise taken
+        draft.touch(exist_ok=False)
+        try:
+            yield draft
+            with draft.open("r+b") as file:
+                os.fsync(file.fileno())
+            if not _take(path, draft):
+                raise taken
+        finally:
+            for suffix in ("", "-wal", "-shm", "-journal"):
+                Path(f"{draft}{suffix}").unlink(missing_ok=True)
+    except OSError as error:
+        raise Refused(f"cannot write {path}: {error.strerror}") from error
+
+
+def _take(path: Path, draft: Path) -> bool:
+    try:
+        path.hardlink_to(draft)
+    except OSError:
+        # Either it is taken, or this file system has no links.
+        if os.path.lexists(path):
+            return False
+        draft.rename(path)
+    if os.name == "posix":
+        folder = os.open(path.parent, os.O_RDONLY)
+        os.fsync(folder)
+        os.close(folder)
+    return True

@@ -1,0 +1,108 @@
+"""The log as a stream of headers and events, checked against its seals as it passes."""
+
+from collections.abc import Iterable, Iterator
+from typing import Annotated, NamedTuple
+
+from pydantic import Field
+
+from steelclear.store import seals
+from steelclear.store.log import Log
+from steelclear.store.mapping import Entry, pack
+from steelclear.store.seals import NO_SEAL, Batch
+
+
+class OpenEvent(NamedTuple):
+    """An event as its seal covers it. `state` is its JSON, kept as text so that every byte survives."""
+
+    position: int
+    batch: int
+    aggregate: str
+    trading_day: str
+    subject: str
+    version: Annotated[int, Field(gt=0, lt=2**31)]
+    topic: str
+    slot: str
+    state: str
+
+    @classmethod
+    def of(cls, entry: Entry) -> "OpenEvent":
+        return cls(*entry[:8], entry.json.decode(errors="replace"))
+
+    @property
+    def entry(self) -> Entry:
+        return Entry(*self[:8], pack(self.state.encode()))
+
+    @property
+    def leaf(self) -> bytes:
+        return seals.leaf(self.position, *self[2:8], self.state.encode())
+
+
+Record = Batch | OpenEvent
+
+
+class Unsealed(Exception):
+    """The stream is not what its seals say."""
+
+
+def records_of(log: Log) -> Iterator[Record]:
+    """Each batch's header, then its events."""
+    for batch in log.batches():
+        yield batch
+        yield from map(OpenEvent.of, log.scan(batch.first_position, batch.first_position + batch.events - 1))
+
+
+def checked(records: Iterable[Record]) -> Iterator[Record]:
+    batch, root = None, _Root()
+    for record in records:
+        if isinstance(record, Batch):
+            _check_events(batch, root)
+            _check_link(batch, record)
+            batch, root = record, _Root()
+        elif batch and (record.batch, record.position) == (batch.batch, batch.first_position + root.leaves):
+            root.add(record.leaf)
+        else:
+            raise Unsealed(f"event {record.position} is out of place: one is missing, repeated or moved")
+        yield record
+    if batch is None:
+        raise Unsealed("it holds no batch")
+    _check_events(batch, root)
+
+
+def _check_link(previous: Batch | None, batch: Batch) -> None:
+    due = (previous.batch + 1, previous.first_position + previous.events) if previous else (1, 1)
+    if (batch.batch, batch.first_position) != due:
+        raise Unsealed(f"batch {due[0]} is missing or out of place")
+    if batch.seal != batch.seal_after(previous.seal if previous else NO_SEAL):
+        raise Unsealed(f"the header of batch {batch.batch} does not give its seal")
+
+
+def _check_events(batch: Batch | None, root: "_Root") -> None:
+    if batch and root.leaves != batch.events:
+        raise Unsealed(f"batch {batch.batch} has {root.leaves:,} of its {batch.events:,} events")
+    if batch and root.hex() != batch.root:
+        raise Unsealed(f"the events of batch {batch.batch} were altered: they do not give its root")
+
+
+class _Root:
+    """The root of `seals.Tree`, keeping one hash for each full subtree instead of every leaf."""
+
+    def __init__(self) -> None:
+        self.leaves = 0
+        self._peaks: list[bytes] = []
+
+    def add(self, node: bytes) -> None:
+        carry = self.leaves
+        while carry % 2:
+            node, carry = _joined(self._peaks.pop(), node), carry // 2
+        self._peaks.append(node)
+        self.leaves += 1
+
+    def hex(self) -> str:
+        *earlier, node = self._peaks or [b""]
+        for peak in reversed(earlier):
+            node = _joined(peak, node)
+        return node.hex()
+
+
+def _joined(left: bytes, right: bytes) -> bytes:
+    return bytes.fromhex(seals.Tree([left, right]).root)

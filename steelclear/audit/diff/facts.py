@@ -1,0 +1,121 @@
+"""What one stream says, broken into the items that a reader compares."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Literal, NamedTuple
+
+from steelclear.audit.particulars import particulars, title
+from steelclear.domain.account_events import DaySettled
+from steelclear.domain.contract_events import ContractSettled
+from steelclear.domain.day import DayCleared
+from steelclear.domain.events import Event, Input
+from steelclear.domain.fills import Fill, FillsMatched, FillsRecorded, standing_fills
+from steelclear.domain.holders import HolderChecked
+from steelclear.domain.inputs import CashMoved, PriceRecorded
+from steelclear.domain.members import MemberSettled
+from steelclear.domain.money import price, yuan
+from steelclear.domain.reference import CalendarAdopted
+from steelclear.projections.clearing import CONTRACTS, MARGIN, MEMBERS, QUOTAS
+from steelclear.projections.projection import Projection
+from steelclear.table import Value
+
+_COUNTS = ("fills", "movements")
+_QUOTA_KEY = ("contract", "side", "purpose")
+_CAPS = tuple(name for name in CONTRACTS.columns if name.startswith("next_cap") or name == "cap_basis")
+
+
+class Fact(NamedTuple):
+    kind: Literal["input", "figure"]
+    item: str
+    fields: dict[str, Value]
+    # Whether it comes and goes as one row, as a fill does, rather than as a row for each field.
+    whole: bool = False
+    contract: str | None = None  # or a product
+    source: str = ""
+    line: int = 0
+    slot: str = ""  # tells apart items of one name
+
+
+def facts(events: Sequence[Event]) -> dict[tuple[str, str], Fact]:
+    fills = standing_fills([event for event in events if type(event) is FillsRecorded])
+    found = [_fill("input", fill, source) for fill, source in fills.values()]
+    found += [fact for event in events for fact in _of_event(event)]
+    return {(fact.item, fact.slot): fact for fact in found}
+
+
+def _of_event(event: Event) -> Iterator[Fact]:
+    match event:
+        case FillsRecorded() | DayCleared():
+            return
+        case FillsMatched():
+            yield from (_fill("figure", fill, "") for fill in event.fills)
+        case DaySettled():
+            yield from _account(event)
+        case ContractSettled():
+            yield Fact("figure", "", _as_shown(CONTRACTS, event, _CAPS)[0], contract=event.contract)
+        case MemberSettled():
+            yield Fact(
+                "figure", "member", _as_shown(MEMBERS, event, ("contract", "side", "lots", "limit"))[0]
+            )
+        case HolderChecked():
+            for use, fields in zip(event.quotas, _as_shown(QUOTAS, event, _QUOTA_KEY), strict=True):
+                yield Fact("figure", f"{' '.join(use[:3])} quota", fields, contract=use.contract)
+        case _:
+            yield _record(event)
+    if isinstance(event, DaySettled | ContractSettled | MemberSettled | HolderChecked):
+        seen = Counter[str]()
+        for breach in event.breaches:
+            item = f"breach {breach.kind} {breach.contract or ''}".strip()
+            seen[item] += 1
+            yield Fact("figure", item, {"": breach.detail}, contract=breach.contract, slot=str(seen[item]))
+
+
+def _fill(kind: Literal["input", "figure"], fill: Fill, source: str) -> Fact:
+    fields: dict[str, Value] = {"offset": fill.offset, "contract": fill.contract, "lots": fill.lots}
+    fields |= {"price": price(fill.price_fen), "purpose": fill.purpose}
+    fields |= {name: text for name, text in (("time", fill.time), ("forced", fill.forced)) if text}
+    return Fact(kind, f"fill {fill.trade_id} {fill.side}", fields, True, fill.contract, source, fill.line)
+
+
+def _account(day: DaySettled) -> Iterator[Fact]:
+    yield Fact("figure", "", _as_shown(MARGIN, day, _COUNTS)[0])
+    for held in day.positions:
+        fields: dict[str, Value] = {"lots": held.lots, "position_pnl": yuan(held.pnl_fen)}
+        fields |= {"margin_rate": held.margin_rate, "margin": yuan(held.charged_fen)}
+        yield Fact("figure", " ".join(held[:3]).removesuffix(" general"), fields, contract=held.contract)
+    for owed in day.obligations:
+        item = f"{owed.contract} {owed.side} to deliver"
+        yield Fact(
+            "figure", item, {"lots": owed.lots, "price": price(owed.price_fen)}, contract=owed.contract
+        )
+    for call in day.calls:
+        yield Fact("figure", f"call of {call.issued}", {"status": call.status})
+
+
+def _as_shown(projection: Projection, event: Event, left_out: Iterable[str]) -> list[dict[str, Value]]:
+    """An event's rows, under the names and in the units of its view."""
+    return [
+        {
+            name: kind.show(stored)
+            for (name, kind), stored in zip(projection.columns.items(), row, strict=True)
+            if stored is not None and name not in left_out
+        }
+        for row in projection.projectors[type(event)](event)
+    ]
+
+
+def _record(event: Event) -> Fact:
+    contract = getattr(event, "contract", None) or getattr(event, "product", None) or None
+    fact = Fact("figure", title(event), particulars(event), True, contract, slot=event.slot)
+    if isinstance(event, Input):
+        fact = fact._replace(kind="input", source=event.source, line=event.line)
+    match event:
+        case CashMoved():
+            item = f"cash {event.ref or ''}".strip()
+            return fact._replace(item=item, fields={"": yuan(event.amount_fen)}, whole=False)
+        case PriceRecorded():
+            return fact._replace(item="published", whole=False)
+        case CalendarAdopted():
+            closed: dict[str, Value] = {str(day): "closed" for day in event.closed_weekdays}
+            return fact._replace(fields={"confirmed_through": event.confirmed_through, **closed})
+    return fact

@@ -1,0 +1,156 @@
+"""Checking a pack, with no database."""
+
+import json
+import re
+import zlib
+from collections.abc import Iterator, Mapping
+from itertools import islice, zip_longest
+from pathlib import Path
+from typing import Literal, NamedTuple
+from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
+
+from steelclear.audit.inquiry import contents as form
+from steelclear.audit.inquiry.contents import Contents
+from steelclear.audit.inquiry.gaps import gaps
+from steelclear.audit.inquiry.packing import Unreadable, contents_of, files_of
+from steelclear.errors import Refused
+from steelclear.store import seals
+from steelclear.table import Table
+
+_FINDINGS_KEPT = 1000
+_HASH = re.compile("[0-9a-f]{64}")
+_ZIP_FAULTS = (BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
+
+
+class Finding(NamedTuple):
+    check: Literal["file", "seal", "noted_seal", "proof", "gap"]
+    batch: int | None
+    detail: str
+
+
+def verify_pack(path: Path, seal: str | None = None) -> Table:
+    """What is wrong with a pack. It is empty for a sound one."""
+    try:
+        files = _unpacked(Path(path))
+        contents = contents_of(files)
+    except Unreadable as fault:
+        return Table(Finding._fields, [Finding("file", None, str(fault))])
+    # Only what is sealed and proved is worth decoding.
+    findings = list(islice(_broken_links(contents), 1)) or list(islice(_unproved(contents), _FINDINGS_KEPT))
+    findings = findings or _misstated(contents, files)
+    noted = next((link for link in contents.links if link.seal == seal), None)
+    if seal and not noted:
+        detail = f"seal {seal} is not in the pack's chain: it is later than the pack, or of a different log"
+        findings.append(Finding("noted_seal", None, detail))
+    table = Table(Finding._fields, findings)
+    table.notes += [] if findings else _what_is_proved(contents, noted.batch if noted else None)
+    return table
+
+
+def _unpacked(path: Path) -> dict[str, bytes]:
+    try:
+        archive = ZipFile(path)
+    except OSError as error:
+        raise Refused(f"cannot read {path}: {error.strerror}") from None
+    except _ZIP_FAULTS:
+        raise Refused(f"{path} is not a zip file, or is cut short; to check a ledger, give --db") from None
+    with archive:
+        members, names = archive.infolist(), archive.namelist()
+        if set(names).isdisjoint(form.FILES):
+            raise Refused(f"{path} is not an inquiry pack: it has no {form.SCOPE}")
+        if sum(member.file_size for member in members) > form.LARGEST_UNPACKED_BYTES:
+            raise Refused(
+                f"{path} unpacks to more than {form.LARGEST_UNPACKED_BYTES >> 20} MiB, as no pack does"
+            )
+        files = {name: _member(archive, name) for name in form.FILES if name in names}
+    _require_a_known_form(path, files.get(form.SCOPE, b""))
+    if missing := [name for name in form.FILES if name not in names]:
+        raise Unreadable(f"{missing[0]} is missing")
+    if added := [name for name in names if name not in form.FILES or names.count(name) > 1]:
+        raise Unreadable(f"{added[0]} was added")
+    return files
+
+
+def _member(archive: ZipFile, name: str) -> bytes:
+    member = archive.getinfo(name)
+    # Other methods would unpack past the stated size.
+    if member.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
+        raise Unreadable(f"{name} was packed again by another method")
+    try:
+        with archive.open(member) as file:
+            return file.read(member.file_size + 1)
+    except (OSError, *_ZIP_FAULTS):
+        raise Unreadable(f"{name} is damaged or encrypted") from None
+
+
+def _require_a_known_form(path: Path, scope: bytes) -> None:
+    try:
+        version = json.loads(scope)["version"]
+    except (ValueError, LookupError, TypeError, RecursionError):
+        return  # reading the contents says what is wrong
+    if type(version) is int and version > form.VERSION:
+        raise Refused(f"{path} is of form {version}; this steelclear checks forms up to {form.VERSION}")
+
+
+def _broken_links(contents: Contents) -> Iterator[Finding]:
+    previous, position, scope = seals.NO_SEAL, 1, contents.scope
+    for number, link in enumerate(contents.links, 1):
+        if (link.batch, link.first_position) != (number, position):
+            yield Finding("seal", number, "the batch is missing or out of place")
+        elif link.seal != seals.seal(previous, *link[:6]):
+            yield Finding("seal", number, "its header and the seal before it do not give its seal")
+        elif link.words and link.words.header.details != link.details:
+            yield Finding("seal", number, "its operator, command, reason or files were altered")
+        previous, position = link.seal, position + link.events
+    if not contents.links or (scope.batch, scope.seal) != (len(contents.links), previous):
+        yield Finding("seal", None, f"the chain does not end at the batch and seal in {form.SCOPE}")
+    if (scope.form, scope.version) != (form.FORM, form.VERSION):
+        yield Finding("file", None, f"{form.SCOPE} does not name the form of a pack")
+
+
+def _unproved(contents: Contents) -> Iterator[Finding]:
+    links, last = {link.batch: link for link in contents.links}, 0
+    for event, proof in contents.proved:
+        link = links.get(event.batch)
+        if event.position <= last:
+            yield Finding("proof", event.batch, f"event {event.position} is repeated or out of order")
+        elif not (
+            link
+            and all(map(_HASH.fullmatch, proof))
+            and seals.root_from(event.leaf, event.position - link.first_position, link.events, proof)
+            == link.root
+        ):
+            yield Finding("proof", event.batch, f"event {event.position} is not what its batch sealed")
+        last = event.position
+
+
+def _misstated(contents: Contents, files: Mapping[str, bytes]) -> list[Finding]:
+    try:
+        due, findings = files_of(contents), [Finding("gap", *gap) for gap in gaps(contents)]
+    except (ValueError, TypeError, ArithmeticError, RecursionError) as error:
+        cause = str(error).partition("\n")[0]
+        return [
+            Finding("file", None, f"what is sealed cannot be read ({cause}); is it a later steelclear's?")
+        ]
+    for name in (name for name in form.FILES if files[name] != due[name]):
+        pairs = enumerate(zip_longest(files[name].split(b"\n"), due[name].split(b"\n")), 1)
+        line = next(number for number, (found, right) in pairs if found != right)
+        place = name if name == form.WORKBOOK else f"{name}, from line {line},"
+        findings.append(Finding("file", None, f"{place} is not what the pack's events and headers give"))
+    return findings[:_FINDINGS_KEPT]
+
+
+def _what_is_proved(contents: Contents, noted: int | None) -> Iterator[str]:
+    scope = contents.scope
+    yield (
+        f"Checked {len(contents.proved):,} events of {', '.join(scope.accounts)}, {scope.from_day} to "
+        f"{scope.to_day}, with the report and the workbook. Batch {scope.batch}, seal {scope.seal}"
+    )
+    if contents.withheld:
+        yield f"{len(contents.withheld):,} event(s) are withheld, as they name another client."
+    if noted is None:
+        yield "The pack agrees with itself. To tie it to the ledger, give --seal from an independent record."
+        return
+    later = sum(each.event.batch > noted for each in contents.proved)
+    uncovered = f"; it does not cover the pack's {later:,} later event(s)" if later else ""
+    yield f"The noted seal is that of batch {noted}{uncovered}."

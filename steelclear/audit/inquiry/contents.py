@@ -1,0 +1,130 @@
+"""What a pack holds, and the files of its form.
+
+Packs are kept for years, and are checked by writing their files again. So nothing that a form
+writes may ever change: a different table, label or style needs a new version beside this one.
+"""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import NamedTuple
+
+from steelclear.audit.backup.sealed import OpenEvent
+from steelclear.domain.events import Event, Retracted
+from steelclear.store.mapping import decode
+from steelclear.store.seals import Batch
+
+FORM, VERSION = "steelclear inquiry", 1
+SCOPE, BATCHES, EVENTS, WITHHELD = "pack.json", "batches.jsonl", "events.jsonl", "withheld.jsonl"
+REPORT, WORKBOOK = "report.html", "tables.xlsx"
+FILES = (REPORT, WORKBOOK, SCOPE, BATCHES, EVENTS, WITHHELD)
+LARGEST_UNPACKED_BYTES = 512 << 20
+
+
+class Scope(NamedTuple):
+    form: str
+    version: int
+    accounts: tuple[str, ...]
+    from_day: date
+    to_day: date
+    batch: int  # the newest that the ledger knew
+    seal: str
+
+
+class Words(NamedTuple):
+    operator: str
+    command: str
+    reason: str | None
+    sources: str
+
+    @property
+    def header(self) -> Batch:
+        """A header with only these words in it."""
+        return Batch(0, "", *self, 0, 0, "", "")
+
+
+class Link(NamedTuple):
+    """A batch's header. Its words are under the seal through `details`, so they can be left out."""
+
+    batch: int
+    recorded_at: str
+    first_position: int
+    events: int
+    details: str
+    root: str
+    seal: str
+    words: Words | None
+
+
+class Proved(NamedTuple):
+    event: OpenEvent
+    proof: tuple[str, ...]
+
+
+class Withheld(NamedTuple):
+    """An event that concerns the accounts, but names another client."""
+
+    position: int
+    batch: int
+    trading_day: date
+    topic: str
+    account: str | None  # if it is in the stream of one of the pack's accounts
+    version: int
+    replaces: int | None  # the position of an event in the pack
+
+
+class Shown(NamedTuple):
+    position: int
+    batch: int
+    event: Event
+
+
+@dataclass(frozen=True)
+class Contents:
+    scope: Scope
+    links: list[Link]
+    proved: list[Proved]
+    withheld: list[Withheld]
+
+    @cached_property
+    def events(self) -> list[Shown]:
+        """By day and subject, then as recorded."""
+        stored = sorted(
+            (each.event for each in self.proved), key=lambda e: (e.trading_day, e.subject, e.position)
+        )
+        return [Shown(each.position, each.batch, decode(each.topic, each.state.encode())) for each in stored]
+
+    @cached_property
+    def replaced_by(self) -> dict[int, Shown | Withheld]:
+        """By the position of the event that gave way."""
+        replaced: dict[int, Shown | Withheld] = {}
+        slots: dict[object, int] = {}
+        for shown in self.events:
+            if earlier := slots.get(shown.event.place):
+                replaced[earlier] = shown
+            slots[shown.event.place] = shown.position
+        return replaced | {each.replaces: each for each in self.withheld if each.replaces}
+
+    @cached_property
+    def believed(self) -> list[Shown]:
+        return [
+            shown
+            for shown in self.events
+            if shown.position not in self.replaced_by and type(shown.event) is not Retracted
+        ]
+
+    @cached_property
+    def account_days(self) -> dict[tuple[date, str], list[Shown]]:
+        days: dict[tuple[date, str], list[Shown]] = {}
+        for shown in self.believed:
+            if shown.event.aggregate == "account":
+                days.setdefault((shown.event.trading_day, shown.event.subject), []).append(shown)
+        return days
+
+    def lacks(self, day: date, account: str, *types: str) -> bool:
+        """Whether an event of one of these types was withheld from an account's day."""
+        return any((day, account, name) in self._withheld_types for name in types)
+
+    @cached_property
+    def _withheld_types(self) -> set[tuple[date, str | None, str]]:
+        return {(each.trading_day, each.account, each.topic.partition("/")[0]) for each in self.withheld}

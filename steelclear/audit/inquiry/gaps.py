@@ -1,0 +1,61 @@
+"""Signs that events were left out of a pack. A proof shows only that what is there belongs."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from steelclear.audit.inquiry.contents import Contents
+from steelclear.audit.inquiry.tables import FILL_TYPES
+from steelclear.domain.account_day import AccountDay
+from steelclear.domain.account_events import DaySettled
+
+Gap = tuple[int | None, str]  # a batch, and what is missing
+
+
+def gaps(contents: Contents) -> Iterator[Gap]:
+    yield from _missing_versions(contents)
+    latest: dict[str, DaySettled] = {}
+    for (day, account), shown in contents.account_days.items():
+        found = next(((batch, event) for _, batch, event in shown if isinstance(event, DaySettled)), None)
+        if found is None:
+            continue
+        (batch, settled), inputs = found, AccountDay.of(each.event for each in shown)
+        whose = f"the settlement of {account} on {day}"
+        if len(inputs.fills) != len(settled.fill_fees_fen) and not contents.lacks(day, account, *FILL_TYPES):
+            yield (
+                batch,
+                f"{whose} has {len(settled.fill_fees_fen):,} fill(s), and the pack {len(inputs.fills):,}",
+            )
+        cash_fen = sum(moved.amount_fen for moved in settled.movements if moved.entry == "cash")
+        if cash_fen != sum(moved.amount_fen for moved in inputs.cash) and not contents.lacks(
+            day, account, "CashMoved", "Retracted"
+        ):
+            yield batch, f"{whose} does not agree with the pack's cash movements"
+        before, latest[account] = latest.get(account), settled
+        brought_fen = sum(moved.amount_fen for moved in settled.movements if moved.entry == "brought_forward")
+        if (
+            before
+            and settled.opening_fen != before.equity_fen + brought_fen
+            and not _skips(contents, before, settled)
+        ):
+            yield batch, f"{whose} does not open with the equity of {before.trading_day}"
+
+
+def _skips(contents: Contents, before: DaySettled, after: DaySettled) -> bool:
+    return any(
+        each.account == after.account and before.trading_day < each.trading_day < after.trading_day
+        for each in contents.withheld
+    )
+
+
+def _missing_versions(contents: Contents) -> Iterator[Gap]:
+    """An account's events of one day are numbered from 1."""
+    versions = defaultdict(set)
+    for event, _ in contents.proved:
+        if event.aggregate == "account":
+            versions[event.subject, event.trading_day].add(event.version)
+    for each in contents.withheld:
+        if each.account:
+            versions[each.account, each.trading_day.isoformat()].add(each.version)
+    for (account, day), present in versions.items():
+        if max(present) != len(present):
+            yield None, f"an event of {account} on {day} is neither in the pack nor listed as withheld"

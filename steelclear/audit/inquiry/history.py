@@ -1,0 +1,88 @@
+"""Form 1's tables of events that have no columns of their own, and of what was corrected."""
+
+from collections.abc import Iterator
+
+from steelclear.audit.inquiry.contents import Contents, Shown
+from steelclear.audit.inquiry.wording import both
+from steelclear.audit.particulars import in_words, particulars, title
+from steelclear.domain.account_events import DaySettled
+from steelclear.domain.contract_events import ContractSettled
+from steelclear.domain.events import BEGINNING, Event, Retracted
+from steelclear.domain.fills import Fill, FillsRecorded
+from steelclear.domain.money import price, yuan
+from steelclear.table import Value
+
+Rows = Iterator[tuple[Value, ...]]
+
+_DELIVERY = ("warrant", "delivery")
+_TABULATED = (
+    *("AccountOpened", "DaySettled", "FillsRecorded", "FillsMatched", "CashMoved"),
+    *("PriceRecorded", "ContractSettled", "HolderChecked", "MemberSettled"),
+)
+
+
+def delivery_records(contents: Contents) -> Rows:
+    for position, _, event in contents.believed:
+        if event.aggregate in _DELIVERY:
+            yield *_named(event), _summary(event), position
+        for owed in event.obligations if isinstance(event, DaySettled) else ():
+            detail = f"{owed.lots} {owed.side} lots of {owed.contract} at {price(owed.price_fen)}"
+            yield event.trading_day, event.subject, "待交割 to deliver", detail, position
+
+
+def other_records(contents: Contents) -> Rows:
+    for position, _, event in contents.believed:
+        if event.aggregate not in _DELIVERY and type(event).__name__ not in _TABULATED:
+            yield *_named(event), _summary(event), position
+
+
+def corrections(contents: Contents) -> list[tuple[Value, ...]]:
+    rows = [*_amended_fills(contents)]
+    for position, _, event in contents.events:
+        later = contents.replaced_by.get(position)
+        if later and not isinstance(event, Retracted | FillsRecorded):
+            after = _summary(later.event) if isinstance(later, Shown) else both("withheld")
+            rows.append((later.batch, *_named(event), _summary(event), after, later.position))
+    return sorted(rows, key=lambda row: (row[0], row[-1]))
+
+
+def _amended_fills(contents: Contents) -> Rows:
+    """And those that came late, after their day was settled."""
+    standing: dict[object, Fill] = {}
+    settled = set()
+    for position, batch, event in contents.events:
+        stream = event.trading_day, event.subject
+        if isinstance(event, DaySettled):
+            settled.add(stream)
+        elif isinstance(event, FillsRecorded):
+            for key in event.cancelled:
+                old = standing.pop((stream, key), None)
+                yield batch, *stream, f"fill {key[0]}", _fill(old), both("cancelled"), position
+            for fill in event.fills:
+                old, standing[stream, fill.key] = standing.get((stream, fill.key)), fill
+                if old or stream in settled:
+                    yield batch, *stream, f"fill {fill.trade_id}", _fill(old), _fill(fill), position
+
+
+def _fill(fill: Fill | None) -> str | None:
+    if fill is None:
+        return None
+    trade = f"{fill.side} {fill.offset} {fill.lots} {fill.contract} at {price(fill.price_fen)}"
+    return f"{trade}, {fill.purpose} {fill.time}".strip()
+
+
+def _named(event: Event) -> tuple[Value, ...]:
+    return None if event.trading_day == BEGINNING else event.trading_day, event.subject or None, title(event)
+
+
+def _summary(event: Event) -> str | None:
+    if isinstance(event, Retracted):
+        return both("cancelled")
+    if isinstance(event, DaySettled):
+        figures = event.equity_fen, event.margin_fen, event.available_fen
+        return "equity {:,}, margin {:,}, available {:,}".format(*map(yuan, figures))
+    if isinstance(event, ContractSettled):
+        settlement = price(event.settlement_fen) if event.settlement_fen else "none"
+        return f"settlement {settlement}, margin_rate {event.margin.rate}"
+    # Without the zeros, a field that a later version adds changes nothing here.
+    return in_words({name: value for name, value in particulars(event).items() if value}) or None

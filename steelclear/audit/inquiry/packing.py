@@ -1,0 +1,95 @@
+"""A pack's files from its contents, and its contents from its files."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import date
+from pathlib import Path
+from typing import Any, TypeVar
+from zipfile import ZIP_DEFLATED, is_zipfile
+
+from pydantic import TypeAdapter, ValidationError
+
+from steelclear.audit.backup.export_form import json_line
+from steelclear.audit.inquiry import contents as form
+from steelclear.audit.inquiry.contents import Contents, Link, Proved, Scope, Withheld
+from steelclear.audit.inquiry.gathering import gather
+from steelclear.audit.inquiry.report import report
+from steelclear.audit.inquiry.tables import sections
+from steelclear.audit.inquiry.workbook import workbook, zipped
+from steelclear.errors import Refused
+from steelclear.formats.output import write_atomically
+from steelclear.ledger.settling import Progress
+from steelclear.store.book import Book
+from steelclear.table import Table
+
+T = TypeVar("T")
+
+
+class Unreadable(Exception):
+    """A file of a pack that is not in its form."""
+
+
+def write_pack(
+    book: Book, accounts: Sequence[str], first: date, last: date, path: Path, progress: Progress | None = None
+) -> Table:
+    if path.is_file() and path.stat().st_size and not is_zipfile(path):
+        raise Refused(f"{path} exists and is not a zip file; the pack would destroy it")
+    contents = gather(book, accounts, first, last, progress)
+    write_atomically(path, pack_of(contents))
+    row = str(path), len(contents.proved), len(contents.withheld), contents.scope.batch, contents.scope.seal
+    table = Table(("file", "events", "withheld", "batch", "seal"), [row])
+    if not any(first <= day <= last for day in book.settled_days):
+        table.notes.append(f"no day from {first} to {last} is settled")
+    elif book.reference.calendar.on_or_before(last) > book.settled_days[-1]:
+        table.notes.append(
+            f"the days after {book.last_settled} are not settled; the pack has only their inputs"
+        )
+    return table
+
+
+def pack_of(contents: Contents) -> bytes:
+    files = files_of(contents)
+    if sum(map(len, files.values())) > form.LARGEST_UNPACKED_BYTES:
+        limit = f"{form.LARGEST_UNPACKED_BYTES >> 20} MiB"
+        raise Refused(f"the pack would unpack to more than {limit}: ask for fewer days or accounts")
+    return zipped(files, ZIP_DEFLATED)
+
+
+def files_of(contents: Contents) -> dict[str, bytes]:
+    tables = sections(contents)
+    return {
+        form.REPORT: report(contents, tables),
+        form.WORKBOOK: workbook(tables),
+        form.SCOPE: _lines([contents.scope]),
+        form.BATCHES: _lines(contents.links),
+        form.EVENTS: _lines(contents.proved),
+        form.WITHHELD: _lines(contents.withheld),
+    }
+
+
+def contents_of(files: Mapping[str, bytes]) -> Contents:
+    def read(name: str, kind: type[T]) -> list[T]:
+        parse: Callable[[bytes], T] = TypeAdapter(kind).validate_json
+        records = []
+        for number, line in enumerate(files[name].splitlines(), 1):
+            try:
+                records.append(parse(line))
+            except ValidationError as error:
+                raise Unreadable(f"{name}, line {number}: {error.errors()[0]['msg']}") from None
+        return records
+
+    scopes = read(form.SCOPE, Scope)
+    if len(scopes) != 1:
+        raise Unreadable(f"{form.SCOPE} is not one line")
+    return Contents(
+        scopes[0], read(form.BATCHES, Link), read(form.EVENTS, Proved), read(form.WITHHELD, Withheld)
+    )
+
+
+def _lines(records: Iterable[object]) -> bytes:
+    return b"".join(json_line(_plain(record)) for record in records)
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "_asdict"):
+        return {name: _plain(inner) for name, inner in value._asdict().items()}
+    return value.isoformat() if isinstance(value, date) else value

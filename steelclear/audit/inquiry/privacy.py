@@ -1,0 +1,96 @@
+"""Whether an event or a text names a client outside the pack."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterator
+
+from pydantic import BaseModel
+
+from steelclear.domain.delivery.depot import DEPOT_AGGREGATES, accounts_named
+from steelclear.domain.events import Event
+from steelclear.domain.inputs import AccountOpened
+from steelclear.store.book import Book
+
+# Fields that hold the ledger's own words, never a clerk's.
+_VOCABULARY = (
+    *("source", "rule", "contract", "product", "side", "offset", "purpose", "basis", "time", "entry"),
+    *("kind", "status", "type", "action", "phase", "period", "role", "forced", "locked", "direction"),
+    *("decision", "of_aggregate", "notes"),
+)
+# The exchange's serial numbers run through every account number sooner or later, and name nobody.
+_SERIALS = ("trade_id", "order_id", "cancelled")
+_SHORT = 4
+_QUANTITY = re.compile(r"(?<!\S)[-0-9,.]+[%;:]?(?!\S)")
+
+
+class Others:
+    """The account ids, holders and names of everyone else, present or past."""
+
+    def __init__(self, book: Book, own: Collection[AccountOpened]) -> None:
+        # A futures firm that clears the account is no other client.
+        self._own = {
+            name for each in own for name in (each.account, each.holder, each.member, each.name) if name
+        }
+        self.accounts = {each.account for each in own}
+        events = (entry.event for entry in book.log.history(["register"]))
+        opened = [event for event in events if isinstance(event, AccountOpened)]
+        self._exact = {name for each in opened for name in (each.account, each.holder, each.name) if name}
+        self._exact -= self._own
+        self._names = {_folded(name) for name in self._exact}
+        self._lengths = sorted({len(name) for name in self._names})
+        self._own_folded = sorted(map(_folded, self._own), key=len, reverse=True)
+
+    def named_by(self, event: Event) -> bool:
+        if event.place[0] in DEPOT_AGGREGATES and not self._exact.isdisjoint(accounts_named(event)):
+            return True
+        return any(self._in_field(field, text) for field, text in _texts("", event))
+
+    def _in_field(self, field: str, text: str) -> bool:
+        if field in ("account", "holder"):
+            return text in self._exact
+        if field in _VOCABULARY or text in self._own or (field in _SERIALS and text.isdigit()):
+            return False
+        # A breach's detail is the ledger's sentence, and its numbers are lots and prices.
+        return self.named_in(_QUANTITY.sub("", text) if field == "detail" else text)
+
+    def named_in(self, text: str) -> bool:
+        folded, plain = _folded(text), unicodedata.normalize("NFKC", text)
+        # "Dongfang" inside the client's own "Dongfang Steel" is not another client.
+        own = [found.span() for name in self._own_folded for found in re.finditer(re.escape(name), folded)]
+        return any(
+            _stands_alone(folded, start, start + length)
+            and not any(
+                first <= start and start + length <= last and length < last - first for first, last in own
+            )
+            # The word "a" is not account A.
+            and (length > 1 or not self._exact.isdisjoint(plain))
+            for length in self._lengths
+            for start in range(len(folded) - length + 1)
+            if folded[start : start + length] in self._names
+        )
+
+
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold()
+
+
+def _stands_alone(text: str, start: int, end: int) -> bool:
+    """A1 is not in A10, and a short id counts only as a word of its own."""
+    name = text[start:end]
+    edges = (text[start - 1 : start] if start else "", name[0]), (text[end : end + 1], name[-1])
+    if any(outer.isdigit() and inner.isdigit() for outer, inner in edges):
+        return False
+    if len(name) >= _SHORT or not name.isascii():
+        return True
+    return not any(outer.isascii() and outer.isalnum() for outer, _ in edges)
+
+
+def _texts(field: str, value: object) -> Iterator[tuple[str, str]]:
+    if isinstance(value, str):
+        yield field, value
+    elif isinstance(value, BaseModel):
+        for name, inner in value:
+            yield from _texts(name, inner)
+    elif isinstance(value, tuple):
+        for name, inner in zip(getattr(value, "_fields", [field] * len(value)), value, strict=True):
+            yield from _texts(name, inner)

@@ -1,0 +1,196 @@
+"""The tables of form 1, made from the pack's events and nothing else."""
+
+from collections.abc import Callable, Iterable, Iterator
+from datetime import date, datetime, timedelta, timezone
+from itertools import repeat
+from typing import NamedTuple, TypeVar
+
+from steelclear.audit.inquiry.contents import Contents
+from steelclear.audit.inquiry.history import corrections, delivery_records, other_records
+from steelclear.audit.inquiry.wording import both
+from steelclear.domain.account_day import AccountDay
+from steelclear.domain.account_events import DaySettled
+from steelclear.domain.contract_events import ContractSettled
+from steelclear.domain.events import Event
+from steelclear.domain.fills import FillsMatched, FillsRecorded
+from steelclear.domain.holders import HolderChecked
+from steelclear.domain.inputs import AccountOpened, CashMoved
+from steelclear.domain.members import MemberSettled
+from steelclear.domain.money import price, yuan
+from steelclear.table import Value
+
+E = TypeVar("E", bound=Event)
+Rows = Iterator[tuple[Value, ...]]
+
+_BEIJING = timezone(timedelta(hours=8))
+# These have columns of their own in the daily funds.
+_DAILY_ENTRIES = ("cash", "close_pnl", "position_pnl", "fees", "other_products")
+
+
+class Section(NamedTuple):
+    name: str
+    name_zh: str
+    columns: list[str]
+    rows: list[tuple[Value, ...]]
+
+
+def _each(contents: Contents, kind: type[E]) -> Iterator[tuple[date, E, int]]:
+    for position, _, event in contents.believed:
+        if isinstance(event, kind):
+            yield event.trading_day, event, position
+
+
+def _accounts(contents: Contents) -> Rows:
+    for _, each, position in _each(contents, AccountOpened):
+        yield each.account, each.name, both(each.type), each.holder, each.member, position
+
+
+def _funds(contents: Contents) -> Rows:
+    for day, each, position in _each(contents, DaySettled):
+        flows = each.opening_fen, each.cash_fen, each.close_pnl_fen, each.position_pnl_fen, each.fees_fen
+        levels = (
+            each.equity_fen,
+            each.margin_fen,
+            each.other_margin_fen,
+            each.collateral_fen,
+            each.available_fen,
+        )
+        yield day, each.account, *map(yuan, (*flows, each.delivery_fen, each.other_fen, *levels)), position
+
+
+def _fills(contents: Contents) -> Rows:
+    for (day, account), shown in contents.account_days.items():
+        fills, fees = AccountDay.of(each.event for each in shown).fills, iter(repeat(None))
+        recorded_in = {}
+        for position, _, event in shown:
+            if isinstance(event, FillsRecorded | FillsMatched):
+                recorded_in |= {fill.key: position for fill in event.fills}
+            # Fees go by the order of the day's fills, so they cannot be placed if some are withheld.
+            elif isinstance(event, DaySettled) and not contents.lacks(day, account, *FILL_TYPES):
+                fees = map(yuan, event.fill_fees_fen)
+        for fill in fills:
+            trade = fill.trade_id, fill.time or None, fill.contract, both(fill.side), both(fill.offset)
+            size = price(fill.price_fen), fill.lots, next(fees, None), both(fill.purpose), both(fill.forced)
+            yield day, account, *trade, *size, recorded_in[fill.key]
+
+
+def _money(contents: Contents) -> Rows:
+    for position, _, event in contents.believed:
+        if isinstance(event, CashMoved):
+            entry = "入金 deposit" if event.amount_fen > 0 else "出金 withdrawal"
+            yield event.trading_day, event.account, entry, yuan(event.amount_fen), event.ref, position
+        for moved in event.movements if isinstance(event, DaySettled) else ():
+            if moved.entry not in _DAILY_ENTRIES:
+                posting = both(moved.entry), yuan(moved.amount_fen), moved.ref or None
+                yield event.trading_day, event.subject, *posting, position
+
+
+def _positions(contents: Contents) -> Rows:
+    for day, settled, position in _each(contents, DaySettled):
+        for each in settled.positions:
+            held = each.contract, both(each.side), both(each.purpose), each.lots, price(each.mark_fen)
+            margin = each.margin_rate, both(each.basis), yuan(each.charged_fen)
+            yield day, settled.account, *held, yuan(each.pnl_fen), *margin, position
+
+
+def _prices(contents: Contents) -> Rows:
+    for day, each, position in _each(contents, ContractSettled):
+        prices = (price(fen) if fen else None for fen in (each.settlement_fen, each.delivery_price_fen))
+        limits = (
+            both(each.lock and each.lock.direction),
+            each.outlook.next_limit.rate,
+            each.caps and each.caps.client,
+        )
+        yield day, each.contract, *prices, each.margin.rate, each.margin.rule, *limits, position
+
+
+def _calls(contents: Contents) -> Rows:
+    for day, settled, position in _each(contents, DaySettled):
+        for call in settled.calls:
+            yield day, settled.account, call.issued, yuan(call.amount_fen), both(call.status), position
+
+
+def _breaches(contents: Contents) -> Rows:
+    for position, _, event in contents.believed:
+        if isinstance(event, DaySettled | ContractSettled | HolderChecked | MemberSettled):
+            for kind, subject, contract, detail, rule in (breach[:5] for breach in event.breaches):
+                yield event.trading_day, subject, both(kind), contract, detail, rule, position
+
+
+def _quotas(contents: Contents) -> Rows:
+    for day, checked, position in _each(contents, HolderChecked):
+        for use in checked.quotas:
+            words = map(both, (use.side, use.purpose, use.period, use.status))
+            yield day, checked.holder, use.contract, *words, use.quota, use.used, position
+
+
+def _members(contents: Contents) -> Rows:
+    for day, each, position in _each(contents, MemberSettled):
+        sums = each.funds_fen, each.margin_fen, each.reserve_fen, each.minimum_fen
+        yield day, each.member, *(None if fen is None else yuan(fen) for fen in sums), position
+
+
+def _batches(contents: Contents) -> Rows:
+    present = {shown.batch for shown in contents.events}
+    for link in contents.links:
+        if link.batch in present:
+            told: tuple[Value, ...] = (both("withheld"),) * 4
+            if words := link.words:
+                told = *words[:3], "; ".join(file.name for file in words.header.files) or None
+            yield link.batch, moment(link.recorded_at), *told, link.seal
+
+
+def _withheld(contents: Contents) -> Rows:
+    for each in contents.withheld:
+        yield each.trading_day, each.account, each.topic, each.position, each.batch, each.replaces
+
+
+def moment(recorded_at: str) -> str:
+    return f"{datetime.fromisoformat(recorded_at).astimezone(_BEIJING):%Y-%m-%d %H:%M:%S} +08:00"
+
+
+FILL_TYPES = ("FillsRecorded", "FillsMatched")
+_RECORD = "trading_day subject record detail event"
+_SECTIONS: tuple[tuple[str, str, Callable[[Contents], Iterable[tuple[Value, ...]]], str], ...] = (
+    ("Accounts", "账户", _accounts, "account name type holder member event"),
+    (
+        *("Daily funds", "每日资金", _funds),
+        "trading_day account opening_balance cash close_pnl position_pnl fees delivery other_products "
+        "equity margin other_margin collateral available event",
+    ),
+    (
+        *("Fills", "成交", _fills),
+        "trading_day account trade_id time contract side offset price lots fee purpose forced event",
+    ),
+    ("Cash and payments", "资金往来", _money, "trading_day account entry amount ref event"),
+    (
+        *("Positions", "持仓", _positions),
+        "trading_day account contract side purpose lots mark position_pnl margin_rate basis margin event",
+    ),
+    ("Margin calls", "追加保证金", _calls, "trading_day account issued amount status event"),
+    ("Breaches", "违规与预警", _breaches, "trading_day subject kind contract detail rule event"),
+    (
+        "Quotas",
+        "套保套利额度",
+        _quotas,
+        "trading_day holder contract side purpose period status quota used event",
+    ),
+    ("Membership", "会员结算", _members, "trading_day member funds margin reserve minimum event"),
+    ("Warrants and delivery", "仓单与交割", delivery_records, _RECORD),
+    (
+        *("Prices and rates", "价格与比例", _prices),
+        "trading_day contract settlement delivery_price margin_rate rule locked next_price_limit "
+        "client_limit event",
+    ),
+    ("Other records", "其他记录", other_records, _RECORD),
+    ("Corrections", "更正", corrections, "batch trading_day subject record before after event"),
+    ("Batches", "批次", _batches, "batch recorded_at operator command reason files seal"),
+    ("Withheld events", "不予披露的事件", _withheld, "trading_day account type event batch replaces"),
+)
+
+
+def sections(contents: Contents) -> list[Section]:
+    return [
+        Section(name, name_zh, columns.split(), list(rows(contents)))
+        for name, name_zh, rows, columns in _SECTIONS
+    ]
