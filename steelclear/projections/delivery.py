@@ -1,7 +1,141 @@
 """Warrants, deliveries, charges and deadlines."""
 
-from steelclear.projections.projection import Projection
-from steelclear.projections.view import View
+from collections.abc import Callable, Iterable
+from typing import Any
 
-PROJECTIONS: tuple[Projection, ...] = ()
-VIEWS: dict[str, View] = {}
+from sqlalchemy import ColumnElement
+
+from steelclear.domain.delivery.results import ChargeEvent, DeliveryEvent, Step, WarrantEvent
+from steelclear.domain.delivery.states import ChargeState, DeliveryState, WarrantState
+from steelclear.domain.events import Event
+from steelclear.projections.deadlines import Deadlines
+from steelclear.projections.projection import (
+    COUNT,
+    DAY,
+    FLAG,
+    MONEY,
+    PRICE,
+    TEXT,
+    WEIGHT,
+    Projection,
+    Projector,
+    Stored,
+    stored_day,
+)
+from steelclear.projections.view import Listing, Query, View
+
+
+def _at_the_close(steps: type[Step], row: Callable[[Any], Stored]) -> dict[type[Event], Projector]:
+    """Only a subject's last step of a day gives a row."""
+
+    def project(event: Any) -> Iterable[Stored]:
+        return [row(event.state)] if event.last else []
+
+    return dict.fromkeys(steps.__subclasses__(), project)
+
+
+def _warrant(state: WarrantState) -> Stored:
+    goods, pickup, claims, dispute = state.goods, state.pickup, state.claims, state.dispute
+    return (
+        *(state.account, goods.product, state.status, goods.weight_kg, stored_day(state.valid_until)),
+        *(goods.kind, goods.site, state.contract or (claims.contract if claims else None), goods.premium_fen),
+        *(
+            stored_day(state.issued),
+            stored_day(goods.produced),
+            goods.brand,
+            goods.grade,
+            goods.specification,
+        ),
+        *((stored_day(pickup.day), pickup.moved_kg) if pickup else (None, None)),
+        dispute.status if dispute else None,
+    )
+
+
+WARRANTS = Projection(
+    "warrants",
+    {
+        **{"account": TEXT, "product": TEXT, "status": TEXT, "weight": WEIGHT, "valid_until": DAY},
+        **{"kind": TEXT, "site": TEXT, "contract": TEXT, "premium": PRICE},
+        **{"issued": DAY, "produced": DAY, "brand": TEXT, "grade": TEXT, "specification": TEXT},
+        **{"pickup_day": DAY, "picked_up": WEIGHT, "dispute": TEXT},
+    },
+    _at_the_close(WarrantEvent, _warrant),
+    lasting=True,
+    indexed=["account"],
+)
+
+
+def _delivery(state: DeliveryState) -> Stored:
+    return (
+        *(state.account, state.contract, state.side, state.lots, state.weight_kg, state.amount_fen),
+        *(state.status, state.price_fen, stored_day(state.delivered)),
+        *(state.delivered_lots, state.defaulted_lots, state.closed_lots, state.open_lots),
+        *(state.invoice, " ".join(state.warrants) or None),
+    )
+
+
+DELIVERIES = Projection(
+    "deliveries",
+    {
+        **{"account": TEXT, "contract": TEXT, "side": TEXT, "lots": COUNT, "weight": WEIGHT, "amount": MONEY},
+        **{"status": TEXT, "delivery_price": PRICE, "delivered": DAY},
+        **dict.fromkeys(("delivered_lots", "defaulted_lots", "closed_lots", "open_lots"), COUNT),
+        **{"invoice": TEXT, "warrants": TEXT},
+    },
+    _at_the_close(DeliveryEvent, _delivery),
+    lasting=True,
+    indexed=["account"],
+)
+
+
+def _charge(state: ChargeState) -> Stored:
+    sides = state.account, state.counterparty
+    payer, payee = sides if state.amount_fen >= 0 else sides[::-1]
+    return (
+        *(
+            state.account,
+            state.kind,
+            payer,
+            payee,
+            abs(state.amount_fen),
+            state.status,
+            state.outstanding_fen,
+        ),
+        *(state.guaranteed_fen, state.advanced_fen, int(state.agreed), stored_day(state.arose)),
+        *(state.contract, state.warrant, state.detail, state.rule),
+    )
+
+
+CHARGES = Projection(
+    "charges",
+    {
+        **dict.fromkeys(("account", "kind", "payer", "payee"), TEXT),
+        **{"amount": MONEY, "status": TEXT, "outstanding": MONEY},
+        **{"from_guarantee": MONEY, "from_exchange": MONEY, "agreed": FLAG, "arose": DAY},
+        **dict.fromkeys(("contract", "warrant", "detail", "rule"), TEXT),
+    },
+    _at_the_close(ChargeEvent, _charge),
+    lasting=True,
+    indexed=["account"],
+)
+
+
+def _of_account(columns: Any, query: Query) -> ColumnElement[bool]:
+    condition: ColumnElement[bool] = columns.account == query.account
+    return condition
+
+
+def _in_contract(columns: Any, query: Query) -> ColumnElement[bool]:
+    condition: ColumnElement[bool] = columns.contract == query.contract
+    return condition
+
+
+PROJECTIONS: tuple[Projection, ...] = (WARRANTS, DELIVERIES, CHARGES)
+VIEWS: dict[str, View] = {
+    "warrants": Listing(WARRANTS, "warrant", _of_account, _in_contract),
+    "deliveries": Listing(
+        DELIVERIES, None, _of_account, _in_contract, order=("account", "contract", "side", "stream")
+    ),
+    "charges": Listing(CHARGES, "charge", _of_account, _in_contract, order=("arose", "stream")),
+    "deadlines": Deadlines(),
+}

@@ -1,0 +1,116 @@
+"""Lots that end without goods: those that cannot be delivered, and defaults."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from decimal import Decimal
+from typing import NamedTuple
+
+from steelclear.domain.delivery.business import Business
+from steelclear.domain.delivery.charges import charge_delivery
+from steelclear.domain.delivery.instructions import Defaulter, DefaultRecorded, Objection
+from steelclear.domain.delivery.parties import deliverable_lots, party, tendered
+from steelclear.domain.delivery.results import LotsClosedOut, LotsDefaulted
+from steelclear.domain.delivery.states import ChargeKind, DeliveryState
+from steelclear.domain.money import apply_rate, percent, price
+from steelclear.rulebooks.base import Rule
+
+
+class Default(NamedTuple):
+    delivery: str
+    lots: int
+    defaulter: Defaulter
+
+
+def admit_default(business: Business, told: DefaultRecorded) -> Default:
+    state, product = party(business, told.account, told.contract, told.side), business.product(told.contract)
+    rule, unit = product.rules.default, product.unit_lots
+    if business.day < (last := business.life(told.contract).last_delivery_day):
+        raise product.objection(f"nobody is in default on {told.contract} before {last}", rule)
+    most = deliverable_lots(business, state)
+    if told.side == "short" and told.defaulter in ("account", "both"):
+        most -= len(tendered(business, told.contract).get(told.account, ())) * unit
+    if most <= 0 or (told.lots or 0) > most or (told.lots or 0) % unit:
+        cause = (
+            f"{told.account} has {max(most, 0)} {told.side} lots of {told.contract} that can be in default"
+        )
+        raise product.objection(f"{cause}, in warrants of {unit}", rule)
+    if told.amount_fen is None:
+        return Default(state.delivery, told.lots or most, told.defaulter)
+    if told.side == "short" or told.lots:
+        raise Objection("an amount is what a buyer left unpaid: give it for a long side, in place of lots")
+    # A warrant cannot be split, so one that is partly unpaid is in default.
+    warrants = -(-told.amount_fen // _value_fen(business, state, unit))
+    return Default(state.delivery, min(warrants * unit, most), told.defaulter)
+
+
+def close_undeliverable(business: Business, state: DeliveryState) -> None:
+    if lots := state.open_lots - deliverable_lots(business, state):
+        rule = business.product(state.contract).rules.undeliverable
+        end_lots(business, state.delivery, lots, defaulted=False)
+        _charge(business, state.delivery, "undeliverable_fine", lots, rule.fine, rule)
+
+
+def end_lots(business: Business, name: str, lots: int, defaulted: bool) -> None:
+    """They were marked to the delivery price on the last trading day, so no profit or loss is left."""
+    state = business.deliveries[name]
+    if defaulted:
+        ended = replace(state, defaulted_lots=state.defaulted_lots + lots)
+        business.record(LotsDefaulted(trading_day=business.day, state=ended))
+    else:
+        ended = replace(state, closed_lots=state.closed_lots + lots)
+        business.record(LotsClosedOut(trading_day=business.day, state=ended))
+    discharge(business, state, lots)
+
+
+def discharge(business: Business, state: DeliveryState, lots: int) -> None:
+    discharged, key = business.effects[state.account].discharged, (state.contract, state.side)
+    discharged[key] = discharged.get(key, 0) + lots
+
+
+def end_defaulted(business: Business, defaults: Iterable[Default]) -> list[Default]:
+    """Gives them back, cut to the lots that were still open."""
+    ended = []
+    for default in defaults:
+        if lots := min(default.lots, business.deliveries[default.delivery].open_lots):
+            end_lots(business, default.delivery, lots, default.defaulter in ("account", "both"))
+            ended.append(default._replace(lots=lots))
+    return ended
+
+
+def paired(business: Business, defaults: list[Default]) -> list[Default]:
+    """In a whole market, a buyer's default and a seller's of the same day are each other's."""
+    sides = [business.deliveries[each.delivery].side for each in defaults]
+    totals = (
+        sum(each.lots for each, its in zip(defaults, sides, strict=True) if its == side)
+        for side in ("long", "short")
+    )
+    mutual = dict.fromkeys(("long", "short"), min(totals))
+    split = []
+    for default, side in zip(defaults, sides, strict=True):
+        both = min(default.lots, mutual[side])
+        mutual[side] -= both
+        split += [Default(default.delivery, both, "both"), default._replace(lots=default.lots - both)]
+    return [each for each in split if each.lots]
+
+
+def charge_default(business: Business, default: Default) -> None:
+    name, lots, defaulter = default
+    rule = business.product(business.deliveries[name].contract).rules.default
+    if defaulter == "account":
+        _charge(business, name, "default_penalty", lots, rule.penalty, rule)
+    elif defaulter == "counterparty":
+        _charge(business, name, "default_compensation", lots, rule.penalty, rule)
+    elif defaulter == "both":
+        _charge(business, name, "default_fine", lots, rule.mutual_fine, rule)
+
+
+def _value_fen(business: Business, state: DeliveryState, lots: int) -> int:
+    return (state.price_fen or 0) * business.product(state.contract).rulebook.contract.lot_tonnes * lots
+
+
+def _charge(business: Business, name: str, kind: ChargeKind, lots: int, rate: Decimal, rule: Rule) -> None:
+    state = business.deliveries[name]
+    fen = apply_rate(_value_fen(business, state, lots), rate)
+    weight = business.product(state.contract).rulebook.contract.lot_tonnes * lots
+    detail = f"{price(state.price_fen or 0)} × {weight} t ({lots} lots) × {percent(rate)}"
+    charge_delivery(business, state, kind, -fen if kind == "default_compensation" else fen, detail, rule)

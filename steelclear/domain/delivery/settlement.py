@@ -1,0 +1,171 @@
+"""A contract's last delivery day: buyers pay, title passes and margin is released, all at once."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from steelclear.domain.account import CLEARING_HOUSE
+from steelclear.domain.calendar import add_months
+from steelclear.domain.delivery import results
+from steelclear.domain.delivery.allocation import allocate, priority
+from steelclear.domain.delivery.business import Business
+from steelclear.domain.delivery.charges import charge_fee
+from steelclear.domain.delivery.defaults import (
+    Default,
+    charge_default,
+    close_undeliverable,
+    discharge,
+    end_defaulted,
+    end_lots,
+    paired,
+)
+from steelclear.domain.delivery.instructions import Defaulter, delivery_name
+from steelclear.domain.delivery.parties import tendered
+from steelclear.domain.delivery.periods import warehouse_claims_by
+from steelclear.domain.delivery.standing import premium_fen
+from steelclear.domain.delivery.states import ClaimWindow, DeliveryState
+from steelclear.domain.delivery.warrant import Warrant
+from steelclear.domain.fills import Direction
+from steelclear.domain.life import code_for
+from steelclear.domain.money import value_of_weight
+
+_OTHER: dict[Direction, Direction] = {"long": "short", "short": "long"}
+
+
+class Settlement:
+    """It runs again on any later day that brings a default."""
+
+    def __init__(self, business: Business, contract: str, defaults: Sequence[Default]) -> None:
+        self.business, self.contract, self.defaults = business, contract, defaults
+        self.life, self.product = business.life(contract), business.product(contract)
+        found = (
+            each
+            for each in business.deliveries.values()
+            if (each.contract, each.method) == (contract, "expiry")
+        )
+        self._names = [each.delivery for each in sorted(found, key=lambda each: (priority(each), each.side))]
+        # Unless both sides are all in the ledger, the clearing house is the other side of each party.
+        self.whole_market = (
+            sum(each.open_lots for each in self._parties("long"))
+            == sum(each.open_lots for each in self._parties("short"))
+            and not any(each.cleared_outside for each in self._parties())
+            and all(each.defaulter == "account" for each in defaults)
+        )
+
+    def _parties(self, side: Direction | None = None) -> list[DeliveryState]:
+        states = (self.business.deliveries[name] for name in self._names)
+        return [each for each in states if side in (None, each.side)]
+
+    def run(self) -> None:
+        business, first_time = self.business, any(each.due for each in self._parties())
+        if first_time:
+            for party in self._parties():
+                business.deliveries[party.delivery] = party = replace(
+                    party, due=False, cleared_outside=not self.whole_market
+                )
+                close_undeliverable(business, party)
+            if self.whole_market:
+                long, short = (sum(each.open_lots for each in self._parties(side)) for side in _OTHER)
+                self._leave_without("long" if long > short else "short", abs(long - short), "neither")
+        defaults = end_defaulted(business, self.defaults)
+        if first_time:
+            self._deliver()
+        for default in paired(business, defaults) if self.whole_market else defaults:
+            charge_default(business, default)
+            if self.whole_market and default.defaulter == "account":
+                side = _OTHER[business.deliveries[default.delivery].side]
+                self._leave_without(side, default.lots, "counterparty")
+        for unused in tendered(business, self.contract).values():
+            for each in unused:
+                Warrant(business, each.warrant).give_back()
+        for party in self._parties() if first_time else ():
+            if party.open_lots:
+                business.record(results.ObligationLeftOpen(trading_day=business.day, state=party))
+
+    def _leave_without(self, side: Direction, lots: int, defaulter: Defaulter) -> None:
+        """End the lots of those whose other side has gone, the last in time first.
+
+        Among sellers, compensation goes first to warrants left unsold, and a plain close to missing ones.
+        """
+        offered, parties = tendered(self.business, self.contract), self._parties(side)[::-1]
+        for preferred in (True, False):
+            for name in [each.delivery for each in parties]:
+                party = self.business.deliveries[name]
+                most = party.open_lots
+                if preferred and side == "short":
+                    covered = min(len(offered.get(party.account, ())) * self.product.unit_lots, most)
+                    most = covered if defaulter == "counterparty" else most - covered
+                if ended := min(most, lots):
+                    end_lots(self.business, name, ended, defaulted=False)
+                    charge_default(self.business, Default(name, ended, defaulter))
+                    lots -= ended
+
+    def _deliver(self) -> None:
+        business, unit = self.business, self.product.unit_lots
+        by_seller = tendered(business, self.contract)
+        offered = {each.warrant: each for each in by_seller.get(None, ())}
+        for seller in self._parties("short"):
+            offered |= {
+                each.warrant: each for each in by_seller.get(seller.account, [])[: seller.open_lots // unit]
+            }
+        buyers: dict[str, DeliveryState | None] = {}
+        wanted = {}
+        for buyer in self._parties("long"):
+            given = [name for name in buyer.allocated if name in offered][: buyer.open_lots // unit]
+            buyers |= dict.fromkeys(given, buyer)
+            wanted[buyer] = buyer.open_lots // unit - len(given)
+        rest = [each for name, each in offered.items() if name not in buyers and each.account]
+        if self.whole_market:
+            following = business.reference.life(
+                code_for(self.life.rules.product, add_months(self.life.month, 1)), business.day
+            )
+            buyers |= allocate(rest, wanted, (following or self.life).last_delivery_day)
+        else:
+            buyers |= dict.fromkeys(each.warrant for each in rest)
+        sold: dict[str, DeliveryState] = {}
+        for name, taker in sorted(buyers.items()):
+            self._pass_title(Warrant(business, name), taker, sold)
+        for party in sold.values():
+            business.record(results.LotsDelivered(trading_day=business.day, state=party))
+            discharge(business, party, party.delivered_lots)
+            charge_fee(business, party, party.weight_kg)
+
+    def _pass_title(
+        self, warrant: Warrant, buyer: DeliveryState | None, sold: dict[str, DeliveryState]
+    ) -> None:
+        business, goods, seller = self.business, warrant.state.goods, warrant.state.account
+        names = [buyer.delivery] if buyer else []
+        names += [delivery_name(self.contract, "short", seller)] if seller else []
+        for name in names:
+            party = sold.get(name) or business.deliveries[name]
+            price_fen = (party.price_fen or 0) + premium_fen(business.reference, goods, business.day)
+            sold[name] = paid_for(business, party, warrant, value_of_weight(price_fen, goods.weight_kg))
+        rule = self.product.rules.warehouse_claims
+        claims = ClaimWindow(
+            until=warehouse_claims_by(self.product.rules, self.life),
+            rule=self.product.cite(rule),
+            delivered=business.day,
+            contract=self.contract,
+            goods_in_store=rule.goods_in_store,
+        )
+        # A factory's goods are judged when they are picked up.
+        warrant.hand_over(
+            results.WarrantDelivered,
+            "delivered",
+            buyer.account if buyer else None,
+            claims if goods.kind == "warehouse" else None,
+        )
+
+
+def paid_for(business: Business, party: DeliveryState, warrant: Warrant, amount_fen: int) -> DeliveryState:
+    """Move one side's money for one warrant, and give that side's new totals."""
+    entry = "delivery" if party.method == "expiry" else "exchange_for_physicals"
+    signed_fen = amount_fen if party.side == "short" else -amount_fen
+    business.post(party.account, entry, CLEARING_HOUSE, signed_fen, f"{party.contract}/{warrant.name}")
+    return replace(
+        party,
+        warrants=(*party.warrants, warrant.name),
+        delivered=business.day,
+        delivered_lots=party.delivered_lots + warrant.product.unit_lots,
+        weight_kg=party.weight_kg + warrant.state.goods.weight_kg,
+        amount_fen=party.amount_fen + amount_fen,
+    )

@@ -1,0 +1,175 @@
+"""The deadlines view: what falls due next, and for whom."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from sqlalchemy import select
+
+from steelclear.domain.delivery import periods
+from steelclear.domain.delivery.business import Holdings
+from steelclear.domain.delivery.states import DeliveryState, WarrantState
+from steelclear.domain.delivery.warrant import EXPIRING
+from steelclear.domain.life import Life
+from steelclear.domain.money import tonnes
+from steelclear.domain.quotas import windows
+from steelclear.domain.reference import Reference
+from steelclear.projections.clearing import POSITIONS
+from steelclear.projections.projection import believed_at
+from steelclear.projections.view import Query, cut_page
+from steelclear.store.book import Book
+from steelclear.table import Table, Value
+
+
+class Deadline(NamedTuple):
+    due: date
+    kind: str
+    account: str | None
+    contract: str | None
+    warrant: str | None
+    detail: str
+    rule: str
+
+
+# These stay listed after their day, until they are met. The others lapse.
+_OWED = (
+    "confirm_pickup",
+    "pickup",
+    "submit_warrants",
+    "take_delivery",
+    "invoice",
+    "lot_multiple",
+    "person_flat",
+)
+
+
+class Deadlines:
+    settled_only = True
+
+    def page(self, book: Book, query: Query) -> Table:
+        columns = (*Deadline._fields, "overdue")
+        rows: list[tuple[Value, ...]] = [
+            (*([day] if query.ranged else []), *each, each.due <= day)
+            for day in query.days
+            for each in sorted(_standing(book, query, day), key=lambda each: (each.due, *map(str, each[1:])))
+        ]
+        return cut_page(query, ("trading_day", *columns) if query.ranged else columns, rows)
+
+
+def _standing(book: Book, query: Query, day: date) -> Iterator[Deadline]:
+    """At the day's close."""
+    reference, depot = book.reference, Holdings(book.depot(day))
+    found = [
+        *_of_positions(book, query, day),
+        *(each for state in depot.warrants.values() for each in _of_warrant(reference, state, day)),
+        *(each for state in depot.deliveries.values() for each in _of_delivery(reference, depot, state, day)),
+    ]
+    for each in found:
+        wanted = query.contract in (None, each.contract) and (
+            not query.account or each.account in (None, query.account)
+        )
+        if wanted and (each.due > day or each.kind in _OWED):
+            yield each
+
+
+def _of_positions(book: Book, query: Query, day: date) -> Iterator[Deadline]:
+    table = POSITIONS.table
+    rows = select(table.c.stream, table.c.contract, table.c.side, table.c.purpose, table.c.lots)
+    rows = rows.where(table.c.day == day.isoformat(), believed_at(table, book.batch))
+    rows = rows.where(table.c.stream == query.account) if query.account else rows
+    rows = rows.where(table.c.contract == query.contract) if query.contract else rows
+    held: dict[tuple[str, str, str], list[int]] = {}
+    for account, contract, side, purpose, lots in book.connection.execute(rows):
+        counts = held.setdefault((account, contract, side), [0, 0])
+        counts[0] += lots
+        counts[1] += 0 if purpose == "hedge" else lots
+    codes = {contract for _, contract, _ in held} | ({query.contract} if query.contract else set())
+    lives = {code: life for code in codes if (life := book.reference.life(code, day))}
+    for life in lives.values():
+        yield from _quota_windows(life)
+    for (account, contract, side), (lots, unhedged) in held.items():
+        life = lives[contract]
+        rules, about = life.rules, (account, contract, None)
+        detail = f"close {lots} {side} lots, or hold them to expiry"
+        yield Deadline(life.last_trading_day, "last_trading_day", *about, detail, rules.cite(rules.contract))
+        if (rule := rules.lot_multiple) and unhedged % rule.lots:
+            detail = f"bring {unhedged} {side} lots to a multiple of {rule.lots}"
+            yield Deadline(life.day_of(rule.due), "lot_multiple", *about, detail, rules.cite(rule))
+        if rules.persons_flat and life.persons_flat_by and book.register[account].type == "person":
+            detail = f"close {lots} {side} lots, as a natural person"
+            yield Deadline(
+                life.persons_flat_by, "person_flat", *about, detail, rules.cite(rules.persons_flat)
+            )
+
+
+def _quota_windows(life: Life) -> Iterator[Deadline]:
+    rule = life.rules.cite(life.rules.quotas) if life.rules.quotas else ""
+    for (purpose, period), (opens, closes) in windows(life).items():
+        detail = f"apply for a {period}-month {purpose} quota, from {opens}"
+        yield Deadline(closes, "quota_window", None, life.contract, None, detail, rule)
+
+
+def _of_warrant(reference: Reference, state: WarrantState, day: date) -> Iterator[Deadline]:
+    rulebook = reference.rules(state.goods.product, day)
+    rules, cite, pickup = rulebook.delivery, rulebook.cite, state.pickup
+    if rules is None or state.account is None:
+        return
+    about = state.account, None, state.warrant
+    if state.valid_until and state.status in EXPIRING:
+        at_issue = reference.rules(state.goods.product, state.issued).delivery or rules
+        rule = at_issue.factory_validity if state.goods.kind == "factory" else at_issue.warehouse_validity
+        yield Deadline(state.valid_until, "warrant_expiry", *about, "deliver or draw the warrant", cite(rule))
+    if pickup and state.status == "applied":
+        due = periods.confirm_by(rules, pickup, reference.calendar)
+        yield Deadline(
+            due, "confirm_pickup", *about, "the factory confirms the pick-up", cite(rules.application)
+        )
+    if pickup and state.status == "confirmed":
+        left = f"{tonnes(state.goods.weight_kg - pickup.moved_kg)} t"
+        due, detail = periods.next_shipment(pickup), f"pick up {left}, at {tonnes(pickup.daily_kg)} t a day"
+        yield Deadline(due, "pickup", *about, detail, cite(rules.late_collection))
+        ends = periods.pickup_ends(rules, pickup)
+        if pickup.owner_waits:
+            detail = f"end the pick-up if {left} is still unshipped"
+            yield Deadline(
+                reference.calendar.on_or_before(ends), "pickup_ends", *about, detail, cite(rules.termination)
+            )
+        else:
+            yield Deadline(
+                ends, "pickup_ends", *about, f"the last day to collect {left}", cite(rules.uncollected)
+            )
+    window = state.claims
+    if window and not state.dispute and not (window.goods_in_store and state.status == "collected"):
+        about_claim = state.account, window.contract, state.warrant
+        yield Deadline(
+            window.until, "claim", *about_claim, "dispute the goods, if they are at fault", window.rule
+        )
+
+
+def _of_delivery(
+    reference: Reference, depot: Holdings, state: DeliveryState, day: date
+) -> Iterator[Deadline]:
+    life = reference.life(state.contract, day)
+    if life is None or state.method != "expiry":
+        return
+    about, days = (state.account, state.contract, None), life.rules.cite(life.rules.delivery_days)
+    rules = life.rules.delivery
+    if state.side == "long":
+        if state.open_lots:
+            yield Deadline(
+                life.last_delivery_day, "take_delivery", *about, f"pay for {state.open_lots} lots", days
+            )
+        return
+    submitted = (
+        sum((each.account, each.contract) == about[:2] for each in depot.warrants.values())
+        if state.due
+        else 0
+    )
+    bare = state.open_lots - (submitted * rules.unit.tonnes // life.rules.contract.lot_tonnes if rules else 0)
+    if bare > 0:
+        yield Deadline(
+            life.last_delivery_day, "submit_warrants", *about, f"submit warrants for {bare} lots", days
+        )
+    if rules and not state.invoice and (state.due or state.delivered_lots):
+        due = periods.invoice_by(rules, life)
+        yield Deadline(due, "invoice", *about, "hand in the VAT invoice", life.rules.cite(rules.invoice))
