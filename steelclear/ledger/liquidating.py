@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from datetime import date
 
 from steelclear.domain.account import member_of
-from steelclear.domain.day import Close
+from steelclear.domain.day import Close, settle_contracts
 from steelclear.domain.fills import CLOSED_BY
 from steelclear.domain.liquidation import ForcedClose, Plan
 from steelclear.domain.market import Market
@@ -44,6 +44,7 @@ def liquidate(book: Book, as_of: date | None, account: str | None, member: str |
     closes = [each for each in plan.closes() if each.account in shown]
     table = Table(COLUMNS, (_row(market, plan, each) for each in closes))
     table.notes += _uncured(market, close, plan, [name for name in planned if name in shown])
+    table.notes += _dearer(market, close, {each.account for each in closes})
     if short_fen:
         table.notes.append(f"the reserve of {member} stays {yuan(short_fen):,} below zero")
     for name, each in close.members.items() if not (member or account) else ():
@@ -89,3 +90,13 @@ def _uncured(market: Market, close: Close, plan: Plan, accounts: Collection[str]
         for use in close.holders[holder].quotas:
             if use.purpose == "hedge" and use.held and not use.quota:
                 yield f"{holder} has no hedge quota on record in {use.contract}; no lot is closed for that"
+
+
+def _dearer(market: Market, close: Close, accounts: Collection[str]) -> Iterator[str]:
+    """A plan meets this day's call. The next settlement may bring another."""
+    day = next_day(market)
+    coming = settle_contracts(market.reference, day, close, {}).contracts
+    for code in sorted({each.contract for name in accounts for each in close.accounts[name].positions}):
+        was, now = close.contracts[code], coming.get(code)
+        if now and (now.margin.rate > was.margin.rate or (was.relief and not now.relief)):
+            yield f"{code} takes more margin from the settlement of {day}, which the plan does not allow for"

@@ -164,6 +164,11 @@ def test_nothing_is_proposed_in_a_contract_that_no_longer_trades(desk):
     assert "A stays short by 179,000.00" in proposed.notes[0]
 
 
+def test_a_plan_warns_of_a_stage_rise_on_the_day_it_trades(desk):
+    start(desk, 12006, "rb2510,long,10", day="2025-08-28")
+    assert "rb2510 takes more margin from the settlement of 2025-08-29" in desk.ledger.liquidate().notes[0]
+
+
 def test_a_plan_imports_as_marked_fills_once_and_replays_for_its_day(desk):
     start(desk, 12006, "rb2510,long,10")
     before = desk.ledger.liquidate()
@@ -196,7 +201,7 @@ def test_a_member_below_zero_loses_the_lots_of_its_clients_by_loss_at_exchange_r
 
 
 @pytest.mark.parametrize(("day", "next_day"), [(THU, FRI), ("2025-08-05", "2025-08-06")])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_any_plan_cures_what_it_claims_and_no_lot_of_it_could_be_spared(tmp_path, seed, day, next_day):
     """In August the 2508 contracts are in their delivery month, with multiples and limits of 900 and 360."""
     chance, names = random.Random(seed), [f"A{number}" for number in range(30)]

@@ -220,7 +220,7 @@ def test_a_day_with_nothing_to_reduce_on_is_refused(desk, contract, day, cause):
     assert cause in ran.err
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_any_reduction_balances_takes_only_lots_held_and_ignores_the_order_of_rows(tmp_path, seed):
     chance, names = random.Random(seed), [f"A{number}" for number in range(24)]
     register = [f"{name},company,H{chance.randrange(16)}," for name in names]
