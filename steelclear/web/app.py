@@ -15,7 +15,7 @@ from steelclear.store.database import Database
 from steelclear.web import api
 from steelclear.web.access import Access
 from steelclear.web.guard import guard, signing
-from steelclear.web.pages import accounts, books, contracts, log, overview, reference
+from steelclear.web.pages import accounts, books, changes, contracts, log, overview, reference, statement
 from steelclear.web.rendering import Builder, html, respond
 from steelclear.web.shelf import Shelf, status_of
 
@@ -24,11 +24,16 @@ PAGES: tuple[tuple[str, str, Builder], ...] = (
     ("/", "/", overview.overview),
     ("/accounts", "/accounts", accounts.accounts),
     ("/account", "/accounts", accounts.account),
+    ("/account/statement", "/accounts", statement.statement),
+    ("/account/explanation", "/accounts", statement.explanation),
+    ("/account/changes", "/accounts", changes.of_an_account),
     ("/contracts", "/contracts", contracts.contracts),
     ("/contract", "/contracts", contracts.contract),
     ("/positions", "/positions", books.positions),
     ("/limits", "/limits", books.limits),
     ("/journal", "/journal", books.journal),
+    ("/market", "/market", books.market),
+    ("/changes", "/changes", changes.of_the_day),
     ("/log", "/log", log.batches),
     ("/batch", "/log", log.batch),
     ("/events", "/log", log.events),

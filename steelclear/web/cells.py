@@ -11,44 +11,36 @@ from steelclear.web.restated import Was
 from steelclear.web.visit import Visit
 from steelclear.web.wording import Wording
 
-_SHARES = {"risk", "used"}
-_RATES = {"next_price_limit", "next_limit", "rate"}
+# Columns, by how their values are written.
+_SHARES = {"risk", "used", "return"}
+_METERED = {"risk", "used"}
+_RATES = ("rate", "price_limit", "next_limit")  # endings
 _BADGES = {"status", "kind", "phase", "locked"}
-_STATUS_WORDS = _BADGES | {"type", "side", "purpose", "offset", "margin_basis", "holder_type", "period"}
-_STATUS_WORDS |= {
-    "entry",
-    "forced",
-    "action",
-    "aggregate",
-    "figure",
-    "view",
-    "column",
-    "event",
-    "basis",
-    "direction",
-}
-_SENTENCES = {"detail", "rule", "note", "cause", "step"}
-_PROSE = _SENTENCES | {"reason", "sources", "formula", "name", "summary", "meaning"}
+_WORDS = _BADGES | {"type", "side", "purpose", "offset", "margin_basis", "holder_type", "period", "entry"}
+_WORDS |= {"forced", "action", "aggregate", "figure", "event", "basis", "direction"}
+_SENTENCES = {"detail", "rule", "note", "cause", "step", "item", "working"}
 _LOOKS = {
     "seal": "hash",
-    **dict.fromkeys(("sha256", "route", "parameter", "header", "http_status", "view_name", "source"), "code"),
-    **dict.fromkeys(_PROSE, "prose"),
+    **dict.fromkeys(("sha256", "route", "parameter", "header", "http_status", "view_name"), "code"),
+    **dict.fromkeys((*_SENTENCES, "reason", "name", "summary", "meaning", "source", "file"), "prose"),
 }
+# In an explanation or a diff, these hold whichever figure the row is about.
+_ANY_FIGURE = {"value", "before", "after", "change"}
+
+_ACCOUNTS = ("account", "holder", "member", "subject")
 _PAGES = {
-    **dict.fromkeys(("account", "holder", "member", "subject"), ("/account", "account")),
     "contract": ("/contract", "contract"),
     "warrant": ("/events", "subject"),
     "batch": ("/batch", "batch"),
     "position": ("/event", "position"),
 }
-_SUBJECTS = ("warrant", "account", "holder", "member", "subject", "contract")
 _TONES = {
     "bad": "margin_call overdue over_limit over_quota over_withdrawal member_reserve person_near_delivery "
     "rejected open defaulted missed",
     "warn": "issued large_trader lot_multiple outside_band settlement_outside_band decision_awaited up down "
     "delivery_month delivering superseded due deadline",
-    "good": "met approved resolved settled delivered valid believed",
-    "info": "pre_delivery submitted margin ahead",
+    "good": "met approved resolved settled delivered valid believed filled",
+    "info": "pre_delivery submitted margin ahead input resting",
 }
 _TONE_OF = {word: tone for tone, words in _TONES.items() for word in words.split()}
 _NEAR = Decimal("0.8")
@@ -61,6 +53,7 @@ class Cell(NamedTuple):
     was: "Cell | None" = None  # before it was restated
     hint: str | None = None
     meter: int | None = None  # a share, in percent
+    parts: tuple["Cell", ...] = ()  # several links, in place of the text
 
 
 def is_figure(value: Value) -> bool:
@@ -75,66 +68,79 @@ def text_of(words: Wording, column: str, value: Value) -> str:
     if isinstance(value, Decimal):
         if column in _SHARES:
             return f"{value:,.2%}"
-        return percent(value) if column in _RATES or column.endswith("_rate") else f"{value:,f}"
+        return percent(value) if column.endswith(_RATES) else f"{value:,f}"
     if isinstance(value, int):
-        return str(value) if column in _PAGES or column == "line" else f"{value:,}"
+        return str(value) if column in ("batch", "position", "line") else f"{value:,}"
     if isinstance(value, date):
         return f"{value:%Y-%m-%d %H:%M:%S}" if isinstance(value, datetime) else value.isoformat()
-    if column in _STATUS_WORDS:
+    if column in _WORDS:
         return printable(words.label(value, column))
     return printable(words.recorded(value) if column in _SENTENCES else value)
 
 
-def cell(visit: Visit, column: str, row: Row, was: Was | None = None, events: str | None = None) -> Cell:
+def cell(
+    visit: Visit,
+    column: str,
+    row: Row,
+    was: Was | None = None,
+    events: str | None = None,
+    account_page: str = "/account",
+) -> Cell:
     """`events` is where a figure in this row leads."""
-    value = row[column]
-    text, look, link = text_of(visit.words, column, value), _look(column, value), None
-    if value is not None and column in _PAGES:
-        link = _page_of(visit, column, row)
-    elif is_figure(value):
+    value, written_as = row[column], column
+    if column == "events" and isinstance(value, str):
+        parts = (Cell(each, link=visit.address.to("/event", position=each)) for each in value.split())
+        return Cell(value, parts=tuple(parts))
+    if column in _ANY_FIGURE and "item" in row:
+        written_as = str(row["figure"]) if "figure" in row else str(row["item"]).rpartition(" ")[2]
+    text, look = text_of(visit.words, written_as, value), _look(column, value)
+    link = None if value is None else _page_of(visit, column, row, account_page)
+    if is_figure(value) and not link:
         link, look = events, f"figure {look}"
-    meter = min(int(value * 100), 100) if column in _SHARES and isinstance(value, Decimal) else None
-    return Cell(text, look, link, was and earlier(visit, column, was), meter=meter)
+    meter = min(int(value * 100), 100) if column in _METERED and isinstance(value, Decimal) else None
+    return Cell(text, look, link, was and _earlier(visit, column, row, was), meter=meter)
 
 
-def earlier(visit: Visit, column: str, was: Was) -> Cell:
+def _earlier(visit: Visit, column: str, row: Row, was: Was) -> Cell:
     say = visit.words.say
     text = say("new") if was.value is None else say("was {}", text_of(visit.words, column, was.value))
-    return Cell(
-        text, link=visit.address.changed(known_at=was.batch - 1), hint=say("Restated by batch {}", was.batch)
-    )
+    link = visit.address.changed(as_of=row.get("trading_day") or visit.as_of, known_at=was.batch - 1)
+    return Cell(text, link=link, hint=say("Restated by batch {}", was.batch))
 
 
 def events_of(visit: Visit, row: Row, subject: str | None = None) -> str | None:
     """The events behind a row: those of its subject, on its day."""
-    named = next((row[name] for name in _SUBJECTS if row.get(name)), subject)
+    named = subject or next(
+        (row[name] for name in ("warrant", *_ACCOUNTS, "contract") if row.get(name)), None
+    )
     day = row.get("trading_day") or visit.as_of
     return visit.address.to("/events", subject=named, as_of=day) if named else None
 
 
-def _page_of(visit: Visit, column: str, row: Row) -> str | None:
-    value = row[column]
+def _page_of(visit: Visit, column: str, row: Row, account_page: str) -> str | None:
+    value, to = row[column], visit.address.to
+    if column == "trading_day" and "position" not in row and value in visit.book.settled_days:
+        return visit.address.changed(as_of=value)
     if column == "subject" and "aggregate" in row:
         column = {"register": "account"}.get(str(row["aggregate"]), str(row["aggregate"]))
-    elif column == "subject" and visit.book.reference.life(str(value), date.max):
-        column = "contract"
-    if column not in _PAGES:
-        return None
-    path, parameter = _PAGES[column]
-    return visit.address.to(path, **{parameter: value})
+    if column in ("subject", "contract"):
+        # A subject may be a contract, and a statement's contract column may hold a caption.
+        is_contract = visit.book.reference.life(str(value), date.max) is not None
+        column = "contract" if is_contract else "account" if column == "subject" else ""
+    if column in _ACCOUNTS:
+        return to(account_page, account=value)
+    return to(_PAGES[column][0], **{_PAGES[column][1]: value}) if column in _PAGES else None
 
 
 def _look(column: str, value: Value) -> str:
-    if value is None:
-        return "nil"
     if isinstance(value, str):
-        if column in _BADGES:
-            return f"badge {_TONE_OF.get(value, '')}"
-        return _LOOKS.get(column, "")
-    if not isinstance(value, int | Decimal) or isinstance(value, bool):
+        if (column, value) == ("item", "total"):
+            return "total"
+        return f"badge {_TONE_OF.get(value, '')}" if column in _BADGES else _LOOKS.get(column, "")
+    if isinstance(value, date | bool):
         return ""
-    if column in _SHARES and isinstance(value, Decimal):
+    if not value:
+        return "nil"
+    if column in _METERED and isinstance(value, Decimal):
         return "bad" if value > 1 else "warn" if value >= _NEAR else ""
-    if (column == "margin_call" and value > 0) or (column in ("available", "equity") and value < 0):
-        return "bad"
-    return "" if value else "nil"
+    return "bad" if column == "margin_call" or (column in ("available", "equity") and value < 0) else ""

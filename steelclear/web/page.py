@@ -34,10 +34,11 @@ class Page:
     tabs: Sequence[Link] = ()
     figures: Sequence[Fact] = ()  # the headline ones
     facts: Sequence[Fact] = ()
+    sums: Sequence[Sequence[Fact]] = ()  # columns of figures, side by side
     timeline: Timeline | None = None
     charts: Sequence[Chart | Bars] = ()
     panels: Sequence[Panel] = ()
-    document: str = ""  # shown as it is, in a fixed-width face
+    notes: Sequence[str] = ()
 
 
 def facts_of(visit: Visit, row: Row, columns: str, was: dict[str, Was] | None = None) -> list[Fact]:

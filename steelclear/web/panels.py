@@ -11,7 +11,7 @@ from steelclear.web.cells import Cell, cell, events_of, is_figure
 from steelclear.web.restated import earlier_values
 from steelclear.web.visit import Visit
 
-SHORT, LONG = 10, 50  # rows on a page
+SHORT, MEDIUM, LONG = 10, 25, 50  # rows on a page
 
 
 @dataclass(frozen=True)
@@ -20,9 +20,10 @@ class Panel:
     title: str
     load: Callable[[Query], Table]
     empty: str  # what to say when it has no rows
-    columns: str = ""  # those shown, by default all; a download has them all
+    columns: str = ""  # those shown, by default all; one ending in ? only if a row has it
     view: str = ""  # the one whose rows these are, for marking what was restated
     subject: str | None = None  # whose events lie behind rows that name nobody
+    leads_to: str = "/account"  # the page that an account's name opens
     sort: str | None = None
     rows: int = SHORT
     sortable: bool = True
@@ -56,7 +57,7 @@ def held(table: Table) -> Callable[[Query], Table]:
     return load
 
 
-def daily(visit: Visit, history: Table, columns: str) -> Panel:
+def daily(visit: Visit, view: str, history: Table, columns: str) -> Panel:
     """The figures that a chart is drawn from."""
     say = visit.words.say
     return Panel(
@@ -65,6 +66,7 @@ def daily(visit: Visit, history: Table, columns: str) -> Panel:
         held(history),
         say("No day is settled yet."),
         columns,
+        view,
         sort="-trading_day",
     )
 
@@ -94,12 +96,15 @@ def lay_out(visit: Visit, panel: Panel) -> Grid:
     pages = max(-(-table.total // panel.rows), 1)
     if page > pages:
         page, table = pages, panel.load(replace(query, offset=(pages - 1) * panel.rows))
-    columns = panel.columns.split() or table.columns
+    wanted = [
+        name for name in panel.columns.split() if name[-1] != "?" or any(row[name[:-1]] for row in table)
+    ]
+    columns = [name.rstrip("?") for name in wanted] or table.columns
     changed = earlier_values(visit.book, visit.day, panel.view, table) if panel.view else [{} for _ in table]
     rows = []
     for row, was in zip(table, changed, strict=True):
         events = events_of(visit, row, panel.subject)
-        rows.append([cell(visit, name, row, was.get(name), events) for name in columns])
+        rows.append([cell(visit, name, row, was.get(name), events, panel.leads_to) for name in columns])
     headings = [_heading(visit, panel, query.sort, name, table) for name in columns]
     return Grid(panel, headings, rows, query.search, page, pages, table.total, table.notes)
 

@@ -73,33 +73,35 @@ def respond(shelf: Shelf, request: Request, build: Builder, section: str, of_a_d
             day = showing.settled_day(book, as_of) if as_of and of_a_day else as_of or book.last_settled
             # Every link names both clocks, so that it shows the same figures for good.
             address.given |= {"known_at": str(book.batch)} | ({"as_of": str(day)} if day else {})
-            visit = Visit(address, wording_of(request), book, day)
+            visit = Visit(address, wording_of(request), book, day, request.query_params.get("download", ""))
             shared = {"visit": visit, "address": address, "section": section}
             if of_a_day and day is None:
                 return html(request, "unsettled.html", 200, **shared)
             page = build(visit)
             if isinstance(page, Response):
                 return page
-            if wanted := request.query_params.get("download"):
-                return _download(visit, page, wanted)
+            if visit.download:
+                return _download(visit, page)
             grids = [lay_out(visit, panel) for panel in page.panels]
             return html(request, "page.html", 200, page=page, grids=grids, of_a_day=of_a_day, **shared)
     except Refused as refusal:
         return html(request, "refused.html", status_of(refusal), cause=str(refusal), section=section)
 
 
-def _download(visit: Visit, page: Page, wanted: str) -> Response:
-    name, _, suffix = wanted.partition(".")
+def _download(visit: Visit, page: Page) -> Response:
+    name, _, suffix = visit.download.partition(".")
     panel = next((each for each in page.panels if each.name == name), None)
     if panel is None or suffix not in ("csv", "xlsx"):
-        raise NotFound(f"this page has no download {wanted!r}")
+        raise NotFound(f"this page has no download {visit.download!r}")
     table = panel.load(panel.query(visit))
     # Without the mark, a spreadsheet reads Chinese text in the local code page.
     content = codecs.BOM_UTF8 + render(table, "csv") if suffix == "csv" else render(table, "xlsx")
-    return attachment(visit, name, suffix, content)
+    return attachment(visit, visit.download, content)
 
 
-def attachment(visit: Visit, name: str, suffix: str, content: bytes) -> Response:
+def attachment(visit: Visit, file: str, content: bytes) -> Response:
+    """The file is named for its subject and both clocks."""
+    name, _, suffix = file.partition(".")
     named = (visit.address.given.get(key, "") for key in ("account", "contract", "subject"))
     plain = [text for text in named if text.isascii() and text.isalnum()]
     stem = "-".join([name, *plain, str(visit.as_of or "unsettled"), f"batch{visit.book.batch}"])

@@ -1,9 +1,9 @@
 """What a figure was before a correction."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from sqlalchemy import func, select
 
@@ -54,11 +54,25 @@ def restating_batches(book: Book, day: date, subjects: Collection[str] | None = 
     return sorted(book.connection.scalars(found.distinct()), reverse=True)
 
 
+def changes(now: Row, batches: Iterable[int], known_at: Callable[[int], Row]) -> dict[str, Was]:
+    """The last different value of each figure that the batches, newest first, have restated."""
+    found: dict[str, Was] = {}
+    for batch in batches:
+        for name, value in _differences(now, known_at(batch - 1), ()).items():
+            found.setdefault(name, Was(value, batch))
+    return found
+
+
 def earlier_values(book: Book, day: date, view: str, rows: Table) -> list[dict[str, Was]]:
     """For each row, the last different value of each column. A row that was not there had None."""
     key, earlier = _KEYS.get(view, ()), [dict[str, Was]() for _ in rows]
     if not key or not rows:
         return earlier
+    if "trading_day" in rows.columns:
+        alone = (
+            (cast(date, row["trading_day"]), rows.holding([row]).only(*rows.columns[1:])) for row in rows
+        )
+        return [earlier_values(book, its_day, view, row)[0] for its_day, row in alone]
     subjects = {str(row[key[0]]) for row in rows}
     if view == "limits":
         subjects |= _accounts_of(book, subjects)
@@ -69,13 +83,13 @@ def earlier_values(book: Book, day: date, view: str, rows: Table) -> list[dict[s
         for row, found in zip(rows, earlier, strict=True):
             # Two deposits with no reference share a key: a row is unchanged if it matches either.
             candidates = before.get(tuple(row[name] for name in key), [dict.fromkeys(rows.columns)])
-            changes = min((_changes(row, each, key) for each in candidates), key=len)
-            for name, value in changes.items():
+            fewest = min((_differences(row, each, key) for each in candidates), key=len)
+            for name, value in fewest.items():
                 found.setdefault(name, Was(value, batch))
     return earlier
 
 
-def _changes(now: Row, then: Row, key: Sequence[str]) -> Row:
+def _differences(now: Row, then: Row, key: Sequence[str]) -> Row:
     return {name: was for name, was in then.items() if name not in key and now.get(name, was) != was}
 
 

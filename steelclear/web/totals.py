@@ -62,3 +62,29 @@ def named_margin(book: Book, day: date, query: Query) -> Table:
     )
     kinds = dict.fromkeys(("account", "name", "type", "holder", "member"), TEXT) | figures
     return select_page(book, query, rows.where(on_days(margin, book, Query([day]))), kinds, ["account"])
+
+
+def restated_accounts(book: Book, day: date, query: Query) -> Table:
+    """Each account whose funds were restated: its figures now, and how far they are from the first ones."""
+    now, first = MARGIN.table, MARGIN.table.alias()
+    figures = {}
+    for name in ("equity", "margin", "available"):
+        figures |= {name: now.c[name], f"{name}_change": now.c[name] - first.c[name]}
+    rows = select(
+        now.c.stream.label("account"),
+        now.c.from_batch.label("batch"),
+        *(each.label(name) for name, each in figures.items()),
+    )
+    earlier = MARGIN.table.alias()
+    its_first = select(func.min(earlier.c.event)).where(
+        earlier.c.day == now.c.day, earlier.c.stream == now.c.stream
+    )
+    same_day = (
+        first.c.day == now.c.day,
+        first.c.stream == now.c.stream,
+        first.c.event == its_first.scalar_subquery(),
+    )
+    rows = rows.where(on_days(now, book, Query([day])), *same_day, first.c.event < now.c.event)
+    return select_page(
+        book, query, rows, {"account": TEXT, "batch": COUNT, **dict.fromkeys(figures, MONEY)}, ["account"]
+    )

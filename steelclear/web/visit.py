@@ -67,6 +67,7 @@ class Visit:
     words: Wording
     book: Book
     as_of: date | None  # None while nothing is settled
+    download: str = ""  # the file asked for in place of the page
 
     @property
     def day(self) -> date:
@@ -87,6 +88,9 @@ class Visit:
     @property
     def takes_orders(self) -> bool:
         return self.book.reference.general_rules(self.as_of or date.max).matching is not None
+
+    def book_at(self, batch: int) -> Book:
+        return Book(self.book.connection, batch)
 
     def recorded(self, batch: int) -> str:
         return f"{recorded_at(self.book.log.header(batch)):%Y-%m-%d %H:%M:%S}"

@@ -15,7 +15,7 @@ from steelclear.web.panels import LONG, Panel, daily
 from steelclear.web.restated import earlier_values
 from steelclear.web.visit import Visit
 
-_LISTED = "account name type equity margin available margin_call risk position_pnl fees"
+_LISTED = "account name? type equity margin available margin_call risk position_pnl fees"
 _FLOWS = "opening_balance cash close_pnl position_pnl fees"
 _RARE_FLOWS = ("delivery", "collateral", "other_products", "other_margin")
 
@@ -65,7 +65,7 @@ def account(visit: Visit) -> Page | Response:
             overview.breaches(visit, name),
             books.positions_panel(visit, name),
             books.fills_panel(visit, name),
-            daily(visit, history, f"trading_day {_FLOWS} equity margin available risk"),
+            daily(visit, "margin", history, f"trading_day {_FLOWS} equity margin available risk"),
         ],
     )
 
@@ -81,7 +81,12 @@ def headed(visit: Visit, name: str) -> Page:
         for each in ("holder", "member")
         if opened.get(each) not in (None, name)
     ]
-    paths = {"/account": say("Summary"), "/statement": say("Statement"), "/explanation": say("Explanation")}
+    paths = {
+        "/account": say("Summary"),
+        "/account/statement": say("Statement"),
+        "/account/explanation": say("Explanation"),
+        "/account/changes": say("Restatements"),
+    }
     tabs = [
         Link(text, visit.address.to(path, account=name), path == visit.address.path)
         for path, text in paths.items()

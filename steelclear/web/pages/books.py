@@ -1,10 +1,8 @@
 """The pages that are views and nothing more."""
 
 from steelclear.web.page import Page
-from steelclear.web.panels import LONG, SHORT, Panel, view_panel
+from steelclear.web.panels import LONG, MEDIUM, SHORT, Panel, view_panel
 from steelclear.web.visit import Visit
-
-_MEDIUM = 25  # rows, where several tables share a page
 
 
 def positions_panel(visit: Visit, account: str | None = None, contract: str | None = None) -> Panel:
@@ -17,7 +15,7 @@ def positions_panel(visit: Visit, account: str | None = None, contract: str | No
         contract,
         columns=" ".join([*columns, "side purpose lots mark position_pnl floating_pnl margin_rate margin"]),
         sort="-lots" if contract else None,
-        rows=SHORT if account or contract else _MEDIUM,
+        rows=SHORT if account or contract else MEDIUM,
         searchable=not account,
     )
 
@@ -29,8 +27,8 @@ def fills_panel(visit: Visit, account: str | None = None) -> Panel:
         visit.words.say("Nothing was traded on this day."),
         account,
         columns=("" if account else "account ")
-        + "trade_id time contract side offset purpose price lots fee forced",
-        rows=SHORT if account else _MEDIUM,
+        + "trade_id time? contract side offset purpose price lots fee forced?",
+        rows=SHORT if account else MEDIUM,
         # Fills are read from the log, so sorting everyone's would mean reading the whole day.
         sortable=account is not None,
     )
@@ -48,9 +46,9 @@ def limits(visit: Visit) -> Page:
         visit,
         "limits",
         say("No lots were held at this close."),
-        columns="holder holder_type contract side lots limit used next_limit note",
+        columns="holder holder_type contract side lots limit used next_limit note?",
         sort="-used",
-        rows=_MEDIUM,
+        rows=MEDIUM,
         searchable=True,
     )
     quotas = view_panel(visit, "quotas", say("No holder has a hedge or arbitrage quota."))
@@ -70,8 +68,18 @@ def journal(visit: Visit) -> Page:
         visit,
         "journal",
         say("No money moved on this day."),
-        columns="account entry book ref amount",
+        columns="account entry book ref? amount",
         rows=LONG,
         sortable=False,
     )
     return Page(say("Journal"), say("The double entries of {}, in yuan", visit.day), panels=[panel])
+
+
+def market(visit: Visit) -> Page:
+    say = visit.words.say
+    panels = [
+        view_panel(visit, "market", say("No contract was listed on this day.")),
+        view_panel(visit, "ranking", say("No account was open on this day."), searchable=True),
+        view_panel(visit, "orders", say("No order was placed on this day."), rows=MEDIUM, searchable=True),
+    ]
+    return Page(say("Orders and ranking"), say("The close of {}, in yuan", visit.day), panels=panels)

@@ -17,12 +17,12 @@ from steelclear.web.panels import LONG, Panel, daily, held, view_panel
 from steelclear.web.restated import earlier_values
 from steelclear.web.visit import Visit
 
-_DAILY = "settlement next_limit_down next_limit_up margin_rate margin_basis open_interest locked"
+_DAILY = "settlement next_limit_down next_limit_up margin_rate margin_basis open_interest? locked?"
 
 
 def contracts(visit: Visit) -> Page:
     say = visit.words.say
-    columns = f"contract phase last_trading_day {_DAILY} delivery_price"
+    columns = f"contract phase last_trading_day {_DAILY} delivery_price?"
     panel = view_panel(
         visit,
         "contracts",
@@ -50,7 +50,7 @@ def contract(visit: Visit) -> Page:
             [(day, life.phase(day), label(life.phase(day), "phase")) for day in alive], visit.day
         ),
         charts=_charts(visit, history) if history else [],
-        panels=[_steps(visit, life), daily(visit, history, f"trading_day phase {_DAILY}")],
+        panels=[_steps(visit, life), daily(visit, "contracts", history, f"trading_day phase {_DAILY}")],
     )
     today = history.holding(row for row in history if row["trading_day"] == visit.day)
     if not today:

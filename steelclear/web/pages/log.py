@@ -20,7 +20,7 @@ from steelclear.web.panels import LONG, Panel, held
 from steelclear.web.visit import Visit
 
 _COLUMNS = ("position", "batch", "trading_day", "aggregate", "event", "subject", "summary", "source")
-_LISTED = "position batch trading_day event subject summary source"
+_LISTED = "position batch trading_day event subject summary source?"
 
 
 def batches(visit: Visit) -> Page:
@@ -30,7 +30,7 @@ def batches(visit: Visit) -> Page:
         visit.words.label("batches"),
         lambda query: showing.show(visit.book, "batches", query=query),
         "",
-        "batch recorded_at operator command reason events seal",
+        "batch recorded_at operator command reason? events seal",
         sort="-batch",
         rows=LONG,
         searchable=True,
@@ -89,7 +89,7 @@ def events(visit: Visit) -> Page:
     own = trail.of_subject(visit.book, subject, visit.day)
     relied_on = trail.relied_on(visit.book, subject, visit.day, own)
     pages = {
-        "account": ("/explanation", say("How each figure came about")),
+        "account": ("/account/explanation", say("How each figure came about")),
         "contract": ("/contract", say("The contract")),
     }
     return Page(

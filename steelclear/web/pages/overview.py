@@ -5,12 +5,11 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import cast
 
-from steelclear.store.book import Book
 from steelclear.web import charts, totals
 from steelclear.web.cells import Cell, cell
 from steelclear.web.page import Fact, Page
 from steelclear.web.panels import Panel, view_panel
-from steelclear.web.restated import Was
+from steelclear.web.restated import changes
 from steelclear.web.visit import Visit
 
 _RISK_PERCENTS = (0, 25, 50, 80, 100)
@@ -47,11 +46,11 @@ def breaches(visit: Visit, account: str | None = None, contract: str | None = No
 
 def _figures(visit: Visit) -> list[Fact]:
     say, now = visit.words.say, totals.day_totals(visit.book, visit.day)
-    was: dict[str, Was] = {}
-    for batch in visit.restated_by[:_RESTATEMENTS_SUMMED]:
-        for name, value in totals.day_totals(Book(visit.book.connection, batch - 1), visit.day).items():
-            if value != now[name]:
-                was.setdefault(name, Was(value, batch))
+    was = changes(
+        now,
+        visit.restated_by[:_RESTATEMENTS_SUMMED],
+        lambda batch: totals.day_totals(visit.book_at(batch), visit.day),
+    )
     remarks = {
         "equity": say("Accounts: {:,}", now["accounts"]),
         "margin_call": say("Accounts short of funds: {:,}", now["called"]),

@@ -1,0 +1,68 @@
+"""What corrections have changed about a day."""
+
+from dataclasses import replace
+from datetime import date
+
+from steelclear.audit.diff import diff
+from steelclear.projections.history import recorded_at
+from steelclear.table import Table
+from steelclear.web import totals, trail
+from steelclear.web.page import Page
+from steelclear.web.pages.accounts import headed
+from steelclear.web.panels import LONG, MEDIUM, Panel, held
+from steelclear.web.restated import restating_batches
+from steelclear.web.visit import Visit
+
+
+def of_the_day(visit: Visit) -> Page:
+    say, book = visit.words.say, visit.book
+    accounts = Panel(
+        "restated",
+        say("Accounts restated on {}", visit.day),
+        lambda query: totals.restated_accounts(book, visit.day, query),
+        say("Every account stands as it was first settled."),
+        rows=MEDIUM,
+        searchable=True,
+        leads_to="/account/changes",
+    )
+    corrections = Table(
+        ("batch", "recorded_at", "operator", "reason", "trading_day"),
+        (
+            (each.batch, recorded_at(each), each.operator, each.reason, _day_of(visit, each.first_position))
+            for each in book.log.batches()
+            if "--correct" in each.command
+        ),
+    )
+    every = Panel(
+        "corrections",
+        say("Every correction in the log"),
+        held(corrections),
+        say("There has been none."),
+        sort="-batch",
+    )
+    return Page(
+        say("Restatements"),
+        say("A correction is added to the log, and the earlier figures are kept"),
+        panels=[accounts, every],
+    )
+
+
+def _day_of(visit: Visit, position: int) -> date:
+    return max(
+        date.fromisoformat(trail.entry_at(visit.book, position).trading_day), visit.book.settled_days[0]
+    )
+
+
+def of_an_account(visit: Visit) -> Page:
+    say, name = visit.words.say, visit.address.text("account")
+    first = min(restating_batches(visit.book, visit.day, [name]), default=visit.book.batch + 1)
+    table = diff(visit.book.connection, visit.day, first - 1, visit.book.batch, name)
+    panel = Panel(
+        "changes",
+        say("What changed since {} was first settled", visit.day),
+        held(table or Table(table.columns)),
+        say("Nothing: it stands as it was first settled."),
+        "batch trading_day kind subject item before after change file? reason",
+        rows=LONG,
+    )
+    return replace(headed(visit, name), panels=[panel])
