@@ -115,6 +115,10 @@ class Cells:
             raise ValueError(f"is in no trading day: {error}") from None
 
     def blocks(self, run: Run) -> Iterator[Block]:
+        if not all(map(any, run.rows)):
+            # Some exports have an empty line after every row, and must not go row by row for that.
+            filled = list(map(any, run.rows))
+            run = Run(list(compress(run.lines, filled)), list(compress(run.rows, filled)))
         try:
             block = self._by_column(run)
         except ValueError:

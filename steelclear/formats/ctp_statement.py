@@ -2,7 +2,7 @@
 
 import re
 from datetime import date
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from steelclear.formats import limits, values
 from steelclear.formats.cells import is_total
@@ -17,8 +17,13 @@ Lines = list[tuple[int, str]]
 
 _TITLE = re.compile(r"(交易结算单 ?(\(.{1,12}\))?\s*)?(Settlement Statement ?(\(.{1,20}\))?)?", re.IGNORECASE)
 _FUNDS = re.compile(r"资金状况|Account Summary", re.IGNORECASE)
-_FIGURE = re.compile(r"([^:]+):+\s*([-+]?[0-9][^\s:]*)?")
-_CLIENT = re.compile(r"(?:客户号|Client ID)\s*:+\s*([^\s:]+)(?:\s|$)", re.IGNORECASE)
+# A figure is ASCII up to the next space, which a notice's "申报费：2024年起" is not.
+_FIGURE = re.compile(r"([^:]+):+\s*([-+]?[0-9][!-9;-~]*(?!\S))?")
+_LEGEND = re.compile(r"[^-\s]---[^-\s]")
+_CLIENT = re.compile(
+    r"(?:客户号|Client ID)\s*:+\s*+(?!客户名称|Client Name)(.+?)(?:\s\s|\t|\s客户名称|\sClient Name|$)",
+    re.IGNORECASE,
+)
 _NAME = re.compile(r"(?:客户名称|Client Name)\s*:+\s*(.+)", re.IGNORECASE)
 _DAY = re.compile(r"(?:^|\s\s)(?:日期\s*)?(?:日期|Date)\s*:+\s*(\S+(?: ?[-~至] ?\S+)?)", re.IGNORECASE)
 _TABLES = {
@@ -28,9 +33,12 @@ _TABLES = {
     "lots": ("持仓明细", "positionsdetail"),
     "positions": ("持仓汇总", "positions"),
 }
+_UNREAD_TABLES = re.compile(r"交割|质押|行权|期权|费|deliver|pledge|exercise|fee", re.IGNORECASE)
+_DELIVERIES = "its deliveries were not read: their P&L and fees pass through unchecked"
 _GAINS = (
     "期权执行盈亏 Exercise_P/L",
     "交割盈亏 Delivery_P/L",
+    "交割收支 Delivery_Payments",  # in our own statements: goods paid for, fines and storage
     "权利金收入 Premium_received",
     "货币质入 New_FX_Pledge",
 )
@@ -50,10 +58,12 @@ def read_ctp_statements(text: str, reading: Reading, context: Context) -> None:
         for number, line in enumerate(re.split(r"\r*\n|\r", text), 1)
     ]
     for number, line in lines:
-        if len(line) > limits.CELL_CHARACTERS:
-            raise Unreadable(f"the line is longer than {limits.CELL_CHARACTERS:,} characters", number)
-    lines = [(number, line) for number, line in lines if line]
-    starts = [at for at, (_, line) in enumerate(lines) if _TITLE.fullmatch(values.narrow(line))]
+        if len(line) > limits.CELL_CHARACTERS and "|" in line:
+            raise Unreadable(f"the row is longer than {limits.CELL_CHARACTERS:,} characters", number)
+    # Any other line of that length is a broker's notice.
+    lines = [(number, line) for number, line in lines if 0 < len(line) <= limits.CELL_CHARACTERS]
+    titles = {at for at, (_, line) in enumerate(lines) if _TITLE.fullmatch(values.narrow(line))}
+    starts = sorted(at for at in titles if at - 1 not in titles)  # a title may take a line in each language
     if not starts:
         raise Unreadable("it looks like a statement, but has no title line such as 交易结算单(盯市)")
     for start, end in pairwise([*starts, len(lines)]):
@@ -61,11 +71,10 @@ def read_ctp_statements(text: str, reading: Reading, context: Context) -> None:
 
 
 def _parts(lines: Lines, reading: Reading) -> Parts:
-    top = lines[: next((at for at, (_, line) in enumerate(lines) if line.startswith("|")), len(lines))]
-    funds_at = next((at for at, (_, line) in enumerate(top) if _FUNDS.search(line)), None)
+    funds_at = next((at for at, (_, line) in enumerate(lines) if _FUNDS.match(line)), None)
     if funds_at is None:
         raise Unreadable("the statement has no funds section (资金状况): it was cut off", lines[0][0])
-    header, figures = _header(top[:funds_at] or top), _figures(top[funds_at:])
+    header, figures = _header(lines[:funds_at]), _figures(lines[funds_at:])
     title = values.narrow(lines[0][1])
     method = _method(title, figures)
     sections = _sections(lines, reading)
@@ -112,8 +121,8 @@ def _header(lines: Lines) -> Entry:
 
 def _figures(lines: Lines) -> Entry:
     cells: dict[str, str] = {}
-    for _, line in lines[1:]:
-        for label, figure in _FIGURE.findall(values.narrow(line)):
+    for line in takewhile(lambda line: line[0] != "|", (values.narrow(line) for _, line in lines[1:])):
+        for label, figure in _FIGURE.findall(line) if ":" in line else ():
             for key in _in_each_language(label) if figure else ():
                 cells.setdefault(key, figure)
     return Entry("the funds section", lines[0][0], cells)
@@ -157,28 +166,32 @@ def _funds(figures: Entry, method: Method) -> Funds:
 
 def _sections(lines: Lines, reading: Reading) -> dict[str, Section]:
     known = {role: Section(titles[0]) for role, titles in _TABLES.items()}
-    section, others = Section(""), []
+    section: Section | None = None  # None under any other title, such as that of a notice
+    title = ""
     for number, line in lines:
-        if line.startswith("|") and line.endswith("|") and not re.search(r"-{8}", line):
-            if not section.headings and section not in known.values():
-                others.append((number, section))
-            _add_row(section, number, line[1:-1].split("|"))
-        elif line.startswith("|") or line.count("|") > 2 or (line.endswith("|") and "--" in line):
+        if line.startswith("|") and line.endswith("|") and (section is None or "-" * 8 not in line):
+            cells = line[1:-1].split("|")
+            if section:
+                _add_row(section, number, cells)
+            else:
+                _pass_over(title, number, cells, reading)
+        elif line.startswith("|") or line.endswith("|") or (section and line.count("|") > 2):
             raise Unreadable("the row is broken: part of the statement is missing", number)
-        elif line.strip("-=_ "):
-            keys = _in_each_language(line)
-            role = next((role for role, titles in _TABLES.items() if keys & set(titles)), None)
-            if role and known[role].headings:
-                raise Unreadable(f"the statement has two {known[role].title} tables", number)
-            section = known[role] if role else Section(values.quoted(line))
-    for number, other in others:
-        if other.footer and not re.search(
-            r"交割|质押|行权|期权|费|deliver|pledge|exercise|fee", other.title.lower()
-        ):
-            raise Unreadable("the table has no known title: part of the statement is missing", number)
-        if re.search(r"交割|deliver", other.title.lower()):
-            reading.notes.append("its deliveries were not read: their P&L and fees pass through unchecked")
+        elif line.strip("-=_+ "):
+            keys = set() if _LEGEND.search(line) else _in_each_language(line)
+            section = next((known[role] for role, titles in _TABLES.items() if keys & set(titles)), None)
+            title = line
+            if section and section.headings:
+                raise Unreadable(f"the statement has two {section.title} tables", number)
     return known
+
+
+def _pass_over(title: str, number: int, cells: list[str], reading: Reading) -> None:
+    """A row of a table that is not read. One with totals may be a known table that has lost its title."""
+    if is_total(cells) and not _UNREAD_TABLES.search(title):
+        raise Unreadable("the table has no known title: part of the statement is missing", number)
+    if re.match(r"交割|deliver", title, re.IGNORECASE) and _DELIVERIES not in reading.notes:
+        reading.notes.append(_DELIVERIES)
 
 
 def _add_row(section: Section, number: int, cells: list[str]) -> None:

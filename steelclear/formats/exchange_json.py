@@ -26,7 +26,7 @@ _PARAMETERS = (
 def read_exchange_json(text: str, reading: Reading, context: Context) -> None:
     """A record's line is its place in the file's list, since the file itself is one line."""
     document = _parse(text)
-    if str(document.get("o_code", "0")).strip("0"):
+    if str(document.get("o_code", "0")).strip("0."):
         raise Unreadable(f"the exchange reported a failure: {values.quoted(str(document.get('o_msg')))}")
     headings, records = _records(document)
     rows = [[_cell(record.get(heading)) for heading in headings] for record in records]

@@ -21,6 +21,9 @@ from steelclear.formats.tables import TableReader
 
 _STATEMENT_TITLE = re.compile(r"交易结算单|Settlement Statement", re.IGNORECASE)
 _STATEMENT_FUNDS = re.compile(r"资金状况|Account Summary|(客户号|Client ID) *[:：]", re.IGNORECASE)
+# What file managers and spreadsheets leave in a folder.
+_LITTER = re.compile(r"\.|~\$|(thumbs\.db|desktop\.ini|__macosx)$", re.IGNORECASE)
+_RULEBOOK_KEY = re.compile(rb"^(effective *= *[0-9]{4}-|extends *= *[\"'])", re.MULTILINE)
 _MONITORING_SHEETS = {"客户交易结算日报", "客户交易结算月报"}
 _CLOSING_SIDE = words.one_of({"buy": "b 买 买入 short 空 空头", "sell": "s 卖 卖出 long 多 多头"})
 
@@ -49,7 +52,7 @@ def _within(folder: Path, above: frozenset[Path]) -> list[Path]:
     real = folder.resolve()
     if real in above:  # a link back to a folder that contains it
         return []
-    entries = sorted(entry for entry in folder.iterdir() if not entry.name.startswith((".", "~$")))
+    entries = sorted(entry for entry in folder.iterdir() if not _LITTER.match(entry.name))
     return [
         file for entry in entries for file in (_within(entry, above | {real}) if entry.is_dir() else [entry])
     ]
@@ -60,8 +63,16 @@ def sha256_of(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def read_file(path: Path, context: Context) -> Reading:
-    return _read(path, context, KINDS)
+def is_rulebook(path: Path) -> bool:
+    """By its name or, since editors add .txt, by its first keys. Whoever reads it reports any fault."""
+    try:
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            head = file.read(sheets.HEAD_BYTES)
+    except OSError:
+        return False
+    return path.suffix.lower() == ".toml" or bool(_RULEBOOK_KEY.search(head.replace(b"\0", b"")))
 
 
 def read_declared_orders(path: Path) -> list[tuple[str, Side, int, int]]:
@@ -79,7 +90,7 @@ def read_declared_orders(path: Path) -> list[tuple[str, Side, int, int]]:
         required("side", _CLOSING_SIDE, "买卖 买卖方向 方向"),
         required("lots", values.lots, "手数 数量 申报数量"),
     )
-    reading = _read(
+    reading = read_file(
         Path(path), Context({}, Calendar(frozenset(), date.min)), [Kind("orders", columns, take=take)]
     )
     if reading.kind != "orders":
@@ -114,7 +125,7 @@ def _check_size(size: int, limit: int) -> None:
         raise Unreadable(f"it is larger than {limit >> 20:,} MiB: split it")
 
 
-def _read(path: Path, context: Context, kinds: Sequence[Kind]) -> Reading:
+def read_file(path: Path, context: Context, kinds: Sequence[Kind] = KINDS) -> Reading:
     with _refusing(path), _collector_paused():
         _check_size(path.stat().st_size, limits.FILE_BYTES)
         if not path.is_file():

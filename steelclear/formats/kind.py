@@ -74,6 +74,13 @@ def supplied(column: Column, context: Context) -> Any:
     return {"trading_day": context.day, "account": context.account}.get(column.name)
 
 
+def _account(cell: str) -> str:
+    # Under `account, amount`, nothing else tells the totals row from the others.
+    if words.folded(cell) in ("合计", "总计", "小计"):
+        raise ValueError("is the label of a totals row")
+    return values.identifier(cell)
+
+
 ACCOUNT_HEADINGS = (
     "account_id investor_id 账户 帐户 账号 帐号 资金账号 资金帐号 资金账户"
     " | 投资者代码 投资者 客户号 client_id"
@@ -84,7 +91,7 @@ TRADING_DAY = required(
 FROM_DAY = required(
     "from_day", values.day, "from_date 生效日 生效日期 起始日 起始日期 开始日期", field="trading_day"
 )
-ACCOUNT = required("account", values.identifier, ACCOUNT_HEADINGS)
+ACCOUNT = required("account", _account, ACCOUNT_HEADINGS)
 CONTRACT = required(
     "contract", words.contract, "instrument_id 合约 合约代码 | instrument symbol ts_code 代码"
 )

@@ -16,6 +16,8 @@ Rows = list[tuple[int, list[str]]]
 
 _REPORT = "客户交易结算日报"
 _ACCOUNT = "客户期货期权内部资金账户 客户内部资金账户 资金账户"
+# They come next on the row where the account or the name has been blanked out.
+_RIGHT_HAND_LABELS = ("交易日期", "查询时间")
 _HOLDS = ("冻结资金", "货币充抵金额")
 
 
@@ -82,7 +84,8 @@ def _figures(report: Rows) -> Entry:
         if folded(filled[0]) in ("发生日期", "合约"):
             break
         for label, value in pairwise(filled):
-            cells.setdefault(folded(label), value)
+            if folded(value) not in _RIGHT_HAND_LABELS:
+                cells.setdefault(folded(label), value)
     return Entry(_REPORT, 0, cells)
 
 

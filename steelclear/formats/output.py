@@ -15,20 +15,23 @@ from pathlib import Path
 from typing import Literal
 
 from steelclear.errors import Refused
+from steelclear.formats.values import UNPRINTABLE
 from steelclear.table import Table, Value
 
 Format = Literal["table", "json", "csv", "xlsx"]
 
-# Control characters, and the marks that reorder or break the text around them.
-_UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 # What a spreadsheet would run, and what our reader would take for an already escaped cell.
-_FORMULA = re.compile(r"(?!-[0-9]+(\.[0-9]+)?\Z)['\s]*[-=+@]|'+[0-9]")
+NEEDS_QUOTE = re.compile(r"(?!-[0-9]+(\.[0-9]+)?\Z)['\s]*[-=+@]|'+[0-9]")
 
 
 def write(table: Table, format: Format, output: Path | None) -> None:
+    deliver(render(table, format), format, output)
+
+
+def deliver(content: bytes, format: str, output: Path | None) -> None:
+    """Sends what has been rendered to its file, or to standard output."""
     if output is None and format == "xlsx":
         raise Refused("a workbook cannot go to standard output: give --output FILE")
-    content = render(table, format)
     if output is None:
         _print(content, format)
     else:
@@ -37,9 +40,9 @@ def write(table: Table, format: Format, output: Path | None) -> None:
         write_atomically(output, mark + content)
 
 
-def _print(content: bytes, format: Format) -> None:
+def _print(content: bytes, format: str) -> None:
     """People get their terminal's encoding, and scripts get UTF-8."""
-    if format == "table" or not hasattr(sys.stdout, "buffer"):
+    if format in ("table", "text") or not hasattr(sys.stdout, "buffer"):
         encoding = sys.stdout.encoding or "utf-8"
         sys.stdout.write(content.decode().encode(encoding, "replace").decode(encoding))
     else:
@@ -90,7 +93,7 @@ def json_rows(table: Table) -> list[dict[str, str | int | bool | None]]:
 
 def printable(text: str) -> str:
     """The text with its control characters, line breaks included, spelt out as escapes."""
-    return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+    return UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
 def display_width(text: str) -> int:
@@ -128,9 +131,7 @@ def _word(value: Value) -> str:
 
 def _json(table: Table) -> str:
     encode = json.JSONEncoder(ensure_ascii=False).encode
-    rows = (
-        _UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", encode(row)) for row in json_rows(table)
-    )
+    rows = (UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", encode(row)) for row in json_rows(table))
     return "[\n" + ",\n".join(rows) + "\n]\n" if table else "[]\n"
 
 
@@ -138,7 +139,7 @@ def _csv_cell(value: Value) -> str:
     if not isinstance(value, str):
         return _word(value)
     text = printable(value)
-    return "'" + text if _FORMULA.match(text) else text
+    return "'" + text if NEEDS_QUOTE.match(text) else text
 
 
 def _csv(table: Table) -> str:

@@ -1,5 +1,6 @@
 """What reading one file yields."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -43,6 +44,8 @@ class Reading:
     columns: set[str] = field(default_factory=set)
     # In fen, by trading day, account, trade id and side. They are compared, never booked.
     stated_fees: dict[tuple[date, str, str, Side], int] = field(default_factory=dict)
+    # How often each fill with no trade number has come up so far.
+    unnumbered: Counter[tuple[object, ...]] = field(default_factory=Counter)
     statements: list[Statement] = field(default_factory=list)
 
     @property

@@ -52,17 +52,20 @@ def encoding_of(content: bytes) -> str:
         choices = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
     if not choices and content.isascii():
         return "ascii"
+    furthest = 0
     for encoding in choices or ("utf-8", "gb18030"):
         decoder = codecs.getincrementaldecoder(encoding)()
         try:
             for start in range(0, len(content), _SLICE_BYTES):
                 decoder.decode(content[start : start + _SLICE_BYTES])
-        except UnicodeError:
+        except UnicodeDecodeError as error:
+            furthest = max(furthest, start + error.start)
             continue
         if decoder.getstate()[0]:
             raise Unreadable("it ends in the middle of a character: it was cut off")
         return encoding
-    raise Unreadable("it is not a workbook, nor text in UTF-8, GBK or UTF-16: save it as UTF-8")
+    line = content.count(b"\n", 0, furthest) + 1
+    raise Unreadable("it is not a workbook, nor text in UTF-8, GBK or UTF-16: save it as UTF-8", line)
 
 
 def head_of(content: bytes, encoding: str) -> str:

@@ -87,6 +87,7 @@ class Position(NamedTuple):
     long_average: Decimal
     short_average: Decimal
     line: int
+    delivery_price_fen: int | None = None  # our own statements give it on a last trading day
 
 
 class OtherProducts(NamedTuple):

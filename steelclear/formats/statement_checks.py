@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from steelclear.domain.fills import Direction
+from steelclear.domain.fills import Direction, FillKey
 from steelclear.formats.sections import Parts, agree
 from steelclear.formats.sheets import Unreadable
 from steelclear.formats.statement import Method, Statement
@@ -42,7 +42,11 @@ def check_funds(parts: Parts) -> None:
 
 
 def check_lots(statement: Statement) -> None:
-    """The steel lots of each table are those of the others."""
+    """Each fill is listed once, and the steel lots of each table are those of the others."""
+    first_lines: dict[FillKey, int] = {}
+    for fill, _, _ in statement.fills:
+        if first_lines.setdefault(fill.key, fill.line) != fill.line:
+            raise Unreadable(f"it lists {fill.side} fill {fill.trade_id} twice", fill.line)
     held: Counter[tuple[str, Direction]] = Counter()
     listed: Counter[tuple[str, Direction]] = Counter()
     for position in statement.positions:

@@ -15,7 +15,8 @@ from steelclear.formats.tables import numbered
 
 def book_statement(parts: Parts, reading: Reading, context: Context) -> None:
     check_funds(parts)
-    statement = StatementTables(parts, context.lot_sizes).statement()
+    tables = StatementTables(parts, context.lot_sizes)
+    statement = tables.statement()
     check_lots(statement)
     day, account, source = statement.day, statement.account, reading.source
     reading.kind = "statement"
@@ -32,10 +33,16 @@ def book_statement(parts: Parts, reading: Reading, context: Context) -> None:
     for amount_fen, _, line in statement.cash:
         cash = CashMoved(trading_day=day, account=account, amount_fen=amount_fen, source=source, line=line)
         reading.records.append(numbered(cash, seen))
-    prices = {(row.contract, row.settlement_fen): row.line for row in statement.positions}
     reading.records += [
-        PriceRecorded(trading_day=day, contract=contract, settlement_fen=fen, source=source, line=line)
-        for (contract, fen), line in prices.items()
+        PriceRecorded(
+            trading_day=day,
+            contract=row.contract,
+            settlement_fen=row.settlement_fen,
+            delivery_price_fen=row.delivery_price_fen,
+            source=source,
+            line=row.line,
+        )
+        for row in {(row.contract, row.settlement_fen): row for row in statement.positions}.values()
     ]
     # Recorded even when all zero, because it ends the levels of the statement before.
     other = statement.other._asdict()
@@ -44,7 +51,7 @@ def book_statement(parts: Parts, reading: Reading, context: Context) -> None:
         AccountOpened(account=account, type="company", holder=account, name=statement.name, source=source),
         brought_forward(statement, context.lot_sizes, source),
     ]
-    reading.notes += [f"account {account} on {day}: {note}" for note in _notes(statement)]
+    reading.notes += [f"account {account} on {day}: {note}" for note in (*tables.notes, *_notes(statement))]
 
 
 def _notes(statement: Statement) -> list[str]:
@@ -54,7 +61,7 @@ def _notes(statement: Statement) -> list[str]:
         notes.append(f"it gives no settlement price for {', '.join(unpriced)}, traded but not held")
     if "merged_fills" in statement.gaps and statement.fills:
         notes.append("its fills are merged, so single fills and the rounding of their fees cannot be checked")
-    if "no_lots" in statement.gaps and statement.positions:
+    if "no_lots" in statement.gaps:
         cost = (
             "their total cost comes from the floating P&L"
             if statement.method == "trade_for_trade"

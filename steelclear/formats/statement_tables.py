@@ -42,9 +42,11 @@ class StatementTables:
     def __init__(self, parts: Parts, lot_sizes: Mapping[str, int]) -> None:
         self.parts, self.lot_sizes = parts, lot_sizes
         self.out_of_scope = 0
-        fills = [_fill(*row) for row in self._steel(parts.fills)]
+        self.notes: list[str] = []
+        self.fills = fills = [self._fill(*row) for row in self._steel(parts.fills)]
         # Trade numbers give the true order, where clock times put the morning before its evening.
-        self.fills = sorted(fills, key=lambda stated: trade_order(stated.fill.trade_id))
+        if all(stated.fill.trade_id.isdecimal() for stated in fills):
+            fills.sort(key=lambda stated: trade_order(stated.fill.trade_id))
         opening = (stated.fill for stated in fills if stated.fill.offset == "open")
         self.opened = {(fill.trade_id, fill.contract, fill.direction, fill.price_fen) for fill in opening}
 
@@ -58,7 +60,7 @@ class StatementTables:
         gaps: set[Gap] = set()
         if parts.fills.stated_rows > len(parts.fills.rows):
             gaps.add("merged_fills")
-        if parts.positions.rows and not parts.lots.headings:
+        if not parts.lots.headings and any(row.long_lots or row.short_lots for row in positions):
             gaps.add("no_lots")
         return Statement(
             *(parts.account, parts.name, parts.day, parts.method, parts.funds),
@@ -79,6 +81,26 @@ class StatementTables:
         entries = [entry for entry in section.entries() if entry.need(_CONTRACT, in_scope)]
         self.out_of_scope += len(section.rows) - len(entries)
         return [(entry, entry.need(_CONTRACT, words.contract)) for entry in entries]
+
+    def _fill(self, entry: Entry, contract: str) -> StatedFill:
+        offset, forced = _CLOSES[entry.need("开平 O/C", words.offset_or_forced)]
+        fill = Fill(
+            entry.need(_ID, values.trade_id),
+            contract,
+            entry.need(_SIDE, words.side),
+            offset,
+            entry.need("成交价 Price", values.price),
+            entry.need(_LOTS, values.lots),
+            _purpose(entry),
+            entry.get("成交时间 Time", values.clock, ""),
+            forced,
+            entry.line,
+        )
+        worth_fen = fill.price_fen * fill.lots * self.lot_sizes[words.product_of(contract)]
+        # Not refused, so that reconciling can name a price that was keyed wrongly.
+        if entry.get("成交额 Turnover", values.money, worth_fen) != worth_fen:
+            self.notes.append(f"the turnover on line {entry.line} does not fit the fill's price and lots")
+        return StatedFill(fill, entry.fen(FEE), entry.fen(CLOSE_PNL))
 
     def _check_closes(self, closed: list[ClosedLot]) -> None:
         traded: Counter[tuple[str, Direction]] = Counter()
@@ -163,6 +185,7 @@ class StatementTables:
             long_average=entry.get("买均价 Avg_Buy_Price", values.number, Decimal(0)),
             short_average=entry.get("卖均价 Avg_Sell_Price", values.number, Decimal(0)),
             line=entry.line,
+            delivery_price_fen=entry.get("交割结算价 Delivery_Price", values.published_price, None),
         )
 
     def _other_products(self, positions: tuple[Position, ...]) -> OtherProducts:
@@ -191,20 +214,3 @@ def _held(cell: str) -> int:
 
 def _purpose(entry: Entry) -> Purpose:
     return entry.get("投/保 S/H 投机/套保", words.purpose, None) or "general"
-
-
-def _fill(entry: Entry, contract: str) -> StatedFill:
-    offset, forced = _CLOSES[entry.need("开平 O/C", words.offset_or_forced)]
-    fill = Fill(
-        entry.need(_ID, values.trade_id),
-        contract,
-        entry.need(_SIDE, words.side),
-        offset,
-        entry.need("成交价 Price", values.price),
-        entry.need(_LOTS, values.lots),
-        _purpose(entry),
-        entry.get("成交时间 Time", values.clock, ""),
-        forced,
-        entry.line,
-    )
-    return StatedFill(fill, entry.fen(FEE), entry.fen(CLOSE_PNL))

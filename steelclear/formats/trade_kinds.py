@@ -5,10 +5,13 @@ from itertools import repeat
 from typing import cast
 
 from steelclear.domain.fills import Fill
+from steelclear.domain.money import price
 from steelclear.formats import values, words
 from steelclear.formats.kind import ACCOUNT, CONTRACT, PURPOSE, TRADING_DAY, Block, Kind, optional, required
 from steelclear.formats.reading import Reading
 
+# Starts the id of a fill whose file gave it none.
+UNNUMBERED = "~"
 _FORCED = frozenset({"liquidation", "reduction"})
 
 
@@ -34,6 +37,25 @@ def _take_fills(block: Block, reading: Reading) -> None:
         reading.stated_fees.update(
             pair for pair in zip(keys, fields["fee"], strict=True) if pair[1] is not None
         )
+
+
+def _take_unnumbered(block: Block, reading: Reading) -> None:
+    """Names each fill by its terms and its turn among its twins, so that a resent file adds nothing."""
+    fields, ids = block.fields, []
+    if not reading.unnumbered:
+        reading.notes.append(
+            f"it has no trade numbers, so its fills were given ids that start with {UNNUMBERED}"
+        )
+    terms = ("trading_day", "account", "contract", "side", "offset", "purpose", "price_fen", "lots")
+    for day, account, contract, side, offset, purpose, price_fen, lots in zip(
+        *(fields[name] for name in terms), strict=True
+    ):
+        name = f"{UNNUMBERED}{contract}/{offset}/{purpose}/{lots}@{price(price_fen)}"
+        twin = day, account, side, name, block.cancelled
+        reading.unnumbered[twin] += 1
+        ids.append(f"{name}#{reading.unnumbered[twin]}")
+    fields["trade_id"] = ids
+    _take_fills(block, reading)
 
 
 def _coded(parse: Callable[[str], str], codes: dict[str, str]) -> Callable[[str], str]:
@@ -85,4 +107,17 @@ CTP_TRADES = Kind(
     take=_take_fills,
     telltale="trade_id",
 )
-KINDS = (TRADES, CTP_TRADES)
+# Only the back office's own headings excuse a table from having trade numbers.
+_BACK_OFFICE = {"account": "投资者代码", "lots": "成交手数", "price": "成交价格"}
+UNNUMBERED_TRADES = Kind(
+    "trades",
+    tuple(
+        column._replace(name=_BACK_OFFICE[column.name], headings="")
+        if column.name in _BACK_OFFICE
+        else column
+        for column in TRADES.columns
+        if column.name != "trade_id"
+    ),
+    take=_take_unnumbered,
+)
+KINDS = (TRADES, CTP_TRADES, UNNUMBERED_TRADES)

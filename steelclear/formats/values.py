@@ -9,11 +9,13 @@ from steelclear.domain.calendar import SHANGHAI
 from steelclear.formats import limits
 
 UNCALCULATED = "#UNCALCULATED!"
+# Control characters, and the marks that reorder or break the text around them.
+UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _SHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"}
-_NOT_APPLICABLE = {"-", "--", "—", "NaN", "nan", "NaT", "NULL", "null", "None", "N/A"}
+_NOT_APPLICABLE = {"-", "--", "—", "NaN", "nan", "NaT", "NULL", "null", "None", "N/A", "n/a"}
 _PADDING = " \t\r\n\0\xa0\u3000\u200b\ufeff"
 # How spreadsheets, and our own CSV, are told that a cell is text.
-_MARKED_AS_TEXT = re.compile(r"""="([^"]*)"|'('*[-=+@0-9].*)""", re.DOTALL)
+MARKED_AS_TEXT = re.compile(r"""="([^"]*)"|'('*[-=+@0-9].*)""", re.DOTALL)
 _NUMBER = re.compile(r"[-+]?(([1-9][0-9]{0,2}(,[0-9]{3})+|[0-9]+)(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
 _CURRENCY = re.compile(r"^([-+]?)(?:¥|RMB|CNY) ?| ?(?:元|RMB|CNY)$")
 _FLOAT_NOISE = Decimal("0.0001")  # of a fen
@@ -21,6 +23,8 @@ _NO_PRICE = Decimal("1e300")
 _DAY = r"([0-9]{4})(?:[-/.年] ?([0-9]{1,2})[-/.月] ?([0-9]{1,2})日?|([0-9]{2})([0-9]{2})(?:\.0)?)"
 _YEAR_FIRST = re.compile(_DAY + r"(?:[ T]0?0:00(?::00(?:\.0+)?)?(?:Z|\+08:?00)?)?")
 _YEAR_LAST = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4})")
+_MONTH_NAMED = re.compile(r"([0-9]{1,2})[- ]([A-Za-z]{3})[- ]([0-9]{4})")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MOMENT = re.compile(
     r"(?:(.+?)[ T]+)??([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:\.[0-9]+)?)?"
     r"(?: ?([AaPp])[Mm])? ?(Z|[-+][0-9]{2}:?[0-9]{2})?"
@@ -37,7 +41,7 @@ def tidy(cell: str) -> str:
         raise ValueError("is a formula with no saved value: open the workbook in a spreadsheet and save it")
     if cell in _SHEET_ERRORS:
         raise ValueError("is a spreadsheet error")
-    if marked := _MARKED_AS_TEXT.fullmatch(cell):
+    if marked := MARKED_AS_TEXT.fullmatch(cell):
         return marked[2] or marked[1].strip()
     return "" if cell in _NOT_APPLICABLE else cell
 
@@ -55,7 +59,8 @@ def quoted(cell: str) -> str:
 def text(cell: str) -> str:
     """Free text, such as a name. Line breaks and runs of spaces become one space."""
     cell = " ".join(cell.split())
-    if not cell.isprintable():
+    # Not isprintable: banks write the rare characters of names in the private-use area.
+    if UNPRINTABLE.search(cell):
         raise ValueError("holds a control character")
     return cell
 
@@ -155,6 +160,8 @@ def day(cell: str) -> date:
         year = int(found[3])
         if month != nth <= 12:
             raise ValueError("is ambiguous: write the year first, as in 2025-03-04")
+    elif (found := _MONTH_NAMED.fullmatch(cell)) and found[2].lower() in _MONTHS:
+        year, month, nth = int(found[3]), _MONTHS.index(found[2].lower()) + 1, int(found[1])
     elif re.fullmatch(r"[0-9]{5}(\.0+)?", cell):
         year, month, nth = (_SERIAL_EPOCH + timedelta(days=int(cell[:5]))).timetuple()[:3]
     else:

@@ -14,7 +14,7 @@ from openpyxl.utils import get_column_letter
 
 from steelclear.errors import Refused
 from steelclear.formats import limits
-from steelclear.formats.output import display_width, is_money, printable, shown
+from steelclear.formats.output import NEEDS_QUOTE, display_width, is_money, printable, shown
 from steelclear.table import Table, Value
 
 _EXACT_DIGITS = 15
@@ -63,5 +63,7 @@ def _cell(sheet: Any, value: Value) -> Any:
         # A sheet's times have no zone, so they go as text. Text is never taken for a formula.
         cell = WriteOnlyCell(sheet, shown(value))
         cell.data_type = "s"
+        if NEEDS_QUOTE.match(shown(value)):
+            cell.quotePrefix = True  # it stays text when someone edits the cell
         return cell
     return value

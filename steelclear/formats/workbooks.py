@@ -13,7 +13,7 @@ from typing import Any
 
 from steelclear.formats import limits
 from steelclear.formats.sheets import RUN_ROWS, Run, Sheet, Unreadable
-from steelclear.formats.values import UNCALCULATED
+from steelclear.formats.values import MARKED_AS_TEXT, UNCALCULATED
 
 XLSX_MARK = b"PK\x03\x04"
 XLS_MARK = b"\xd0\xcf\x11\xe0"
@@ -123,6 +123,9 @@ def _xlsx_rows(sheet: Any, formulas: Any, stale: bool) -> Iterator[list[str]]:
             # A format such as 000000 shows the leading zeros of an account kept as a number.
             if type(cell.value) is int and not cell.number_format.strip("0"):
                 row[at] = row[at].zfill(len(cell.number_format))
+            # The cell's style already marks it as text, so what looks like a mark is part of the text.
+            if MARKED_AS_TEXT.fullmatch(row[at]) and cell.style_array.quotePrefix:
+                row[at] = "'" + row[at]
             if written and written[at].data_type == "f":
                 unsaved = cell.value is None and cell.data_type != "str"
                 if unsaved or (stale and cell.value == 0):

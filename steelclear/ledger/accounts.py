@@ -6,6 +6,7 @@ from datetime import date
 from steelclear.domain.admission import accounts_of
 from steelclear.domain.events import BEGINNING, Input
 from steelclear.domain.inputs import AccountOpened, BroughtForward
+from steelclear.domain.money import yuan
 from steelclear.formats.reading import Reading
 from steelclear.store.book import Book
 from steelclear.store.log import believed
@@ -68,7 +69,7 @@ def bring_forward(book: Book, readings: Sequence[Reading]) -> list[Input]:
         for day, account in (*dated, *reading.fills):
             if account in earliest and day < earliest[account][0].trading_day:
                 del earliest[account]
-    redundant = []
+    redundant: list[Input] = []
     waiting = {account for account in earliest if account in book.register}
     for day in book.log.days("account"):
         if not waiting:
@@ -85,4 +86,13 @@ def bring_forward(book: Book, readings: Sequence[Reading]) -> list[Input]:
     for brought, reading in earliest.values():
         if brought.balance_fen or brought.lots:
             reading.records.append(brought)
-    return list(redundant)
+            reading.notes.append(_opening_note(brought))
+    return redundant
+
+
+def _opening_note(brought: BroughtForward) -> str:
+    lots = sum(lot.lots for lot in brought.lots)
+    return (
+        f"account {brought.account} has nothing before {brought.trading_day}, so it starts from this statement, "
+        f"with {lots:,} lot(s) and a marked-to-market balance of {yuan(brought.balance_fen):,}"
+    )

@@ -8,8 +8,9 @@ from pathlib import Path
 from steelclear.domain.events import CannotBeTrue, Impossible
 from steelclear.domain.inputs import CalendarAmended, StandingInput
 from steelclear.domain.reference import Reference, RulebookAdopted
-from steelclear.errors import BadInput, Problem
-from steelclear.formats.files import read_file
+from steelclear.errors import BadInput, Problem, Refused
+from steelclear.formats import values
+from steelclear.formats.files import is_rulebook, read_file
 from steelclear.formats.reading import Context, Reading
 from steelclear.rulebooks.loading import LARGEST_FILE_BYTES, parse_rulebook
 from steelclear.store.book import Book
@@ -17,17 +18,22 @@ from steelclear.store.book import Book
 
 def context_of(reference: Reference, day: date | None = None, account: str | None = None) -> Context:
     lot_sizes = {rules.product: rules.contract.lot_tonnes for rules in reference.rulebooks(date.max)}
-    return Context(lot_sizes, reference.calendar, day, account)
+    try:
+        named = values.identifier(values.tidy(account or ""))
+    except ValueError as error:
+        raise Refused(f"the account {values.quoted(account or '')} {error}") from None
+    return Context(lot_sizes, reference.calendar, day, named or None)
 
 
 def read_sources(
     reference: Reference, files: Sequence[Path], day: date | None = None, account: str | None = None
 ) -> list[Reading]:
     """Every file, or every fault in all of them."""
-    rulebooks, problems = _read_each([file for file in files if file.suffix.lower() == ".toml"], None)
+    in_toml = dict.fromkeys(filter(is_rulebook, files))
+    rulebooks, problems = _read_each(in_toml, None)
     if problems:
         raise BadInput(problems)
-    tables = [file for file in files if file.suffix.lower() != ".toml"]
+    tables = [file for file in files if file not in in_toml]
     context = context_of(_with(reference, rulebooks), day, account)
     readings, problems = _read_each(tables, context)
     # A calendar among the files decides which trading day the others' clock times fall on.
@@ -68,12 +74,12 @@ def _read_rulebook(path: Path) -> Reading:
 def _with(reference: Reference, readings: Iterable[Reading]) -> Reference:
     standing: dict[object, StandingInput] = {event.place: event for event in reference.standing}
     for reading in readings:
-        if reading.kind in ("rulebook", "calendar"):
-            for event in reading.records:
-                if isinstance(event, RulebookAdopted | CalendarAmended):
-                    standing[event.place] = event
-            for event in reading.cancelled:
+        for event in reading.cancelled:
+            if type(event) is CalendarAmended:
                 standing.pop(event.place, None)
+        for event in reading.records:
+            if type(event) is RulebookAdopted or type(event) is CalendarAmended:
+                standing[event.place] = event
     return Reference(standing.values())
 
 
