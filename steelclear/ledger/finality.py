@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from steelclear.domain.events import Impossible, Input
-from steelclear.domain.orders.events import OrderInput, OrdersEnded
+from steelclear.domain.orders.events import OrderInput, OrdersEnded, Outcome
 from steelclear.domain.orders.opening import is_open, trading_hours
 from steelclear.ledger.open_days import (
     OpenDay,
@@ -65,22 +65,31 @@ def _ahead_of(day: date, added: Sequence[Input]) -> list[Input]:
 
 
 def _overturned(old: OpenDay, new: OpenDay) -> str | None:
-    """An account whose fills or rejections differ. Later orders may add to its fills."""
-    was, now = _rejected(old), _rejected(new)
-    for account in sorted(was):
-        fills, more = (
-            tuple(day.inputs.accounts[account].matched) if account in day.inputs.accounts else ()
-            for day in (old, new)
-        )
-        if fills != more[: len(fills)] or not was[account].items() <= now.get(account, {}).items():
+    """An account whose orders fare otherwise."""
+    now = _outcomes(new)
+    for (account, order_id), order in _outcomes(old).items():
+        if not _follows(order, now.get((account, order_id))):
+            return account
+    for account, inputs in sorted(old.inputs.accounts.items()):
+        fills = new.inputs.accounts[account].matched if account in new.inputs.accounts else ()
+        if inputs.matched != fills[: len(inputs.matched)]:
             return account
     return None
 
 
-def _rejected(day: OpenDay) -> dict[str, dict[str, bool]]:
-    """Whether each order was, by account and id."""
+def _follows(told: Outcome, now: Outcome | None) -> bool:
+    """Only an order that was still resting may have moved on."""
+    if now is None:
+        return False
+    if told.status == "expired":
+        return now.status != "rejected"
+    return (now.status, now.filled) == (told.status, told.filled)
+
+
+def _outcomes(day: OpenDay) -> dict[tuple[str, str], Outcome]:
     return {
-        ended.account: {order.order_id: order.status == "rejected" for order in ended.orders}
+        (ended.account, order.order_id): order
         for ended in day.close.others
         if type(ended) is OrdersEnded
+        for order in ended.orders
     }

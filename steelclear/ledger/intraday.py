@@ -11,7 +11,7 @@ from steelclear.domain.events import Event
 from steelclear.domain.fills import FillsMatched
 from steelclear.domain.inputs import TermsSet
 from steelclear.domain.market import Market, Quote
-from steelclear.ledger.open_days import OpenDay, has_order_book, market_day, open_days
+from steelclear.ledger.open_days import OpenDay, days_with_orders, has_order_book, market_day, open_days
 from steelclear.projections import ranking
 from steelclear.projections.catalogue import VIEWS
 from steelclear.projections.entries import FILLS
@@ -34,6 +34,12 @@ class _BeforeExpiry(Market):
 def is_provisional(book: Book, name: str, as_of: date) -> bool:
     day = book.reference.calendar.on_or_before(as_of)
     return name in _VIEWS and has_order_book(book, day) and day >= (book.next_day() or day)
+
+
+def open_day_notes(book: Book, name: str) -> list[str]:
+    """For one who asked for no day, and so sees the last settled one while a later one trades."""
+    days = days_with_orders(book) if name in _VIEWS and has_order_book(book) else []
+    return [f"the market has reached {day}; give --as-of {day} to see it so far" for day in days[-1:]]
 
 
 def show_provisional(book: Book, name: str, query: Query) -> Table:

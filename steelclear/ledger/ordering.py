@@ -10,7 +10,7 @@ from typing import Literal, TypeVar
 
 from steelclear.domain import money
 from steelclear.domain.orders.events import CancelRequested, OrderInput, OrderPlaced, OrdersEnded
-from steelclear.errors import NotReady, Refused
+from steelclear.errors import NotFound, NotReady, Refused
 from steelclear.formats import order_kinds, values
 from steelclear.formats.reading import Reading
 from steelclear.ledger.draft import Draft
@@ -47,7 +47,7 @@ def place(
 
     def work(draft: Draft) -> Answer:
         on = _day(draft.book, day)
-        placed = {e.order_id: e for e in draft.book.log.stream("order", on, name) if type(e) is OrderPlaced}
+        placed = _placed(draft.book, on, name)
         if order_id is None:
             own_id = next(str(number) for number in count(len(placed) + 1) if str(number) not in placed)
         else:
@@ -67,6 +67,8 @@ def cancel(writer: Writer, account: str, order_id: object, day: date | None, tim
 
     def work(draft: Draft) -> Answer:
         on = _day(draft.book, day)
+        if own_id not in _placed(draft.book, on, name):
+            raise NotFound(f"account {name} has no order {own_id} on {on}")
         at = _time(draft.book, on, time)
         return _send(draft, CancelRequested(trading_day=on, account=name, order_id=own_id, time=at))
 
@@ -86,6 +88,12 @@ def read_as_cell(name: str, parse: Callable[[str], T], given: object) -> T:
     except ValueError as error:
         raise Refused(f"{name} {values.quoted(text)} {error}") from None
     raise Refused(f"{name} is empty")
+
+
+def _placed(book: Book, day: date, account: str) -> dict[str, OrderPlaced]:
+    return {
+        each.order_id: each for each in book.log.stream("order", day, account) if type(each) is OrderPlaced
+    }
 
 
 def _day(book: Book, given: date | None) -> date:
@@ -119,11 +127,9 @@ def _send(draft: Draft, request: OrderInput) -> Answer:
 
 
 def _fate(request: OrderInput, ended: OrdersEnded) -> tuple[Status, int, Decimal | None, str | None]:
-    order = next((each for each in ended.orders if each.order_id == request.order_id), None)
-    filled, mean = (order.filled, order.mean_fen) if order else (0, None)
-    average = money.price(mean) if mean else None
-    failures = {each[:2]: each.reason for each in ended.failed_cancels if type(request) is CancelRequested}
-    failure = failures.get((request.order_id, request.time))
-    if failure or order is None:
-        return "rejected", filled, average, failure
-    return "resting" if order.status == "expired" else order.status, filled, average, order.reason or None
+    order = next(each for each in ended.orders if each.order_id == request.order_id)
+    mean = money.price(order.mean_fen) if order.mean_fen else None
+    for failed in ended.failed_cancels if type(request) is CancelRequested else ():
+        if (failed.order_id, failed.time) == (request.order_id, request.time):
+            return "rejected", order.filled, mean, failed.reason
+    return "resting" if order.status == "expired" else order.status, order.filled, mean, order.reason or None

@@ -6,7 +6,7 @@ from typing import cast
 
 from steelclear.domain.inputs import AccountOpened
 from steelclear.errors import NotFound, Refused
-from steelclear.ledger.intraday import is_provisional, show_provisional
+from steelclear.ledger.intraday import is_provisional, open_day_notes, show_provisional
 from steelclear.projections.catalogue import VIEWS
 from steelclear.projections.view import Query
 from steelclear.store.book import Book
@@ -40,6 +40,8 @@ def show(
     table = show_provisional(book, name, query) if provisional and days else view.page(book, query)
     if view.settled_only:
         table.notes += _caveats(book, days)
+    if as_of is None:
+        table.notes += open_day_notes(book, name)
     return table
 
 

@@ -48,8 +48,6 @@ class Floor:
             reason = self._closed(request.time)
         elif order is None:
             reason = f"the account has placed no order {request.order_id} by then"
-        elif order.forced:
-            reason = "a forced order cannot be cancelled"
         elif order.ended:
             reason = f"the order was already {order.ended}"
         else:
