@@ -35,7 +35,7 @@ def accounts_of(event: Input) -> Iterable[str]:
     """The accounts that must exist for the input to be true."""
     if event.aggregate in DEPOT_AGGREGATES:
         return accounts_named(event)
-    if event.aggregate == "account" or (type(event) is TermsSet and event.account):
+    if event.aggregate in ("account", "order") or (type(event) is TermsSet and event.account):
         return (event.subject,)
     return ()
 

@@ -14,6 +14,7 @@ from steelclear.formats.reading import Reading
 from steelclear.ledger import pending
 from steelclear.ledger.accounts import bring_forward, open_accounts
 from steelclear.ledger.draft import Draft, storable
+from steelclear.ledger.finality import too_late
 from steelclear.ledger.intake import Intake
 from steelclear.ledger.reach import reach_of
 from steelclear.ledger.restating import CHANGE_COLUMNS, Restatement, restate
@@ -93,6 +94,8 @@ def record(draft: Draft, readings: Sequence[Reading], options: Options = PLAIN) 
     if restatement.binding_from and not options.correct:
         cause = f"this changes the settled days from {restatement.binding_from}; give --correct and --reason"
         raise BadInput(Problem(str(reading.path), 0, cause) for reading in _structural(readings))
+    if not options.correct and (late := too_late(was, book, added)):
+        raise refusal(book, late, readings)
     head = None if options.dry_run else draft.commit()
     receipt = (head.batch, head.seal) if head else (None, None)
     files = Table(

@@ -49,9 +49,13 @@ def rehearse_deliveries(draft: Draft) -> None:
     ]
     if not instructed or not (first := book.next_day()):
         return
-    reference, scope = book.reference, scope_of(book, ())
+    reference = book.reference
+    days = list(reference.calendar.days(first, max(instructed)))
+    # Who delivers or takes delivery is known only once a last trading day is cleared for everyone.
+    expiry = any(life.last_trading_day == day for day in days[:-1] for life in reference.lives(day))
+    scope = set(book.register) if expiry else scope_of(book, ())
     register, close = {name: book.register[name] for name in scope}, book.close(settled, scope)
-    for day in reference.calendar.days(first, max(instructed)):
+    for day in days:
         inputs = book.inputs(day, scope)
         for life in reference.lives(day):
             code, last = life.contract, close.contracts.get(life.contract)

@@ -44,10 +44,10 @@ def record(draft: Draft, found: list[Difference]) -> None:
 
 def restate(draft: Draft, was: Book, reach: Reach) -> Restatement:
     book, restatement = draft.book, Restatement()
-    settled, first = was.settled_days, book.first_day()
+    settled = was.settled_days
     if not settled or reach.first > settled[-1]:
         return restatement
-    reference = book.reference
+    reference, first = book.reference, book.first_day()
     days = set(reference.calendar.days(first, settled[-1])) if first else set()
     # The ledger may have gained or lost a day, and then every account has.
     moved = days.symmetric_difference(settled)

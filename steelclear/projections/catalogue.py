@@ -49,7 +49,7 @@ VIEWS: dict[str, View] = {
         clearing.BREACHES, None, _of_holder, _in_contract, order=("subject", "kind", "contract", "detail")
     ),
     "calls": Listing(clearing.CALLS, "account", _of_account),
-    "quotas": Listing(clearing.QUOTAS, "holder", _of_holder, _in_contract, hidden=("adds",)),
+    "quotas": Listing(clearing.QUOTAS, "holder", _of_holder, _in_contract, hidden=("adds", "next_adds")),
     "members": Listing(clearing.MEMBERS, "member", _of_holder),
     "journal": JOURNAL,
     "events": Events(),

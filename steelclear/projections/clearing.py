@@ -152,14 +152,15 @@ BREACHES = Projection(
 
 
 def _quotas(checked: HolderChecked) -> list[Stored]:
-    return [(*use, max(use.quota - use.used, 0)) for use in checked.quotas]
+    uses = zip(checked.quotas, checked.next_adds, strict=True)
+    return [(*use, max(use.quota - use.used, 0), next_adds) for use, next_adds in uses]
 
 
 QUOTAS = Projection(
     "quotas",
     {
         **dict.fromkeys(("contract", "side", "purpose", "period", "status"), TEXT),
-        **dict.fromkeys(("applied", "quota", "lots", "used", "adds", "remaining"), COUNT),
+        **dict.fromkeys(("applied", "quota", "lots", "used", "adds", "remaining", "next_adds"), COUNT),
     },
     {HolderChecked: _quotas},
 )

@@ -69,7 +69,8 @@ def _positions(book: Book, query: Query, through: date) -> CompoundSelect[Any]:
             for e in book.log.history(DEPOT_AGGREGATES, through)
             if query.account in accounts_named(e.event)
         ]
-        parts += [of("account", query.account), of("holder", query.holder), own.c.position.in_(depot)]
+        parts += [of("account", query.account), of("order", query.account), of("holder", query.holder)]
+        parts.append(own.c.position.in_(depot))
         parts += [of(aggregate, query.account, daily=False) for aggregate in ("register", "reference")]
     if query.contract:
         parts += [of("contract", query.contract), of("reference", query.contract, daily=False)]

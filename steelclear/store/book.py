@@ -3,6 +3,8 @@
 from collections.abc import Collection, Iterable, Iterator
 from datetime import date, datetime
 from functools import cached_property
+from heapq import merge
+from itertools import repeat
 from typing import cast
 
 from sqlalchemy import Connection, func, select
@@ -78,10 +80,8 @@ class Book:
 
     def first_day(self) -> date | None:
         """The earliest day with any daily input."""
-        firsts = (
-            next((day for day in self.log.days(each) if self._has_input(each, day)), None) for each in DAILY
-        )
-        return min(filter(None, firsts), default=None)
+        days = merge(*(zip(self.log.days(aggregate), repeat(aggregate)) for aggregate in DAILY))
+        return next((day for day, aggregate in days if self._has_input(aggregate, day)), None)
 
     def next_day(self) -> date | None:
         """The first day not yet settled, or None in a ledger with nothing to settle."""

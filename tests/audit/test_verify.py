@@ -9,11 +9,16 @@ from steelclear.domain.account import Account
 from tests.desk import TRADES, flat_prices
 
 FILL = f"{TRADES}\n2025-03-03,1,A,rb2510,buy,open,3500,2"
-FIRST_OF = "(SELECT min(position) FROM events WHERE batch = {})"
+FIRST_STATE = "(SELECT state FROM events WHERE position = 1)"
+STRAY_CALL = "('2025-03-09', 'A', 1, 0, 3, NULL, '2025-03-09', 1, 'met')"
+SWAP_TWO_EVENTS = [
+    "UPDATE events SET position = -position WHERE position IN (2, 3)",
+    "UPDATE events SET position = 5 + position WHERE position < 0",
+]
 
 
 def three_days(desk):
-    """Batch 2 imports, 3 to 5 settle, and 6 corrects."""
+    """Batch 2 imports, and 3 to 5 settle."""
     desk.record(FILL, flat_prices("2025-03-03", "2025-03-05", rb2510=3490), open_accounts=True)
     desk.settle("2025-03-05")
 
@@ -44,11 +49,11 @@ def test_the_database_refuses_to_change_the_log(any_desk, change):
 @pytest.mark.parametrize(
     ("statements", "check", "batch"),
     [
-        ([f"UPDATE events SET state = (SELECT state FROM events WHERE position = 1) WHERE position = {FIRST_OF.format(4)}"], "seal", 4),
+        ([f"UPDATE events SET state = {FIRST_STATE} WHERE batch = 4 AND subject = 'A'"], "seal", 4),
         (["UPDATE events SET subject = 'B' WHERE topic = 'FillsRecorded/1'"], "seal", 2),
         (["UPDATE events SET batch = 5 WHERE batch = 4 AND subject = 'A'"], "seal", 4),
         (["DELETE FROM events WHERE batch = 3 AND subject = 'A'"], "seal", 3),
-        (["UPDATE events SET position = -position WHERE position IN (2, 3)", "UPDATE events SET position = 5 + position WHERE position < 0"], "seal", 1),
+        (SWAP_TWO_EVENTS, "seal", 1),
         (["DELETE FROM events WHERE position = (SELECT max(position) FROM events)"], "seal", 5),
         (["DELETE FROM events WHERE batch = 3", "DELETE FROM batches WHERE batch = 3"], "seal", 3),
         (["DELETE FROM batches WHERE batch = 5"], "seal", 5),
@@ -57,16 +62,17 @@ def test_the_database_refuses_to_change_the_log(any_desk, change):
         (["UPDATE view_margin SET equity = 0 WHERE day = '2025-03-04'"], "projection", 4),
         (["DELETE FROM view_positions WHERE day = '2025-03-05'"], "projection", 5),
         (["UPDATE view_accounts SET type = 'person'"], "projection", 2),
-        (["INSERT INTO view_calls VALUES ('2025-03-09', 'A', 1, 0, 3, NULL, '2025-03-09', 1, 'met')"], "projection", None),
+        ([f"INSERT INTO view_calls VALUES {STRAY_CALL}"], "projection", None),
         (["DROP TABLE view_margin"], "projection", None),
     ],
-)  # fmt: skip
+)
 def test_an_edit_fails_verification_at_its_batch(any_desk, statements, check, batch):
     three_days(any_desk)
     run_sql(any_desk, *statements)
     ran = any_desk.run("verify", "--format", "json")
     assert (ran.status, ran.rows[0]["check"], ran.rows[0]["batch"]) == (1, check, batch)
-    any_desk.ledger.rebuild() if check == "projection" else None
+    if check == "projection":
+        any_desk.ledger.rebuild()
     assert any_desk.run("verify").status == (0 if check == "projection" else 1)
 
 

@@ -12,7 +12,8 @@ from tests.desk import TRADES, Desk, flat_prices
 COLUMNS = {
     "contracts": "contract phase listed last_trading_day settlement margin_rate next_limit_up next_limit_down"
     " delivery_price",
-    "margin": "account opening_balance cash close_pnl position_pnl fees equity margin available margin_call risk",
+    "margin": "account opening_balance cash close_pnl position_pnl fees equity margin available"
+    " margin_call risk",
     "positions": "account contract side purpose lots",
     "fills": "account trade_id contract side offset price lots fee",
     "limits": "holder contract side lots limit next_limit",

@@ -170,7 +170,8 @@ def test_lots_carried_in_make_no_profit_that_day_and_are_older_the_next(desk):
 
 @pytest.mark.parametrize("price", ["0", "", "1.7976931348623157e+308"])
 def test_a_day_without_a_held_contracts_price_does_not_settle(desk, price):
-    prices = f"trading_day,contract,settlement\n2025-03-03,rb2510,3500\n2025-03-04,rb2510,{price}\n2025-03-04,rb2601,3500"
+    prices = flat_prices("2025-03-03", "2025-03-03", rb2510=3500)
+    prices += f"\n2025-03-04,rb2510,{price}\n2025-03-04,rb2601,3500"
     desk.record(ACCOUNT, f"{TRADES}\n2025-03-03,1,A,rb2510,buy,open,3500,1", prices)
     with pytest.raises(
         NotReady, match=r"2025-03-04 cannot settle: no settlement price for rb2510\nSettled 2025-03-03"
