@@ -1,10 +1,46 @@
 """Reconciling outside files, and issuing statements."""
 
-from steelclear.api.base import Base
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from steelclear.api.base import Base, File
+from steelclear.errors import Refused
+from steelclear.formats.files import expand
 from steelclear.ledger.arguments import Day, Knowledge, optional_day
+from steelclear.ledger.writer import Receipt
+
+if TYPE_CHECKING:
+    from steelclear.audit.reconciling.reconcile import Reconciliation
 
 
 class Reconciling(Base):
+    def reconcile(
+        self,
+        *files: File,
+        known_at: Knowledge = None,
+        day: Day | None = None,
+        account: str | None = None,
+        complete: bool = False,
+        record: bool = False,
+    ) -> Reconciliation:
+        """The breaks between the files and the ledger, root causes first. Only `record` writes anything."""
+        from steelclear.audit.reconciling import reconcile, recording
+
+        options = reconcile.Options(optional_day(day), account, complete)
+        if record and known_at is not None:
+            raise Refused("a recorded reconciliation is of the ledger as it is now: leave out --known-at")
+        if record:
+            return recording.record_reconciliation(self._writer, expand(files), options)
+        with self._book(known_at) as book:
+            return reconcile.reconcile(book, expand(files), options)
+
+    def close_break(self, *numbers: int, note: str) -> Receipt:
+        """Close recorded breaks, by the numbers that the `breaks` view gives them."""
+        from steelclear.audit.reconciling.recording import close_breaks
+
+        return close_breaks(self._writer, numbers, note)
+
     def statement(
         self,
         account: str,

@@ -3,17 +3,86 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-from steelclear.cli.commands import DONE, Commands, add_as_of, add_known_at
+from steelclear.cli.commands import DONE, FOUND_SOMETHING, Commands, add_as_of, add_known_at
+from steelclear.cli.terminal import emit, say, say_seal, warn
+from steelclear.errors import Refused
+from steelclear.table import Table
 
 if TYPE_CHECKING:
     from steelclear import Ledger
 
 
 def register(commands: Commands) -> None:
+    _reconcile_options(commands.add("reconcile", "compare outside files with the ledger", _reconcile))
+    close = commands.add("close-break", "close recorded breaks with a note", _close_break)
+    close.add_argument("numbers", nargs="+", type=int, metavar="BREAK", help="a number from `show breaks`")
+    close.add_argument("--note", required=True, metavar="TEXT", help="why it needs no more work")
     formats = ("text", "html", "xlsx", "json", "csv", "table")
     _statement_options(commands.add("statement", "a client's daily statement", _statement, formats))
+
+
+def _reconcile_options(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "files", nargs="+", metavar="FILE", help="statements, trades, prices, positions or cash"
+    )
+    add_known_at(parser)
+    parser.add_argument("--day", help="the trading day, for a file that gives none")
+    parser.add_argument("--account", metavar="ID", help="the account, for a file that names none")
+    parser.add_argument("--complete", action="store_true", help="the tables cover every account")
+    parser.add_argument("--record", action="store_true", help="keep the result in the log, for `show breaks`")
+    parser.add_argument(
+        "--write-terms", type=Path, metavar="FILE", help="write the implied rates as a new CSV"
+    )
+
+
+def _reconcile(ledger: Ledger, args: Namespace) -> int:
+    terms: Path | None = args.write_terms
+    if terms and (terms.exists() or terms == args.output or not terms.absolute().parent.is_dir()):
+        raise Refused(f"--write-terms needs a new file in a folder that exists, not {terms}")
+    names = ("known_at", "day", "account", "complete", "record")
+    breaks = ledger.reconcile(*args.files, **{name: getattr(args, name) for name in names})
+    if args.format != "table" or args.output:
+        emit(breaks, args)
+    elif breaks:
+        # A person reads the cause last, and needs the file only where it is all that a row names.
+        unplaced = ["file"] if any(row["trading_day"] is None for row in breaks) else []
+        emit(breaks.only(*(["break"] if args.record else []), *breaks.columns[:8], *unplaced), args)
+    else:
+        for note in breaks.notes:
+            warn(f"note: {note}")
+    roots = sum(row["root"] is True for row in breaks)
+    say(f"{len(breaks):,} break(s), of which {roots:,} are root causes." if breaks else "No breaks.", args)
+    if terms:
+        _write_terms(breaks.terms, terms, args)
+    elif breaks.terms:
+        say("Other rates are implied: --write-terms FILE writes them out to review and import.", args)
+    if args.record:
+        say_seal(breaks.batch, breaks.seal, args)
+    return FOUND_SOMETHING if breaks else DONE
+
+
+def _write_terms(terms: Table, path: Path, args: Namespace) -> None:
+    from steelclear.formats.output import write
+
+    for note in terms.notes:
+        warn(f"note: {note}")
+    if terms:
+        write(terms, "csv", path)
+        say(f"Wrote {len(terms):,} row(s) of terms to {path}. Review them, then import with --correct.", args)
+    else:
+        say(f"No other rates are implied, so {path} was not written.", args)
+
+
+def _close_break(ledger: Ledger, args: Namespace) -> int:
+    receipt, numbers = ledger.close_break(*args.numbers, note=args.note), sorted(set(args.numbers))
+    if args.format != "table" or args.output:
+        emit(Table(("break", "batch", "seal"), [(number, *receipt) for number in numbers]), args)
+    say(f"Closed {len(numbers):,} break(s).", args)
+    say_seal(*receipt, args)
+    return DONE
 
 
 def _statement_options(parser: ArgumentParser) -> None:
@@ -30,14 +99,11 @@ def _statement_options(parser: ArgumentParser) -> None:
 
 
 def _statement(ledger: Ledger, args: Namespace) -> int:
-    from steelclear.formats.output import _print, write_atomically
+    from steelclear.formats.output import deliver
 
     format = "text" if args.format == "table" else args.format
     content = ledger.statement(
         args.account, as_of=args.as_of, known_at=args.known_at, method=args.method, format=format
     )
-    if args.output:
-        write_atomically(args.output, content)
-    else:
-        _print(content, "table" if format == "text" else "json")
+    deliver(content, "table" if format == "text" else format, args.output)
     return DONE

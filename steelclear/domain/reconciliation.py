@@ -1,1 +1,58 @@
-"""Recorded reconciliations, and the closing of their breaks."""
+"""Recorded reconciliations and their breaks. Clearing never reads them."""
+
+from typing import Literal
+
+from steelclear.domain.events import Input
+
+# What the ledger was compared with. Only another comparison with the same can clear a break.
+Against = Literal["statement", "trades", "fees", "prices", "parameters", "positions", "cash"]
+Unit = Literal["amount", "lots", "word"]
+
+
+class FileReconciled(Input):
+    """A file was compared with the ledger as the batch before knew it. Dated at its last day."""
+
+    aggregate = "reconciliation"
+    subject_field = "sha256"
+
+    sha256: str
+    file: str
+    breaks: int
+
+
+class BreakEvent(Input):
+    """Dated at the day on which the books differ. A break in the market's figures has no account."""
+
+    aggregate = "reconciliation"
+    subject_field = "account"
+
+    account: str
+    number: int
+
+    @property
+    def key(self) -> str:
+        return str(self.number)
+
+
+class BreakFound(BreakEvent):
+    """It is recorded again, under its number, if its figures or its cause change."""
+
+    against: Against
+    kind: str
+    contract: str | None = None
+    ref: str | None = None
+    unit: Unit
+    ledger: str | None = None
+    outside: str | None = None
+    cause: str
+    root: bool
+    file: str
+    first_batch: int
+
+
+class BreakClosed(BreakEvent):
+    """Retracted if the break comes back."""
+
+    note: str
+    # By a later reconciliation that no longer found it, rather than by a person.
+    cleared: bool = False

@@ -1,7 +1,111 @@
-"""Recorded reconciliation breaks."""
+"""Recorded reconciliation breaks: those still open, and those closed."""
 
-from steelclear.projections.projection import Projection
-from steelclear.projections.view import View
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from functools import cache
+from typing import Any
 
-PROJECTIONS: tuple[Projection, ...] = ()
-VIEWS: dict[str, View] = {}
+from sqlalchemy import Select, func, select
+
+from steelclear.domain.reconciliation import BreakClosed, BreakFound
+from steelclear.projections.history import recorded_at
+from steelclear.projections.projection import COUNT, FLAG, TEXT, Projection, Stored, believed_at
+from steelclear.projections.view import Query, View, cut_page
+from steelclear.store.book import Book
+from steelclear.table import Table, Value
+
+BREAK_COLUMNS = ("account", "trading_day", "kind", "contract", "ledger", "outside", "difference", "cause")
+_FIGURES: dict[str, Callable[[str], Value]] = {"amount": Decimal, "lots": int, "word": str}
+
+
+def _found(found: BreakFound) -> Iterator[Stored]:
+    what = found.kind, found.contract, found.ref, found.unit, found.ledger, found.outside, found.cause
+    yield found.number, *what, found.file, int(found.root), found.line, found.first_batch
+
+
+def _closed(closed: BreakClosed) -> Iterator[Stored]:
+    yield closed.number, closed.note, int(closed.cleared)
+
+
+FOUND = Projection(
+    "breaks",
+    {
+        "number": COUNT,
+        **dict.fromkeys(("kind", "contract", "ref", "unit", "ledger", "outside", "cause", "file"), TEXT),
+        **{"root": FLAG, "line": COUNT, "first_batch": COUNT},
+    },
+    {BreakFound: _found},
+    indexed=["number"],
+)
+CLOSED = Projection(
+    "closed_breaks",
+    {"number": COUNT, "note": TEXT, "cleared": FLAG},
+    {BreakClosed: _closed},
+    indexed=["number"],
+)
+
+
+def difference(ledger: Value, outside: Value) -> Value:
+    """The ledger's figure less the outside one."""
+    if isinstance(ledger, int | Decimal) and isinstance(outside, int | Decimal):
+        return ledger - outside
+    return None
+
+
+def known_breaks(book: Book) -> Select[Any]:
+    """Every break, with its closing if it has one."""
+    found, closed = FOUND.table, CLOSED.table
+    closing = (closed.c.number == found.c.number) & believed_at(closed, book.batch)
+    return (
+        select(found, closed.c.note, closed.c.cleared, closed.c.from_batch.label("closed_in"))
+        .select_from(found.outerjoin(closed, closing))
+        .where(believed_at(found, book.batch))
+    )
+
+
+def last_number(book: Book) -> int:
+    return book.connection.scalar(select(func.max(FOUND.table.c.number))) or 0
+
+
+@dataclass(frozen=True)
+class Breaks:
+    closed: bool
+    settled_only = False
+
+    def page(self, book: Book, query: Query) -> Table:
+        found, closed_in = FOUND.table.c, CLOSED.table.c.from_batch
+        rows = known_breaks(book).where(closed_in.is_not(None) if self.closed else closed_in.is_(None))
+        as_of = query.days[-1] if query.days else date.max
+        if query.ranged:
+            rows = rows.where(found.day.in_([day.isoformat() for day in query.days]))
+        elif as_of != book.last_settled:
+            # By default, breaks of days not yet settled are listed too.
+            rows = rows.where(found.day <= as_of.isoformat())
+        rows = rows.where(found.stream == query.account) if query.account else rows
+        rows = rows.where(found.contract == query.contract) if query.contract else rows
+        more = ("status", "note", "closed_at", "operator") if self.closed else ("days_open",)
+        columns = ("break", *BREAK_COLUMNS, "root", "ref", "file", "line", "found_at", *more)
+        stored = book.connection.execute(rows.order_by(found.number)).all()
+        return cut_page(query, columns, self._rows(book, as_of, stored), len(stored))
+
+    def _rows(self, book: Book, as_of: date, stored: Any) -> Iterator[tuple[Value, ...]]:
+        header, settled = cache(book.log.header), book.settled_days
+        for row in stored:
+            day = date.fromisoformat(row.day)
+            ledger, outside = (text and _FIGURES[row.unit](text) for text in (row.ledger, row.outside))
+            more: tuple[Value, ...] = (max(bisect_right(settled, as_of) - bisect_right(settled, day), 0),)
+            if self.closed:
+                batch = header(row.closed_in)
+                more = "cleared" if row.cleared else "closed", row.note, recorded_at(batch), batch.operator
+            yield (
+                *(row.number, row.stream or None, day, row.kind, row.contract),
+                *(ledger, outside, difference(ledger, outside), row.cause, bool(row.root), row.ref),
+                *(row.file, row.line or None, recorded_at(header(row.first_batch)), *more),
+            )
+
+
+PROJECTIONS = (FOUND, CLOSED)
+VIEWS: dict[str, View] = {"breaks": Breaks(closed=False), "closed_breaks": Breaks(closed=True)}

@@ -8,6 +8,8 @@ from steelclear.domain.account_events import DaySettled, Position
 from steelclear.formats.statement import Funds, Method
 from steelclear.store.book import Book
 
+CASH_ENTRIES = ("cash", "opening_funds")
+
 
 class Passed(NamedTuple):
     """Other products' share of each line."""

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from steelclear.audit.statement.books import AccountBooks
 from steelclear.audit.statement.document import Document, Section
-from steelclear.audit.statement.funds import draw_funds, held_pnl_fen
+from steelclear.audit.statement.funds import CASH_ENTRIES, draw_funds, held_pnl_fen
 from steelclear.audit.statement.labels import LABELS
 from steelclear.domain.account_events import Position
 from steelclear.domain.fills import Purpose
@@ -17,9 +17,8 @@ from steelclear.formats.statement import Method
 from steelclear.table import Row
 
 _OTHER: Row = {"product": "其他品种", "contract": "other_products"}
-_CASH = ("cash", "opening_funds")
 # The journal's entries that have a line of their own. The rest come from warrants and deliveries.
-_CLEARING = (*_CASH, "brought_forward", "close_pnl", "position_pnl", "fees", "other_products")
+_CLEARING = (*CASH_ENTRIES, "brought_forward", "close_pnl", "position_pnl", "fees", "other_products")
 _SUMMED = "deposit withdrawal lots held long short turnover fee amount full_margin margin"
 _SUMMED += " close_pnl position_pnl floating_pnl"
 # Left out of a table in which no row has one.
@@ -97,7 +96,7 @@ class Layout:
 
     def _transfers(self) -> Iterator[Row]:
         for entry, _, fen, ref in self._books.settled.movements:
-            if entry in _CASH:
+            if entry in CASH_ENTRIES:
                 amounts = {"deposit": yuan(max(fen, 0)), "withdrawal": yuan(max(-fen, 0))}
                 yield {"trading_day": self._day, **amounts, "ref": ref or None}
 

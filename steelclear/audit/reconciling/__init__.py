@@ -1,0 +1,1 @@
+"""Comparing outside files with the ledger, and naming the likely cause of each difference."""

@@ -1,0 +1,100 @@
+"""What the outside files say, sorted by day and by account."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from itertools import product
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from steelclear.domain.fills import Fill
+from steelclear.domain.inputs import CashMoved, LotsCarriedIn, NoticeIssued, PriceRecorded
+from steelclear.errors import BadInput, Problem, Refused
+from steelclear.formats.files import read_file
+from steelclear.formats.kinds import KINDS, POSITIONS
+from steelclear.formats.reading import AccountDay, Context, Reading
+from steelclear.formats.statement import Statement
+
+T = TypeVar("T")
+
+# Lots can be compared without their opening price, which then reads as 0.
+_HELD = replace(
+    POSITIONS,
+    columns=tuple(
+        column._replace(required=False, empty=0) if column.name == "open_price" else column
+        for column in POSITIONS.columns
+    ),
+)
+_KINDS = [_HELD if kind is POSITIONS else kind for kind in KINDS]
+
+
+class ByAccount(defaultdict[str, list[tuple[Reading, T]]], Generic[T]):
+    def __init__(self) -> None:
+        super().__init__(list)
+
+
+@dataclass
+class OutsideDay:
+    statements: list[tuple[Reading, Statement]] = field(default_factory=list)
+    prices: list[tuple[Reading, PriceRecorded]] = field(default_factory=list)
+    rates: list[tuple[Reading, NoticeIssued]] = field(default_factory=list)
+    # Several files may each hold a part of an account's day.
+    fills: ByAccount[list[Fill]] = field(default_factory=ByAccount)
+    lots: ByAccount[list[LotsCarriedIn]] = field(default_factory=ByAccount)
+    cash: ByAccount[list[CashMoved]] = field(default_factory=ByAccount)
+
+    def accounts(self) -> set[str]:
+        return {statement.account for _, statement in self.statements}.union(self.fills, self.lots, self.cash)
+
+
+def read_outside(paths: Sequence[Path], context: Context) -> list[Reading]:
+    """Every file once, or every fault in all of them."""
+    if not paths:
+        raise Refused("name at least one file to reconcile")
+    readings: dict[str, Reading] = {}
+    problems: list[Problem] = []
+    for path in paths:
+        try:
+            reading = read_file(path, context, _KINDS)
+            readings.setdefault(reading.sha256, reading)
+        except BadInput as error:
+            problems += error.problems
+    if problems:
+        raise BadInput(problems)
+    return list(readings.values())
+
+
+def by_day(readings: Sequence[Reading]) -> dict[date, OutsideDay]:
+    days: dict[date, OutsideDay] = defaultdict(OutsideDay)
+    for reading in readings:
+        for statement in reading.statements:
+            days[statement.day].statements.append((reading, statement))
+        if not reading.statements:
+            _sort_table(reading, days)
+    return dict(sorted(days.items()))
+
+
+def _sort_table(reading: Reading, days: dict[date, OutsideDay]) -> None:
+    lots: dict[AccountDay, list[LotsCarriedIn]] = defaultdict(list)
+    cash: dict[AccountDay, list[CashMoved]] = defaultdict(list)
+    for record in reading.records:
+        if type(record) is PriceRecorded:
+            days[record.trading_day].prices.append((reading, record))
+        elif type(record) is NoticeIssued and reading.kind == "settlement parameters":
+            days[record.trading_day].rates.append((reading, record))
+        elif type(record) is LotsCarriedIn:
+            lots[record.trading_day, record.account].append(record)
+        elif type(record) is CashMoved:
+            cash[record.trading_day, record.account].append(record)
+    for day, account in _span(reading.fills):
+        days[day].fills[account].append((reading, reading.fills.get((day, account), [])))
+    for day, account in _span(lots):
+        days[day].lots[account].append((reading, lots.get((day, account), [])))
+    for day, account in _span(cash):
+        days[day].cash[account].append((reading, cash.get((day, account), [])))
+
+
+def _span(named: Collection[AccountDay]) -> Iterable[AccountDay]:
+    """A table speaks for each of its accounts on each of its days: no row means that there was nothing."""
+    return product({day for day, _ in named}, {account for _, account in named})
