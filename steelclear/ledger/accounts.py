@@ -1,11 +1,12 @@
 """Which accounts an import opens, and from when."""
 
+from collections import Counter
 from collections.abc import Sequence
 from datetime import date
 
 from steelclear.domain.admission import accounts_of
 from steelclear.domain.events import BEGINNING, Input
-from steelclear.domain.inputs import AccountOpened, BroughtForward
+from steelclear.domain.inputs import AccountOpened, BroughtForward, EarlierLot
 from steelclear.domain.money import yuan
 from steelclear.formats.reading import Reading
 from steelclear.store.book import Book
@@ -55,6 +56,38 @@ def bring_forward(book: Book, readings: Sequence[Reading]) -> list[Input]:
 
     Gives the opening states of later statements that this makes redundant.
     """
+    earliest = _earliest(readings)
+    redundant: list[Input] = []
+    waiting = {account for account in earliest if account in book.register}
+    for day in book.log.days("account") if waiting else ():
+        for entry in believed(book.log.entries(["account"], day, waiting)):
+            if entry.subject not in waiting or not issubclass(entry.kind, Input):
+                continue
+            brought, _ = earliest[entry.subject]
+            if day < brought.trading_day:
+                del earliest[entry.subject]
+            elif entry.kind is not BroughtForward or not isinstance(known := entry.event, BroughtForward):
+                continue
+            elif day > brought.trading_day:
+                redundant.append(known)
+            elif _substance(known) == _substance(brought):
+                del earliest[entry.subject]
+            waiting.remove(entry.subject)
+        if not waiting:
+            break
+    for brought, reading in earliest.values():
+        if brought.balance_fen or brought.lots:
+            reading.records.append(brought)
+            reading.notes.append(
+                f"account {brought.account} has nothing before {brought.trading_day}, so it starts from this "
+                f"statement, with {sum(lot.lots for lot in brought.lots):,} lot(s) "
+                f"and a marked-to-market balance of {yuan(brought.balance_fen):,}"
+            )
+    return redundant
+
+
+def _earliest(readings: Sequence[Reading]) -> dict[str, tuple[BroughtForward, Reading]]:
+    """Each account's first statement, unless one of the files has business of the account before it."""
     earliest: dict[str, tuple[BroughtForward, Reading]] = {}
     for reading in readings:
         for each in reading.if_new:
@@ -62,37 +95,17 @@ def bring_forward(book: Book, readings: Sequence[Reading]) -> list[Input]:
                 rival = earliest.get(each.account)
                 if rival is None or each.trading_day < rival[0].trading_day:
                     earliest[each.account] = each, reading
-    if not earliest:
-        return []
-    for reading in readings:
+    for reading in readings if earliest else ():
         dated = [(each.trading_day, each.subject) for each in reading.records if each.aggregate == "account"]
         for day, account in (*dated, *reading.fills):
             if account in earliest and day < earliest[account][0].trading_day:
                 del earliest[account]
-    redundant: list[Input] = []
-    waiting = {account for account in earliest if account in book.register}
-    for day in book.log.days("account"):
-        if not waiting:
-            break
-        for entry in believed(book.log.entries(["account"], day, waiting)):
-            if entry.subject in waiting and issubclass(entry.kind, Input):
-                first = earliest[entry.subject][0].trading_day
-                if day < first:
-                    waiting.remove(entry.subject)
-                    del earliest[entry.subject]
-                elif day > first and isinstance(later := entry.event, BroughtForward):
-                    redundant.append(later)
-                    waiting.remove(entry.subject)
-    for brought, reading in earliest.values():
-        if brought.balance_fen or brought.lots:
-            reading.records.append(brought)
-            reading.notes.append(_opening_note(brought))
-    return redundant
+    return earliest
 
 
-def _opening_note(brought: BroughtForward) -> str:
-    lots = sum(lot.lots for lot in brought.lots)
-    return (
-        f"account {brought.account} has nothing before {brought.trading_day}, so it starts from this statement, "
-        f"with {lots:,} lot(s) and a marked-to-market balance of {yuan(brought.balance_fen):,}"
-    )
+def _substance(brought: BroughtForward) -> tuple[int, Counter[EarlierLot]]:
+    """What two layouts of one day's statement agree on. They date and group the lots differently."""
+    held: Counter[EarlierLot] = Counter()
+    for lot in brought.lots:
+        held[lot._replace(lots=0, open_day=None)] += lot.lots
+    return brought.balance_fen, held

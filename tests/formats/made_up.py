@@ -92,7 +92,8 @@ CTP = """\
           持仓汇总 Positions
 ------------------------------------------------------------
 |合约|买持|买均价|卖持|卖均价|昨结算|今结算|持仓盯市盈亏|保证金占用|投/保|
-|Instrument|Long Pos.|Avg Buy Price|Short Pos.|Avg Sell Price|Prev. Sttl|Sttl Today|MTM P/L|Margin|S/H|
+|Instrument|Long Pos.|Avg Buy Price|Short Pos.|Avg Sell Price|Prev. Sttl|Sttl Today|MTM P/L|\
+Margin Occupied|S/H|
 ------------------------------------------------------------
 |rb2510|3|3493.333|0|0.000|3500.000|3540.000|1000.00|10620.00|投|
 |cu2505|1|75000.000|0|0.000|74900.000|75100.000|500.00|37550.00|投|

@@ -5,6 +5,7 @@ from datetime import date
 import pytest
 
 from steelclear.domain.inputs import CashMoved
+from steelclear.errors import BadInput
 from tests.formats.made_up import (
     CTP,
     CTP_BY_TRADE,
@@ -263,3 +264,32 @@ def test_an_account_with_a_past_takes_no_opening_balance_from_a_statement(desk):
 def test_an_account_id_ends_at_a_gap_or_at_the_next_label(read, head, account):
     assert read(edited(CTP, ("8001          ", head))).statements[0].account == account
     assert "it gives no 客户号" in read.refusal(edited(CTP, ("8001", "")))
+
+
+def test_the_monitoring_centres_copy_of_a_brokers_statement_adds_nothing(desk, read):
+    first = desk.record(desk.file(CTP))
+    assert desk.record(read(LAYOUTS["monitoring marked"]).path).seal == first.seal
+
+
+def test_a_reissued_statement_with_another_opening_balance_is_a_correction(desk):
+    desk.record(desk.file(CTP), TERMS)
+    desk.settle("2025-03-04")
+    reissued = desk.file(
+        edited(CTP, ("100000.00", "100100.00"), ("105665.", "105765."), ("57495.", "57595."))
+    )
+    with pytest.raises(BadInput, match="the opening balance of account 8001"):
+        desk.record(reissued)
+    desk.correct(reissued)
+    assert desk.one("margin")["equity"] == "105765.92"
+
+
+def test_with_no_lot_detail_the_cost_of_both_sides_comes_from_the_floating_pnl(read):
+    # One older short as well, sold at 3540, so that it floats at nothing and no total moves.
+    text = edited(in_english(CTP_BY_TRADE), ("3493.333|0|0.000", "3493.333|1|3540.000"), ("|4||0|", "|4||1|"))
+    _, brought = read(text).if_new
+    assert [(lot.side, lot.lots, lot.open_price_fen) for lot in brought.lots] == [
+        ("long", 1, 348000),
+        ("long", 2, 348000),
+        ("short", 1, 354000),
+    ]
+    assert brought.balance_fen == 10_040_000
