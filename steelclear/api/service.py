@@ -1,7 +1,44 @@
 """The scheduler."""
 
-from steelclear.api.base import Base
+from pathlib import Path
+from threading import Event
+from typing import TYPE_CHECKING
+
+from steelclear.api.base import Base, File
+from steelclear.scheduler.outcome import Outcome
+from steelclear.table import Table
+
+if TYPE_CHECKING:
+    from steelclear.scheduler.settings import Settings
 
 
 class Service(Base):
-    pass
+    def run(
+        self,
+        inbox: File | None = None,
+        *,
+        outbox: File | None = None,
+        config: File | None = None,
+        once: bool = False,
+        stop: Event | None = None,
+    ) -> Outcome:
+        """Clear each day as its files reach the inbox, until `stop` is set. `once` does what is due now."""
+        from steelclear.scheduler.running import run_once, run_until
+
+        settings = _settings(config, inbox, outbox)
+        return (run_once if once else run_until)(self._writer, settings, stop or Event())
+
+    def status(self, inbox: File | None = None, *, config: File | None = None) -> Table:
+        """What is settled, what is awaited and what comes next."""
+        from steelclear.scheduler.inbox import Inbox
+        from steelclear.scheduler.status import status
+
+        settings = _settings(config, inbox, None)
+        with self._book() as book:
+            return status(book, settings, Inbox.of(settings, self._database) if settings.inbox else None)
+
+
+def _settings(*paths: File | None) -> "Settings":
+    from steelclear.scheduler.settings import load_settings
+
+    return load_settings(*(Path(path) if path else None for path in paths))

@@ -1,7 +1,66 @@
-"""The scheduler."""
+"""The scheduler: run and status."""
 
-from steelclear.cli.commands import Commands
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
+
+from steelclear.cli.commands import DONE, FOUND_SOMETHING, Commands
+from steelclear.cli.terminal import emit, say, say_seal
+from steelclear.table import Table
+
+if TYPE_CHECKING:
+    from steelclear import Ledger
 
 
 def register(commands: Commands) -> None:
-    pass
+    run = commands.add("run", "clear each day by itself, as its files reach an inbox", _run)
+    _add_settings(run)
+    run.add_argument("--outbox", metavar="DIR", help="for reports and statements (default: beside the inbox)")
+    run.add_argument("--once", action="store_true", help="do all that is due, and exit")
+
+    status = commands.add("status", "what is settled, what is awaited and what comes next", _status)
+    _add_settings(status)
+    status.add_argument("--check", action="store_true", help="exit with 1 if anything needs attention")
+
+
+def _add_settings(parser: ArgumentParser) -> None:
+    parser.add_argument("--inbox", metavar="DIR", help="the folder that files are sent to")
+    parser.add_argument("--config", metavar="FILE", help="settings, as in config/steelclear.toml")
+
+
+def _run(ledger: Ledger, args: Namespace) -> int:
+    from steelclear.cli.daemon import logging_to_the_terminal, stopped_by_signals
+
+    with logging_to_the_terminal(), stopped_by_signals() as stop:
+        done = ledger.run(args.inbox, outbox=args.outbox, config=args.config, once=args.once, stop=stop)
+    imported, refused, reconciled, days = map(
+        len, (done.imported, done.refused, done.reconciled, done.settled)
+    )
+    if args.format != "table" or args.output:
+        columns = (
+            "imported",
+            "refused",
+            "transitions",
+            "days",
+            "reconciled",
+            "breaks",
+            "awaited",
+            "batch",
+            "seal",
+        )
+        row = imported, refused, done.transitions, days, reconciled, done.breaks, done.awaited
+        emit(Table(columns, [(*row, done.batch, done.seal)]), args)
+    say(
+        f"Imported {imported:,} file(s) and refused {refused:,}. Settled {days:,} trading day(s)."
+        + (f" Reconciled {reconciled:,} file(s), with {done.breaks:,} break(s)." if reconciled else ""),
+        args,
+    )
+    say_seal(done.batch, done.seal, args)
+    return FOUND_SOMETHING if args.once and done.breaks else DONE
+
+
+def _status(ledger: Ledger, args: Namespace) -> int:
+    table = ledger.status(args.inbox, config=args.config)
+    emit(table, args)
+    return FOUND_SOMETHING if args.check and any(row["level"] == "warning" for row in table) else DONE

@@ -107,7 +107,8 @@ class Database:
         ledger = f"the ledger at {self.name}"
         if code.startswith(_BUSY):
             return f"{ledger} is busy: another writer has held it for {WAIT_SECONDS:g} seconds"
-        if code.startswith(_NO_ROOM):
+        # The latter is how a server with a full disk turns a connection away.
+        if code.startswith(_NO_ROOM) or "could not write init file" in cause:
             return f"cannot write to {ledger}: {cause}. Check that its disk has room"
         if "no such table: view_" in cause or 'relation "view_' in cause:
             return f"{ledger} lacks a projection table; `rebuild` restores it"

@@ -1,0 +1,47 @@
+"""What a command that keeps running needs of its process: a log, and a clean stop."""
+
+import logging
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+
+from steelclear.cli.terminal import warn
+from steelclear.domain.calendar import SHANGHAI
+
+
+class _Terminal(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        # Indented, so that text from a file cannot pass for an entry of its own.
+        message = self.format(record).replace("\n", "\n    ")
+        try:
+            warn(f"{datetime.now(SHANGHAI).isoformat(timespec='seconds')} {record.levelname:<7} {message}")
+        except OSError:
+            self.handleError(record)
+
+
+@contextmanager
+def logging_to_the_terminal() -> Iterator[None]:
+    ours, handler = logging.getLogger("steelclear"), _Terminal()
+    level = ours.level
+    ours.setLevel(logging.INFO)
+    logging.root.addHandler(handler)
+    try:
+        yield
+    finally:
+        logging.root.removeHandler(handler)
+        ours.setLevel(level)
+
+
+@contextmanager
+def stopped_by_signals() -> Iterator[threading.Event]:
+    """SIGTERM and Ctrl-C set the event, so that the batch in hand is finished first."""
+    stop = threading.Event()
+    numbers = (signal.SIGTERM, signal.SIGINT) if threading.current_thread() is threading.main_thread() else ()
+    earlier = {number: signal.signal(number, lambda *_: stop.set()) for number in numbers}
+    try:
+        yield stop
+    finally:
+        for number, handler in earlier.items():
+            signal.signal(number, handler)

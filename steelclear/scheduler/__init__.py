@@ -1,0 +1,1 @@
+"""Runs the day by itself. It calls the ledger and decides nothing."""

@@ -1,0 +1,130 @@
+"""Each settled day's reports and statements. They follow from the ledger, so they can always be redone."""
+
+import codecs
+import hashlib
+import logging
+import os
+import re
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from datetime import date
+from pathlib import Path
+from threading import Event
+from typing import cast
+
+from sqlalchemy import select
+
+from steelclear.audit.statement.rendering import render
+from steelclear.errors import Refused
+from steelclear.formats import output
+from steelclear.ledger.showing import show
+from steelclear.scheduler.locking import turn_at
+from steelclear.scheduler.settings import Settings
+from steelclear.store.book import Book
+from steelclear.store.database import Database
+from steelclear.store.schema import batches, events
+from steelclear.table import Table
+
+log = logging.getLogger(__package__)
+
+MANIFEST = "manifest.csv"
+_MARK = ".seal"  # of the newest batch that the outbox reflects
+_SUFFIXES = {"text": "txt"}
+_UNSAFE = re.compile(r"[^\w-]|^-")
+_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
+_LONGEST_NAME = 40
+
+
+class Outbox:
+    def __init__(self, database: Database, settings: Settings, stop: Event) -> None:
+        self._database, self._settings, self._stop = database, settings, stop
+        self._folder = cast(Path, settings.outbox)
+
+    def begin(self) -> None:
+        """Mark a new outbox before anything settles, so that it misses no day from then on."""
+        if not (self._folder / _MARK).exists():
+            # A failure must not stop the clearing, and the round's own `publish` reports it.
+            with suppress(OSError, Refused):
+                self.publish()
+
+    def publish(self) -> None:
+        self._folder.mkdir(parents=True, exist_ok=True)
+        with turn_at(self._folder), self._database.reading() as connection:
+            book, mark = Book.known_at(connection), self._folder / _MARK
+            marked = mark.read_text(errors="replace").strip() if mark.exists() else ""
+            for day in self._days_due(book, marked):
+                if not self._write_day(book, day):
+                    return
+            if marked != (seal := book.log.header(book.batch).seal):
+                output.write_atomically(mark, f"{seal}\n".encode())
+
+    def _days_due(self, book: Book, marked: str) -> list[date]:
+        """Those that a later batch has settled, restated or reconciled, and recent ones that are missing."""
+        recent = book.settled_days[-self._settings.outbox_days :]
+        after = select(batches.c.first_position + batches.c.events).where(batches.c.seal == marked)
+        position = book.connection.scalar(after) if marked.isalnum() else None
+        if position is None:
+            return recent
+        since = events.c.position >= position, events.c.aggregate.not_in(("reference", "register"))
+        changed = set(book.connection.scalars(select(events.c.trading_day).where(*since).distinct()))
+        missing = {day for day in recent if not (self._folder / str(day) / MANIFEST).exists()}
+        return [day for day in book.settled_days if str(day) in changed or day in missing]
+
+    def _write_day(self, book: Book, day: date) -> bool:
+        """The day's folder appears whole, or not at all. False if told to stop first."""
+        final, new, old = (self._folder / name for name in (str(day), ".new", ".old"))
+        for leftover in (new, old):
+            shutil.rmtree(leftover, ignore_errors=True)
+        rows, seal = [], book.log.header(book.batch).seal
+        for name, account, content in self._files(book, day):
+            if self._stop.is_set():
+                return False
+            _write(new / name, content)
+            rows.append((name, account, hashlib.sha256(content).hexdigest(), book.batch, seal))
+        _write(new / MANIFEST, _saved(Table(("file", "account", "sha256", "batch", "seal"), rows), "csv"))
+        if again := final.exists():
+            final.rename(old)
+        new.rename(final)
+        shutil.rmtree(old, ignore_errors=True)
+        log.info(
+            "%s %s: %s files, at batch %s", "rewrote" if again else "wrote", final, len(rows), book.batch
+        )
+        return True
+
+    def _files(self, book: Book, day: date) -> Iterator[tuple[str, str | None, bytes]]:
+        settings = self._settings
+        for view in dict.fromkeys(settings.reports):
+            table = show(book, view, day)
+            for kind in dict.fromkeys(settings.report_formats):
+                yield f"{view}.{kind}", None, _saved(table, kind)
+        if settings.statement_formats:
+            for account, name in file_names(str(row["account"]) for row in show(book, "margin", day)):
+                for form in dict.fromkeys(settings.statement_formats):
+                    content = render(book, account, day, settings.statement_method, form)
+                    yield f"statements/{name}.{_SUFFIXES.get(form, form)}", account, content
+
+
+def file_names(accounts: Iterable[str]) -> Iterator[tuple[str, str]]:
+    """An account's own name where that is a safe one on any file system, else a likeness and a hash."""
+    taken = set()
+    for account in accounts:
+        name = _UNSAFE.sub("_", account)[:_LONGEST_NAME]
+        if name != account or _DEVICES.fullmatch(name) or name.casefold() in taken:
+            name += "~" + hashlib.sha256(account.encode()).hexdigest()[:16]
+        taken.add(name.casefold())
+        yield account, name
+
+
+def _saved(table: Table, kind: output.Format) -> bytes:
+    content = output.render(table, kind)
+    # Without the mark, a spreadsheet reads Chinese text in the local code page.
+    return codecs.BOM_UTF8 + content if kind == "csv" and not content.isascii() else content
+
+
+def _write(path: Path, content: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("xb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())

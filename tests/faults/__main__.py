@@ -1,0 +1,64 @@
+"""The long run: `python -m tests.faults`. It stops at the first trial that fails."""
+
+import os
+import sys
+import tempfile
+import time
+from argparse import ArgumentParser
+from collections import Counter
+from contextlib import closing
+from functools import partial
+from itertools import cycle, islice
+from pathlib import Path
+
+from tests.faults.crowd import crowd
+from tests.faults.sites import Files, Server, small_disk
+from tests.faults.story import JOBS
+from tests.faults.trials import Trials
+
+
+def run_on(site, folder, options):
+    trials = Trials(site, folder, options.seed)
+
+    def report(fault, counts):
+        outcomes = ", ".join(f"{outcome} {count}" for outcome, count in sorted(counts.items()))
+        print(f"{site.name:<11} {fault:<28} {counts.total():>4}  {outcomes}", flush=True)
+
+    def over_the_jobs(fault, trial):
+        report(fault, Counter(map(trial, islice(cycle(JOBS), options.others))))
+
+    for name in JOBS:
+        report(f"kill -9: {name}", Counter(trials.kill(name) for _ in range(options.kills)))
+    if isinstance(site, Server):
+        over_the_jobs("server stopped", trials.stop_the_server)
+    else:
+        over_the_jobs("file size limit", trials.limit_file_size)
+    with small_disk() as disk:
+        if disk:
+            over_the_jobs("full disk", partial(trials.fill_the_disk, disk=disk))
+        else:
+            print(f"{site.name:<11} full disk: NOT RUN, since this user may not mount a tmpfs")
+    snapshots = sum(crowd(site.new(), trials.story) for _ in range(options.crowds))
+    print(f"{site.name:<11} {'4 writers, 3 readers':<28} {options.crowds:>4}  snapshots checked {snapshots}")
+
+
+def main():
+    parser = ArgumentParser(prog="python -m tests.faults", description="Disturb every writing command.")
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--kills", type=int, default=10, help="for each command, on each database")
+    parser.add_argument("--others", type=int, default=len(JOBS), help="full disks and server stops, each")
+    parser.add_argument("--crowds", type=int, default=3, help="on each database")
+    options, started = parser.parse_args(), time.monotonic()
+    os.environ["STEELCLEAR_OPERATOR"] = "clerk"
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        run_on(Files(folder / "files"), folder / "sqlite", options)
+        with closing(Server(folder / "server")) as server:
+            run_on(server, folder / "postgresql", options)
+    kills, seconds = 2 * len(JOBS) * options.kills, time.monotonic() - started
+    print(f"Passed: {kills} kills, with seed {options.seed}, in {seconds:.0f} seconds.")
+
+
+if not __debug__:
+    sys.exit("the trials check by assertion, so they cannot run under -O")
+main()

@@ -1,0 +1,77 @@
+"""The outbox follows the ledger."""
+
+import csv
+import shutil
+
+import pytest
+
+from steelclear.scheduler.outbox import file_names
+from tests.scheduler.office import ACCOUNTS, CASH, MONDAY, TUESDAY, fill, prices
+
+
+def rows(path):
+    return list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))
+
+
+@pytest.fixture
+def cleared(office):
+    office.send(accounts=ACCOUNTS, cash=CASH, fills=fill(MONDAY), monday=prices(MONDAY, 3510))
+    office.send(tuesday=prices(TUESDAY, 3520))
+    return office
+
+
+def test_each_settled_day_has_its_reports_and_a_statement_for_each_account(cleared):
+    cleared.once('statement_formats = ["text", "html"]')
+    monday = cleared.outbox / MONDAY
+    assert rows(monday / "margin.csv")[0]["position_pnl"] == "200.00"
+    assert (monday / "statements/A1.txt").read_bytes() == cleared.desk.ledger.statement("A1", as_of=MONDAY)
+    listed = {row["file"] for row in rows(monday / "manifest.csv")}
+    assert {"calls.csv", "deadlines.csv", "statements/A2.txt", "statements/A2.html"} < listed
+    assert listed | {"manifest.csv"} == {str(path.relative_to(monday)) for path in monday.rglob("*.*")}
+
+
+def test_a_correction_by_hand_rewrites_the_days_that_it_restated_and_no_others(cleared):
+    cleared.once()
+    monday = (cleared.outbox / MONDAY / "manifest.csv").read_text()
+    cleared.desk.correct(prices(TUESDAY, 3530))
+    cleared.once()
+    assert rows(cleared.outbox / TUESDAY / "margin.csv")[0]["position_pnl"] == "400.00"
+    assert (cleared.outbox / MONDAY / "manifest.csv").read_text() == monday
+
+
+def test_a_lost_folder_is_written_again_if_it_is_recent(cleared):
+    cleared.once("outbox_days = 1")
+    for day in (MONDAY, TUESDAY):
+        shutil.rmtree(cleared.outbox / day)
+    cleared.once("outbox_days = 1")
+    assert [path.name for path in cleared.outbox.glob("2*")] == [TUESDAY]
+
+
+def test_an_outbox_that_cannot_be_written_stops_no_settlement_and_is_made_good_later(cleared):
+    cleared.outbox.write_text("a file in the way")
+    cleared.start(f"{TUESDAY} 16:00")
+    cleared.work(seconds=15)
+    assert cleared.settled() == [MONDAY, TUESDAY]
+    ran = cleared.desk.run("run", "--inbox", cleared.inbox, "--once")
+    assert (ran.status, f"cannot use {cleared.outbox}" in ran.err) == (2, True)
+    cleared.outbox.unlink()
+    cleared.work(seconds=1)
+    assert sorted(path.name for path in cleared.outbox.glob("2*")) == [MONDAY, TUESDAY]
+
+
+def test_account_names_do_not_steer_paths(office):
+    names = ["../../escaped", "/tmp/a", "..", "C:\\x", "NUL", "客户甲", "a1", "A1"]
+    office.send(accounts="account,type\n" + "\n".join(f"{n},company" for n in names), prices=prices(MONDAY))
+    office.once("reports = []")
+    listed = rows(office.outbox / MONDAY / "manifest.csv")
+    assert sorted(row["account"] for row in listed) == sorted(names)
+    written = set(office.desk.folder.rglob("*.txt"))
+    assert {path.parent for path in written} == {office.outbox / MONDAY / "statements"}
+    assert len({path.name.casefold() for path in written}) == len(names)
+
+
+def test_only_an_unsafe_name_is_changed():
+    names = dict(file_names(["8001-02", "客户甲", "con", "-rf", "长" * 200]))
+    assert (names["8001-02"], names["客户甲"]) == ("8001-02", "客户甲")
+    assert (names["con"][:4], names["-rf"][:4]) == ("con~", "_rf~")
+    assert len(names["长" * 200].encode()) < 250
