@@ -105,5 +105,5 @@ def _statement(ledger: Ledger, args: Namespace) -> int:
     content = ledger.statement(
         args.account, as_of=args.as_of, known_at=args.known_at, method=args.method, format=format
     )
-    deliver(content, "table" if format == "text" else format, args.output)
+    deliver(content, format, args.output)
     return DONE

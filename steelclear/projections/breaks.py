@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from functools import cache
@@ -86,17 +86,22 @@ class Breaks:
             rows = rows.where(found.day <= as_of.isoformat())
         rows = rows.where(found.stream == query.account) if query.account else rows
         rows = rows.where(found.contract == query.contract) if query.contract else rows
-        more = ("status", "note", "closed_at", "operator") if self.closed else ("days_open",)
-        columns = ("break", *BREAK_COLUMNS, "root", "ref", "file", "line", "found_at", *more)
+        more = ("note", "closed_at", "operator") if self.closed else ("days_open",)
+        columns = ("break", *BREAK_COLUMNS, "root", "ref", "file", "line", "found_at", "status", *more)
+        total = book.connection.scalar(select(func.count()).select_from(rows.subquery()))
+        # The figures are stored as text, so only a plain page can be cut in the database.
+        if not (query.sort or query.search):
+            rows, query = rows.offset(query.offset or None).limit(query.limit), replace(query, offset=0)
         stored = book.connection.execute(rows.order_by(found.number)).all()
-        return cut_page(query, columns, self._rows(book, as_of, stored), len(stored))
+        return cut_page(query, columns, self._rows(book, as_of, stored), total)
 
     def _rows(self, book: Book, as_of: date, stored: Any) -> Iterator[tuple[Value, ...]]:
         header, settled = cache(book.log.header), book.settled_days
         for row in stored:
             day = date.fromisoformat(row.day)
             ledger, outside = (text and _FIGURES[row.unit](text) for text in (row.ledger, row.outside))
-            more: tuple[Value, ...] = (max(bisect_right(settled, as_of) - bisect_right(settled, day), 0),)
+            age = max(bisect_right(settled, as_of) - bisect_right(settled, day), 0)
+            more: tuple[Value, ...] = "open", age
             if self.closed:
                 batch = header(row.closed_in)
                 more = "cleared" if row.cleared else "closed", row.note, recorded_at(batch), batch.operator

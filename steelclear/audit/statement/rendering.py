@@ -25,7 +25,7 @@ def render(
     for given, choices in ((method, METHODS), (format, FORMATS)):
         if given not in choices:
             raise Refused(f"{given!r} is not one of {', '.join(choices)}")
-    document = _document(book, account, showing.settled_day(book, day), cast(Method, method))
+    document = draw_up(book, account, showing.settled_day(book, day), cast(Method, method))
     if format == "text":
         return as_text(document).encode()
     if format == "html":
@@ -37,7 +37,7 @@ def render(
     return output.render(document.flat(), cast(output.Format, format))
 
 
-def _document(book: Book, account: str, day: date, method: Method) -> Document:
+def draw_up(book: Book, account: str, day: date, method: Method) -> Document:
     opened = showing.opened(book, account)
     if opened is None:
         raise NotFound(f"there is no account {account} as of batch {book.batch}")
