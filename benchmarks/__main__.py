@@ -1,0 +1,22 @@
+"""Runs the named scenarios, or all, and prints a Markdown table."""
+
+import os
+import platform
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from benchmarks.scenarios import SCENARIOS
+
+names = sys.argv[1:] or list(SCENARIOS)
+if unknown := set(names) - set(SCENARIOS):
+    sys.exit(f"no scenario {', '.join(sorted(unknown))}; choose from {', '.join(SCENARIOS)}")
+print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
+print("| Measure | Result | Target | Met |\n|---|---|---|---|")
+for name in names:
+    with TemporaryDirectory(prefix="steelclear-") as folder:
+        for what, result, target, met in SCENARIOS[name](Path(folder)):
+            print(
+                f"| {what} | {result} | {target} | {'' if met is None else 'yes' if met else '**no**'} |",
+                flush=True,
+            )
