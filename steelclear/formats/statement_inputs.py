@@ -58,7 +58,10 @@ def _notes(statement: Statement) -> list[str]:
     notes = []
     traded = {stated.fill.contract for stated in statement.fills}
     if unpriced := sorted(traded - {position.contract for position in statement.positions}):
-        notes.append(f"it gives no settlement price for {', '.join(unpriced)}, traded but not held")
+        listed = ", ".join(unpriced)
+        notes.append(
+            f"it gives no settlement price for {listed}, traded but not held: a price file must give it"
+        )
     if "merged_fills" in statement.gaps and statement.fills:
         notes.append("its fills are merged, so single fills and the rounding of their fees cannot be checked")
     if "no_lots" in statement.gaps:

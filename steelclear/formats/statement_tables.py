@@ -43,11 +43,11 @@ class StatementTables:
         self.parts, self.lot_sizes = parts, lot_sizes
         self.out_of_scope = 0
         self.notes: list[str] = []
-        self.fills = fills = [self._fill(*row) for row in self._steel(parts.fills)]
+        self.fills = [self._fill(*row) for row in self._steel(parts.fills)]
         # Trade numbers give the true order, where clock times put the morning before its evening.
-        if all(stated.fill.trade_id.isdecimal() for stated in fills):
-            fills.sort(key=lambda stated: trade_order(stated.fill.trade_id))
-        opening = (stated.fill for stated in fills if stated.fill.offset == "open")
+        if all(stated.fill.trade_id.isdecimal() for stated in self.fills):
+            self.fills.sort(key=lambda stated: trade_order(stated.fill.trade_id))
+        opening = (stated.fill for stated in self.fills if stated.fill.offset == "open")
         self.opened = {(fill.trade_id, fill.contract, fill.direction, fill.price_fen) for fill in opening}
 
     def statement(self) -> Statement:

@@ -3,10 +3,14 @@
 import json
 from datetime import date
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 
 from steelclear.errors import BadInput, Refused
+from steelclear.formats import delivery_kinds, order_kinds
+from steelclear.formats.kinds import KINDS
+from steelclear.formats.trade_kinds import CTP_TRADES, UNNUMBERED_TRADES
 from steelclear.rulebooks.loading import packaged_files
 from tests.desk import TRADES
 from tests.formats.made_up import xlsx
@@ -222,3 +226,11 @@ def test_a_folder_is_imported_whole_without_its_litter(desk):
     assert [row["kind"] for row in desk.record(inbox, accounts).files] == ["cash", "accounts"]
     with pytest.raises(BadInput, match="there is no such file or folder"):
         desk.record(inbox / "april")
+
+
+def test_the_manual_names_every_column():
+    page = (Path(__file__).parents[2] / "docs/files.md").read_text(encoding="utf-8")
+    elsewhere = (*delivery_kinds.KINDS, *order_kinds.KINDS, CTP_TRADES, UNNUMBERED_TRADES)
+    for kind in (kind for kind in KINDS if kind not in elsewhere):
+        (row,) = (line for line in page.splitlines() if line.startswith(f"| {kind.name} |"))
+        assert [column.name for column in kind.columns if f"`{column.name}`" not in row] == []
