@@ -44,7 +44,7 @@ class Inbox:
         for path in sorted(set(folder.iterdir()) - self._skipped):
             if path.is_file():
                 yield path
-            elif path.is_dir() and not path.is_symlink() and not path.name.startswith("."):
+            elif _is_a_subfolder(path):
                 yield from self._within(path)
 
     def name_of(self, path: Path) -> str:
@@ -102,6 +102,10 @@ class Inbox:
         """The files set aside, each with its reason."""
         files = sorted(path for path in (self.folder / REFUSED).glob("*") if not path.name.endswith(REASON))
         return {path: reason for path in files if (reason := _text_of(_reason_file(path)))}
+
+
+def _is_a_subfolder(path: Path) -> bool:
+    return path.is_dir() and not (path.is_symlink() or path.name.startswith(".") or path.name == "lost+found")
 
 
 def _free_name(folder: Path, path: Path) -> Path:

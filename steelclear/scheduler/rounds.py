@@ -1,6 +1,7 @@
 """One round does all that is due, in order. What is due is read from the ledger each time."""
 
 import logging
+import traceback
 from datetime import date, datetime
 from itertools import count
 from threading import Event
@@ -22,6 +23,8 @@ from steelclear.store.book import Book
 from steelclear.store.log import last_batch
 
 log = logging.getLogger(__package__)
+
+_FIRINGS_LOGGED = 12
 
 
 class Rounds:
@@ -71,6 +74,8 @@ class Rounds:
             self._say("failure", None)
         except (Refused, OSError) as error:
             self._say("failure", f"will try again: {error}", logging.ERROR)
+        except Exception:
+            self._say("failure", f"will try again: {traceback.format_exc()}", logging.ERROR)
         finally:
             if self._database.path:
                 # An idle scheduler holds no file open, so the ledger can be moved or restored beside it.
@@ -136,8 +141,11 @@ class Rounds:
                 return
         fired = transitions.fire(self._writer, now, through)
         self.outcome.transitions += len(fired)
-        for due, contracts, what in described(fired):
+        lines = list(described(fired))
+        for due, contracts, what in lines[:_FIRINGS_LOGGED]:
             log.info("fired, due %s: %s: %s", f"{due:%Y-%m-%d %H:%M}", contracts, what)
+        if lines[_FIRINGS_LOGGED:]:
+            log.info("fired %s in all, up to those due %s", len(fired), f"{fired[-1].due:%Y-%m-%d %H:%M}")
 
     def _take_stock(self) -> None:
         today = datetime.now(SHANGHAI).date()

@@ -1,7 +1,9 @@
 """What is settled, what is awaited and what comes next. It reads only, and needs no running scheduler."""
 
+import os
 from collections.abc import Iterator
 from datetime import date, datetime
+from textwrap import shorten
 from typing import Literal, NamedTuple
 
 from steelclear.domain.calendar import ONE_DAY, SHANGHAI
@@ -21,6 +23,7 @@ from steelclear.store.book import Book
 from steelclear.table import Table
 
 TRADING_DAYS_AHEAD = 10
+_LONGEST_REASON = 100
 _COUNT_ONLY = Query((), limit=0)
 
 
@@ -37,7 +40,7 @@ def status(book: Book, settings: Settings, inbox: Inbox | None) -> Table:
     lines = [*_settled(book), _awaited(book, settings, now), *(_files(inbox) if inbox else ())]
     lines += _next(book, now)
     lines += (
-        Line("deadline", "ok", str(day), subjects, what)
+        Line("deadline", "ok" if day > (book.last_settled or day) else "warning", str(day), subjects, what)
         for day, subjects, what in deadlines(book, TRADING_DAYS_AHEAD)
     )
     warning = calendar_warning(reference, now.date(), settings)
@@ -87,18 +90,18 @@ def _rehearsed(book: Book, day: date) -> Wait | None:
 def _files(inbox: Inbox) -> Iterator[Line]:
     for path in filter(is_offered, inbox.to_import()):
         if reason := inbox.why_waiting(path):
-            yield Line("early", "warning", None, inbox.name_of(path), _first_cause(reason))
+            yield Line("early", "warning", None, inbox.name_of(path), _shortened(reason, inbox))
         else:
             yield Line("inbox", "ok", None, inbox.name_of(path), "not yet imported")
     for path in filter(is_offered, inbox.to_reconcile()):
         yield Line("inbox", "ok", None, inbox.name_of(path), "to be reconciled once its days are settled")
     for path, reason in inbox.refused().items():
-        yield Line("refused", "warning", None, inbox.name_of(path), _first_cause(reason))
+        yield Line("refused", "warning", None, inbox.name_of(path), _shortened(reason, inbox))
 
 
-def _first_cause(reason: str) -> str:
-    first, *rest = reason.splitlines()
-    return f"{first} (and more)" if rest else first
+def _shortened(reason: str, inbox: Inbox) -> str:
+    """The whole of it is in the file's .reason.txt."""
+    return shorten(reason.replace(f"{inbox.folder}{os.sep}", ""), _LONGEST_REASON, placeholder=" ...")
 
 
 def _next(book: Book, now: datetime) -> Iterator[Line]:

@@ -121,3 +121,14 @@ def test_nothing_fires_or_settles_beyond_the_confirmed_calendar(office):
     assert office.settled() == [last]
     assert f"a calendar confirmed beyond {confirmed}" in outcome.awaited
     assert max(row["trading_day"] for row in office.desk.show("events", "2099-01-05")) == last
+
+
+def test_a_first_day_that_is_cancelled_leaves_no_transition_behind(office):
+    office.send(accounts=ACCOUNTS, cash=CASH)
+    office.once()
+    office.desk.correct(f"trading_day,account,amount,cancel\n{MONDAY},A1,100000,yes\n{MONDAY},A2,100000,yes")
+    office.send(tuesday=prices(TUESDAY))
+    office.once()
+    assert office.settled() == [TUESDAY]
+    assert office.fired("rb2503", MONDAY) == []
+    assert list(office.desk.ledger.verify()) == []
