@@ -11,6 +11,7 @@ from steelclear.domain.inputs import CalendarAmended, CashMoved, PriceRecorded
 from steelclear.domain.money import price
 from steelclear.domain.reference import CalendarAdopted, RulebookAdopted
 from steelclear.formats.reading import AccountDay, Reading
+from steelclear.formats.trade_kinds import UNNUMBERED
 from steelclear.store.book import Book
 
 FILLS_AN_EVENT = 10_000
@@ -156,6 +157,11 @@ class Intake:
     def _new_fills(self, key: AccountDay, fills: Sequence[Fill], reading: Reading) -> list[Fill]:
         old, new = self._parts(key), self._new_parts[key]
         standing = {name: fill for name, (fill, _) in standing_fills(old + new).items()}
+        if len({trade_id.startswith(UNNUMBERED) for trade_id, _ in (*standing, fills[0].key)}) > 1:
+            cause = f"account {key[1]} would have fills with and without trade numbers on {key[0]}"
+            cause += ", which may be the same ones; cancel one set"
+            self.faults.append(Impossible(reading.source, fills[0].line, cause))
+            return []
         cancelled = {name for part in old for name in part.cancelled}
         given = {fill.key for part in new for fill in part.fills}
         accepted = []

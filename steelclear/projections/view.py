@@ -20,6 +20,7 @@ class Query:
     ranged: bool = False
     account: str | None = None
     holder: str | None = None  # of that account
+    holders: Sequence[str] = ()  # narrows the limits view
     contract: str | None = None
     search: str | None = None
     sort: str | None = None  # a column; a leading minus reverses it
