@@ -10,7 +10,7 @@ from steelclear.domain.contract_events import ContractSettled
 from steelclear.domain.day import Close, DayInputs, Register
 from steelclear.domain.inputs import PriceRecorded
 from steelclear.domain.life import Life, product_of
-from steelclear.domain.money import percent, price, round_down
+from steelclear.domain.money import percent, price, round_down, yuan
 from steelclear.domain.reference import Reference
 
 # By contract, by product, or under "" for all. The narrowest applies.
@@ -67,7 +67,10 @@ def changes(was: Close, now: Close, account: str) -> Iterator[str]:
             yield f"{code} expires, and its lots go to delivery"
     for code in sorted({key[0] for key in rates} - {each.contract for each in after.positions}):
         if not any(each.contract == code for each in after.obligations):
-            yield f"{code} has expired"
+            yield f"{code} is closed out"
+    for moved in after.movements:
+        if moved.entry not in ("position_pnl", "close_pnl"):
+            yield f"{moved.entry} {moved.ref}".strip() + f": {yuan(moved.amount_fen):,}"
 
 
 def _holds_both_sides(settled: DaySettled, product: str) -> bool:

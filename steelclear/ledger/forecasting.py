@@ -10,8 +10,7 @@ from steelclear.domain.day import Close
 from steelclear.domain.forecast import Moves, changes, coming_closes, move_of
 from steelclear.domain.holders import KIND_OF, cap_for, counted_lots
 from steelclear.domain.money import percent, yuan
-from steelclear.errors import NotFound, Refused
-from steelclear.ledger.reach import scope_of
+from steelclear.errors import NotFound, NotReady, Refused
 from steelclear.ledger.showing import holder_of, settled_day
 from steelclear.store.book import Book
 from steelclear.table import Table, Value
@@ -27,23 +26,19 @@ def forecast(book: Book, as_of: date | None, days: int, moves: Moves, account: s
         raise Refused(f"a forecast covers 1 to {MOST_DAYS} trading days")
     start, reference = settled_day(book, as_of), book.reference
     shown = _chosen(book, account)
-    first = was = book.close(start, scope_of(book, shown) if account else None)
-    for scope in moves.keys() - {"", *reference.products, *first.contracts}:
-        raise NotFound(f"there is no product or contract {scope} on {start}")
+    # Every account is cleared, since deliveries and forced orders need their other sides.
+    first = was = book.close(start)
+    if unknown := sorted(moves.keys() - {"", *reference.products, *first.contracts}):
+        raise NotFound(f"there is no product or contract {', '.join(unknown)} on {start}")
     register = {name: book.register[name] for name in first.accounts}
-    confirmed, rows = reference.calendar.confirmed_through, []
-    for day, now in coming_closes(reference, register, start, first, days, moves):
-        holders = defaultdict(list)
-        for settled in now.accounts.values():
-            holders[settled.holder].append(settled)
-        for name in filter(now.accounts.__contains__, shown):
-            settled = now.accounts[name]
-            nearest = _nearest_limit(now, settled, holders[settled.holder])
-            why = "; ".join(dict.fromkeys(changes(was, now, name))) or None
-            money = _money(was.accounts[name], settled)
-            rows.append((day, name, *money, *nearest, _breaches(now, settled), why, day > confirmed))
-        was = now
-    table = Table(COLUMNS, rows)
+    table, confirmed = Table(COLUMNS), reference.calendar.confirmed_through
+    try:
+        for day, now in coming_closes(reference, register, start, first, days, moves):
+            table += Table(COLUMNS, ((day, *row, day > confirmed) for row in _rows(was, now, shown)))
+            was = now
+    except NotReady as error:
+        table.notes.append(f"the forecast stops early, since {error}")
+    table.total = len(table)
     table.notes += _caveats(book, start, first, moves, shown)
     if reference.calendar.shift(start, days) > confirmed:
         table.notes.append(f"days after {confirmed} rest on unannounced holidays")
@@ -55,6 +50,17 @@ def _chosen(book: Book, account: str | None) -> list[str]:
         return [account]
     holder = holder_of(book, account) if account else None
     return sorted(name for name, each in book.register.items() if holder in (None, each.holder, each.member))
+
+
+def _rows(was: Close, now: Close, accounts: Sequence[str]) -> Iterator[tuple[Value, ...]]:
+    holders = defaultdict(list)
+    for settled in now.accounts.values():
+        holders[settled.holder].append(settled)
+    for name in filter(now.accounts.__contains__, accounts):
+        settled = now.accounts[name]
+        nearest = _nearest_limit(now, settled, holders[settled.holder])
+        why = "; ".join(dict.fromkeys(changes(was, now, name))) or None
+        yield name, *_money(was.accounts[name], settled), *nearest, _breaches(now, settled), why
 
 
 def _money(before: DaySettled, now: DaySettled) -> Iterator[Value]:

@@ -44,7 +44,10 @@ def _holders(book: Book, query: Query) -> Any:
         quotas.c.contract == held.c.contract,
     )
     quota = and_(
-        *same_position, quotas.c.side == held.c.side, quotas.c.adds > 0, believed_at(quotas, book.batch)
+        *same_position,
+        quotas.c.side == held.c.side,
+        quotas.c.purpose == "arbitrage",
+        believed_at(quotas, book.batch),
     )
     contract = and_(
         contracts.c.day == held.c.day,
@@ -52,18 +55,18 @@ def _holders(book: Book, query: Query) -> Any:
         believed_at(contracts, book.batch),
     )
 
-    def limit(prefix: str) -> Any:
+    def limit(prefix: str, adds: Any) -> Any:
         cap = case(
             (held.c.kind == "member", contracts.c[f"{prefix}_member"]), else_=contracts.c[f"{prefix}_client"]
         )
-        return cap + func.coalesce(quotas.c.adds, 0)
+        return cap + func.coalesce(adds, 0)
 
     unknown = and_(contracts.c.cap_basis.is_(None), contracts.c.phase == "general")
     return select(
         held.c.day.label("trading_day"),
         *(held.c[name] for name in ("holder", "contract", "side", "lots")),
-        limit("cap").label("limit"),
-        limit("next_cap").label("next_limit"),
+        limit("cap", quotas.c.adds).label("limit"),
+        limit("next_cap", quotas.c.next_adds).label("next_limit"),
         held.c.kind.label("holder_type"),
         case((unknown, "the fixed figure, as the open interest is unknown")).label("note"),
     ).select_from(held.join(contracts, contract).outerjoin(quotas, quota))

@@ -29,3 +29,10 @@ def found(desk, kind, day=None):
 
 def columns(rows, *names):
     return [tuple(row[name] for name in names) for row in rows]
+
+
+def warrant(day, action, contract=""):
+    """A rebar warrant that is issued to account A, and at once lodged or submitted."""
+    return table(
+        "trading_day,action,warrant,account,product,kind,site,weight,produced_from,received,contract"
+    )(f"{day},issue,W1,A,rb,warehouse,Wuxi,300,{day},{day},", f"{day},{action},W1,A,,,,,,,{contract}")

@@ -6,7 +6,7 @@ import pytest
 
 from steelclear.formats.output import json_rows
 from tests.desk import flat_prices
-from tests.risk.books import MON, TUE, carried, cash, columns, companies, prices
+from tests.risk.books import MON, TUE, carried, cash, columns, companies, prices, warrant
 
 AT = {"rb2510": 3000, "rb2601": 3000, "ss2510": 12000}
 
@@ -115,3 +115,19 @@ def test_a_forecast_that_makes_no_sense_is_refused(desk, option, value, cause):
     ran = desk.run("forecast", option, value)
     assert ran.status == 2
     assert cause in ran.err
+
+
+def test_a_forecast_stops_with_a_note_where_no_price_would_value_a_lodged_warrant(desk):
+    desk.record(companies("A"), warrant(MON, "lodge"), prices(f"{MON},rb2506,3000,,"))
+    desk.settle(MON)
+    table = desk.ledger.forecast()
+    assert str(table[-1]["trading_day"]) == "2025-06-16"
+    assert "no settlement price for rb2507" in table.notes[0]
+
+
+def test_the_fine_on_odd_lots_left_to_expire_is_foreseen(desk):
+    start(desk, "2025-10-14", "rb2510,long,31")
+    last = forecast(desk, days=3)[-1]
+    # A fifth of one lot's 30,000.
+    assert last["equity"] == "994000.00"
+    assert "-6,000.00" in last["changes"]

@@ -1,4 +1,4 @@
-"""Margin calls, and the plans that cure them. A lot of rb2510 at 3000 takes 1,500 of margin and a fee of 3."""
+"""Margin calls and their cure. A lot of rb2510 at 3000 takes 1,500 of margin, and a fee of 3."""
 
 import random
 from decimal import Decimal
@@ -20,6 +20,7 @@ from tests.risk.books import (
     found,
     prices,
     quotas,
+    warrant,
 )
 
 CURABLE = {"margin_call", "over_limit", "lot_multiple", "person_near_delivery"}
@@ -237,3 +238,16 @@ def test_any_plan_cures_what_it_claims_and_no_lot_of_it_could_be_spared(tmp_path
         heading = path.read_text(encoding="utf-8-sig").splitlines()[0].split(",")[:10]
         desk.correct("\n".join([",".join(heading), *(",".join(line.split(",")[:10]) for line in fewer)]))
         assert sorted(found(desk, "margin_call")) == sorted(spared) != []
+
+
+def test_collateral_that_stops_counting_as_margin_falls_is_allowed_for(desk):
+    # Cash of 1,000 lets 4,000 of the warrant count, and each lot's fee of 3 takes 12 of that away.
+    later = warrant(MON, "lodge"), prices(f"{MON},rb2506,3000,,")
+    start(desk, 1000, "rb2510,long,10", more=later)
+    assert columns(desk.ledger.liquidate(), "lots", "available_after") == [(7, Decimal("395.00"))]
+
+
+def test_short_lots_that_warrants_cover_are_kept(desk):
+    day = "2025-10-09"
+    start(desk, 1000, "rb2510,short,90", day=day, more=[warrant(day, "submit", "rb2510")])
+    assert plan(desk) == [("rb2510", "buy", "general", 60)]

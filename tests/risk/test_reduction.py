@@ -75,9 +75,10 @@ def test_a_tier_with_enough_lots_shares_by_largest_remainder_and_spares_the_next
 
 
 def test_equal_remainders_go_to_the_larger_holder_and_then_by_name(desk):
-    hold(desk, ("L", "long,2,3300,"), ("A", "short,1,3200,"), ("B", "short,1,3200,"), ("C", "short,4,3200,"))
+    hold(desk, ("L", "long,4,3300,"), ("A", "short,1,3200,"), ("B", "short,1,3200,"), ("C", "short,4,3200,"))
     assert closed(reduce(desk, orders("L,sell,2"))) == {("L", "sell"): 2, ("C", "buy"): 2}
-    assert closed(reduce(desk, orders("L,sell,1"))) == {("L", "sell"): 1, ("C", "buy"): 1}
+    # 0.67, 0.67 and 2.67 lots.
+    assert closed(reduce(desk, orders("L,sell,4"))) == {("L", "sell"): 4, ("A", "buy"): 1, ("C", "buy"): 3}
 
 
 def test_a_holder_of_both_sides_first_closes_against_itself_across_its_accounts(desk):
@@ -141,6 +142,17 @@ def test_the_books_as_known_before_the_booking_still_show_the_lots(desk):
     booked = reduce(desk, DECLARED, book=True)
     assert len(desk.show("positions", known_at=settled)) == len(MARKET)
     assert reduce(desk, DECLARED, known_at=settled).rows == booked.rows
+
+
+def test_each_account_keeps_its_working_which_names_no_other_client(desk):
+    hold(desk, *MARKET.items())
+    reduce(desk, DECLARED, book=True)
+    desk.settle(TUE)
+    told = {name: desk.run("explain", name, "--format", "csv").out for name in ("L1", "L3", "W2")}
+    assert "sell 45 at 3000, of 60 declared; the market declared 100 and 75 were met" in told["L1"]
+    assert "its 15 declared lots need a loss of 6%" in told["L3"]
+    assert "buy 20 at 3000, of 20 in tier 2, which held 20 with 70 wanted" in told["W2"]
+    assert [name for name in MARKET if name in told["W2"]] == ["W2"]
 
 
 def test_fills_take_older_lots_before_todays_and_hedges_only_in_the_last_tier(desk):
