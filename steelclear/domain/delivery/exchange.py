@@ -1,4 +1,4 @@
-"""Exchange for physicals: both sides close older lots at the previous settlement, and goods pass as agreed."""
+"""Exchange for physicals: older lots close at the previous settlement, and goods pass as agreed."""
 
 from collections import Counter
 from dataclasses import replace
@@ -19,7 +19,6 @@ from steelclear.domain.delivery.warrant import Warrant
 from steelclear.domain.fills import Direction
 from steelclear.domain.holding import PositionKey
 from steelclear.domain.market import PURPOSES
-from steelclear.domain.money import value_of_weight
 
 
 def exchange_warrant(business: Business, told: ExchangeRecorded) -> None:
@@ -36,7 +35,7 @@ def exchange_warrant(business: Business, told: ExchangeRecorded) -> None:
     for side, account in sides.items():
         if account:
             party = _closed(business, account, told.contract, side, warrant.product.unit_lots)
-            party = paid_for(business, party, warrant, value_of_weight(told.price_fen, weight_kg))
+            party = paid_for(business, party, warrant, told.price_fen)
             business.record(LotsExchanged(trading_day=business.day, state=party))
             charge_fee(business, party, weight_kg)
     period = warrant.rules.exchange_claims

@@ -128,7 +128,8 @@ def _quality(product: Product, given: Described) -> Iterator[str]:
     if rule.lengths and given.length_mm:
         metres = Decimal(given.length_mm) / 1000
         if metres not in rule.lengths:
-            yield f"its length is {metres} m, not {' or '.join(map(str, rule.lengths))} ({product.cite(rule)})"
+            allowed = " or ".join(map(str, rule.lengths))
+            yield f"its length is {metres} m, not {allowed} ({product.cite(rule)})"
     if given.certificate == "":
         yield f"it has no quality certificate ({product.cite(product.rules.certificate)})"
 

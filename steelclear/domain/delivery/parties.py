@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
+from decimal import Decimal
 
 from steelclear.domain.account_day import AccountDay
-from steelclear.domain.account_events import DaySettled
+from steelclear.domain.account_events import DaySettled, Position
 from steelclear.domain.delivery import results
 from steelclear.domain.delivery.business import Business
 from steelclear.domain.delivery.charges import charge_delivery
@@ -20,6 +21,7 @@ from steelclear.domain.delivery.periods import invoice_by
 from steelclear.domain.delivery.states import DeliveryState, WarrantState
 from steelclear.domain.delivery.warrant import OUTSIDE, Warrant
 from steelclear.domain.fills import Direction
+from steelclear.domain.inputs import EarlierLot, LotsCarriedIn
 from steelclear.domain.money import apply_rate, percent, yuan
 
 
@@ -96,11 +98,9 @@ def submit(warrant: Warrant, contract: str) -> None:
 def _short_lots(business: Business, account: str, contract: str) -> int:
     """At today's close."""
     before, today = business.before.get(account), business.inputs.get(account) or AccountDay()
-    held = (
-        *(before.positions if before else ()),
-        *today.carried,
-        *(today.brought.lots if today.brought else ()),
-    )
+    held: list[Position | LotsCarriedIn | EarlierLot] = [*today.carried]
+    held += before.positions if before else ()
+    held += today.brought.lots if today.brought else ()
     traded = sum(
         fill.lots if fill.offset == "open" else -fill.lots
         for fill in today.fills
@@ -161,13 +161,11 @@ def invoice(business: Business, told: InvoiceRecorded) -> None:
     if told.action == "no_invoice" and late <= rule.forfeit_after_days:
         cause = f"the invoice was due on {due}, and is forfeit only after {rule.forfeit_after_days} more days"
         raise product.objection(cause, rule)
-    if late > rule.forfeit_after_days:
-        share, how = rule.forfeit, percent(rule.forfeit)
-    else:
-        daily = max((tier.daily_rate for tier in rule.late if late >= tier.from_days), default=None)
-        share, how = (daily * late, f"{percent(daily)} × {late} days") if daily else (None, "")
     settled = replace(seller, invoice="given" if told.action == "invoice" else "forfeited")
     business.record(results.InvoiceSettled(trading_day=business.day, state=settled))
-    if share:
-        detail = f"{yuan(seller.amount_fen):,} × {how}, as the invoice was due on {due}"
-        charge_delivery(business, seller, "late_invoice", apply_rate(seller.amount_fen, share), detail, rule)
+    daily = max((tier.daily_rate for tier in rule.late if late >= tier.from_days), default=Decimal(0))
+    share, how = daily * late, f"{percent(daily)} × {late} days"
+    if late > rule.forfeit_after_days:
+        share, how = rule.forfeit, percent(rule.forfeit)
+    detail = f"{yuan(seller.amount_fen):,} × {how}, as the invoice was due on {due}"
+    charge_delivery(business, seller, "late_invoice", apply_rate(seller.amount_fen, share), detail, rule)

@@ -22,7 +22,7 @@ from steelclear.domain.delivery.instructions import Defaulter, delivery_name
 from steelclear.domain.delivery.parties import tendered
 from steelclear.domain.delivery.periods import warehouse_claims_by
 from steelclear.domain.delivery.standing import premium_fen
-from steelclear.domain.delivery.states import ClaimWindow, DeliveryState
+from steelclear.domain.delivery.states import ClaimWindow, DeliveryState, Payment
 from steelclear.domain.delivery.warrant import Warrant
 from steelclear.domain.fills import Direction
 from steelclear.domain.life import code_for
@@ -135,10 +135,10 @@ class Settlement:
         business, goods, seller = self.business, warrant.state.goods, warrant.state.account
         names = [buyer.delivery] if buyer else []
         names += [delivery_name(self.contract, "short", seller)] if seller else []
+        premium = premium_fen(business.reference, goods, business.day)
         for name in names:
             party = sold.get(name) or business.deliveries[name]
-            price_fen = (party.price_fen or 0) + premium_fen(business.reference, goods, business.day)
-            sold[name] = paid_for(business, party, warrant, value_of_weight(price_fen, goods.weight_kg))
+            sold[name] = paid_for(business, party, warrant, party.price_fen or 0, premium)
         rule = self.product.rules.warehouse_claims
         claims = ClaimWindow(
             until=warehouse_claims_by(self.product.rules, self.life),
@@ -156,16 +156,25 @@ class Settlement:
         )
 
 
-def paid_for(business: Business, party: DeliveryState, warrant: Warrant, amount_fen: int) -> DeliveryState:
-    """Move one side's money for one warrant, and give that side's new totals."""
+def paid_for(
+    business: Business, party: DeliveryState, warrant: Warrant, price_fen: int, premium_fen: int = 0
+) -> DeliveryState:
+    """Move one side's money for one warrant, and give that side with the payment added."""
+    weight_kg = warrant.state.goods.weight_kg
+    amount_fen = value_of_weight(price_fen + premium_fen, weight_kg)
     entry = "delivery" if party.method == "expiry" else "exchange_for_physicals"
     signed_fen = amount_fen if party.side == "short" else -amount_fen
     business.post(party.account, entry, CLEARING_HOUSE, signed_fen, f"{party.contract}/{warrant.name}")
+    payment = Payment(
+        warrant=warrant.name,
+        weight_kg=weight_kg,
+        price_fen=price_fen,
+        premium_fen=premium_fen,
+        amount_fen=amount_fen,
+    )
     return replace(
         party,
-        warrants=(*party.warrants, warrant.name),
+        payments=(*party.payments, payment),
         delivered=business.day,
         delivered_lots=party.delivered_lots + warrant.product.unit_lots,
-        weight_kg=party.weight_kg + warrant.state.goods.weight_kg,
-        amount_fen=party.amount_fen + amount_fen,
     )

@@ -100,6 +100,17 @@ class WarrantState:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Payment:
+    """For one warrant."""
+
+    warrant: str
+    weight_kg: int
+    price_fen: int
+    premium_fen: int = 0
+    amount_fen: int
+
+
+@dataclass(frozen=True, kw_only=True)
 class DeliveryState:
     """One account's side of one contract's delivery, or of one day's exchange for physicals."""
 
@@ -115,14 +126,24 @@ class DeliveryState:
     wish: str | None = None
     allocated: tuple[str, ...] = ()  # warrants that the exchange has given to a buyer
     cleared_outside: bool = False  # whether its other side is known to be outside the ledger
-    warrants: tuple[str, ...] = ()  # those that have changed hands
+    payments: tuple[Payment, ...] = ()
     delivered: date | None = None
     delivered_lots: int = 0
     defaulted_lots: int = 0
     closed_lots: int = 0  # without delivery, and without a default of its own
-    weight_kg: int = 0
-    amount_fen: int = 0
     invoice: Literal["given", "forfeited"] | None = None
+
+    @property
+    def warrants(self) -> list[str]:
+        return [each.warrant for each in self.payments]
+
+    @property
+    def weight_kg(self) -> int:
+        return sum(each.weight_kg for each in self.payments)
+
+    @property
+    def amount_fen(self) -> int:
+        return sum(each.amount_fen for each in self.payments)
 
     @property
     def open_lots(self) -> int:
