@@ -4,10 +4,15 @@ from dataclasses import replace
 from datetime import date
 from typing import cast
 
+from sqlalchemy import exists, or_, select
+
 from steelclear.domain.inputs import AccountOpened
+from steelclear.domain.life import product_of
 from steelclear.errors import NotFound, Refused
 from steelclear.ledger.intraday import is_provisional, open_day_notes, show_provisional
 from steelclear.projections.catalogue import VIEWS
+from steelclear.projections.clearing import ACCOUNTS
+from steelclear.projections.projection import believed_at
 from steelclear.projections.view import Query
 from steelclear.store.book import Book
 from steelclear.store.log import believed
@@ -32,14 +37,15 @@ def show(
     if from_day and day:
         if from_day > (as_of or day):
             raise Refused(f"the range starts on {from_day}, after its end on {as_of or day}")
-        days = list(book.reference.calendar.days(max(from_day, book.first_day() or day), day))
+        first = book.settled_days[0] if book.settled_days else book.first_day()
+        days = list(book.reference.calendar.days(max(from_day, first or day), day))
     if query.contract and book.reference.life(query.contract, day or date.max) is None:
         raise NotFound(f"there is no contract {query.contract}")
     holder = holder_of(book, query.account) if query.account else None
     query = replace(query, days=days, ranged=from_day is not None, holder=holder)
     table = show_provisional(book, name, query) if provisional and days else view.page(book, query)
     if view.settled_only:
-        table.notes += _caveats(book, days)
+        table.notes += _caveats(book, days, query.contract)
     if as_of is None:
         table.notes += open_day_notes(book, name)
     return table
@@ -60,7 +66,9 @@ def settled_day(book: Book, as_of: date | None) -> date:
 
 def opened(book: Book, account: str) -> AccountOpened | None:
     """One account, without reading the whole register."""
-    for day in book.log.days("register"):
+    table = ACCOUNTS.table
+    days = select(table.c.day).where(table.c.stream == account, believed_at(table, book.batch))
+    for day in book.connection.scalars(days).all():
         for entry in believed(book.log.entries(["register"], day, [account])):
             return cast(AccountOpened, entry.event)
     return None
@@ -70,15 +78,22 @@ def holder_of(book: Book, name: str) -> str:
     """A holder's or member's own name is accepted too, for the views that are by holder."""
     if account := opened(book, name):
         return account.holder
-    if not any(name in (each.holder, each.member) for each in book.register.values()):
+    table = ACCOUNTS.table
+    named = or_(table.c.holder == name, table.c.member == name)
+    if not book.connection.scalar(select(exists().where(named, believed_at(table, book.batch)))):
         raise NotFound(f"there is no account {name} as of batch {book.batch}")
     return name
 
 
-def _caveats(book: Book, days: list[date]) -> list[str]:
+def _caveats(book: Book, days: list[date], contract: str | None) -> list[str]:
     if not days:
         return [] if book.settled_days else ["no day is settled yet"]
-    early = [rules for rules in book.reference.rulebooks(days[0]) if rules.effective > days[0]]
+    shown = [
+        rules
+        for rules in book.reference.rulebooks(days[0])
+        if not contract or rules.product == product_of(contract)
+    ]
+    early = [rules for rules in shown if rules.effective > days[0]]
     versions = ", ".join(f"{rules.product.upper()} {rules.effective}" for rules in early)
     return (
         [f"{days[0]} is cleared under later rulebooks ({versions}); real rates then may differ"]

@@ -34,6 +34,14 @@ def test_an_open_day_shows_what_it_will_settle_at_and_says_that_it_is_provisiona
     assert market.ledger.show("margin", as_of=WEDNESDAY).notes == []
 
 
+def test_a_view_can_be_narrowed_to_a_holder_or_member_but_not_to_a_stranger(any_desk):
+    market = open_market(any_desk, accounts="account,type,holder,member\na,company,mill,firm")
+    assert market.show("limits", account="mill") == []
+    assert market.one("members", account="firm")["accounts"] == 1
+    with pytest.raises(NotFound, match="no account stranger"):
+        market.show("margin", TUESDAY, account="stranger")
+
+
 def test_an_order_rests_until_the_market_moves_on_to_another_day(market):
     market.record(orders(TUESDAY, "09:00:00 1 ann buy open 3600 1"))
     assert market.one("orders", TUESDAY)["status"] == "resting"
