@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import is_dataclass
 from datetime import date
 from decimal import Decimal
 
@@ -11,7 +12,9 @@ from steelclear.domain import money
 from steelclear.domain.events import Event
 from steelclear.table import Value
 
-_BOOKKEEPING = ("trading_day", "source", "line", "occurrence")
+_BOOKKEEPING = ("trading_day", "source", "line", "occurrence", "step", "last", "sequence")
+_WRAPPERS = ("state", "goods")  # their fields stand as the event's own
+_PRICES = ("price_fen", "prices_fen", "settlement_fen", "mark_fen", "premium_fen")
 
 
 def title(event: Event) -> str:
@@ -21,26 +24,39 @@ def title(event: Event) -> str:
 
 def particulars(event: Event) -> dict[str, Value]:
     """Nested fields have dotted names. What is empty is left out."""
-    left_out = (*_BOOKKEEPING, event.subject_field)
-    return dict(_flat("", {name: value for name, value in event if name not in left_out}))
+    fields = dict(_flat("", {name: value for name, value in event if name not in _BOOKKEEPING}))
+    fields.pop(getattr(event, "subject_field", None) or event.aggregate, None)
+    return fields
 
 
 def in_words(fields: Mapping[str, Value]) -> str:
     return ", ".join(name if value is True else f"{name} {value}" for name, value in fields.items())
 
 
+def fields_of(value: object) -> dict[str, object] | None:
+    """The fields of an event or of a record inside one; None for anything else."""
+    if isinstance(value, BaseModel) or is_dataclass(value):
+        return vars(value)
+    return (
+        dict(zip(value._fields, value, strict=True))
+        if isinstance(value, tuple) and hasattr(value, "_fields")
+        else None
+    )
+
+
 def _flat(name: str, value: object) -> Iterator[tuple[str, Value]]:
-    if isinstance(value, BaseModel):
-        value = dict(value)
+    if fields := value if isinstance(value, dict) else fields_of(value):
+        for key, inner in fields.items():
+            yield from _flat(f"{name}.{key}" if name and name not in _WRAPPERS else key, inner)
+    elif isinstance(value, tuple) and all(isinstance(each, str | int | date) for each in value):
+        words = [pair for each in value for pair in _flat(name, each)]
+        yield from [(words[0][0], " ".join(str(word) for _, word in words))] if words else []
     elif isinstance(value, tuple):
-        value = dict(zip(getattr(value, "_fields", range(1, len(value) + 1)), value, strict=True))
-    if isinstance(value, dict):
-        for key, inner in value.items():
-            yield from _flat(f"{name}.{key}" if name else key, inner)
+        for number, inner in enumerate(value, 1):
+            yield from _flat(f"{name}.{number}", inner)
     elif isinstance(value, int) and name.endswith("_fen"):
-        quoted = name.endswith(("price_fen", "settlement_fen", "mark_fen"))
-        yield name.removesuffix("_fen"), (money.price if quoted else money.yuan)(value)
+        yield name.removesuffix("_fen"), (money.price if name.endswith(_PRICES) else money.yuan)(value)
     elif isinstance(value, int) and name.endswith("_kg"):
         yield name.removesuffix("_kg"), money.tonnes(value)
-    elif value is not None and value is not False and value != "":
+    elif value is not False and value not in (None, "", {}):
         yield name, value if isinstance(value, int | Decimal | date) else str(value)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -65,14 +64,9 @@ def _diff(ledger: Ledger, args: Namespace) -> int:
     if args.format != "table" or args.output or not table:
         emit(table, args)
         return DONE
-    from steelclear.formats.output import shown
+    from steelclear.cli.outline import changes_by_batch
 
-    for batch, rows in groupby(table, key=lambda row: row["batch"]):
-        changes = table.holding(rows)
-        when, who, why = (shown(changes[0][name]) for name in ("recorded_at", "operator", "reason"))
-        gap = "" if batch == table[0]["batch"] else "\n"
-        say(f"{gap}Batch {batch}, {when[:19].replace('T', ' ')}, by {who}{': ' if why else ''}{why}", args)
-        emit(changes.only(*table.columns[1:-3]), args)
+    say("\n".join(changes_by_batch(table)), args)
     return DONE
 
 

@@ -1,15 +1,16 @@
-"""An explanation for a terminal, where its nine columns would not fit side by side."""
+"""An explanation and a diff for a terminal, where their columns would not fit side by side."""
 
 import shutil
 import textwrap
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, zip_longest
 
-from steelclear.formats.output import display_width, shown
+from steelclear.formats.output import display_width, render, shown
 from steelclear.table import Row, Table
 
 _NARROWEST, _WIDEST = 60, 120
 _VALUE_ENDS_AT = 60
+_CELL_WIDTH = 36
 
 
 def outline(table: Table) -> Iterator[str]:
@@ -44,3 +45,24 @@ def _grounds(row: Row) -> str:
         f"{shown(row['file'])}{line}" if row["file"] else "",
     )
     return f"[{' | '.join(filter(None, grounds))}]" if any(grounds) else ""
+
+
+def changes_by_batch(table: Table) -> Iterator[str]:
+    for number, (batch, rows) in enumerate(groupby(table, key=lambda row: row["batch"])):
+        changes = list(rows)
+        when, who, why = (shown(changes[0][name]) for name in ("recorded_at", "operator", "reason"))
+        yield from [""] if number else []
+        yield f"Batch {batch}, {when[:19].replace('T', ' ')}, by {who}{': ' if why else ''}{why}"
+        folded = table.holding(line for row in changes for line in _folded(row))
+        yield render(folded.only(*table.columns[1:-3]), "table").decode().rstrip()
+
+
+def _folded(row: Row) -> Iterator[Row]:
+    """A long record runs on in the lines below."""
+    texts = (row["before"], row["after"])
+    cells = (
+        textwrap.wrap(each, _CELL_WIDTH, break_on_hyphens=False) if isinstance(each, str) else [each]
+        for each in texts
+    )
+    for number, (before, after) in enumerate(zip_longest(*cells)):
+        yield {**(dict.fromkeys(row) if number else row), "before": before, "after": after}

@@ -105,8 +105,9 @@ def _as_shown(projection: Projection, event: Event, left_out: Iterable[str]) -> 
 
 
 def _record(event: Event) -> Fact:
-    contract = getattr(event, "contract", None) or getattr(event, "product", None) or None
-    fact = Fact("figure", title(event), particulars(event), True, contract, slot=event.slot)
+    fields = particulars(event)
+    named = getattr(event, "contract", None) or fields.get("contract") or getattr(event, "product", None)
+    fact = Fact("figure", title(event), fields, True, str(named) if named else None, slot=event.slot)
     if isinstance(event, Input):
         fact = fact._replace(kind="input", source=event.source, line=event.line)
     match event:

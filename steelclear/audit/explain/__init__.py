@@ -4,6 +4,7 @@ from datetime import date
 from itertools import chain
 
 from steelclear.audit.explain import funds, limits, margin, standing
+from steelclear.audit.explain.delivery import Delivery
 from steelclear.audit.explain.lines import TOTAL, Line
 from steelclear.audit.explain.records import Records
 from steelclear.audit.explain.trading import Trading
@@ -29,15 +30,20 @@ def explain(book: Book, account: str, day: date | None = None) -> Table:
     if opened is None:
         raise NotFound(f"there is no account {account} as of batch {book.batch}")
     records = Records(book, opened, showing.settled_day(book, day))
+    delivery = Delivery(records)
     lines = chain(
         funds.equity(records),
         Trading(records).lines(),
+        standing.reductions(records),
+        delivery.payments(),
         funds.other_products(records),
-        margin.margin(records),
+        margin.margin(records, delivery.held_margin()),
+        delivery.collateral(),
         funds.available(records),
         funds.margin_calls(records),
         limits.position_limits(records),
         limits.price_limits(records),
+        delivery.business(),
         standing.membership(records),
         standing.breaches(records),
     )

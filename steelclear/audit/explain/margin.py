@@ -1,7 +1,7 @@
 """Margin: each position's charge, the rates that competed, and the larger-side working."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from steelclear.audit.explain.lines import Line, Part, amount, counted, summed
 from steelclear.audit.explain.records import Records
@@ -16,9 +16,9 @@ from steelclear.domain.money import percent, price, yuan
 from steelclear.domain.rates import ZERO, Level, charged_rate
 
 
-def margin(records: Records) -> Iterator[Line]:
+def margin(records: Records, held_for_delivery: Iterable[Part]) -> Iterator[Line]:
     day = records.settled
-    parts = [*(_position(records, position) for position in day.positions), *_obligations(records)]
+    parts = [*(_position(records, position) for position in day.positions), *held_for_delivery]
     yield from summed("margin", day.margin_fen, day, parts)
     for contract, purpose in sorted({(each.contract, each.purpose) for each in day.positions}):
         yield from _rates(records, records.quotes[contract], purpose)
@@ -35,8 +35,9 @@ def _position(records: Records, position: Position) -> Part:
     if position.charged_fen != position.margin_fen and rules.larger_side:
         working += f" = {amount(position.margin_fen)}, not charged: it is on the smaller side"
         cited.append(rules.cite(rules.larger_side))
-    if position.covered_lots:
+    if position.covered_lots and rules.delivery:
         working += f"; warrants cover another {counted(position.covered_lots)}"
+        cited.append(rules.cite(rules.delivery.procedure))
     events = records.prices.get(position.contract), quote.settled
     return Part(position_name(position[:3]), position.charged_fen, working, cited, events)
 
@@ -45,10 +46,6 @@ def _grounds(quote: Quote, level: Level, purpose: Purpose) -> list[str]:
     """A broker's rate that adds to the exchange's rests on the exchange's rule too."""
     on_top = level.basis == "broker" and quote.terms and level.rate != quote.terms.margin_rate
     return [level.rule, quote.settled.margin_for(purpose).rule] if on_top else [level.rule]
-
-
-def _obligations(records: Records) -> Iterator[Part]:
-    return iter(())
 
 
 def _rates(records: Records, quote: Quote, purpose: Purpose) -> Iterator[Line]:

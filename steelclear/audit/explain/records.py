@@ -25,7 +25,7 @@ class Records:
         self.day_before = max((each for each in book.settled_days if each < day), default=None)
         self._entries: dict[Place, Entry] = {}
         self._files: dict[str, str] = {}
-        own = self.read("account", day, [self.account])
+        self.own = own = self.read("account", day, [self.account])
         settled = Close().apply(own).accounts.get(self.account)
         if settled is None:
             raise NotFound(f"account {self.account} was opened on {opened.trading_day}, after {day}")

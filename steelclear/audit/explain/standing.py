@@ -1,4 +1,4 @@
-"""Where the account stands with the exchange: its membership, and the rules that it broke."""
+"""Where the account stands with the exchange: its membership, forced reductions and breaches."""
 
 from collections.abc import Iterator
 
@@ -8,6 +8,7 @@ from steelclear.domain.account import member_of
 from steelclear.domain.holders import HolderChecked
 from steelclear.domain.members import MemberSettled
 from steelclear.domain.money import yuan
+from steelclear.domain.reduction_events import ReductionWorked
 
 
 def membership(records: Records) -> Iterator[Line]:
@@ -37,6 +38,15 @@ def membership(records: Records) -> Iterator[Line]:
     )
     working, cited = f"{reserve}; the minimum is {amount(member.minimum_fen)}", [rules.cite(rules.reserves)]
     yield Line("member", f"reserve of {name}", yuan(member.reserve_fen), working, cited, [member])
+
+
+def reductions(records: Records) -> Iterator[Line]:
+    rules = records.general_rules
+    for worked in records.own:
+        if isinstance(worked, ReductionWorked):
+            lots, working = sum(share.lots for share in worked.shares), "; ".join(worked.working())
+            cited = [worked.rule, rules.cite(rules.reduction_method)]
+            yield Line("reduction", worked.contract, lots, working, cited, [worked])
 
 
 def breaches(records: Records) -> Iterator[Line]:

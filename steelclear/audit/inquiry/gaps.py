@@ -12,6 +12,7 @@ Gap = tuple[int | None, str]  # a batch, and what is missing
 
 
 def gaps(contents: Contents) -> Iterator[Gap]:
+    yield from _out_of_scope(contents)
     yield from _missing_versions(contents)
     latest: dict[str, DaySettled] = {}
     for (day, account), shown in contents.account_days.items():
@@ -38,6 +39,15 @@ def gaps(contents: Contents) -> Iterator[Gap]:
             and not _skips(contents, before, settled)
         ):
             yield batch, f"{whose} does not open with the equity of {before.trading_day}"
+
+
+def _out_of_scope(contents: Contents) -> Iterator[Gap]:
+    scope = contents.scope
+    opened = sorted(each.event.subject for each in contents.believed if each.event.aggregate == "register")
+    if opened != list(scope.accounts):
+        yield None, f"the pack's events are not those of {', '.join(scope.accounts)}"
+    if any(not scope.from_day <= day <= scope.to_day for day, _ in contents.account_days):
+        yield None, f"the pack's events are not those of {scope.from_day} to {scope.to_day}"
 
 
 def _skips(contents: Contents, before: DaySettled, after: DaySettled) -> bool:

@@ -1,5 +1,6 @@
 """Choosing a pack's events from the log, and proving each one."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date, timedelta
 from itertools import groupby, takewhile
@@ -7,6 +8,7 @@ from itertools import groupby, takewhile
 from sqlalchemy import select
 
 from steelclear.audit.backup.sealed import OpenEvent
+from steelclear.audit.depot_steps import last_steps
 from steelclear.audit.inquiry.contents import FORM, VERSION, Contents, Link, Proved, Scope, Withheld, Words
 from steelclear.audit.inquiry.privacy import Others
 from steelclear.audit.particulars import particulars
@@ -18,13 +20,23 @@ from steelclear.domain.inputs import AccountOpened
 from steelclear.domain.life import product_of
 from steelclear.errors import NotFound, Refused, Unavailable
 from steelclear.ledger.settling import Progress
+from steelclear.projections.delivery import WARRANTS
 from steelclear.store.book import Book
 from steelclear.store.mapping import Entry
 from steelclear.store.schema import events
 from steelclear.store.seals import Batch, Tree
 
 # Inputs of these types are the whole market's, so a batch of them says nothing of any client.
-_OF_THE_MARKET = ("PriceRecorded", "NoticeIssued", "CalendarAmended", "CalendarAdopted", "RulebookAdopted")
+_OF_THE_MARKET = (
+    "PriceRecorded",
+    "NoticeIssued",
+    "CalendarAmended",
+    "CalendarAdopted",
+    "RulebookAdopted",
+    "LedgerCreated",
+    "PremiumSet",
+    "StorageRateSet",
+)
 
 
 def gather(
@@ -38,7 +50,8 @@ def gather(
         raise NotFound(f"there is no account {', '.join(unknown)} as of batch {book.batch}")
     own = [book.register[name] for name in sorted(set(accounts))]
     others = Others(book, own)
-    shown, withheld = _sift(_chosen(book, own, first, last), others)
+    business, doubtful = _delivery_business(book, others.accounts, first, last)
+    shown, withheld = _sift(sorted(_clearing(book, own, first, last) + business), doubtful, others)
     headers = {batch.batch: batch for batch in book.log.batches()}
     by_batch = [(headers[number], list(some)) for number, some in groupby(shown, key=lambda each: each.batch)]
     proved, words = list[Proved](), dict[int, Words | None]()
@@ -65,7 +78,7 @@ def gather(
     )
 
 
-def _chosen(book: Book, own: Sequence[AccountOpened], first: date, last: date) -> list[Entry]:
+def _clearing(book: Book, own: Sequence[AccountOpened], first: date, last: date) -> list[Entry]:
     """Superseded events too: what was corrected is part of the history."""
     log, accounts = book.log, {each.account for each in own}
     holders = {each.holder for each in own}
@@ -79,10 +92,6 @@ def _chosen(book: Book, own: Sequence[AccountOpened], first: date, last: date) -
         chosen += entries + log.entries(["holder"], day, holders) + log.entries(["member"], day, members)
         chosen += log.entries(["contract"], day, touched)
         contracts |= touched
-    for day in {day for aggregate in DEPOT_AGGREGATES for day in _days(book, aggregate, first, last)}:
-        entries = log.entries(DEPOT_AGGREGATES, day)
-        slots = {_slot(entry) for entry in entries if not accounts.isdisjoint(accounts_named(entry.event))}
-        chosen += [entry for entry in entries if _slot(entry) in slots]
     subjects: dict[str, Collection[str]] = {
         "TermsSet": {"", *accounts},
         "NoticeIssued": {*contracts, *map(product_of, contracts)},
@@ -90,9 +99,33 @@ def _chosen(book: Book, own: Sequence[AccountOpened], first: date, last: date) -
         "MemberLimitSet": members,
     }
     standing = log.history(["reference"], last)
-    return sorted(
-        chosen + [each for each in standing if each.subject in subjects.get(type_name(each.slot), ())]
-    )
+    return chosen + [each for each in standing if each.subject in subjects.get(type_name(each.slot), ())]
+
+
+def _delivery_business(
+    book: Book, accounts: set[str], first: date, last: date
+) -> tuple[list[Entry], set[int]]:
+    """And the positions of instructions that may be another owner's, as a warrant changed hands."""
+    eve = first - timedelta(1)
+    chosen = [entry for account in accounts for entry in last_steps(book, WARRANTS, account, eve)]
+    doubtful: set[int] = set()
+    for day in {day for aggregate in DEPOT_AGGREGATES for day in _days(book, aggregate, first, last)}:
+        streams = defaultdict(list)
+        for entry in book.log.entries(DEPOT_AGGREGATES, day):
+            streams[entry[2:5]].append(entry)
+        for stream in streams.values():
+            named = {entry: set(accounts_named(entry.event)) for entry in stream}
+            if slots := {entry.slot for entry in stream if named[entry] & accounts}:
+                told = [entry for entry in stream if entry.slot not in slots and _is_input(entry.slot)]
+                chosen += told + [entry for entry in stream if entry.slot in slots]
+                if not accounts.issuperset(set().union(*named.values())):
+                    doubtful.update(entry.position for entry in told)
+    return chosen, doubtful
+
+
+def _is_input(slot: str) -> bool:
+    """By its slot, so that the retraction of an input counts as one."""
+    return issubclass(EVENT_TYPES[type_name(slot)], Input)
 
 
 def _days(book: Book, aggregate: str, first: date, last: date) -> Iterator[date]:
@@ -107,11 +140,11 @@ def _slot(entry: Entry) -> tuple[str, ...]:
     return *entry[2:5], entry.slot
 
 
-def _sift(entries: Sequence[Entry], others: Others) -> tuple[list[Entry], list[Withheld]]:
+def _sift(entries: Sequence[Entry], doubtful: set[int], others: Others) -> tuple[list[Entry], list[Withheld]]:
     shown, withheld = [], []
     showing: dict[tuple[str, ...], int] = {}
     for entry in entries:
-        if others.named_by(entry.event):
+        if entry.position in doubtful or others.named_by(entry.event):
             account = entry.subject if entry.aggregate == "account" else None
             place = entry.position, entry.batch, date.fromisoformat(entry.trading_day), entry.topic
             withheld.append(Withheld(*place, account, entry.version, showing.pop(_slot(entry), None)))
@@ -134,7 +167,7 @@ def _proved(book: Book, batch: Batch, entries: Sequence[Entry]) -> list[Proved]:
 
 def _words(book: Book, batch: Batch, shown: Sequence[Entry], others: Others) -> Words | None:
     """A reason or a file's name could mean another client by any name, if the batch has one's inputs."""
-    texts = [batch.operator, batch.reason or "", *(file.name for file in batch.files)]
+    texts = [batch.operator, batch.command, batch.reason or "", *(file.name for file in batch.files)]
     if any(map(others.named_in, texts)) or (
         (batch.reason or batch.files) and _is_shared(book, batch, shown, others)
     ):
@@ -149,8 +182,8 @@ def _is_shared(book: Book, batch: Batch, shown: Sequence[Entry], others: Others)
     )
     return any(
         position not in positions
-        and issubclass(EVENT_TYPES[type_name(slot)], Input)
-        and type_name(slot) not in (*_OF_THE_MARKET, "LedgerCreated")
+        and _is_input(slot)
+        and type_name(slot) not in _OF_THE_MARKET
         and not (aggregate in ("account", "order") and subject in others.accounts)
         for position, aggregate, subject, slot in book.connection.execute(written).all()
     )

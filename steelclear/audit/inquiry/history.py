@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from steelclear.audit.inquiry.contents import Contents, Shown
-from steelclear.audit.inquiry.wording import both
-from steelclear.audit.particulars import in_words, particulars, title
+from steelclear.audit.inquiry.wording import both, record
+from steelclear.audit.particulars import in_words, particulars
 from steelclear.domain.account_events import DaySettled
 from steelclear.domain.contract_events import ContractSettled
 from steelclear.domain.events import BEGINNING, Event, Retracted
@@ -14,7 +14,7 @@ from steelclear.table import Value
 
 Rows = Iterator[tuple[Value, ...]]
 
-_DELIVERY = ("warrant", "delivery")
+_DELIVERY = ("warrant", "delivery", "charge")
 _TABULATED = (
     *("AccountOpened", "DaySettled", "FillsRecorded", "FillsMatched", "CashMoved"),
     *("PriceRecorded", "ContractSettled", "HolderChecked", "MemberSettled"),
@@ -57,11 +57,11 @@ def _amended_fills(contents: Contents) -> Rows:
         elif isinstance(event, FillsRecorded):
             for key in event.cancelled:
                 old = standing.pop((stream, key), None)
-                yield batch, *stream, f"fill {key[0]}", _fill(old), both("cancelled"), position
+                yield batch, *stream, f"成交 fill {key[0]}", _fill(old), both("cancelled"), position
             for fill in event.fills:
                 old, standing[stream, fill.key] = standing.get((stream, fill.key)), fill
                 if old or stream in settled:
-                    yield batch, *stream, f"fill {fill.trade_id}", _fill(old), _fill(fill), position
+                    yield batch, *stream, f"成交 fill {fill.trade_id}", _fill(old), _fill(fill), position
 
 
 def _fill(fill: Fill | None) -> str | None:
@@ -72,7 +72,7 @@ def _fill(fill: Fill | None) -> str | None:
 
 
 def _named(event: Event) -> tuple[Value, ...]:
-    return None if event.trading_day == BEGINNING else event.trading_day, event.subject or None, title(event)
+    return None if event.trading_day == BEGINNING else event.trading_day, event.subject or None, record(event)
 
 
 def _summary(event: Event) -> str | None:

@@ -4,9 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterator
 
-from pydantic import BaseModel
-
-from steelclear.domain.delivery.depot import DEPOT_AGGREGATES, accounts_named
+from steelclear.audit.particulars import fields_of
 from steelclear.domain.events import Event
 from steelclear.domain.inputs import AccountOpened
 from steelclear.store.book import Book
@@ -18,8 +16,9 @@ _VOCABULARY = (
     *("decision", "of_aggregate", "notes"),
 )
 # The exchange's serial numbers run through every account number sooner or later, and name nobody.
-_SERIALS = ("trade_id", "order_id", "cancelled")
+_SERIALS = ("trade_id", "order_id", "cancelled", "warrant", "allocated")
 _SHORT = 4
+_DAY = re.compile(r"20[0-9]{2}-[01][0-9]-[0-3][0-9]")
 _QUANTITY = re.compile(r"(?<!\S)[-0-9,.]+[%;:]?(?!\S)")
 
 
@@ -41,12 +40,10 @@ class Others:
         self._own_folded = sorted(map(_folded, self._own), key=len, reverse=True)
 
     def named_by(self, event: Event) -> bool:
-        if event.place[0] in DEPOT_AGGREGATES and not self._exact.isdisjoint(accounts_named(event)):
-            return True
         return any(self._in_field(field, text) for field, text in _texts("", event))
 
     def _in_field(self, field: str, text: str) -> bool:
-        if field in ("account", "holder"):
+        if field in ("account", "holder", "former"):
             return text in self._exact
         if field in _VOCABULARY or text in self._own or (field in _SERIALS and text.isdigit()):
             return False
@@ -54,7 +51,8 @@ class Others:
         return self.named_in(_QUANTITY.sub("", text) if field == "detail" else text)
 
     def named_in(self, text: str) -> bool:
-        folded, plain = _folded(text), unicodedata.normalize("NFKC", text)
+        plain = _DAY.sub(" ", unicodedata.normalize("NFKC", text))
+        folded = plain.casefold()
         # "Dongfang" inside the client's own "Dongfang Steel" is not another client.
         own = [found.span() for name in self._own_folded for found in re.finditer(re.escape(name), folded)]
         return any(
@@ -82,15 +80,18 @@ def _stands_alone(text: str, start: int, end: int) -> bool:
         return False
     if len(name) >= _SHORT or not name.isascii():
         return True
+    # A small number on its own, or after a slash, is a serial. After a word it may be an account.
+    if name.isdigit() and edges[0][0] != " " and edges[0][0].isascii():
+        return False
     return not any(outer.isascii() and outer.isalnum() for outer, _ in edges)
 
 
 def _texts(field: str, value: object) -> Iterator[tuple[str, str]]:
     if isinstance(value, str):
         yield field, value
-    elif isinstance(value, BaseModel):
-        for name, inner in value:
+    elif fields := fields_of(value):
+        for name, inner in fields.items():
             yield from _texts(name, inner)
     elif isinstance(value, tuple):
-        for name, inner in zip(getattr(value, "_fields", [field] * len(value)), value, strict=True):
-            yield from _texts(name, inner)
+        for inner in value:
+            yield from _texts(field, inner)

@@ -38,10 +38,10 @@ th span{font-size:8px}th,td{padding:2px 4px}.wide{overflow:visible}}
 <h1>账户调查报告 <span lang="en">Account inquiry</span></h1>"""
 
 _PROOF = """<div class="pair"><div>
-<p>各表均由本证据包中的事件生成，每行注明事件序号。每个事件附有默克尔证明，可追溯至上方封签。金额单位为元。
-运行 <code>steelclear verify PACK.zip --seal 封签</code> 即可核验，无需数据库。</p>
-<p>封签须通过其他途径事先取得，否则只能证明本证据包自身一致。证明不能表明账簿中没有其他相关事件，
-也不能表明所录入的数据属实。涉及其他客户的事件和批次说明不予披露，并已注明。</p>
+<p>各表均由本证据包中的事件生成，每行注明事件序号。每个事件附有默克尔证明，可追溯至上方封签。\
+金额单位为元。运行 <code>steelclear verify PACK.zip --seal 封签</code> 即可核验，无需数据库。</p>
+<p>封签须通过其他途径取得，否则只能证明本证据包自身一致。证明不能表明账簿中没有其他相关事件，\
+也不能表明所录入的数据属实。可能涉及其他客户的事件和批次说明不予披露，并已注明。</p>
 </div><div lang="en">
 <p>Every table is made from the events in this pack, and each row gives its event. Each event has a Merkle
 proof that leads to the seal above. Amounts are in yuan. <code>steelclear verify PACK.zip --seal SEAL</code>

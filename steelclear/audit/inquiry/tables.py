@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime, timedelta, timezone
-from itertools import repeat
 from typing import NamedTuple, TypeVar
 
 from steelclear.audit.inquiry.contents import Contents
@@ -12,7 +11,7 @@ from steelclear.domain.account_day import AccountDay
 from steelclear.domain.account_events import DaySettled
 from steelclear.domain.contract_events import ContractSettled
 from steelclear.domain.events import Event
-from steelclear.domain.fills import FillsMatched, FillsRecorded
+from steelclear.domain.fills import FillKey, FillsMatched, FillsRecorded
 from steelclear.domain.holders import HolderChecked
 from steelclear.domain.inputs import AccountOpened, CashMoved
 from steelclear.domain.members import MemberSettled
@@ -60,15 +59,15 @@ def _funds(contents: Contents) -> Rows:
 
 def _fills(contents: Contents) -> Rows:
     for (day, account), shown in contents.account_days.items():
-        fills, fees = AccountDay.of(each.event for each in shown).fills, iter(repeat(None))
-        recorded_in = {}
+        fees: Iterator[Value] = iter(())
+        recorded_in: dict[FillKey, int] = {}
         for position, _, event in shown:
             if isinstance(event, FillsRecorded | FillsMatched):
                 recorded_in |= {fill.key: position for fill in event.fills}
             # Fees go by the order of the day's fills, so they cannot be placed if some are withheld.
             elif isinstance(event, DaySettled) and not contents.lacks(day, account, *FILL_TYPES):
                 fees = map(yuan, event.fill_fees_fen)
-        for fill in fills:
+        for fill in AccountDay.of(each.event for each in shown).fills:
             trade = fill.trade_id, fill.time or None, fill.contract, both(fill.side), both(fill.offset)
             size = price(fill.price_fen), fill.lots, next(fees, None), both(fill.purpose), both(fill.forced)
             yield day, account, *trade, *size, recorded_in[fill.key]
@@ -142,7 +141,15 @@ def _batches(contents: Contents) -> Rows:
 
 def _withheld(contents: Contents) -> Rows:
     for each in contents.withheld:
-        yield each.trading_day, each.account, each.topic, each.position, each.batch, each.replaces
+        yield (
+            each.trading_day,
+            each.account,
+            each.topic,
+            each.position,
+            each.version,
+            each.batch,
+            each.replaces,
+        )
 
 
 def moment(recorded_at: str) -> str:
@@ -185,7 +192,7 @@ _SECTIONS: tuple[tuple[str, str, Callable[[Contents], Iterable[tuple[Value, ...]
     ("Other records", "其他记录", other_records, _RECORD),
     ("Corrections", "更正", corrections, "batch trading_day subject record before after event"),
     ("Batches", "批次", _batches, "batch recorded_at operator command reason files seal"),
-    ("Withheld events", "不予披露的事件", _withheld, "trading_day account type event batch replaces"),
+    ("Withheld events", "不予披露的事件", _withheld, "trading_day account type event version batch replaces"),
 )
 
 
