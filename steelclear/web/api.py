@@ -19,6 +19,7 @@ from steelclear.web.shelf import Shelf
 PREFIX = "/api/v1"
 HEALTH = f"{PREFIX}/health"
 _MOST_ROWS = 10**12
+_NO_NUL = r"^[^\x00]*$"  # PostgreSQL's text cannot hold one
 
 
 class Asked(BaseModel):
@@ -28,9 +29,9 @@ class Asked(BaseModel):
     as_of: str = Field("", description="The day's close. By default, the last settled day.")
     known_at: str = Field("", description="A batch number or a time. By default, now.")
     from_day: str = Field("", description="Every trading day from this one to as_of.")
-    account: str = Field("", description="Only this account.")
+    account: str = Field("", pattern=_NO_NUL, description="Only this account.")
     contract: str = Field("", description="Only this contract.")
-    search: str = Field("", description="Only rows with this in a text column.")
+    search: str = Field("", pattern=_NO_NUL, description="Only rows with this in a text column.")
     sort: str = Field("", description="A column. A leading minus puts the largest first.")
     offset: int = Field(0, ge=0, le=_MOST_ROWS, description="Rows to skip.")
     limit: int | None = Field(None, ge=1, le=_MOST_ROWS, description="Rows to return. By default, all.")

@@ -15,7 +15,18 @@ from steelclear.store.database import Database
 from steelclear.web import api
 from steelclear.web.access import Access
 from steelclear.web.guard import guard, signing
-from steelclear.web.pages import accounts, books, changes, contracts, log, overview, reference, statement
+from steelclear.web.pages import (
+    accounts,
+    books,
+    changes,
+    contracts,
+    delivery,
+    log,
+    overview,
+    reconciliation,
+    reference,
+    statement,
+)
 from steelclear.web.rendering import Builder, html, respond
 from steelclear.web.shelf import Shelf, status_of
 
@@ -32,6 +43,8 @@ PAGES: tuple[tuple[str, str, Builder], ...] = (
     ("/positions", "/positions", books.positions),
     ("/limits", "/limits", books.limits),
     ("/journal", "/journal", books.journal),
+    ("/delivery", "/delivery", delivery.delivery),
+    ("/reconciliation", "/reconciliation", reconciliation.reconciliation),
     ("/market", "/market", books.market),
     ("/changes", "/changes", changes.of_the_day),
     ("/log", "/log", log.batches),

@@ -17,7 +17,7 @@ _METERED = {"risk", "used"}
 _RATES = ("rate", "price_limit", "next_limit")  # endings
 _BADGES = {"status", "kind", "phase", "locked"}
 _WORDS = _BADGES | {"type", "side", "purpose", "offset", "margin_basis", "holder_type", "period", "entry"}
-_WORDS |= {"forced", "action", "aggregate", "figure", "event", "basis", "direction"}
+_WORDS |= {"forced", "action", "aggregate", "figure", "event", "basis", "direction", "dispute", "product"}
 _SENTENCES = {"detail", "rule", "note", "cause", "step", "item", "working"}
 _LOOKS = {
     "seal": "hash",
@@ -36,11 +36,11 @@ _PAGES = {
 }
 _TONES = {
     "bad": "margin_call overdue over_limit over_quota over_withdrawal member_reserve person_near_delivery "
-    "rejected open defaulted missed",
+    "rejected defaulted frozen",
     "warn": "issued large_trader lot_multiple outside_band settlement_outside_band decision_awaited up down "
-    "delivery_month delivering superseded due deadline",
-    "good": "met approved resolved settled delivered valid believed filled",
-    "info": "pre_delivery submitted margin ahead input resting",
+    "delivery_month delivering superseded due deadline open part_delivered",
+    "good": "met approved cleared delivered active paid believed filled",
+    "info": "pre_delivery submitted margin ahead input resting pledged allocated",
 }
 _TONE_OF = {word: tone for tone, words in _TONES.items() for word in words.split()}
 _NEAR = Decimal("0.8")
@@ -111,7 +111,7 @@ def _earlier(visit: Visit, column: str, row: Row, was: Was) -> Cell:
 def events_of(visit: Visit, row: Row, subject: str | None = None) -> str | None:
     """The events behind a row: those of its subject, on its day."""
     named = subject or next(
-        (row[name] for name in ("warrant", *_ACCOUNTS, "contract") if row.get(name)), None
+        (row[name] for name in ("charge", "warrant", *_ACCOUNTS, "contract") if row.get(name)), None
     )
     day = row.get("trading_day") or visit.as_of
     return visit.address.to("/events", subject=named, as_of=day) if named else None
@@ -138,7 +138,7 @@ def _look(column: str, value: Value) -> str:
             return "total"
         return f"badge {_TONE_OF.get(value, '')}" if column in _BADGES else _LOOKS.get(column, "")
     if isinstance(value, date | bool):
-        return ""
+        return "bad" if column == "overdue" and value else ""
     if not value:
         return "nil"
     if column in _METERED and isinstance(value, Decimal):

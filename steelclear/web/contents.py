@@ -16,6 +16,8 @@ _TELLING = {
     "ContractSettled": "phase settlement margin.rate",
     "FillsRecorded": "fills.1.trade_id fills.1.contract fills.1.side fills.1.lots fills.1.price",
     "HolderChecked": "breaches.1.kind breaches.1.contract quotas.1.quota quotas.1.used",
+    "MemberSettled": "accounts margin reserve",
+    "BreakFound": "kind contract ledger outside",
     "RulebookAdopted": "rules.effective",
     "CalendarAdopted": "confirmed_through",
 }
@@ -49,4 +51,8 @@ def gist(event: Event) -> Row:
         _TELLING.get(type(event).__name__, "").split()
         or [name for name in fields if fields[name]][:_SUMMED_UP]
     )
-    return {name.rpartition(".1.")[2]: fields[name] for name in telling if name in fields}
+    if "state.account" in fields:
+        telling = ["state.account", "state.status", "state.lots", "state.amount", "state.goods.weight"]
+    return {
+        re.sub(r".*\.1\.|^state\.(goods\.)?", "", name): fields[name] for name in telling if name in fields
+    }

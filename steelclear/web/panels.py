@@ -19,7 +19,7 @@ class Panel:
     name: str  # in the address, and of the downloaded file
     title: str
     load: Callable[[Query], Table]
-    empty: str  # what to say when it has no rows
+    empty: str  # what to say when it has no rows; with nothing to say, it is left out
     columns: str = ""  # those shown, by default all; one ending in ? only if a row has it
     view: str = ""  # the one whose rows these are, for marking what was restated
     subject: str | None = None  # whose events lie behind rows that name nobody
@@ -44,6 +44,10 @@ def view_panel(
         )
 
     return Panel(view, visit.words.label(view, "view"), load, empty, view=view, **more)
+
+
+def if_any(*panels: Panel) -> list[Panel]:
+    return [replace(panel, empty="") for panel in panels]
 
 
 def held(table: Table) -> Callable[[Query], Table]:

@@ -68,6 +68,7 @@ def respond(shelf: Shelf, request: Request, build: Builder, section: str, of_a_d
     """A page `of_a_day` shows a settled day's figures. The log's pages do without one."""
     address = Address(request.url.path, request.query_params)
     try:
+        address.check()
         with shelf.book(address.given.get("known_at")) as book:
             as_of = optional_day(address.given.get("as_of"))
             day = showing.settled_day(book, as_of) if as_of and of_a_day else as_of or book.last_settled

@@ -1,17 +1,15 @@
 """What a figure was before a correction."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from datetime import date
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
-from sqlalchemy import func, select
+from sqlalchemy import select
 
 from steelclear.projections.catalogue import VIEWS
-from steelclear.projections.clearing import ACCOUNTS, BROKER_POSITIONS, POSITIONS
 from steelclear.projections.entries import Entries
-from steelclear.projections.projection import believed_at
-from steelclear.projections.view import Listing, Query, on_days
+from steelclear.projections.view import Listing, Query
 from steelclear.store.book import CLEARED, Book
 from steelclear.store.log import believed
 from steelclear.store.schema import events
@@ -29,6 +27,10 @@ _KEYS = {
     "limits": ("holder", "contract", "side"),
     "quotas": ("holder", "contract", "side", "purpose", "period"),
     "members": ("member",),
+    "market": ("contract",),
+    "warrants": ("warrant",),
+    "deliveries": ("account", "contract", "side"),
+    "charges": ("charge",),
 }
 
 
@@ -37,12 +39,13 @@ class Was(NamedTuple):
     batch: int  # the one that changed it
 
 
+def _settled_in(book: Book, day: date) -> int:
+    return min((entry.batch for entry in book.log.entries(["day"], day)), default=book.batch)
+
+
 def restating_batches(book: Book, day: date, subjects: Collection[str] | None = None) -> list[int]:
     """The batches that wrote to a day after it was settled, newest first."""
-    settled = min(book.log.entries(["day"], day), default=None)
-    if settled is None:
-        return []
-    header = book.log.header(settled.batch)
+    header = book.log.header(_settled_in(book, day))
     found = select(events.c.batch).where(
         events.c.aggregate.in_(CLEARED),
         events.c.trading_day == day.isoformat(),
@@ -74,9 +77,7 @@ def earlier_values(book: Book, day: date, view: str, rows: Table) -> list[dict[s
         )
         return [earlier_values(book, its_day, view, row)[0] for its_day, row in alone]
     subjects = {str(row[key[0]]) for row in rows}
-    if view == "limits":
-        subjects |= _accounts_of(book, subjects)
-    for batch in restating_batches(book, day, subjects):
+    for batch in _batches(book, day, view, subjects):
         before: dict[tuple[Value, ...], list[Row]] = {}
         for row in _rows(Book(book.connection, batch - 1), day, view, subjects):
             before.setdefault(tuple(row[name] for name in key), []).append(row)
@@ -93,31 +94,33 @@ def _differences(now: Row, then: Row, key: Sequence[str]) -> Row:
     return {name: was for name, was in then.items() if name not in key and now.get(name, was) != was}
 
 
+def _subject(columns: Any, view: str) -> Any:
+    return columns.get(_KEYS[view][0], columns.stream)
+
+
+def _batches(book: Book, day: date, name: str, subjects: Collection[str]) -> list[int]:
+    view = VIEWS[name]
+    if name == "limits":
+        # A holder's row rests on its accounts' lots and on the contract's open interest.
+        return restating_batches(book, day)
+    if not (isinstance(view, Listing) and view.projection.lasting):
+        return restating_batches(book, day, subjects)
+    # A row that lasts may have been restated on any earlier day.
+    c, settled = view.projection.table.c, _settled_in(book, day)
+    spans = select(c.from_batch, c.until_batch).where(
+        _subject(c, name).in_(subjects), c.day <= day.isoformat()
+    )
+    found = {batch for span in book.connection.execute(spans) for batch in span}
+    return sorted((batch for batch in found if batch and settled < batch <= book.batch), reverse=True)
+
+
 def _rows(book: Book, day: date, name: str, subjects: Collection[str]) -> Iterable[Row]:
     view, query = VIEWS[name], Query([day])
     if isinstance(view, Listing):
-        narrowed = replace(view, by_account=lambda columns, _: columns.stream.in_(subjects))
+        narrowed = replace(view, by_account=lambda columns, _: _subject(columns, name).in_(subjects))
         return narrowed.page(book, replace(query, account="these subjects"))
     if isinstance(view, Entries):
         entries = believed(book.log.entries(["account"], day, subjects))
         streams = ((each, [entry.event for entry in entries if entry.subject == each]) for each in subjects)
         return Table(view.columns, (row for stream in streams for row in view.rows_of(*stream, query)))
-    return _lots_held(book, query, subjects)
-
-
-def _accounts_of(book: Book, holders: Collection[str]) -> set[str]:
-    table = ACCOUNTS.table
-    own = select(table.c.stream).where(table.c.holder.in_(holders), believed_at(table, book.batch))
-    return set(book.connection.scalars(own))
-
-
-def _lots_held(book: Book, query: Query, subjects: Collection[str]) -> Iterator[Row]:
-    """The limits view's lots. The view itself can be narrowed only to one holder at a time."""
-    own, firms = POSITIONS.table, BROKER_POSITIONS.table
-    counted = (own.c.purpose != "hedge") & (own.c.kind != "broker")
-    for table, holder, only in ((own, own.c.holder, [counted]), (firms, firms.c.stream, [])):
-        group = holder, table.c.contract, table.c.side
-        held = select(*group, func.sum(table.c.lots)).group_by(*group)
-        held = held.where(on_days(table, book, query), table.c.stream.in_(subjects), *only)
-        for name, contract, side, lots in book.connection.execute(held):
-            yield {"holder": name, "contract": contract, "side": side, "lots": int(lots)}
+    return view.page(book, replace(query, holders=sorted(subjects)))

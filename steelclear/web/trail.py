@@ -12,12 +12,11 @@ from steelclear.domain.inputs import PriceRecorded
 from steelclear.domain.life import product_of
 from steelclear.errors import NotFound
 from steelclear.projections.clearing import ACCOUNTS
+from steelclear.projections.delivery import DELIVERIES
 from steelclear.projections.projection import believed_at
 from steelclear.store.book import CLEARED, Book
 from steelclear.store.mapping import Entry
 from steelclear.store.schema import events
-
-_STANDING = ("reference", *DEPOT_AGGREGATES)
 
 
 def _where(book: Book, *conditions: ColumnElement[bool]) -> list[Entry]:
@@ -42,12 +41,18 @@ def versions(book: Book, entry: Entry) -> list[Entry]:
 
 
 def of_subject(book: Book, subject: str, day: date) -> list[Entry]:
-    """Its own events of the day, superseded ones too. A holder's include its accounts'."""
+    """Its own events of the day, superseded ones too. A holder's include its accounts'.
+
+    A warrant, a charge or a delivery has its whole history.
+    """
     accounts = ACCOUNTS.table
     own = select(accounts.c.stream).where(accounts.c.holder == subject, believed_at(accounts, book.batch))
-    daily = [aggregate for aggregate in (*CLEARED, "reconciliation") if aggregate not in _STANDING]
+    daily = [aggregate for aggregate in (*CLEARED, "reconciliation") if aggregate not in DEPOT_AGGREGATES]
     entries = book.log.entries(daily, day, {subject, *book.connection.scalars(own)})
-    return sorted(entries + _standing(book, DEPOT_AGGREGATES, [subject], day))
+    delivered = select(DELIVERIES.table.c.stream).where(DELIVERIES.table.c.account == subject)
+    return sorted(
+        entries + _standing(book, DEPOT_AGGREGATES, {subject, *book.connection.scalars(delivered)}, day)
+    )
 
 
 def relied_on(book: Book, subject: str, day: date, own: list[Entry]) -> list[Entry]:

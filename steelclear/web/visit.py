@@ -7,6 +7,7 @@ from functools import cached_property
 from urllib.parse import urlencode
 
 from steelclear.errors import NotFound, Refused
+from steelclear.formats.output import printable
 from steelclear.projections.history import recorded_at
 from steelclear.store.book import Book
 from steelclear.store.log import last_batch
@@ -41,6 +42,11 @@ class Address:
     def others(self, *replaced: str) -> dict[str, str]:
         """What a form must carry along. It goes back to each table's first page."""
         return {k: v for k, v in self.given.items() if k not in replaced and not k.endswith(".page")}
+
+    def check(self) -> None:
+        for name, value in self.given.items():
+            if printable(value) != value:
+                raise Refused(f"{name} holds a control character")
 
     def text(self, name: str) -> str:
         if name not in self.given:

@@ -3,20 +3,35 @@
 import re
 import tomllib
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 from steelclear.formats import chinese
 
 LANGUAGES = {"en": "English", "zh": "中文"}
 
-_CATALOGUE = tomllib.loads(Path(__file__).with_name("chinese.toml").read_text(encoding="utf-8"))
-_CONSOLE: dict[str, str] = _CATALOGUE["console"]
+_ENGLISH = {
+    **{"sha256": "SHA-256", "view_name": "View", "http_status": "Status", "pre_delivery": "Pre-delivery"},
+    **{"trade_id": "Trade ID", "order_id": "Order ID"},
+}
+_FIGURE = r"[-+]?[0-9][0-9,.:%-]*|[a-z]{1,4}[0-9]{4}"
+_GAPS = {"#": f"({_FIGURE})", "@": "(.+?)", "~": "(.+?)"}
+_LONGEST_CLAUSE = 200
+
+
+def _catalogue(name: str) -> dict[str, str]:
+    return tomllib.loads((Path(__file__).with_name("chinese") / name).read_text(encoding="utf-8"))
+
+
+CONSOLE = _catalogue("console.toml")
 _RECORDED = [
-    (re.compile(re.escape(english).replace(r"\{\}", "(.+?)")), translated)
-    for english, translated in _CATALOGUE["recorded"].items()
+    (
+        re.compile("".join(_GAPS.get(letter) or re.escape(letter) for letter in english)),
+        [letter for letter in english if letter in _GAPS],
+        translated,
+    )
+    for english, translated in _catalogue("recorded.toml").items()
 ]
-_LONGEST_RECORDED = 400
-_ENGLISH = {"sha256": "SHA-256", "view_name": "View", "http_status": "Status", "pre_delivery": "Pre-delivery"}
 
 
 @dataclass(frozen=True)
@@ -30,7 +45,7 @@ class Wording:
 
     def say(self, english: str, *values: object) -> str:
         """One of the console's own sentences."""
-        return (_CONSOLE.get(english, english) if self.language == "zh" else english).format(*values)
+        return (CONSOLE.get(english, english) if self.language == "zh" else english).format(*values)
 
     def label(self, name: str, column: str = "") -> str:
         """A column's heading, or a status word under `column`."""
@@ -40,9 +55,25 @@ class Wording:
         return _ENGLISH.get(name) or words[:1].upper() + words[1:]
 
     def recorded(self, text: str) -> str:
-        """A sentence that the ledger wrote. It stays in English unless its pattern is known."""
-        if self.language == "zh" and len(text) <= _LONGEST_RECORDED:
-            for pattern, translated in _RECORDED:
-                if found := pattern.fullmatch(text):
-                    return str(translated.format(*map(self.recorded, found.groups())))
-        return text
+        """A sentence that the ledger wrote. A clause of no known pattern stays in English, whole."""
+        if self.language != "zh":
+            return text
+        clauses = text.split("; ")
+        translated = [_in_chinese(clause) or clause for clause in clauses]
+        return text if translated == clauses else "；".join(translated)
+
+
+@lru_cache(maxsize=10_000)
+def _in_chinese(clause: str) -> str | None:
+    if re.fullmatch(_FIGURE, clause):
+        return clause
+    for pattern, gaps, translated in _RECORDED if len(clause) <= _LONGEST_CLAUSE else ():
+        if found := pattern.fullmatch(clause):
+            parts = [
+                _in_chinese(part) if gap == "~" else part
+                for gap, part in zip(gaps, found.groups(), strict=True)
+            ]
+            if all(parts):
+                return translated.format(*parts)
+    name = clause.replace(" ", "_")
+    return word if (word := chinese.label(name)) != name else None

@@ -10,8 +10,8 @@ from steelclear.projections.view import Query
 from steelclear.table import Row
 from steelclear.web import charts, totals
 from steelclear.web.page import Link, Page, facts_of
-from steelclear.web.pages import books, overview
-from steelclear.web.panels import LONG, Panel, daily
+from steelclear.web.pages import books, delivery, overview, reconciliation
+from steelclear.web.panels import LONG, Panel, daily, if_any
 from steelclear.web.restated import earlier_values
 from steelclear.web.visit import Visit
 
@@ -61,10 +61,18 @@ def account(visit: Visit) -> Page | Response:
         facts=facts_of(visit, row, flows, was),
         charts=[chart],
         panels=[
-            overview.calls(visit, name),
-            overview.breaches(visit, name),
+            *if_any(
+                overview.calls(visit, name),
+                overview.breaches(visit, name),
+                reconciliation.breaks(visit, name),
+            ),
             books.positions_panel(visit, name),
             books.fills_panel(visit, name),
+            *if_any(
+                delivery.deadlines(visit, name),
+                delivery.warrants(visit, name),
+                delivery.deliveries(visit, name),
+            ),
             daily(visit, "margin", history, f"trading_day {_FLOWS} equity margin available risk"),
         ],
     )

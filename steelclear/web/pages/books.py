@@ -1,8 +1,16 @@
 """The pages that are views and nothing more."""
 
+from dataclasses import replace
+
+from steelclear.ledger import showing
+from steelclear.projections.view import Query
+from steelclear.table import Table
+from steelclear.web import totals
 from steelclear.web.page import Page
 from steelclear.web.panels import LONG, MEDIUM, SHORT, Panel, view_panel
 from steelclear.web.visit import Visit
+
+_NEAREST = 200
 
 
 def positions_panel(visit: Visit, account: str | None = None, contract: str | None = None) -> Panel:
@@ -42,11 +50,32 @@ def positions(visit: Visit) -> Page:
 
 def limits(visit: Visit) -> Page:
     say = visit.words.say
-    held = view_panel(
-        visit,
+
+    def load(query: Query) -> Table:
+        """Working out every holder's limit takes too long for a page, though not for a download."""
+        if query.limit:
+            query = replace(
+                query, holders=totals.nearest_limits(visit.book, visit.day, query.search, _NEAREST)
+            )
+            if not query.holders:
+                return Table(())
+        table = showing.show(visit.book, "limits", visit.day, None, query)
+        if query.holders and table.total >= _NEAREST:
+            table.notes.append(
+                say(
+                    "Only the holders of the {} positions nearest a limit are listed. Search, or download all.",
+                    _NEAREST,
+                )
+            )
+        return table
+
+    held = Panel(
         "limits",
+        say("Limits"),
+        load,
         say("No lots were held at this close."),
-        columns="holder holder_type contract side lots limit used next_limit note?",
+        "holder holder_type contract side lots limit used next_limit note?",
+        view="limits",
         sort="-used",
         rows=MEDIUM,
         searchable=True,

@@ -12,8 +12,8 @@ from steelclear.projections.view import Query
 from steelclear.table import Table
 from steelclear.web import charts
 from steelclear.web.page import Link, Page, facts_of
-from steelclear.web.pages import books, overview
-from steelclear.web.panels import LONG, Panel, daily, held, view_panel
+from steelclear.web.pages import books, delivery, overview
+from steelclear.web.panels import LONG, Panel, daily, held, if_any, view_panel
 from steelclear.web.restated import earlier_values
 from steelclear.web.visit import Visit
 
@@ -68,7 +68,7 @@ def contract(visit: Visit) -> Page:
         facts=facts_of(visit, row, facts, was),
         panels=[
             page.panels[0],
-            overview.breaches(visit, contract=code),
+            *if_any(overview.breaches(visit, contract=code), delivery.deliveries(visit, contract=code)),
             books.positions_panel(visit, contract=code),
             page.panels[1],
         ],

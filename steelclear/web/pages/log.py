@@ -29,7 +29,7 @@ def batches(visit: Visit) -> Page:
         "batches",
         visit.words.label("batches"),
         lambda query: showing.show(visit.book, "batches", query=query),
-        "",
+        say("None."),
         "batch recorded_at operator command reason? events seal",
         sort="-batch",
         rows=LONG,
@@ -133,9 +133,7 @@ def event(visit: Visit) -> Page:
         ],
         panels=[
             _versioned(visit, "versions", say("Its versions"), trail.versions(visit.book, entry), ""),
-            Panel(
-                "fields", say("What it holds"), held(written), say("Nothing more."), rows=LONG, sortable=False
-            ),
+            Panel("fields", say("What it holds"), held(written), "", rows=LONG, sortable=False),
             *(
                 Panel(name, label(name), held(rows), "", rows=LONG)
                 for name, rows in contents.lists(entry.event).items()

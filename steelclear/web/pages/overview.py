@@ -8,6 +8,7 @@ from typing import cast
 from steelclear.web import charts, totals
 from steelclear.web.cells import Cell, cell
 from steelclear.web.page import Fact, Page
+from steelclear.web.pages import delivery, reconciliation
 from steelclear.web.panels import Panel, view_panel
 from steelclear.web.restated import changes
 from steelclear.web.visit import Visit
@@ -29,6 +30,8 @@ def overview(visit: Visit) -> Page:
         panels=[
             replace(calls(visit), sort="-amount"),
             breaches(visit),
+            reconciliation.breaks(visit),
+            delivery.deadlines(visit),
         ],
     )
 

@@ -8,7 +8,7 @@ from fastapi import Response
 from steelclear.audit.explain import explain
 from steelclear.audit.statement import rendering
 from steelclear.audit.statement.document import Section
-from steelclear.errors import Refused
+from steelclear.errors import NotFound, Refused
 from steelclear.formats.statement import Method
 from steelclear.table import Row, Table
 from steelclear.web.page import Link, Page, facts_of
@@ -32,10 +32,13 @@ def statement(visit: Visit) -> Page | Response:
         return attachment(visit, visit.download, content)
 
     def funds(batch: int) -> Row:
-        then = rendering._document(visit.book_at(batch), name, visit.day, method)
+        try:
+            then = rendering.draw_up(visit.book_at(batch), name, visit.day, method)
+        except NotFound:
+            return {}  # The correction opened the account.
         return {label.name: value for label, value in (*then.flows, *then.levels)}
 
-    document = rendering._document(visit.book, name, visit.day, method)
+    document = rendering.draw_up(visit.book, name, visit.day, method)
     now: Row = {label.name: value for label, value in (*document.flows, *document.levels)}
     was = changes(now, restating_batches(visit.book, visit.day, [name]), funds)
     methods = {"mark_to_market": say("Marked to market"), "trade_for_trade": say("Trade for trade")}
@@ -58,7 +61,11 @@ def statement(visit: Visit) -> Page | Response:
 def _section(visit: Visit, account: str, section: Section) -> Panel:
     columns = [column.name for column in section.columns]
     table = Table(columns, ([row.get(name) for name in columns] for row in section.rows))
-    shown = " ".join(name for name in columns if name not in ("trading_day", "product"))
+    shown = " ".join(
+        f"{name}?" if name.endswith("_average") else name
+        for name in columns
+        if name not in ("trading_day", "product")
+    )
     title = section.title.chinese if visit.words.language == "zh" else visit.words.label(section.title.name)
     return Panel(section.title.name, title, held(table), "", shown, subject=account, rows=LONG)
 

@@ -1,0 +1,41 @@
+"""Warrants, deliveries, their charges, and what falls due."""
+
+from steelclear.web.page import Page
+from steelclear.web.panels import Panel, view_panel
+from steelclear.web.visit import Visit
+
+
+def deadlines(visit: Visit, account: str | None = None) -> Panel:
+    return view_panel(
+        visit,
+        "deadlines",
+        visit.words.say("Nothing falls due."),
+        account,
+        columns="due kind account? contract? warrant? detail rule overdue?",
+        # They come nearest first, and only a page of them is worked out.
+        sortable=False,
+    )
+
+
+def deliveries(visit: Visit, account: str | None = None, contract: str | None = None) -> Panel:
+    columns = (
+        "account contract side lots weight delivery_price amount status delivered? defaulted_lots? open_lots?"
+    )
+    empty = visit.words.say("No lots have been held to expiry.")
+    return view_panel(visit, "deliveries", empty, account, contract, columns=columns, searchable=True)
+
+
+def warrants(visit: Visit, account: str | None = None) -> Panel:
+    columns = "warrant account product kind site? weight status valid_until contract? dispute?"
+    empty = visit.words.say("No warrant has been recorded.")
+    return view_panel(visit, "warrants", empty, account, columns=columns, searchable=True)
+
+
+def delivery(visit: Visit) -> Page:
+    say = visit.words.say
+    columns = "arose kind payer payee amount outstanding status detail rule"
+    charges = view_panel(visit, "charges", say("No charge has arisen."), columns=columns, searchable=True)
+    subtitle = say("The close of {}, in tonnes and yuan", visit.day)
+    return Page(
+        say("Warrants and deliveries"), subtitle, panels=[warrants(visit), deliveries(visit), charges]
+    )
