@@ -12,6 +12,8 @@ from steelclear.table import Table
 if TYPE_CHECKING:
     from steelclear import Ledger
 
+_COUNTS = ("imported", "refused", "transitions", "days", "reconciled", "breaks")
+
 
 def register(commands: Commands) -> None:
     run = commands.add("run", "clear each day by itself, as its files reach an inbox", _run)
@@ -34,23 +36,11 @@ def _run(ledger: Ledger, args: Namespace) -> int:
 
     with logging_to_the_terminal(), stopped_by_signals() as stop:
         done = ledger.run(args.inbox, outbox=args.outbox, config=args.config, once=args.once, stop=stop)
-    imported, refused, reconciled, days = map(
-        len, (done.imported, done.refused, done.reconciled, done.settled)
-    )
+    imported, refused = len(done.imported), len(done.refused)
+    reconciled, days = len(done.reconciled), len(done.settled)
     if args.format != "table" or args.output:
-        columns = (
-            "imported",
-            "refused",
-            "transitions",
-            "days",
-            "reconciled",
-            "breaks",
-            "awaited",
-            "batch",
-            "seal",
-        )
         row = imported, refused, done.transitions, days, reconciled, done.breaks, done.awaited
-        emit(Table(columns, [(*row, done.batch, done.seal)]), args)
+        emit(Table((*_COUNTS, "awaited", "batch", "seal"), [(*row, done.batch, done.seal)]), args)
     say(
         f"Imported {imported:,} file(s) and refused {refused:,}. Settled {days:,} trading day(s)."
         + (f" Reconciled {reconciled:,} file(s), with {done.breaks:,} break(s)." if reconciled else ""),

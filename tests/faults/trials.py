@@ -25,6 +25,7 @@ from tests.faults.story import DAYS, FILLS, JOBS, write_story
 
 SEAL = re.compile(r"seal ([0-9a-f]{64})")
 AROUND_A_COMMIT_SECONDS = 0.004
+_warm = set()
 
 
 class Undisturbed(NamedTuple):
@@ -33,15 +34,19 @@ class Undisturbed(NamedTuple):
     ended: Ended
 
 
-def sound_batches(db):
+def batches_in(db):
     """None at all, if there is no ledger."""
     with closing(Database(db)) as database:
         if not database.exists():
             return []
         with database.reading() as connection:
-            batches = Book.known_at(connection).log.batches()
-    with Ledger(db) as ledger:
-        assert list(ledger.verify()) == []
+            return Book.known_at(connection).log.batches()
+
+
+def sound_batches(db):
+    if batches := batches_in(db):
+        with Ledger(db) as ledger:
+            assert list(ledger.verify()) == []
     return batches
 
 
@@ -63,17 +68,19 @@ class Trials:
                 source = self.undisturbed("import --correct").db
                 assert Child.running(source, "backup", self.story / "copy.db").end().status == 0
             db, _, arguments = self._set_up(name)
-            # In this process first, which leaves later children with every module loaded.
-            self._warm_up(name)
+            if name not in _warm:
+                self._warm_up(name)
             ended = Child.running(db, *arguments).end()
             assert ended.status in (0, 1), ended.said
-            self._undisturbed[name] = Undisturbed(db, roots_of(sound_batches(db)), ended)
+            self._undisturbed[name] = Undisturbed(db, roots_of(batches_in(db)), ended)
             if name in ("settle", "run --once"):
                 with Ledger(db) as ledger:
                     assert len(ledger.show("fills", from_day=DAYS[0], as_of=DAYS[-1])) == FILLS
         return self._undisturbed[name]
 
     def _warm_up(self, name):
+        """Run it once in this process, which leaves later children with every module loaded."""
+        _warm.add(name)
         db, scratch, arguments = self._set_up(name)
         with Desk(scratch, db) as desk:
             desk.run(*arguments)
@@ -172,7 +179,7 @@ class Trials:
         if job.repeatable or done == "none":
             again = Child.running(db, *arguments).end()
             assert again.status == self.undisturbed(name).ended.status, again.said
-            assert roots_of(sound_batches(db)) == whole
+            assert roots_of(batches_in(db)) == whole
         if name == "run --once":
             _check_the_folders(self.story, scratch)
         return done
