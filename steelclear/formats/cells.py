@@ -71,6 +71,7 @@ class Cells:
         self.layout, self.context, self.complain = layout, context, complain
         self.columns = [column for column in columns_of(layout.kind) if column.name != CANCEL.name]
         self.named = max(at for at, heading in enumerate(layout.headings) if heading.strip()) + 1
+        self.starts_with_a_code = 0 in map(layout.places.get, ("trading_day", "from_day", *_SCOPED))
         self.timed = "time" in layout.places
         day_heading = layout.headings[layout.places["trading_day"]] if "trading_day" in layout.places else ""
         self.doubtful_day = day_heading if self.timed and key_of(day_heading) in _DOUBTFUL_DAYS else ""
@@ -100,6 +101,8 @@ class Cells:
 
     def _scope(self, column: Column) -> Memo:
         def in_scope(cell: str) -> bool:
+            if is_total([cell]):
+                raise ValueError("is the label of a totals row")
             code = column.parse(cell)
             return code is not None and words.in_scope(code, self.context.lot_sizes)
 
@@ -184,7 +187,8 @@ class Cells:
         except ValueError as error:
             label = words.folded(filled[0])
             # An account could be called Total, but its row would be full.
-            total = is_total(row) and (len(filled) < self.named or not label.isascii())
+            may_be_data = len(filled) >= self.named and label.isascii() and not self.starts_with_a_code
+            total = is_total(row) and not may_be_data
             is_signature = self.past_total and len(filled) <= 2 and not label[:1].isascii()
             self.past_total |= total
             if not (total or is_signature or row == self.layout.headings):

@@ -189,3 +189,9 @@ def test_each_visible_sheet_is_a_table_and_the_others_are_reported(read):
 def test_a_formula_that_was_never_calculated_is_not_an_empty_cell(read):
     content = xlsx({"terms": [["from_day", "margin_rate"], ["2025-03-03", "=0.05+0.04"]]})
     assert "is a formula with no saved value" in read.refusal(content)
+
+
+def test_a_full_row_labelled_total_is_passed_over_unless_it_could_be_an_accounts(read):
+    reading = read("product,delivery,date,settlement\nrb,2510,20250303,3500\nTotal,2510,20250303,3500\n")
+    assert (len(reading.records), reading.out_of_scope) == (1, 0)
+    assert "line 2: type 'robot'" in read.refusal("account,type\nTotal,robot\n")
