@@ -1,5 +1,6 @@
 """The limits view: each holder's lots beside the limit in force."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from sqlalchemy import and_, case, func, literal, select, union_all
@@ -27,15 +28,18 @@ class Limits:
         )
 
 
+def _asked(query: Query) -> Sequence[str]:
+    """The holders to show, or none for all."""
+    return [query.holder] if query.holder else query.holders
+
+
 def _holders(book: Book, query: Query) -> Any:
     lots, contracts, quotas, accounts = POSITIONS.table, CONTRACTS.table, QUOTAS.table, ACCOUNTS.table
     group = lots.c.day, lots.c.holder, lots.c.contract, lots.c.side, lots.c.kind
     counted = select(*group, func.sum(lots.c.lots).cast(Whole).label("lots")).group_by(*group)
     counted = counted.where(on_days(lots, book, query), lots.c.purpose != "hedge", lots.c.kind != "broker")
-    if query.account:
-        own = select(accounts.c.stream).where(
-            accounts.c.holder == query.holder, believed_at(accounts, book.batch)
-        )
+    if asked := _asked(query):
+        own = select(accounts.c.stream).where(accounts.c.holder.in_(asked), believed_at(accounts, book.batch))
         counted = counted.where(lots.c.stream.in_(book.connection.scalars(own).all()))
     held = (counted.where(lots.c.contract == query.contract) if query.contract else counted).subquery()
     same_position = (
@@ -81,5 +85,5 @@ def _brokers(book: Book, query: Query) -> Any:
     rows = select(table.c.day, table.c.stream, *columns, literal("broker"), note).where(
         on_days(table, book, query)
     )
-    rows = rows.where(table.c.stream == query.holder) if query.account else rows
+    rows = rows.where(table.c.stream.in_(asked)) if (asked := _asked(query)) else rows
     return rows.where(table.c.contract == query.contract) if query.contract else rows

@@ -72,6 +72,7 @@ def test_a_holders_accounts_add_up_across_members_each_side_apart_and_without_he
     mill = [row for row in desk.show("limits") if row["holder"] == "mill"]
     assert columns(mill, "side", "lots") == [("long", 4501), ("short", 4000)]
     assert found(desk, "over_limit") == ["mill"]
+    assert desk.show("limits", account="B") == mill
 
 
 def test_odd_lots_are_a_breach_from_the_close_before_the_delivery_month_but_not_for_hedges(desk):

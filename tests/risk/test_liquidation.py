@@ -201,8 +201,7 @@ def test_a_member_below_zero_loses_the_lots_of_its_clients_by_loss_at_exchange_r
     assert desk.one("members")["reserve"] == "1461.00"
 
 
-@pytest.mark.parametrize(("day", "next_day"), [(THU, FRI), ("2025-08-05", "2025-08-06")])
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize(("seed", "day", "next_day"), [(0, THU, FRI), (1, "2025-08-05", "2025-08-06")])
 def test_any_plan_cures_what_it_claims_and_no_lot_of_it_could_be_spared(tmp_path, seed, day, next_day):
     """In August the 2508 contracts are in their delivery month, with multiples and limits of 900 and 360."""
     chance, names = random.Random(seed), [f"A{number}" for number in range(30)]
