@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import case, func, select
 
 from steelclear.domain.delivery import periods
 from steelclear.domain.delivery.business import Holdings
@@ -14,7 +14,7 @@ from steelclear.domain.life import Life
 from steelclear.domain.money import tonnes
 from steelclear.domain.quotas import windows
 from steelclear.domain.reference import Reference
-from steelclear.projections.clearing import POSITIONS
+from steelclear.projections.clearing import ACCOUNTS, POSITIONS
 from steelclear.projections.projection import believed_at
 from steelclear.projections.view import Query, cut_page
 from steelclear.store.book import Book
@@ -73,33 +73,45 @@ def _standing(book: Book, query: Query, day: date) -> Iterator[Deadline]:
 
 
 def _of_positions(book: Book, query: Query, day: date) -> Iterator[Deadline]:
+    """A contract in its general months is listed once for all its holders, unless the view is narrowed."""
     table = POSITIONS.table
-    rows = select(table.c.stream, table.c.contract, table.c.side, table.c.purpose, table.c.lots)
-    rows = rows.where(table.c.day == day.isoformat(), believed_at(table, book.batch))
-    rows = rows.where(table.c.stream == query.account) if query.account else rows
-    rows = rows.where(table.c.contract == query.contract) if query.contract else rows
-    held: dict[tuple[str, str, str], list[int]] = {}
-    for account, contract, side, purpose, lots in book.connection.execute(rows):
-        counts = held.setdefault((account, contract, side), [0, 0])
-        counts[0] += lots
-        counts[1] += 0 if purpose == "hedge" else lots
-    codes = {contract for _, contract, _ in held} | ({query.contract} if query.contract else set())
+    held = [table.c.day == day.isoformat(), believed_at(table, book.batch)]
+    held += [table.c.stream == query.account] if query.account else []
+    codes = (
+        [query.contract]
+        if query.contract
+        else book.connection.scalars(select(table.c.contract).where(*held).distinct())
+    )
     lives = {code: life for code in codes if (life := book.reference.life(code, day))}
-    for life in lives.values():
+    near = [
+        code
+        for code, life in lives.items()
+        if query.account or query.contract or life.phase(day) != "general"
+    ]
+    for code, life in lives.items():
         yield from _quota_windows(life)
-    for (account, contract, side), (lots, unhedged) in held.items():
-        life = lives[contract]
-        rules, about = life.rules, (account, contract, None)
+        if code not in near:
+            detail, rule = "close all lots, or hold them to expiry", life.rules.cite(life.rules.contract)
+            yield Deadline(life.last_trading_day, "last_trading_day", None, code, None, detail, rule)
+    if not near:
+        return
+    accounts, place = ACCOUNTS.table, (table.c.stream, table.c.contract, table.c.side)
+    persons = select(accounts.c.stream).where(accounts.c.type == "person", believed_at(accounts, book.batch))
+    unhedged = case((table.c.purpose == "hedge", 0), else_=table.c.lots)
+    rows = select(*place, func.sum(table.c.lots), func.sum(unhedged), table.c.stream.in_(persons))
+    for account, code, side, lots, general, person in book.connection.execute(
+        rows.where(*held, table.c.contract.in_(near)).group_by(*place)
+    ):
+        life = lives[code]
+        rules, about = life.rules, (account, code, None)
         detail = f"close {lots} {side} lots, or hold them to expiry"
         yield Deadline(life.last_trading_day, "last_trading_day", *about, detail, rules.cite(rules.contract))
-        if (rule := rules.lot_multiple) and unhedged % rule.lots:
-            detail = f"bring {unhedged} {side} lots to a multiple of {rule.lots}"
-            yield Deadline(life.day_of(rule.due), "lot_multiple", *about, detail, rules.cite(rule))
-        if rules.persons_flat and life.persons_flat_by and book.register[account].type == "person":
+        if (multiple := rules.lot_multiple) and general % multiple.lots:
+            detail = f"bring {general} {side} lots to a multiple of {multiple.lots}"
+            yield Deadline(life.day_of(multiple.due), "lot_multiple", *about, detail, rules.cite(multiple))
+        if person and rules.persons_flat and (flat_by := life.persons_flat_by):
             detail = f"close {lots} {side} lots, as a natural person"
-            yield Deadline(
-                life.persons_flat_by, "person_flat", *about, detail, rules.cite(rules.persons_flat)
-            )
+            yield Deadline(flat_by, "person_flat", *about, detail, rules.cite(rules.persons_flat))
 
 
 def _quota_windows(life: Life) -> Iterator[Deadline]:

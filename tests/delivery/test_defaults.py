@@ -46,6 +46,15 @@ def test_a_buyers_unpaid_amount_puts_whole_warrants_in_default_and_they_go_back(
     assert gains(desk) == {"B": -900_000 - 360_000, "S": 900_000 + 360_000}
 
 
+def test_a_seller_that_has_no_warrant_either_is_not_compensated_for_a_buyers_default(desk):
+    open_book(desk, B=60, S=-30, T=-30).record(
+        table(*submitted()), table(party(DELIVERY, "default", "B", side="long"))
+    )
+    desk.settle(DELIVERY)
+    assert gains(desk) == {"B": -360_000, "S": 180_000}
+    assert (book_total(desk, "exchange_fines"), book_total(desk, "clearing_house")) == (180_000, 0)
+
+
 def test_when_both_default_each_is_fined_a_twentieth(desk):
     open_book(desk, B=30, S=-30).record(
         table(party(DELIVERY, "default", "B", side="long"), party(DELIVERY, "default", "S", side="short"))

@@ -104,6 +104,12 @@ def charge_default(business: Business, default: Default) -> None:
         _charge(business, name, "default_fine", lots, rule.mutual_fine, rule)
 
 
+def forfeit(business: Business, default: Default) -> None:
+    """A penalty with nobody to compensate goes to the exchange."""
+    rule = business.product(business.deliveries[default.delivery].contract).rules.default
+    _charge(business, default.delivery, "default_fine", default.lots, rule.penalty, rule)
+
+
 def _value_fen(business: Business, state: DeliveryState, lots: int) -> int:
     return (state.price_fen or 0) * business.product(state.contract).rulebook.contract.lot_tonnes * lots
 

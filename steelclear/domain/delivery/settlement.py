@@ -16,6 +16,7 @@ from steelclear.domain.delivery.defaults import (
     discharge,
     end_defaulted,
     end_lots,
+    forfeit,
     paired,
 )
 from steelclear.domain.delivery.instructions import Defaulter, delivery_name
@@ -24,11 +25,9 @@ from steelclear.domain.delivery.periods import warehouse_claims_by
 from steelclear.domain.delivery.standing import premium_fen
 from steelclear.domain.delivery.states import ClaimWindow, DeliveryState, Payment
 from steelclear.domain.delivery.warrant import Warrant
-from steelclear.domain.fills import Direction
+from steelclear.domain.fills import SIGN, Direction
 from steelclear.domain.life import code_for
 from steelclear.domain.money import value_of_weight
-
-_OTHER: dict[Direction, Direction] = {"long": "short", "short": "long"}
 
 
 class Settlement:
@@ -37,67 +36,86 @@ class Settlement:
     def __init__(self, business: Business, contract: str, defaults: Sequence[Default]) -> None:
         self.business, self.contract, self.defaults = business, contract, defaults
         self.life, self.product = business.life(contract), business.product(contract)
-        found = (
+        found = [
             each
             for each in business.deliveries.values()
             if (each.contract, each.method) == (contract, "expiry")
-        )
+        ]
         self._names = [each.delivery for each in sorted(found, key=lambda each: (priority(each), each.side))]
         # Unless both sides are all in the ledger, the clearing house is the other side of each party.
         self.whole_market = (
-            sum(each.open_lots for each in self._parties("long"))
-            == sum(each.open_lots for each in self._parties("short"))
-            and not any(each.cleared_outside for each in self._parties())
+            self._long_excess() == 0
+            and not any(each.cleared_outside for each in found)
             and all(each.defaulter == "account" for each in defaults)
         )
 
     def _parties(self, side: Direction | None = None) -> list[DeliveryState]:
+        """As they stand now, the first in time first."""
         states = (self.business.deliveries[name] for name in self._names)
         return [each for each in states if side in (None, each.side)]
+
+    def _long_excess(self) -> int:
+        return sum(SIGN[each.side] * each.open_lots for each in self._parties())
 
     def run(self) -> None:
         business, first_time = self.business, any(each.due for each in self._parties())
         if first_time:
-            for party in self._parties():
-                business.deliveries[party.delivery] = party = replace(
-                    party, due=False, cleared_outside=not self.whole_market
-                )
-                close_undeliverable(business, party)
-            if self.whole_market:
-                long, short = (sum(each.open_lots for each in self._parties(side)) for side in _OTHER)
-                self._leave_without("long" if long > short else "short", abs(long - short), "neither")
+            self._close_undeliverable()
         defaults = end_defaulted(business, self.defaults)
         if first_time:
             self._deliver()
         for default in paired(business, defaults) if self.whole_market else defaults:
-            charge_default(business, default)
             if self.whole_market and default.defaulter == "account":
-                side = _OTHER[business.deliveries[default.delivery].side]
-                self._leave_without(side, default.lots, "counterparty")
-        for unused in tendered(business, self.contract).values():
-            for each in unused:
+                self._pass_on(default)
+            else:
+                charge_default(business, default)
+        for unsold in tendered(business, self.contract).values():
+            for each in unsold:
                 Warrant(business, each.warrant).give_back()
         for party in self._parties() if first_time else ():
             if party.open_lots:
                 business.record(results.ObligationLeftOpen(trading_day=business.day, state=party))
 
-    def _leave_without(self, side: Direction, lots: int, defaulter: Defaulter) -> None:
-        """End the lots of those whose other side has gone, the last in time first.
+    def _close_undeliverable(self) -> None:
+        for party in self._parties():
+            # No step of its own: each party takes at least one more today.
+            begun = replace(party, due=False, cleared_outside=not self.whole_market)
+            self.business.deliveries[party.delivery] = begun
+            close_undeliverable(self.business, begun)
+        if self.whole_market and (excess := self._long_excess()):
+            self._close("long" if excess > 0 else "short", abs(excess), "neither")
 
-        Among sellers, compensation goes first to warrants left unsold, and a plain close to missing ones.
-        """
-        offered, parties = tendered(self.business, self.contract), self._parties(side)[::-1]
-        for preferred in (True, False):
-            for name in [each.delivery for each in parties]:
-                party = self.business.deliveries[name]
-                most = party.open_lots
-                if preferred and side == "short":
-                    covered = min(len(offered.get(party.account, ())) * self.product.unit_lots, most)
-                    most = covered if defaulter == "counterparty" else most - covered
-                if ended := min(most, lots):
-                    end_lots(self.business, name, ended, defaulted=False)
-                    charge_default(self.business, Default(name, ended, defaulter))
-                    lots -= ended
+    def _pass_on(self, default: Default) -> None:
+        """The penalty goes to those left without. A seller that has no warrant either gets none of it."""
+        business, unit = self.business, self.product.unit_lots
+        if business.deliveries[default.delivery].side == "short":
+            charge_default(business, default)
+            self._close("long", default.lots, "counterparty")
+            return
+        unsold, lots = tendered(business, self.contract), default.lots
+        for seller in self._parties("short")[::-1]:
+            spare = unsold.get(seller.account, [])[: min(seller.open_lots, lots) // unit]
+            for each in spare:
+                Warrant(business, each.warrant).give_back()
+            lots -= self._end(seller, len(spare) * unit, "counterparty")
+        charge_default(business, default._replace(lots=default.lots - lots))
+        forfeit(business, default._replace(lots=lots))
+        self._close("short", lots, "neither")
+
+    def _close(self, side: Direction, lots: int, defaulter: Defaulter) -> None:
+        """End lots whose other side has gone: those without warrants first, then the last in time."""
+        offered = tendered(self.business, self.contract) if side == "short" else {}
+        for party in self._parties(side)[::-1]:
+            bare = max(party.open_lots - len(offered.get(party.account, ())) * self.product.unit_lots, 0)
+            lots -= self._end(party, min(bare, lots), defaulter)
+        for party in self._parties(side)[::-1]:
+            lots -= self._end(party, min(party.open_lots, lots), defaulter)
+
+    def _end(self, party: DeliveryState, lots: int, defaulter: Defaulter) -> int:
+        if lots:
+            end_lots(self.business, party.delivery, lots, defaulted=False)
+            charge_default(self.business, Default(party.delivery, lots, defaulter))
+        return lots
 
     def _deliver(self) -> None:
         business, unit = self.business, self.product.unit_lots
