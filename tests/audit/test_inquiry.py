@@ -110,7 +110,9 @@ def test_an_event_whose_text_names_another_client_is_withheld_and_the_pack_says_
 
 
 def test_numbers_and_words_that_only_look_like_other_accounts_withhold_nothing(desk):
-    others = "\n".join(f"{name},company" for name in ("1", "03", "2025", "3300", "A", "A1", "buy", "RB"))
+    others = "\n".join(
+        f"{name},company" for name in ("1", "03", "2025", "3300", "A", "A1", "buy", "RB", "SHORT", "BANK")
+    )
     desk.record(
         f"account,type\nA10,company\n{others}",
         f"{CASH}\n{MON},A10,10,1\n{MON},A10,10,A10-2",

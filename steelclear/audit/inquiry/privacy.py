@@ -17,6 +17,8 @@ _VOCABULARY = (
 )
 # The exchange's serial numbers run through every account number sooner or later, and name nobody.
 _SERIALS = ("trade_id", "order_id", "cancelled", "warrant", "allocated")
+_COMPOSED = ("detail", "book", "counterparty")
+_SIDE = re.compile("/(long|short)/")  # as in the name of a delivery
 _SHORT = 4
 _DAY = re.compile(r"20[0-9]{2}-[01][0-9]-[0-3][0-9]")
 _QUANTITY = re.compile(r"(?<!\S)[-0-9,.]+[%;:]?(?!\S)")
@@ -35,9 +37,10 @@ class Others:
         opened = [event for event in events if isinstance(event, AccountOpened)]
         self._exact = {name for each in opened for name in (each.account, each.holder, each.name) if name}
         self._exact -= self._own
-        self._names = {_folded(name) for name in self._exact}
-        self._lengths = sorted({len(name) for name in self._names})
-        self._own_folded = sorted(map(_folded, self._own), key=len, reverse=True)
+        self._by_folded: dict[str, list[str]] = {}
+        for name in self._exact:
+            self._by_folded.setdefault(_folded(name), []).append(name)
+        self._lengths = {len(name) for name in self._by_folded}
 
     def named_by(self, event: Event) -> bool:
         return any(self._in_field(field, text) for field, text in _texts("", event))
@@ -47,25 +50,28 @@ class Others:
             return text in self._exact
         if field in _VOCABULARY or text in self._own or (field in _SERIALS and text.isdigit()):
             return False
-        # A breach's detail is the ledger's sentence, and its numbers are lots and prices.
-        return self.named_in(_QUANTITY.sub("", text) if field == "detail" else text)
+        if field in _COMPOSED or _SIDE.search(text):
+            # The ledger spells ids as given: its "short" is not account SHORT, nor is a price an account.
+            words = _QUANTITY.sub("", text)
+            return any(name in words for name in self._found(words))
+        return self.named_in(text)
 
     def named_in(self, text: str) -> bool:
-        plain = _DAY.sub(" ", unicodedata.normalize("NFKC", text))
-        folded = plain.casefold()
+        # The word "a" is not account A.
+        return any(len(name) > 1 or name in text for name in self._found(text))
+
+    def _found(self, text: str) -> Iterator[str]:
+        """The names in a text, whatever their case or width there."""
+        folded = _DAY.sub(" ", _folded(text))
         # "Dongfang" inside the client's own "Dongfang Steel" is not another client.
-        own = [found.span() for name in self._own_folded for found in re.finditer(re.escape(name), folded)]
-        return any(
-            _stands_alone(folded, start, start + length)
-            and not any(
-                first <= start and start + length <= last and length < last - first for first, last in own
-            )
-            # The word "a" is not account A.
-            and (length > 1 or not self._exact.isdisjoint(plain))
-            for length in self._lengths
-            for start in range(len(folded) - length + 1)
-            if folded[start : start + length] in self._names
-        )
+        own = [found.span() for name in self._own for found in re.finditer(re.escape(_folded(name)), folded)]
+        for start, end in ((at, at + n) for n in self._lengths for at in range(len(folded) - n + 1)):
+            names = self._by_folded.get(folded[start:end])
+            if names and _stands_alone(folded, start, end):
+                inside = (
+                    span for span in own if span[0] <= start and end <= span[1] and span != (start, end)
+                )
+                yield from () if any(inside) else names
 
 
 def _folded(text: str) -> str:
