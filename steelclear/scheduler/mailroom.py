@@ -1,6 +1,7 @@
 """Takes the inbox's files to the ledger, and knows which days they still hold up."""
 
 import logging
+import os
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from pathlib import Path
@@ -77,13 +78,14 @@ class Mailroom:
             else:
                 self._inbox.file_away(self._whole[path])
         for note in imported.files.notes:
-            log.info("%s", note)
+            log.info("%s", note.removeprefix(f"{self._inbox.folder}{os.sep}"))
 
     def _set_aside(self, path: Path, refusal: BadInput) -> None:
         """A statement that the ledger cannot take is still compared with it, which shows what differs."""
         reading, arrival = self._reading(path), self._whole[path]
         days = [statement.day for statement in reading.statements] if reading else []
         if days and max(days) <= self._last_settled():
+            log.info("%s is for a settled day, so it is only reconciled", self._inbox.name_of(path))
             self._inbox.keep_to_reconcile(arrival)
         elif aside := self._inbox.set_aside(arrival, refusal):
             self._outcome.refused.append(path)

@@ -12,6 +12,9 @@ from steelclear.scheduler.settings import Settings
 from steelclear.store.book import DAILY, Book
 from steelclear.store.log import believed
 
+# A market that matches its own orders makes its own prices.
+_PRICING = ("contract", "order")
+
 
 class Wait(NamedTuple):
     cause: Literal["calendar", "close", "prices", "grace", "inbox", "ledger"]
@@ -39,7 +42,7 @@ def awaited(book: Book, day: date, settings: Settings, now: datetime) -> Wait | 
         return Wait("close", f"the end of the day, at {earliest:%H:%M}")
     if not _has_prices(book, day):
         # Even with nothing held: the prices are the only sign that the day's files have been sent.
-        later = any(_has_prices(book, each) for each in book.log.days("contract", day))
+        later = any(_has_prices(book, each) for kind in _PRICING for each in book.log.days(kind, day))
         hint = f"; later days have theirs, so if none will come, run `settle --through {day}`"
         return Wait("prices", "its prices" + (hint if later else ""))
     if settings.grace_seconds:
@@ -50,10 +53,7 @@ def awaited(book: Book, day: date, settings: Settings, now: datetime) -> Wait | 
 
 
 def _has_prices(book: Book, day: date) -> bool:
-    """A market that matches its own orders makes its own prices."""
-    return any(
-        issubclass(each.kind, Input) for each in believed(book.log.entries(("contract", "order"), day))
-    )
+    return any(issubclass(each.kind, Input) for each in believed(book.log.entries(_PRICING, day)))
 
 
 def _last_input_at(book: Book, day: date) -> datetime:

@@ -24,7 +24,6 @@ from tests.faults.sites import PASSWORD, filled
 from tests.faults.story import DAYS, FILLS, JOBS, write_story
 
 SEAL = re.compile(r"seal ([0-9a-f]{64})")
-AROUND_A_COMMIT_SECONDS = 0.004
 _warm = set()
 
 
@@ -103,11 +102,11 @@ class Trials:
         shutil.rmtree(scratch)
 
     def _wait_at_random(self, name, child):
-        """Half the time anywhere in the work, and half the time within milliseconds of a commit."""
+        """Half the time anywhere in the work, and half the time from 0.1 to 50 ms into a commit."""
         usual = self.undisturbed(name).ended
         if usual.commits and self.chance.random() < 0.5:
             child.wait_for_commit(self.chance.randint(1, usual.commits))
-            time.sleep(self.chance.random() ** 2 * AROUND_A_COMMIT_SECONDS)
+            time.sleep(10 ** self.chance.uniform(-4, -1.3))
         else:
             time.sleep(self.chance.random() * usual.seconds)
 

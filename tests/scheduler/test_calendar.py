@@ -132,3 +132,28 @@ def test_a_first_day_that_is_cancelled_leaves_no_transition_behind(office):
     assert office.settled() == [TUESDAY]
     assert office.fired("rb2503", MONDAY) == []
     assert list(office.desk.ledger.verify()) == []
+
+
+def test_a_warrant_is_announced_the_day_before_it_lapses_and_expires_with_a_settlement(office, caplog):
+    # Rebar is good for 90 days from production (art. 24): 4 December and 90 days is 4 March.
+    columns = "trading_day,action,warrant,account,product,kind,site,weight,produced_from,received"
+    issue = f"{MONDAY},issue,W1,A1,rb,warehouse,Wuxi,300,2024-12-04,2024-12-20"
+    office.send(accounts=ACCOUNTS, warrants=f"{columns}\n{issue}", monday=prices(MONDAY))
+    office.once()
+    assert f"due on {TUESDAY}: A1 W1: warrant_expiry" in caplog.text
+    assert [(row["when"], row["subject"]) for row in office.status() if row["item"] == "deadline"] == [
+        (TUESDAY, "A1 W1")
+    ]
+    assert "warrant_expiry,A1,,W1" in (office.outbox / MONDAY / "deadlines.csv").read_text()
+    office.send(tuesday=prices(TUESDAY), wednesday=prices("2025-03-05"))
+    office.once()
+    assert office.desk.one("warrants", "2025-03-05")["status"] == "expired"
+
+
+def test_a_simulated_market_settles_once_its_orders_have_come(office):
+    office.desk.ledger.init("sim2009")
+    orders = ["trading_day,time,order_id,account,contract,side,offset,price,lots"]
+    orders += (f"{MONDAY},09:30:00,1,{who},open,3500,2" for who in ("A1,rb2510,buy", "A2,rb2510,sell"))
+    office.send(accounts=ACCOUNTS, orders="\n".join(orders))
+    office.once()
+    assert office.settled() == [MONDAY]
