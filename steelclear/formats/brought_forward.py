@@ -21,7 +21,7 @@ def brought_forward(statement: Statement, lot_sizes: Mapping[str, int], source: 
     held = sorted(statement.open_lots, key=lambda lot: (lot.open_day or date.min, trade_order(lot.open_id)))
     if "no_lots" in statement.gaps:
         held = [lot for row in statement.positions for lot in _unlisted_lots(statement, row, lot_sizes)]
-    listed: list[ClosedLot | OpenLot] = [*closed, *held]
+    listed: list[ClosedLot | OpenLot] = [*closed, *(lot for lot in held if not lot.carried_in)]
     lots = []
     for lot in (lot for lot in listed if not lot.opened_today):
         if lot.contract not in previous:
@@ -41,6 +41,11 @@ def brought_forward(statement: Statement, lot_sizes: Mapping[str, int], source: 
     balance = statement.funds.opening_fen
     if statement.method == "trade_for_trade":
         balance += sum(_floating(lot) * lot_sizes[product_of(lot.contract)] for lot in lots)
+        # Lots carried in bring floating profit, which the statement has taken out of its opening balance.
+        settled = {row.contract: row.settlement_fen for row in statement.positions}
+        for new in (lot for lot in held if lot.carried_in):
+            gain = SIGN[new.side] * (settled[new.contract] - new.open_price_fen) * new.lots
+            balance += gain * lot_sizes[product_of(new.contract)]
     return BroughtForward(
         trading_day=statement.day,
         account=statement.account,

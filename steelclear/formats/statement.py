@@ -70,6 +70,7 @@ class OpenLot(NamedTuple):
     open_day: date | None
     open_id: str
     line: int
+    carried_in: bool = False  # at the day's close; only our own statements say so
 
 
 class Position(NamedTuple):

@@ -2,7 +2,13 @@
 
 from collections import Counter
 
-from steelclear.domain.inputs import AccountOpened, CashMoved, OtherProductsReported, PriceRecorded
+from steelclear.domain.inputs import (
+    AccountOpened,
+    CashMoved,
+    LotsCarriedIn,
+    OtherProductsReported,
+    PriceRecorded,
+)
 from steelclear.formats.brought_forward import brought_forward
 from steelclear.formats.pools import TODAY_PART
 from steelclear.formats.reading import Context, Reading
@@ -33,6 +39,10 @@ def book_statement(parts: Parts, reading: Reading, context: Context) -> None:
     for amount_fen, _, line in statement.cash:
         cash = CashMoved(trading_day=day, account=account, amount_fen=amount_fen, source=source, line=line)
         reading.records.append(numbered(cash, seen))
+    for lot in (lot for lot in statement.open_lots if lot.carried_in):
+        held = {name: getattr(lot, name) for name in LotsCarriedIn.model_fields if name in lot._fields}
+        carried = LotsCarriedIn(trading_day=day, account=account, source=source, **held)
+        reading.records.append(numbered(carried, seen))
     reading.records += [
         PriceRecorded(
             trading_day=day,

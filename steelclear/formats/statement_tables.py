@@ -170,7 +170,8 @@ class StatementTables:
         settlement = entry.get("今结算价", values.published_price, None) or 0
         today = self._is_todays(entry, (open_id, contract, side, price), lots, settlement)
         open_day = self.parts.day if today else entry.get(f"{_OPEN_DAY} 实际成交日期", values.day, None)
-        return OpenLot(contract, side, _purpose(entry), lots, price, today, open_day, open_id, entry.line)
+        lot = OpenLot(contract, side, _purpose(entry), lots, price, today, open_day, open_id, entry.line)
+        return lot._replace(carried_in=entry.get("当日转入", words.yes, False))
 
     def _position(self, entry: Entry, contract: str) -> Position:
         return Position(

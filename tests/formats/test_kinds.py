@@ -113,6 +113,8 @@ def test_a_back_office_export_with_no_trade_numbers_keeps_twins_and_may_be_sent_
     first = desk.record(text).files
     assert (first[0]["recorded"], desk.record(text).files[0]["skipped"]) == (2, 2)
     assert any("it has no trade numbers" in note for note in first.notes)
+    with pytest.raises(BadInput, match="with and without trade numbers"):
+        desk.record(f"{BACK_OFFICE},成交编号\n{BACK_OFFICE_ROW},7")
 
 
 def test_our_own_trades_table_cannot_do_without_trade_ids(read):
