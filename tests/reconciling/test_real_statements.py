@@ -26,7 +26,8 @@ def test_with_no_terms_both_rates_are_implied_and_written_out(desk, shared):
     assert ran.status == 1
     assert {row["cause"] for row in ran.rows if row["root"]} == {
         "a different margin rate: the statement implies 9%; the ledger has 5%",
-        "a different fee rate: the statement implies 0.0001045 of turnover; the ledger has 0.0001 of turnover",
+        "a different fee rate: the statement implies 0.0001045 of turnover; "
+        "the ledger has 0.0001 of turnover",
     }
     assert terms.read_text().splitlines()[1:] == ["2017-05-18,90000007,rb,0.09,,0.0001045,,,"]
     desk.correct(terms)

@@ -40,6 +40,7 @@ def test_two_exports_may_each_hold_part_of_a_day(books):
     [
         ("13,A1,rb2510,sell,open,3541,1", ("3540", "3541")),
         ("13,A1,rb2510,sell,open,3540,10", (1, 10)),
+        ("31,A1,rb2510,sell,open,3540,1", ("13", "31")),
         ("13,A1,rb2510,buy,open,3540,1", ("sell", "buy")),
         ("13,A1,rb2601,sell,open,3540,1", ("rb2510", "rb2601")),
         ("13,A1,rb2510,sell,close,3540,1", ("open", "close")),
@@ -52,6 +53,23 @@ def test_a_fill_keyed_wrongly_is_one_break(books, row, found):
 def test_a_wrong_price_is_found_among_fills_numbered_otherwise(books):
     rows = [row.replace(",1", ",X", 1).replace("3540", "3541") for row in DAY]
     assert breaks(books, table(TRADES, *rows)) == [("fill", "3540", "3541")]
+
+
+def test_a_fill_that_the_export_gives_in_parts_agrees(books):
+    parts = [f"2025-03-04,{number},A1,rb2510,buy,open,3520,{lots}" for number, lots in ((11, 1), (14, 2))]
+    assert breaks(books, table(TRADES, *parts, *DAY[1:])) == []
+
+
+def test_a_back_office_export_with_no_trade_numbers_is_matched_by_its_terms(books):
+    heading = "交易日,投资者代码,交易所,合约,买卖,开平,投保,成交手数,成交价格,成交金额,手续费"
+    rows = [
+        "买,开仓,投机,3,3520,105600,10.56",
+        "卖,平今,投机,1,3530,35300,3.53",
+        "卖,开仓,投机,1,3540,35400,3.54",
+    ]
+    export = table(heading, *(f"20250304,A1,上期所,rb2510,{row}" for row in rows))
+    assert breaks(books, export) == []
+    assert breaks(books, export.replace("3540,35400", "3541,35410")) == [("fill", "3540", "3541")]
 
 
 def test_an_export_with_no_day_or_account_is_given_them(books):
@@ -101,7 +119,7 @@ def test_settlement_parameters_show_a_missing_notice(books):
 
 def test_a_position_table_needs_no_opening_prices(books):
     long, short = "2025-03-04,A1,rb2510,long,4", "2025-03-04,A1,rb2510,short,1"
-    assert breaks(books, table(HELD, long, short)) == []
+    assert breaks(books, table(HELD, long, short, "2025-03-04,A1,rb2601,long,0")) == []
     assert breaks(books, table(HELD, long)) == [("position", 1, 0)]
 
 

@@ -43,10 +43,8 @@ class Comparison:
             self._day(day, outside)
 
     def _day(self, day: date, outside: OutsideDay) -> None:
-        for table in (outside.fills, outside.lots, outside.cash):
-            if table and self.complete:
-                reading = next(iter(table.values()))[0][0]
-                table.update({name: [(reading, [])] for name in self._known - table.keys()})
+        if self.complete:
+            outside.cover(self._known)
         books = DayBooks(self._book, day, outside.accounts())
         self._market(books, outside)
         for reading, statement in outside.statements:

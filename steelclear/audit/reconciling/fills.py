@@ -7,6 +7,7 @@ from typing import NamedTuple
 from steelclear.audit.reconciling.findings import Figure, Finding
 from steelclear.domain.fills import Fill
 from steelclear.domain.money import price
+from steelclear.formats.trade_kinds import UNNUMBERED
 
 _POOLS = {"close": "older lots", "close_today": "today's lots"}
 
@@ -27,14 +28,18 @@ class Pairing:
         self._paper, self._purposes = paper, purposes
         self.matches = self._take(lambda fill: (fill.key, self._terms(fill), fill.lots), _one_each)
         exact = len(self.matches)
-        if merged:
-            self.matches += self._take(self._terms, _equal_lots)
-        # The two sides may number their fills differently, or one may split what the other does not.
-        self.matches += self._take(self._terms, _renumbered)
+        unnumbered = any(fill.trade_id.startswith(UNNUMBERED) for fill in (*ledger, *outside))
+        same_numbers = exact and not (merged or unnumbered)
+        self.matches += self._take(self._terms, _split if same_numbers else _equal_lots)
         pairs = self._take(lambda fill: fill.key, _one_each)
         pairs += self._take(lambda fill: fill.trade_id, _one_each)
-        self.matches += self._take(lambda fill: (self._terms(fill), fill.lots), _as_many_as_agree)
-        if {fill.trade_id for fill in ledger}.isdisjoint(fill.trade_id for fill in outside):
+        alike = self._take(lambda fill: (self._terms(fill), fill.lots), _as_many_as_agree)
+        if same_numbers:
+            pairs += [Match([a], [b]) for match in alike for a, b in zip(*match, strict=True)]
+        else:
+            self.matches += alike
+        if unnumbered or {fill.trade_id for fill in ledger}.isdisjoint(fill.trade_id for fill in outside):
+            # With no numbers to go by, two fills that differ in one thing are taken for the same.
             pairs += self._take(lambda fill: (fill.contract, fill.side, fill.lots, fill.offset), _alone)
             pairs += self._take(lambda fill: (fill.contract, fill.side, fill.lots, fill.price_fen), _alone)
         self.matched_loosely = sum(len(match.outside) for match in self.matches[exact:])
@@ -58,7 +63,9 @@ class Pairing:
         return chosen
 
     def _keyed_wrongly(self, ours: Fill, theirs: Fill) -> Finding:
-        differences = list(self._differences(ours, theirs))
+        numbers = f"{self._paper} has {theirs.trade_id}, the ledger {ours.trade_id}"
+        renumbered = f"a trade number keyed wrongly: {numbers}", ours.trade_id, theirs.trade_id
+        differences = list(self._differences(ours, theirs)) or [renumbered]
         _, ledger, outside = differences[0]
         cause = f"fill {theirs.trade_id}: " + "; ".join(cause for cause, _, _ in differences)
         return Finding("fill", theirs.contract, ledger, outside, cause, True, named(theirs), theirs.line)
@@ -110,9 +117,9 @@ def _equal_lots(group: Match) -> Match | None:
     return group if ours == theirs else None
 
 
-def _renumbered(group: Match) -> Match | None:
-    ours, theirs = ({fill.trade_id for fill in side} for side in group)
-    return _equal_lots(group) if ours != theirs else None
+def _split(group: Match) -> Match | None:
+    """One side has in several fills what the other has in fewer."""
+    return _equal_lots(group) if len(group.ledger) != len(group.outside) else None
 
 
 def _as_many_as_agree(group: Match) -> Match:

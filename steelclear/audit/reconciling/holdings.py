@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from steelclear.audit.reconciling.findings import Finding, following, in_money
 from steelclear.audit.statement.books import lots_added
 from steelclear.domain.account_events import DaySettled
+from steelclear.domain.contract_events import ContractSettled
 from steelclear.domain.fills import Fill
 from steelclear.domain.holding import PositionKey, cost_of
 from steelclear.domain.market import Quotes
@@ -68,10 +69,10 @@ def cash_findings(ours: Sequence[int], theirs: Sequence[int], paper: str) -> Ite
 
 
 def price_finding(
-    contract: str, ours_fen: int, theirs_fen: int, before_fen: int | None, paper: str
+    contract: str, ours_fen: int, theirs_fen: int, before: ContractSettled | None, paper: str
 ) -> Finding:
     ours, theirs = price(ours_fen), price(theirs_fen)
     cause = f"a settlement price keyed wrongly: {paper} has {theirs}, the ledger {ours}"
-    if before_fen in (ours_fen, theirs_fen):
-        cause += f"; {price(before_fen or 0)} is the previous day's"
+    if before and before.settlement_fen in (ours_fen, theirs_fen):
+        cause += f"; {ours if before.settlement_fen == ours_fen else theirs} is the previous day's"
     return Finding("price", contract, ours, theirs, cause)

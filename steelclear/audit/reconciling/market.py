@@ -21,8 +21,7 @@ def price_findings(books: DayBooks, theirs: PriceRecorded) -> list[Finding] | No
     findings = []
     if ours.settlement_fen != theirs.settlement_fen:
         before = books.before.contracts.get(code)
-        prices = ours.settlement_fen, theirs.settlement_fen, before.settlement_fen if before else None
-        findings.append(price_finding(code, *prices, PAPER))
+        findings.append(price_finding(code, ours.settlement_fen, theirs.settlement_fen, before, PAPER))
     for kind, own, given in (
         ("volume", ours.volume, theirs.volume),
         ("open_interest", ours.open_interest, theirs.open_interest),

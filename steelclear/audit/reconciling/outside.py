@@ -11,27 +11,37 @@ from typing import Generic, TypeVar
 from steelclear.domain.fills import Fill
 from steelclear.domain.inputs import CashMoved, LotsCarriedIn, NoticeIssued, PriceRecorded
 from steelclear.errors import BadInput, Problem, Refused
+from steelclear.formats import values
 from steelclear.formats.files import read_file
+from steelclear.formats.kind import Column
 from steelclear.formats.kinds import KINDS, POSITIONS
 from steelclear.formats.reading import AccountDay, Context, Reading
 from steelclear.formats.statement import Statement
 
 T = TypeVar("T")
 
-# Lots can be compared without their opening price, which then reads as 0.
-_HELD = replace(
-    POSITIONS,
-    columns=tuple(
-        column._replace(required=False, empty=0) if column.name == "open_price" else column
-        for column in POSITIONS.columns
-    ),
-)
+
+def _lenient(column: Column) -> Column:
+    """To be compared, a position may have no lots, and needs no opening price, which then reads as 0."""
+    if column.name == "open_price":
+        return column._replace(required=False, empty=0)
+    return column._replace(parse=values.count) if column.name == "lots" else column
+
+
+_HELD = replace(POSITIONS, columns=tuple(map(_lenient, POSITIONS.columns)))
 _KINDS = [_HELD if kind is POSITIONS else kind for kind in KINDS]
 
 
-class ByAccount(defaultdict[str, list[tuple[Reading, T]]], Generic[T]):
+class ByAccount(defaultdict[str, list[tuple[Reading, list[T]]]], Generic[T]):
+    """Each account's rows, file by file: several files may each hold a part of its day."""
+
     def __init__(self) -> None:
         super().__init__(list)
+
+    def cover(self, accounts: set[str]) -> None:
+        if self:
+            reading, _ = next(iter(self.values()))[0]
+            self.update({name: [(reading, [])] for name in sorted(accounts - self.keys())})
 
 
 @dataclass
@@ -39,10 +49,14 @@ class OutsideDay:
     statements: list[tuple[Reading, Statement]] = field(default_factory=list)
     prices: list[tuple[Reading, PriceRecorded]] = field(default_factory=list)
     rates: list[tuple[Reading, NoticeIssued]] = field(default_factory=list)
-    # Several files may each hold a part of an account's day.
-    fills: ByAccount[list[Fill]] = field(default_factory=ByAccount)
-    lots: ByAccount[list[LotsCarriedIn]] = field(default_factory=ByAccount)
-    cash: ByAccount[list[CashMoved]] = field(default_factory=ByAccount)
+    fills: ByAccount[Fill] = field(default_factory=ByAccount)
+    lots: ByAccount[LotsCarriedIn] = field(default_factory=ByAccount)
+    cash: ByAccount[CashMoved] = field(default_factory=ByAccount)
+
+    def cover(self, accounts: set[str]) -> None:
+        """Take the day's tables to say that the accounts they leave out had nothing."""
+        for table in (self.fills, self.lots, self.cash):
+            table.cover(accounts)
 
     def accounts(self) -> set[str]:
         return {statement.account for _, statement in self.statements}.union(self.fills, self.lots, self.cash)

@@ -52,8 +52,8 @@ class StatementCheck:
         for contract, row in {row.contract: row for row in self._statement.positions}.items():
             settled, before = day.close.contracts.get(contract), day.before.contracts.get(contract)
             if settled and settled.settlement_fen not in (None, row.settlement_fen):
-                prices = settled.settlement_fen or 0, row.settlement_fen, before and before.settlement_fen
-                yield holdings.price_finding(contract, *prices, PAPER)._replace(line=row.line)
+                prices = settled.settlement_fen or 0, row.settlement_fen
+                yield holdings.price_finding(contract, *prices, before, PAPER)._replace(line=row.line)
         previous = {row.contract: row.previous_settlement_fen for row in self._statement.closed_lots}
         previous |= {row.contract: row.previous_settlement_fen for row in self._statement.positions}
         for contract, fen in previous.items():

@@ -57,7 +57,7 @@ class ImpliedTerms:
             self._seen[account, product_of(contract)].append(Charged(quote, own, fees.get(contract, ())))
 
     def table(self) -> Table:
-        rows, notes = [], []
+        rows, notes = list[TermsSet](), list[str]()
         for (account, product), seen in sorted(self._seen.items()):
             schedule = _Schedule(account, product, seen)
             rows += schedule.rows.values()

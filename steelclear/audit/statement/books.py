@@ -29,6 +29,7 @@ class Parcel(NamedTuple):
     marked_fen: int  # over the day
     since_opening_fen: int
     margin_fen: int = 0  # before larger-side relief
+    carried_in: bool = False  # at this day's close
 
     def pnl_fen(self, method: Method) -> int:
         return self.marked_fen if method == "mark_to_market" else self.since_opening_fen
@@ -125,20 +126,20 @@ class AccountBooks:
     def parcels(self, position: Position) -> Iterator[Parcel]:
         """The lots of a position, oldest first. Their margins add up to the position's."""
         key, quote, holding = position[:3], self.quotes[position.contract], self._holdings[position[:3]]
-        # An opening day of today would say that one of today's fills had opened them.
-        carried = [
-            (None if each.open_day == self.day.day else each.open_day, each.open_price_fen, each.lots)
+        ends = position.mark_fen, SIGN[position.side] * quote.lot_tonnes
+        parcels = [
+            _parcel((each.open_day, each.open_price_fen, each.lots), quote.settlement_fen, *ends)
             for each in sorted(self.inputs.carried, key=lambda each: each.line)
             if (each.contract, each.side, each.purpose) == key
         ]
-        lots: list[tuple[Lot, int | None]] = [(lot, quote.settlement_fen) for lot in carried]
-        lots += [(lot, holding.mark_fen) for lot in holding.older] + [(lot, None) for lot in holding.today]
+        parcels = [parcel._replace(carried_in=True) for parcel in parcels]
+        parcels += [_parcel(lot, holding.mark_fen, *ends) for lot in holding.older]
+        parcels += [_parcel(lot, None, *ends) for lot in holding.today]
         counted = shared_fen = 0
-        for lot, mark_fen in sorted(lots, key=lambda pair: pair[0][0] or date.min):
-            counted += lot[2]
+        for parcel in sorted(parcels, key=lambda parcel: parcel.open_day or date.min):
+            counted += parcel.lots
             margin_fen = divide_half_up(position.margin_fen * counted, position.lots) - shared_fen
             shared_fen += margin_fen
-            parcel = _parcel(lot, mark_fen, position.mark_fen, SIGN[position.side] * quote.lot_tonnes)
             yield parcel._replace(margin_fen=margin_fen)
 
 

@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple, cast
 
+from steelclear.formats import chinese
 from steelclear.formats.statement import Method
 from steelclear.table import Row, Table, Value
 
@@ -12,9 +13,9 @@ from steelclear.table import Row, Table, Value
 _WORDS = {
     **{"buy": "买", "sell": "卖", "long": "买", "short": "卖"},
     **{"open": "开", "close": "平昨", "close_today": "平今", "liquidation": "强平", "reduction": "强减"},
-    **{"general": "投机", "hedge": "套保", "arbitrage": "套利"},
+    **{"general": "投机", "hedge": "套保", "arbitrage": "套利", "yes": "是"},
 }
-_WORDED = ("side", "offset", "purpose")
+_WORDED = ("side", "offset", "purpose", "carried_in")
 
 
 class Label(NamedTuple):
@@ -93,4 +94,6 @@ def figure(label: Label, value: Decimal | None, grouped: bool = False) -> str:
 
 
 def _worded(column: str, value: Value) -> Value:
+    if value and column == "entry":
+        return chinese.label(str(value), column)
     return _WORDS[str(value)] if value and column in _WORDED else value

@@ -52,6 +52,7 @@ LABELS = {
         ("settlement", "今结算", "Sttl Today"),
         ("delivery_price", "交割结算价", "Delivery Price"),
         ("full_margin", "保证金", "Margin"),
+        ("carried_in", "当日转入", "Carried In"),
         ("long", "买持", "Long Pos."),
         ("long_average", "买均价", "Avg Buy Price"),
         ("short", "卖持", "Short Pos."),

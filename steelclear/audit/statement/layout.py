@@ -22,7 +22,7 @@ _CLEARING = (*CASH_ENTRIES, "brought_forward", "close_pnl", "position_pnl", "fee
 _SUMMED = "deposit withdrawal lots held long short turnover fee amount full_margin margin"
 _SUMMED += " close_pnl position_pnl floating_pnl"
 # Left out of a table in which no row has one.
-_OPTIONAL = ("time", "delivery_price")
+_OPTIONAL = ("time", "delivery_price", "carried_in")
 
 
 class Layout:
@@ -68,7 +68,9 @@ class Layout:
         lead, marks = "trading_day product contract", "previous_settlement settlement delivery_price"
         traded = "side purpose price lots turnover offset fee close_pnl trade_id time"
         closed = "open_day purpose side lots open_price previous_settlement price close_pnl trade_id"
-        held = f"open_day purpose side held open_price {marks} floating_pnl position_pnl full_margin"
+        held = (
+            f"open_day purpose side held open_price {marks} floating_pnl position_pnl full_margin carried_in"
+        )
         summary = f"long long_average short short_average {marks} {self._held_pnl} margin purpose"
         sections = [
             _section("transfers", "trading_day deposit withdrawal ref", self._transfers()),
@@ -139,6 +141,7 @@ class Layout:
                     "floating_pnl": yuan(parcel.since_opening_fen),
                     "position_pnl": yuan(parcel.marked_fen),
                     "full_margin": yuan(parcel.margin_fen),
+                    "carried_in": "yes" if parcel.carried_in else None,
                 }
         if fen := self._drawn.other.held_pnl_fen:
             yield {**_OTHER, self._held_pnl: yuan(fen)}
@@ -174,7 +177,7 @@ class Layout:
 
     def _remarks(self) -> Iterator[str]:
         if fen := self._drawn.funds.margin_call_fen:
-            yield f"追加保证金通知 Margin call. 请追加 Please pay in {yuan(fen):,f} 元 yuan."
+            yield f"请追加保证金 {yuan(fen):,f} 元。Margin call. Please pay in {yuan(fen):,f} yuan."
         if self._books.inputs.carried:
             yield "转入持仓按今结算价入账，当日无盯市盈亏。Lots carried in enter at today's settlement price."
         if any(self._drawn.other):
