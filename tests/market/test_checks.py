@@ -99,6 +99,11 @@ def test_a_brokers_limit_covers_all_its_clients(desk):
     assert told["10"]["reason"].startswith("broker firm would have 3,960 long lots")
 
 
+def test_a_suspended_contract_takes_no_orders(market):
+    market.record(f"from_day,product,decision\n{TUESDAY},rb0910,suspend")
+    assert "suspended" in trade(market, WEDNESDAY, "09:00:00 1 ann buy open 3600 1")["1"]["reason"]
+
+
 def test_imported_fills_count_before_the_days_orders(market):
     market.record(
         f"trading_day,trade_id,account,contract,side,offset,price,lots\n{TUESDAY},1,ann,rb0910,buy,open,3600,2"

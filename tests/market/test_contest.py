@@ -83,6 +83,19 @@ def test_random_traders_take_over_from_the_time_that_people_have_reached(market)
     assert market.one("orders", account="ann")["status"] == "filled"
 
 
+def test_a_run_stopped_between_a_days_orders_and_its_settlement_resumes(market, monkeypatch):
+    def stop(*_):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patched:
+        patched.setattr("steelclear.simulation.contest.settle", stop)
+        assert market.run("simulate", "rb0910", "--through", TUESDAY).status == 130
+    pending = market.show("fills", TUESDAY)
+    market.ledger.simulate("rb0910", through=TUESDAY)
+    assert pending
+    assert market.show("fills") == pending
+
+
 @pytest.mark.parametrize(
     ("contract", "options", "cause"),
     [

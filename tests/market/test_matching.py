@@ -1,6 +1,6 @@
 import pytest
 
-from tests.market.practice import MONDAY, THURSDAY, TUESDAY, WEDNESDAY, fills, orders, trade
+from tests.market.practice import ACCOUNTS, MONDAY, THURSDAY, TUESDAY, WEDNESDAY, fills, orders, trade
 
 
 @pytest.mark.parametrize(
@@ -163,6 +163,15 @@ def test_a_price_seeds_a_contract_on_its_own_day(market):
     told = trade(market, TUESDAY, *rows, contract="wr0910")
     assert "3230 to 3570" in told["1"]["reason"]
     assert fills(market, "ann") == [("3400", 1)]
+
+
+def test_a_new_contract_has_a_doubled_limit_until_its_first_trade(desk):
+    desk.ledger.init("sim2009")
+    desk.record(ACCOUNTS, "trading_day,contract,settlement,volume\n2008-08-18,rb0908,3600,0")
+    rows = "09:00:00 1 ann buy open 3960 1", "09:00:00 2 bo sell open 3240 1"
+    assert trade(desk, "2008-08-18", rows[0], contract="rb0908")["1"]["status"] == "expired"
+    assert trade(desk, "2008-08-19", *rows, contract="rb0908")["1"]["status"] == "filled"
+    assert "3420 to 3780" in trade(desk, "2008-08-20", *rows, contract="rb0908")["1"]["reason"]
 
 
 def test_a_corrected_order_restates_its_counterparty_and_later_days(market):
