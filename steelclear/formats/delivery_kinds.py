@@ -1,17 +1,26 @@
-"""The tables of warrants and delivery."""
+"""The tables of instructions about warrants, deliveries and charges."""
 
 from collections.abc import Mapping
-from decimal import Decimal
 from functools import partial
 
 from steelclear.domain.delivery import instructions as told
-from steelclear.domain.delivery import standing
-from steelclear.formats import limits, values, words
+from steelclear.formats import delivery_reference_kinds, values, words
+from steelclear.formats.delivery_columns import (
+    BRAND,
+    GRADE,
+    PREMIUM,
+    PRODUCER,
+    PRODUCT,
+    SITE,
+    SPECIFICATION,
+    product,
+    thousandths,
+    unsigned_money,
+)
 from steelclear.formats.kind import (
     ACCOUNT,
     ACCOUNT_HEADINGS,
     CONTRACT,
-    FROM_DAY,
     TRADING_DAY,
     Column,
     Kind,
@@ -21,47 +30,9 @@ from steelclear.formats.kind import (
 )
 from steelclear.formats.words import one_of
 
-_LARGEST_MEASURE = 100_000_000
 _NO_CERTIFICATE = ("no", "n", "none", "false", "missing", "0", "无", "否", "缺")
 
 Actions = Mapping[str, tuple[type[told.Instruction], str]]
-
-
-def _thousandths(cell: str, lowest: int = 1) -> int:
-    """Kilograms from tonnes, or millimetres from metres."""
-    value = values.number(cell) * 1000
-    if not lowest <= value <= _LARGEST_MEASURE * 1000:
-        raise ValueError(f"is not {'above 0' if lowest else 'from 0'} and up to {_LARGEST_MEASURE:,}")
-    if abs(value - round(value)) > Decimal("0.0001"):
-        raise ValueError("has more than 3 decimals")
-    return round(value)
-
-
-def _premium(cell: str) -> int:
-    fen = values.money(cell)
-    if abs(fen) > limits.PRICE_FEN:
-        raise ValueError(f"is beyond {limits.PRICE_FEN // 100:,} a tonne")
-    return fen
-
-
-def _sum(cell: str) -> int:
-    fen = values.money(cell)
-    if fen < 0:
-        raise ValueError("is negative")
-    return fen
-
-
-def _days(cell: str) -> int:
-    if (days := values.count(cell)) > 366:
-        raise ValueError("is more than 366 days")
-    return days
-
-
-def _product(cell: str) -> str:
-    code = words.product(cell)
-    if not code.isalpha():
-        raise ValueError("is not a product such as rb")
-    return code
 
 
 def _certificate(cell: str) -> str:
@@ -140,19 +111,7 @@ _CHARGE_ACTIONS: Actions = {
 _GROUNDS = {"quality": "质量", "quantity": "数量", "packaging": "包装", "surface": "表面 表面质量"}
 _DEFAULTERS = {"account": "本方", "counterparty": "对方", "both": "双方", "neither": "无"}
 
-_PRODUCT = required("product", _product, "品种 品种代码 产品")
-_FACTORY = required("factory", values.text, "厂库 厂库名称")
-_SITE = optional("site", values.text, "仓库 交割库 交割仓库 交割地点 地点 提货地")
-_PREMIUM = optional("premium", _premium, "升贴水", field="premium_fen")
-_PRODUCER = optional("producer", values.text, "生产企业 生产厂家")
-_BRAND = optional("brand", values.text, "品牌 商标 注册商标")
-_GRADE = optional("grade", values.text, "牌号")
-_SPECIFICATION = optional("specification", values.text, "规格")
-_AMOUNT = optional("amount", _sum, "金额", field="amount_fen")
-
-
-def _needed(column: Column) -> Column:
-    return required(column.name, column.parse, column.headings, field=column.field)
+_AMOUNT = optional("amount", unsigned_money, "金额", field="amount_fen")
 
 
 WARRANTS = _instructions(
@@ -160,25 +119,25 @@ WARRANTS = _instructions(
     _WARRANT_ACTIONS,
     required("warrant", values.identifier, "warrant_id 仓单 仓单号 仓单编号"),
     optional("account", values.identifier, ACCOUNT_HEADINGS),
-    optional("product", _product, _PRODUCT.headings),
+    optional("product", product, PRODUCT.headings),
     optional(
         "kind", one_of({"warehouse": "仓库 仓库仓单", "factory": "厂库 厂库仓单"}), "仓单类型 类型 种类"
     ),
-    _SITE,
-    optional("weight", _thousandths, "重量 净重 吨数 重量(吨)", field="weight_kg"),
+    SITE,
+    optional("weight", thousandths, "重量 净重 吨数 重量(吨)", field="weight_kg"),
     optional("produced_from", values.day, "最早生产日期 生产日期起 | 生产日期"),
     optional("produced_to", values.day, "最晚生产日期 生产日期止"),
     optional("received", values.day, "入库日期 入库日"),
-    _PREMIUM,
+    PREMIUM,
     optional("contract", words.contract, "合约 合约代码"),
     optional("issued", values.day, "签发日期 生成日期"),
-    *(_PRODUCER, _BRAND, _GRADE, _SPECIFICATION),
-    optional("length", _thousandths, "长度 定尺", field="length_mm"),
+    *(PRODUCER, BRAND, GRADE, SPECIFICATION),
+    optional("length", thousandths, "长度 定尺", field="length_mm"),
     optional("certificate", _certificate, "质量证明书 质保书"),
-    optional("weighed", _thousandths, "过磅重量 复磅重量", field="weighed_kg"),
+    optional("weighed", thousandths, "过磅重量 复磅重量", field="weighed_kg"),
     optional("price", values.price, "价格 协议价格", field="price_fen"),
     optional("pickup_day", values.day, "提货日 拟提货日"),
-    optional("daily", _thousandths, "每日提货量 每日发货量", field="daily_kg"),
+    optional("daily", thousandths, "每日提货量 每日发货量", field="daily_kg"),
     optional("offered_from", values.day, "最早可提货日"),
     optional("occurred", values.day, "实际日期"),
     optional("final", lambda cell: words.yes(cell) or None, "发货完毕"),
@@ -197,59 +156,8 @@ DELIVERIES = _instructions(
     optional("lots", values.lots, "手数"),
     _AMOUNT,
     optional("defaulter", one_of(_DEFAULTERS), "违约方"),
-    _SITE,
+    SITE,
 )
-CHARGES = _instructions(
-    "charges", _CHARGE_ACTIONS, required("charge", values.text, "费用编号"), _AMOUNT, telltale="charge"
-)
+CHARGES = _instructions("charges", _CHARGE_ACTIONS, required("charge", values.text, "费用编号"), _AMOUNT)
 
-FACTORIES = Kind(
-    "factories",
-    (
-        *(FROM_DAY, _PRODUCT, _FACTORY),
-        required(
-            "capacity", partial(_thousandths, lowest=0), "库容 核定库容", field="capacity_kg", if_cancelled=0
-        ),
-        required("guarantee", _sum, "担保 担保金额 担保数额", field="guarantee_fen", if_cancelled=0),
-        optional("net_assets", values.money, "净资产", field="net_assets_fen"),
-        optional("guarantor", values.text, "担保单位 担保函"),
-    ),
-    lambda row: standing.FactoryApproved(**row),
-    telltale="capacity",
-)
-SITES = Kind(
-    "sites",
-    (
-        *(FROM_DAY, _PRODUCT, _FACTORY, _needed(_SITE), _PREMIUM._replace(empty=0)),
-        optional("minimum", partial(_thousandths, lowest=0), "最小提货量", field="minimum_kg", empty=0),
-        optional("notice_days", _days, "提前申请日数", empty=0),
-    ),
-    lambda row: standing.PickupSiteListed(**row),
-)
-BRANDS = Kind(
-    "brands",
-    (
-        FROM_DAY,
-        _PRODUCT,
-        _needed(_PRODUCER),
-        _needed(_BRAND),
-        optional("until_day", values.day, "截止日 截止日期"),
-    ),
-    lambda row: standing.BrandRegistered(**row),
-)
-PREMIUMS = Kind(
-    "premiums",
-    (FROM_DAY, _PRODUCT, _needed(_PREMIUM)._replace(empty=0), _SITE, _BRAND, _GRADE, _SPECIFICATION),
-    lambda row: standing.PremiumSet(**row),
-    foreign="factory 厂库 厂库名称 producer 生产企业 until_day 截止日 截止日期",
-)
-STORAGE = Kind(
-    "storage",
-    (
-        *(FROM_DAY, _PRODUCT, _SITE._replace(empty="")),
-        required("storage_rate", values.price, "仓储费 仓储费率", field="rate_fen", if_cancelled=0),
-    ),
-    lambda row: standing.StorageRateSet(**row),
-)
-
-KINDS: tuple[Kind, ...] = (WARRANTS, DELIVERIES, CHARGES, FACTORIES, SITES, BRANDS, PREMIUMS, STORAGE)
+KINDS: tuple[Kind, ...] = (WARRANTS, DELIVERIES, CHARGES, *delivery_reference_kinds.KINDS)

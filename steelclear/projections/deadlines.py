@@ -151,7 +151,8 @@ def _of_warrant(reference: Reference, state: WarrantState, day: date) -> Iterato
                 ends, "pickup_ends", *about, f"the last day to collect {left}", cite(rules.uncollected)
             )
     window = state.claims
-    if window and not state.dispute and not (window.goods_in_store and state.status == "collected"):
+    unused = state.dispute is None or state.dispute.status == "objection"
+    if window and unused and not (window.goods_in_store and state.status == "collected"):
         about_claim = state.account, window.contract, state.warrant
         yield Deadline(
             window.until, "claim", *about_claim, "dispute the goods, if they are at fault", window.rule

@@ -183,6 +183,21 @@ def test_a_brokers_buyer_takes_the_exchanges_allocation(desk):
     assert gains(desk) == {"B": -(3000 * 595 + 3010 * 305), "S": 900_000}
 
 
+def test_issue_transfer_and_submit_alone_run_a_brokers_delivery(desk):
+    open_book(desk, B=60, S=-30).record(
+        """
+        trading_day,action,warrant,account,product,kind,site,weight,produced_from,produced_to,received,premium,contract
+        2025-10-17,transfer,own,B,,,,,,,,,rb2510
+        2025-10-17,submit,own,S,,,,,,,,,rb2510
+        2025-10-17,issue,own,S,rb,factory,Mill,300,,,,,
+        2025-10-17,issue,theirs,B,rb,warehouse,North,299,2025-09-01,,,,rb2510
+        """
+    )
+    desk.settle(DELIVERY)
+    assert owners(desk) == {"own": "B", "theirs": "B"}
+    assert gains(desk) == {"B": -3000 * 599, "S": 3000 * 300}
+
+
 def test_a_buyer_can_use_a_warrant_on_the_day_it_arrives_even_if_all_is_imported_at_once(desk):
     open_book(desk, B=30, S=-30).record(table(*submitted(), step(DELIVERY, "pledge", account="B")))
     desk.settle(DELIVERY)

@@ -3,6 +3,7 @@
 import pytest
 
 from steelclear.errors import NotReady
+from steelclear.rulebooks.loading import PACKAGED
 from tests.delivery.books import START, charges, gains, issue, open_book, owners, picked, refused, step, table
 from tests.desk import flat_prices
 
@@ -111,6 +112,14 @@ def test_each_owner_pays_storage_for_its_own_days_at_each_days_rate(desk):
         ("storage", "B", "warehouses", "150.00"),
     ]
     assert gains(desk) == {"S": -285, "B": -150}
+
+
+def test_a_rulebook_without_delivery_rules_is_refused_while_a_warrant_needs_them(desk):
+    open_book(desk).record(table(issue(produced_from="2025-07-13")))
+    rebar = (PACKAGED / "shfe" / "rb-2024-10-23.toml").read_text().partition("[delivery]")[0]
+    bare = rebar.replace("shfe/delivery", "shfe/general").replace("2024-10-23", "2025-10-10")
+    cause = refused(desk, desk.file(bare, "rb.toml"), table(issue("W2", "2025-10-13", product="wr")))
+    assert "no delivery rules for rb" in cause
 
 
 def test_a_table_in_chinese_is_read(desk):

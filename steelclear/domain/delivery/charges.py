@@ -66,7 +66,9 @@ def charge_storage(business: Business, warrant: WarrantState) -> None:
         return
     days = [since + timedelta(n) for n in range((business.day - since).days)]
     rates_fen = sum(storage_rate_fen(business.reference, goods, day) for day in days)
-    detail = f"{tonnes(goods.weight_kg)} t × {yuan(rates_fen)} for the {len(days)} days from {since}"
+    detail = (
+        f"{tonnes(goods.weight_kg)} t × {yuan(rates_fen)}, the daily rates from {since} until {business.day}"
+    )
     rule = business.product(goods.product).rules.storage
     charge = _of_warrant(
         business, warrant, "storage", value_of_weight(rates_fen, goods.weight_kg), detail, rule

@@ -63,9 +63,31 @@ class Depot:
         self, instructions: Sequence[Event], inputs: Mapping[str, AccountDay]
     ) -> Mapping[str, DeliveryEffects]:
         """Do the day's business before accounts settle. Raises CannotBeTrue for an impossible instruction."""
+        self._business.inputs = inputs
+        told = [each for each in instructions if isinstance(each, Instruction)]
+        try:
+            self._do_business(sorted(told, key=partial(order_of, self._business)))
+        except Objection as objection:
+            # No row is at fault: a new rulebook has, say, no delivery rules for warrants that are still out.
+            raise CannotBeTrue(Impossible("", 0, str(objection))) from None
+        return self._business.effects
+
+    def close(self, accounts: Mapping[str, DaySettled]) -> tuple[Sequence[Event], DepotState]:
+        """The day's results, once accounts have settled and any new obligations are known."""
+        parties.note_obligations(self._business, accounts)
+        numbered = {
+            subject: [
+                step.model_copy(update={"step": nth, "last": nth == len(steps) - 1})
+                for nth, step in enumerate(steps)
+            ]
+            for subject, steps in sorted(self._business.steps.items())
+        }
+        latest = {subject: sorted(steps, key=lambda step: step.slot) for subject, steps in numbered.items()}
+        events = [step for steps in numbered.values() for step in steps]
+        return events, {**self._state, **latest} if latest else self._state
+
+    def _do_business(self, told: Sequence[Instruction]) -> None:
         business = self._business
-        business.inputs = inputs
-        told = sorted((each for each in instructions if isinstance(each, Instruction)), key=order_of)
         self._expire()
         waiting = []
         for each in told:
@@ -86,21 +108,6 @@ class Depot:
         self._cover_and_lodge()
         self._flag_open()
         applications.flag_unconfirmed(business)
-        return business.effects
-
-    def close(self, accounts: Mapping[str, DaySettled]) -> tuple[Sequence[Event], DepotState]:
-        """The day's results, once accounts have settled and any new obligations are known."""
-        parties.note_obligations(self._business, accounts)
-        numbered = {
-            subject: [
-                step.model_copy(update={"step": nth, "last": nth == len(steps) - 1})
-                for nth, step in enumerate(steps)
-            ]
-            for subject, steps in sorted(self._business.steps.items())
-        }
-        latest = {subject: sorted(steps, key=lambda step: step.slot) for subject, steps in numbered.items()}
-        events = [step for steps in numbered.values() for step in steps]
-        return events, {**self._state, **latest} if latest else self._state
 
     def _attempt(self, instruction: Instruction, act: Callable[[], None]) -> None:
         """Note a subject's first fault only, as the rest would follow from it."""

@@ -82,8 +82,9 @@ class ExchangeRecorded(Described):
     price_fen: int
 
 
-class TransferRecorded(WarrantInstruction):
+class TransferRecorded(Described):
     account: str
+    contract: str | None = None
 
 
 class SubmissionRecorded(WarrantInstruction):

@@ -97,7 +97,9 @@ def _charge_delay(warrant: Warrant, told: PickupRecorded, late: list[tuple[int, 
     if told.action == "collect":
         rule = warrant.rules.late_collection
         fen = value_of_weight(to_fen(rule.per_tonne_day), sum(kg * days for kg, days in late))
-        detail = " + ".join(f"{rule.per_tonne_day} × {tonnes(kg)} t × {days} days" for kg, days in late)
+        detail = " + ".join(
+            f"{rule.per_tonne_day} × {tonnes(kg)} t × {days} day{'s' * (days > 1)}" for kg, days in late
+        )
         charge_pickup(business, state, "late_collection", fen, detail, rule)
     else:
         owed, late_kg = warrant.rules.late_shipment, sum(kg for kg, _ in late)

@@ -27,10 +27,12 @@ _ORDER = (
 )
 
 
-def order_of(instruction: Instruction) -> tuple[int, date, int, str]:
-    """It rests on nothing but the instructions, so the order of files and rows does not matter."""
+def order_of(business: Business, instruction: Instruction) -> tuple[int, date, int, str]:
+    """It does not rest on the order of files or rows."""
     day = instruction.day if isinstance(instruction, told.Occurrence) else instruction.trading_day
-    return instruction.sequence, day, _ORDER.index(instruction.action), instruction.subject
+    allocates = instruction.action == "transfer" and _allocates(business, instruction)
+    rank = _ORDER.index("allocate" if allocates else instruction.action)
+    return instruction.sequence, day, rank, instruction.subject
 
 
 def follows_delivery(business: Business, instruction: Instruction) -> bool:
@@ -50,7 +52,9 @@ def carry_out(business: Business, instruction: Instruction) -> None:
     match instruction:
         case told.AllocationRecorded():
             parties.take_allocation(business, instruction, instruction.account, instruction.contract)
-        case told.IssueRecorded(contract=str(contract)) if _allocates(business, instruction):
+        case told.IssueRecorded(contract=str(contract)) | told.TransferRecorded(contract=str(contract)) if (
+            _allocates(business, instruction)
+        ):
             parties.take_allocation(business, instruction, instruction.account, contract)
         case told.IssueRecorded():
             Warrant.issue(business, instruction, instruction.account, instruction.contract)
@@ -67,8 +71,11 @@ def carry_out(business: Business, instruction: Instruction) -> None:
 
 
 def _allocates(business: Business, instruction: Instruction) -> bool:
-    """An issue to a buyer that awaits delivery of the contract that it names is the exchange's allocation."""
-    if not isinstance(instruction, told.IssueRecorded) or instruction.contract is None:
+    """An issue or transfer to a buyer that awaits the contract it names is the exchange's allocation."""
+    if (
+        not isinstance(instruction, told.IssueRecorded | told.TransferRecorded)
+        or instruction.contract is None
+    ):
         return False
     buyer = business.deliveries.get(delivery_name(instruction.contract, "long", instruction.account))
     return buyer is not None and buyer.due
