@@ -50,7 +50,7 @@ class Job(NamedTuple):
     starts_from: str | None  # the job whose ledger it is given; None for no ledger
     command: str  # {story} and {scratch} are folders
     prepare: Callable = lambda story, scratch: None
-    repeatable: bool = True  # else it refuses to run once it has succeeded
+    repeatable: bool = True  # else a second success is refused, or is a batch of its own
 
     def arguments(self, story, scratch):
         return [word.format(story=story, scratch=scratch) for word in self.command.split()]
@@ -69,7 +69,7 @@ JOBS = {
     "rebuild": Job("import --correct", "rebuild"),
     "backup": Job("import --correct", "backup {scratch}/copy.db", repeatable=False),
     "restore": Job(None, "restore {story}/copy.db", repeatable=False),
-    "reconcile --record": Job("settle", "reconcile {story}/outside.csv --record"),
+    "reconcile --record": Job("settle", "reconcile {story}/outside.csv --record", repeatable=False),
     "reduce --book": Job(
         "settle", f"reduce rb2511 --day {DAYS[-1]} --orders {{story}}/declared.csv --price 3150 --book"
     ),

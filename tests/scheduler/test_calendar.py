@@ -91,14 +91,12 @@ def test_after_being_down_from_monday_afternoon_to_wednesday_morning_each_day_se
 
 def test_a_closure_announced_after_the_night_session_opened_moves_its_transitions(office):
     office.send(friday=prices("2025-02-28"))
-    office.start("2025-02-28 21:30", *NO_OUTBOX)
-    office.work(seconds=15)
-    office.send(closure=f"trading_day,market\n{MONDAY},closed", prices=prices(TUESDAY))
-    office.work(seconds=5)
-    office.clock.move_to(shanghai(f"{TUESDAY} 15:00"))
+    office.start("2025-02-28 21:30", *RARELY, *NO_OUTBOX)
     office.work(seconds=1)
+    office.send(closure=f"trading_day,market\n{MONDAY},closed", prices=prices(TUESDAY))
+    office.work(until=f"{TUESDAY} 15:00")
     assert office.settled() == ["2025-02-28", TUESDAY]
-    assert office.fired("rb2503", TUESDAY)[-1] == ("PhaseChanged", TUESDAY, "03-04 15:00:00")
+    assert office.fired("rb2503", TUESDAY)[-1] == ("PhaseChanged", TUESDAY, "03-04 09:00:00")
     assert list(office.desk.ledger.verify()) == []
 
 
