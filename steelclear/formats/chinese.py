@@ -44,7 +44,9 @@ floating=浮动盈亏 exchange_fees=交易所手续费 exchange_margin=交易所
 charged=实收保证金 movements=资金变动 fill_fees=逐笔手续费 obligations=待交割持仓 effective=生效日
 rules=规则 rate=比例 hedge_margin=套保保证金 outlook=后续安排 caps=限额 next_caps=下日限额 band=涨跌停板
 next_band=下日涨跌停板 confirmed_through=日历确认至 from_rate=原比例 to_rate=新比例 state=状态 goods=货物
-profile=市场类型 route=路由 parameter=参数 header=响应头 http_status=状态码 view_name=视图 meaning=说明
+profile=市场类型 rules_effective=生效日 capacity=库容 guarantee=保证金 producer=生产企业 counterparty=对方
+ground=理由 inspection=检验报告 route=路由 parameter=参数 header=响应头 http_status=状态码 view_name=视图
+meaning=说明
 """
 
 _WORDS = """
@@ -61,9 +63,13 @@ outside_band=成交价超出涨跌停板 settlement_outside_band=结算价超出
 over_withdrawal=超额出金 member_reserve=结算准备金不足 decision_awaited=待交易所决定
 brought_forward=期初结转 opening_funds=初始资金 bank=银行 clearing_house=结算机构 fee_income=手续费收入
 opening_balances=期初余额 warehouse=仓库 factory=厂库 issue=签发 transfer=转让 submit=提交 life=合约日程
-deadline=期限 rb=螺纹钢 wr=线材 ss=不锈钢 total=合计 status.passed=已过 ahead=未到 believed=有效
-superseded=已被取代 input=输入 kind.figure=结果 previous_funds=上日资金 own_cash=自有出入金 fill=成交
-kind.position=持仓 previous_price=昨结算价 unchecked=未核对 cleared=已消除 status.closed=已了结 place=报单
+deadline=期限 rb=螺纹钢 wr=线材 ss=不锈钢 pledge=质押 release=解除质押 freeze=冻结 unfreeze=解冻
+lodge=充抵保证金 withdraw=撤回 allocate=配对 transfer_out=转出 apply=申请 confirm=确认 collect=提货
+ship=发货 attend=到厂 terminate=终止 uphold=异议成立 dismiss=驳回异议 exchange=期转现
+exchange_for_physicals=期转现 warehouses=交割仓库 exchange_fines=交易所罚款 exchange_advances=交易所垫款
+factory_guarantees=厂库保证金 total=合计 status.passed=已过 ahead=未到 believed=有效 superseded=已被取代
+input=输入 kind.figure=结果 previous_funds=上日资金 own_cash=自有出入金 fill=成交 kind.position=持仓
+previous_price=昨结算价 unchecked=未能核对 cost=开仓成本 cleared=已消除 status.closed=已了结 place=报单
 cancel=撤单 resting=排队中 status.filled=全部成交 cancelled=已撤销 trades=成交 imported=导入 kept=沿用
 active=正常 status.pledged=已质押 frozen=已冻结 lodged=已充抵 submitted=已提交 allocated=已配对
 status.delivered=已交割 transferred=已转出 confirmed=已确认 collected=已提货 terminated=已终止

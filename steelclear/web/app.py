@@ -1,6 +1,7 @@
 """The console and the API, as one application."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
@@ -31,27 +32,27 @@ from steelclear.web.rendering import Builder, html, respond
 from steelclear.web.shelf import Shelf, status_of
 
 # Each page's path, the section of the menu that it belongs to, and its function.
-PAGES: tuple[tuple[str, str, Builder], ...] = (
-    ("/", "/", overview.overview),
-    ("/accounts", "/accounts", accounts.accounts),
-    ("/account", "/accounts", accounts.account),
-    ("/account/statement", "/accounts", statement.statement),
-    ("/account/explanation", "/accounts", statement.explanation),
-    ("/account/changes", "/accounts", changes.of_an_account),
-    ("/contracts", "/contracts", contracts.contracts),
-    ("/contract", "/contracts", contracts.contract),
-    ("/positions", "/positions", books.positions),
-    ("/limits", "/limits", books.limits),
-    ("/journal", "/journal", books.journal),
-    ("/delivery", "/delivery", delivery.delivery),
-    ("/reconciliation", "/reconciliation", reconciliation.reconciliation),
-    ("/market", "/market", books.market),
-    ("/changes", "/changes", changes.of_the_day),
-    ("/log", "/log", log.batches),
-    ("/batch", "/log", log.batch),
-    ("/events", "/log", log.events),
-    ("/event", "/log", log.event),
-)
+PAGES: dict[str, tuple[str, Builder]] = {
+    "/": ("/", overview.overview),
+    "/accounts": ("/accounts", accounts.accounts),
+    "/account": ("/accounts", accounts.account),
+    "/account/statement": ("/accounts", statement.statement),
+    "/account/explanation": ("/accounts", statement.explanation),
+    "/account/changes": ("/accounts", changes.of_an_account),
+    "/contracts": ("/contracts", contracts.contracts),
+    "/contract": ("/contracts", contracts.contract),
+    "/positions": ("/positions", books.positions),
+    "/limits": ("/limits", books.limits),
+    "/journal": ("/journal", books.journal),
+    "/delivery": ("/delivery", delivery.delivery),
+    "/reconciliation": ("/reconciliation", reconciliation.reconciliation),
+    "/market": ("/market", books.market),
+    "/changes": ("/changes", changes.of_the_day),
+    "/log": ("/log", log.batches),
+    "/batch": ("/log", log.batch),
+    "/events": ("/log", log.events),
+    "/event": ("/log", log.event),
+}
 
 
 def create_app(database: Database, *, token: str | None = None, hosts: Iterable[str] = ()) -> FastAPI:
@@ -71,10 +72,8 @@ def create_app(database: Database, *, token: str | None = None, hosts: Iterable[
     app.middleware("http")(guard)
     app.include_router(api.routes(shelf))
     app.include_router(signing)
-    for path, section, build in (
-        *PAGES,
-        ("/docs", "/docs", lambda visit: reference.api(visit, app.openapi())),
-    ):
+    docs: Builder = partial(reference.api, app.openapi)
+    for path, (section, build) in (PAGES | {"/docs": ("/docs", docs)}).items():
         app.add_api_route(path, _endpoint(shelf, build, section), include_in_schema=False)
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     return app

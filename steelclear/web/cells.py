@@ -70,9 +70,12 @@ def text_of(words: Wording, column: str, value: Value) -> str:
             return f"{value:,.2%}"
         return percent(value) if column.endswith(_RATES) else f"{value:,f}"
     if isinstance(value, int):
-        return str(value) if column in ("batch", "position", "line") else f"{value:,}"
+        return str(value) if column in ("batch", "position", "line", "break") else f"{value:,}"
     if isinstance(value, date):
         return f"{value:%Y-%m-%d %H:%M:%S}" if isinstance(value, datetime) else value.isoformat()
+    if column == "book":
+        book, _, client = value.partition(":")
+        return printable(f"{words.label(book)} {client}".strip())
     if column in _WORDS:
         return printable(words.label(value, column))
     return printable(words.recorded(value) if column in _SENTENCES else value)

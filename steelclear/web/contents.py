@@ -21,6 +21,7 @@ _TELLING = {
     "RulebookAdopted": "rules.effective",
     "CalendarAdopted": "confirmed_through",
 }
+_OF_A_STATE = "account status lots weight amount"  # of a warrant, a delivery or a charge
 _SUMMED_UP = 3
 
 
@@ -47,12 +48,6 @@ def gist(event: Event) -> Row:
         return {"fills": len(fills)}
     shortened = {name: value[:1] for name, value in event if type(value) is tuple}
     fields = particulars(event.model_copy(update=shortened))
-    telling = (
-        _TELLING.get(type(event).__name__, "").split()
-        or [name for name in fields if fields[name]][:_SUMMED_UP]
-    )
-    if "state.account" in fields:
-        telling = ["state.account", "state.status", "state.lots", "state.amount", "state.goods.weight"]
-    return {
-        re.sub(r".*\.1\.|^state\.(goods\.)?", "", name): fields[name] for name in telling if name in fields
-    }
+    named = _OF_A_STATE if hasattr(event, "state") else _TELLING.get(type(event).__name__, "")
+    telling = named.split() or [name for name in fields if fields[name]][:_SUMMED_UP]
+    return {name.rpartition(".1.")[2]: fields[name] for name in telling if name in fields}

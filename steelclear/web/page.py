@@ -8,7 +8,7 @@ from steelclear.table import Row
 from steelclear.web.cells import Cell, cell, events_of
 from steelclear.web.charts import Bars, Chart, Timeline
 from steelclear.web.panels import Panel
-from steelclear.web.restated import Was
+from steelclear.web.restated import Earlier
 from steelclear.web.visit import Visit
 
 
@@ -41,7 +41,7 @@ class Page:
     notes: Sequence[str] = ()
 
 
-def facts_of(visit: Visit, row: Row, columns: str, was: dict[str, Was] | None = None) -> list[Fact]:
+def facts_of(visit: Visit, row: Row, columns: str, was: Earlier | None = None) -> list[Fact]:
     events, was = events_of(visit, row), was or {}
     return [
         Fact(visit.words.label(name), cell(visit, name, row, was.get(name), events))

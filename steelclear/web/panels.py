@@ -8,7 +8,7 @@ from steelclear.ledger import showing
 from steelclear.projections.view import Query, cut_page
 from steelclear.table import Table
 from steelclear.web.cells import Cell, cell, events_of, is_figure
-from steelclear.web.restated import earlier_values
+from steelclear.web.restated import Earlier
 from steelclear.web.visit import Visit
 
 SHORT, MEDIUM, LONG = 10, 25, 50  # rows on a page
@@ -21,7 +21,7 @@ class Panel:
     load: Callable[[Query], Table]
     empty: str  # what to say when it has no rows; with nothing to say, it is left out
     columns: str = ""  # those shown, by default all; one ending in ? only if a row has it
-    view: str = ""  # the one whose rows these are, for marking what was restated
+    earlier: Callable[[Table], list[Earlier]] = lambda rows: [{} for _ in rows]  # what was restated
     subject: str | None = None  # whose events lie behind rows that name nobody
     leads_to: str = "/account"  # the page that an account's name opens
     sort: str | None = None
@@ -43,7 +43,7 @@ def view_panel(
             visit.book, view, visit.day, None, replace(query, account=account, contract=contract)
         )
 
-    return Panel(view, visit.words.label(view, "view"), load, empty, view=view, **more)
+    return Panel(view, visit.words.label(view, "view"), load, empty, earlier=visit.earlier(view), **more)
 
 
 def if_any(*panels: Panel) -> list[Panel]:
@@ -70,7 +70,7 @@ def daily(visit: Visit, view: str, history: Table, columns: str) -> Panel:
         held(history),
         say("No day is settled yet."),
         columns,
-        view,
+        visit.earlier(view),
         sort="-trading_day",
     )
 
@@ -104,9 +104,8 @@ def lay_out(visit: Visit, panel: Panel) -> Grid:
         name for name in panel.columns.split() if name[-1] != "?" or any(row[name[:-1]] for row in table)
     ]
     columns = [name.rstrip("?") for name in wanted] or table.columns
-    changed = earlier_values(visit.book, visit.day, panel.view, table) if panel.view else [{} for _ in table]
     rows = []
-    for row, was in zip(table, changed, strict=True):
+    for row, was in zip(table, panel.earlier(table), strict=True):
         events = events_of(visit, row, panel.subject)
         rows.append([cell(visit, name, row, was.get(name), events, panel.leads_to) for name in columns])
     headings = [_heading(visit, panel, query.sort, name, table) for name in columns]

@@ -39,13 +39,17 @@ class Was(NamedTuple):
     batch: int  # the one that changed it
 
 
-def _settled_in(book: Book, day: date) -> int:
+Earlier = dict[str, Was]  # by column
+
+
+def settled_in(book: Book, day: date) -> int:
+    """The batch that first settled a day."""
     return min((entry.batch for entry in book.log.entries(["day"], day)), default=book.batch)
 
 
 def restating_batches(book: Book, day: date, subjects: Collection[str] | None = None) -> list[int]:
     """The batches that wrote to a day after it was settled, newest first."""
-    header = book.log.header(_settled_in(book, day))
+    header = book.log.header(settled_in(book, day))
     found = select(events.c.batch).where(
         events.c.aggregate.in_(CLEARED),
         events.c.trading_day == day.isoformat(),
@@ -57,41 +61,43 @@ def restating_batches(book: Book, day: date, subjects: Collection[str] | None = 
     return sorted(book.connection.scalars(found.distinct()), reverse=True)
 
 
-def changes(now: Row, batches: Iterable[int], known_at: Callable[[int], Row]) -> dict[str, Was]:
-    """The last different value of each figure that the batches, newest first, have restated."""
-    found: dict[str, Was] = {}
-    for batch in batches:
-        for name, value in _differences(now, known_at(batch - 1), ()).items():
-            found.setdefault(name, Was(value, batch))
-    return found
-
-
-def earlier_values(book: Book, day: date, view: str, rows: Table) -> list[dict[str, Was]]:
+def compare(
+    rows: Sequence[Row], key: Sequence[str], batches: Iterable[int], known_at: Callable[[int], Iterable[Row]]
+) -> list[Earlier]:
     """For each row, the last different value of each column. A row that was not there had None."""
-    key, earlier = _KEYS.get(view, ()), [dict[str, Was]() for _ in rows]
-    if not key or not rows:
-        return earlier
-    if "trading_day" in rows.columns:
-        alone = (
-            (cast(date, row["trading_day"]), rows.holding([row]).only(*rows.columns[1:])) for row in rows
-        )
-        return [earlier_values(book, its_day, view, row)[0] for its_day, row in alone]
-    subjects = {str(row[key[0]]) for row in rows}
-    for batch in _batches(book, day, view, subjects):
+    earlier: list[Earlier] = [{} for _ in rows]
+    for batch in sorted(batches, reverse=True):
         before: dict[tuple[Value, ...], list[Row]] = {}
-        for row in _rows(Book(book.connection, batch - 1), day, view, subjects):
-            before.setdefault(tuple(row[name] for name in key), []).append(row)
+        for row in known_at(batch - 1):
+            before.setdefault(tuple(row.get(name) for name in key), []).append(row)
         for row, found in zip(rows, earlier, strict=True):
             # Two deposits with no reference share a key: a row is unchanged if it matches either.
-            candidates = before.get(tuple(row[name] for name in key), [dict.fromkeys(rows.columns)])
-            fewest = min((_differences(row, each, key) for each in candidates), key=len)
-            for name, value in fewest.items():
+            candidates = before.get(tuple(row.get(name) for name in key), [dict.fromkeys(row)])
+            for name, value in min((_differences(row, each, key) for each in candidates), key=len).items():
                 found.setdefault(name, Was(value, batch))
     return earlier
 
 
 def _differences(now: Row, then: Row, key: Sequence[str]) -> Row:
     return {name: was for name, was in then.items() if name not in key and now.get(name, was) != was}
+
+
+def earlier_values(book: Book, day: date, view: str, rows: Table) -> list[Earlier]:
+    """What some rows of a view were. They are of one day, unless they start with their own."""
+    if view not in _KEYS or not rows:
+        return [{} for _ in rows]
+    if rows.columns[0] == "trading_day":
+        alone = (
+            (cast(date, row["trading_day"]), rows.holding([row]).only(*rows.columns[1:])) for row in rows
+        )
+        return [earlier_values(book, its_day, view, row)[0] for its_day, row in alone]
+    subjects = {str(row[_KEYS[view][0]]) for row in rows}
+    return compare(
+        rows,
+        _KEYS[view],
+        _batches(book, day, view, subjects),
+        lambda batch: _rows(Book(book.connection, batch), day, view, subjects),
+    )
 
 
 def _subject(columns: Any, view: str) -> Any:
@@ -106,12 +112,12 @@ def _batches(book: Book, day: date, name: str, subjects: Collection[str]) -> lis
     if not (isinstance(view, Listing) and view.projection.lasting):
         return restating_batches(book, day, subjects)
     # A row that lasts may have been restated on any earlier day.
-    c, settled = view.projection.table.c, _settled_in(book, day)
+    c, settled = view.projection.table.c, settled_in(book, day)
     spans = select(c.from_batch, c.until_batch).where(
         _subject(c, name).in_(subjects), c.day <= day.isoformat()
     )
     found = {batch for span in book.connection.execute(spans) for batch in span}
-    return sorted((batch for batch in found if batch and settled < batch <= book.batch), reverse=True)
+    return [batch for batch in found if batch and settled < batch <= book.batch]
 
 
 def _rows(book: Book, day: date, name: str, subjects: Collection[str]) -> Iterable[Row]:

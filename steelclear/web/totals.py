@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from itertools import pairwise
 
-from sqlalchemy import and_, case, func, literal, or_, select
+from sqlalchemy import ColumnElement, and_, case, func, literal, or_, select
 
 from steelclear.projections.clearing import ACCOUNTS, BROKER_POSITIONS, CONTRACTS, MARGIN, POSITIONS
 from steelclear.projections.projection import COUNT, MONEY, TEXT, believed_at
@@ -68,7 +68,7 @@ def named_margin(book: Book, day: date, query: Query) -> Table:
 def restated_accounts(book: Book, day: date, query: Query) -> Table:
     """Each account whose funds were restated: its figures now, and how far they are from the first ones."""
     now, first = MARGIN.table, MARGIN.table.alias()
-    figures = {}
+    figures: dict[str, ColumnElement[int]] = {}
     for name in ("equity", "margin", "available"):
         figures |= {name: now.c[name], f"{name}_change": now.c[name] - first.c[name]}
     rows = select(

@@ -1,9 +1,9 @@
 """One request for a page: its address, its language, and the books at its two clocks."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 from urllib.parse import urlencode
 
 from steelclear.errors import NotFound, Refused
@@ -11,7 +11,8 @@ from steelclear.formats.output import printable
 from steelclear.projections.history import recorded_at
 from steelclear.store.book import Book
 from steelclear.store.log import last_batch
-from steelclear.web.restated import restating_batches
+from steelclear.table import Table
+from steelclear.web.restated import Earlier, earlier_values, restating_batches, settled_in
 from steelclear.web.wording import Wording
 
 _CARRIED = ("as_of", "known_at", "lang")
@@ -95,6 +96,10 @@ class Visit:
     def takes_orders(self) -> bool:
         return self.book.reference.general_rules(self.as_of or date.max).matching is not None
 
+    def earlier(self, view: str) -> Callable[[Table], list[Earlier]]:
+        """Tells what some rows of a view were, before they were restated."""
+        return partial(earlier_values, self.book, self.day, view)
+
     def book_at(self, batch: int) -> Book:
         return Book(self.book.connection, batch)
 
@@ -110,6 +115,11 @@ class Visit:
 
     def on_day(self, day: date) -> str:
         return self.address.changed(as_of=day)
+
+    def batch_before(self) -> str:
+        """This page a batch earlier. If its day was not settled then, the last one that was."""
+        keeps_day = self.as_of and settled_in(self.book, self.as_of) < self.book.batch
+        return self.address.changed(known_at=self.book.batch - 1, as_of=self.as_of if keeps_day else None)
 
     def days_back(self, most: int) -> list[date]:
         return [each for each in self.book.settled_days if each <= self.day][-most:]

@@ -51,6 +51,8 @@ class Wording:
         """A column's heading, or a status word under `column`."""
         if self.language == "zh" and (found := chinese.label(name, column)) != name:
             return found
+        if column == "product":
+            return name.upper()
         words = name.replace("_", " ").replace("pnl", "P&L")
         return _ENGLISH.get(name) or words[:1].upper() + words[1:]
 

@@ -10,7 +10,7 @@ from steelclear.store.database import Database
 from steelclear.web.app import PAGES, create_app
 
 SUBJECTS = "account=THIN&contract=rb2510&subject=THIN&batch=2&position=2"
-EVERY_PAGE = [f"{path}?{SUBJECTS}" for path in (*(path for path, _, _ in PAGES), "/docs")]
+EVERY_PAGE = [f"{path}?{SUBJECTS}" for path in (*PAGES, "/docs")]
 
 
 @contextmanager

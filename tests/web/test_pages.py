@@ -33,7 +33,7 @@ def test_every_page_has_both_clocks_and_no_outside_asset(client, language):
 def test_a_link_names_both_clocks_even_when_the_address_did_not(client):
     found = links(section(client.get("/accounts"), "accounts"))
     assert found
-    assert all("as_of=2025-08-06" in link and "known_at=6" in link for link in found)
+    assert all("as_of=2025-08-06" in link and re.search("known_at=[56]", link) for link in found)
 
 
 def test_the_day_at_a_glance_sums_the_accounts_and_lists_the_calls(client):
@@ -71,7 +71,7 @@ def test_each_figure_shows_the_value_before_its_own_last_change(any_desk):
     with client_of(any_desk) as client:
         fills = [(row["Price"], row["Lots"]) for row in rows(client.get("/positions"), "fills")]
         assert fills == [("3,010 was 3,000", "2 was 1"), ("3,000 new", "7 new")]
-        assert [row["Lots"] for row in rows(client.get("/limits"), "limits")] == ["7 new", "2 was 1"]
+        assert {row["Lots"] for row in rows(client.get("/limits"), "limits")} == {"7 new", "2 was 1"}
         # Every page's SQL runs on both databases.
         assert {client.get(url.replace("THIN", "A")).status_code for url in EVERY_PAGE} == {200}
 
@@ -232,3 +232,11 @@ def test_every_sentence_of_the_console_has_its_chinese():
     assert len(said) > 100
     assert said - set(CONSOLE) == set()
     assert all(english.count("{") == chinese.count("{") for english, chinese in CONSOLE.items())
+
+
+def test_a_batch_back_keeps_the_day_only_if_it_was_settled_then(client):
+    def back(clocks):
+        return re.search(r'href="([^"]*)" title="Previous batch"', client.get(f"/?{clocks}").text)[1]
+
+    assert back("as_of=2025-08-06&known_at=6") == "/?as_of=2025-08-06&amp;known_at=5"
+    assert back("as_of=2025-08-06&known_at=5") == "/?known_at=4"

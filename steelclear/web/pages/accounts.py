@@ -12,7 +12,6 @@ from steelclear.web import charts, totals
 from steelclear.web.page import Link, Page, facts_of
 from steelclear.web.pages import books, delivery, overview, reconciliation
 from steelclear.web.panels import LONG, Panel, daily, if_any
-from steelclear.web.restated import earlier_values
 from steelclear.web.visit import Visit
 
 _LISTED = "account name? type equity margin available margin_call risk position_pnl fees"
@@ -28,7 +27,7 @@ def accounts(visit: Visit) -> Page:
         lambda query: totals.named_margin(visit.book, visit.day, query),
         say("No account was open on this day."),
         _LISTED,
-        view="margin",
+        earlier=visit.earlier("margin"),
         rows=LONG,
         searchable=True,
     )
@@ -41,7 +40,7 @@ def account(visit: Visit) -> Page | Response:
     if not margin:
         # A holder, a member or a part of a name: the search finds their accounts.
         return RedirectResponse(visit.address.to("/accounts", **{"accounts.search": name}))
-    row, was = margin[0], earlier_values(visit.book, visit.day, "margin", margin)[0]
+    row, was = margin[0], visit.earlier("margin")(margin)[0]
     flows = " ".join(
         [_FLOWS, *(each for each in _RARE_FLOWS if row[each] or each in was), "realised_pnl floating_pnl"]
     )

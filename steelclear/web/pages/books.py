@@ -63,7 +63,7 @@ def limits(visit: Visit) -> Page:
         if query.holders and table.total >= _NEAREST:
             table.notes.append(
                 say(
-                    "Only the holders of the {} positions nearest a limit are listed. Search, or download all.",
+                    "Only the holders of the {} positions nearest a limit are listed; search for others.",
                     _NEAREST,
                 )
             )
@@ -75,7 +75,7 @@ def limits(visit: Visit) -> Page:
         load,
         say("No lots were held at this close."),
         "holder holder_type contract side lots limit used next_limit note?",
-        view="limits",
+        earlier=visit.earlier("limits"),
         sort="-used",
         rows=MEDIUM,
         searchable=True,

@@ -14,7 +14,6 @@ from steelclear.web import charts
 from steelclear.web.page import Link, Page, facts_of
 from steelclear.web.pages import books, delivery, overview
 from steelclear.web.panels import LONG, Panel, daily, held, if_any, view_panel
-from steelclear.web.restated import earlier_values
 from steelclear.web.visit import Visit
 
 _DAILY = "settlement next_limit_down next_limit_up margin_rate margin_basis open_interest? locked?"
@@ -55,7 +54,7 @@ def contract(visit: Visit) -> Page:
     today = history.holding(row for row in history if row["trading_day"] == visit.day)
     if not today:
         return page
-    row, was = today[0], earlier_values(visit.book, visit.day, "contracts", today)[0]
+    row, was = today[0], visit.earlier("contracts")(today)[0]
     facts = "phase listed last_trading_day last_delivery_day volume open_interest rulebook"
     facts = " ".join(
         [facts, *(name for name in ("locked", "delivery_price", "provisional", "note") if row[name])]

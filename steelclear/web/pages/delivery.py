@@ -33,7 +33,7 @@ def warrants(visit: Visit, account: str | None = None) -> Panel:
 
 def delivery(visit: Visit) -> Page:
     say = visit.words.say
-    columns = "arose kind payer payee amount outstanding status detail rule"
+    columns = "arose kind payer payee amount outstanding status warrant? detail rule"
     charges = view_panel(visit, "charges", say("No charge has arisen."), columns=columns, searchable=True)
     subtitle = say("The close of {}, in tonnes and yuan", visit.day)
     return Page(

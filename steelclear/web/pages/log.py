@@ -104,9 +104,7 @@ def events(visit: Visit) -> Page:
             _versioned(
                 visit, "events", say("Its own events"), own, say("The log has no event of it for this day.")
             ),
-            _versioned(
-                visit, "inputs", say("The previous close, prices, terms and rules"), relied_on, say("None.")
-            ),
+            _versioned(visit, "inputs", say("The previous close, prices, terms and rules"), relied_on, ""),
         ],
     )
 

@@ -10,7 +10,7 @@ from steelclear.web.cells import Cell, cell
 from steelclear.web.page import Fact, Page
 from steelclear.web.pages import delivery, reconciliation
 from steelclear.web.panels import Panel, view_panel
-from steelclear.web.restated import changes
+from steelclear.web.restated import compare
 from steelclear.web.visit import Visit
 
 _RISK_PERCENTS = (0, 25, 50, 80, 100)
@@ -49,10 +49,11 @@ def breaches(visit: Visit, account: str | None = None, contract: str | None = No
 
 def _figures(visit: Visit) -> list[Fact]:
     say, now = visit.words.say, totals.day_totals(visit.book, visit.day)
-    was = changes(
-        now,
+    (was,) = compare(
+        [now],
+        (),
         visit.restated_by[:_RESTATEMENTS_SUMMED],
-        lambda batch: totals.day_totals(visit.book_at(batch), visit.day),
+        lambda batch: [totals.day_totals(visit.book_at(batch), visit.day)],
     )
     remarks = {
         "equity": say("Accounts: {:,}", now["accounts"]),

@@ -6,7 +6,7 @@ from steelclear.web.page import Page
 from steelclear.web.panels import MEDIUM, Panel, view_panel
 from steelclear.web.visit import Visit
 
-_BREAK = "trading_day account kind contract? ledger outside difference"
+_BREAK = "break trading_day account kind contract? ledger outside difference"
 
 
 def breaks(visit: Visit, account: str | None = None) -> Panel:

@@ -1,5 +1,6 @@
 """The API's manual, drawn from its OpenAPI schema."""
 
+from collections.abc import Callable
 from typing import Any
 
 from steelclear.projections.catalogue import VIEWS
@@ -10,9 +11,9 @@ from steelclear.web.panels import LONG, Panel, held
 from steelclear.web.visit import Visit
 
 
-def api(visit: Visit, schema: dict[str, Any]) -> Page:
+def api(schema: Callable[[], dict[str, Any]], visit: Visit) -> Page:
     say = visit.words.say
-    operations = {path: methods["get"] for path, methods in schema["paths"].items()}
+    operations = {path: methods["get"] for path, methods in schema()["paths"].items()}
     rows = operations[f"{PREFIX}/views/{{view}}"]
 
     def panel(name: str, title: str, column: str, described: dict[str, str]) -> Panel:

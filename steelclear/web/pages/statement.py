@@ -1,46 +1,55 @@
 """An account's statement, and the explanation of its figures."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import cache
 from typing import cast
 
 from fastapi import Response
 
 from steelclear.audit.explain import explain
-from steelclear.audit.statement import rendering
-from steelclear.audit.statement.document import Section
+from steelclear.audit.statement.document import Document, Section
+from steelclear.audit.statement.rendering import METHODS, draw_up, render
 from steelclear.errors import NotFound, Refused
 from steelclear.formats.statement import Method
 from steelclear.table import Row, Table
+from steelclear.web.cells import is_figure
 from steelclear.web.page import Link, Page, facts_of
 from steelclear.web.pages.accounts import headed
 from steelclear.web.panels import LONG, Panel, held
 from steelclear.web.rendering import attachment
-from steelclear.web.restated import changes, restating_batches
+from steelclear.web.restated import Earlier, compare, restating_batches
 from steelclear.web.visit import Visit
 
 _FILES = {"statement.html": "html", "statement.txt": "text", "statement.xlsx": "xlsx"}
+_LINE_KEY = ("trade_id", "contract", "side", "purpose", "open_day", "entry", "ref")
 _MOST_LINES = 200
 
 
 def statement(visit: Visit) -> Page | Response:
     say, name, address = visit.words.say, visit.address.text("account"), visit.address
     method = cast(Method, address.given.get("method", "mark_to_market"))
-    if method not in rendering.METHODS:
-        raise Refused(f"{method!r} is not one of {', '.join(rendering.METHODS)}")
+    if method not in METHODS:
+        raise Refused(f"{method!r} is not one of {', '.join(METHODS)}")
     if visit.download in _FILES:
-        content = rendering.render(visit.book, name, visit.day, method, _FILES[visit.download])
-        return attachment(visit, visit.download, content)
+        return attachment(
+            visit, visit.download, render(visit.book, name, visit.day, method, _FILES[visit.download])
+        )
+    document = draw_up(visit.book, name, visit.day, method)
+    then: Callable[[int], Document] = cache(
+        lambda batch: draw_up(visit.book_at(batch), name, visit.day, method)
+    )
 
-    def funds(batch: int) -> Row:
-        try:
-            then = rendering.draw_up(visit.book_at(batch), name, visit.day, method)
-        except NotFound:
-            return {}  # The correction opened the account.
-        return {label.name: value for label, value in (*then.flows, *then.levels)}
+    def panel(section: Section) -> Panel:
+        def lines(batch: int) -> list[Row]:
+            return [row for each in then(batch).sections if each.title == section.title for row in each.rows]
 
-    document = rendering.draw_up(visit.book, name, visit.day, method)
-    now: Row = {label.name: value for label, value in (*document.flows, *document.levels)}
-    was = changes(now, restating_batches(visit.book, visit.day, [name]), funds)
+        return replace(
+            _section(visit, name, section), earlier=lambda rows: _earlier(visit, rows, _LINE_KEY, lines)
+        )
+
+    funds = _funds(document)
+    (was,) = _earlier(visit, [funds], (), lambda batch: [_funds(then(batch))])
     methods = {"mark_to_market": say("Marked to market"), "trade_for_trade": say("Trade for trade")}
     formats = zip(_FILES, (say("For printing"), say("Text"), "Excel"), strict=True)
     return replace(
@@ -50,24 +59,27 @@ def statement(visit: Visit) -> Page | Response:
             *(Link(f"↓ {text}", address.changed(download=file)) for file, text in formats),
         ],
         sums=[
-            facts_of(visit, now | {"account": name}, " ".join(label.name for label, _ in lines), was)
+            facts_of(visit, funds, " ".join(label.name for label, _ in lines), was)
             for lines in (document.flows, document.levels)
         ],
-        panels=[_section(visit, name, section) for section in document.sections],
+        panels=[panel(section) for section in document.sections],
         notes=document.remarks,
     )
+
+
+def _funds(document: Document) -> Row:
+    lines = (*document.flows, *document.levels)
+    return {"account": document.account, **{label.name: value for label, value in lines}}
 
 
 def _section(visit: Visit, account: str, section: Section) -> Panel:
     columns = [column.name for column in section.columns]
     table = Table(columns, ([row.get(name) for name in columns] for row in section.rows))
-    shown = " ".join(
-        f"{name}?" if name.endswith("_average") else name
-        for name in columns
-        if name not in ("trading_day", "product")
+    shown = (
+        name + "?" * name.endswith("_average") for name in columns if name not in ("trading_day", "product")
     )
     title = section.title.chinese if visit.words.language == "zh" else visit.words.label(section.title.name)
-    return Panel(section.title.name, title, held(table), "", shown, subject=account, rows=LONG)
+    return Panel(section.title.name, title, held(table), "", " ".join(shown), subject=account, rows=LONG)
 
 
 def explanation(visit: Visit) -> Page:
@@ -81,9 +93,30 @@ def explanation(visit: Visit) -> Page:
         held(table),
         "",
         "figure item value working rule events",
+        lambda rows: _earlier(
+            visit, rows, ("figure", "item"), lambda batch: explain(visit.book_at(batch), name, visit.day)
+        ),
         subject=name,
         rows=_MOST_LINES,
         sortable=False,
         searchable=True,
     )
     return replace(headed(visit, name), panels=[panel])
+
+
+def _earlier(
+    visit: Visit, rows: list[Row], key: tuple[str, ...], known_at: Callable[[int], Iterable[Row]]
+) -> list[Earlier]:
+    """Only figures are marked: their working would change with them."""
+
+    def known(batch: int) -> Iterable[Row]:
+        try:
+            return known_at(batch)
+        except NotFound:
+            return ()  # The correction opened the account.
+
+    batches = restating_batches(visit.book, visit.day, [visit.address.text("account")])
+    return [
+        {name: was for name, was in earlier.items() if is_figure(row[name])}
+        for row, earlier in zip(rows, compare(rows, key, batches, known), strict=True)
+    ]
