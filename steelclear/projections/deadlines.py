@@ -1,6 +1,7 @@
 """The deadlines view: what falls due next, and for whom."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
@@ -43,7 +44,9 @@ _OWED = (
 )
 
 
+@dataclass(frozen=True)
 class Deadlines:
+    most_named: int | None = None  # a contract with more positions is listed once for all its holders
     settled_only = True
 
     def page(self, book: Book, query: Query) -> Table:
@@ -51,16 +54,18 @@ class Deadlines:
         rows: list[tuple[Value, ...]] = [
             (*([day] if query.ranged else []), *each, each.due <= day)
             for day in query.days
-            for each in sorted(_standing(book, query, day), key=lambda each: (each.due, *map(str, each[1:])))
+            for each in sorted(
+                _standing(book, query, day, self.most_named), key=lambda each: (each.due, *map(str, each[1:]))
+            )
         ]
         return cut_page(query, ("trading_day", *columns) if query.ranged else columns, rows)
 
 
-def _standing(book: Book, query: Query, day: date) -> Iterator[Deadline]:
+def _standing(book: Book, query: Query, day: date, most_named: int | None) -> Iterator[Deadline]:
     """At the day's close."""
     reference, depot = book.reference, Holdings(book.depot(day))
     found = [
-        *_of_positions(book, query, day),
+        *_of_positions(book, query, day, most_named),
         *(each for state in depot.warrants.values() for each in _of_warrant(reference, state, day)),
         *(each for state in depot.deliveries.values() for each in _of_delivery(reference, depot, state, day)),
     ]
@@ -68,11 +73,11 @@ def _standing(book: Book, query: Query, day: date) -> Iterator[Deadline]:
         wanted = query.contract in (None, each.contract) and (
             not query.account or each.account in (None, query.account)
         )
-        if wanted and (each.due > day or each.kind in _OWED):
+        if wanted and (each.due > day or (each.account and each.kind in _OWED)):
             yield each
 
 
-def _of_positions(book: Book, query: Query, day: date) -> Iterator[Deadline]:
+def _of_positions(book: Book, query: Query, day: date, most_named: int | None) -> Iterator[Deadline]:
     """A contract in its general months is listed once for all its holders, unless the view is narrowed."""
     table = POSITIONS.table
     held = [table.c.day == day.isoformat(), believed_at(table, book.batch)]
@@ -88,6 +93,11 @@ def _of_positions(book: Book, query: Query, day: date) -> Iterator[Deadline]:
         for code, life in lives.items()
         if query.account or query.contract or life.phase(day) != "general"
     ]
+    if most_named:
+        beyond = select(table.c.contract).where(*held).offset(most_named).limit(1)
+        crowded = [code for code in near if book.connection.scalar(beyond.where(table.c.contract == code))]
+        near = [code for code in near if code not in crowded]
+        yield from (each for code in crowded for each in _of_every_holder(lives[code]))
     for code, life in lives.items():
         yield from _quota_windows(life)
         if code not in near:
@@ -112,6 +122,16 @@ def _of_positions(book: Book, query: Query, day: date) -> Iterator[Deadline]:
         if person and rules.persons_flat and (flat_by := life.persons_flat_by):
             detail = f"close {lots} {side} lots, as a natural person"
             yield Deadline(flat_by, "person_flat", *about, detail, rules.cite(rules.persons_flat))
+
+
+def _of_every_holder(life: Life) -> Iterator[Deadline]:
+    rules, about = life.rules, (None, life.contract, None)
+    if multiple := rules.lot_multiple:
+        detail = f"positions in multiples of {multiple.lots} by the close"
+        yield Deadline(life.day_of(multiple.due), "lot_multiple", *about, detail, rules.cite(multiple))
+    if rules.persons_flat and (flat_by := life.persons_flat_by):
+        detail = "natural persons flat by the close"
+        yield Deadline(flat_by, "person_flat", *about, detail, rules.cite(rules.persons_flat))
 
 
 def _quota_windows(life: Life) -> Iterator[Deadline]:

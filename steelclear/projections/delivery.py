@@ -36,6 +36,8 @@ def _at_the_close(steps: type[Step], row: Callable[[Any], Stored]) -> dict[type[
 
 def _warrant(state: WarrantState) -> Stored:
     goods, pickup, claims, dispute = state.goods, state.pickup, state.claims, state.dispute
+    notes = [] if goods.weight_given else ["no weight was given, so it is the delivery unit"]
+    notes += [] if state.valid_until else ["no production date was given, so its expiry is unknown"]
     return (
         *(state.account, goods.product, state.status, goods.weight_kg, stored_day(state.valid_until)),
         *(goods.kind, goods.site, state.contract or (claims.contract if claims else None), goods.premium_fen),
@@ -48,6 +50,7 @@ def _warrant(state: WarrantState) -> Stored:
         ),
         *((stored_day(pickup.day), pickup.moved_kg) if pickup else (None, None)),
         dispute.status if dispute else None,
+        "; ".join(notes) or None,
     )
 
 
@@ -57,7 +60,7 @@ WARRANTS = Projection(
         **{"account": TEXT, "product": TEXT, "status": TEXT, "weight": WEIGHT, "valid_until": DAY},
         **{"kind": TEXT, "site": TEXT, "contract": TEXT, "premium": PRICE},
         **{"issued": DAY, "produced": DAY, "brand": TEXT, "grade": TEXT, "specification": TEXT},
-        **{"pickup_day": DAY, "picked_up": WEIGHT, "dispute": TEXT},
+        **{"pickup_day": DAY, "picked_up": WEIGHT, "dispute": TEXT, "note": TEXT},
     },
     _at_the_close(WarrantEvent, _warrant),
     lasting=True,

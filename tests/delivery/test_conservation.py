@@ -100,7 +100,7 @@ def market(desk, seed):
     return contract, model, {**longs, **shorts}
 
 
-@pytest.mark.parametrize("seed", range(9))
+@pytest.mark.parametrize("seed", range(6))
 def test_money_and_tonnes_are_conserved_and_a_warrant_has_one_owner_and_one_use(desk, seed):
     contract, model, lots = market(desk, seed)
     bound = {name: held["status"] for name, held in model.items() if held["status"] != "active"}

@@ -46,6 +46,15 @@ def test_goods_at_the_edge_of_every_limit_are_accepted(book):
     ]
 
 
+def test_the_view_says_what_an_issue_left_out(book):
+    book.record(table(issue("bare"), issue("full", weight=300, produced_from=START)))
+    book.settle(START)
+    bare, full = book.show("warrants")
+    assert (bare["weight"], full["note"]) == ("300.000", None)
+    assert "no weight was given" in bare["note"]
+    assert "its expiry is unknown" in bare["note"]
+
+
 def test_goods_just_past_a_limit_are_refused_with_the_line_and_the_article(book):
     cases = [
         ({"weight": 309.001}, "outside 300 t ±3% (RB art. 18)"),

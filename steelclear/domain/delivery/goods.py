@@ -29,6 +29,7 @@ def new_warrant(
         product=product_of(code),
         kind=given.kind or "warehouse",
         weight_kg=given.weight_kg or product.unit_kg,
+        weight_given=given.weight_kg is not None,
         site=given.site,
         premium_fen=given.premium_fen,
         produced=given.produced_from,

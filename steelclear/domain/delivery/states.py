@@ -46,6 +46,7 @@ class Goods:
     product: str
     kind: WarrantKind
     weight_kg: int
+    weight_given: bool = True  # else it is the delivery unit
     site: str | None = None
     premium_fen: int | None = None  # a tonne; it replaces the premium table
     produced: date | None = None
