@@ -98,7 +98,7 @@ def cell(
         written_as = str(row["figure"]) if "figure" in row else str(row["item"]).rpartition(" ")[2]
     text, look = text_of(visit.words, written_as, value), _look(column, value)
     link = None if value is None else _page_of(visit, column, row, account_page)
-    if is_figure(value) and not link:
+    if (is_figure(value) or column == "kind") and not link:
         link, look = events, f"figure {look}"
     meter = min(int(value * 100), 100) if column in _METERED and isinstance(value, Decimal) else None
     return Cell(text, look, link, was and _earlier(visit, column, row, was), meter=meter)

@@ -2,6 +2,7 @@
 
 import codecs
 from collections.abc import Callable
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from steelclear.errors import NotFound, Refused
 from steelclear.formats.output import printable, render
 from steelclear.ledger import showing
 from steelclear.ledger.arguments import optional_day
+from steelclear.store.book import Book
 from steelclear.web import charts
 from steelclear.web.page import Page
 from steelclear.web.panels import lay_out
@@ -70,8 +72,7 @@ def respond(shelf: Shelf, request: Request, build: Builder, section: str, of_a_d
     try:
         address.check()
         with shelf.book(address.given.get("known_at")) as book:
-            as_of = optional_day(address.given.get("as_of"))
-            day = showing.settled_day(book, as_of) if as_of and of_a_day else as_of or book.last_settled
+            day = _day(book, optional_day(address.given.get("as_of")), of_a_day)
             # Every link names both clocks, so that it shows the same figures for good.
             address.given |= {"known_at": str(book.batch)} | ({"as_of": str(day)} if day else {})
             visit = Visit(address, wording_of(request), book, day, request.query_params.get("download", ""))
@@ -87,6 +88,12 @@ def respond(shelf: Shelf, request: Request, build: Builder, section: str, of_a_d
             return html(request, "page.html", 200, page=page, grids=grids, of_a_day=of_a_day, **shared)
     except Refused as refusal:
         return html(request, "refused.html", status_of(refusal), cause=str(refusal), section=section)
+
+
+def _day(book: Book, as_of: date | None, settled: bool) -> date | None:
+    if as_of is None:
+        return book.last_settled
+    return showing.settled_day(book, as_of) if settled else book.reference.calendar.on_or_before(as_of)
 
 
 def _download(visit: Visit, page: Page) -> Response:

@@ -58,13 +58,10 @@ def of_subject(book: Book, subject: str, day: date) -> list[Entry]:
 def relied_on(book: Book, subject: str, day: date, own: list[Entry]) -> list[Entry]:
     """What the day started from: the previous close, the day's prices, and the terms and rules."""
     contracts = {entry.subject for entry in own if entry.aggregate == "contract"}
-    if of_account := [
-        entry.event for entry in own if entry.aggregate == "account" and entry.subject == subject
-    ]:
-        contracts.update(fill.contract for event in of_account for fill in getattr(event, "fills", ()))
-        contracts.update(
-            each.contract for event in of_account if type(event) is DaySettled for each in event.positions
-        )
+    of_account = [entry.event for entry in own if (entry.aggregate, entry.subject) == ("account", subject)]
+    for event in of_account:
+        lines = event.positions if type(event) is DaySettled else getattr(event, "fills", ())
+        contracts.update(line.contract for line in lines)
     found = [
         entry
         for entry in book.log.entries(["contract"], day, contracts - {subject})

@@ -1,8 +1,15 @@
 """Warrants, deliveries, their charges, and what falls due."""
 
+from dataclasses import replace
+
+from steelclear.projections.deadlines import Deadlines
+from steelclear.projections.view import Query
+from steelclear.table import Table
 from steelclear.web.page import Page
 from steelclear.web.panels import Panel, view_panel
 from steelclear.web.visit import Visit
+
+_MOST_NAMED = 500
 
 
 def deadlines(visit: Visit, account: str | None = None) -> Panel:
@@ -12,9 +19,18 @@ def deadlines(visit: Visit, account: str | None = None) -> Panel:
         visit.words.say("Nothing falls due."),
         account,
         columns="due kind account? contract? warrant? detail rule overdue?",
-        # They come nearest first, and only a page of them is worked out.
-        sortable=False,
     )
+
+
+def everyones_deadlines(visit: Visit) -> Panel:
+    """A download names every account. A page does not, for a contract that many hold."""
+    panel = deadlines(visit)
+
+    def load(query: Query) -> Table:
+        brief = Deadlines(most_named=_MOST_NAMED)
+        return brief.page(visit.book, replace(query, days=[visit.day])) if query.limit else panel.load(query)
+
+    return replace(panel, load=load)
 
 
 def deliveries(visit: Visit, account: str | None = None, contract: str | None = None) -> Panel:

@@ -55,9 +55,8 @@ def batch(visit: Visit) -> Page:
 
     def load(query: Query) -> Table:
         first, last = header.first_position + query.offset, header.first_position + header.events - 1
-        table = _listed(
-            visit, trail.between(book, first, min(last, first + (query.limit or header.events) - 1))
-        )
+        last = min(last, first + query.limit - 1) if query.limit else last
+        table = _listed(visit, trail.between(book, first, last))
         table.total = header.events
         return table
 

@@ -31,7 +31,7 @@ def overview(visit: Visit) -> Page:
             replace(calls(visit), sort="-amount"),
             breaches(visit),
             reconciliation.breaks(visit),
-            delivery.deadlines(visit),
+            delivery.everyones_deadlines(visit),
         ],
     )
 
