@@ -1,0 +1,89 @@
+"""Position limits, and the day's findings as (kind, subject, contract)."""
+
+from collections import Counter
+from decimal import Decimal
+
+from tests.model import rules
+
+RESERVES = {"broker": 2_000_000, "member": 500_000}
+
+
+def limits(clients, day, market, yesterday):
+    """Each side apart, over a holder's accounts, without hedges. A futures firm also counts its clients'."""
+    firms = {client.name for client in clients if client.account.type == "broker"}
+    held = Counter()
+    for client in clients:
+        for (code, side, purpose), lots in client.lots.items():
+            for holder in {client.account.holder} | (firms & {client.account.member}):
+                if purpose != "hedge":
+                    held[holder, code, side] += len(lots)
+    for (holder, code, side), lots in held.items():
+        interest = yesterday[code].open_interest if code in yesterday else None
+        limit = rules.position_limit(code, day, interest, holder in firms)
+        coming = rules.position_limit(code, rules.shift(day, 1), market[code].open_interest, holder in firms)
+        yield holder, code, side, lots, limit, coming if day < rules.last_day(code) else None
+
+
+def limit_breaches(limit_rows):
+    for holder, code, _, lots, limit, _ in limit_rows:
+        if limit is not None and lots > limit:
+            yield "over_limit", holder, code
+        if limit is not None and lots >= limit * Decimal("0.8"):
+            yield "large_trader", holder, code
+
+
+def market_breaches(day, market, yesterday):
+    for code, close in market.items():
+        if day <= rules.last_day(code):
+            if close.settlement and code in yesterday and not yesterday[code].admits(close.settlement):
+                yield "settlement_outside_band", code, code
+            if close.locked_days >= 3:
+                yield "decision_awaited", code, code
+
+
+def account_breaches(client, day, yesterday):
+    if client.available < 0:
+        yield "margin_call", client.name, None
+    withdrawn = -sum(amount for amount in client.cash if amount < 0)
+    deposited = sum(amount for amount in client.cash if amount > 0)
+    if withdrawn > max(0, client.opening_available + deposited) and client.available < 0:
+        yield "over_withdrawal", client.name, None
+    for fill, _ in client.fills:
+        code = fill.contract
+        if code in yesterday and not yesterday[code].admits(fill.price):
+            yield "outside_band", client.name, code
+        if (
+            fill.purpose != "hedge"
+            and day >= rules.delivery_month(code)
+            and fill.lots % rules.spec(code).unit
+        ):
+            yield "lot_multiple", client.name, code
+    unhedged = Counter()
+    for (code, side, purpose), lots in client.lots.items():
+        if purpose == "hedge":
+            yield "over_quota", client.account.holder, code  # No holder here has a quota.
+        else:
+            unhedged[code, side] += len(lots)
+        flat_by = rules.shift(rules.last_day(code), -5 if code[2:] >= "2311" else -3)
+        if client.account.type == "person" and day >= flat_by:
+            yield "person_near_delivery", client.name, code
+    for (code, _), lots in unhedged.items():
+        if rules.shift(day, 1) >= rules.delivery_month(code) and lots % rules.spec(code).unit:
+            yield "lot_multiple", client.name, code  # art. 44
+
+
+def reserve_breaches(clients, funds):
+    """Adds the day to each member's `funds`. The exchange knows only its own rates, and no client's deposit."""
+    for member in (client for client in clients if client.account.type in RESERVES):
+        cleared = [client for client in clients if client is member or client.account.member == member.name]
+        funds[member.name] += member.lines["cash"]
+        for client in cleared:
+            funds[member.name] += sum(
+                client.lines[line] for line in ("close_pnl", "position_pnl", "delivery")
+            )
+            funds[member.name] -= client.exchange_fees
+        if (
+            funds[member.name] - sum(client.exchange_margin for client in cleared)
+            < RESERVES[member.account.type]
+        ):
+            yield "member_reserve", member.name, None

@@ -1,0 +1,149 @@
+"""The rulebooks' figures and a contract's dates. Articles are the rebar rulebook's unless named."""
+
+from datetime import date, timedelta
+from decimal import ROUND_HALF_UP, Decimal
+from functools import cache
+from typing import NamedTuple
+
+import holidays
+
+ZERO = Decimal(0)
+_CLOSED = holidays.financial_holidays("XSHG")
+
+
+class Product(NamedTuple):
+    tonnes: int  # art. 3
+    tick: int  # art. 5
+    unit: int  # lots to a warrant, art. 19
+    warehouse_days: int  # art. 24
+    margin: Decimal  # art. 40
+    band: Decimal  # art. 42
+    threshold: int  # of open interest, art. 43
+    limits: tuple  # general months, the month before, the delivery month: art. 43
+    launch: date
+    first_month: str
+
+
+PRODUCTS = {
+    "rb": Product(10, 1, 30, 90, Decimal("0.05"), Decimal("0.03"), 900_000, (90_000, 4_500, 900), date(2009, 3, 27), "0909"),
+    "wr": Product(10, 1, 30, 90, Decimal("0.07"), Decimal("0.05"), 225_000, (22_500, 1_800, 360), date(2009, 3, 27), "0909"),
+    "ss": Product(5, 5, 12, 360, Decimal("0.05"), Decimal("0.04"), 70_000, (7_000, 1_800, 360), date(2019, 9, 25), "2002"),
+}  # fmt: skip
+MOVED_LAST_DAYS = {"1002": 9, "1201": 13, "1502": 10, "1802": 9, "2102": 5}
+MOVED_LISTINGS = {"1102": date(2010, 2, 22), "1602": date(2015, 2, 16)}
+
+
+def spec(code):
+    return PRODUCTS[code[:2]]
+
+
+def fen(amount):
+    return Decimal(amount).quantize(Decimal("0.01"), ROUND_HALF_UP)
+
+
+def to_tick(price, code):
+    return price // spec(code).tick * spec(code).tick
+
+
+def is_open(day):
+    return day.weekday() < 5 and day not in _CLOSED
+
+
+@cache
+def shift(day, steps):
+    """The trading day that many trading days later, or earlier."""
+    for _ in range(abs(steps)):
+        day += timedelta(1 if steps > 0 else -1)
+        while not is_open(day):
+            day += timedelta(1 if steps > 0 else -1)
+    return day
+
+
+def trading_days(first, last):
+    return [day for n in range((last - first).days + 1) if is_open(day := first + timedelta(n))]
+
+
+def month_start(day, months):
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return date(year, month + 1, 1)
+
+
+def contract_of(product, day, months=0):
+    return f"{product}{month_start(day, months):%y%m}"
+
+
+@cache
+def delivery_month(code):
+    return date(2000 + int(code[2:4]), int(code[4:]), 1)
+
+
+def months_left(code, day):
+    return (delivery_month(code).year - day.year) * 12 + delivery_month(code).month - day.month
+
+
+@cache
+def last_day(code):
+    """The 15th, put off by a holiday (art. 8)."""
+    day = delivery_month(code).replace(day=MOVED_LAST_DAYS.get(code[2:], 15))
+    return day if is_open(day) else shift(day, 1)
+
+
+@cache
+def delivery_day(code):
+    """The last delivery day (art. 20, and the longer periods before it)."""
+    days = 2 if code[2:] >= "2304" else 3 if last_day(code) > date(2020, 8, 31) else 5
+    return shift(last_day(code), days)
+
+
+@cache
+def listing_day(code):
+    year_before = contract_of(code[:2], delivery_month(code), -12)
+    return MOVED_LISTINGS.get(code[2:]) or max(spec(code).launch, shift(last_day(year_before), 1))
+
+
+@cache
+def contracts_alive(day):
+    codes = (contract_of(product, day, months) for product in PRODUCTS for months in range(13))
+    return [c for c in codes if c[2:] >= spec(c).first_month and listing_day(c) <= day <= delivery_day(c)]
+
+
+def phase(code, day):
+    if day > last_day(code):
+        return "delivering"
+    return {0: "delivery_month", 1: "pre_delivery"}.get(months_left(code, day), "general")
+
+
+def stage_rate(code, day):
+    """Charged at this settlement: the rate of the stage that the next trading day is in (art. 41)."""
+    tomorrow = shift(day, 1)
+    if tomorrow >= shift(last_day(code), -2):
+        return Decimal("0.20")
+    return {0: Decimal("0.15"), 1: Decimal("0.10")}.get(months_left(code, tomorrow), spec(code).margin)
+
+
+def position_limit(code, day, open_interest, futures_firm):
+    """Art. 43, from the one-sided open interest of the close before. None is no limit."""
+    large = open_interest is not None and open_interest >= spec(code).threshold
+    if futures_firm:
+        return open_interest // 4 if large else None
+    general, month_before, in_month = spec(code).limits
+    return {0: in_month, 1: month_before}.get(
+        months_left(code, day), open_interest // 10 if large else general
+    )
+
+
+def exchange_fee(code, day, close_today):
+    """The rate on turnover, and the amount for each lot."""
+    if code[:2] == "rb":
+        quiet = day >= date(2024, 5, 31) and code[4:] not in ("01", "05", "10") and months_left(code, day) > 2
+        return Decimal("0.00002" if quiet else "0.0001"), 0
+    if close_today:
+        return 0, 0
+    return (Decimal("0.00004"), 0) if code[:2] == "wr" else (0, 2)
+
+
+def factory_validity(product, issued):
+    """Art. 28, WR art. 31 and SS art. 33."""
+    if product == "rb" and issued.year < 2026:
+        return min(month_start(issued, 6) + timedelta(issued.day - 1), month_start(issued, 7) - timedelta(1))
+    return issued + timedelta(360 if product == "ss" else 180)

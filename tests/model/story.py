@@ -1,0 +1,236 @@
+"""A made-up broker's seeded records, over the weeks in which one month's contracts expire."""
+
+from collections import Counter
+from datetime import date, timedelta
+from decimal import Decimal
+from itertools import count
+
+from tests.model import prices, rules
+from tests.model.clearing import PURPOSES, SIGN
+from tests.model.facts import Account, Carried, Cash, Fill, Instruction, Notice, Terms
+
+ACCOUNTS = [
+    Account("FIRM1", "broker", "FIRM1", "FIRM1"),
+    Account("FIRM2", "broker", "FIRM2", "FIRM2"),
+    Account("MILL", "member", "MILL", "MILL"),
+    Account("FUND1", "company", "FUND", "FIRM1"),
+    Account("FUND2", "company", "FUND", "FIRM2"),
+    Account("YARD", "company", "YARD", "FIRM1"),
+    Account("THIN", "company", "THIN", None),
+    Account("PERSON", "person", "PERSON", "FIRM2"),
+]
+NAMES = [account.account for account in ACCOUNTS]
+# The model leaves out the suspension of wire rod in 2018, which shows in listing days for a year more.
+_YEARS = (*range(2010, 2018), 2020, 2020, 2020, 2020)
+_NEXT_ACTIONS = {
+    "active": ["transfer", "transfer", "pledge"],
+    "pledged": ["release"],
+    "submitted": ["withdraw"],
+}
+
+
+class Story:
+    def __init__(self, random, price_folder=None):
+        self.random, self._numbers = random, count(1)
+        year = random.choice(_YEARS if price_folder else (2022, 2023, 2024, 2025, 2026))
+        month = rules.month_start(date(year, 1, 1), random.randrange(14 if year == 2020 else 11))
+        expiring = rules.contract_of("rb", month)
+        first = rules.shift(month, -random.randint(3, 6))
+        self.days = rules.trading_days(first, rules.shift(rules.delivery_day(expiring), 2))
+        products = [product for product, spec in rules.PRODUCTS.items() if spec.launch < first]
+        self.expiring = [rules.contract_of(product, month) for product in products]
+        self.contracts = self.expiring + [
+            rules.contract_of(product, month, ahead)
+            for product in products
+            for ahead in (random.choice([1, 2]), random.choice([3, 5, 12]))
+        ]
+        self.prices = {}
+        for code in self.contracts:
+            rows = (
+                prices.real(price_folder, code, self.days)
+                if price_folder
+                else prices.made_up(random, code, self.days)
+            )
+            if code in self.expiring and code[:2] == "ss" and sum(row.volume > 0 for row in rows) < 5:
+                rows[-1] = rows[-1]._replace(delivery_price=rows[-1].settlement + 1)
+            self.prices |= {(row.trading_day, code): row for row in rows}
+        self.whole_market = random.sample(self.expiring, random.randint(1, 2))
+        self.timed = random.random() < 0.4
+
+    def opening(self):
+        random, day = self.random, self.days[0]
+        records = [*ACCOUNTS, self.terms(day), self.notice(day - timedelta(9))]
+        for name in NAMES:
+            yuan = {"THIN": 200_000, "PERSON": 900_000}.get(name, random.randint(3, 40) * 1_000_000)
+            records.append(Cash(day, name, "opening", Decimal(yuan)))
+        for code in self.expiring:
+            for _ in range(3):
+                lots = rules.spec(code).unit * random.randint(1, 4)
+                for side in SIGN if code in self.whole_market else [random.choice(list(SIGN))]:
+                    opened, price = rules.shift(day, -next(self._numbers)), self._near(day, code)
+                    records.append(
+                        Carried(day, random.choice(NAMES), code, side, self._purpose(), opened, price, lots)
+                    )
+        return records + self.day_prices(day)
+
+    def day_prices(self, day):
+        return [self.prices[day, code] for code in self.contracts if (day, code) in self.prices]
+
+    def trading(self, day, books):
+        """A day's fills and cash. Every close is of lots that are held."""
+        random, records = self.random, []
+        pools = Counter(
+            {(c.name, *key, "close"): len(lots) for c in books.clients for key, lots in c.lots.items()}
+        )
+        codes = [row.contract for row in self.day_prices(day)]
+        turns = iter(sorted(random.sample(range(1, 5000), 40)))
+        for _ in range(random.randint(4, 12)):
+            held = [key for key, lots in pools.items() if lots and key[1] in codes]
+            today = [key for key in held if key[4] == "close_today"]
+            if held and random.random() < 0.45:
+                key = random.choice(today if today and random.random() < 0.4 else held)
+                lots = min(pools[key], self._lots(day, key[1]))
+            elif held and random.random() < 0.5:
+                name, code, side, purpose, _ = random.choice(held)
+                key = (name, code, random.choice([side, side, *SIGN]), purpose, "open")
+                lots = self._lots(day, code)
+            else:
+                key = (
+                    random.choice(NAMES),
+                    random.choice(codes),
+                    random.choice(list(SIGN)),
+                    self._purpose(),
+                    "open",
+                )
+                lots = self._lots(day, key[1])
+            records.append(fill := self._fill(day, key, lots, next(turns), pools))
+            if key[1] in self.whole_market:
+                other = (
+                    random.choice(NAMES),
+                    key[1],
+                    "short" if fill.side == "buy" else "long",
+                    "general",
+                    "open",
+                )
+                records.append(self._fill(day, other, lots, next(turns), pools)._replace(price=fill.price))
+        records += [self.cash(day) for _ in range(random.randint(0, 2))]
+        records += [make(day) for make in (self.terms, self.notice) if random.random() < 0.2]
+        random.shuffle(records)
+        return records
+
+    def any_fill(self, day, positions):
+        """A fill that may or may not be possible: the model decides."""
+        random, code = self.random, self.random.choice(self.day_prices(day)).contract
+        key = (random.choice(NAMES), code, random.choice(list(SIGN)), "general", "open")
+        if positions and random.random() < 0.7:
+            key = (*random.choice(positions)[:4], random.choice(["open", "open", "close", "close_today"]))
+        return self._fill(day, key, self._lots(day, key[1]), random.randrange(1, 5000), Counter())
+
+    def cash(self, day):
+        amount = Decimal(self.random.randint(-90_000_000, 90_000_000)) / 100
+        return Cash(day, self.random.choice(NAMES), f"C{next(self._numbers)}", amount)
+
+    def terms(self, day):
+        choose = self.random.choice
+        same_day = choose(
+            [(None, None), (None, None), (Decimal(0), Decimal(0)), (Decimal("0.00031"), Decimal("1.5"))]
+        )
+        return Terms(
+            *(
+                day,
+                choose([None, choose(NAMES)]),
+                choose([None, choose(self.contracts)[:2], choose(self.contracts)]),
+            ),
+            *(choose([None, self._percent(6, 18)]), choose([Decimal("0.01375"), self._percent(1, 4)])),
+            *(
+                choose([None, Decimal("0.0001045"), Decimal("0.00012345")]),
+                choose([None, None, Decimal("2.01")]),
+            ),
+            *same_day,
+        )
+
+    def notice(self, day):
+        choose, code = self.random.choice, self.random.choice(self.contracts)
+        rate = self._percent(4, 17)
+        until = choose([None, rules.shift(day, self.random.randint(1, 9))])
+        hedge = choose([None, rate - Decimal("0.01")])
+        return Notice(day, choose([code, code[:2]]), until, rate, hedge, choose([None, self._percent(3, 9)]))
+
+    def warrant_business(self, day, books):
+        """Groups of instructions to try. Sellers mostly find their warrants, and buyers mostly get theirs."""
+        random, deliveries, everyday, delivery = self.random, books.deliveries, [], []
+        if random.random() < 0.4:
+            everyday.append(self._goods(day, random.choice(self.expiring), random.choice(NAMES[:-1])))
+        for name, warrant in deliveries.warrants.items():
+            if warrant.status in _NEXT_ACTIONS and random.random() < 0.15:
+                action = random.choice(_NEXT_ACTIONS[warrant.status])
+                to = random.choice([other for other in NAMES[:-1] if other != warrant.account])
+                everyday.append(Instruction(day, name, action, to if action == "transfer" else None))
+        for code in self.expiring:
+            for client in books.clients[:-1]:
+                lots = sum(len(lots) for key, lots in client.lots.items() if key[:2] == (code, "short"))
+                lots -= deliveries.covered(client, day)[code, "short"]
+                if day <= rules.last_day(code) and lots >= rules.spec(code).unit and random.random() < 0.04:
+                    delivery += self._offer(day, code, client.name)
+        for due in deliveries.obligations:
+            code, name = due.contract, due.client.name
+            wanted = (due.lots - due.undeliverable) // rules.spec(code).unit - len(deliveries.offered(due))
+            for _ in range(
+                min(5, wanted) if day <= rules.delivery_day(code) and random.random() < 0.6 else 0
+            ):
+                if due.side == "short":
+                    delivery += self._offer(day, code, name)
+                elif not deliveries.whole_market(code):
+                    delivery.append(self._goods(day, code, name)._replace(action="allocate", contract=code))
+        return everyday, delivery
+
+    def _offer(self, day, code, name):
+        goods = self._goods(day, code, name)
+        return [goods, Instruction(day, goods.warrant, "submit", contract=code)]
+
+    def _goods(self, day, code, name):
+        random, spec = self.random, rules.spec(code)
+        kind = random.choice(["warehouse", "warehouse", "factory"])
+        weight = spec.unit * spec.tonnes * (1 + Decimal(random.randint(-30, 30)) / 1000)
+        # Some goods only just last to the delivery, and some are fresh.
+        oldest = rules.delivery_day(code) - timedelta(spec.warehouse_days)
+        produced = (
+            min(day, oldest + timedelta(random.choice([0, 1, 20, 45, 60]))) if kind == "warehouse" else None
+        )
+        site, premium = random.choice(["East", "North", "West"]), Decimal(random.choice([0, 0, -90, 35]))
+        return Instruction(
+            day, f"W{next(self._numbers):03}", "issue", name, code[:2], kind, site, weight, produced, premium
+        )
+
+    def _fill(self, day, key, lots, turn, pools):
+        name, code, side, purpose, offset = key
+        pools[(*key[:4], "close_today") if offset == "open" else key] += lots if offset == "open" else -lots
+        way = "buy" if (side == "long") == (offset == "open") else "sell"
+        # Where the clock gives the order, the trade numbers run against it.
+        number, time = (
+            (5000 - turn, f"{9 + turn // 3600:02}:{turn // 60 % 60:02}:{turn % 60:02}")
+            if self.timed
+            else (turn, None)
+        )
+        return Fill(day, name, number, way, code, offset, self._near(day, code), lots, purpose, time)
+
+    def _near(self, day, code):
+        row = self.prices.get((day, code))
+        spread = self.random.choice([100, 100, 100, 600])
+        level = row.settlement if row else Decimal(4000)
+        return rules.to_tick(level * (1 + Decimal(self.random.randint(-spread, spread)) / 10_000), code)
+
+    def _lots(self, day, code):
+        random, spec = self.random, rules.spec(code)
+        if random.random() < 0.06:
+            limit = spec.limits[2 if code in self.expiring else 1]
+            return random.choice([limit, limit * 4 // 5, limit // 2])
+        if code in self.expiring and random.random() < 0.9:
+            return spec.unit * random.randint(1, 3)
+        return random.randint(1, 25)
+
+    def _purpose(self):
+        return self.random.choices(PURPOSES, [7, 2, 1])[0]
+
+    def _percent(self, low, high):
+        return Decimal(self.random.randint(low, high)) / 100
