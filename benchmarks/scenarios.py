@@ -167,8 +167,7 @@ def wide(folder: Path) -> Iterator[Figure]:
     with TestClient(create_app(Database(db)), base_url="http://localhost") as client:
 
         def fetch(path: str) -> None:
-            named = path.split("/")[1].replace("event", "position")
-            client.get(path, params={named: subjects[named]} if named in subjects else {}).raise_for_status()
+            client.get(path, params={**subjects, "subject": account}).raise_for_status()
 
         pages = {path: milliseconds(fetch, path) for path in PAGES}
     path = max(pages, key=pages.__getitem__)

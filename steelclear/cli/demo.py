@@ -84,3 +84,11 @@ def _tour(ledger: Ledger) -> Iterator[tuple[str, Table]]:
         f"A replay of 2025-09-03, before and after a correction made two days later: {correction['reason']}.",
         Table(("known_at_batch", "account", "close_pnl", "fees", "equity")).holding(days),
     )
+    yield (
+        "Delivery. Buyers pay the delivery price and any premium, on the warrants' true weight.",
+        show("deliveries").only("account", "contract", "side", "lots", "weight", "amount", "status"),
+    )
+    yield (
+        "A reconciliation. Another system's export of the last day differs in one fill.",
+        show("breaks").only("account", "kind", "ledger", "outside", "cause"),
+    )

@@ -116,6 +116,9 @@ class Admission:
             yield f"an account keeps to its opening funds, and takes no deposit ({rules.funding.source})"
         if event.aggregate == "order" and rules.matching is None:
             yield "this ledger has no order book; orders need one made with `init --profile sim2009`"
+        confirmed = self._reference.calendar.confirmed_through
+        if event.aggregate in DEPOT_AGGREGATES and day > confirmed:
+            yield f"{day} is beyond the calendar, which is confirmed through {confirmed}"
         if event.aggregate in DEPOT_AGGREGATES and rules.delivery_price.method == "cash":
             yield f"this ledger settles in cash, and has no warrants ({rules.delivery_price.source})"
 

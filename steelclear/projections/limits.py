@@ -21,7 +21,7 @@ class Limits:
 
     def page(self, book: Book, query: Query) -> Table:
         both = union_all(_holders(book, query), _brokers(book, query)).subquery()
-        used = (both.c.lots * 10_000 // both.c["limit"]).label("used")
+        used = ((both.c.lots * 20_000 // both.c["limit"] + 1) // 2).label("used")
         kinds = {**({"trading_day": DAY} if query.ranged else {}), **_KINDS, **_MORE}
         return select_page(
             book, query, select(both, used), kinds, ("trading_day", "holder", "contract", "side")

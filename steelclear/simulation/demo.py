@@ -1,10 +1,11 @@
-"""Building the demo ledger by the ordinary road: files, imports, settlements and a correction."""
+"""Building the demo ledger by the ordinary road: files, imported, settled, corrected and reconciled."""
 
 import csv
 import io
 from datetime import date
 from pathlib import Path
 
+from steelclear.audit.reconciling.recording import record_reconciliation
 from steelclear.errors import Refused
 from steelclear.formats.output import write_atomically
 from steelclear.ledger.importing import Options, import_files
@@ -32,8 +33,10 @@ def build_demo(writer: Writer, folder: Path) -> Receipt:
     settle(writer, _CORRECTED_AFTER)
     correction = Options(correct=True, reason="The price of trade 7 was keyed wrongly")
     import_files(writer, [_save(folder, "correction", book.correction())], correction)
-    settled = settle(writer, LAST_DAY)
-    return Receipt(settled.batch, settled.seal)
+    export = _save(folder, "export-to-reconcile", book.brokers_export())
+    if settle(writer, LAST_DAY).days:
+        record_reconciliation(writer, [export])
+    return writer.write("demo", lambda draft: Receipt.of(draft.commit()))
 
 
 def _is_started(writer: Writer) -> bool:

@@ -45,12 +45,24 @@ _PLOT = (
     (date(2025, 9, 18), "STOCKIST", "FUND", "rb2510", "close", 4200),
 )
 _TRADES = ("trading_day", "trade_id", "account", "contract", "side", "offset", "price", "lots")
+# Warrant, owner, product, tonnes, premium, and the contract that it is delivered against.
+_WARRANTS = (
+    ("RB-1", "MILL", "rb", "301.2", 0, "rb2510"),
+    ("RB-2", "MILL", "rb", "298.7", -20, "rb2510"),
+    ("RB-3", "MILL", "rb", "300.4", 0, None),
+    ("SS-1", "COILS", "ss", "58.5", 0, "ss2510"),
+)
+_WARRANT_COLUMNS = (
+    *("trading_day", "action", "warrant", "contract"),
+    *("account", "product", "site", "weight", "premium", "produced_from"),
+)
 
 
 class DemoBook:
     def __init__(self, calendar: Calendar) -> None:
         self._random, self._days = Random(_SEED), list(calendar.days(FIRST_DAY, LAST_DAY))
         self._prices = {(day, code): price for code in _CONTRACTS for day, price in self._walk(code)}
+        self._trades = [*self._plotted(miskeyed_by=9), *self._chatter()]
 
     def tables(self) -> dict[str, list[Row]]:
         cast = [*_CAST, *((name, "company", f"Client {name[1:]}", 6_000_000) for name in _TRADERS)]
@@ -67,11 +79,18 @@ class DemoBook:
                 ("trading_day", "contract", "settlement", "volume", "open_interest", "locked"),
                 *self._quotes(),
             ],
-            "trades": [_TRADES, *self._plotted(miskeyed_by=9), *self._chatter()],
+            "trades": [_TRADES, *self._trades],
+            "warrants": [_WARRANT_COLUMNS, *_warrants()],
         }
 
     def correction(self) -> list[Row]:
         return [_TRADES, *(row for row in self._plotted(miskeyed_by=0) if row[0] == MISKEYED_DAY)]
+
+    def brokers_export(self) -> list[Row]:
+        """The last day's fills as another system has them: one of them a tick away."""
+        first, *rest = [list(row) for row in self._trades if row[0] == LAST_DAY]
+        first[6] = int(str(first[6])) + _CONTRACTS[str(first[3])][1]
+        return [_TRADES, first, *rest]
 
     def _walk(self, contract: str) -> Iterator[tuple[date, int]]:
         price, tick, _, last = _CONTRACTS[contract]
@@ -107,6 +126,14 @@ class DemoBook:
                     opened[account, code, side] += 0 if closes else lots
                     yield day, number, account, code, side, "close" if closes else "open", price, lots
             held.update(opened)
+
+
+def _warrants() -> Iterator[Row]:
+    for warrant, owner, product, tonnes, premium, contract in _WARRANTS:
+        goods = owner, product, "Made-up warehouse", tonnes, premium, "2025-09-10"
+        yield "2025-09-25", "issue", warrant, "", *goods
+        if contract:
+            yield "2025-10-16", "submit", warrant, contract, *goods
 
 
 def _is_locked(day: date, contract: str) -> bool:
