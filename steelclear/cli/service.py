@@ -12,8 +12,6 @@ from steelclear.table import Table
 if TYPE_CHECKING:
     from steelclear import Ledger
 
-_COUNTS = ("imported", "refused", "transitions", "days", "reconciled", "breaks")
-
 
 def register(commands: Commands) -> None:
     run = commands.add("run", "clear each day by itself, as its files reach an inbox", _run)
@@ -36,16 +34,12 @@ def _run(ledger: Ledger, args: Namespace) -> int:
 
     with logging_to_the_terminal(), stopped_by_signals() as stop:
         done = ledger.run(args.inbox, outbox=args.outbox, config=args.config, once=args.once, stop=stop)
-    imported, refused = len(done.imported), len(done.refused)
-    reconciled, days = len(done.reconciled), len(done.settled)
     if args.format != "table" or args.output:
-        row = imported, refused, done.transitions, days, reconciled, done.breaks, done.awaited
-        emit(Table((*_COUNTS, "awaited", "batch", "seal"), [(*row, done.batch, done.seal)]), args)
-    say(
-        f"Imported {imported:,} file(s) and refused {refused:,}. Settled {days:,} trading day(s)."
-        + (f" Reconciled {reconciled:,} file(s), with {done.breaks:,} break(s)." if reconciled else ""),
-        args,
-    )
+        emit(Table(list(vars(done)), [list(vars(done).values())]), args)
+    say(f"Imported {done.imported:,} file(s) and refused {done.refused:,}.", args)
+    say(f"Settled {done.days:,} trading day(s).", args)
+    if done.reconciled:
+        say(f"Reconciled {done.reconciled:,} file(s), and found {done.breaks:,} break(s).", args)
     say_seal(done.batch, done.seal, args)
     return FOUND_SOMETHING if args.once and done.breaks else DONE
 

@@ -56,14 +56,14 @@ class Comparer:
         # With its days settled, no other file can cure one that seems early.
         for path, refusal in (verdicts.refused | verdicts.early).items():
             if self._inbox.set_aside(self._due[path], refusal):
-                self._outcome.refused.append(path)
+                self._outcome.refused += 1
 
     def _record(self, files: Sequence[Path]) -> None:
         breaks = record_reconciliation(self._writer, files)
         names = listed(file.name for file in files)
         level = logging.WARNING if breaks else logging.INFO
         log.log(level, "reconciled %s: %s break(s); batch %s", names, len(breaks), breaks.batch)
-        self._outcome.reconciled += files
+        self._outcome.reconciled += len(files)
         self._outcome.breaks += len(breaks)
         for file in files:
             self._inbox.file_away(self._due[file])

@@ -49,13 +49,19 @@ class Mailroom:
     def holds_up(self, day: date) -> Wait | None:
         """Looked at afresh, since a file may have come during a long import."""
         whole, arriving = self.look()
-        unread = [*arriving, *(each.path for each in whole if each not in self._early)]
-        early = [each.path for each in whole if self._early.get(each, date.max) <= day]
-        refused = list(self._inbox.refused()) if self._settings.hold_while_refused else []
-        for paths, why in ((unread, "still arriving"), (early, "came too early"), (refused, "refused")):
-            if paths:
-                return Wait("inbox", f"{listed(map(self._inbox.name_of, paths))} ({why})")
+        if unread := [*arriving, *(each.path for each in whole if each not in self._early)]:
+            return Wait("arrival", f"{self._listed(unread)} (still arriving)")
+        if early := [each.path for each in whole if self._early[each] <= day]:
+            return Wait("file", f"{self._listed(early)} (came too early)")
+        if refused := self.refused_in_the_way():
+            return Wait("file", f"{self._listed(refused)} (refused)")
         return None
+
+    def refused_in_the_way(self) -> list[Path]:
+        return list(self._inbox.refused()) if self._settings.hold_while_refused else []
+
+    def _listed(self, paths: Sequence[Path]) -> str:
+        return listed(map(self._inbox.name_of, paths))
 
     def _record(self, files: Sequence[Path]) -> None:
         """As `import` does it. Never a correction."""
@@ -72,7 +78,7 @@ class Mailroom:
             log.info(
                 "imported %s (%s): %s recorded, %s skipped; batch %s", self._inbox.name_of(path), *counts
             )
-            self._outcome.imported.append(path)
+            self._outcome.imported += 1
             if path in statements:
                 self._inbox.keep_to_reconcile(self._whole[path])
             else:
@@ -88,7 +94,7 @@ class Mailroom:
             log.info("%s is for a settled day, so it is only reconciled", self._inbox.name_of(path))
             self._inbox.keep_to_reconcile(arrival)
         elif aside := self._inbox.set_aside(arrival, refusal):
-            self._outcome.refused.append(path)
+            self._outcome.refused += 1
             if days:
                 self._inbox.copy_to_reconcile(aside)
 

@@ -1,19 +1,15 @@
 """What a run did."""
 
-from dataclasses import dataclass, field
-from datetime import date
-from pathlib import Path
+from dataclasses import dataclass
 
 
 @dataclass
 class Outcome:
-    """Files are named by where they were found."""
-
-    imported: list[Path] = field(default_factory=list)
-    refused: list[Path] = field(default_factory=list)
-    reconciled: list[Path] = field(default_factory=list)
-    settled: list[date] = field(default_factory=list)
+    imported: int = 0  # files
+    refused: int = 0
     transitions: int = 0
+    days: int = 0  # settled
+    reconciled: int = 0  # files
     breaks: int = 0
     awaited: str | None = None  # what the next day to settle lacks
     # The ledger's newest batch.

@@ -17,7 +17,7 @@ _PRICING = ("contract", "order")
 
 
 class Wait(NamedTuple):
-    cause: Literal["calendar", "close", "prices", "grace", "inbox", "ledger"]
+    cause: Literal["calendar", "close", "prices", "grace", "arrival", "file", "ledger"]
     detail: str
 
     @classmethod

@@ -69,7 +69,8 @@ class Rounds:
             if only_if_changed and state == self._seen:
                 return
             self._seen = None
-            if not (wait := self.do()) or wait.cause != "grace":
+            # These waits can end with nothing to show for it.
+            if not (wait := self.do()) or wait.cause not in ("grace", "arrival"):
                 self._seen = state
             self._say("failure", None)
         except (Refused, OSError) as error:
@@ -84,15 +85,15 @@ class Rounds:
     def _state(self) -> object:
         with self._database.reading() as connection:
             head = last_batch(connection)
-        files = self._mailroom.look(), self._comparer.look(), self._inbox.refused().keys()
+        files = self._mailroom.look(), self._comparer.look(), self._mailroom.refused_in_the_way()
         return head, files, self.moment_after(datetime.now(SHANGHAI))
 
     def do(self) -> Wait | None:
         """Gives what the next day to settle is waiting for."""
-        if self._stop.is_set():
-            return None
         # The ledger alone keeps two schedulers from doing harm. Turns only keep their logs and files tidy.
         with turn_at(self._inbox.folder):
+            if self._stop.is_set():
+                return None
             self._outbox.begin()
             self._mailroom.take()
             self._comparer.look()  # so that the statements just imported can be reconciled in this round
@@ -114,9 +115,8 @@ class Rounds:
                 return None
             if wait := wait or self._settle(day):
                 self.outcome.awaited = f"{day} awaits {wait.detail}"
-                self._say(
-                    "wait", self.outcome.awaited, logging.ERROR if wait.cause == "ledger" else logging.INFO
-                )
+                level = logging.ERROR if wait.cause in ("ledger", "calendar") else logging.INFO
+                self._say("wait", self.outcome.awaited, level)
                 return wait
         return None
 
@@ -130,7 +130,7 @@ class Rounds:
             return Wait.of(refusal, day)
         for each in settled.days:  # none, if another scheduler was first
             log.info("settled %s: batch %s, seal %s", each, settled.batch, settled.seal)
-        self.outcome.settled += settled.days
+        self.outcome.days += len(settled.days)
         return None
 
     def _fire(self, through: date) -> None:
@@ -151,10 +151,10 @@ class Rounds:
         today = datetime.now(SHANGHAI).date()
         with self._database.reading() as connection:
             book = Book.known_at(connection)
-            self._reference = book.reference
-            self.outcome.batch, self.outcome.seal = book.batch, book.log.header(book.batch).seal
-            due = [f"due on {day}: {subjects}: {what}" for day, subjects, what in deadlines(book, ahead=1)]
-        self._say("deadlines", "\n".join(due), logging.WARNING)
+            if (seal := book.log.header(book.batch).seal) != self.outcome.seal:
+                due = (f"due on {day}: {whose}: {what}" for day, whose, what in deadlines(book, ahead=1))
+                self._say("deadlines", "\n".join(due), logging.WARNING)
+                self._reference, self.outcome.batch, self.outcome.seal = book.reference, book.batch, seal
         self._say("calendar", calendar_warning(self._reference, today, self.settings), logging.WARNING)
 
     def _say(self, topic: str, message: str | None, level: int = logging.INFO) -> None:

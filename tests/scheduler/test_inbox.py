@@ -106,9 +106,9 @@ def test_a_refused_file_is_set_aside_with_its_reason_and_blocks_nothing(office):
 
 def test_an_office_may_choose_to_settle_nothing_while_a_file_is_refused(office):
     office.send(page="<html>", prices=prices(MONDAY))
-    assert office.once("hold_while_refused = true").settled == []
+    assert office.once("hold_while_refused = true").days == 0
     (office.inbox / "refused/page.csv").unlink()
-    assert len(office.once("hold_while_refused = true").settled) == 1
+    assert office.once("hold_while_refused = true").days == 1
 
 
 def test_fills_that_come_before_their_account_wait_and_hold_up_only_their_own_day(office):
@@ -129,8 +129,8 @@ def test_files_that_need_each_other_go_in_together_past_a_bad_one_and_an_early_o
 
     office.send(accounts=ACCOUNTS, east=opens_and_closes("A1", "A2"), west=opens_and_closes("A2", "A1"))
     office.send(bad="nonsense", early=fill(TUESDAY, "A9,rb2510,buy,open,3500,1"))
-    outcome = office.once()
-    assert [path.name for path in outcome.imported] == ["accounts.csv", "east.csv", "west.csv"]
+    office.once()
+    assert office.names("done/2025-03-05") == ["accounts.csv", "east.csv", "west.csv"]
     assert (office.names(), office.commands().count("import")) == (["early.csv"], 1)
 
 
@@ -140,7 +140,7 @@ def test_a_settled_day_is_never_corrected_and_a_file_sent_again_changes_nothing(
     office.send(fills=fill(MONDAY), late=fill(MONDAY, trade="T2"), prices=prices(MONDAY, 3600))
     after = office.once()
     assert after.seal == before.seal
-    assert [path.name for path in after.refused] == ["late.csv", "prices.csv"]
+    assert office.names("refused")[::2] == ["late.csv", "prices.csv"]
     assert "--correct" in (office.inbox / "refused/late.csv.reason.txt").read_text()
 
 
@@ -153,7 +153,7 @@ def test_a_file_replaced_while_it_was_being_imported_is_read_again(office, monke
     record = importing.record
     monkeypatch.setattr(importing, "record", record_then_replace)
     office.send(accounts=ACCOUNTS, fills=fill(MONDAY), prices=prices(MONDAY))
-    assert office.once().settled == []
+    assert office.once().days == 0
     office.once()
     assert lots(office) == [2, 30]
 
@@ -165,7 +165,7 @@ def test_a_file_that_trips_a_fault_of_ours_is_set_aside_too(office, monkeypatch)
     read_sources = mailroom.read_sources
     monkeypatch.setattr(mailroom, "read_sources", read)
     office.send(odd=ACCOUNTS, prices=prices(MONDAY))
-    assert [path.name for path in office.once().refused] == ["odd.csv"]
+    assert office.once().refused == 1
     assert office.settled() == [MONDAY]
 
 

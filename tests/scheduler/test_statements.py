@@ -18,7 +18,7 @@ def statement(tmp_path_factory):
 def test_a_statement_alone_is_imported_settled_and_reconciled_in_one_run(statement, office):
     (office.inbox / "A1.txt").write_bytes(statement)
     outcome = office.once()
-    assert (office.settled(), len(outcome.reconciled), outcome.breaks) == ([MONDAY], 1, 0)
+    assert (office.settled(), outcome.reconciled, outcome.breaks) == ([MONDAY], 1, 0)
     assert office.desk.one("margin")["position_pnl"] == "200.00"
     assert office.names("done/2025-03-05") == ["A1.txt"]
 
@@ -49,7 +49,7 @@ def test_a_statement_that_disagrees_books_nothing_and_its_breaks_reach_the_outbo
 def test_a_file_in_the_reconcile_folder_waits_for_its_day_and_is_never_imported(office):
     (office.inbox / "reconcile").mkdir()
     office.send(**{"reconcile/theirs": fill(MONDAY), "reconcile/junk": "nonsense"}, accounts=ACCOUNTS)
-    assert office.once().reconciled == []
+    assert office.once().reconciled == 0
     assert (office.names("reconcile"), office.names("refused")[0]) == (["theirs.csv"], "junk.csv")
     office.send(prices=prices(MONDAY))
     assert office.once().breaks == 1
