@@ -1,7 +1,10 @@
 """Each mistake is planted in a copy of a statement, and must be named ahead of what follows from it."""
 
+import random
+
 import pytest
 
+from steelclear.errors import BadInput
 from steelclear.formats.output import json_rows
 from tests.desk import TRADES, Desk, flat_prices
 from tests.reconciling.broker import BUY, CLOSE, LEDGER, SELL, statement
@@ -160,6 +163,35 @@ def test_a_difference_carried_into_the_next_day_is_a_root_only_once(books):
     carried = {row["kind"]: row["cause"] for row in rows if row["trading_day"] == "2025-03-04"}
     assert carried["position"] == "follows from the fill break of 2025-03-03"
     assert carried["opening_balance"] == "follows from the equity break of 2025-03-03"
+
+
+def test_a_statement_that_differs_in_any_ways_gives_breaks_that_start_with_a_root(books):
+    chance = random.Random(7)
+    wrong = {
+        "long": (0, 1, 9000),
+        "short": (0, 7),
+        "previous": (1, 3505),
+        "settlement": (1, 3511, 999999),
+        "held_pnl": (0, -(10**9)),
+        "margin": ("0", "0.01", "-7020", "8775", "99999999999"),
+        "opening": ("0", "-5"),
+        "cash": (0, -1),
+        "contract": ("rb2503", "rb2001", "ss2510", "rb9912"),
+        "trades": [(), *((BUY._replace(fee=fee), CLOSE, SELL) for fee in ("0", "-3", "0.01", "9999999999"))],
+    }
+    for _ in range(40):
+        changes = {
+            name: chance.choice(wrong[name]) for name in chance.sample(list(wrong), chance.randint(1, 3))
+        }
+        try:
+            rows = breaks(books, statement(**changes))
+        except BadInput:
+            assert changes.keys() & {"long", "short", "contract", "trades"}, changes
+        else:
+            roots = [row["root"] for row in rows]
+            assert roots[0], changes
+            assert roots == sorted(roots, reverse=True), changes
+            assert all(row["cause"] for row in rows), changes
 
 
 @pytest.fixture(scope="module")

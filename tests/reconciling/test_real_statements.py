@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from steelclear.formats.output import json_rows
-from tests.desk import Desk
+from tests.desk import TRADES, Desk
 
 
 def test_the_monitoring_centre_statement_reconciles_under_its_brokers_terms(desk, shared):
@@ -32,6 +32,24 @@ def test_with_no_terms_both_rates_are_implied_and_written_out(desk, shared):
     assert terms.read_text().splitlines()[1:] == ["2017-05-18,90000007,rb,0.09,,0.0001045,,,"]
     desk.correct(terms)
     assert desk.ledger.reconcile(file) == []
+
+
+@pytest.mark.parametrize(
+    ("mistake", "cause"),
+    [
+        (f"{TRADES}\n2017-05-18,20536,90000007,rb1710,sell,open,3190,1", "fill 20536: a price keyed wrongly"),
+        (f"{TRADES}\n2017-05-18,7,90000007,rb1710,sell,open,3109,9", "a fill missing from the statement"),
+        ("trading_day,contract,settlement\n2017-05-18,rb1710,3210", "a settlement price keyed wrongly"),
+    ],
+)
+def test_one_mistake_in_a_real_ledger_has_one_root_cause(desk, shared, mistake, cause):
+    file = shared / "statements" / "cfmmc-2017-05-18.xls"
+    desk.record(file, "from_day,product,margin_rate,fee_rate\n2017-01-01,rb,9%,0.0001045")
+    desk.correct(mistake)
+    desk.settle("2017-05-18")
+    rows = desk.ledger.reconcile(file)
+    assert [row["cause"][: len(cause)] for row in rows if row["root"]] == [cause]
+    assert rows[-1]["kind"] == "available"
 
 
 @pytest.fixture(scope="module")
