@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from argparse import Namespace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from steelclear.cli.commands import DONE, Commands, add_as_of, add_known_at
 from steelclear.cli.terminal import emit, progress_bar, say, say_seal, warn
@@ -30,11 +30,12 @@ def register(commands: Commands) -> None:
     diff.add_argument("--account", metavar="ID")
     diff.add_argument("--contract", metavar="CODE")
 
-    inquiry = commands.add("inquiry", "an evidence pack on some accounts", _inquiry, formats=())
+    inquiry = commands.add(
+        "inquiry", "write an evidence pack to --output", _inquiry, ("table", "json", "csv")
+    )
     inquiry.add_argument("--account", nargs="+", action="extend", required=True, metavar="ID")
     inquiry.add_argument("--from", dest="from_day", required=True, metavar="DAY")
     inquiry.add_argument("--to", dest="to_day", required=True, metavar="DAY")
-    inquiry.add_argument("--output", type=Path, required=True, metavar="PACK.zip")
     add_known_at(inquiry)
 
     backup = commands.add("backup", "copy the ledger to a new SQLite file, while it is in use", _backup)
@@ -71,15 +72,21 @@ def _diff(ledger: Ledger, args: Namespace) -> int:
 
 
 def _inquiry(ledger: Ledger, args: Namespace) -> int:
+    if args.output is None:
+        raise Refused("a pack cannot go to standard output: give --output PACK.zip")
     options = {name: getattr(args, name) for name in ("from_day", "to_day", "output", "known_at")}
     with progress_bar("proving", "batch") as progress:
         written = ledger.inquiry(*args.account, **options, progress=progress)
     (pack,) = written
-    for note in written.notes:
-        warn(f"note: {note}")
+    args.output = None  # it holds the pack, so the summary must go elsewhere
+    if args.format == "table":
+        for note in written.notes:
+            warn(f"note: {note}")
+    else:
+        emit(written, args)
     withheld = f"; {pack['withheld']} withheld, as they name another client" if pack["withheld"] else ""
-    say(f"Wrote {args.output}: {pack['events']} events proved{withheld}.", args)
-    say(f"Batch {pack['batch']}, seal {pack['seal']}", args)
+    say(f"Wrote {pack['file']}: {pack['events']} events proved{withheld}.", args)
+    say_seal(cast(int, pack["batch"]), str(pack["seal"]), args)
     return DONE
 
 

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import pytest
 
+from steelclear.domain.rates import FeeFormula
 from steelclear.formats.output import json_rows
 from tests.audit.stories import CASH, MON, PRICES, TUE, WED
 from tests.desk import TRADES, flat_prices, trading_days
@@ -63,6 +64,12 @@ def test_only_a_fee_that_was_rounded_rests_on_the_assumed_rounding(traded):
         *[("29.82", True), ("16.67", True), ("9.87", False), ("3.28", False)]
     ]
     assert rows[1]["working"] == "3333 x 5 lots x 10 t x 0.01% = 16.665, rounded half up"
+
+
+def test_a_recorded_figure_stands_and_the_gap_shows_if_the_formula_has_since_changed(traded, monkeypatch):
+    monkeypatch.setattr(FeeFormula, "fee_fen", lambda *_: 100)
+    rows = values(explained(traded, "EAST1", TUE, "fees"))
+    assert (rows[0], rows[-1]) == (("total", "29.82"), ("unexplained", "26.82"))
 
 
 def test_every_rate_that_competed_is_shown_with_its_rule_and_the_winner(traded):
@@ -213,11 +220,13 @@ def test_the_parts_add_up_for_random_trading(desk):
         assert_adds_up(desk, day)
 
 
-def test_the_parts_add_up_in_the_simulated_market(desk):
+def test_the_parts_add_up_in_the_simulated_market_through_its_cash_expiry(desk):
     desk.ledger.init("sim2009")
-    desk.ledger.simulate("rb0908", price=3600, traders=3, through="2008-08-20")
-    assert desk.show("fills", "2008-08-20")
-    assert_adds_up(desk, "2008-08-20")
+    desk.record(flat_prices("2009-08-13", "2009-08-13", rb0908=3600))
+    desk.ledger.simulate("rb0908", price=3600, traders=3)
+    assert desk.show("positions", "2009-08-14")
+    for day in ("2009-08-14", "2009-08-17"):
+        assert_adds_up(desk, day)
 
 
 def test_the_terminal_shows_an_outline_that_fits_and_keeps_control_characters_out(desk):

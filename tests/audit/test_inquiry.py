@@ -151,6 +151,14 @@ def test_a_pack_that_cannot_be_made_is_refused(traded, tmp_path, account, first,
     assert cause in ran.err
 
 
+def test_the_command_writes_the_pack_and_tells_a_script_its_seal(traded, tmp_path):
+    asked = "inquiry", "--account", "EAST1", "EAST2", "--from", MON, "--to", WED
+    ran = traded.run(*asked, "--output", tmp_path / "p.zip", "--format", "json")
+    assert traded.ledger.verify(tmp_path / "p.zip", seal=ran.rows[0]["seal"]) == []
+    assert f"the days after {TUE} are not settled" in ran.err
+    assert "give --output" in traded.run(*asked).err
+
+
 def test_a_pack_does_not_overwrite_a_file_of_another_kind(traded, desk):
     kept = desk.file("precious")
     assert (

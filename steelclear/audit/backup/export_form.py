@@ -78,7 +78,7 @@ class ExportReader:
             raise self.refusal("it is neither a backup nor an export as `export` wrote it, in UTF-8")
         if heading.get("version") != VERSION:
             raise self.refusal(
-                f"its form is version {heading.get('version')}; this steelclear reads {VERSION}"
+                f"its form is version {heading.get('version')!r}; this steelclear reads {VERSION}"
             )
         return heading.get("batches"), heading.get("seal")
 

@@ -95,6 +95,11 @@ class Contents:
         return [Shown(each.position, each.batch, decode(each.topic, each.state.encode())) for each in stored]
 
     @cached_property
+    def states(self) -> dict[int, str]:
+        """Each event's JSON, by position."""
+        return {each.event.position: each.event.state for each in self.proved}
+
+    @cached_property
     def replaced_by(self) -> dict[int, Shown | Withheld]:
         """By the position of the event that gave way."""
         replaced: dict[int, Shown | Withheld] = {}

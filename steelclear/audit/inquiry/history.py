@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from steelclear.audit.inquiry.contents import Contents, Shown
+from steelclear.audit.inquiry.details import details
 from steelclear.audit.inquiry.wording import both, record
-from steelclear.audit.particulars import in_words, particulars
 from steelclear.domain.account_events import DaySettled
 from steelclear.domain.contract_events import ContractSettled
 from steelclear.domain.events import BEGINNING, Event, Retracted
@@ -24,7 +24,7 @@ _TABULATED = (
 def delivery_records(contents: Contents) -> Rows:
     for position, _, event in contents.believed:
         if event.aggregate in _DELIVERY:
-            yield *_named(event), _summary(event), position
+            yield *_named(event), _summary(contents, event, position), position
         for owed in event.obligations if isinstance(event, DaySettled) else ():
             detail = f"{owed.lots} {owed.side} lots of {owed.contract} at {price(owed.price_fen)}"
             yield event.trading_day, event.subject, "待交割 to deliver", detail, position
@@ -33,7 +33,7 @@ def delivery_records(contents: Contents) -> Rows:
 def other_records(contents: Contents) -> Rows:
     for position, _, event in contents.believed:
         if event.aggregate not in _DELIVERY and type(event).__name__ not in _TABULATED:
-            yield *_named(event), _summary(event), position
+            yield *_named(event), _summary(contents, event, position), position
 
 
 def corrections(contents: Contents) -> list[tuple[Value, ...]]:
@@ -41,8 +41,14 @@ def corrections(contents: Contents) -> list[tuple[Value, ...]]:
     for position, _, event in contents.events:
         later = contents.replaced_by.get(position)
         if later and not isinstance(event, Retracted | FillsRecorded):
-            after = _summary(later.event) if isinstance(later, Shown) else both("withheld")
-            rows.append((later.batch, *_named(event), _summary(event), after, later.position))
+            after = (
+                _summary(contents, later.event, later.position)
+                if isinstance(later, Shown)
+                else both("withheld")
+            )
+            rows.append(
+                (later.batch, *_named(event), _summary(contents, event, position), after, later.position)
+            )
     return sorted(rows, key=lambda row: (row[0], row[-1]))
 
 
@@ -75,7 +81,7 @@ def _named(event: Event) -> tuple[Value, ...]:
     return None if event.trading_day == BEGINNING else event.trading_day, event.subject or None, record(event)
 
 
-def _summary(event: Event) -> str | None:
+def _summary(contents: Contents, event: Event, position: int) -> str | None:
     if isinstance(event, Retracted):
         return both("cancelled")
     if isinstance(event, DaySettled):
@@ -84,5 +90,4 @@ def _summary(event: Event) -> str | None:
     if isinstance(event, ContractSettled):
         settlement = price(event.settlement_fen) if event.settlement_fen else "none"
         return f"settlement {settlement}, margin_rate {event.margin.rate}"
-    # Without the zeros, a field that a later version adds changes nothing here.
-    return in_words({name: value for name, value in particulars(event).items() if value}) or None
+    return details(contents.states[position], event.subject)

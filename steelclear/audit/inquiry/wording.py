@@ -1,6 +1,7 @@
 """The Chinese of form 1. It is apart from the console's, which is free to change."""
 
-from steelclear.audit.particulars import title
+import re
+
 from steelclear.domain.events import Event
 
 _COLUMNS = """
@@ -64,4 +65,5 @@ def both(word: str | None) -> str | None:
 
 def record(event: Event) -> str:
     """An event's type in both languages."""
-    return f"{_RECORD.get(type(event).__name__, '')} {title(event)}".strip()
+    name = type(event).__name__
+    return f"{_RECORD.get(name, '')}{re.sub('(?=[A-Z])', ' ', name).lower()}".strip()
