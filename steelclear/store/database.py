@@ -31,7 +31,7 @@ _IN_DOUBT = (
     "`show batches` tells which, and it is safe to import or settle again"
 )
 
-Stage = Literal["connecting", "working", "committing"]
+Stage = Literal["connecting", "working", "committing", "finished"]
 
 
 class Database:
@@ -85,8 +85,11 @@ class Database:
                 if write:
                     event.listen(connection, "commit", committing)
                 yield connection
+                stage = "finished"
         except (DBAPIError, engine.dialect.loaded_dbapi.Error) as error:
-            raise Unavailable(self._explain(getattr(error, "orig", error), stage)) from None
+            # A connection lost when the work is already done, such as a backup, is no reason to refuse it.
+            if stage != "finished":
+                raise Unavailable(self._explain(getattr(error, "orig", error), stage)) from None
 
     def _connect(self) -> Engine:
         if path := self.path:

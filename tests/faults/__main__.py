@@ -1,5 +1,6 @@
-"""The long run: `python -m tests.faults`. It stops at the first trial that fails."""
+"""The long run: `python -m tests.faults`. Each database stops at its first failed trial."""
 
+import multiprocessing
 import os
 import sys
 import tempfile
@@ -39,7 +40,19 @@ def run_on(site, folder, options):
         else:
             print(f"{site.name:<11} full disk: NOT RUN, since this user may not mount a tmpfs")
     snapshots = sum(crowd(site.new(), trials.story) for _ in range(options.crowds))
-    print(f"{site.name:<11} {'4 writers, 3 readers':<28} {options.crowds:>4}  snapshots checked {snapshots}")
+    print(
+        f"{site.name:<11} {'4 writers, 3 readers':<28} {options.crowds:>4}  snapshots checked {snapshots}",
+        flush=True,
+    )
+
+
+def on_sqlite(folder, options):
+    run_on(Files(folder / "files"), folder / "sqlite", options)
+
+
+def on_postgresql(folder, options):
+    with closing(Server(folder / "server")) as server:
+        run_on(server, folder / "postgresql", options)
 
 
 def main():
@@ -50,11 +63,15 @@ def main():
     parser.add_argument("--crowds", type=int, default=3, help="on each database")
     options, started = parser.parse_args(), time.monotonic()
     os.environ["STEELCLEAR_OPERATOR"] = "clerk"
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        run_on(Files(folder / "files"), folder / "sqlite", options)
-        with closing(Server(folder / "server")) as server:
-            run_on(server, folder / "postgresql", options)
+    with tempfile.TemporaryDirectory() as folder:
+        fork = multiprocessing.get_context("fork").Process
+        runs = [fork(target=each, args=(Path(folder), options)) for each in (on_sqlite, on_postgresql)]
+        for run in runs:
+            run.start()
+        for run in runs:
+            run.join()
+    if any(run.exitcode for run in runs):
+        sys.exit("FAILED: a trial's error is above.")
     kills, seconds = 2 * len(JOBS) * options.kills, time.monotonic() - started
     print(f"Passed: {kills} kills, with seed {options.seed}, in {seconds:.0f} seconds.")
 

@@ -144,3 +144,14 @@ def test_a_writer_waits_for_another_that_is_making_a_ledger_of_an_empty_file(tmp
         ran = desk.run("init")
         timer.join()
     assert (ran.status, ran.err) == (0, "")
+
+
+def test_a_connection_lost_after_the_work_is_done_refuses_nothing(on_postgresql):
+    server = on_postgresql.site
+    with closing(Database(server.new(on_postgresql.undisturbed("init").db))) as database:
+        with database.reading() as connection:
+            batch = Book.known_at(connection).batch
+            backend = connection.exec_driver_sql("SELECT pg_backend_pid()").scalar()
+            server.sql(f"SELECT pg_terminate_backend({backend}, 60000)")
+        with database.reading() as connection:
+            assert Book.known_at(connection).batch == batch
