@@ -1,16 +1,20 @@
 """Runs the named scenarios, or all, and prints a Markdown table."""
 
+import compileall
 import os
 import platform
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import steelclear
 from benchmarks.scenarios import SCENARIOS
 
 names = sys.argv[1:] or list(SCENARIOS)
 if unknown := set(names) - set(SCENARIOS):
     sys.exit(f"no scenario {', '.join(sorted(unknown))}; choose from {', '.join(SCENARIOS)}")
+# As pip does on installing, so that an editable checkout starts as quickly.
+compileall.compile_dir(Path(steelclear.__file__).parent, quiet=1)
 print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
 print("| Measure | Result | Target | Met |\n|---|---|---|---|")
 for name in names:
