@@ -8,6 +8,7 @@ import pytest
 from sqlalchemy import Engine, event
 
 from steelclear.cli.main import main
+from steelclear.ledger.draft import Draft
 from tests.faults.children import Child
 from tests.faults.crowd import crowd
 from tests.faults.sites import small_disk
@@ -58,3 +59,15 @@ def test_what_a_killed_creation_leaves_is_cleared_by_the_next(on_sqlite):
 
     assert Child.running(db, "init").end().status == 0
     assert [path.name for path in Path(db).parent.iterdir()] == ["ledger.db"]
+
+
+def test_the_trials_would_notice_events_committed_without_their_seal(on_sqlite):
+    db = on_sqlite.site.new(on_sqlite.undisturbed("init").db)
+
+    def half_book():
+        Draft.seal = lambda draft: (draft.book.connection.commit(), os.kill(os.getpid(), signal.SIGKILL))
+        main(["--db", db, "import", str(on_sqlite.story / "week")])
+
+    assert Child(half_book).end().status == -9
+    with pytest.raises(AssertionError):
+        sound_batches(db)
