@@ -44,7 +44,7 @@ def clear(facts, days):
         for client in clients:
             client.open_day(day)
             client.trade(closes, yesterday)
-        deliveries.instruct(facts.of(Instruction, day), day)
+        deliveries.instruct(facts.of(Instruction, day), day, clients)
         for code, close in closes.items():
             if day == rules.last_day(code):
                 for client in clients:

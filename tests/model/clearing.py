@@ -85,11 +85,14 @@ class Client:
             gain = self._mark(row.contract, market) - row.open_price
             self.floating += gain * row.lots * rules.spec(row.contract).tonnes * SIGN[row.side]
 
-    def margin_per_lot(self, code, purpose, close, at_exchange):
+    def held(self, code, side):
+        return sum(len(lots) for key, lots in self.lots.items() if key[:2] == (code, side))
+
+    def margin_on(self, lots, code, purpose, close, at_exchange):
         terms = Terms() if at_exchange else self._terms(code)
         rate = close.hedge_rate if purpose == "hedge" else close.rate
         rate = max(terms.margin_rate or 0, rate + (terms.margin_add or 0))
-        return close.settlement * rules.spec(code).tonnes * rate
+        return fen(close.settlement * lots * rules.spec(code).tonnes * rate)
 
     def position_margin(self, market, covered, at_exchange):
         """The larger side of each product; from five days before its last, both sides of a contract."""
@@ -98,7 +101,7 @@ class Client:
             lots = len(self.lots[code, side, purpose])
             free = min(lots, covered[code, side])
             covered[code, side] -= free
-            margin = fen((lots - free) * self.margin_per_lot(code, purpose, market[code], at_exchange))
+            margin = self.margin_on(lots - free, code, purpose, market[code], at_exchange)
             if self.day >= rules.shift(rules.last_day(code), -5):
                 both += margin
             else:

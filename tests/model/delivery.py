@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from tests.model import rules
-from tests.model.clearing import PURPOSES, SIGN, Client
+from tests.model.clearing import SIGN, Client
 from tests.model.facts import Impossible, Instruction, Unspecified
 from tests.model.rules import ZERO, fen
 
@@ -35,16 +35,13 @@ class Obligation:
     client: Client
     contract: str
     side: str
-    margins: list  # of each lot at the last close: the client's, and the exchange's
+    lots: int
+    margins: list  # at the last close: at the broker's rates, and at the exchange's
     oldest: date
     closed: int = 0
     delivered: int = 0
     weight: Decimal = ZERO
     amount: Decimal = ZERO
-
-    @property
-    def lots(self):
-        return len(self.margins)
 
     @property
     def open(self):
@@ -68,7 +65,7 @@ class Deliveries:
     def __init__(self):
         self.warrants, self.obligations = {}, []
 
-    def instruct(self, rows, day):
+    def instruct(self, rows, day, clients):
         for warrant in self.warrants.values():
             if warrant.valid_until < day and warrant.status in ("active", "pledged"):
                 warrant.status = "expired"
@@ -86,37 +83,44 @@ class Deliveries:
                 raise Impossible(f"{row.warrant} has expired")
             warrant.account, warrant.contract = row.account or warrant.account, row.contract
             warrant.status = LEAVES.get(row.action, "active")
+            if row.action == "submit" and day <= rules.last_day(row.contract):
+                (seller,) = (client for client in clients if client.name == warrant.account)
+                if self._submitted(seller.name)[row.contract] > seller.held(row.contract, "short"):
+                    raise Impossible(f"{seller.name} submits more than it is short")
 
     def expire(self, client, code, close):
         for side in SIGN:
-            held = [
-                (purpose, lots) for purpose in PURPOSES if (lots := client.lots.get((code, side, purpose)))
-            ]
-            margins = []
-            for purpose, lots in held:
-                margins += [[client.margin_per_lot(code, purpose, close, at) for at in (False, True)]] * len(
-                    lots
-                )
+            held = {key[2]: lots for key, lots in client.lots.items() if key[:2] == (code, side)}
             if held:
-                oldest = min(lots[0].opened for _, lots in held)
-                self.obligations.append(Obligation(client, code, side, margins, oldest))
+                margins = [
+                    sum(
+                        client.margin_on(len(lots), code, purpose, close, at)
+                        for purpose, lots in held.items()
+                    )
+                    for at in (False, True)
+                ]
+                lots, oldest = sum(map(len, held.values())), min(lots[0].opened for lots in held.values())
+                self.obligations.append(Obligation(client, code, side, lots, margins, oldest))
 
     def covered(self, client, day):
         """Short lots that submitted warrants free of margin, from the delivery month."""
+        lots = self._submitted(client.name)
+        return Counter({(code, "short"): n for code, n in lots.items() if day >= rules.delivery_month(code)})
+
+    def _submitted(self, name):
         lots = Counter()
         for warrant in self.warrants.values():
-            if (warrant.account, warrant.status) == (client.name, "submitted"):
-                if day >= rules.delivery_month(warrant.contract):
-                    lots[warrant.contract, "short"] += rules.spec(warrant.contract).unit
+            if (warrant.account, warrant.status) == (name, "submitted"):
+                lots[warrant.contract] += rules.spec(warrant.contract).unit
         return lots
 
     def margin(self, client, day, at_exchange):
-        """Lots past their last close keep that day's margin until they are covered, delivered or closed."""
+        """Lots past their last close keep their share of its margin until covered, delivered or closed."""
         total, covered = ZERO, self.covered(client, day)
         for due in self.obligations:
             if due.client is client and day > rules.last_day(due.contract):
                 left = max(0, due.open - covered[due.contract, due.side])
-                total += fen(sum(margins[at_exchange] for margins in due.margins[due.lots - left :]))
+                total += fen(due.margins[at_exchange] * left / due.lots)
         return total
 
     def whole_market(self, code):
@@ -185,7 +189,7 @@ def valid_until(goods):
 
 
 def allocate(warrants, buyers, code):
-    """Warrants that will not last to next month's delivery go pro rata; the rest by time, in order of site."""
+    """Warrants that will not last to next month's delivery go pro rata; the rest by time, site by site."""
     warrants = sorted(warrants, key=lambda warrant: (warrant.goods.site, warrant.goods.warrant))
     places = [due for due in buyers for _ in range(due.open // rules.spec(code).unit)][: len(warrants)]
     next_delivery = rules.delivery_day(rules.contract_of(code[:2], rules.delivery_month(code), 1))

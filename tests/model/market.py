@@ -6,8 +6,7 @@ from decimal import Decimal
 
 from tests.model import rules
 from tests.model.facts import Notice
-
-POINT = Decimal("0.01")
+from tests.model.rules import POINT
 
 
 @dataclass

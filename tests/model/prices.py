@@ -37,7 +37,7 @@ def made_up(random, code, days):
 
 
 @cache
-def _published(folder):
+def published(folder):
     rows = defaultdict(list)
     for product in rules.PRODUCTS:
         with (folder / f"{product}.csv").open(encoding="utf-8") as file:
@@ -49,6 +49,6 @@ def _published(folder):
 def real(folder, code, days):
     return [
         Price(day, code, Decimal(row["settlement"]), int(row["volume"] or 0), int(row["open_interest"] or 0))
-        for row in _published(folder)[code]
+        for row in published(folder)[code]
         if days[0] <= (day := date.fromisoformat(row["date"])) <= days[-1]
     ]

@@ -73,7 +73,7 @@ def account_breaches(client, day, yesterday):
 
 
 def reserve_breaches(clients, funds):
-    """Adds the day to each member's `funds`. The exchange knows only its own rates, and no client's deposit."""
+    """Adds the day to each member's `funds`. The exchange uses its own rates, and sees no client's cash."""
     for member in (client for client in clients if client.account.type in RESERVES):
         cleared = [client for client in clients if client is member or client.account.member == member.name]
         funds[member.name] += member.lines["cash"]

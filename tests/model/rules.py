@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import holidays
 
-ZERO = Decimal(0)
+ZERO, POINT = Decimal(0), Decimal("0.01")
 _CLOSED = holidays.financial_holidays("XSHG")
 
 
@@ -24,11 +24,12 @@ class Product(NamedTuple):
     first_month: str
 
 
+_STEEL, _STAINLESS = (date(2009, 3, 27), "0909"), (date(2019, 9, 25), "2002")
 PRODUCTS = {
-    "rb": Product(10, 1, 30, 90, Decimal("0.05"), Decimal("0.03"), 900_000, (90_000, 4_500, 900), date(2009, 3, 27), "0909"),
-    "wr": Product(10, 1, 30, 90, Decimal("0.07"), Decimal("0.05"), 225_000, (22_500, 1_800, 360), date(2009, 3, 27), "0909"),
-    "ss": Product(5, 5, 12, 360, Decimal("0.05"), Decimal("0.04"), 70_000, (7_000, 1_800, 360), date(2019, 9, 25), "2002"),
-}  # fmt: skip
+    "rb": Product(10, 1, 30, 90, 5 * POINT, 3 * POINT, 900_000, (90_000, 4_500, 900), *_STEEL),
+    "wr": Product(10, 1, 30, 90, 7 * POINT, 5 * POINT, 225_000, (22_500, 1_800, 360), *_STEEL),
+    "ss": Product(5, 5, 12, 360, 5 * POINT, 4 * POINT, 70_000, (7_000, 1_800, 360), *_STAINLESS),
+}
 MOVED_LAST_DAYS = {"1002": 9, "1201": 13, "1502": 10, "1802": 9, "2102": 5}
 MOVED_LISTINGS = {"1102": date(2010, 2, 22), "1602": date(2015, 2, 16)}
 

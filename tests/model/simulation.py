@@ -28,7 +28,11 @@ STANDING_VIEWS = ("warrants", "deliveries")
 
 
 class Disagreement(AssertionError):
-    """The ledger and the model differ."""
+    """The ledger and the model differ: in these columns of this view, if it is about one."""
+
+    def __init__(self, message, view=None, columns=()):
+        super().__init__(message)
+        self.view, self.columns = view, columns
 
 
 def tables(added, cancelled=()):
@@ -41,7 +45,7 @@ def tables(added, cancelled=()):
 
 
 def comparable(view, rows):
-    """The ledger's rows as the model gives them: a finding once, and the journal netted by account and book."""
+    """The ledger's rows as the model gives them: a finding once, and the journal netted by book."""
     rows = [tuple(row[column] for column in COLUMNS[view].split()) for row in rows]
     if view != "journal":
         return set(rows) if view == "breaches" else rows
@@ -73,7 +77,7 @@ class Simulation:
             self.settle()
             while self.settled != self.story.days:
                 self.random.choices(list(steps), list(steps.values()))[0]()
-            for step in (self.correct, self.correct, self.resend, self.restart):
+            for step in (self.correct, self.blunder, self.restart, self.correct, self.resend):
                 step()
             self.audit()
             self.rebuild()
@@ -209,6 +213,7 @@ class Simulation:
             raise Disagreement(f"verify, with seed {self.seed}: {list(findings)[:3]}")
         for views in self.books.views.values():
             self.counts.update(f"findings: {kind}" for kind, *_ in views["breaches"])
+        self.counts["locked days"] += sum(bool(price.locked) for price in self.facts.of(Price))
         self.counts["fills"] += len(self.facts.of(Fill))
         self.counts["warrants"] += len(self.books.deliveries.warrants)
         self.counts.update(
@@ -281,7 +286,15 @@ class Simulation:
                 self.counts["rows compared"] += len(rows)
 
     def differ(self, view, day, known_at, ours, theirs):
-        lines = [f"{view} on {day}, known at {known_at or 'present'}, with seed {self.seed}", COLUMNS[view]]
+        columns = [
+            column
+            for n, column in enumerate(COLUMNS[view].split())
+            if Counter(row[n] for row in ours) != Counter(row[n] for row in theirs)
+        ]
+        lines = [
+            f"seed {self.seed}: {view} on {day}, as known at {known_at or 'present'}, differs in {columns}"
+        ]
+        lines.append(f"       {COLUMNS[view]}")
         for source, rows in (("model ", ours), ("ledger", theirs)):
             lines += sorted(f"{source} {' '.join(map(str, row))}" for row in rows)[:5]
-        raise Disagreement("\n".join(lines))
+        raise Disagreement("\n".join(lines), view, columns)

@@ -20,8 +20,8 @@ ACCOUNTS = [
     Account("PERSON", "person", "PERSON", "FIRM2"),
 ]
 NAMES = [account.account for account in ACCOUNTS]
-# The model leaves out the suspension of wire rod in 2018, which shows in listing days for a year more.
-_YEARS = (*range(2010, 2018), 2020, 2020, 2020, 2020)
+# The model leaves out the suspension of wire rod in 2018, which alters contracts' dates from 2017 to 2019.
+_YEARS = (*range(2010, 2017), 2020, 2020, 2020, 2020)
 _NEXT_ACTIONS = {
     "active": ["transfer", "transfer", "pledge"],
     "pledged": ["release"],
@@ -168,8 +168,7 @@ class Story:
                 everyday.append(Instruction(day, name, action, to if action == "transfer" else None))
         for code in self.expiring:
             for client in books.clients[:-1]:
-                lots = sum(len(lots) for key, lots in client.lots.items() if key[:2] == (code, "short"))
-                lots -= deliveries.covered(client, day)[code, "short"]
+                lots = client.held(code, "short") - deliveries.covered(client, day)[code, "short"]
                 if day <= rules.last_day(code) and lots >= rules.spec(code).unit and random.random() < 0.04:
                     delivery += self._offer(day, code, client.name)
         for due in deliveries.obligations:

@@ -1,0 +1,68 @@
+"""The quick, seeded share of the simulation. `python -m tests.model` is the longer run."""
+
+import pytest
+
+from steelclear.domain import contract, rates, trading_book
+from steelclear.domain.holding import Holding
+from tests.model.simulation import Disagreement, Simulation
+
+
+def assert_eventful(counts):
+    """A story in which little happened would prove little."""
+    for kind in ("resends", "refusals", "restarts", "rebuilds", "replays of an earlier batch", "warrants"):
+        assert counts[kind], kind
+    for kind in ("findings: margin_call", "findings: over_limit", "deliveries: delivered"):
+        assert counts[kind], kind
+    assert sum(count for kind, count in counts.items() if kind.startswith("corrections: ")) >= 5
+
+
+def test_a_random_book_on_real_prices_agrees_with_the_model_to_the_fen(tmp_path, shared):
+    assert_eventful(Simulation(5, tmp_path, price_folder=shared / "prices").run())
+
+
+def test_a_random_book_with_locked_days_agrees_with_the_model_on_either_database(any_desk):
+    counts = Simulation(4, any_desk.folder, any_desk.db).run()
+    assert_eventful(counts)
+    assert counts["locked days"]
+
+
+def a_stage_a_day_late(monkeypatch):
+    def late(life, day):
+        return rates.stage_level(life, life.calendar.shift(day, -1))
+
+    monkeypatch.setattr(contract, "stage_level", late)
+
+
+def last_in_first_out(monkeypatch):
+    first_in_first_out = Holding.close
+
+    def close(holding, *arguments, **options):
+        pools = (holding.older, holding.today)
+        for pool in pools:
+            pool.reverse()
+        closed = first_in_first_out(holding, *arguments, **options)
+        for pool in pools:
+            pool.reverse()
+        return closed
+
+    monkeypatch.setattr(Holding, "close", close)
+
+
+def both_sides_charged(monkeypatch):
+    monkeypatch.setattr(trading_book, "charged", lambda exposures: [margin for *_, margin in exposures])
+
+
+@pytest.mark.parametrize(
+    ("plant", "view", "column"),
+    [
+        (a_stage_a_day_late, "contracts", "margin_rate"),
+        (last_in_first_out, "margin", "realised_pnl"),
+        (both_sides_charged, "margin", "margin"),
+    ],
+)
+def test_the_simulation_catches_a_planted_bug(tmp_path, monkeypatch, plant, view, column):
+    plant(monkeypatch)
+    with pytest.raises(Disagreement) as caught:
+        Simulation(4, tmp_path).run()
+    assert caught.value.view == view
+    assert column in caught.value.columns
