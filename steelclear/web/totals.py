@@ -4,16 +4,15 @@ from collections.abc import Sequence
 from datetime import date
 from itertools import pairwise
 
-from sqlalchemy import ColumnElement, and_, case, func, literal, or_, select
+from sqlalchemy import ColumnElement, and_, case, func, select
 
-from steelclear.projections.clearing import ACCOUNTS, BROKER_POSITIONS, CONTRACTS, MARGIN, POSITIONS
+from steelclear.projections.clearing import ACCOUNTS, MARGIN
 from steelclear.projections.projection import COUNT, MONEY, TEXT, believed_at
 from steelclear.projections.view import Query, on_days, select_page
 from steelclear.store.book import Book
 from steelclear.table import Row, Table
 
 _BASIS_POINTS_A_PERCENT = 100
-_FINE = 10**9  # parts in which a share is compared
 
 
 def day_totals(book: Book, day: date) -> Row:
@@ -36,14 +35,6 @@ def accounts_by_risk(book: Book, day: date, percents: Sequence[int]) -> list[int
     within = (func.count(case((risk <= each * _BASIS_POINTS_A_PERCENT, 1))) for each in percents)
     counts = select(*within, func.count()).where(on_days(MARGIN.table, book, Query([day])))
     return [more - fewer for fewer, more in pairwise([0, *book.connection.execute(counts).one()])]
-
-
-def margin_by_contract(book: Book, day: date, most: int) -> Table:
-    table = POSITIONS.table
-    rows = select(table.c.contract, func.sum(table.c.margin).label("margin")).group_by(table.c.contract)
-    query = Query([day], sort="-margin", limit=most)
-    kinds = {"contract": TEXT, "margin": MONEY}
-    return select_page(book, query, rows.where(on_days(table, book, query)), kinds, ["contract"])
 
 
 def named_margin(book: Book, day: date, query: Query) -> Table:
@@ -88,23 +79,4 @@ def restated_accounts(book: Book, day: date, query: Query) -> Table:
     rows = rows.where(on_days(now, book, Query([day])), *same_day, first.c.event < now.c.event)
     return select_page(
         book, query, rows, {"account": TEXT, "batch": COUNT, **dict.fromkeys(figures, MONEY)}, ["account"]
-    )
-
-
-def nearest_limits(book: Book, day: date, search: str | None, most: int) -> list[str]:
-    """The holders of the positions that come nearest to a client's limit, and every futures firm."""
-    lots, contracts, firms, of_day = POSITIONS.table, CONTRACTS.table, BROKER_POSITIONS.table, Query([day])
-    caps = select(contracts.c.stream, contracts.c.cap_client).where(on_days(contracts, book, of_day))
-    group = lots.c.day, lots.c.holder, lots.c.contract, lots.c.side
-    held = select(*group, func.sum(lots.c.lots).label("lots")).group_by(*group)
-    held = held.where(on_days(lots, book, of_day), lots.c.purpose != "hedge", lots.c.kind != "broker")
-    if search:
-        held = held.where(or_(*(each.icontains(search, autoescape=True) for each in group[1:3])))
-    # A join to the contracts would cost more than the grouping does.
-    weights = {code: _FINE // cap for code, cap in book.connection.execute(caps) if cap}
-    weight = case(weights, value=lots.c.contract, else_=0) if weights else literal(1)
-    nearest = held.order_by((func.sum(lots.c.lots) * weight).desc(), *group).limit(most)
-    named = select(firms.c.stream).where(on_days(firms, book, of_day))
-    return sorted(
-        {*(row.holder for row in book.connection.execute(nearest)), *book.connection.scalars(named)}
     )

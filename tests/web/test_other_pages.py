@@ -49,22 +49,24 @@ def test_a_large_ledger_lists_those_nearest_a_limit_and_each_deadline_once(desk)
     names = [f"A{number:03}" for number in range(510)]
     desk.record(
         "account,type\n" + "\n".join(f"{name},company" for name in (*names, "SMALL", "STEEL")),
+        "account,type,holder\nTWIN1,company,TWINS\nTWIN2,company,TWINS",
+        f"{TRADES}\n" + "\n".join(f"2025-09-01,1,TWIN{n},rb2510,buy,open,3000,30" for n in (1, 2)),
         f"{TRADES}\n" + "\n".join(f"2025-09-01,1,{name},rb2510,buy,open,3000,31" for name in names),
-        # Of limits of 4,500 and 1,800 lots, 20 lots of stainless steel is the largest share.
+        # Of limits of 4,500 and 1,800 lots, 20 lots of stainless steel is a larger share than 31 of rebar.
         f"{TRADES}\n2025-09-01,1,SMALL,rb2510,buy,open,3000,1\n2025-09-01,1,STEEL,ss2510,buy,open,13000,20",
         flat_prices("2025-09-01", "2025-09-01", rb2510=3000, ss2510=13000),
     )
     desk.settle("2025-09-01")
     with client_of(desk) as client:
-        assert rows(client.get("/limits"), "limits")[0]["Holder"] == "STEEL"
+        assert [row["Holder"] for row in rows(client.get("/limits"), "limits")[:2]] == ["TWINS", "STEEL"]
         last = client.get("/limits?limits.page=99")
-        assert "Page 8 of 8" in last.text
+        assert "Page 9 of 9" in last.text
         assert "search for others" in last.text
         assert [row["Holder"] for row in rows(client.get("/limits?limits.search=small"), "limits")] == [
             "SMALL"
         ]
         assert "Nothing matches" in section(client.get("/limits?limits.search=nobody"), "limits")
-        assert len(client.get("/limits?download=limits.csv").text.splitlines()) == 1 + 512
+        assert len(client.get("/limits?download=limits.csv").text.splitlines()) == 1 + 513
         due = [row for row in rows(client.get("/"), "deadlines") if row["Kind"] == "Lot multiple"]
         assert {(row["Account"], row["Contract"]) for row in due} == {("–", "rb2510"), ("STEEL", "ss2510")}
         assert client.get("/?download=deadlines.csv").text.count("lot_multiple") == 512

@@ -40,7 +40,7 @@ def test_the_day_at_a_glance_sums_the_accounts_and_lists_the_calls(client):
     answer = client.get(f"/?{RESTATED}&known_at=5")
     # 1,020,052 was paid in. Net short 5 lots, the book gained 60 x 50 t.
     assert figures(answer)["Equity"] == "1,023,052.00"
-    assert figures(answer)["Margin"] == figures(answer)["rb2510"] == "36,750.00"
+    assert (figures(answer)["Margin"], figures(answer)["RICH2"]) == ("36,750.00", "7,350.00")
     assert [figures(answer)[each] for each in ("No margin", "0–25%", "Over 100%")] == ["2", "2", "1"]
     assert rows(answer, "calls") == [
         {"Account": "THIN", "Issued": "2025-08-05", "Amount": "700.00", "Status": "Issued"}

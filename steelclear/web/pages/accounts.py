@@ -72,7 +72,12 @@ def account(visit: Visit) -> Page | Response:
                 delivery.warrants(visit, name),
                 delivery.deliveries(visit, name),
             ),
-            daily(visit, "margin", history, f"trading_day {_FLOWS} equity margin available risk"),
+            daily(
+                visit,
+                "margin",
+                history,
+                f"trading_day {_FLOWS} delivery? other_products? equity margin available risk",
+            ),
         ],
     )
 

@@ -1,11 +1,12 @@
 """The pages that are views and nothing more."""
 
 from dataclasses import replace
+from functools import cache
 
 from steelclear.ledger import showing
 from steelclear.projections.view import Query
 from steelclear.table import Table
-from steelclear.web import totals
+from steelclear.web.nearest import nearest_limits
 from steelclear.web.page import Page
 from steelclear.web.panels import LONG, MEDIUM, SHORT, Panel, view_panel
 from steelclear.web.visit import Visit
@@ -50,13 +51,12 @@ def positions(visit: Visit) -> Page:
 
 def limits(visit: Visit) -> Page:
     say = visit.words.say
+    nearest = cache(lambda search: nearest_limits(visit.book, visit.day, search, _NEAREST))
 
     def load(query: Query) -> Table:
         """Working out every holder's limit takes too long for a page, though not for a download."""
         if query.limit:
-            query = replace(
-                query, holders=totals.nearest_limits(visit.book, visit.day, query.search, _NEAREST)
-            )
+            query = replace(query, holders=nearest(query.search))
             if not query.holders:
                 return Table(())
         table = showing.show(visit.book, "limits", visit.day, None, query)

@@ -3,10 +3,12 @@
 from dataclasses import replace
 from decimal import Decimal
 from itertools import pairwise
-from typing import cast
 
+from steelclear.formats.output import printable
+from steelclear.projections.catalogue import VIEWS
+from steelclear.projections.view import Query
 from steelclear.web import charts, totals
-from steelclear.web.cells import Cell, cell
+from steelclear.web.cells import Cell, cell, events_of
 from steelclear.web.page import Fact, Page
 from steelclear.web.pages import delivery, reconciliation
 from steelclear.web.panels import Panel, view_panel
@@ -14,7 +16,7 @@ from steelclear.web.restated import compare
 from steelclear.web.visit import Visit
 
 _RISK_PERCENTS = (0, 25, 50, 80, 100)
-_CONTRACTS_CHARTED = 6
+_ACCOUNTS_CHARTED = 6
 # Each earlier version of the totals is a sum over every account.
 _RESTATEMENTS_SUMMED = 3
 _SORTED_BY = {"pnl": "position_pnl", "available": "available"}
@@ -26,7 +28,7 @@ def overview(visit: Visit) -> Page:
         say("The day at a glance"),
         say("The close of {}, in yuan", visit.day),
         figures=_figures(visit),
-        charts=[_by_risk(visit), _by_contract(visit)],
+        charts=[_by_risk(visit), _largest(visit)],
         panels=[
             replace(calls(visit), sort="-amount"),
             breaches(visit),
@@ -92,11 +94,17 @@ def _by_risk(visit: Visit) -> charts.Bars:
     return charts.bars(say("Accounts by risk (margin over equity)"), rows)
 
 
-def _by_contract(visit: Visit) -> charts.Bars:
-    rows = []
-    for row in totals.margin_by_contract(visit.book, visit.day, _CONTRACTS_CHARTED):
-        link = visit.address.to("/contract", contract=row["contract"])
-        rows.append(
-            (str(row["contract"]), cast(Decimal, row["margin"]), cell(visit, "margin", row, events=link))
+def _largest(visit: Visit) -> charts.Bars:
+    largest = VIEWS["margin"].page(visit.book, Query([visit.day], sort="-margin", limit=_ACCOUNTS_CHARTED))
+    rows = [
+        (
+            printable(str(row["account"])),
+            margin,
+            cell(visit, "margin", row, was.get("margin"), events_of(visit, row)),
         )
-    return charts.bars(visit.words.say("Contracts with the most margin"), rows)
+        for row, margin, was in zip(
+            largest, charts.column(largest, "margin"), visit.earlier("margin")(largest), strict=True
+        )
+        if margin
+    ]
+    return charts.bars(visit.words.say("Accounts with the most margin"), rows)
