@@ -2,12 +2,13 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 from steelclear.domain.events import Breach, Result
 from steelclear.domain.fills import Direction, Purpose
 from steelclear.domain.inputs import AccountType
 from steelclear.domain.rates import Basis
+from steelclear.domain.rows import IN_BULK
 
 # Opening day if known, opening price in fen, lots. A bare tuple, since there are millions.
 Lot = tuple[date | None, int, int]
@@ -84,10 +85,10 @@ class DaySettled(Result):
     exchange_margin_fen: int = 0
     # The part of equity that is other products' floating profit and pledges.
     other_held_fen: int = 0
-    positions: tuple[Position, ...] = ()
+    positions: Annotated[tuple[Position, ...], IN_BULK] = ()
     obligations: tuple[Obligation, ...] = ()
     fill_fees_fen: tuple[int, ...] = ()  # in the order of the day's fills
-    movements: tuple[Movement, ...] = ()
+    movements: Annotated[tuple[Movement, ...], IN_BULK] = ()
     calls: tuple[MarginCall, ...] = ()
     breaches: tuple[Breach, ...] = ()
 

@@ -28,7 +28,7 @@ from steelclear.domain.inputs import (
 from steelclear.domain.life import product_of
 from steelclear.domain.money import percent, price
 from steelclear.domain.quotas import out_of_order
-from steelclear.domain.reference import Reference
+from steelclear.domain.reference import Reference, RulebookAdopted
 
 
 def accounts_of(event: Input) -> Iterable[str]:
@@ -136,6 +136,10 @@ class Admission:
             and not self._reference.calendar.is_open(day)
         ):
             yield f"{day} is a weekend day, on which the exchange never opens"
+        if isinstance(event, RulebookAdopted):
+            versions = self._reference.about(RulebookAdopted, event.product)
+            if len({version.rules.contract.lot_tonnes for version in versions}) > 1:
+                yield f"every version of {event.product} must have one lot size, or open lots would change theirs"
         if not isinstance(event, TermsSet | NoticeIssued):
             return
         one_contract = event.product != product_of(event.product)

@@ -79,7 +79,11 @@ class Contract:
         issued = self.reference.notices(self.life.contract, self.day)
         return [each for each in issued if not each.listed_only or self.life.listed <= each.trading_day]
 
-    @property
+    @cached_property
+    def _stage(self) -> Level:
+        return stage_level(self.life, self.day)
+
+    @cached_property
     def suspended(self) -> bool:
         calendar = self.life.calendar
         return self.life.is_suspended(self.day) or any(
@@ -184,7 +188,7 @@ class Contract:
 
     def margin_levels(self, hedge: bool, lock: LockRun | None, open_interest: int | None) -> Iterator[Level]:
         """Every rate that competes at this settlement. Open interest is two-sided."""
-        yield stage_level(self.life, self.day)
+        yield self._stage
         if tier := tier_level(self.life, self.day, open_interest):
             yield tier
         yield from self._noticed("hedge" if hedge else "margin", lock)
@@ -250,7 +254,7 @@ class Contract:
             )
         elif before and before.lock and not now.lock:
             yield LimitRestored(trading_day=day, contract=code, next_limit=next_limit)
-        was = before.margin if before else stage_level(self.life, day)
+        was = before.margin if before else self._stage
         # The calendar announces a stage's own rise.
         if now.margin.rate < was.rate or (now.margin.rate > was.rate and now.margin.basis != "stage"):
             yield _margin_change(self.life, day, was, now.margin)

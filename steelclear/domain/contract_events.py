@@ -2,7 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 from steelclear.domain.events import Breach, Result
 from steelclear.domain.fills import Purpose
@@ -10,6 +10,7 @@ from steelclear.domain.inputs import Lock
 from steelclear.domain.life import Phase
 from steelclear.domain.locks import LockRun
 from steelclear.domain.rates import Basis, FeeRates, Level
+from steelclear.domain.rows import AS_MADE
 
 
 class ContractEvent(Result):
@@ -101,15 +102,15 @@ class ContractSettled(ContractEvent):
     phase: Phase
     listed: date
     rulebook: date
-    outlook: Outlook
-    margin: Level
-    hedge_margin: Level
-    fees: FeeRates
+    outlook: Annotated[Outlook, AS_MADE]
+    margin: Annotated[Level, AS_MADE]
+    hedge_margin: Annotated[Level, AS_MADE]
+    fees: Annotated[FeeRates, AS_MADE]
     relief: bool  # whether it is in the larger-side scheme at this settlement
     multiple_due: bool = False  # whether positions must be whole delivery units
     persons_barred: bool = False
-    caps: Caps | None = None
-    band: Band | None = None
+    caps: Annotated[Caps | None, AS_MADE] = None
+    band: Annotated[Band | None, AS_MADE] = None
     suspended: bool = False
     settlement_fen: int | None = None
     volume: int | None = None

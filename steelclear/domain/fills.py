@@ -1,11 +1,12 @@
 """Fills: one account's side of a trade."""
 
 import re
-from collections.abc import Iterable, Sequence
-from itertools import pairwise
-from typing import Literal, NamedTuple
+from collections.abc import Sequence
+from operator import lt
+from typing import Annotated, Literal, NamedTuple
 
 from steelclear.domain.events import Input, Result
+from steelclear.domain.rows import IN_BULK
 
 Side = Literal["buy", "sell"]
 Direction = Literal["long", "short"]
@@ -58,7 +59,7 @@ class FillsRecorded(Input):
 
     account: str
     part: int = 0
-    fills: tuple[Fill, ...] = ()
+    fills: Annotated[tuple[Fill, ...], IN_BULK] = ()
     cancelled: tuple[FillKey, ...] = ()
 
     @property
@@ -76,7 +77,7 @@ class FillsMatched(Result):
     subject_field = "account"
 
     account: str
-    fills: tuple[Fill, ...]
+    fills: Annotated[tuple[Fill, ...], IN_BULK]
 
 
 def standing_fills(parts: Sequence[FillsRecorded]) -> dict[FillKey, tuple[Fill, str]]:
@@ -102,7 +103,7 @@ def fills_in_order(parts: Sequence[FillsRecorded]) -> Sequence[Fill]:
 def _as_traded(fills: Sequence[Fill]) -> Sequence[Fill]:
     """By time if every fill has one, then by trade number if they are numbered, else as recorded."""
     numbers = _trade_numbers([fill.trade_id for fill in fills])
-    if numbers and not all(earlier < later for earlier, later in pairwise(numbers)):
+    if numbers and not all(map(lt, numbers, numbers[1:])):
         ranked = sorted(
             zip(numbers, fills, strict=True), key=lambda pair: (pair[0], pair[1].offset != "open")
         )
@@ -117,9 +118,8 @@ def session_order(time: str) -> tuple[bool, str]:
     return time < EVENING, time
 
 
-def _trade_numbers(ids: Iterable[str]) -> list[int]:
+def _trade_numbers(ids: list[str]) -> list[int]:
     """The numbers of ids that differ only in a closing number, such as 7 and 12 or T7 and T12."""
-    ids = list(ids)
     first = _NUMBERED.fullmatch(ids[0]) if ids else None
     if first is None:
         return []

@@ -19,17 +19,18 @@ class Holding:
         "closed_mark",
         "mark_fen",
         "older",
+        "older_cost",
         "older_lots",
         "today",
+        "today_cost",
         "today_lots",
     )
 
-    def __init__(self, older: Iterable[Lot] = (), older_lots: int = 0, mark_fen: int = 0) -> None:
-        self.older = deque(older)
-        self.older_lots = older_lots
+    def __init__(self, older: Iterable[Lot] = (), lots: int = 0, cost: int = 0, mark_fen: int = 0) -> None:
+        self.older, self.older_lots, self.older_cost = deque(older), lots, cost
         self.mark_fen = mark_fen  # where the older lots were last marked
         self.today: deque[Lot] = deque()
-        self.today_lots = 0
+        self.today_lots = self.today_cost = 0
         self.closed_at = 0  # at closing prices
         self.closed_mark = 0  # at the prices the day's profit is measured from
         self.closed_cost = 0  # at opening prices
@@ -37,6 +38,7 @@ class Holding:
     def open(self, day: date, price_fen: int, lots: int) -> None:
         self.today.append((day, price_fen, lots))
         self.today_lots += lots
+        self.today_cost += price_fen * lots
 
     def close(self, price_fen: int, lots: int, today: bool, taken: list[Lot] | None = None) -> bool:
         """False if the pool is too small. The lots that go are added to `taken`."""
@@ -56,15 +58,17 @@ class Holding:
         self.closed_cost += cost
         if today:
             self.today_lots -= lots
+            self.today_cost -= cost
             self.closed_mark += cost
         else:
             self.older_lots -= lots
+            self.older_cost -= cost
             self.closed_mark += self.mark_fen * lots
         return True
 
     def marked(self) -> int:
         """What is still open, at the prices the day's profit is measured from."""
-        return self.mark_fen * self.older_lots + cost_of(self.today)
+        return self.mark_fen * self.older_lots + self.today_cost
 
 
 def cost_of(lots: Iterable[Lot]) -> int:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from typing import Literal
 
 from steelclear.domain.calendar import Calendar, add_months
@@ -37,13 +38,17 @@ class Life:
     listed: date
     last_trading_day: date
     last_delivery_day: date
-    _days: dict[Milestone, date] = field(default_factory=dict, compare=False)
+    _days: dict[tuple[int | None, ...], date] = field(default_factory=dict, compare=False)
 
     @property
     def provisional(self) -> bool:
         return self.last_delivery_day > self.calendar.confirmed_through
 
-    @property
+    @cached_property
+    def _month_before(self) -> date:
+        return add_months(self.month, -1)
+
+    @cached_property
     def persons_flat_by(self) -> date | None:
         rule = self.rules.persons_flat
         if rule is None:
@@ -51,9 +56,10 @@ class Life:
         return self.calendar.shift(self.last_trading_day, -rule.for_month(self.contract[-4:]))
 
     def day_of(self, milestone: Milestone) -> date:
-        day = self._days.get(milestone)
+        key = milestone.months_before, milestone.trading_day, milestone.before_last
+        day = self._days.get(key)
         if day is None:
-            day = self._days[milestone] = self._find(milestone)
+            day = self._days[key] = self._find(milestone)
         return day
 
     def _find(self, milestone: Milestone) -> date:
@@ -71,7 +77,7 @@ class Life:
             return "delivering"
         if day >= self.month:
             return "delivery_month"
-        return "pre_delivery" if day >= add_months(self.month, -1) else "general"
+        return "pre_delivery" if day >= self._month_before else "general"
 
     def is_suspended(self, day: date) -> bool:
         return any(first <= day <= last for first, last in self.rules.listing.suspended)

@@ -1,5 +1,6 @@
 """The rules in force: rulebooks, calendar, notices and terms, as one state of knowledge has them."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
@@ -54,7 +55,9 @@ class Reference:
         self.calendar = self._amended_calendar()
         self._moves = [notice for notice in self.every(NoticeIssued) if notice.last_trading_day]
         self._general: dict[date, Rulebook] = {}
-        self._lives: dict[tuple[str, date, int], Life | None] = {}
+        # A contract's dates can change only on these days.
+        self._turning_days = sorted(each.trading_day for each in (*self._moves, *self.every(RulebookAdopted)))
+        self._lives: dict[tuple[str, int], Life | None] = {}
 
     def _amended_calendar(self) -> Calendar:
         adopted = self.every(CalendarAdopted)[-1]
@@ -92,23 +95,29 @@ class Reference:
 
     def life(self, contract: str, day: date) -> Life | None:
         """The contract's dates as they stood on the day; None if there is no such contract."""
+        key = contract, bisect_right(self._turning_days, day)
+        if key not in self._lives:
+            self._lives[key] = self._find_life(contract, day)
+        return self._lives[key]
+
+    def _find_life(self, contract: str, day: date) -> Life | None:
         product = product_of(contract)
         if product not in self.products or not CONTRACT_CODE.fullmatch(contract):
             return None
-        rules = self.rules(product, day)
-        moves = [notice for notice in self._moves if notice.trading_day <= day]
-        key = contract, rules.effective, len(moves)
-        if key not in self._lives:
-            moved = {notice.product: notice.last_trading_day for notice in moves if notice.last_trading_day}
-            self._lives[key] = life_of(contract, rules, self.calendar, moved)
-        return self._lives[key]
+        moved = {
+            notice.product: notice.last_trading_day
+            for notice in self._moves
+            if notice.last_trading_day and notice.trading_day <= day
+        }
+        return life_of(contract, self.rules(product, day), self.calendar, moved)
 
     def lives(self, day: date) -> Iterator[Life]:
         """Every contract from its listing to the day after its last delivery day, when it expires."""
         yesterday = self.calendar.shift(day, -1)
+        months = [code_for("", add_months(day, ahead)) for ahead in range(-1, MONTHS_LISTED + 2)]
         for product in self.products:
-            for ahead in range(-1, MONTHS_LISTED + 2):
-                life = self.life(code_for(product, add_months(day, ahead)), day)
+            for month in months:
+                life = self.life(product + month, day)
                 if life and life.listed <= day and yesterday <= life.last_delivery_day:
                     yield life
 

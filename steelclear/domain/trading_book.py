@@ -39,13 +39,17 @@ class TradingBook:
         self._expired_fen = 0
         for position in before.positions:
             if market.is_trading(position.contract):
-                self.holdings[position[:3]] = Holding(position.queue, position.lots, position.mark_fen)
+                # The lots' cost follows from their floating profit, with no walk along the queue.
+                tonnes = SIGN[position.side] * self._quotes[position.contract].lot_tonnes
+                cost = position.mark_fen * position.lots - position.floating_fen // tonnes
+                self.holdings[position[:3]] = Holding(position.queue, position.lots, cost, position.mark_fen)
             else:
                 self._expired_fen += position.floating_fen
         for lot in inputs.brought.lots if inputs.brought else ():
             holding = self.holdings[lot[:3]]
             holding.older.append((lot.open_day, lot.open_price_fen, lot.lots))
             holding.older_lots += lot.lots
+            holding.older_cost += lot.open_price_fen * lot.lots
             holding.mark_fen = lot.previous_settlement_fen
 
     def trade(
@@ -134,10 +138,10 @@ class TradingBook:
         contract, side, purpose = key
         holding, tonnes = self.holdings[key], SIGN[side] * quote.lot_tonnes
         lots, queue = holding.older_lots + holding.today_lots, (*holding.older, *holding.today)
-        marked = holding.marked()
+        marked, cost = holding.marked(), holding.older_cost + holding.today_cost
         if carried:
             added = sum(count for _, _, count in carried)
-            lots, marked = lots + added, marked + added * quote.settlement_fen
+            lots, marked, cost = lots + added, marked + added * quote.settlement_fen, cost + cost_of(carried)
             queue = tuple(sorted((*carried, *queue), key=lambda lot: lot[0] or date.min))
         covered = 0
         if cover and side == "short":
@@ -146,7 +150,7 @@ class TradingBook:
         rate, basis, _ = quote.margin[purpose]
         margin_fen = apply_rate(quote.value_fen(lots - covered), rate)
         value = quote.mark_fen * lots
-        pnl_fen, floating_fen = (value - marked) * tonnes, (value - cost_of(queue)) * tonnes
+        pnl_fen, floating_fen = (value - marked) * tonnes, (value - cost) * tonnes
         return Position(
             *key,
             lots,

@@ -15,7 +15,8 @@ from steelclear.ledger import pending
 from steelclear.ledger.accounts import bring_forward, open_accounts
 from steelclear.ledger.draft import Draft, storable
 from steelclear.ledger.finality import too_late
-from steelclear.ledger.intake import Intake
+from steelclear.ledger.intake.sorting import sort_out
+from steelclear.ledger.intake.tally import OUTCOMES
 from steelclear.ledger.reach import reach_of
 from steelclear.ledger.restating import CHANGE_COLUMNS, Restatement, restate
 from steelclear.ledger.sources import read_sources, refusal
@@ -23,8 +24,6 @@ from steelclear.ledger.writer import Writer, packaged_reference
 from steelclear.store.book import Book
 from steelclear.store.seals import Source
 from steelclear.table import Table
-
-OUTCOMES = ("recorded", "skipped", "amended", "cancelled")
 
 
 @dataclass(frozen=True)
@@ -77,8 +76,7 @@ def record(draft: Draft, readings: Sequence[Reading], options: Options = PLAIN) 
     book, was = draft.book, Book(draft.book.connection, draft.book.batch - 1)
     open_accounts(was, readings, options.correct, options.open_accounts)
     redundant = bring_forward(was, readings)
-    intake = Intake(was, options.correct)
-    intake.take(readings)
+    intake = sort_out(was, readings, options.correct)
     if intake.faults:
         raise refusal(book, intake.faults, readings)
     added, removed = list(intake.added.values()), [*intake.removed.values(), *redundant]
@@ -104,7 +102,7 @@ def record(draft: Draft, readings: Sequence[Reading], options: Options = PLAIN) 
             (
                 str(each.path),
                 each.kind,
-                *(intake.counts[id(each)][n] for n in OUTCOMES),
+                *(intake.counts(each)[n] for n in OUTCOMES),
                 each.out_of_scope,
                 *receipt,
             )

@@ -14,10 +14,15 @@ from steelclear.errors import Unavailable
 from steelclear.store import seals
 
 _FASTEST = 1
+_SMALL_BYTES = 2048
 
 
 def pack(state: bytes) -> bytes:
-    return zlib.compress(state, _FASTEST)
+    if len(state) > _SMALL_BYTES:
+        return zlib.compress(state, _FASTEST)
+    # Setting up the usual window and tables would take longer than compressing so little.
+    small = zlib.compressobj(_FASTEST, wbits=10, memLevel=3)
+    return small.compress(state) + small.flush()
 
 
 def encode(event: Event) -> bytes:

@@ -120,6 +120,11 @@ def test_a_new_rulebook_version_applies_from_its_day_alone(desk):
         desk.record(desk.file(version.replace("03-05", "03-04"), "earlier.toml"))
 
 
+def test_a_new_version_cannot_change_the_lot_size(desk):
+    with pytest.raises(BadInput, match="every version of rb must have one lot size"):
+        desk.record(desk.file(COIL.replace('"hc"', '"rb"'), "rb.toml"))
+
+
 def test_a_faulty_rulebook_is_refused_with_its_line(desk):
     with pytest.raises(BadInput, match=r"hc\.toml, line 11: margin\.listed_rate"):
         desk.record(desk.file(COIL.replace("0.08", "8"), "hc.toml"))

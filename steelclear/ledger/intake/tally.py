@@ -1,0 +1,61 @@
+"""What an import will add and remove, what it counted, and what it cannot accept."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from datetime import date
+from typing import Literal, cast
+
+from steelclear.domain.events import Impossible, Input, Place, Retracted
+from steelclear.formats.reading import Reading
+from steelclear.store.book import Book
+
+Outcome = Literal["recorded", "skipped", "amended", "cancelled"]
+OUTCOMES: tuple[Outcome, ...] = ("recorded", "skipped", "amended", "cancelled")
+Stream = tuple[str, date, str]
+
+
+class Tally:
+    def __init__(self, book: Book, streams: Iterable[Stream], correct: bool) -> None:
+        self._correct = correct
+        self.settled = book.last_settled or date.min
+        # Each stream's inputs by slot, as they were before this import. None is a cancelled one.
+        self.known = _inputs_of(book, streams)
+        self.added: dict[Place, Input] = {}
+        self.removed: dict[Place, Input] = {}
+        self.faults: list[Impossible] = []
+        self._counts: dict[int, Counter[Outcome]] = defaultdict(Counter)
+
+    def counts(self, reading: Reading) -> Counter[Outcome]:
+        return self._counts[id(reading)]
+
+    def refuse(self, reading: Reading, line: int, cause: str) -> None:
+        self.faults.append(Impossible(reading.source, line, cause))
+
+    def allows(self, outcome: Outcome, reading: Reading, line: int, objection: str | None) -> bool:
+        """An objection stands unless the import is a correction."""
+        if objection and not self._correct:
+            self.refuse(reading, line, f"{objection}; give --correct and --reason")
+            return False
+        self.counts(reading)[outcome] += 1
+        return True
+
+    def lateness(self, what: str, day: date) -> str | None:
+        return (
+            f"{what} is new, but the ledger is settled through {self.settled}"
+            if day <= self.settled
+            else None
+        )
+
+
+def _inputs_of(book: Book, streams: Iterable[Stream]) -> dict[Stream, dict[str, Input | None]]:
+    known: dict[Stream, dict[str, Input | None]] = {stream: {} for stream in streams}
+    subjects = defaultdict(list)
+    for aggregate, day, subject in known:
+        subjects[aggregate, day].append(subject)
+    for (aggregate, day), named in subjects.items():
+        for entry in sorted(book.log.entries([aggregate], day, named)):
+            if entry.kind is Retracted:
+                known[aggregate, day, entry.subject][entry.slot] = None
+            elif Input in entry.kind.__mro__:
+                known[aggregate, day, entry.subject][entry.slot] = cast(Input, entry.event)
+    return known
