@@ -139,7 +139,7 @@ class Admission:
         if isinstance(event, RulebookAdopted):
             versions = self._reference.about(RulebookAdopted, event.product)
             if len({version.rules.contract.lot_tonnes for version in versions}) > 1:
-                yield f"every version of {event.product} must have one lot size, or open lots would change theirs"
+                yield f"every version of {event.product} must have one lot size, or open lots would change"
         if not isinstance(event, TermsSet | NoticeIssued):
             return
         one_contract = event.product != product_of(event.product)

@@ -193,7 +193,11 @@ class Contract:
             yield tier
         yield from self._noticed("hedge" if hedge else "margin", lock)
         if lock:
-            yield Level(lock.margin_rate, "lock", self.life.rules.cite(self.life.rules.locks))
+            locks, rate = self.life.rules.locks, lock.margin_rate
+            if hedge and self.before:
+                # It never falls: for hedgers, below their own last rate rather than the general one.
+                rate = max(lock.next_limit + locks.margin_over_limit, self.before.hedge_margin.rate)
+            yield Level(rate, "lock", self.life.rules.cite(locks))
 
     def _limit(self, life: Life, traded: bool, lock: LockRun | None) -> Level:
         rules = life.rules
