@@ -162,9 +162,9 @@ class Contract:
         if price is None or price.locked is None:
             return None
         limit = before.outlook.next_limit if before else self._limit(self.life, was_traded, None)
-        margin_before = before.margin.rate if before else Decimal(0)
+        floors = (before.margin.rate, before.hedge_margin.rate) if before else (Decimal(0), Decimal(0))
         run = before.lock if before else None
-        return lock_run(self.life.rules.locks, run, price.locked, self.day, limit.rate, margin_before)
+        return lock_run(self.life.rules.locks, run, price.locked, self.day, limit.rate, floors)
 
     def _in_force(self, notice: NoticeIssued, lock: LockRun | None) -> bool:
         until = notice.until_day
@@ -193,11 +193,8 @@ class Contract:
             yield tier
         yield from self._noticed("hedge" if hedge else "margin", lock)
         if lock:
-            locks, rate = self.life.rules.locks, lock.margin_rate
-            if hedge and self.before:
-                # It never falls: for hedgers, below their own last rate rather than the general one.
-                rate = max(lock.next_limit + locks.margin_over_limit, self.before.hedge_margin.rate)
-            yield Level(rate, "lock", self.life.rules.cite(locks))
+            rate = lock.hedge_margin_rate if hedge else lock.margin_rate
+            yield Level(rate, "lock", self.life.rules.cite(self.life.rules.locks))
 
     def _limit(self, life: Life, traded: bool, lock: LockRun | None) -> Level:
         rules = life.rules
