@@ -39,7 +39,7 @@ def test_a_full_disk_refuses_the_batch_and_harms_nothing(trials):
 
 
 def test_a_server_stopped_during_settlement_leaves_whole_days(on_postgresql):
-    assert on_postgresql.stop_the_server("settle") in ("refused", "completed")
+    assert on_postgresql.stop_the_server("settle") in ("refused", "refused in doubt")
 
 
 def test_four_writers_create_and_settle_one_ledger_and_no_reader_sees_half_a_batch(trials):

@@ -122,18 +122,26 @@ class Trials:
                 done = self._recover(name, db, scratch, arguments, ended)
             if ended.status == -9:
                 return done
-            usual = self._undisturbed[name]
-            quicker = usual.ended._replace(seconds=usual.ended.seconds * 0.8)
-            self._undisturbed[name] = usual._replace(ended=quicker)
+            self._aim_sooner(name)
 
     def stop_the_server(self, name):
-        with self._trial(name) as (db, scratch, arguments):
-            child = Child.running(db, *arguments)
-            self._wait_at_random(name, child)
-            self.site.stop(abruptly=self.chance.random() < 0.7)
-            ended = child.end()
-            self.site.start()
-            return self._survive(name, db, scratch, arguments, ended, "lost the connection|cannot reach")
+        """As with a kill, a stop that comes too late does not count."""
+        while True:
+            with self._trial(name) as (db, scratch, arguments):
+                child = Child.running(db, *arguments)
+                self._wait_at_random(name, child)
+                self.site.stop(abruptly=self.chance.random() < 0.7)
+                ended = child.end()
+                self.site.start()
+                self._survive(name, db, scratch, arguments, ended, "lost the connection|cannot reach")
+            if ended.status == 2:
+                return "refused in doubt" if "whole or not at all" in ended.said else "refused"
+            self._aim_sooner(name)
+
+    def _aim_sooner(self, name):
+        usual = self._undisturbed[name]
+        quicker = usual.ended._replace(seconds=usual.ended.seconds * 0.7)
+        self._undisturbed[name] = usual._replace(ended=quicker)
 
     def limit_file_size(self, name, size=None):
         with self._trial(name) as (db, scratch, arguments):
