@@ -10,7 +10,6 @@ from tests.model.facts import Carried, Cash, Fill, Impossible, Terms
 from tests.model.rules import ZERO, fen
 
 SIGN = {"long": 1, "short": -1}
-PURPOSES = ("general", "hedge", "arbitrage")
 
 
 class Lot(NamedTuple):
@@ -97,7 +96,7 @@ class Client:
     def position_margin(self, market, covered, at_exchange):
         """The larger side of each product; from five days before its last, both sides of a contract."""
         both, sides, covered = ZERO, defaultdict(Counter), Counter(covered)
-        for code, side, purpose in sorted(self.lots, key=lambda key: PURPOSES.index(key[2])):
+        for code, side, purpose in sorted(self.lots):
             lots = len(self.lots[code, side, purpose])
             free = min(lots, covered[code, side])
             covered[code, side] -= free

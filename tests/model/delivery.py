@@ -198,9 +198,9 @@ def allocate(warrants, buyers, code):
     wants = [sum(place is due for place in places) for due in buyers]
     shares = [divmod(want * len(ageing), len(places) or 1) for want in wants]
     spare = len(ageing) - sum(whole for whole, _ in shares)
-    lucky = sorted(range(len(buyers)), key=lambda n: -shares[n][1])[:spare]
+    unlucky = sorted(range(len(buyers)), key=lambda n: (-shares[n][1], -n))[:spare]
     pairs = []
     for n, due in enumerate(buyers):
-        old = shares[n][0] + (n in lucky)
+        old = shares[n][0] + (n in unlucky)
         pairs += [(due, (ageing if turn < old else fresh).pop(0)) for turn in range(wants[n])]
     return pairs

@@ -232,7 +232,7 @@ class Simulation:
             self.counts["corrections not tried, as no rule covers them"] += 1
             return False
         except Impossible as cause:
-            self.refused(Refused, record, *tables(added, cancelled), cause=cause)
+            self.refused(BadInput, record, *tables(added, cancelled), cause=cause)
             return False
         try:
             batch = record(*tables(added, cancelled)).batch

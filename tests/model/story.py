@@ -6,7 +6,7 @@ from decimal import Decimal
 from itertools import count
 
 from tests.model import prices, rules
-from tests.model.clearing import PURPOSES, SIGN
+from tests.model.clearing import SIGN
 from tests.model.facts import Account, Carried, Cash, Fill, Instruction, Notice, Terms
 
 ACCOUNTS = [
@@ -37,7 +37,7 @@ class Story:
         expiring = rules.contract_of("rb", month)
         first = rules.shift(month, -random.randint(3, 6))
         self.days = rules.trading_days(first, rules.shift(rules.delivery_day(expiring), 2))
-        products = [product for product, spec in rules.PRODUCTS.items() if spec.launch < first]
+        products = [product for product, spec in rules.PRODUCTS.items() if spec.first_month <= expiring[2:]]
         self.expiring = [rules.contract_of(product, month) for product in products]
         self.contracts = self.expiring + [
             rules.contract_of(product, month, ahead)
@@ -229,7 +229,7 @@ class Story:
         return random.randint(1, 25)
 
     def _purpose(self):
-        return self.random.choices(PURPOSES, [7, 2, 1])[0]
+        return self.random.choices(["general", "hedge", "arbitrage"], [7, 2, 1])[0]
 
     def _percent(self, low, high):
         return Decimal(self.random.randint(low, high)) / 100

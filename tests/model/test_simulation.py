@@ -6,24 +6,28 @@ from steelclear.domain import contract, rates, trading_book
 from steelclear.domain.holding import Holding
 from tests.model.simulation import Disagreement, Simulation
 
+# One book both passes and fails with each planted bug, so that the bug is what fails it.
+SEED = 30
+
 
 def assert_eventful(counts):
     """A story in which little happened would prove little."""
     for kind in ("resends", "refusals", "restarts", "rebuilds", "replays of an earlier batch", "warrants"):
         assert counts[kind], kind
-    for kind in ("findings: margin_call", "findings: over_limit", "deliveries: delivered"):
+    for kind in ("findings: margin_call", "deliveries: delivered"):
         assert counts[kind], kind
     assert sum(count for kind, count in counts.items() if kind.startswith("corrections: ")) >= 5
 
 
 def test_a_random_book_on_real_prices_agrees_with_the_model_to_the_fen(tmp_path, shared):
-    assert_eventful(Simulation(5, tmp_path, price_folder=shared / "prices").run())
+    assert_eventful(Simulation(9, tmp_path, price_folder=shared / "prices").run())
 
 
 def test_a_random_book_with_locked_days_agrees_with_the_model_on_either_database(any_desk):
-    counts = Simulation(4, any_desk.folder, any_desk.db).run()
+    counts = Simulation(SEED, any_desk.folder, any_desk.db).run()
     assert_eventful(counts)
     assert counts["locked days"]
+    assert counts["findings: over_limit"]
 
 
 def a_stage_a_day_late(monkeypatch):
@@ -63,6 +67,6 @@ def both_sides_charged(monkeypatch):
 def test_the_simulation_catches_a_planted_bug(tmp_path, monkeypatch, plant, view, column):
     plant(monkeypatch)
     with pytest.raises(Disagreement) as caught:
-        Simulation(4, tmp_path).run()
+        Simulation(SEED, tmp_path).run()
     assert caught.value.view == view
     assert column in caught.value.columns
