@@ -87,9 +87,12 @@ class Database:
                 yield connection
                 stage = "finished"
         except (DBAPIError, engine.dialect.loaded_dbapi.Error) as error:
+            cause = getattr(error, "orig", error)
+            if not isinstance(cause, engine.dialect.loaded_dbapi.Error):
+                raise  # the other database's, during a copy from one to the other
             # A connection lost when the work is already done, such as a backup, is no reason to refuse it.
             if stage != "finished":
-                raise Unavailable(self._explain(getattr(error, "orig", error), stage)) from None
+                raise Unavailable(self._explain(cause, stage)) from None
 
     def _connect(self) -> Engine:
         if path := self.path:

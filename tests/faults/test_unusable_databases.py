@@ -155,3 +155,21 @@ def test_a_connection_lost_after_the_work_is_done_refuses_nothing(on_postgresql)
             server.sql(f"SELECT pg_terminate_backend({backend}, 60000)")
         with database.reading() as connection:
             assert Book.known_at(connection).batch == batch
+
+
+def test_a_server_lost_during_a_copy_is_not_blamed_on_the_copy(on_postgresql, tmp_path):
+    server = on_postgresql.site
+    source, copy = Database(server.new(on_postgresql.undisturbed("init").db)), Database(tmp_path / "copy.db")
+
+    def copy_across():
+        with source.reading() as connection, copy.writing():
+            backend = connection.exec_driver_sql("SELECT pg_backend_pid()").scalar()
+            server.sql(f"SELECT pg_terminate_backend({backend}, 60000)")
+            Book.known_at(connection)
+
+    with (
+        closing(source),
+        closing(copy),
+        pytest.raises(Unavailable, match="connection to the ledger at postgres"),
+    ):
+        copy_across()
