@@ -12,7 +12,8 @@ from tests.model.rules import ZERO, fen
 
 # Within a day, what frees a warrant runs first, then what moves it, then what binds it.
 ACTIONS = ("issue", "release", "withdraw", "transfer", "allocate", "pledge", "submit")
-NEEDS = {"release": "pledged", "withdraw": "submitted"}
+# A warrant that was delivered to someone outside the ledger can be bought back into it.
+NEEDS = {"release": ["pledged"], "withdraw": ["submitted"], "transfer": ["active", "delivered"]}
 LEAVES = {"pledge": "pledged", "submit": "submitted", "allocate": "allocated"}
 
 
@@ -73,7 +74,7 @@ class Deliveries:
             if row.action in ("issue", "allocate"):
                 self.warrants[row.warrant] = Warrant(row, valid_until(row), row.account)
             warrant = self.warrants.get(row.warrant)
-            if not warrant or warrant.status != NEEDS.get(row.action, "active"):
+            if not warrant or warrant.status not in NEEDS.get(row.action, ["active"]):
                 raise Impossible(f"{row} needs a warrant in another state")
             if row.action == "transfer" and row.account == warrant.account:
                 raise Impossible(f"{row.warrant} is already {row.account}'s")

@@ -4,6 +4,7 @@ import pytest
 
 from steelclear.domain import contract, rates, trading_book
 from steelclear.domain.holding import Holding
+from tests.conftest import SHARED
 from tests.model.simulation import Disagreement, Simulation
 
 # One book both passes and fails with each planted bug, so that the bug is what fails it.
@@ -19,12 +20,13 @@ def assert_eventful(counts):
     assert sum(count for kind, count in counts.items() if kind.startswith("corrections: ")) >= 5
 
 
-def test_a_random_book_on_real_prices_agrees_with_the_model_to_the_fen(tmp_path, shared):
-    assert_eventful(Simulation(9, tmp_path, price_folder=shared / "prices").run())
+def test_a_random_book_on_sqlite_agrees_with_the_model_on_real_prices_if_they_are_here(tmp_path):
+    price_folder = SHARED / "prices" if SHARED.is_dir() else None
+    assert_eventful(Simulation(9, tmp_path, price_folder=price_folder).run())
 
 
-def test_a_random_book_with_locked_days_agrees_with_the_model_on_either_database(any_desk):
-    counts = Simulation(SEED, any_desk.folder, any_desk.db).run()
+def test_a_random_book_on_postgresql_agrees_with_the_model_through_locked_days(tmp_path, postgres_url):
+    counts = Simulation(SEED, tmp_path, postgres_url).run()
     assert_eventful(counts)
     assert counts["locked days"]
     assert counts["findings: over_limit"]
