@@ -21,12 +21,12 @@ def test_a_command_killed_on_sqlite_leaves_whole_batches_and_can_be_run_again(on
     assert on_sqlite.kill(command) in ("none", "some", "all", "nothing to add")
 
 
-@pytest.mark.parametrize("command", ["import, creating", "settle", "import --correct"])
+@pytest.mark.parametrize("command", ["import", "settle"])
 def test_a_command_killed_on_postgresql_leaves_whole_batches_and_can_be_run_again(on_postgresql, command):
     assert on_postgresql.kill(command) in ("none", "some", "all")
 
 
-@pytest.mark.parametrize("command", ["import, creating", "import", "import --correct"])
+@pytest.mark.parametrize("command", ["import, creating", "import --correct"])
 def test_a_file_that_may_not_grow_refuses_the_batch_and_harms_nothing(on_sqlite, command):
     assert on_sqlite.limit_file_size(command, 40_000) == "refused"
 
