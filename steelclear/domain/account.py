@@ -13,10 +13,14 @@ from steelclear.domain.margin import margin_calls, usable_collateral
 from steelclear.domain.market import Market
 from steelclear.domain.money import to_fen
 from steelclear.domain.obligations import carried_obligations, obligation_margin
+from steelclear.domain.rows import unchecked
 from steelclear.domain.trading_book import TradingBook
 
 BANK, CLEARING_HOUSE, FEE_INCOME = "bank", "clearing_house", "fee_income"
 OPENING_BALANCES, OTHER_PRODUCTS = "opening_balances", "other_products"
+
+_DAY_SETTLED = unchecked(DaySettled)
+_NOTHING = _DAY_SETTLED(trading_day=date.min, account="", holder="", type="company")
 
 
 class Account:
@@ -26,7 +30,7 @@ class Account:
         self.opened, self.before = opened, before
 
     def settle(self, market: Market, inputs: AccountDay, delivery: DeliveryEffects) -> DaySettled:
-        name, before = self.opened.account, self.before or self._empty(market.day)
+        name, before = self.opened.account, self.before or _NOTHING
         book = TradingBook(name, market, before, inputs)
         book.trade(delivery.exchanged, at_exchange_rates=self._is_cleared_by_a_member)
         closing = book.close(delivery.covered_lots)
@@ -64,7 +68,7 @@ class Account:
             self._near_delivery(market, closing.positions),
             delivery.breaches,
         )
-        return DaySettled(
+        return _DAY_SETTLED(
             trading_day=market.day,
             account=name,
             holder=self.opened.holder,
@@ -98,10 +102,6 @@ class Account:
     def _is_cleared_by_a_member(self) -> bool:
         return member_of(self.opened) is not None
 
-    def _empty(self, day: date) -> DaySettled:
-        opened = self.opened
-        return DaySettled(trading_day=day, account=opened.account, holder=opened.holder, type=opened.type)
-
     def _opening_funds(self, market: Market) -> Iterator[Movement]:
         funding = market.reference.funding(market.day) if self.before is None else None
         if funding:
@@ -116,9 +116,8 @@ class Account:
         )
 
     def _near_delivery(self, market: Market, positions: tuple[Position, ...]) -> Iterator[Breach]:
-        quotes = market.quotes_for(self.opened.account)
-        near = [each for each in positions if quotes[each.contract].settled.phase != "general"]
-        if near:
+        if near := [each for each in positions if each.contract in market.near_delivery]:
+            quotes = market.quotes_for(self.opened.account)
             yield from conduct.odd_positions(self.opened.account, near, market, quotes)
             yield from conduct.person_near_delivery(self.opened, near, quotes)
 

@@ -1,6 +1,7 @@
 """Every event type, by the topic under which it is stored."""
 
 from collections.abc import Iterator
+from functools import cache
 from importlib import import_module
 
 from steelclear.domain.events import Event
@@ -26,9 +27,13 @@ def _event_types() -> dict[str, type[Event]]:
 EVENT_TYPES = _event_types()
 
 
+@cache
 def topic_of(kind: type[Event]) -> str:
     """A name and a schema version, such as DaySettled/1. Never a Python path, so files may move."""
     return f"{kind.__name__}/{kind.schema_version}"
+
+
+CURRENT_TOPICS = {topic_of(kind): kind for kind in EVENT_TYPES.values()}
 
 
 def type_name(topic: str) -> str:

@@ -31,6 +31,9 @@ from steelclear.domain.locks import LockRun, awaits_decision, lock_run
 from steelclear.domain.prices import band_around, delivery_price
 from steelclear.domain.rates import Level, exchange_fees, highest, stage_level, tier_level
 from steelclear.domain.reference import Reference
+from steelclear.domain.rows import unchecked
+
+_CONTRACT_SETTLED = unchecked(ContractSettled)
 
 
 def opening_transitions(life: Life, day: date, first_day: bool) -> Iterator[ContractEvent]:
@@ -127,7 +130,7 @@ class Contract:
         fixing = delivery_price(life, day, before, price)
         band = before.outlook.next_band if before else None
         caps = self._caps(open_interest)
-        return ContractSettled(
+        return _CONTRACT_SETTLED(
             trading_day=day,
             contract=life.contract,
             phase=life.phase(day),

@@ -2,7 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import Annotated, NamedTuple
+from typing import NamedTuple
 
 from steelclear.domain.events import Breach, Result
 from steelclear.domain.fills import Purpose
@@ -10,7 +10,6 @@ from steelclear.domain.inputs import Lock
 from steelclear.domain.life import Phase
 from steelclear.domain.locks import LockRun
 from steelclear.domain.rates import Basis, FeeRates, Level
-from steelclear.domain.rows import AS_MADE
 
 
 class ContractEvent(Result):
@@ -102,15 +101,15 @@ class ContractSettled(ContractEvent):
     phase: Phase
     listed: date
     rulebook: date
-    outlook: Annotated[Outlook, AS_MADE]
-    margin: Annotated[Level, AS_MADE]
-    hedge_margin: Annotated[Level, AS_MADE]
-    fees: Annotated[FeeRates, AS_MADE]
+    outlook: Outlook
+    margin: Level
+    hedge_margin: Level
+    fees: FeeRates
     relief: bool  # whether it is in the larger-side scheme at this settlement
     multiple_due: bool = False  # whether positions must be whole delivery units
     persons_barred: bool = False
-    caps: Annotated[Caps | None, AS_MADE] = None
-    band: Annotated[Band | None, AS_MADE] = None
+    caps: Caps | None = None
+    band: Band | None = None
     suspended: bool = False
     settlement_fen: int | None = None
     volume: int | None = None

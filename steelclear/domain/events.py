@@ -17,7 +17,7 @@ Place = tuple[str, date, str, str]  # aggregate, trading day, subject and slot
 
 class Frozen(BaseModel):
     # Deferred, so a command pays only for the models it uses.
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, protected_namespaces=())
 
 
 class Event(Frozen):

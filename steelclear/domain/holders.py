@@ -9,7 +9,7 @@ from steelclear.domain.contract_events import Caps
 from steelclear.domain.events import Breach, Result
 from steelclear.domain.fills import Direction, Fill
 from steelclear.domain.inputs import AccountOpened, AccountType, QuotaRecorded
-from steelclear.domain.market import Market, Quote
+from steelclear.domain.market import Market, Quote, Quotes
 from steelclear.domain.money import percent
 from steelclear.domain.quotas import QuotaPurpose, QuotaUse, next_adds, quota_use
 
@@ -74,6 +74,9 @@ def check_holder(
 ) -> HolderChecked | None:
     """`owner` is any one of the holder's accounts, `settled` all of them, and `fills` theirs of the day."""
     kind, quotes = KIND_OF[owner.type], market.quotes_for("")
+    entries = market.reference.about(QuotaRecorded, owner.holder)
+    if not (entries or before) and _is_ordinary(settled, quotes):
+        return None
     quotas = _quotas(market, owner, settled, fills, before)
     breaches = [breach for use in quotas for breach in _over_quota(owner.holder, use, quotes[use.contract])]
     # A futures firm's limit covers its clients too, so it is checked with its membership.
@@ -86,13 +89,24 @@ def check_holder(
                 breaches.extend(limit_breaches(owner.holder, quote, side, lots, limit and limit + extra))
     if not quotas and not breaches:
         return None
-    entries = market.reference.about(QuotaRecorded, owner.holder)
     return HolderChecked(
         trading_day=market.day,
         holder=owner.holder,
         quotas=quotas,
         next_adds=tuple(next_adds(quotes[use.contract].life, market.day, use, entries) for use in quotas),
         breaches=tuple(breaches),
+    )
+
+
+def _is_ordinary(settled: Sequence[DaySettled], quotes: Quotes) -> bool:
+    """Most holders have only general lots, too few to near a limit even if every account held as many."""
+    return all(
+        [
+            position.purpose == "general"
+            and position.lots * len(settled) < quotes[position.contract].lowest_report
+            for day in settled
+            for position in day.positions
+        ]
     )
 
 

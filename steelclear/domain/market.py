@@ -63,6 +63,8 @@ class Market:
     def __init__(self, reference: Reference, day: date, contracts: Mapping[str, ContractSettled]) -> None:
         self.reference, self.day, self.contracts = reference, day, contracts
         self._trading = {code for code, settled in contracts.items() if settled.phase != "delivering"}
+        self.near_delivery = {code for code, settled in contracts.items() if settled.phase != "general"}
+        self._own_terms = {terms.account for terms in reference.every(TermsSet)}
         self._common = Quotes(self, "")
         self._quotes: dict[tuple[str, int], Quote] = {}
 
@@ -70,7 +72,7 @@ class Market:
         return contract in self._trading
 
     def quotes_for(self, account: str) -> Quotes:
-        return Quotes(self, account) if self.reference.about(TermsSet, account) else self._common
+        return Quotes(self, account) if account and account in self._own_terms else self._common
 
     def quote(self, contract: str, terms: TermsSet | None) -> Quote:
         key = contract, id(terms)

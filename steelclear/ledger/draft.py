@@ -2,16 +2,16 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from datetime import UTC, date, datetime
-from itertools import islice
+from itertools import count
+from operator import attrgetter
 from typing import Any, cast
 
 from sqlalchemy import Connection
 
-from steelclear.domain.catalogue import topic_of
-from steelclear.domain.events import Event, Input
-from steelclear.projections.writing import project
+from steelclear.domain.events import Event, Input, Place
+from steelclear.projections.writing import Superseded, end_belief, project
 from steelclear.store.book import Book
 from steelclear.store.log import last_batch, timestamp
 from steelclear.store.mapping import Entry, Sequenced, stream_id
@@ -33,44 +33,44 @@ class Draft:
         self._first_position = self.previous.first_position + self.previous.events if self.previous else 1
         self._inputs: dict[int, Event] = {}
 
-    def add(self, events: Iterable[Event]) -> None:
-        """Each event takes the place of whatever was in its slot."""
-        remaining = iter(events)
-        while some := list(islice(remaining, _EVENTS_A_WRITE)):
-            self._write(some)
+    def add(self, events: Iterable[Event], among: Iterable[Entry] | None = None) -> None:
+        """Each event takes the place of whatever was in its slot.
 
-    def _write(self, events: Sequence[Event]) -> None:
+        A caller that has just read all that their streams hold can give it as `among`.
+        """
+        events = list(events)
         log, places = self.book.log, [event.place for event in events]
+        versions: dict[str, int] = {}
+        slots: dict[tuple[str, str], tuple[type[Event], int]] = {}
+        for entry in sorted(self._streams(places) if among is None else among, key=attrgetter("position")):
+            stream = stream_id(*entry[2:5])
+            versions[stream], slots[stream, entry.slot] = entry.version, (entry.kind, entry.position)
+
+        first = self._first_position + len(log.recorder.leaves)
+        sequenced, superseded, days = [], [], {day: day.isoformat() for day in {place[1] for place in places}}
+        for position, event, (aggregate, day, subject, slot) in zip(count(first), events, places):
+            stream = stream_id(aggregate, days[day], subject)
+            version = versions[stream] = versions.get(stream, 0) + 1
+            sequenced.append(Sequenced(stream, version, event, slot))
+            if former := slots.get((stream, slot)):
+                superseded.append(Superseded(*former, days[day], subject))
+            slots[stream, slot] = type(event), position
+            if Input in type(event).__mro__:
+                self._inputs[position] = event
+        for start in range(0, len(events), _EVENTS_A_WRITE):
+            some = slice(start, start + _EVENTS_A_WRITE)
+            log.events.put(cast(Any, sequenced[some]))
+            project(log.connection, log.batch, enumerate(events[some], first + start))
+        end_belief(log.connection, log.batch, superseded)
+        for aggregate in {place[0] for place in places}:
+            self.book.forget(aggregate)
+
+    def _streams(self, places: Iterable[Place]) -> Iterator[Entry]:
         subjects: dict[tuple[str, date], set[str]] = defaultdict(set)
         for aggregate, day, subject, _ in places:
             subjects[aggregate, day].add(subject)
-        versions: dict[str, int] = {}
-        slots: dict[tuple[str, str], Entry] = {}
         for (aggregate, day), named in subjects.items():
-            for entry in sorted(log.entries([aggregate], day, named)):
-                stream = stream_id(*entry[2:5])
-                versions[stream], slots[stream, entry.slot] = entry.version, entry
-            self.book.forget(aggregate)
-
-        first = self._first_position + len(log.recorder.leaves)
-        sequenced, superseded = [], []
-        for position, (event, (aggregate, day, subject, slot)) in enumerate(
-            zip(events, places, strict=True), first
-        ):
-            on = day.isoformat()
-            stream = stream_id(aggregate, on, subject)
-            version = versions[stream] = versions.get(stream, 0) + 1
-            sequenced.append(Sequenced(stream, version, event))
-            if (stream, slot) in slots:
-                superseded.append(slots[stream, slot])
-            topic = topic_of(type(event))
-            slots[stream, slot] = Entry(
-                position, log.batch, aggregate, on, subject, version, topic, slot, b""
-            )
-            if Input in type(event).__mro__:
-                self._inputs[position] = event
-        log.events.put(cast(Any, sequenced))
-        project(log.connection, log.batch, enumerate(events, first), superseded)
+            yield from self.book.log.entries([aggregate], day, named, with_state=False)
 
     def inputs_among(self, entries: Iterable[Entry]) -> Iterator[Event]:
         """Those that this draft added are still in memory, and are not decoded again."""

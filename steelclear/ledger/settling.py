@@ -15,7 +15,8 @@ from steelclear.ledger.draft import Draft
 from steelclear.ledger.restating import differences, record
 from steelclear.ledger.sources import refusal
 from steelclear.ledger.writer import Writer
-from steelclear.store.book import of_kind
+from steelclear.store.book import CLEARED, of_kind
+from steelclear.store.log import believed
 from steelclear.store.seals import Batch
 
 Progress = Callable[[int, int], None]  # given the steps done and the steps in all
@@ -94,7 +95,8 @@ def _settle_day(draft: Draft, resumed: _Resumed, day: date) -> Close:
         raise NotReady(
             f"{day} cannot settle: it has not closed yet ({closes_at(reference, day):%H:%M} in Shanghai)"
         )
-    entries = draft.book.day_entries(day)
+    stored = draft.book.log.entries(CLEARED, day)
+    entries = believed(stored)
     try:
         close = clear_day(
             reference, resumed.register, day, resumed.before, DayInputs().add(of_kind(Input, entries))
@@ -105,5 +107,5 @@ def _settle_day(draft: Draft, resumed: _Resumed, day: date) -> Close:
     if fired := {event.place: event for event in of_kind(Result, entries)}:
         record(draft, differences(fired, close))
     else:
-        draft.add(close.events())
+        draft.add(close.events(), among=stored)
     return close

@@ -79,11 +79,11 @@ class Projection:
         )
 
     def rows(self, event: Event, position: int, batch: int, until: int | None = None) -> list[Stored]:
-        day, subject, project = event.trading_day.isoformat(), event.subject, self.projectors[type(event)]
-        return [
-            (day, subject, position, ordinal, batch, until, *row)
-            for ordinal, row in enumerate(project(event))
-        ]
+        rows = self.projectors[type(event)](event)
+        if not rows:
+            return []
+        day, subject = event.trading_day.isoformat(), event.subject
+        return [(day, subject, position, ordinal, batch, until, *row) for ordinal, row in enumerate(rows)]
 
 
 def believed_at(table: Any, batch: int) -> ColumnElement[bool]:

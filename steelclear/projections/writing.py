@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
+from typing import NamedTuple
 
 from sqlalchemy import Connection, bindparam, inspect
 
@@ -17,14 +18,22 @@ Rows = dict[Projection, list[Stored]]
 PROJECTED_AGGREGATES = sorted({kind.aggregate for kind in FED_BY})
 
 
-def project(
-    connection: Connection, batch: int, added: Iterable[tuple[int, Event]], superseded: Iterable[Entry]
-) -> None:
+class Superseded(NamedTuple):
+    kind: type[Event]
+    position: int
+    trading_day: str
+    subject: str
+
+
+def project(connection: Connection, batch: int, added: Iterable[tuple[int, Event]]) -> None:
     rows: Rows = defaultdict(list)
     for position, event in added:
         for projection in FED_BY.get(type(event), ()):
             rows[projection] += projection.rows(event, position, batch)
     _insert(connection, rows)
+
+
+def end_belief(connection: Connection, batch: int, superseded: Iterable[Superseded]) -> None:
     ended = defaultdict(list)
     for entry in superseded:
         for projection in FED_BY.get(entry.kind, ()):

@@ -12,7 +12,7 @@ DeliveryMonth = Annotated[str, Field(pattern=r"^[0-9]{2}(0[1-9]|1[0-2])$")]
 
 
 class Section(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, protected_namespaces=())
 
 
 class Rule(Section):

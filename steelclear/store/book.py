@@ -5,6 +5,7 @@ from datetime import date, datetime
 from functools import cached_property
 from heapq import merge
 from itertools import repeat
+from operator import itemgetter
 from typing import cast
 
 from sqlalchemy import Connection, func, select
@@ -80,7 +81,9 @@ class Book:
 
     def first_day(self) -> date | None:
         """The earliest day with any daily input."""
-        days = merge(*(zip(self.log.days(aggregate), repeat(aggregate)) for aggregate in DAILY))
+        days = merge(
+            *(zip(self.log.days(aggregate), repeat(aggregate)) for aggregate in DAILY), key=itemgetter(0)
+        )
         return next((day for day, aggregate in days if self._has_input(aggregate, day)), None)
 
     def next_day(self) -> date | None:
@@ -89,7 +92,9 @@ class Book:
 
     def _has_input(self, aggregate: str, day: date) -> bool:
         entries = [
-            entry for entry in believed(self.log.entries([aggregate], day)) if issubclass(entry.kind, Input)
+            entry
+            for entry in believed(self.log.entries([aggregate], day, with_state=False))
+            if Input in entry.kind.__mro__
         ]
         if any(entry.kind is not FillsRecorded for entry in entries):
             return True

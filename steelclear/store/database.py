@@ -5,6 +5,7 @@ import sqlite3
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import Any, Literal
 
@@ -179,8 +180,15 @@ def insert_rows(connection: Connection, table: Table, rows: Sequence[tuple[Any, 
     if not rows:
         return
     if connection.dialect.name == "sqlite":
-        marks = ",".join("?" * len(table.columns))
-        connection.exec_driver_sql(f"INSERT INTO {table.name} VALUES ({marks})", list(rows))
+        # Many rows to a statement, within the 999 values that every SQLite build allows.
+        width = len(table.columns)
+        many, insert, marks = 999 // width, f"INSERT INTO {table.name} VALUES ", f"({','.join('?' * width)})"
+        whole = len(rows) - len(rows) % many
+        if whole:
+            flat = [tuple(chain.from_iterable(rows[at : at + many])) for at in range(0, whole, many)]
+            connection.exec_driver_sql(insert + ",".join([marks] * many), flat)
+        if whole < len(rows):
+            connection.exec_driver_sql(insert + marks, list(rows[whole:]))
         return
     cursor: Any = connection.connection.cursor()
     with cursor, cursor.copy(f"COPY {table.name} FROM STDIN") as copy:

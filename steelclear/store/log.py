@@ -1,43 +1,58 @@
 """The log as one batch knew it: an `eventsourcing` application bound to a transaction."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, date, datetime
+from functools import cache
 from itertools import islice
-from typing import Any, cast
+from operator import attrgetter
+from typing import Any, Literal, cast
 
 from eventsourcing.application import AggregateNotFoundError, Application
 from eventsourcing.persistence import JSONTranscoder
 from eventsourcing.utils import Environment, EnvType
-from sqlalchemy import Connection, bindparam, func, select
+from sqlalchemy import Connection, Select, bindparam, func, null, select
 
 from steelclear.domain.catalogue import topic_of
 from steelclear.domain.events import Event, Retracted
 from steelclear.store.mapping import Entry, EventMapper, Sequenced, stream_id
-from steelclear.store.recorder import Logged, Recorder
+from steelclear.store.recorder import Logged, Recorder, entries_of
 from steelclear.store.schema import batches, events
 from steelclear.store.seals import Batch
 
 RETRACTED = topic_of(Retracted)
 _PAGE = 500
 _SUBJECTS_A_QUERY = 5000
+_FEW_SUBJECTS, _ROWS_A_SUBJECT = 10, 4
+_POSITION = attrgetter("position")
+_SLOT = attrgetter("aggregate", "trading_day", "subject", "slot")
 
 _c = events.c
-_OF_DAY = select(events).where(
-    _c.aggregate.in_(bindparam("aggregates", expanding=True)),
-    _c.trading_day == bindparam("day"),
-    _c.batch <= bindparam("known"),
-)
-_OF_SUBJECTS = _OF_DAY.where(_c.subject.in_(bindparam("subjects", expanding=True)))
+_WITHOUT_STATE = (*(column for column in _c if column is not _c.state), null())
 _NEXT_DAY = select(func.min(_c.trading_day)).where(
     _c.aggregate == bindparam("aggregate"), _c.trading_day > bindparam("after")
 )
 _LAST_BATCH = select(batches).order_by(batches.c.batch.desc()).limit(1)
 
 
+@cache
+def _of_day(
+    aggregates: tuple[str, ...], with_state: bool, narrowed: Literal["", "limited", "named"] = ""
+) -> Select[Any]:
+    """Built once: making the statement would cost more than most reads."""
+    query = select(*(_c if with_state else _WITHOUT_STATE)).where(
+        _c.aggregate.in_([bindparam(None, name) for name in aggregates]),
+        _c.trading_day == bindparam("day"),
+        _c.batch <= bindparam("known"),
+    )
+    if narrowed == "named":
+        return query.where(_c.subject.in_(bindparam("subjects", expanding=True)))
+    return query.limit(bindparam("most")) if narrowed else query
+
+
 def believed(entries: Iterable[Entry]) -> list[Entry]:
     """The last event in each slot, unless it is a retraction. In the order that they were recorded."""
-    slots = {(*entry[2:5], entry.slot): entry for entry in sorted(entries)}
-    return sorted(entry for entry in slots.values() if entry.topic != RETRACTED)
+    slots = {_SLOT(entry): entry for entry in sorted(entries, key=_POSITION)}
+    return sorted([entry for entry in slots.values() if entry.topic != RETRACTED], key=_POSITION)
 
 
 def timestamp(moment: datetime) -> str:
@@ -77,26 +92,37 @@ class Log(Application[str]):
         return list(slots.values())
 
     def entries(
-        self, aggregates: Sequence[str], day: date | str, subjects: Collection[str] | None = None
+        self,
+        aggregates: Sequence[str],
+        day: date | str,
+        subjects: Collection[str] | None = None,
+        with_state: bool = True,
     ) -> list[Entry]:
-        """A day's events, superseded ones too."""
-        given = {"aggregates": aggregates, "day": str(day), "known": self.batch}
+        """A day's events, superseded ones too. `with_state` off spares reading their content."""
+        given = {"day": str(day), "known": self.batch}
         if subjects is None:
-            return list(map(Entry._make, self.connection.execute(_OF_DAY, given).all()))
-        found: list[Entry] = []
-        remaining = iter(subjects)
+            return self._read(_of_day(tuple(aggregates), with_state), given)
+        if len(subjects) > _FEW_SUBJECTS:
+            # Where the day holds little else, reading all of it is quicker than naming them.
+            most = _ROWS_A_SUBJECT * len(subjects)
+            found = self._read(_of_day(tuple(aggregates), with_state, "limited"), {**given, "most": most})
+            if len(found) < most:
+                wanted = set(subjects)
+                return [entry for entry in found if entry.subject in wanted]
+        found, remaining = [], iter(subjects)
         while some := list(islice(remaining, _SUBJECTS_A_QUERY)):
-            found.extend(
-                map(Entry._make, self.connection.execute(_OF_SUBJECTS, {**given, "subjects": some}).all())
-            )
+            found += self._read(_of_day(tuple(aggregates), with_state, "named"), {**given, "subjects": some})
         return found
+
+    def _read(self, query: Select[Any], given: Mapping[str, object]) -> list[Entry]:
+        return entries_of(self.connection.execute(query, given))
 
     def history(self, aggregates: Sequence[str], through: date = date.max) -> list[Entry]:
         """Every event of some small aggregates, superseded ones too."""
         query = select(events).where(
             _c.aggregate.in_(aggregates), _c.trading_day <= through.isoformat(), _c.batch <= self.batch
         )
-        return list(map(Entry._make, self.connection.execute(query).all()))
+        return self._read(query, {})
 
     def days(self, aggregate: str, after: date = date.min) -> Iterator[date]:
         """The days on which an aggregate has events in any batch. One index seek for each."""

@@ -8,21 +8,18 @@ from typing import NamedTuple, cast
 from eventsourcing.domain import DomainEventProtocol
 from eventsourcing.persistence import Mapper, StoredEvent
 
-from steelclear.domain.catalogue import EVENT_TYPES, topic_of, type_name
+from steelclear.domain.catalogue import CURRENT_TOPICS, EVENT_TYPES, topic_of, type_name
 from steelclear.domain.events import Event
 from steelclear.errors import Unavailable
 from steelclear.store import seals
 
 _FASTEST = 1
-_SMALL_BYTES = 2048
+# Shorter states are stored as they are: they would shrink by little, and zlib is slow to start.
+_PLAIN_BYTES = 768
 
 
 def pack(state: bytes) -> bytes:
-    if len(state) > _SMALL_BYTES:
-        return zlib.compress(state, _FASTEST)
-    # Setting up the usual window and tables would take longer than compressing so little.
-    small = zlib.compressobj(_FASTEST, wbits=10, memLevel=3)
-    return small.compress(state) + small.flush()
+    return state if len(state) <= _PLAIN_BYTES and state[:1] == b"{" else zlib.compress(state, _FASTEST)
 
 
 def encode(event: Event) -> bytes:
@@ -31,13 +28,13 @@ def encode(event: Event) -> bytes:
 
 def decode(topic: str, state: bytes) -> Event:
     """`state` is uncompressed JSON. Older schema versions are upgraded as they are read."""
+    if current := CURRENT_TOPICS.get(topic):
+        return current.model_validate_json(state)
     name, _, version = topic.partition("/")
     kind = EVENT_TYPES.get(name)
     if kind is None or int(version) > kind.schema_version:
         raise ValueError(f"{topic} is not an event that this steelclear knows")
-    if int(version) < kind.schema_version:
-        state = json.dumps(kind.upgrade(json.loads(state), int(version))).encode()
-    return kind.model_validate_json(state)
+    return kind.model_validate_json(json.dumps(kind.upgrade(json.loads(state), int(version))))
 
 
 class Damaged(Unavailable):
@@ -62,12 +59,12 @@ class Entry(NamedTuple):
     version: int
     topic: str
     slot: str
-    state: bytes  # compressed
+    state: bytes  # as `pack` leaves it
 
     @property
     def kind(self) -> type[Event]:
         try:
-            return EVENT_TYPES[type_name(self.topic)]
+            return CURRENT_TOPICS.get(self.topic) or EVENT_TYPES[type_name(self.topic)]
         except KeyError:
             raise Damaged(
                 self, ValueError(f"{self.topic} is not an event that this steelclear knows")
@@ -76,7 +73,7 @@ class Entry(NamedTuple):
     @property
     def json(self) -> bytes:
         try:
-            return zlib.decompress(self.state)
+            return self.state if self.state[:1] == b"{" else zlib.decompress(self.state)
         except (zlib.error, TypeError) as error:
             raise Damaged(self, error) from None
 
@@ -98,6 +95,7 @@ class Sequenced(NamedTuple):
     originator_id: str
     originator_version: int
     event: Event
+    slot: str
 
 
 @dataclass(frozen=True)
@@ -111,9 +109,9 @@ def stream_id(aggregate: str, day: str, subject: str) -> str:
 
 class EventMapper(Mapper[str]):
     def to_stored_event(self, domain_event: DomainEventProtocol[str]) -> StoredEvent:
-        stream, version, event = cast(Sequenced, domain_event)
-        return Slotted(stream, version, topic_of(type(event)), encode(event), event.slot)
+        stream, version, event, slot = cast(Sequenced, domain_event)
+        return Slotted(stream, version, topic_of(type(event)), encode(event), slot)
 
     def to_domain_event(self, stored_event: StoredEvent) -> DomainEventProtocol[str]:
         event = decode(stored_event.topic, stored_event.state)
-        return Sequenced(str(stored_event.originator_id), stored_event.originator_version, event)
+        return Sequenced(str(stored_event.originator_id), stored_event.originator_version, event, event.slot)

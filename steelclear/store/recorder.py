@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import repeat
 from typing import Any, cast
 from uuid import UUID
 
 from eventsourcing.persistence import ApplicationRecorder, Notification, StoredEvent, Subscription
-from sqlalchemy import Connection, Select, func, select
+from sqlalchemy import Connection, CursorResult, Select, func, select
 
 from steelclear.store import seals
 from steelclear.store.database import insert_rows
@@ -87,7 +88,13 @@ class Recorder(ApplicationRecorder):
         raise NotImplementedError("projections commit with their events, so nothing subscribes")
 
     def _entries(self, query: Select[Any]) -> list[Entry]:
-        return list(map(Entry._make, self.connection.execute(query)))
+        return entries_of(self.connection.execute(query))
+
+
+def entries_of(result: CursorResult[Any]) -> list[Entry]:
+    """Straight from the driver's rows, which need no conversion."""
+    with result:
+        return list(map(tuple.__new__, repeat(Entry), result.cursor.fetchall()))
 
 
 _LAST_POSITION = select(func.max(events.c.position))

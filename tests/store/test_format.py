@@ -9,7 +9,7 @@ from hashlib import sha256
 import pytest
 
 from steelclear import Unavailable
-from steelclear.domain.catalogue import EVENT_TYPES
+from steelclear.domain.catalogue import CURRENT_TOPICS, EVENT_TYPES
 from steelclear.domain.inputs import CashMoved
 from steelclear.store.mapping import decode
 from steelclear.store.seals import Tree, root_from
@@ -42,7 +42,7 @@ def test_the_seals_can_be_checked_from_the_manual_alone(desk):
             leaves = [
                 sha256(
                     ("\0" + "".join(f"{field}\n" for field in (position, *fields))).encode()
-                    + zlib.decompress(state)
+                    + (state if state.startswith(b"{") else zlib.decompress(state))
                 ).digest()
                 for position, _, *fields, state in database.execute(
                     "SELECT * FROM events WHERE batch = ? ORDER BY 1", [batch]
@@ -68,6 +68,7 @@ def test_an_older_event_version_is_upgraded_as_it_is_read(monkeypatch):
         return {"amount_fen": state.pop("yuan") * 100, **state}
 
     monkeypatch.setattr(EVENT_TYPES["CashMoved"], "schema_version", 2)
+    monkeypatch.delitem(CURRENT_TOPICS, "CashMoved/1")
     monkeypatch.setattr(CashMoved, "upgrade", upgrade)
     assert decode("CashMoved/1", b'{"trading_day":"2025-03-03","account":"A","yuan":7}').amount_fen == 700
     with pytest.raises(ValueError, match="not an event that this steelclear knows"):
