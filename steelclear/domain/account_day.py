@@ -11,11 +11,14 @@ from steelclear.domain.fills import (
     Fill,
     FillsMatched,
     FillsRecorded,
+    field_getter,
     fills_in_order,
     standing_fills,
 )
 from steelclear.domain.holding import PositionKey
 from steelclear.domain.inputs import BroughtForward, CashMoved, LotsCarriedIn, OtherProductsReported
+
+_CONTRACT = field_getter("contract")
 
 
 @dataclass
@@ -73,7 +76,7 @@ class AccountDay:
         return [*self.recorded_fills, *self.matched] if self.matched else self.recorded_fills
 
     def contracts(self) -> set[str]:
-        named = {fill.contract for fill in self.fills} | {lots.contract for lots in self.carried}
+        named = set(map(_CONTRACT, self.fills)) | {lots.contract for lots in self.carried}
         return named | {lot.contract for lot in self.brought.lots} if self.brought else named
 
     def overclosed(self, fill: Fill, held: int) -> Impossible:

@@ -10,7 +10,7 @@ from steelclear.domain.contract import Contract
 from steelclear.domain.day import Register
 from steelclear.domain.delivery.depot import DEPOT_AGGREGATES, accounts_named, standing_faults
 from steelclear.domain.events import Impossible, Input
-from steelclear.domain.fills import CLOSES, OPENS, FillsRecorded
+from steelclear.domain.fills import CLOSES, OPENS, FillsRecorded, field_getter
 from steelclear.domain.holders import KIND_OF
 from steelclear.domain.holding import PositionKey
 from steelclear.domain.inputs import (
@@ -30,6 +30,8 @@ from steelclear.domain.money import percent, price
 from steelclear.domain.quotas import out_of_order
 from steelclear.domain.reference import Reference, RulebookAdopted
 
+_PRICED = field_getter("contract", "price_fen")
+
 
 def accounts_of(event: Input) -> Iterable[str]:
     """The accounts that must exist for the input to be true."""
@@ -45,6 +47,7 @@ class Admission:
         self._reference, self._register = reference, register
         self._holders = {opened.holder: opened for opened in reversed(list(register.values()))}
         self._ticks: dict[tuple[str, date, bool], int | str] = {}
+        self._sound_prices: dict[date, set[tuple[str, int]]] = {}
 
     def faults(self, event: Input) -> Iterator[Impossible]:
         line = event.fills[0].line if type(event) is FillsRecorded and event.fills else event.line
@@ -92,12 +95,15 @@ class Admission:
 
     def _fills(self, event: FillsRecorded) -> Iterator[Impossible]:
         day = event.trading_day
-        ticks = {code: self._tick(code, day, True) for code in {fill.contract for fill in event.fills}}
+        sound = self._sound_prices.setdefault(day, set())
+        if sound.issuperset(map(_PRICED, event.fills)):
+            return
         for fill in event.fills:
-            tick = ticks[fill.contract]
-            if type(tick) is not int or fill.price_fen % tick:
-                for cause in self._priced(fill.contract, day, fill.price_fen, trading=True):
-                    yield Impossible(event.source, fill.line, cause)
+            if _PRICED(fill) not in sound:
+                causes = list(self._priced(fill.contract, day, fill.price_fen, trading=True))
+                yield from (Impossible(event.source, fill.line, cause) for cause in causes)
+                if not causes:
+                    sound.add(_PRICED(fill))
 
     def _daily(self, event: Input) -> Iterator[str]:
         day, rules = event.trading_day, self._reference.general_rules(event.trading_day)

@@ -1,9 +1,9 @@
 """Fills: one account's side of a trade."""
 
 import re
-from collections.abc import Sequence
-from operator import lt
-from typing import Annotated, Literal, NamedTuple
+from collections.abc import Callable, Sequence
+from operator import itemgetter, lt
+from typing import Annotated, Any, Literal, NamedTuple
 
 from steelclear.domain.events import Input, Result
 from steelclear.domain.rows import IN_BULK
@@ -51,6 +51,14 @@ class Fill(NamedTuple):
         return self[:7] == known[:7] and times_agree and self.forced in ("", known.forced)
 
 
+def field_getter(*names: str) -> Callable[[Fill], Any]:
+    """Reads fields with no Python call, for passes over a million fills."""
+    return itemgetter(*map(Fill._fields.index, names))
+
+
+_TRADE_ID, _TIME, _FORCED = map(field_getter, ("trade_id", "time", "forced"))
+
+
 class FillsRecorded(Input):
     """One file's fills for one account and day. They add to, amend or cancel earlier ones."""
 
@@ -94,21 +102,21 @@ def fills_in_order(parts: Sequence[FillsRecorded]) -> Sequence[Fill]:
     """A day's fills as they happened, whatever order they arrived in."""
     fills = parts[0].fills if len(parts) == 1 else [fill for fill, _ in standing_fills(parts).values()]
     # A forced reduction is done after the close.
-    reduced = [fill for fill in fills if fill.forced == "reduction"]
-    if reduced:
+    if "reduction" in map(_FORCED, fills):
+        reduced = [fill for fill in fills if fill.forced == "reduction"]
         return [*_as_traded([fill for fill in fills if fill.forced != "reduction"]), *reduced]
     return _as_traded(fills)
 
 
 def _as_traded(fills: Sequence[Fill]) -> Sequence[Fill]:
     """By time if every fill has one, then by trade number if they are numbered, else as recorded."""
-    numbers = _trade_numbers([fill.trade_id for fill in fills])
+    numbers = _trade_numbers(list(map(_TRADE_ID, fills)))
     if numbers and not all(map(lt, numbers, numbers[1:])):
         ranked = sorted(
             zip(numbers, fills, strict=True), key=lambda pair: (pair[0], pair[1].offset != "open")
         )
         fills = [fill for _, fill in ranked]
-    if all(fill.time for fill in fills):
+    if all(map(_TIME, fills)):
         return sorted(fills, key=lambda fill: session_order(fill.time))
     return fills
 
@@ -120,10 +128,11 @@ def session_order(time: str) -> tuple[bool, str]:
 
 def _trade_numbers(ids: list[str]) -> list[int]:
     """The numbers of ids that differ only in a closing number, such as 7 and 12 or T7 and T12."""
+    if "".join(ids).isdecimal():
+        return list(map(int, ids))
     first = _NUMBERED.fullmatch(ids[0]) if ids else None
     if first is None:
         return []
     prefix = first[1]
-    if prefix:
-        ids = [trade_id[len(prefix) :] if trade_id.startswith(prefix) else "" for trade_id in ids]
+    ids = [trade_id[len(prefix) :] if trade_id.startswith(prefix) else "" for trade_id in ids]
     return list(map(int, ids)) if all(map(str.isdecimal, ids)) else []

@@ -100,14 +100,12 @@ def check_holder(
 
 def _is_ordinary(settled: Sequence[DaySettled], quotes: Quotes) -> bool:
     """Most holders have only general lots, too few to near a limit even if every account held as many."""
-    return all(
-        [
-            position.purpose == "general"
-            and position.lots * len(settled) < quotes[position.contract].lowest_report
-            for day in settled
-            for position in day.positions
-        ]
-    )
+    for day in settled:
+        for position in day.positions:
+            most = position.lots * len(settled)
+            if position.purpose != "general" or most >= quotes[position.contract].lowest_report:
+                return False
+    return True
 
 
 def arbitrage_allowance(quotas: Iterable[QuotaUse], quote: Quote, side: Direction) -> int:

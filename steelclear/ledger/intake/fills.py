@@ -2,16 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from operator import itemgetter
 
-from steelclear.domain.fills import Fill, FillKey, FillsRecorded, standing_fills
+from steelclear.domain.fills import Fill, FillKey, FillsRecorded, field_getter, standing_fills
 from steelclear.domain.money import price
 from steelclear.formats.reading import AccountDay, Reading
 from steelclear.formats.trade_kinds import UNNUMBERED
 from steelclear.ledger.intake.tally import Tally
 
 FILLS_AN_EVENT = 10_000
-_KEY = itemgetter(0, 2)  # Fill.key, without a Python call
+_KEY = field_getter("trade_id", "side")
 
 
 class Fills:
