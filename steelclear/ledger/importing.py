@@ -74,6 +74,8 @@ def adopt_packaged(writer: Writer, options: Options) -> Imported:
 def record(draft: Draft, readings: Sequence[Reading], options: Options = PLAIN) -> Imported:
     """Admit the readings' inputs, restate what they reach, and commit unless it is a dry run."""
     book, was = draft.book, Book(draft.book.connection, draft.book.batch - 1)
+    # Until the draft adds to them, the two books agree on these.
+    book.register, was.reference = was.register, book.reference
     open_accounts(was, readings, options.correct, options.open_accounts)
     redundant = bring_forward(was, readings)
     intake = sort_out(was, readings, options.correct)
