@@ -15,6 +15,8 @@ _databases = itertools.count()
 def _own_environment(monkeypatch):
     monkeypatch.delenv("STEELCLEAR_DB", raising=False)
     monkeypatch.setenv("STEELCLEAR_OPERATOR", "clerk")
+    # A crash must fail a test, not pass for a refusal.
+    monkeypatch.setenv("STEELCLEAR_TRACEBACK", "1")
 
 
 @pytest.fixture(scope="session")

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from steelclear.audit.checks.chain import broken_seals
 from steelclear.audit.checks.finding import Finding
 from steelclear.audit.checks.results import ResultCheck
 from steelclear.audit.checks.rows import RowCheck
@@ -13,6 +12,7 @@ from steelclear.errors import Refused
 from steelclear.ledger.settling import Progress
 from steelclear.projections.writing import PROJECTED_AGGREGATES, expected_rows
 from steelclear.store.book import CLEARED, Book
+from steelclear.store.chain import first_broken_seal
 from steelclear.store.mapping import Damaged
 from steelclear.table import Table
 
@@ -29,7 +29,8 @@ def noted_seal(text: str) -> str:
 def verify(book: Book, seal: str | None = None, progress: Progress | None = None) -> Table:
     """What is wrong, the earliest batch first. It is empty for a sound ledger."""
     batches = book.log.batches()
-    findings = list(broken_seals(book.log, batches))
+    broken = first_broken_seal(book.log, batches)
+    findings = [Finding("seal", *broken)] if broken else []
     if not findings:
         try:
             findings += islice(_unsound_contents(book, progress), FINDINGS_KEPT)

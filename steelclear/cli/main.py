@@ -13,6 +13,7 @@ from steelclear.cli.terminal import warn
 from steelclear.errors import Refused
 
 INTERRUPTED = 130
+_IF_SOUND = "If it is sound, this is a bug, which STEELCLEAR_TRACEBACK=1 locates"
 # A day's work makes millions of small objects and no cycles, so frequent collections only cost time.
 _ALLOCATIONS_A_COLLECTION = 1_000_000
 
@@ -61,6 +62,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         # The reader, such as `head`, has seen enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return DONE
+    except Exception as error:
+        if os.environ.get("STEELCLEAR_TRACEBACK"):
+            raise
+        # Python's own exit status, 1, would tell a script that a break was found.
+        cause = f"{type(error).__name__}: {' '.join(str(error).split())}"
+        warn(f"steelclear: failed ({cause}). The ledger may be damaged: run `verify`. {_IF_SOUND}")
+        return REFUSED
     finally:
         gc.set_threshold(*thresholds)
 

@@ -86,4 +86,6 @@ class AccountDay:
             f"fill {fill.trade_id} of {part.trading_day} closes {fill.lots} {pool} {fill.direction} "
             f"{fill.purpose} lots of {fill.contract}, but account {part.account} then holds {held}"
         )
+        if pool == "today's" and not fill.time:
+            cause += " (fills with no time run in trade-number order)"
         return Impossible(source, fill.line, cause, may_be_early=True)

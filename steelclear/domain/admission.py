@@ -62,7 +62,7 @@ class Admission:
             yield from self._quota(event) if type(event) is QuotaRecorded else ()
             causes = self._standing(event)
         elif not self._reference.calendar.is_open(event.trading_day):
-            causes = iter([f"{event.trading_day} is not a trading day, so it cannot hold {event.describe()}"])
+            causes = iter([f"{event.trading_day} is not a trading day ({event.describe()})"])
         else:
             yield from self._fills(event) if type(event) is FillsRecorded else ()
             causes = self._daily(event)

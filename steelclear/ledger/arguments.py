@@ -35,7 +35,8 @@ def knowledge_of(given: Knowledge) -> KnownAt:
     try:
         if ":" not in text:
             return datetime.combine(values.day(text), time.max, SHANGHAI)
-        moment = datetime.fromisoformat(text)
+        # In a URL, the plus of a zone arrives as a space.
+        moment = datetime.fromisoformat(re.sub(r"(:[0-9.]+) (?=[0-9]{2}:[0-9]{2}$)", r"\1+", text))
         day_of(moment.date())
     except ValueError:
         raise Refused(

@@ -1,16 +1,24 @@
 """Rebuilding the projections from the log alone."""
 
+from steelclear.errors import Unavailable
 from steelclear.ledger.draft import Draft
 from steelclear.ledger.settling import Progress
 from steelclear.ledger.writer import Receipt, Writer
 from steelclear.projections import writing
+from steelclear.store.chain import first_broken_seal
 
 
 def rebuild(writer: Writer, progress: Progress | None = None) -> Receipt:
     """One transaction, which adds no batch. Readers see the old rows until it commits."""
 
     def work(draft: Draft) -> Receipt:
-        for done, days in writing.rebuild(draft.book.log):
+        log = draft.book.log
+        # The views may be the only other copy of what a damaged log has lost.
+        if broken := first_broken_seal(log, log.batches()):
+            raise Unavailable(
+                f"the log is damaged at batch {broken.batch}: {broken.detail}. Restore a backup"
+            )
+        for done, days in writing.rebuild(log):
             if progress:
                 progress(done, days)
         return Receipt.of(draft.commit())

@@ -129,10 +129,14 @@ class ReductionDay:
             return given_fen
         if band is None or derived_fen is None:
             before = self._life.calendar.shift(self._day, -1)
-            raise NotReady(
+            lack = (
                 f"the limit price of {contract} on {self._day} rests on its settlement price of {before}, "
                 "which the ledger lacks. Import that price, or give the limit price with --price"
             )
+            if booking:
+                raise NotReady(lack)
+            self.notes.append(f"{lack}. The lots do not depend on it, and are shown at the settlement price")
+            return self.settlement_fen
         if not band.down_fen <= self.settlement_fen <= band.up_fen:
             doubt = (
                 f"{contract} settled at {price(self.settlement_fen)}, outside its limits of "

@@ -3,6 +3,7 @@
 import getpass
 import os
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple, TypeVar
 
 from sqlalchemy import Connection
@@ -79,7 +80,8 @@ class Writer:
         return draft
 
 
-def packaged_reference(profile: str) -> list[StandingInput]:
+@cache
+def packaged_reference(profile: str) -> tuple[StandingInput, ...]:
     """The calendar and rulebooks that this version of the package carries."""
     rulebooks = [
         RulebookAdopted(trading_day=rules.effective, product=rules.product, rules=rules)
@@ -88,4 +90,4 @@ def packaged_reference(profile: str) -> list[StandingInput]:
     calendar = CalendarAdopted(
         closed_weekdays=holidays.closed_weekdays(), confirmed_through=holidays.CONFIRMED_THROUGH
     )
-    return [calendar, *rulebooks]
+    return calendar, *rulebooks

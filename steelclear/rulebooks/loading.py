@@ -3,6 +3,7 @@
 import re
 import tomllib
 from decimal import Decimal
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -58,11 +59,21 @@ def _with_bases(content: bytes, file: str) -> dict[str, Any]:
     name = own.pop("extends", None)
     if name is None:
         return own
-    bases = {path.relative_to(PACKAGED).with_suffix("").as_posix(): path for path in PACKAGED.rglob("*.toml")}
+    bases = _bases()
     if not isinstance(name, str) or name not in bases:
         cause = f"extends names {name!r}; choose from {', '.join(sorted(bases))}"
         raise BadInput([Problem(file, _line_of(text, ("extends",)), cause)])
-    return _overlay(_with_bases(bases[name].read_bytes(), name), own)
+    return _overlay(_base(name), own)
+
+
+@cache
+def _bases() -> dict[str, Path]:
+    return {path.relative_to(PACKAGED).with_suffix("").as_posix(): path for path in PACKAGED.rglob("*.toml")}
+
+
+@cache
+def _base(name: str) -> dict[str, Any]:
+    return _with_bases(_bases()[name].read_bytes(), name)
 
 
 def _overlay(base: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:

@@ -71,8 +71,7 @@ def test_an_edit_fails_verification_at_its_batch(any_desk, statements, check, ba
     run_sql(any_desk, *statements)
     ran = any_desk.run("verify", "--format", "json")
     assert (ran.status, ran.rows[0]["check"], ran.rows[0]["batch"]) == (1, check, batch)
-    if check == "projection":
-        any_desk.ledger.rebuild()
+    assert any_desk.run("rebuild").status == (0 if check == "projection" else 2)
     assert any_desk.run("verify").status == (0 if check == "projection" else 1)
 
 
@@ -102,3 +101,12 @@ def test_money_from_nowhere_fails_the_trial_balance(desk, monkeypatch):
     monkeypatch.setattr(Account, "settle", lambda *given: settle(*given).model_copy(update={"equity_fen": 1}))
     three_days(desk)
     assert {row["check"] for row in desk.ledger.verify()} == {"trial_balance"}
+
+
+def test_a_view_of_a_damaged_ledger_is_refused_without_a_traceback(desk, monkeypatch):
+    monkeypatch.delenv("STEELCLEAR_TRACEBACK")
+    three_days(desk)
+    run_sql(desk, "DELETE FROM events WHERE position = 2")
+    ran = desk.run("show", "margin")
+    assert (ran.status, ran.err.count("\n")) == (2, 1)
+    assert "run `verify`" in ran.err

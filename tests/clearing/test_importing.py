@@ -1,9 +1,10 @@
 """Imports are atomic and idempotent, and refuse what cannot be true."""
 
 import pytest
+from freezegun import freeze_time
 
 from steelclear import BadInput, Refused, Unavailable
-from tests.desk import TRADES, flat_prices
+from tests.desk import TRADES, Desk, flat_prices
 
 ACCOUNT = "account,type\nA,company"
 FILL = f"{TRADES}\n2025-03-03,1,A,rb2510,buy,open,3500,1"
@@ -107,3 +108,33 @@ def test_a_ledger_is_created_once_and_adopts_nothing_from_the_same_package(desk)
     with pytest.raises(Refused, match="already a ledger"):
         desk.ledger.init("sim2009")
     assert desk.ledger.adopt().seal == receipt.seal
+
+
+def test_a_statement_that_agrees_with_a_settled_day_adds_nothing(desk):
+    desk.record(ACCOUNT, FILL, PRICES, "trading_day,account,amount,ref\n2025-03-04,A,5000,r1")
+    settled = desk.settle("2025-03-04")
+    statement = desk.file(desk.ledger.statement("A").decode(), "statement.txt")
+    assert desk.record(statement).batch == settled.batch
+
+
+def test_cash_that_may_have_been_meant_to_replace_and_a_far_date_are_pointed_out(desk):
+    cash = "trading_day,account,amount\n2025-03-03,A,100"
+    desk.record(ACCOUNT, cash)
+    assert "is added to the 100.00 already there" in desk.correct(cash.replace("100", "90")).files.notes[0]
+    with freeze_time("2025-03-04"):
+        assert (
+            "2052-03-04, which is far ahead"
+            in desk.record(cash.replace("2025-03-03", "2052-03-04")).files.notes[0]
+        )
+
+
+def test_a_deposit_on_a_statement_and_in_a_table_is_booked_once_in_either_order(desk, tmp_path):
+    cash = "trading_day,account,amount,ref\n2025-03-03,A,5000,r1"
+    desk.record(ACCOUNT, cash)
+    desk.settle("2025-03-03")
+    statement = desk.file(desk.ledger.statement("A").decode(), "statement.txt")
+    with Desk(tmp_path / "other") as other:
+        for file in (statement, cash, statement, cash, cash.replace("r1", "r2")):
+            other.record(file)
+        other.settle("2025-03-03")
+        assert other.one("margin")["cash"] == "10000.00"  # r1 and r2

@@ -123,9 +123,7 @@ def test_an_input_before_the_first_day_moves_it(desk):
 def test_a_holiday_extended_over_a_settled_day_needs_that_days_inputs_cancelled(desk):
     before = week(desk)
     closed = "day,market\n2025-03-05,closed"
-    with pytest.raises(
-        BadInput, match="2025-03-05 is not a trading day, so it cannot hold the price of rb2510"
-    ):
+    with pytest.raises(BadInput, match=r"2025-03-05 is not a trading day \(the price of rb2510"):
         desk.correct(closed)
     desk.correct(
         closed, "trading_day,contract,settlement,cancel\n2025-03-05,rb2510,,yes\n2025-03-05,ss2510,,yes"
@@ -164,7 +162,12 @@ def test_known_at_takes_a_time_and_recording_times_never_go_backwards(desk):
         desk.record("account,type\nC,person")
     times = [row["recorded_at"] for row in desk.show("batches")]
     assert times[-2:] == ["2025-03-10T10:00:00+08:00"] * 2
-    for moment in ("2025-03-10T09:59", "2025-03-09", datetime(2025, 3, 10, 1, tzinfo=UTC)):
+    for moment in (
+        "2025-03-10T09:59",
+        "2025-03-10T09:59:00 08:00",
+        "2025-03-09",
+        datetime(2025, 3, 10, 1, tzinfo=UTC),
+    ):
         assert equity(desk, known_at=moment) == "99989.50"
     assert equity(desk, known_at="2025-03-10T02:00Z") == "99789.48"
     with pytest.raises(NotFound, match="knew nothing yet"):

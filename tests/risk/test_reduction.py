@@ -204,7 +204,8 @@ def test_without_the_previous_settlement_it_asks_for_that_or_the_limit_price(des
     lots = carried(f"{TUE},L,rb2510,long,5,3300,", f"{TUE},W,rb2510,short,5,3300,")
     desk.record(companies("L", "W"), lots, prices(f"{TUE},rb2510,3000,,down"))
     with pytest.raises(Refused, match=f"settlement price of {MON}.*--price"):
-        reduce(desk, orders("L,sell,5"))
+        reduce(desk, orders("L,sell,5"), book=True)
+    assert "shown at the settlement price" in " ".join(reduce(desk, orders("L,sell,5")).rows.notes)
     assert [row["price"] for row in reduce(desk, orders("L,sell,5"), price=2995).rows] == [2995, 2995]
     with pytest.raises(Refused, match="Carry them in on the trading day before"):
         reduce(desk, orders("L,sell,5"), price=2995, book=True)

@@ -132,7 +132,7 @@ class Floor:
         if free >= order.lots:
             return None
         pool = "today's" if order.offset == "close_today" else "older"
-        return f"not enough lots held: {free:,} of the {pool} {order.direction} lots are free to close"
+        return f"not enough lots held: {free:,} {pool} {order.direction} lots are free to close"
 
 
 def _bad_price(order: Ticket, book: OrderBook) -> str | None:

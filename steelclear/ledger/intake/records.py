@@ -1,22 +1,23 @@
 """Inputs that are one event each: everything but fills."""
 
-from collections import defaultdict
-
+from steelclear.domain.account_events import DaySettled
 from steelclear.domain.events import Input
-from steelclear.domain.inputs import CalendarAmended, CashMoved, PriceRecorded
+from steelclear.domain.inputs import CalendarAmended, CashMoved, OtherProductsReported, PriceRecorded
 from steelclear.domain.money import price
 from steelclear.domain.reference import CalendarAdopted, RulebookAdopted
 from steelclear.formats.reading import Reading
-from steelclear.ledger.intake.tally import Stream, Tally
+from steelclear.ledger.intake.cash import Cash
+from steelclear.ledger.intake.tally import Tally
+from steelclear.store.book import Book
 
 _FIGURES = ("volume", "open_interest", "locked", "delivery_price_fen")
 _LONGEST_SHOWN = 60
 
 
 class Records:
-    def __init__(self, tally: Tally) -> None:
-        self._tally = tally
-        self._new_cash: dict[Stream, dict[str, Input]] = defaultdict(dict)
+    def __init__(self, book: Book, tally: Tally) -> None:
+        self._book, self._tally = book, tally
+        self._cash = Cash(tally)
 
     def cancel(self, record: Input, reading: Reading) -> None:
         tally, what = self._tally, record.describe()
@@ -39,7 +40,7 @@ class Records:
         if type(record) is PriceRecorded and type(known) is PriceRecorded:
             record, agrees = _merged(record, known, "locked" in reading.columns)
             contradicted = None if agrees else known
-        if record.same_as(known) if known else self._is_booked_cash(record, reading):
+        if record.same_as(known) if known else self._cash.is_booked(record, reading) or self._is_idle(record):
             tally.counts(reading)["skipped"] += 1
         elif earlier and contradicted:
             other = f"on line {earlier.line}, {_changes(earlier, record)}"
@@ -53,7 +54,7 @@ class Records:
             tally.added[place] = record
             tally.removed.pop(place, None)
             if type(record) is CashMoved:
-                self._new_cash[place[:3]][place[3]] = record
+                self._cash.added(record, reading, amends=known is not None)
 
     def _objection(self, record: Input, contradicted: Input | None) -> str | None:
         # Whether these alter a settled day shows only when it is restated.
@@ -70,15 +71,15 @@ class Records:
             return f"{what} was cancelled"
         return self._tally.lateness(what, record.trading_day)
 
-    def _is_booked_cash(self, record: Input, reading: Reading) -> bool:
-        """A statement gives no ref, so its movement is taken for one of that amount booked with a ref."""
-        if type(record) is not CashMoved or not reading.statements:
+    def _is_idle(self, record: Input) -> bool:
+        """A statement's report of no other products, for a day that settled with none."""
+        if type(record) is not OtherProductsReported or record.trading_day > self._tally.settled:
             return False
-        stream, removed = record.place[:3], self._tally.removed
-        booked = {**self._tally.known[stream], **self._new_cash[stream]}
-        return record.occurrence < sum(
-            type(each) is CashMoved and each.amount_fen == record.amount_fen and each.place not in removed
-            for each in booked.values()
+        stream = self._book.log.stream(*record.place[:3])
+        settled = [each for each in stream if type(each) is DaySettled]
+        nothing = OtherProductsReported(trading_day=record.trading_day, account=record.account)
+        return record.same_as(nothing) and any(
+            not (day.other_fen or day.other_margin_fen or day.other_held_fen) for day in settled
         )
 
 

@@ -16,7 +16,7 @@ Stream = tuple[str, date, str]
 
 class Tally:
     def __init__(self, book: Book, streams: Iterable[Stream], correct: bool) -> None:
-        self._correct = correct
+        self.correct = correct
         self.settled = book.last_settled or date.min
         # Each stream's inputs by slot, as they were before this import. None is a cancelled one.
         self.known = _inputs_of(book, streams)
@@ -33,18 +33,14 @@ class Tally:
 
     def allows(self, outcome: Outcome, reading: Reading, line: int, objection: str | None) -> bool:
         """An objection stands unless the import is a correction."""
-        if objection and not self._correct:
+        if objection and not self.correct:
             self.refuse(reading, line, f"{objection}; give --correct and --reason")
             return False
         self.counts(reading)[outcome] += 1
         return True
 
     def lateness(self, what: str, day: date) -> str | None:
-        return (
-            f"{what} is new, but the ledger is settled through {self.settled}"
-            if day <= self.settled
-            else None
-        )
+        return f"the ledger is settled through {self.settled} without {what}" if day <= self.settled else None
 
 
 def _inputs_of(book: Book, streams: Iterable[Stream]) -> dict[Stream, dict[str, Input | None]]:

@@ -1,0 +1,59 @@
+"""The seals: each batch's events against its Merkle root, and each seal against the one before."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from sqlalchemy import func, select
+
+from steelclear.store.log import Log
+from steelclear.store.mapping import Damaged
+from steelclear.store.schema import events
+from steelclear.store.seals import NO_SEAL, Batch, Tree
+
+
+class BrokenSeal(NamedTuple):
+    batch: int
+    detail: str
+
+
+def first_broken_seal(log: Log, batches: Sequence[Batch]) -> BrokenSeal | None:
+    """Nothing after it can be trusted, so the search stops there."""
+    position, previous = 1, None
+    for number, batch in enumerate(batches, 1):
+        if fault := _fault_in_header(batch, number, position, previous) or _fault_in_events(log, batch):
+            return BrokenSeal(number, fault)
+        position, previous = position + batch.events, batch
+    if not batches:
+        return BrokenSeal(1, "the log has no batches")
+    count, first = log.connection.execute(select(func.count(), func.min(events.c.position))).one()
+    if stray := count - position + 1:
+        return BrokenSeal(len(batches) + 1 if first == 1 else 1, f"{stray} event(s) are under no seal")
+    return None
+
+
+def _fault_in_header(batch: Batch, number: int, position: int, previous: Batch | None) -> str | None:
+    if batch.batch != number:
+        return f"the batch is missing; the next one is {batch.batch}"
+    if batch.first_position != position or not isinstance(batch.events, int):
+        return f"its header does not start at event {position}, as it should"
+    if batch.seal != batch.seal_after(previous.seal if previous else NO_SEAL):
+        return "its header and the seal before it do not give its seal"
+    if previous and batch.recorded_at < previous.recorded_at:
+        return "it is dated before the batch before it"
+    return None
+
+
+def _fault_in_events(log: Log, batch: Batch) -> str | None:
+    leaves: list[bytes] = []
+    for entry in log.scan(batch.first_position, batch.first_position + batch.events - 1):
+        if entry.position != batch.first_position + len(leaves):
+            break
+        if entry.batch != batch.batch:
+            return f"event {entry.position} claims to be of batch {entry.batch}"
+        try:
+            leaves.append(entry.leaf)
+        except Damaged:
+            return f"event {entry.position} cannot be read"
+    if len(leaves) != batch.events:
+        return f"event {batch.first_position + len(leaves)} is missing"
+    return None if Tree(leaves).root == batch.root else "its events were altered: they do not give its root"
