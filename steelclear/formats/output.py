@@ -35,9 +35,12 @@ def deliver(content: bytes, format: str, output: Path | None) -> None:
     if output is None:
         _print(content, format)
     else:
-        # Without the mark, a spreadsheet reads Chinese text in the local code page.
-        mark = codecs.BOM_UTF8 if format == "csv" and not content.isascii() else b""
-        write_atomically(output, mark + content)
+        write_atomically(output, as_saved(content, format))
+
+
+def as_saved(content: bytes, format: str) -> bytes:
+    """Without a byte-order mark, a spreadsheet reads a CSV file's Chinese in the local code page."""
+    return codecs.BOM_UTF8 + content if format == "csv" and not content.isascii() else content
 
 
 def _print(content: bytes, format: str) -> None:

@@ -1,6 +1,5 @@
 """Each settled day's reports and statements. They follow from the ledger, so they can always be redone."""
 
-import codecs
 import hashlib
 import logging
 import os
@@ -15,7 +14,7 @@ from typing import cast
 
 from sqlalchemy import select
 
-from steelclear.audit.statement.rendering import render
+from steelclear.audit.statement.rendering import render_each
 from steelclear.errors import Refused
 from steelclear.formats import output
 from steelclear.ledger.showing import show
@@ -99,10 +98,12 @@ class Outbox:
             for kind in dict.fromkeys(settings.report_formats):
                 yield f"{view}.{kind}", None, _saved(table, kind)
         if settings.statement_formats:
-            for account, name in file_names(str(row["account"]) for row in show(book, "margin", day)):
-                for form in dict.fromkeys(settings.statement_formats):
-                    content = render(book, account, day, settings.statement_method, form)
-                    yield f"statements/{name}.{_SUFFIXES.get(form, form)}", account, content
+            names = dict(file_names(str(row["account"]) for row in show(book, "margin", day)))
+            forms = list(dict.fromkeys(settings.statement_formats))
+            for account, form, content in render_each(
+                book, list(names), day, settings.statement_method, forms
+            ):
+                yield f"statements/{names[account]}.{_SUFFIXES.get(form, form)}", account, content
 
 
 def file_names(accounts: Iterable[str]) -> Iterator[tuple[str, str]]:
@@ -117,9 +118,7 @@ def file_names(accounts: Iterable[str]) -> Iterator[tuple[str, str]]:
 
 
 def _saved(table: Table, kind: output.Format) -> bytes:
-    content = output.render(table, kind)
-    # Without the mark, a spreadsheet reads Chinese text in the local code page.
-    return codecs.BOM_UTF8 + content if kind == "csv" and not content.isascii() else content
+    return output.as_saved(output.render(table, kind), kind)
 
 
 def _write(path: Path, content: bytes) -> None:

@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 
+from steelclear.audit.statement import rendering
 from steelclear.scheduler.outbox import file_names
 from tests.scheduler.office import ACCOUNTS, CASH, MONDAY, TUESDAY, fill, prices
 
@@ -28,6 +29,18 @@ def test_each_settled_day_has_its_reports_and_a_statement_for_each_account(clear
     listed = {row["file"] for row in rows(monday / "manifest.csv")}
     assert {"calls.csv", "deadlines.csv", "statements/A2.txt", "statements/A2.html"} < listed
     assert listed | {"manifest.csv"} == {str(path.relative_to(monday)) for path in monday.rglob("*.*")}
+
+
+@pytest.mark.parametrize("accounts_a_read", [1, 2, 500])
+def test_statements_drawn_in_bulk_are_those_drawn_one_by_one(cleared, monkeypatch, accounts_a_read):
+    monkeypatch.setattr(rendering, "_ACCOUNTS_A_READ", accounts_a_read)
+    cleared.send(third="account,type,name\nA3,person,Made Up")
+    cleared.send(short=fill(MONDAY, "A3,rb2510,sell,open,3505,1", "T2"))
+    cleared.once('statement_formats = ["text", "html"]\nstatement_method = "trade_for_trade"')
+    for account in ("A1", "A2", "A3"):
+        for format, suffix in (("text", "txt"), ("html", "html")):
+            alone = cleared.desk.ledger.statement(account, method="trade_for_trade", format=format)
+            assert (cleared.outbox / TUESDAY / f"statements/{account}.{suffix}").read_bytes() == alone
 
 
 def test_a_correction_by_hand_rewrites_the_days_that_it_restated_and_no_others(cleared):

@@ -1,5 +1,6 @@
-"""One account's statement for a settled day, in the format asked for."""
+"""An account's statement for a settled day, in the format asked for."""
 
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import cast, get_args
 
@@ -16,6 +17,7 @@ from steelclear.table import Table, Value
 
 METHODS = get_args(Method)
 FORMATS = ("text", "html", "xlsx", "json", "csv")
+_ACCOUNTS_A_READ = 500
 
 
 def render(
@@ -26,15 +28,20 @@ def render(
         if given not in choices:
             raise Refused(f"{given!r} is not one of {', '.join(choices)}")
     document = draw_up(book, account, showing.settled_day(book, day), cast(Method, method))
-    if format == "text":
-        return as_text(document).encode()
-    if format == "html":
-        from steelclear.audit.statement.as_html import as_html
+    return _in_format(document, format)
 
-        return as_html(document).encode()
-    if format == "xlsx":
-        return output.workbook(_sheets(document))
-    return output.render(document.flat(), cast(output.Format, format))
+
+def render_each(
+    book: Book, accounts: Sequence[str], day: date, method: Method, formats: Sequence[str]
+) -> Iterator[tuple[str, str, bytes]]:
+    """Account, format and content, for accounts settled on the day. Their books are read in bulk."""
+    for start in range(0, len(accounts), _ACCOUNTS_A_READ):
+        some = accounts[start : start + _ACCOUNTS_A_READ]
+        day_books = DayBooks(book, day, some)
+        for account in some:
+            if books := day_books.of(account):
+                document = Layout(books, method).document(book.register[account].name)
+                yield from ((account, each, _in_format(document, each)) for each in formats)
 
 
 def draw_up(book: Book, account: str, day: date, method: Method) -> Document:
@@ -45,6 +52,18 @@ def draw_up(book: Book, account: str, day: date, method: Method) -> Document:
     if books is None:
         raise NotFound(f"account {account} was opened on {opened.trading_day}, after {day}")
     return Layout(books, method).document(opened.name)
+
+
+def _in_format(document: Document, format: str) -> bytes:
+    if format == "text":
+        return as_text(document).encode()
+    if format == "html":
+        from steelclear.audit.statement.as_html import as_html
+
+        return as_html(document).encode()
+    if format == "xlsx":
+        return output.workbook(_sheets(document))
+    return output.render(document.flat(), cast(output.Format, format))
 
 
 def _sheets(document: Document) -> dict[str, Table]:
