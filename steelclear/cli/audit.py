@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from argparse import Namespace
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
-from steelclear.cli.commands import DONE, Commands, add_as_of, add_known_at
-from steelclear.cli.terminal import emit, progress_bar, say, say_seal, warn
+from steelclear.cli.commands import DONE, Commands, add_as_of, add_known_at, options
+from steelclear.cli.terminal import conclude, emit, on_screen, progress_bar, say, warn_of
 from steelclear.errors import Refused
 from steelclear.table import Table
 
@@ -48,21 +48,20 @@ def register(commands: Commands) -> None:
 
 def _explain(ledger: Ledger, args: Namespace) -> int:
     table = ledger.explain(args.account, as_of=args.as_of, known_at=args.known_at)
-    if args.format != "table" or args.output:
+    if not on_screen(args):
         emit(table, args)
         return DONE
     from steelclear.cli.outline import outline
 
     heading, *notes = table.notes
     say("\n".join([heading[0].upper() + heading[1:], *outline(table)]), args)
-    for note in notes:
-        warn(f"note: {note}")
+    warn_of(notes)
     return DONE
 
 
 def _diff(ledger: Ledger, args: Namespace) -> int:
     table = ledger.diff(between=args.between, as_of=args.as_of, account=args.account, contract=args.contract)
-    if args.format != "table" or args.output or not table:
+    if not on_screen(args) or not table:
         emit(table, args)
         return DONE
     from steelclear.cli.outline import changes_by_batch
@@ -74,19 +73,15 @@ def _diff(ledger: Ledger, args: Namespace) -> int:
 def _inquiry(ledger: Ledger, args: Namespace) -> int:
     if args.output is None:
         raise Refused("a pack cannot go to standard output: give --output PACK.zip")
-    options = {name: getattr(args, name) for name in ("from_day", "to_day", "output", "known_at")}
+    given = options(args, "from_day", "to_day", "output", "known_at")
     with progress_bar("proving", "batch") as progress:
-        written = ledger.inquiry(*args.account, **options, progress=progress)
+        written = ledger.inquiry(*args.account, **given, progress=progress)
     (pack,) = written
     args.output = None  # it holds the pack, so the summary must go elsewhere
-    if args.format == "table":
-        for note in written.notes:
-            warn(f"note: {note}")
-    else:
-        emit(written, args)
+    if on_screen(args):
+        warn_of(written.notes)
     withheld = f"; {pack['withheld']} withheld, as they name another client" if pack["withheld"] else ""
-    say(f"Wrote {pack['file']}: {pack['events']} events proved{withheld}.", args)
-    say_seal(cast(int, pack["batch"]), str(pack["seal"]), args)
+    conclude(f"Wrote {pack['file']}: {pack['events']} events proved{withheld}.", written, args)
     return DONE
 
 
@@ -112,8 +107,5 @@ def _file(args: Namespace) -> Path:
 
 
 def _report(done: str, receipt: Receipt, args: Namespace) -> int:
-    if args.format != "table" or args.output:
-        emit(Table(("batch", "seal"), [receipt]), args)
-    say(done, args)
-    say_seal(*receipt, args)
+    conclude(done, Table(("batch", "seal"), [receipt]), args)
     return DONE

@@ -5,13 +5,14 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
-from steelclear.cli.commands import DONE, Commands, add_as_of, add_known_at
-from steelclear.cli.terminal import emit, progress_bar, say, say_seal, warn
+from steelclear.cli.commands import DONE, Commands, add_as_of, add_file_defaults, add_known_at, options
+from steelclear.cli.terminal import conclude, emit, on_screen, progress_bar, say, say_seal, warn_of
 from steelclear.table import Table
 
 if TYPE_CHECKING:
     from steelclear import Ledger
     from steelclear.ledger.importing import Imported
+    from steelclear.ledger.settling import Settled
 
 _PROFILES = ("shfe", "sim2009")
 _VIEWS = (
@@ -34,8 +35,7 @@ def register(commands: Commands) -> None:
 
     record = commands.add("import", "record files or folders of any kind as one batch", _import)
     record.add_argument("files", nargs="+", metavar="FILE")
-    record.add_argument("--day", help="the trading day, for a file that gives none")
-    record.add_argument("--account", metavar="ID", help="the account, for a file that names none")
+    add_file_defaults(record)
     record.add_argument("--open-accounts", action="store_true", help="open unknown accounts, as companies")
     _add_correction(record)
     _add_correction(commands.add("adopt", "take up this version's calendar and rulebooks", _adopt))
@@ -63,16 +63,14 @@ def _add_correction(parser: ArgumentParser) -> None:
 
 def _init(ledger: Ledger, args: Namespace) -> int:
     receipt = ledger.init(args.profile)
-    if args.format != "table" or args.output:
-        emit(Table(("profile", "batch", "seal"), [(args.profile, *receipt)]), args)
-    say(f"Created a ledger for the {args.profile} market.", args)
-    say_seal(*receipt, args)
+    result = Table(("profile", "batch", "seal"), [(args.profile, *receipt)])
+    conclude(f"Created a ledger for the {args.profile} market.", result, args)
     return DONE
 
 
 def _calendar(ledger: Ledger, args: Namespace) -> int:
     table = ledger.calendar(*args.contracts, steps=args.steps, profile=args.profile)
-    if args.format == "table" and not args.output and not args.steps:
+    if on_screen(args) and not args.steps:
         emit(table.only("contract", "listed", "last_trading_day", "last_delivery_day", "provisional"), args)
         print()
         table = ledger.calendar(*args.contracts, steps=True, profile=args.profile)
@@ -82,7 +80,7 @@ def _calendar(ledger: Ledger, args: Namespace) -> int:
 
 def _import(ledger: Ledger, args: Namespace) -> int:
     names = ("day", "account", "dry_run", "open_accounts", "correct", "reason")
-    return _report(ledger.import_files(*args.files, **{name: getattr(args, name) for name in names}), args)
+    return _report(ledger.import_files(*args.files, **options(args, *names)), args)
 
 
 def _adopt(ledger: Ledger, args: Namespace) -> int:
@@ -92,15 +90,14 @@ def _adopt(ledger: Ledger, args: Namespace) -> int:
 def _report(imported: Imported, args: Namespace) -> int:
     files, changes = imported.files, imported.changes
     previews = args.dry_run and args.correct
-    if args.format == "table" and not args.output:
+    if on_screen(args):
         emit(files.only(*files.columns[:-2]), args)
         if previews and changes:
             print()
             emit(changes, args)
     else:
         emit(changes if previews else files, args)
-        for note in files.notes if previews else ():
-            warn(f"note: {note}")
+        warn_of(files.notes if previews else ())
     if changes:
         subjects, first = len({row["subject"] for row in changes}), changes[0]["trading_day"]
         verb = "Would restate" if args.dry_run else "Restated"
@@ -117,17 +114,19 @@ def _report(imported: Imported, args: Namespace) -> int:
 def _settle(ledger: Ledger, args: Namespace) -> int:
     with progress_bar("settling", "day") as progress:
         settled = ledger.settle(args.through, progress=progress)
+    return report_settled("Settled", settled, args)
+
+
+def report_settled(verb: str, settled: Settled, args: Namespace) -> int:
     days = settled.days
     first, last = (days[0], days[-1]) if days else (None, None)
-    if args.format != "table" or args.output:
-        row = len(days), first, last, settled.batch, settled.seal
-        emit(Table(("days", "first_day", "last_day", "batch", "seal"), [row]), args)
-    say(f"Settled {len(days):,} trading day(s), {first} to {last}." if days else "Nothing to settle.", args)
-    say_seal(settled.batch, settled.seal, args)
+    row = len(days), first, last, settled.batch, settled.seal
+    done = f"{verb} {len(days):,} trading day(s), {first} to {last}." if days else "Nothing to settle."
+    conclude(done, Table(("days", "first_day", "last_day", "batch", "seal"), [row]), args)
     return DONE
 
 
 def _show(ledger: Ledger, args: Namespace) -> int:
     names = ("as_of", "known_at", "account", "contract", "from_day", "sort", "limit")
-    emit(ledger.show(args.view, **{name: getattr(args, name) for name in names}), args)
+    emit(ledger.show(args.view, **options(args, *names)), args)
     return DONE

@@ -3,7 +3,7 @@
 from argparse import SUPPRESS, ArgumentParser, Namespace
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from steelclear import Ledger
@@ -32,6 +32,16 @@ class Commands:
             )
         parser.set_defaults(run=run, formats=formats)
         return parser
+
+
+def options(args: Namespace, *names: str) -> dict[str, Any]:
+    """A `Ledger` method's keywords are its command's options."""
+    return {name: getattr(args, name) for name in names}
+
+
+def add_file_defaults(parser: ArgumentParser) -> None:
+    parser.add_argument("--day", help="the trading day, for a file that gives none")
+    parser.add_argument("--account", metavar="ID", help="the account, for a file that names none")
 
 
 def add_as_of(parser: ArgumentParser) -> None:

@@ -6,7 +6,7 @@ from argparse import Namespace
 from typing import TYPE_CHECKING
 
 from steelclear.cli.commands import DONE, FOUND_SOMETHING, Commands
-from steelclear.cli.terminal import emit, progress_bar, say, say_seal
+from steelclear.cli.terminal import conclude, emit, on_screen, progress_bar, say
 from steelclear.table import Table
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ def _verify(ledger: Ledger, args: Namespace) -> int:
     with progress_bar("verifying", "day") as progress:
         findings = ledger.verify(args.pack, seal=args.seal, progress=progress)
     notes, findings.notes = findings.notes, []
-    if findings or args.format != "table" or args.output:
+    if findings or not on_screen(args):
         emit(findings, args)
     first = next((row["batch"] for row in findings if row["batch"]), None)
     verdict = f"FAILED. The first bad batch is {first}." if first else "FAILED."
@@ -37,8 +37,5 @@ def _verify(ledger: Ledger, args: Namespace) -> int:
 def _rebuild(ledger: Ledger, args: Namespace) -> int:
     with progress_bar("rebuilding", "day") as progress:
         receipt = ledger.rebuild(progress=progress)
-    if args.format != "table" or args.output:
-        emit(Table(("batch", "seal"), [receipt]), args)
-    say("Rebuilt the projections from the log.", args)
-    say_seal(*receipt, args)
+    conclude("Rebuilt the projections from the log.", Table(("batch", "seal"), [receipt]), args)
     return DONE

@@ -6,8 +6,9 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
-from steelclear.cli.commands import DONE, FOUND_SOMETHING, Commands
-from steelclear.cli.terminal import emit, progress_bar, say, say_seal
+from steelclear.cli.clearing import report_settled
+from steelclear.cli.commands import DONE, FOUND_SOMETHING, Commands, options
+from steelclear.cli.terminal import emit, on_screen, progress_bar, say_seal
 from steelclear.table import Table
 
 if TYPE_CHECKING:
@@ -56,19 +57,13 @@ def _cancel(ledger: Ledger, args: Namespace) -> int:
 def _tell(answer: Answer, args: Namespace) -> int:
     fields = asdict(answer)
     table = Table(list(fields), [list(fields.values())])
-    emit(table.only(*table.columns[:-2]) if args.format == "table" and not args.output else table, args)
+    emit(table.only(*table.columns[:-2]) if on_screen(args) else table, args)
     say_seal(answer.batch, answer.seal, args)
     return FOUND_SOMETHING if answer.status == "rejected" else DONE
 
 
 def _simulate(ledger: Ledger, args: Namespace) -> int:
-    options = {name: getattr(args, name) for name in ("through", "seed", "traders", "price")}
+    given = options(args, "through", "seed", "traders", "price")
     with progress_bar("trading", "day") as progress:
-        settled = ledger.simulate(*args.contracts, **options, progress=progress)
-    days = settled.days
-    if args.format != "table" or args.output:
-        row = len(days), days[0], days[-1], settled.batch, settled.seal
-        emit(Table(("days", "first_day", "last_day", "batch", "seal"), [row]), args)
-    say(f"Traded and settled {len(days):,} trading day(s), {days[0]} to {days[-1]}.", args)
-    say_seal(settled.batch, settled.seal, args)
-    return DONE
+        settled = ledger.simulate(*args.contracts, **given, progress=progress)
+    return report_settled("Traded and settled", settled, args)

@@ -6,8 +6,16 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from steelclear.cli.commands import DONE, FOUND_SOMETHING, Commands, add_as_of, add_known_at
-from steelclear.cli.terminal import emit, say, say_seal, warn
+from steelclear.cli.commands import (
+    DONE,
+    FOUND_SOMETHING,
+    Commands,
+    add_as_of,
+    add_file_defaults,
+    add_known_at,
+    options,
+)
+from steelclear.cli.terminal import conclude, emit, on_screen, say, say_seal, warn_of
 from steelclear.errors import Refused
 from steelclear.table import Table
 
@@ -29,8 +37,7 @@ def _reconcile_options(parser: ArgumentParser) -> None:
         "files", nargs="+", metavar="FILE", help="statements, trades, prices, positions or cash"
     )
     add_known_at(parser)
-    parser.add_argument("--day", help="the trading day, for a file that gives none")
-    parser.add_argument("--account", metavar="ID", help="the account, for a file that names none")
+    add_file_defaults(parser)
     parser.add_argument("--complete", action="store_true", help="the tables cover every account")
     parser.add_argument("--record", action="store_true", help="keep the result in the log, for `show breaks`")
     parser.add_argument(
@@ -43,16 +50,15 @@ def _reconcile(ledger: Ledger, args: Namespace) -> int:
     if terms and (terms.exists() or terms == args.output or not terms.absolute().parent.is_dir()):
         raise Refused(f"--write-terms needs a new file in a folder that exists, not {terms}")
     names = ("known_at", "day", "account", "complete", "record")
-    breaks = ledger.reconcile(*args.files, **{name: getattr(args, name) for name in names})
-    if args.format != "table" or args.output:
+    breaks = ledger.reconcile(*args.files, **options(args, *names))
+    if not on_screen(args):
         emit(breaks, args)
     elif breaks:
         # A person reads the cause last, and needs the file only where it is all that a row names.
         unplaced = ["file"] if any(row["trading_day"] is None for row in breaks) else []
         emit(breaks.only(*(["break"] if args.record else []), *breaks.columns[:8], *unplaced), args)
     else:
-        for note in breaks.notes:
-            warn(f"note: {note}")
+        warn_of(breaks.notes)
     roots = sum(row["root"] is True for row in breaks)
     say(f"{len(breaks):,} break(s), of which {roots:,} are root causes." if breaks else "No breaks.", args)
     if terms:
@@ -67,8 +73,7 @@ def _reconcile(ledger: Ledger, args: Namespace) -> int:
 def _write_terms(terms: Table, path: Path, args: Namespace) -> None:
     from steelclear.formats.output import write
 
-    for note in terms.notes:
-        warn(f"note: {note}")
+    warn_of(terms.notes)
     if terms:
         write(terms, "csv", path)
         say(f"Wrote {len(terms):,} row(s) of terms to {path}. Review them, then import with --correct.", args)
@@ -78,10 +83,8 @@ def _write_terms(terms: Table, path: Path, args: Namespace) -> None:
 
 def _close_break(ledger: Ledger, args: Namespace) -> int:
     receipt, numbers = ledger.close_break(*args.numbers, note=args.note), sorted(set(args.numbers))
-    if args.format != "table" or args.output:
-        emit(Table(("break", "batch", "seal"), [(number, *receipt) for number in numbers]), args)
-    say(f"Closed {len(numbers):,} break(s).", args)
-    say_seal(*receipt, args)
+    result = Table(("break", "batch", "seal"), [(number, *receipt) for number in numbers])
+    conclude(f"Closed {len(numbers):,} break(s).", result, args)
     return DONE
 
 

@@ -6,7 +6,7 @@ import re
 from argparse import Namespace
 from typing import TYPE_CHECKING
 
-from steelclear.cli.commands import DONE, Commands, add_as_of, add_known_at
+from steelclear.cli.commands import DONE, Commands, add_as_of, add_known_at, options
 from steelclear.cli.terminal import emit, say, say_seal
 from steelclear.errors import Refused
 
@@ -69,7 +69,7 @@ def _liquidate(ledger: Ledger, args: Namespace) -> int:
 
 def _reduce(ledger: Ledger, args: Namespace) -> int:
     names = ("day", "orders", "price", "known_at", "book", "correct", "reason")
-    reduced = ledger.reduce(args.contract, **{name: getattr(args, name) for name in names})
+    reduced = ledger.reduce(args.contract, **options(args, *names))
     emit(reduced.rows, args)
     if args.book:
         say_seal(reduced.batch, reduced.seal, args)
@@ -83,5 +83,5 @@ def _forecast(ledger: Ledger, args: Namespace) -> int:
     if len(moves) < len(args.move):
         raise Refused("--move is given twice for the same contracts")
     names = ("days", "as_of", "known_at", "account")
-    emit(ledger.forecast(move=moves, **{name: getattr(args, name) for name in names}), args)
+    emit(ledger.forecast(move=moves, **options(args, *names)), args)
     return DONE

@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 from steelclear.cli.commands import DONE, FOUND_SOMETHING, Commands
-from steelclear.cli.terminal import emit, say, say_seal
+from steelclear.cli.terminal import emit, on_screen, say, say_seal
 from steelclear.table import Table
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ def _run(ledger: Ledger, args: Namespace) -> int:
 
     with logging_to_the_terminal(), stopped_by_signals() as stop:
         done = ledger.run(args.inbox, outbox=args.outbox, config=args.config, once=args.once, stop=stop)
-    if args.format != "table" or args.output:
+    if not on_screen(args):
         emit(Table(list(vars(done)), [list(vars(done).values())]), args)
     say(f"Imported {done.imported:,} file(s) and refused {done.refused:,}.", args)
     say(f"Settled {done.days:,} trading day(s).", args)

@@ -2,9 +2,9 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, cast
 
 from steelclear.table import Table
 
@@ -13,7 +13,24 @@ def emit(table: Table, args: Namespace) -> None:
     from steelclear.formats.output import write
 
     write(table, args.format, args.output)
-    for note in table.notes:
+    warn_of(table.notes)
+
+
+def on_screen(args: Namespace) -> bool:
+    """Whether a person reads the result, rather than a script or a file."""
+    return args.format == "table" and not args.output
+
+
+def conclude(done: str, result: Table, args: Namespace) -> None:
+    """The end of a writing command: a sentence, and the batch and seal that `result` also gives scripts."""
+    if not on_screen(args):
+        emit(result, args)
+    say(done, args)
+    say_seal(cast(int, result[0]["batch"]), str(result[0]["seal"]), args)
+
+
+def warn_of(notes: Iterable[str]) -> None:
+    for note in notes:
         warn(f"note: {note}")
 
 
