@@ -10,7 +10,7 @@ from steelclear.table import Table
 
 
 def emit(table: Table, args: Namespace) -> None:
-    from steelclear.formats.output import write
+    from steelclear.formats.saving import write
 
     write(table, args.format, args.output)
     warn_of(table.notes)

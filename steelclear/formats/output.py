@@ -1,20 +1,15 @@
-"""Writes a table for a terminal, a script or a spreadsheet."""
+"""Renders a table for a terminal, a script or a spreadsheet."""
 
-import codecs
 import csv
 import io
 import json
-import os
 import re
-import sys
 import unicodedata
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
-from pathlib import Path
 from typing import Literal
 
-from steelclear.errors import Refused
 from steelclear.formats.values import UNPRINTABLE
 from steelclear.table import Table, Value
 
@@ -22,59 +17,6 @@ Format = Literal["table", "json", "csv", "xlsx"]
 
 # What a spreadsheet would run, and what our reader would take for an already escaped cell.
 NEEDS_QUOTE = re.compile(r"(?!-[0-9]+(\.[0-9]+)?\Z)['\s]*[-=+@]|'+[0-9]")
-
-
-def write(table: Table, format: Format, output: Path | None) -> None:
-    deliver(render(table, format), format, output)
-
-
-def deliver(content: bytes, format: str, output: Path | None) -> None:
-    """Sends what has been rendered to its file, or to standard output."""
-    if output is None and format == "xlsx":
-        raise Refused("a workbook cannot go to standard output: give --output FILE")
-    if output is None:
-        _print(content, format)
-    else:
-        write_atomically(output, as_saved(content, format))
-
-
-def as_saved(content: bytes, format: str) -> bytes:
-    """Without a byte-order mark, a spreadsheet reads a CSV file's Chinese in the local code page."""
-    return codecs.BOM_UTF8 + content if format == "csv" and not content.isascii() else content
-
-
-def _print(content: bytes, format: str) -> None:
-    """People get their terminal's encoding, and scripts get UTF-8."""
-    if format in ("table", "text") or not hasattr(sys.stdout, "buffer"):
-        encoding = sys.stdout.encoding or "utf-8"
-        sys.stdout.write(content.decode().encode(encoding, "replace").decode(encoding))
-    else:
-        sys.stdout.flush()
-        sys.stdout.buffer.write(content)
-    sys.stdout.flush()
-
-
-def write_atomically(path: Path, content: bytes) -> None:
-    """Readers see the old file or the whole new one."""
-    try:
-        if path.exists() and not path.is_file():
-            # A device or a pipe must be written to, not replaced.
-            path.write_bytes(content)
-            return
-        target = path.resolve()
-        draft = target.with_name(f".{os.urandom(8).hex()}.part")
-        try:
-            with draft.open("xb") as file:
-                if target.exists():
-                    draft.chmod(target.stat().st_mode)
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise Refused(f"cannot write {path}: {error.strerror}") from error
 
 
 def render(table: Table, format: Format) -> bytes:

@@ -12,7 +12,7 @@ from steelclear.formats.headings import Layout
 from steelclear.formats.kind import Block, Kind, Row, Skipped, supplied
 from steelclear.formats.reading import Context, Reading
 from steelclear.formats.sheets import Run, Sheet, Unreadable
-from steelclear.formats.values import quoted
+from steelclear.formats.values import first_few, quoted
 
 _LISTED = 8
 
@@ -76,7 +76,9 @@ class TableReader:
             )
         self.reading.kind = ", ".join(self.kinds_read)
         for cause, lines in self.skipped.items():
-            self.reading.notes.append(f"skipped for {cause}: line {_some([str(line) for line in lines])}")
+            self.reading.notes.append(
+                f"skipped for {cause}: line {first_few(list(map(str, lines)), _LISTED)}"
+            )
 
     def _find_heading(self, sheet: Sheet) -> tuple[Layout, int, Iterator[Run]] | None:
         first = next(sheet.runs, Run((), []))
@@ -127,7 +129,7 @@ class TableReader:
                 self._complain(heading_line, cause)
             return
         if unknown := headings.ignored(layout):
-            self._note(f"columns not used: {_some([quoted(heading) for heading in unknown])}")
+            self._note(f"columns not used: {first_few(list(map(quoted, unknown)), _LISTED)}")
         self.reading.columns.update(
             column.name
             for column in headings.columns_of(layout.kind)
@@ -177,8 +179,3 @@ def numbered(record: Input, seen: Counter[tuple[object, ...]], cancelled: bool =
     identity = cancelled, record.trading_day, record.subject, record.slot
     seen[identity] += 1
     return record.model_copy(update={"occurrence": seen[identity] - 1}) if seen[identity] > 1 else record
-
-
-def _some(items: list[str]) -> str:
-    more = f" and {len(items) - _LISTED:,} more" if len(items) > _LISTED else ""
-    return ", ".join(items[:_LISTED]) + more

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 from decimal import ROUND_HALF_UP, Decimal
 
@@ -54,6 +55,11 @@ def narrow(cell: str) -> str:
 def quoted(cell: str) -> str:
     """A cell as a message shows it: short, and with its control characters spelt out."""
     return repr(cell if len(cell) <= 40 else cell[:40] + "...")
+
+
+def first_few(items: Sequence[str], most: int) -> str:
+    """A list for a message, cut short with a count of the rest."""
+    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
 
 
 def text(cell: str) -> str:

@@ -17,7 +17,6 @@ from steelclear.formats import limits
 from steelclear.formats.output import NEEDS_QUOTE, display_width, is_money, printable, shown
 from steelclear.table import Table, Value
 
-_EXACT_DIGITS = 15
 _CELL_CHARACTERS = 32_767
 _TITLE_CHARACTERS = 31
 _ROWS_MEASURED = 200
@@ -55,7 +54,7 @@ def _cell(sheet: Any, value: Value) -> Any:
     if isinstance(value, Decimal):
         # Given a number, openpyxl would write it through a float: 0.07 as 0.07000000000000001.
         cell = WriteOnlyCell(sheet, f"{value:f}")
-        if len(value.as_tuple().digits) <= _EXACT_DIGITS:
+        if len(value.as_tuple().digits) <= limits.SHEET_DIGITS:
             cell.data_type = "n"
             cell.number_format = "#,##0.00" if is_money(value) else "General"
         return cell

@@ -19,7 +19,6 @@ XLSX_MARK = b"PK\x03\x04"
 XLS_MARK = b"\xd0\xcf\x11\xe0"
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 _SMALL_PART_BYTES = 1 << 20
-_EXACT_DIGITS = 15
 
 
 def sheets_of(content: bytes) -> list[Sheet]:
@@ -42,12 +41,12 @@ def _guarded() -> Iterator[None]:
 
 def _cell_text(value: object) -> str:
     if isinstance(value, float):
-        if not abs(value) < 10**_EXACT_DIGITS:
+        if not abs(value) < 10**limits.SHEET_DIGITS:
             return f"{value:E}"
         # Sums drift in their last digits: 611.5400000000006 is 611.54.
-        shown = Decimal(f"{round(value, 9) if abs(value) >= 1 else value:.{_EXACT_DIGITS}g}")
+        shown = Decimal(f"{round(value, 9) if abs(value) >= 1 else value:.{limits.SHEET_DIGITS}g}")
         return f"{shown:f}"
-    if isinstance(value, int) and abs(value) >= 10**_EXACT_DIGITS:
+    if isinstance(value, int) and abs(value) >= 10**limits.SHEET_DIGITS:
         return f"{value:E}"
     if isinstance(value, datetime | time):
         return str(value.replace(microsecond=0))

@@ -16,7 +16,8 @@ from sqlalchemy import select
 
 from steelclear.audit.statement.rendering import render_each
 from steelclear.errors import Refused
-from steelclear.formats import output
+from steelclear.formats.output import Format, render
+from steelclear.formats.saving import as_saved, write_atomically
 from steelclear.ledger.showing import show
 from steelclear.scheduler.locking import turn_at
 from steelclear.scheduler.settings import Settings
@@ -56,7 +57,7 @@ class Outbox:
                 if not self._write_day(book, day):
                     return
             if marked != (seal := book.log.header(book.batch).seal):
-                output.write_atomically(mark, f"{seal}\n".encode())
+                write_atomically(mark, f"{seal}\n".encode())
 
     def _days_due(self, book: Book, marked: str) -> list[date]:
         """Those that a later batch has settled, restated or reconciled, and recent ones that are missing."""
@@ -117,8 +118,8 @@ def file_names(accounts: Iterable[str]) -> Iterator[tuple[str, str]]:
         yield account, name
 
 
-def _saved(table: Table, kind: output.Format) -> bytes:
-    return output.as_saved(output.render(table, kind), kind)
+def _saved(table: Table, kind: Format) -> bytes:
+    return as_saved(render(table, kind), kind)
 
 
 def _write(path: Path, content: bytes) -> None:

@@ -8,6 +8,7 @@ from typing import cast
 from steelclear.domain.contract_events import ContractEvent, Listed, MarginChanged, PhaseChanged
 from steelclear.domain.money import percent
 from steelclear.domain.reference import Reference
+from steelclear.formats.values import first_few
 from steelclear.ledger.showing import show
 from steelclear.ledger.transitions import Transition
 from steelclear.scheduler.settings import Settings
@@ -17,9 +18,7 @@ _NAMES_SHOWN = 4
 
 
 def listed(names: Iterable[str]) -> str:
-    distinct = list(dict.fromkeys(names))
-    more = len(distinct) - _NAMES_SHOWN
-    return ", ".join(distinct[:_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
+    return first_few(list(dict.fromkeys(names)), _NAMES_SHOWN)
 
 
 def described(transitions: Iterable[Transition]) -> Iterator[tuple[datetime, str, str]]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from steelclear.audit.reconciling.recording import record_reconciliation
 from steelclear.errors import Refused
-from steelclear.formats.output import write_atomically
+from steelclear.formats.saving import write_atomically
 from steelclear.ledger.importing import Options, import_files
 from steelclear.ledger.settling import settle
 from steelclear.ledger.timetable import packaged

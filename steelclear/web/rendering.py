@@ -1,6 +1,5 @@
-"""Pages as HTML, and their tables as files."""
+"""Pages as HTML."""
 
-import codecs
 from collections.abc import Callable
 from datetime import date
 from pathlib import Path
@@ -10,12 +9,13 @@ from fastapi import Request, Response
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from steelclear.errors import NotFound, Refused
-from steelclear.formats.output import printable, render
+from steelclear.errors import Refused
+from steelclear.formats.output import printable
 from steelclear.ledger import showing
 from steelclear.ledger.arguments import optional_day
 from steelclear.store.book import Book
 from steelclear.web import charts
+from steelclear.web.downloads import download
 from steelclear.web.page import Page
 from steelclear.web.panels import lay_out
 from steelclear.web.shelf import Shelf, status_of
@@ -32,12 +32,6 @@ _TEMPLATES = Environment(
 )
 _TEMPLATES.globals.update(languages=LANGUAGES, geometry=charts)
 _TEMPLATES.filters.update(printable=printable)
-_MEDIA = {
-    "csv": "text/csv",
-    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-    "html": "text/html",
-    "txt": "text/plain",
-}
 
 Builder = Callable[[Visit], Page | Response]
 
@@ -83,7 +77,7 @@ def respond(shelf: Shelf, request: Request, build: Builder, section: str, of_a_d
             if isinstance(page, Response):
                 return page
             if visit.download:
-                return _download(visit, page)
+                return download(visit, page)
             grids = [lay_out(visit, panel) for panel in page.panels]
             return html(request, "page.html", 200, page=page, grids=grids, of_a_day=of_a_day, **shared)
     except Refused as refusal:
@@ -94,24 +88,3 @@ def _day(book: Book, as_of: date | None, settled: bool) -> date | None:
     if as_of is None:
         return book.last_settled
     return showing.settled_day(book, as_of) if settled else book.reference.calendar.on_or_before(as_of)
-
-
-def _download(visit: Visit, page: Page) -> Response:
-    name, _, suffix = visit.download.partition(".")
-    panel = next((each for each in page.panels if each.name == name), None)
-    if panel is None or suffix not in ("csv", "xlsx"):
-        raise NotFound(f"this page has no download {visit.download!r}")
-    table = panel.load(panel.query(visit))
-    # Without the mark, a spreadsheet reads Chinese text in the local code page.
-    content = codecs.BOM_UTF8 + render(table, "csv") if suffix == "csv" else render(table, "xlsx")
-    return attachment(visit, visit.download, content)
-
-
-def attachment(visit: Visit, file: str, content: bytes) -> Response:
-    """The file is named for its subject and both clocks."""
-    name, _, suffix = file.partition(".")
-    named = (visit.address.given.get(key, "") for key in ("account", "contract", "subject"))
-    plain = [text for text in named if text.isascii() and text.isalnum()]
-    stem = "-".join([name, *plain, str(visit.as_of or "unsettled"), f"batch{visit.book.batch}"])
-    headers = {"Content-Disposition": f'attachment; filename="{stem}.{suffix}"'}
-    return Response(content, headers=headers, media_type=_MEDIA[suffix])

@@ -11,7 +11,8 @@ import pytest
 
 from steelclear.errors import Refused
 from steelclear.formats import limits
-from steelclear.formats.output import render, write
+from steelclear.formats.output import render
+from steelclear.formats.saving import write
 from steelclear.table import Table
 
 COLUMNS = ("account", "day", "lots", "equity", "rate", "held")

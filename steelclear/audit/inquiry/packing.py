@@ -16,7 +16,7 @@ from steelclear.audit.inquiry.report import report
 from steelclear.audit.inquiry.tables import sections
 from steelclear.audit.inquiry.workbook import workbook, zipped
 from steelclear.errors import Refused
-from steelclear.formats.output import write_atomically
+from steelclear.formats.saving import write_atomically
 from steelclear.ledger.settling import Progress
 from steelclear.store.book import Book
 from steelclear.table import Table

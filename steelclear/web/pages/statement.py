@@ -14,10 +14,10 @@ from steelclear.errors import NotFound, Refused
 from steelclear.formats.statement import Method
 from steelclear.table import Row, Table
 from steelclear.web.cells import is_figure
+from steelclear.web.downloads import attachment
 from steelclear.web.page import Link, Page, facts_of
 from steelclear.web.pages.accounts import headed
 from steelclear.web.panels import LONG, Panel, held
-from steelclear.web.rendering import attachment
 from steelclear.web.restated import Earlier, compare, restating_batches
 from steelclear.web.visit import Visit
 

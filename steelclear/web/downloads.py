@@ -1,0 +1,38 @@
+"""A page's tables and statements as files."""
+
+import codecs
+
+from fastapi import Response
+
+from steelclear.errors import NotFound
+from steelclear.formats.output import render
+from steelclear.web.page import Page
+from steelclear.web.visit import Visit
+
+_MEDIA = {
+    "csv": "text/csv",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "html": "text/html",
+    "txt": "text/plain",
+}
+
+
+def download(visit: Visit, page: Page) -> Response:
+    name, _, suffix = visit.download.partition(".")
+    panel = next((each for each in page.panels if each.name == name), None)
+    if panel is None or suffix not in ("csv", "xlsx"):
+        raise NotFound(f"this page has no download {visit.download!r}")
+    table = panel.load(panel.query(visit))
+    # Without the mark, a spreadsheet reads Chinese text in the local code page.
+    content = codecs.BOM_UTF8 + render(table, "csv") if suffix == "csv" else render(table, "xlsx")
+    return attachment(visit, visit.download, content)
+
+
+def attachment(visit: Visit, file: str, content: bytes) -> Response:
+    """The file is named for its subject and both clocks."""
+    name, _, suffix = file.partition(".")
+    named = (visit.address.given.get(key, "") for key in ("account", "contract", "subject"))
+    plain = [text for text in named if text.isascii() and text.isalnum()]
+    stem = "-".join([name, *plain, str(visit.as_of or "unsettled"), f"batch{visit.book.batch}"])
+    headers = {"Content-Disposition": f'attachment; filename="{stem}.{suffix}"'}
+    return Response(content, headers=headers, media_type=_MEDIA[suffix])
