@@ -1,12 +1,17 @@
-"""Every sh and python example in the manual runs, in order, in an empty folder."""
+"""The manual is true: its examples run, in order, in an empty folder, and it leaves nothing out."""
 
 import os
 import re
 import subprocess
 import sys
+import tomllib
+from argparse import _SubParsersAction
 from pathlib import Path
 
 import pytest
+
+from steelclear.cli.main import build_parser
+from steelclear.projections.catalogue import VIEWS
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = sorted((ROOT / "docs").glob("*.md"))
@@ -31,3 +36,53 @@ def test_the_examples_run(page, tmp_path):
 def test_the_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def prose(page):
+    return re.sub(r"^```.*?^```", "", page.read_text(), flags=re.MULTILINE | re.DOTALL)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def named_in(*pages):
+    """The first word of everything that is set as code."""
+    return {code.split()[0] for page in pages for code in re.findall(r"`([^`]+)`", prose(page))}
+
+
+def assumed_sections(table, name=""):
+    if table.get("standing") == "assumed":
+        yield name
+    for key, value in table.items():
+        for inner in value if isinstance(value, list) else [value]:
+            if isinstance(inner, dict):
+                yield from assumed_sections(inner, f"{name}.{key}".lstrip("."))
+
+
+@pytest.fixture(scope="module")
+def commands():
+    return next(each for each in build_parser()._actions if isinstance(each, _SubParsersAction)).choices
+
+
+@pytest.mark.parametrize("page", [*PAGES, *ROOT.glob("README*.md")], ids=lambda page: page.name)
+def test_a_link_to_a_section_finds_its_heading(page):
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)", prose(page))
+    assert [(file, to) for file, to in links if to not in anchors(page.parent / (file or page.name))] == []
+
+
+def test_every_assumed_section_of_the_rulebooks_is_named():
+    rulebooks = (tomllib.loads(file.read_text()) for file in (ROOT / "steelclear/rulebooks").rglob("*.toml"))
+    assumed = {section for rulebook in rulebooks for section in assumed_sections(rulebook)}
+    assert {"rounding", "delivery.fee"} <= assumed
+    assert assumed - named_in(ROOT / "docs/rules.md") == set()
+
+
+def test_every_command_and_view_is_named_on_the_commands_page(commands):
+    assert {*commands, *VIEWS} - named_in(ROOT / "docs/commands.md") == set()
+
+
+def test_the_help_of_show_names_every_view(commands):
+    (view,) = (each for each in commands["show"]._actions if each.dest == "view")
+    assert set(re.split(", | or ", view.help)) == set(VIEWS)
