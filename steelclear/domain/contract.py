@@ -49,9 +49,10 @@ def closing_transitions(life: Life, day: date) -> Iterator[ContractEvent]:
     """What the calendar brings at the day's close, whatever the prices."""
     if day > life.last_trading_day:
         return
-    was, now = stage_level(life, life.calendar.shift(day, -1)), stage_level(life, day)
-    if now.rate > was.rate:
-        yield _margin_change(life, day, was, now)
+    if day in dict(life.stages):
+        was, now = stage_level(life, life.calendar.shift(day, -1)), stage_level(life, day)
+        if now.rate > was.rate:
+            yield _margin_change(life, day, was, now)
     if day == life.last_trading_day:
         yield LastTradingDay(trading_day=day, contract=life.contract)
 

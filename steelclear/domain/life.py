@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from decimal import Decimal
 from functools import cached_property
 from typing import Literal
 
@@ -54,6 +55,14 @@ class Life:
         if rule is None:
             return None
         return self.calendar.shift(self.last_trading_day, -rule.for_month(self.contract[-4:]))
+
+    @cached_property
+    def stages(self) -> list[tuple[date, Decimal]]:
+        """Each margin stage's rate, and the settlement that first charges it: the one before it starts."""
+        return [
+            (self.calendar.shift(self.day_of(each.starts), -1), each.rate)
+            for each in self.rules.margin.stages
+        ]
 
     def day_of(self, milestone: Milestone) -> date:
         key = milestone.months_before, milestone.trading_day, milestone.before_last

@@ -31,9 +31,11 @@ def highest(levels: Iterable[Level]) -> Level:
 def stage_level(life: Life, day: date) -> Level:
     """The stage rate charged at a day's settlement: the one for the next trading day."""
     margin = life.rules.margin
-    next_day = life.calendar.shift(day, 1)
-    rates = [stage.rate for stage in margin.stages if life.day_of(stage.starts) <= next_day]
-    return Level(max([margin.listed_rate, *rates]), "stage", life.rules.cite(margin))
+    rate = margin.listed_rate
+    for first_charged, stage_rate in life.stages:
+        if first_charged <= day and stage_rate > rate:
+            rate = stage_rate
+    return Level(rate, "stage", life.rules.cite(margin))
 
 
 def tier_level(life: Life, day: date, two_sided_open_interest: int | None) -> Level | None:

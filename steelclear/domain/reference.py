@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from functools import cache
 from typing import TypeVar, cast
 
 from steelclear.domain.calendar import Calendar, add_months
@@ -114,9 +115,8 @@ class Reference:
     def lives(self, day: date) -> Iterator[Life]:
         """Every contract from its listing to the day after its last delivery day, when it expires."""
         yesterday = self.calendar.shift(day, -1)
-        months = [code_for("", add_months(day, ahead)) for ahead in range(-1, MONTHS_LISTED + 2)]
         for product in self.products:
-            for month in months:
+            for month in _months_around(day.replace(day=1)):
                 life = self.life(product + month, day)
                 if life and life.listed <= day and yesterday <= life.last_delivery_day:
                     yield life
@@ -144,3 +144,8 @@ class Reference:
                         if terms.product == scope and terms.trading_day <= day:
                             return terms
         return None
+
+
+@cache
+def _months_around(month: date) -> list[str]:
+    return [code_for("", add_months(month, ahead)) for ahead in range(-1, MONTHS_LISTED + 2)]
