@@ -3,13 +3,13 @@
 from datetime import date
 from itertools import chain
 
+from steelclear.audit.account_history import opening_of
 from steelclear.audit.explain import funds, limits, margin, standing
 from steelclear.audit.explain.delivery import Delivery
 from steelclear.audit.explain.lines import TOTAL, Line
 from steelclear.audit.explain.records import Records
 from steelclear.audit.explain.trading import Trading
 from steelclear.domain.events import Input
-from steelclear.errors import NotFound
 from steelclear.ledger import showing
 from steelclear.store.book import Book
 from steelclear.table import Table, Value
@@ -26,10 +26,7 @@ _MADE_OF = {
 
 def explain(book: Book, account: str, day: date | None = None) -> Table:
     """The day is by default the last one settled."""
-    opened = showing.opened(book, account)
-    if opened is None:
-        raise NotFound(f"there is no account {account} as of batch {book.batch}")
-    records = Records(book, opened, showing.settled_day(book, day))
+    records = Records(book, opening_of(book, account), showing.settled_day(book, day))
     delivery = Delivery(records)
     lines = chain(
         funds.equity(records),

@@ -1,10 +1,10 @@
 """Profit and fees, down to each fill and the lots that it took."""
 
-from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
 from itertools import groupby
 
+from steelclear.audit.account_history import gone_without_a_fill
 from steelclear.audit.explain.lines import Line, Part, counted, summed
 from steelclear.audit.explain.records import Records
 from steelclear.domain.account_events import DaySettled, Lot
@@ -35,7 +35,10 @@ class Trading:
         empty = DaySettled(trading_day=records.day, account=opened.account, holder="", type=opened.type)
         self._book = TradingBook(records.account, records.market, records.before or empty, inputs)
         self._closed: list[tuple[Fill, list[Lot]]] = []
-        self._exchanged = self._gone_without_a_fill()
+        gone = gone_without_a_fill(self._book.holdings, inputs, records.settled)
+        self._exchanged = {
+            key: lots for key, lots in gone.items() if not _ends_in_cash(records.quotes[key[0]])
+        }
         try:
             self._book.trade(self._exchanged, closed=self._closed)
         except CannotBeTrue as error:
@@ -53,19 +56,6 @@ class Trading:
 
     def event_of(self, fill: Fill) -> Event | None:
         return self._recorded_in.get(fill.key, self._matched)
-
-    def _gone_without_a_fill(self) -> dict[PositionKey, int]:
-        """Only an exchange for physicals takes lots that way."""
-        records = self._records
-        lots = Counter({key: holding.older_lots for key, holding in self._book.holdings.items()})
-        for fill in records.inputs.fills:
-            lots[fill.contract, fill.direction, fill.purpose] += fill.lots * (
-                1 if fill.offset == "open" else -1
-            )
-        for carried in records.inputs.carried:
-            lots[carried.contract, carried.side, carried.purpose] += carried.lots
-        lots.subtract({position[:3]: position.lots for position in records.settled.positions})
-        return {key: gone for key, gone in (+lots).items() if not _ends_in_cash(records.quotes[key[0]])}
 
     def _exchanges(self) -> Iterator[Part]:
         for key, lots in self._exchanged.items():

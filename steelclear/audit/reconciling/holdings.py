@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
+from steelclear.audit.account_history import lots_added
 from steelclear.audit.reconciling.findings import Finding, following, in_money
-from steelclear.audit.statement.books import lots_added
 from steelclear.domain.account_events import DaySettled
 from steelclear.domain.contract_events import ContractSettled
 from steelclear.domain.fills import Fill

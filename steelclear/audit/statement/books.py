@@ -1,11 +1,11 @@
 """An account's settled day in full: the recorded figures, with the lots behind them."""
 
-from collections import Counter
 from collections.abc import Collection, Iterator
 from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
+from steelclear.audit.account_history import gone_without_a_fill
 from steelclear.domain.account_day import AccountDay
 from steelclear.domain.account_events import DaySettled, Lot, Position
 from steelclear.domain.day import Close, DayInputs
@@ -99,15 +99,8 @@ class AccountBooks:
         ]
 
     def _exchanged(self) -> dict[PositionKey, int]:
-        """Lots that left with no fill went in an exchange for physicals."""
-        gone = Counter({key: holding.older_lots for key, holding in self._holdings.items()})
-        for fill in self.inputs.fills:
-            gone[fill.contract, fill.direction, fill.purpose] += lots_added(fill)
-        for carried in self.inputs.carried:
-            gone[carried.contract, carried.side, carried.purpose] += carried.lots
-        for position in self.settled.positions:
-            gone[position[:3]] -= position.lots
-        return {key: lots for key, lots in gone.items() if lots > 0 and not self.quotes[key[0]].expires}
+        gone = gone_without_a_fill(self._holdings, self.inputs, self.settled)
+        return {key: lots for key, lots in gone.items() if not self.quotes[key[0]].expires}
 
     def _closed(self, fill: Fill, taken: list[Lot]) -> list[Parcel]:
         tonnes = SIGN[fill.direction] * self.quotes[fill.contract].lot_tonnes
@@ -148,7 +141,3 @@ def _parcel(lot: Lot, mark_fen: int | None, price_fen: int, tonnes: int) -> Parc
     _, open_price_fen, lots = lot
     marked, since_opening = price_fen - (mark_fen or open_price_fen), price_fen - open_price_fen
     return Parcel(*lot, marked * lots * tonnes, since_opening * lots * tonnes)
-
-
-def lots_added(fill: Fill) -> int:
-    return fill.lots if fill.offset == "open" else -fill.lots

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import cast, get_args
 
+from steelclear.audit.account_history import opening_of
 from steelclear.audit.statement.as_text import as_text
 from steelclear.audit.statement.books import DayBooks
 from steelclear.audit.statement.document import Document
@@ -45,9 +46,7 @@ def render_each(
 
 
 def draw_up(book: Book, account: str, day: date, method: Method) -> Document:
-    opened = showing.opened(book, account)
-    if opened is None:
-        raise NotFound(f"there is no account {account} as of batch {book.batch}")
+    opened = opening_of(book, account)
     books = DayBooks(book, day, [account]).of(account)
     if books is None:
         raise NotFound(f"account {account} was opened on {opened.trading_day}, after {day}")
