@@ -5,7 +5,6 @@ from collections.abc import Mapping
 
 from steelclear.domain.account_day import AccountDay
 from steelclear.domain.account_events import DaySettled
-from steelclear.domain.fills import Fill
 from steelclear.domain.holding import Holding, PositionKey
 from steelclear.domain.inputs import AccountOpened
 from steelclear.errors import NotFound
@@ -20,17 +19,13 @@ def opening_of(book: Book, account: str) -> AccountOpened:
     return opened
 
 
-def lots_added(fill: Fill) -> int:
-    return fill.lots if fill.offset == "open" else -fill.lots
-
-
 def gone_without_a_fill(
     at_the_open: Mapping[PositionKey, Holding], inputs: AccountDay, settled: DaySettled
 ) -> dict[PositionKey, int]:
     """Lots leave that way in an exchange for physicals, or by expiring in cash."""
     gone = Counter({key: holding.older_lots for key, holding in at_the_open.items()})
     for fill in inputs.fills:
-        gone[fill.contract, fill.direction, fill.purpose] += lots_added(fill)
+        gone[fill.contract, fill.direction, fill.purpose] += fill.lots_added
     for carried in inputs.carried:
         gone[carried.contract, carried.side, carried.purpose] += carried.lots
     for position in settled.positions:

@@ -13,6 +13,7 @@ from steelclear.domain.margin import margin_calls, usable_collateral
 from steelclear.domain.market import Market
 from steelclear.domain.money import to_fen
 from steelclear.domain.obligations import carried_obligations, obligation_margin
+from steelclear.domain.passing import passed_through
 from steelclear.domain.rows import unchecked
 from steelclear.domain.trading_book import TradingBook
 
@@ -37,10 +38,7 @@ class Account:
         obligations = carried_obligations(before.obligations, delivery.discharged)
         kept_fen, exchange_kept_fen = obligation_margin(obligations, delivery.covered_lots)
 
-        other = inputs.other
-        other_held_fen = other.floating_fen + other.pledged_fen if other else before.other_held_fen
-        other_fen = other_held_fen - before.other_held_fen + (other.pnl_fen - other.fees_fen if other else 0)
-        other_margin_fen = other.margin_fen if other else before.other_margin_fen
+        other_fen, other_held_fen, other_margin_fen = passed_through(inputs.other, before, delivery)
         cash = [*self._opening_funds(market), *sorted(map(_cash_movement, inputs.cash))]
         brought_fen = inputs.brought.balance_fen if inputs.brought else 0
         fees_fen = sum(book.fees_fen)

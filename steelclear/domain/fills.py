@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from operator import itemgetter, lt
 from typing import Annotated, Any, Literal, NamedTuple
 
+from steelclear.domain.calendar import EVENING
 from steelclear.domain.events import Input, Result
 from steelclear.domain.rows import IN_BULK
 
@@ -20,7 +21,7 @@ CLOSES: dict[Side, Direction] = {"buy": "short", "sell": "long"}
 CLOSED_BY: dict[Direction, Side] = {"long": "sell", "short": "buy"}
 SIGN: dict[Direction, int] = {"long": 1, "short": -1}
 
-EVENING = "18:00:00"
+_EVENING = EVENING.isoformat()
 _NUMBERED = re.compile(r"(.*?)([0-9]+)")
 
 
@@ -44,6 +45,10 @@ class Fill(NamedTuple):
     def direction(self) -> Direction:
         """The side of the position that it opens or closes."""
         return (OPENS if self.offset == "open" else CLOSES)[self.side]
+
+    @property
+    def lots_added(self) -> int:
+        return self.lots if self.offset == "open" else -self.lots
 
     def same_as(self, known: "Fill") -> bool:
         # A statement and an export describe the same fill, though only one gives its time.
@@ -123,7 +128,7 @@ def _as_traded(fills: Sequence[Fill]) -> Sequence[Fill]:
 
 def session_order(time: str) -> tuple[bool, str]:
     """A trading day starts with the evening before it."""
-    return time < EVENING, time
+    return time < _EVENING, time
 
 
 def _trade_numbers(ids: list[str]) -> list[int]:

@@ -101,6 +101,10 @@ class OtherProductsReported(AccountInput):
     margin_fen: int = 0
     floating_fen: int = 0
     pledged_fen: int = 0
+    # The parts of the profit and the margin that are deliveries, which the ledger may have cleared itself.
+    delivery_pnl_fen: int = 0
+    delivery_paid_fen: int = 0
+    delivery_margin_fen: int = 0
 
     def describe(self) -> str:
         return f"the other products' totals of account {self.account} on {self.trading_day}"

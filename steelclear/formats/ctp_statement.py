@@ -35,10 +35,12 @@ _TABLES = {
 }
 _UNREAD_TABLES = re.compile(r"交割|质押|行权|期权|费|deliver|pledge|exercise|fee", re.IGNORECASE)
 _DELIVERIES = "its deliveries were not read: their P&L and fees pass through unchecked"
+_DELIVERY_PNL = "交割盈亏 Delivery_P/L"
+_DELIVERY_PAID = "交割收支 Delivery_Payments"  # in our own statements: goods paid for, fines and storage
 _GAINS = (
     "期权执行盈亏 Exercise_P/L",
-    "交割盈亏 Delivery_P/L",
-    "交割收支 Delivery_Payments",  # in our own statements: goods paid for, fines and storage
+    _DELIVERY_PNL,
+    _DELIVERY_PAID,
     "权利金收入 Premium_received",
     "货币质入 New_FX_Pledge",
 )
@@ -100,6 +102,7 @@ def _parts(lines: Lines, reading: Reading) -> Parts:
         # Some brokers count the delivery margin within the margin occupied, and some beside it.
         extra_margin_fen=delivery_margin if funds.margin_fen != listed_margin else 0,
         has_holds=bool(delivery_margin or figures.fen("货币质押保证金占用 FX_Pledge_Occ")),
+        deliveries_fen=(figures.fen(_DELIVERY_PNL), figures.fen(_DELIVERY_PAID), delivery_margin),
     )
 
 

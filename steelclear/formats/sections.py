@@ -125,3 +125,4 @@ class Parts(NamedTuple):
     extra_margin_fen: int = 0
     # Frozen funds and the like, which the available funds may fall short by.
     has_holds: bool = False
+    deliveries_fen: tuple[int, int, int] = (0, 0, 0)  # their profit, payments and margin

@@ -99,6 +99,9 @@ class OtherProducts(NamedTuple):
     margin_fen: int = 0
     floating_fen: int = 0
     pledged_fen: int = 0
+    delivery_pnl_fen: int = 0
+    delivery_paid_fen: int = 0
+    delivery_margin_fen: int = 0
 
 
 class Statement(NamedTuple):

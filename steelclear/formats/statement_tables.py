@@ -194,6 +194,7 @@ class StatementTables:
         held = funds.position_pnl_fen + funds.floating_fen - sum(position.pnl_fen for position in positions)
         realised = funds.close_pnl_fen + funds.sundry_fen - sum(stated.close_pnl_fen for stated in self.fills)
         marked = self.parts.method == "mark_to_market"
+        delivery_pnl_fen, delivery_paid_fen, delivery_margin_fen = self.parts.deliveries_fen
         return OtherProducts(
             pnl_fen=realised + (held if marked else 0),
             fees_fen=funds.fees_fen - sum(stated.fee_fen for stated in self.fills),
@@ -202,6 +203,9 @@ class StatementTables:
             - sum(position.margin_fen for position in positions),
             floating_fen=0 if marked else held,
             pledged_fen=funds.pledged_fen,
+            delivery_pnl_fen=delivery_pnl_fen,
+            delivery_paid_fen=delivery_paid_fen,
+            delivery_margin_fen=delivery_margin_fen,
         )
 
 

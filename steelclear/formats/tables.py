@@ -88,9 +88,8 @@ class TableReader:
                 raise Unreadable(f"it has more than {limits.COLUMNS} columns", first.lines[at])
             fits = headings.candidates(row, self.kinds) if any(row) else []
             if fits and not fits[0].missing:
-                self._note_rival(fits)
                 rest = Run(first.lines[at + 1 :], first.rows[at + 1 :])
-                return fits[0], first.lines[at], chain([rest], sheet.runs)
+                return self._choose(fits, rest.rows), first.lines[at], chain([rest], sheet.runs)
             if fits and (nearest is None or len(fits[0].places) > len(nearest[0].places)):
                 nearest = fits[0], first.lines[at]
         if nearest:
@@ -103,14 +102,22 @@ class TableReader:
             self._note("it has no known heading, and was not read")
         return None
 
-    def _note_rival(self, fits: list[Layout]) -> None:
+    def _choose(self, fits: list[Layout], rows: Sequence[list[str]]) -> Layout:
+        """One heading can fit two kinds. Then the cells or the file's name decide, and a note says so."""
         chosen = fits[0]
-        for rival in fits[1:]:
-            if rival.kind.name != chosen.kind.name and rival.places == chosen.places:
-                own = {column.name for column in chosen.kind.columns}
-                mark = next((column.name for column in rival.kind.columns if column.name not in own), None)
-                advice = f": add an empty {mark} column if they are {rival.kind.name}" if mark else ""
-                self._note(f"the rows were read as {chosen.kind.name}{advice}")
+        rival = next((e for e in fits if e.kind.name != chosen.kind.name and e.places == chosen.places), None)
+        if rival is None:
+            return chosen
+        needed = [chosen.places[each.name] for each in chosen.kind.columns if each.required]
+        data = [row for row in rows if len(row) > max(needed) and any(row) and not is_total(row)]
+        has_gaps = any(not row[at].strip() for row in data for at in needed)
+        if not rival.missing and (has_gaps or rival.kind.name in self.reading.path.stem.lower()):
+            chosen, rival = rival, chosen
+        own = {column.name for column in chosen.kind.columns}
+        mark = next((column.name for column in rival.kind.columns if column.name not in own), None)
+        advice = f": add an empty {mark} column if they are {rival.kind.name}" if mark else ""
+        self._note(f"the rows were read as {chosen.kind.name}{advice}")
+        return chosen
 
     def _heading_faults(self, layout: Layout) -> list[str]:
         causes = headings.faults(layout)

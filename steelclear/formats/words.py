@@ -94,7 +94,8 @@ def delivery_month(cell: str) -> str:
 
 
 def product_of(code: str) -> str:
-    return _CODE.sub(r"\1", code)
+    found = _CODE.match(code)
+    return found[1] if found else code
 
 
 def in_scope(code: str, products: Container[str]) -> bool:

@@ -9,6 +9,7 @@ from steelclear.domain.events import BEGINNING, Input
 from steelclear.domain.inputs import AccountOpened, BroughtForward, EarlierLot
 from steelclear.domain.money import yuan
 from steelclear.formats.reading import Reading
+from steelclear.formats.values import first_few
 from steelclear.store.book import Book
 from steelclear.store.log import believed
 
@@ -36,8 +37,9 @@ def open_accounts(book: Book, readings: Sequence[Reading], correct: bool, unknow
         new = list({each.account: each for each in reversed(implied) if each.account not in named}.values())
         if new:
             names = sorted(each.account for each in new)
-            listed = ", ".join(names[:5]) + (f" and {len(names) - 5:,} more" if len(names) > 5 else "")
-            reading.notes.append(f"opened {listed} as type company; an accounts table can correct that")
+            reading.notes.append(
+                f"opened {first_few(names, 5)} as type company; an accounts table can correct that"
+            )
             named.update(names)
         reading.records = [
             each.model_copy(update={"trading_day": _day_of(register.get(each.account), opens)})

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from sqlalchemy import ColumnElement
-
 from steelclear.domain.delivery.results import ChargeEvent, DeliveryEvent, Step, WarrantEvent
 from steelclear.domain.delivery.states import ChargeState, DeliveryState, WarrantState
 from steelclear.domain.events import Event
@@ -22,7 +20,7 @@ from steelclear.projections.projection import (
     Stored,
     stored_day,
 )
-from steelclear.projections.view import Listing, Query, View
+from steelclear.projections.view import Listing, View, account_in, contract_in
 
 
 def _at_the_close(steps: type[Step], row: Callable[[Any], Stored]) -> dict[type[Event], Projector]:
@@ -123,22 +121,18 @@ CHARGES = Projection(
 )
 
 
-def _of_account(columns: Any, query: Query) -> ColumnElement[bool]:
-    condition: ColumnElement[bool] = columns.account == query.account
-    return condition
-
-
-def _in_contract(columns: Any, query: Query) -> ColumnElement[bool]:
-    condition: ColumnElement[bool] = columns.contract == query.contract
-    return condition
-
-
 PROJECTIONS: tuple[Projection, ...] = (WARRANTS, DELIVERIES, CHARGES)
 VIEWS: dict[str, View] = {
-    "warrants": Listing(WARRANTS, "warrant", _of_account, _in_contract),
+    "warrants": Listing(WARRANTS, "warrant", account_in("account"), contract_in("contract")),
     "deliveries": Listing(
-        DELIVERIES, None, _of_account, _in_contract, order=("account", "contract", "side", "stream")
+        DELIVERIES,
+        None,
+        account_in("account"),
+        contract_in("contract"),
+        order=("account", "contract", "side", "stream"),
     ),
-    "charges": Listing(CHARGES, "charge", _of_account, _in_contract, order=("arose", "stream")),
+    "charges": Listing(
+        CHARGES, "charge", account_in("account"), contract_in("contract"), order=("arose", "stream")
+    ),
     "deadlines": Deadlines(),
 }

@@ -1,14 +1,11 @@
 """The projections of the simulated market: its orders, and the prices that they made."""
 
 from collections.abc import Iterator
-from typing import Any, cast
-
-from sqlalchemy import ColumnElement
 
 from steelclear.domain.orders.events import OrdersEnded, Outcome, SessionClosed
 from steelclear.projections.projection import COUNT, FLAG, PRICE, TEXT, Projection, Stored
 from steelclear.projections.ranking import Ranking
-from steelclear.projections.view import Listing, Query, View
+from steelclear.projections.view import Listing, View, account_in, contract_in
 
 
 def _placed(order: Outcome) -> Stored:
@@ -53,21 +50,9 @@ SESSIONS = Projection(
 )
 
 
-def _of_account(columns: Any, query: Query) -> ColumnElement[bool]:
-    return cast(ColumnElement[bool], columns.stream == query.account)
-
-
-def _in_contract(columns: Any, query: Query) -> ColumnElement[bool]:
-    return cast(ColumnElement[bool], columns.contract == query.contract)
-
-
-def _of_contract(columns: Any, query: Query) -> ColumnElement[bool]:
-    return cast(ColumnElement[bool], columns.stream == query.contract)
-
-
 PROJECTIONS = (ORDERS, SESSIONS)
 VIEWS: dict[str, View] = {
-    "orders": Listing(ORDERS, "account", _of_account, _in_contract),
-    "market": Listing(SESSIONS, "contract", by_contract=_of_contract),
+    "orders": Listing(ORDERS, "account", account_in("stream"), contract_in("contract")),
+    "market": Listing(SESSIONS, "contract", by_contract=contract_in("stream")),
     "ranking": Ranking(),
 }

@@ -115,6 +115,18 @@ def standing(projection: Projection, book: Book, day: date) -> ColumnElement[boo
 Filter = Callable[[Any, Query], ColumnElement[bool]]
 
 
+def account_in(column: str) -> Filter:
+    return lambda columns, query: columns[column] == query.account
+
+
+def holder_in(column: str) -> Filter:
+    return lambda columns, query: columns[column].in_({query.account, query.holder})
+
+
+def contract_in(column: str) -> Filter:
+    return lambda columns, query: columns[column] == query.contract
+
+
 @dataclass(frozen=True)
 class Listing:
     """A projection shown as it is stored."""

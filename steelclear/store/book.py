@@ -118,8 +118,11 @@ class Book:
             return Close()
         return Close(depot=self.depot(day)).apply(of_kind(Result, self.day_entries(day, scope)))
 
+    def settled_before(self, day: date) -> date | None:
+        return max((each for each in self.settled_days if each < day), default=None)
+
     def close_before(self, day: date, scope: Scope = None) -> Close:
-        return self.close(max((each for each in self.settled_days if each < day), default=None), scope)
+        return self.close(self.settled_before(day), scope)
 
     def depot(self, day: date) -> DepotState:
         latest: dict[tuple[str, str], list[Entry]] = {}

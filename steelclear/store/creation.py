@@ -71,17 +71,22 @@ def _publish(aside: Database, path: Path) -> bool:
     if _beside(built, "-wal").exists():
         raise Unavailable(f"cannot finish writing {aside.name}; the disk may be full")
     try:
-        try:
-            path.hardlink_to(built)
-        except OSError:
-            # Either it is taken, or this file system has no links.
-            if path.exists():
-                return False
-            built.rename(path)
-        if os.name == "posix":
-            folder = os.open(path.parent, os.O_RDONLY)
-            os.fsync(folder)
-            os.close(folder)
+        return link_into_place(built, path)
     except OSError as error:
         raise Unavailable(f"cannot create {aside.name}: {error.strerror}") from error
+
+
+def link_into_place(built: Path, path: Path) -> bool:
+    """Durably, and never over another file. False if the name is taken."""
+    try:
+        path.hardlink_to(built)
+    except OSError:
+        # Either it is taken, or this file system has no links.
+        if os.path.lexists(path):
+            return False
+        built.rename(path)
+    if os.name == "posix":
+        folder = os.open(path.parent, os.O_RDONLY)
+        os.fsync(folder)
+        os.close(folder)
     return True

@@ -67,7 +67,7 @@ def relied_on(book: Book, subject: str, day: date, own: list[Entry]) -> list[Ent
         for entry in book.log.entries(["contract"], day, contracts - {subject})
         if entry.kind in (PriceRecorded, ContractSettled)
     ]
-    if before := max((each for each in book.settled_days if each < day), default=None):
+    if before := book.settled_before(day):
         closes = book.log.entries(["account", "contract"], before, [subject])
         found += [entry for entry in closes if entry.kind in (DaySettled, ContractSettled)]
     scopes = {subject, *contracts, *map(product_of, contracts), *([""] if of_account else [])}

@@ -138,3 +138,13 @@ def test_a_deposit_on_a_statement_and_in_a_table_is_booked_once_in_either_order(
             other.record(file)
         other.settle("2025-03-03")
         assert other.one("margin")["cash"] == "10000.00"  # r1 and r2
+
+
+@pytest.mark.parametrize(
+    ("name", "product", "kind"),
+    [("rates.csv", "rb", "notices"), ("rates.csv", "", "terms"), ("Terms.csv", "rb", "terms")],
+)
+def test_a_heading_that_fits_terms_and_notices_is_decided_and_noted(desk, name, product, kind):
+    files = desk.record(desk.file(f"from_day,product,margin_rate\n2025-01-01,{product},9%", name)).files
+    assert files[0]["kind"] == kind
+    assert f"read as {kind}" in files.notes[0]

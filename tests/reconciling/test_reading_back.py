@@ -98,6 +98,7 @@ def expiring(tmp_path_factory):
             2025-10-13,exchange,W1,B,,ss2510,12990
             2025-10-16,submit,W2,,,ss2510,""",
         )
+        desk.tables = list(desk.folder.glob("*.csv"))
         desk.settle("2025-10-17")
         yield desk
 
@@ -117,6 +118,16 @@ def test_each_day_of_a_delivery(expiring, desk, method, day, shown):
     files = [issued(expiring, account, day, method) for account in "BSF"]
     assert any(shown in file.read_text() for file in files)
     assert_reads_back(expiring, desk, files, day)
+
+
+def test_statements_imported_beside_the_warrants_do_not_book_a_delivery_twice(expiring, desk, method):
+    days = trading_days("2025-10-13", "2025-10-17")
+    statements = [issued(expiring, account, day, method) for account in "BS" for day in days]
+    desk.record(*expiring.tables, *statements)
+    desk.settle(days[-1])
+    for day in days:
+        assert desk.show("margin", day) == expiring.show("margin", day)
+    assert desk.ledger.reconcile(*statements) == []
 
 
 def test_other_products_whose_levels_stand_from_an_earlier_day(desk, tmp_path, method):

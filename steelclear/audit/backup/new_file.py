@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from steelclear.errors import Refused
+from steelclear.store.creation import link_into_place
 
 
 @contextmanager
@@ -21,25 +22,10 @@ def new_file(path: Path) -> Iterator[Path]:
             yield draft
             with draft.open("r+b") as file:
                 os.fsync(file.fileno())
-            if not _take(path, draft):
+            if not link_into_place(draft, path):
                 raise taken
         finally:
             for suffix in ("", "-wal", "-shm", "-journal"):
                 Path(f"{draft}{suffix}").unlink(missing_ok=True)
     except OSError as error:
         raise Refused(f"cannot write {path}: {error.strerror}") from error
-
-
-def _take(path: Path, draft: Path) -> bool:
-    try:
-        path.hardlink_to(draft)
-    except OSError:
-        # Either it is taken, or this file system has no links.
-        if os.path.lexists(path):
-            return False
-        draft.rename(path)
-    if os.name == "posix":
-        folder = os.open(path.parent, os.O_RDONLY)
-        os.fsync(folder)
-        os.close(folder)
-    return True

@@ -46,13 +46,15 @@ def other_products(records: Records) -> Iterator[Line]:
     day, reported = records.settled, records.inputs.other
     if reported:
         held_before_fen = records.before.other_held_fen if records.before else 0
-        working = formula(
+        terms = [
             ("profit", reported.pnl_fen),
             ("fees", -reported.fees_fen),
             ("floating profit", reported.floating_fen),
             ("pledges", reported.pledged_fen),
             ("floating profit and pledges at the previous close", -held_before_fen),
-        )
+        ]
+        own_fen = day.other_fen - sum(fen for _, fen in terms)
+        working = formula(*terms, ("deliveries that the ledger cleared itself", own_fen))
         unchecked = f"{working}; a statement's totals, passed through unchecked"
         yield Line("other_products", TOTAL, yuan(day.other_fen), unchecked, events=[reported, day])
     if day.other_margin_fen:

@@ -22,7 +22,7 @@ E = TypeVar("E", bound=Event)
 class Records:
     def __init__(self, book: Book, opened: AccountOpened, day: date) -> None:
         self.book, self.opened, self.account, self.day = book, opened, opened.account, day
-        self.day_before = max((each for each in book.settled_days if each < day), default=None)
+        self.day_before = book.settled_before(day)
         self._entries: dict[Place, Entry] = {}
         self._files: dict[str, str] = {}
         self.own = own = self.read("account", day, [self.account])

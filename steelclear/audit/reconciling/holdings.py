@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from steelclear.audit.account_history import lots_added
 from steelclear.audit.reconciling.findings import Finding, following, in_money
 from steelclear.domain.account_events import DaySettled
 from steelclear.domain.contract_events import ContractSettled
@@ -18,7 +17,7 @@ Lots = Counter[PositionKey]
 def traded_lots(fills: Iterable[Fill]) -> Lots:
     lots: Lots = Counter()
     for fill in fills:
-        lots[fill.contract, fill.direction, fill.purpose] += lots_added(fill)
+        lots[fill.contract, fill.direction, fill.purpose] += fill.lots_added
     return lots
 
 

@@ -39,8 +39,9 @@ def draw_funds(books: AccountBooks, method: Method) -> Drawn:
     other_held_fen = settled.other_held_fen - pledged_fen
     if marked:
         other_held_fen -= before.other_held_fen - _pledged_fen(books.day.book, before)
-    flows = (reported.pnl_fen, reported.fees_fen) if reported else (0, 0)
-    other = Passed(flows[0], other_held_fen, flows[1], settled.other_margin_fen)
+    other_fees_fen = reported.fees_fen if reported else 0
+    other_pnl_fen = settled.other_fen + other_fees_fen - settled.other_held_fen + before.other_held_fen
+    other = Passed(other_pnl_fen, other_held_fen, other_fees_fen, settled.other_margin_fen)
 
     traded_fen = sum(traded.pnl_fen(method) for traded in books.trades)
     delivery_pnl_fen = (settled.close_pnl_fen if marked else settled.realised_fen) - traded_fen

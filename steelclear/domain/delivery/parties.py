@@ -102,9 +102,7 @@ def _short_lots(business: Business, account: str, contract: str) -> int:
     held += before.positions if before else ()
     held += today.brought.lots if today.brought else ()
     traded = sum(
-        fill.lots if fill.offset == "open" else -fill.lots
-        for fill in today.fills
-        if (fill.contract, fill.direction) == (contract, "short")
+        fill.lots_added for fill in today.fills if (fill.contract, fill.direction) == (contract, "short")
     )
     return traded + sum(each.lots for each in held if (each.contract, each.side) == (contract, "short"))
 

@@ -63,7 +63,7 @@ def _lots_opened(inputs: DayInputs) -> Counter[str]:
     lots = Counter[str]()
     for day in inputs.accounts.values():
         for fill in day.fills:
-            lots[fill.contract] += fill.lots if fill.offset == "open" else -fill.lots
+            lots[fill.contract] += fill.lots_added
         for carried in day.carried:
             lots[carried.contract] += carried.lots
     return lots

@@ -31,7 +31,7 @@ class Floor:
             for held in before.accounts[account].positions if account in before.accounts else ():
                 self._headroom.add(account, held, held.lots)
             for fill in inputs.accounts[account].recorded_fills if account in inputs.accounts else ():
-                self._headroom.add(account, fill, fill.lots if fill.offset == "open" else -fill.lots)
+                self._headroom.add(account, fill, fill.lots_added)
 
     def place(self, order: Ticket) -> None:
         self._tickets[order.account][order.order_id] = order
@@ -92,7 +92,7 @@ class Floor:
             self.fills[order.account].append(fill)
             self._set_aside(order, -trade.lots)
             self._trader(order.account).book(fill)
-            self._headroom.add(order.account, fill, fill.lots if fill.offset == "open" else -fill.lots)
+            self._headroom.add(order.account, fill, fill.lots_added)
 
     def _objection(self, order: Ticket) -> str | None:
         if order.account not in self._register:

@@ -46,7 +46,7 @@ class Trader:
         self._cash_fen -= SIGN[side] * lots * price_fen * self._quotes[contract].lot_tonnes
 
     def book(self, fill: Fill) -> None:
-        self._move(pool_of(fill), fill.lots if fill.offset == "open" else -fill.lots, fill.price_fen)
+        self._move(pool_of(fill), fill.lots_added, fill.price_fen)
         fees = self._quotes[fill.contract].fees
         self._cash_fen -= fees.fee_fen(fill.price_fen, fill.lots, fill.offset == "close_today")
 
