@@ -1,5 +1,5 @@
 import sys
 
-from steelclear.cli.main import main
+from steelclear.cli.main import as_process
 
-sys.exit(main())
+sys.exit(as_process())

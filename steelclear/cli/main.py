@@ -35,6 +35,14 @@ def build_parser() -> ArgumentParser:
     return parser
 
 
+def as_process() -> int:
+    gc.set_threshold(_ALLOCATIONS_A_COLLECTION)
+    status = main()
+    # Or the interpreter would walk every object, several times, on its way out.
+    gc.freeze()
+    return status
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     argv = sys.argv[1:] if argv is None else list(argv)
     if argv == ["--version"]:
@@ -43,8 +51,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"steelclear {version('steelclear')}")
         return DONE
     args = build_parser().parse_args(argv)
-    thresholds = gc.get_threshold()
-    gc.set_threshold(_ALLOCATIONS_A_COLLECTION)
     try:
         _settle_output(args)
         from steelclear import Ledger
@@ -69,8 +75,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         cause = f"{type(error).__name__}: {' '.join(str(error).split())}"
         warn(f"steelclear: failed ({cause}). The ledger may be damaged: run `verify`. {_IF_SOUND}")
         return REFUSED
-    finally:
-        gc.set_threshold(*thresholds)
 
 
 def _settle_output(args: Namespace) -> None:
