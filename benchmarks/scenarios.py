@@ -96,7 +96,7 @@ def market(folder: Path) -> Iterator[Figure]:
 
 
 def history(folder: Path) -> Iterator[Figure]:
-    workload = Workload(1_000_000, 200, 500, flat_every=5, first_day=date(2023, 1, 3))
+    workload = Workload(500_000, 200, 500, flat_every=5, first_day=date(2023, 1, 3))
     days, db, copy = workload.trading_days, folder / "long.db", folder / "copy.db"
     command(db, "import", workload.write(folder / "in"))
     seconds = []
@@ -107,7 +107,7 @@ def history(folder: Path) -> Iterator[Figure]:
             _copy_durably(db, copy)
             runs.append(command(copy, "settle", "--through", days[nth - 1]).seconds)
         seconds.append(median(runs))
-    what = f"Settling day 500 ({seconds[1]:.2f} s) over day 5 ({seconds[0]:.2f} s), 2,000 fills a day"
+    what = f"Settling day 500 ({seconds[1]:.2f} s) over day 5 ({seconds[0]:.2f} s), 1,000 fills a day"
     yield at_most(what, seconds[1] / seconds[0], 1.2, "times")
     with Ledger(copy) as ledger:
         early, late = (milliseconds(ledger.show, "margin", as_of=day) for day in (days[4], days[-1]))

@@ -23,7 +23,7 @@ _OTHER = {"buy": "sell", "sell": "buy"}
 
 @dataclass(frozen=True)
 class Workload:
-    """Half the fills or so open; the rest close today's or older lots, in three contracts at a time."""
+    """More than half of the fills open; the rest close today's or older lots, in three contracts at a time."""
 
     fills: int
     accounts: int
@@ -83,7 +83,7 @@ class Workload:
 
 def _contracts(day: date) -> list[str]:
     """They roll each quarter, well before delivery."""
-    quarter = day.replace(month=(day.month - 1) // 3 * 3 + 1)
+    quarter = date(day.year, (day.month - 1) // 3 * 3 + 1, 1)
     return [
         code_for(product, add_months(quarter, ahead)) for product, ahead in (("rb", 6), ("rb", 9), ("ss", 6))
     ]

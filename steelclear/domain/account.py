@@ -42,15 +42,14 @@ class Account:
         cash = [*self._opening_funds(market), *sorted(map(_cash_movement, inputs.cash))]
         brought_fen = inputs.brought.balance_fen if inputs.brought else 0
         fees_fen = sum(book.fees_fen)
-        movements = [
-            Movement("brought_forward", OPENING_BALANCES, brought_fen),
-            *cash,
-            Movement("close_pnl", CLEARING_HOUSE, closing.close_pnl_fen),
-            Movement("position_pnl", CLEARING_HOUSE, closing.position_pnl_fen),
-            Movement("fees", FEE_INCOME, -fees_fen),
-            Movement("other_products", OTHER_PRODUCTS, other_fen),
-            *delivery.movements,
-        ]
+        own = (
+            ("close_pnl", CLEARING_HOUSE, closing.close_pnl_fen),
+            ("position_pnl", CLEARING_HOUSE, closing.position_pnl_fen),
+            ("fees", FEE_INCOME, -fees_fen),
+            ("other_products", OTHER_PRODUCTS, other_fen),
+        )
+        brought = [Movement("brought_forward", OPENING_BALANCES, brought_fen)] if brought_fen else []
+        movements = [*brought, *cash, *[Movement(*each) for each in own if each[2]], *delivery.movements]
         equity_fen = before.equity_fen + sum([movement.amount_fen for movement in movements])
         margin_fen = closing.margin_fen + kept_fen
         collateral_fen = self._collateral(market, delivery.lodged_fen, equity_fen, margin_fen)
@@ -58,7 +57,7 @@ class Account:
         opening_fen, cash_fen = before.equity_fen + brought_fen, sum([moved.amount_fen for moved in cash])
         calls = margin_calls(before, market.day, cash_fen, max(-available_fen, 0))
         breaches = chain(
-            conduct.margin_call(name, calls),
+            conduct.margin_call(name, calls) if calls else (),
             conduct.over_withdrawal(name, inputs.cash, self.before, opening_fen, available_fen)
             if cash
             else (),

@@ -88,7 +88,7 @@ class TradingBook:
 
     def close(self, covered_lots: Mapping[str, int]) -> Closing:
         """Mark and margin whatever is left."""
-        carried, cover = self._carried_in(), dict(covered_lots)
+        carried, cover = self._carried_in() if self._inputs.carried else {}, dict(covered_lots)
         close_pnl_fen, position_pnl_fen, realised_fen = 0, 0, self._expired_fen
         held: list[tuple[Position, Quote]] = []
         for key in sorted(self.holdings):
