@@ -23,7 +23,7 @@ _OTHER = {"buy": "sell", "sell": "buy"}
 
 @dataclass(frozen=True)
 class Workload:
-    """More than half of the fills open; the rest close today's or older lots, in three contracts at a time."""
+    """Fills open lots, or close older lots or the day's own, in three contracts at a time."""
 
     fills: int
     accounts: int
