@@ -108,10 +108,12 @@ class TableReader:
         rival = next((e for e in fits if e.kind.name != chosen.kind.name and e.places == chosen.places), None)
         if rival is None:
             return chosen
-        needed = [chosen.places[each.name] for each in chosen.kind.columns if each.required]
-        data = [row for row in rows if len(row) > max(needed) and any(row) and not is_total(row)]
-        has_gaps = any(not row[at].strip() for row in data for at in needed)
-        if not rival.missing and (has_gaps or rival.kind.name in self.reading.path.stem.lower()):
+        # The cells that the first kind cannot do without, and its rival can.
+        needed = _required(chosen) - _required(rival)
+        data = [row for row in rows if any(row) and not is_total(row)]
+        has_gaps = any(not row[at].strip() for row in data for at in needed if at < len(row))
+        could_be = all(each.name in rival.places for each in rival.kind.columns if each.required)
+        if could_be and (has_gaps or rival.kind.name in self.reading.path.stem.lower()):
             chosen, rival = rival, chosen
         own = {column.name for column in chosen.kind.columns}
         mark = next((column.name for column in rival.kind.columns if column.name not in own), None)
@@ -177,6 +179,11 @@ class TableReader:
             else:
                 for record in built if isinstance(built, list) else [built]:
                     records.append(numbered(record, self.occurrences, block.cancelled))
+
+
+def _required(layout: Layout) -> set[int]:
+    names = {column.name for column in layout.kind.columns if column.required}
+    return {at for name, at in layout.places.items() if name in names}
 
 
 def numbered(record: Input, seen: Counter[tuple[object, ...]], cancelled: bool = False) -> Input:
