@@ -79,6 +79,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _settle_output(args: Namespace) -> None:
     """Checked before the command runs, so that nothing is recorded and then refused."""
+    from steelclear.store.location import is_sqlite_file
+
     if args.format is None:
         suffix = args.output.suffix[1:].lower() if args.output else None
         args.format = suffix if suffix in args.formats else (*args.formats, "table")[0]
@@ -87,12 +89,5 @@ def _settle_output(args: Namespace) -> None:
             raise Refused("a workbook cannot go to standard output: give --output FILE")
     elif args.output.is_dir() or not args.output.absolute().parent.is_dir():
         raise Refused(f"cannot write {args.output}: it is a folder, or its folder does not exist")
-    elif _is_a_database(args.output):
+    elif is_sqlite_file(args.output):
         raise Refused(f"{args.output} is a database; --output would destroy it")
-
-
-def _is_a_database(path: Path) -> bool:
-    if not path.is_file() or not os.access(path, os.R_OK):
-        return False
-    with path.open("rb") as file:
-        return file.read(15) == b"SQLite format 3"

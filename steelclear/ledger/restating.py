@@ -13,6 +13,7 @@ from steelclear.domain.contract_events import ContractSettled
 from steelclear.domain.day import Close, DayInputs, Register, settle_contracts
 from steelclear.domain.delivery.depot import DEPOT_AGGREGATES
 from steelclear.domain.events import Event, Place, Result, Retracted
+from steelclear.domain.inputs import PriceRecorded
 from steelclear.domain.members import MemberTotals
 from steelclear.ledger.draft import Draft
 from steelclear.ledger.reach import Reach, scope_of
@@ -53,9 +54,9 @@ def restate(draft: Draft, was: Book, reach: Reach) -> Restatement:
     moved = days.symmetric_difference(settled)
     everyone_from = date.min if reference.general_rules(settled[-1]).matching else reach.everyone_from
     everyone_from = min([everyone_from, *moved])
-    some, last = scope_of(book, reach.accounts), max([reach.last, *moved])
+    last = max([reach.last, *moved])
     before: Close | None = None
-    scope: Scope = some
+    scope: Scope = scope_of(book, reach.accounts)
     for day in sorted(each for each in days | moved if each >= min([reach.first, *moved])):
         if scope is not None:
             before = before or book.close_before(day, scope)
@@ -94,9 +95,7 @@ def clear_again(
 def _market_moved(book: Book, day: date, before: Close) -> bool:
     """Whether any contract now differs in something that accounts are cleared against."""
     entries = book.day_entries(day, ())
-    prices = (
-        DayInputs().add(of_kind(Event, (each for each in entries if each.aggregate == "contract"))).prices
-    )
+    prices = DayInputs().add(of_kind(PriceRecorded, entries)).prices
     contracts = settle_contracts(book.reference, day, before, prices).contracts
     return any(_binds(old, contracts.get(old.subject)) for old in of_kind(ContractSettled, entries))
 

@@ -1,6 +1,7 @@
 """Where a ledger is, and how to speak of it without giving away a password."""
 
 import re
+from pathlib import Path
 from urllib.parse import quote
 
 from sqlalchemy import URL, make_url
@@ -14,6 +15,7 @@ _UNREADABLE = (
     "the ledger's URL cannot be read; write postgresql://user:password@host:port/database, "
     "with %40 for an @ in the password"
 )
+_SQLITE_MARK = b"SQLite format 3"
 
 
 def parse(location: str) -> URL:
@@ -47,3 +49,14 @@ def without_secrets(text: str, url: URL) -> str:
     for secret in filter(None, (url.password, *given)):
         text = text.replace(secret, "***").replace(quote(secret, safe=""), "***")
     return text
+
+
+def is_sqlite_file(path: Path) -> bool:
+    try:
+        # A pipe can be read only once, and holds no database.
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            return file.read(len(_SQLITE_MARK)) == _SQLITE_MARK
+    except OSError:
+        return False  # reading it as an export says why

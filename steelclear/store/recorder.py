@@ -17,7 +17,7 @@ from steelclear.store.schema import events
 
 @dataclass(frozen=True)
 class Logged(Notification):
-    """Its state is still compressed, so that even a damaged row can be listed."""
+    """Its state is still as stored, so that even a damaged row can be listed."""
 
     entry: Entry
 

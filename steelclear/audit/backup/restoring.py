@@ -17,12 +17,12 @@ from steelclear.projections.writing import rebuild
 from steelclear.store.book import Book
 from steelclear.store.creation import created_whole
 from steelclear.store.database import Database, insert_rows
+from steelclear.store.location import is_sqlite_file
 from steelclear.store.log import Log, last_batch
 from steelclear.store.mapping import Entry
 from steelclear.store.schema import batches, create_log, events
 from steelclear.store.seals import Batch
 
-_SQLITE_MARK = b"SQLite format 3"
 _BYTES_A_WRITE = 1 << 20
 
 
@@ -35,7 +35,7 @@ def restore(
     export = ExportReader(source)
 
     def attempt(database: Database) -> tuple[Receipt, bool]:
-        return load(database, _records_in(source) if _is_a_database(source) else export, seal, progress), True
+        return load(database, _records_in(source) if is_sqlite_file(source) else export, seal, progress), True
 
     try:
         return created_whole(target, attempt)
@@ -82,17 +82,6 @@ def _insert(connection: Connection, records: Iterable[Record]) -> None:
 def _records_in(backup: Path) -> Iterator[Record]:
     with closing(Database(backup)) as database, database.reading() as connection:
         yield from records_of(Book.known_at(connection).log)
-
-
-def _is_a_database(path: Path) -> bool:
-    try:
-        # A pipe can be read only once, and holds no database.
-        if not path.is_file():
-            return False
-        with path.open("rb") as file:
-            return file.read(len(_SQLITE_MARK)) == _SQLITE_MARK
-    except OSError:
-        return False  # reading it as an export says why
 
 
 def _occupied(target: Database) -> Refused:
