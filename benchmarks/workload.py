@@ -10,8 +10,8 @@ from random import Random
 from typing import NamedTuple
 
 from steelclear.domain.calendar import add_months
-from steelclear.domain.life import code_for
-from steelclear.ledger.timetable import packaged
+from steelclear.domain.contract.life import code_for
+from steelclear.ledger.contract_calendar import packaged
 
 DEPOSIT = 100_000_000
 FEE_PER_LOT = 3

@@ -11,7 +11,7 @@ import holidays
 
 from steelclear import Ledger
 from steelclear.cli.main import main
-from steelclear.formats.output import json_rows
+from steelclear.formats.output.rendering import json_rows
 
 _CLOSED = holidays.financial_holidays("XSHG")
 TRADES = "trading_day,trade_id,account,contract,side,offset,price,lots"

@@ -3,8 +3,9 @@
 from steelclear.api.base import Base, File
 from steelclear.errors import Refused
 from steelclear.formats.files import expand
-from steelclear.ledger import importing, settling, showing, timetable
+from steelclear.ledger import contract_calendar, settling, showing
 from steelclear.ledger.arguments import Day, Knowledge, contract_of, day_of, optional_day
+from steelclear.ledger.importing import pipeline
 from steelclear.ledger.writer import DEFAULT_PROFILE, Receipt
 from steelclear.projections.view import Query
 from steelclear.table import Table
@@ -24,17 +25,17 @@ class Clearing(Base):
         open_accounts: bool = False,
         correct: bool = False,
         reason: str | None = None,
-    ) -> importing.Imported:
+    ) -> pipeline.Imported:
         """Record files and folders as one batch. `day` and `account` supply what a file lacks."""
-        options = importing.Options(optional_day(day), account, dry_run, open_accounts, correct, reason)
-        return importing.import_files(self._writer, expand(files), options)
+        options = pipeline.Options(optional_day(day), account, dry_run, open_accounts, correct, reason)
+        return pipeline.import_files(self._writer, expand(files), options)
 
     def adopt(
         self, *, dry_run: bool = False, correct: bool = False, reason: str | None = None
-    ) -> importing.Imported:
+    ) -> pipeline.Imported:
         """Record the installed package's calendar and rulebooks, where they differ from the ledger's."""
-        options = importing.Options(dry_run=dry_run, correct=correct, reason=reason)
-        return importing.adopt_packaged(self._writer, options)
+        options = pipeline.Options(dry_run=dry_run, correct=correct, reason=reason)
+        return pipeline.adopt_packaged(self._writer, options)
 
     def settle(self, through: Day, *, progress: settling.Progress | None = None) -> settling.Settled:
         """Settle each trading day not yet settled. `progress` is given the days done and the days in all."""
@@ -64,9 +65,9 @@ class Clearing(Base):
     def calendar(self, *contracts: str, steps: bool = False, profile: str | None = None) -> Table:
         """Contracts' dates, or with `steps` a row for each step. With no ledger, by the packaged rules."""
         if profile or not self._database.exists():
-            reference = timetable.packaged(profile or DEFAULT_PROFILE)
+            reference = contract_calendar.packaged(profile or DEFAULT_PROFILE)
         else:
             with self._book() as book:
                 reference = book.reference
-        tabulate = timetable.step_table if steps else timetable.timetable
+        tabulate = contract_calendar.step_table if steps else contract_calendar.timetable
         return tabulate(reference, [contract_of(contract) for contract in contracts])

@@ -14,7 +14,7 @@ class Integrity(Base):
         self, pack: File | None = None, *, seal: str | None = None, progress: Progress | None = None
     ) -> Table:
         """What is wrong with the ledger, or with an inquiry pack. Empty means that it is sound."""
-        from steelclear.audit.verify import noted_seal, verify
+        from steelclear.audit.verify.ledger import noted_seal, verify
 
         noted = None if seal is None else noted_seal(seal)
         if pack is not None:

@@ -11,7 +11,7 @@ from steelclear.ledger.arguments import Day, contract_of, optional_day
 from steelclear.ledger.settling import Progress, Settled
 
 if TYPE_CHECKING:
-    from steelclear.ledger.ordering import Answer
+    from steelclear.ledger.market.ordering import Answer
 
 
 class Market(Base):
@@ -29,7 +29,7 @@ class Market(Base):
         time: datetime.time | str | None = None,
     ) -> Answer:
         """Place a limit order, by default at the day and time that the market has reached."""
-        from steelclear.ledger import ordering
+        from steelclear.ledger.market import ordering
 
         terms: dict[str, object] = {
             "contract": contract,
@@ -44,7 +44,7 @@ class Market(Base):
         self, account: str, order_id: str, *, day: Day | None = None, time: datetime.time | str | None = None
     ) -> Answer:
         """Take what is left of an order out of the book."""
-        from steelclear.ledger import ordering
+        from steelclear.ledger.market import ordering
 
         return ordering.cancel(self._writer, account, order_id, optional_day(day), time)
 

@@ -11,7 +11,7 @@ from steelclear.ledger.arguments import Day, Knowledge, optional_day
 from steelclear.ledger.writer import Receipt
 
 if TYPE_CHECKING:
-    from steelclear.audit.reconciling.reconcile import Reconciliation
+    from steelclear.reconciliation.reconcile import Reconciliation
 
 
 class Reconciling(Base):
@@ -25,7 +25,7 @@ class Reconciling(Base):
         record: bool = False,
     ) -> Reconciliation:
         """The breaks between the files and the ledger, root causes first. Only `record` writes anything."""
-        from steelclear.audit.reconciling import reconcile, recording
+        from steelclear.reconciliation import reconcile, recording
 
         options = reconcile.Options(optional_day(day), account, complete)
         if record and known_at is not None:
@@ -37,7 +37,7 @@ class Reconciling(Base):
 
     def close_break(self, *numbers: int, note: str) -> Receipt:
         """Close recorded breaks, by the numbers that the `breaks` view gives them."""
-        from steelclear.audit.reconciling.recording import close_breaks
+        from steelclear.reconciliation.recording import close_breaks
 
         return close_breaks(self._writer, numbers, note)
 
@@ -51,7 +51,7 @@ class Reconciling(Base):
         format: str = "text",
     ) -> bytes:
         """A client's daily statement: text, html, xlsx, json or csv. The other method is trade_for_trade."""
-        from steelclear.audit.statement.rendering import render
+        from steelclear.statements.rendering import render
 
         with self._book(known_at) as book:
             return render(book, account, optional_day(as_of), method, format)

@@ -11,11 +11,11 @@ from steelclear.api.base import Base, File
 from steelclear.errors import Refused
 from steelclear.formats import values, words
 from steelclear.ledger.arguments import Day, Knowledge, contract_of, day_of, optional_day
-from steelclear.ledger.importing import Options
+from steelclear.ledger.importing.pipeline import Options
 from steelclear.table import Table
 
 if TYPE_CHECKING:
-    from steelclear.ledger.reducing import Reduced
+    from steelclear.ledger.risk.reducing import Reduced
 
 T = TypeVar("T")
 Number = Decimal | int | str
@@ -31,7 +31,7 @@ class Risk(Base):
         member: str | None = None,
     ) -> Table:
         """The closes that cure a day's margin calls and breaches, as a trades table. Nothing is recorded."""
-        from steelclear.ledger.liquidating import liquidate
+        from steelclear.ledger.risk.liquidating import liquidate
 
         with self._book(known_at) as book:
             return liquidate(book, optional_day(as_of), account, member)
@@ -49,7 +49,7 @@ class Risk(Base):
         reason: str | None = None,
     ) -> Reduced:
         """A forced reduction: a preview, or with `book` its fills and working recorded as one batch."""
-        from steelclear.ledger.reducing import Request, book_reduction, preview
+        from steelclear.ledger.risk.reducing import Request, book_reduction, preview
 
         price_fen = None if price is None else _parsed(values.price, price)
         request = Request(contract_of(contract), day_of(day), Path(orders), price_fen)
@@ -72,7 +72,7 @@ class Risk(Base):
         account: str | None = None,
     ) -> Table:
         """Margin and limits on the coming days. `move` is a rate, or rates by product or contract."""
-        from steelclear.ledger.forecasting import forecast
+        from steelclear.ledger.risk.forecasting import forecast
 
         given = move if isinstance(move, Mapping) else {} if move is None else {"": move}
         moves = {

@@ -11,7 +11,7 @@ from steelclear.table import Table
 
 if TYPE_CHECKING:
     from steelclear import Ledger
-    from steelclear.ledger.importing import Imported
+    from steelclear.ledger.importing.pipeline import Imported
     from steelclear.ledger.settling import Settled
 
 _PROFILES = ("shfe", "sim2009")

@@ -13,7 +13,7 @@ from steelclear.table import Table
 
 if TYPE_CHECKING:
     from steelclear import Ledger
-    from steelclear.ledger.ordering import Answer
+    from steelclear.ledger.market.ordering import Answer
 
 
 def register(commands: Commands) -> None:

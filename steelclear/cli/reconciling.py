@@ -71,7 +71,7 @@ def _reconcile(ledger: Ledger, args: Namespace) -> int:
 
 
 def _write_terms(terms: Table, path: Path, args: Namespace) -> None:
-    from steelclear.formats.saving import write
+    from steelclear.formats.output.saving import write
 
     warn_of(terms.notes)
     if terms:
@@ -102,7 +102,7 @@ def _statement_options(parser: ArgumentParser) -> None:
 
 
 def _statement(ledger: Ledger, args: Namespace) -> int:
-    from steelclear.formats.saving import deliver
+    from steelclear.formats.output.saving import deliver
 
     format = "text" if args.format == "table" else args.format
     content = ledger.statement(

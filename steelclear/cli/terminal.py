@@ -10,7 +10,7 @@ from steelclear.table import Table
 
 
 def emit(table: Table, args: Namespace) -> None:
-    from steelclear.formats.saving import write
+    from steelclear.formats.output.saving import write
 
     write(table, args.format, args.output)
     warn_of(table.notes)
@@ -48,7 +48,7 @@ def say_seal(batch: int | None, seal: str | None, args: Namespace) -> None:
 
 
 def _printable(text: str) -> str:
-    from steelclear.formats.output import printable
+    from steelclear.formats.output.rendering import printable
 
     return "\n".join(map(printable, text.split("\n")))
 

@@ -4,16 +4,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import date
 
-from steelclear.domain.account_day import AccountDay
-from steelclear.domain.account_events import DaySettled
-from steelclear.domain.contract import Contract
-from steelclear.domain.day import Register
-from steelclear.domain.delivery.depot import DEPOT_AGGREGATES, accounts_named, standing_faults
-from steelclear.domain.events import Impossible, Input
-from steelclear.domain.fills import CLOSES, OPENS, FillsRecorded, field_getter
-from steelclear.domain.holders import KIND_OF
-from steelclear.domain.holding import PositionKey
-from steelclear.domain.inputs import (
+from steelclear.domain.account.day import AccountDay
+from steelclear.domain.account.events import DaySettled
+from steelclear.domain.account.fills import CLOSES, OPENS, FillsRecorded, field_getter
+from steelclear.domain.account.inputs import (
     AccountOpened,
     BroughtForward,
     CalendarAmended,
@@ -25,10 +19,16 @@ from steelclear.domain.inputs import (
     StandingInput,
     TermsSet,
 )
-from steelclear.domain.life import product_of
+from steelclear.domain.account.lots import PositionKey
+from steelclear.domain.contract.contract import Contract
+from steelclear.domain.contract.life import product_of
+from steelclear.domain.contract.reference import Reference, RulebookAdopted
+from steelclear.domain.day import Register
+from steelclear.domain.delivery.day import DEPOT_AGGREGATES, accounts_named, standing_faults
+from steelclear.domain.events import Impossible, Input
 from steelclear.domain.money import percent, price
-from steelclear.domain.quotas import out_of_order
-from steelclear.domain.reference import Reference, RulebookAdopted
+from steelclear.domain.risk.holders import KIND_OF
+from steelclear.domain.risk.quotas import out_of_order
 
 _PRICED = field_getter("contract", "price_fen")
 

@@ -6,15 +6,15 @@ Settling, restating, verifying and forecasting all call it, and differ only in w
 from collections import defaultdict
 from datetime import date
 
-from steelclear.domain.account import Account, member_of
-from steelclear.domain.account_day import AccountDay, DeliveryEffects
+from steelclear.domain.account.account import Account, member_of
+from steelclear.domain.account.day import AccountDay, DeliveryEffects
+from steelclear.domain.account.market import Market
+from steelclear.domain.contract.reference import Reference
 from steelclear.domain.day import Close, DayCleared, DayInputs, Register, settle_contracts
-from steelclear.domain.delivery.depot import Depot
-from steelclear.domain.holders import check_holder
-from steelclear.domain.market import Market
-from steelclear.domain.members import MemberTotals, settle_member
-from steelclear.domain.orders.session import match_day
-from steelclear.domain.reference import Reference
+from steelclear.domain.delivery.day import Depot
+from steelclear.domain.matching.session import match_day
+from steelclear.domain.risk.holders import check_holder
+from steelclear.domain.risk.members import MemberTotals, settle_member
 from steelclear.errors import NotReady
 
 

@@ -4,16 +4,16 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 
-from steelclear.domain.account_day import AccountDay
-from steelclear.domain.account_events import DaySettled
-from steelclear.domain.contract import Contract, closing_transitions, opening_transitions
-from steelclear.domain.contract_events import ContractSettled
-from steelclear.domain.delivery.depot import DEPOT_AGGREGATES, DepotState
+from steelclear.domain.account.day import AccountDay
+from steelclear.domain.account.events import DaySettled
+from steelclear.domain.account.inputs import AccountOpened, PriceRecorded
+from steelclear.domain.contract.contract import Contract, closing_transitions, opening_transitions
+from steelclear.domain.contract.events import ContractSettled
+from steelclear.domain.contract.reference import Reference
+from steelclear.domain.delivery.day import DEPOT_AGGREGATES, DepotState
 from steelclear.domain.events import Event, Result
-from steelclear.domain.holders import HolderChecked
-from steelclear.domain.inputs import AccountOpened, PriceRecorded
-from steelclear.domain.members import MemberSettled
-from steelclear.domain.reference import Reference
+from steelclear.domain.risk.holders import HolderChecked
+from steelclear.domain.risk.members import MemberSettled
 
 Register = Mapping[str, AccountOpened]
 

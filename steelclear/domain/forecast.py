@@ -4,14 +4,14 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 
-from steelclear.domain.account_events import DaySettled
+from steelclear.domain.account.events import DaySettled
+from steelclear.domain.account.inputs import PriceRecorded
 from steelclear.domain.clearing import clear_day
-from steelclear.domain.contract_events import ContractSettled
+from steelclear.domain.contract.events import ContractSettled
+from steelclear.domain.contract.life import Life, product_of
+from steelclear.domain.contract.reference import Reference
 from steelclear.domain.day import Close, DayInputs, Register
-from steelclear.domain.inputs import PriceRecorded
-from steelclear.domain.life import Life, product_of
 from steelclear.domain.money import percent, price, round_down, yuan
-from steelclear.domain.reference import Reference
 
 # By contract, by product, or under "" for all. The narrowest applies.
 Moves = Mapping[str, Decimal]

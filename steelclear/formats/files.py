@@ -9,15 +9,16 @@ from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 
+from steelclear.domain.account.fills import Side
 from steelclear.domain.calendar import Calendar
-from steelclear.domain.fills import Side
 from steelclear.errors import BadInput, Problem
-from steelclear.formats import limits, sheets, values, words, workbooks
-from steelclear.formats.kind import ACCOUNT, Block, Kind, required
-from steelclear.formats.kinds import KINDS
+from steelclear.formats import limits, values, words
+from steelclear.formats.layouts.catalogue import KINDS
 from steelclear.formats.reading import Context, Reading
-from steelclear.formats.sheets import Unreadable
-from steelclear.formats.tables import TableReader
+from steelclear.formats.tables import sheets, workbooks
+from steelclear.formats.tables.layout import ACCOUNT, Block, Kind, required
+from steelclear.formats.tables.reader import TableReader
+from steelclear.formats.tables.sheets import Unreadable
 
 _STATEMENT_TITLE = re.compile(r"交易结算单|Settlement Statement", re.IGNORECASE)
 _STATEMENT_FUNDS = re.compile(r"资金状况|Account Summary|(客户号|Client ID) *[:：]", re.IGNORECASE)
@@ -144,7 +145,7 @@ def _read_workbook(content: bytes, reading: Reading, context: Context, kinds: Se
     _check_size(len(content), limits.DOCUMENT_BYTES)
     book = workbooks.sheets_of(content)
     if any(sheet.name.strip() in _MONITORING_SHEETS for sheet in book):
-        from steelclear.formats.monitoring_statement import read_monitoring_statement
+        from steelclear.formats.statements.monitoring_centre import read_monitoring_statement
 
         read_monitoring_statement(book, reading, context)
     else:
@@ -159,12 +160,12 @@ def _read_text(content: bytes, reading: Reading, context: Context, kinds: Sequen
     if re.match(r"<(!|\?xml|html|head|body|table|meta|script|div|h1|title)", head, re.IGNORECASE):
         raise Unreadable("it is a web page, not data: download it again, or save its table as xlsx or CSV")
     if re.match(r"\{|\[\s*[{\[\]]", head):
-        from steelclear.formats.exchange_json import read_exchange_json
+        from steelclear.formats.layouts.exchange_json import read_exchange_json
 
         _check_size(len(content), limits.DOCUMENT_BYTES)
         read_exchange_json(content.decode(encoding), reading, context)
     elif _STATEMENT_TITLE.search(head) and _STATEMENT_FUNDS.search(head):
-        from steelclear.formats.ctp_statement import read_ctp_statements
+        from steelclear.formats.statements.ctp import read_ctp_statements
 
         _check_size(len(content), limits.DOCUMENT_BYTES)
         read_ctp_statements(content.decode(encoding), reading, context)

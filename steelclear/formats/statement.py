@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
-from steelclear.domain.fills import Direction, Fill, Purpose
+from steelclear.domain.account.fills import Direction, Fill, Purpose
 
 Method = Literal["mark_to_market", "trade_for_trade"]
 # merged_fills: a row may stand for several fills, so its fee cannot be recomputed.

@@ -8,10 +8,10 @@ from typing import NamedTuple, cast
 from steelclear.domain.clearing import clear_day
 from steelclear.domain.day import Close, DayInputs
 from steelclear.domain.events import CannotBeTrue, Input
-from steelclear.domain.orders.events import OrderInput
-from steelclear.domain.orders.opening import is_open, trading_hours
+from steelclear.domain.matching.events import OrderInput
+from steelclear.domain.matching.opening import is_open, trading_hours
 from steelclear.errors import NotReady
-from steelclear.ledger.sources import refusal
+from steelclear.ledger.importing.reading import refusal
 from steelclear.store.book import Book, of_kind
 from steelclear.store.log import believed
 

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from steelclear.domain.calendar import SHANGHAI
 from steelclear.domain.clearing import clear_day
+from steelclear.domain.contract.reference import Reference
 from steelclear.domain.day import Close, DayInputs, Register
 from steelclear.domain.events import CannotBeTrue, Input, Result
-from steelclear.domain.reference import Reference
 from steelclear.errors import NotReady, Refused
+from steelclear.ledger.corrections.restating import differences, record
 from steelclear.ledger.draft import Draft
-from steelclear.ledger.restating import differences, record
-from steelclear.ledger.sources import refusal
+from steelclear.ledger.importing.reading import refusal
 from steelclear.ledger.writer import Writer
 from steelclear.store.book import CLEARED, of_kind
 from steelclear.store.log import believed

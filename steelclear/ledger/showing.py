@@ -6,10 +6,10 @@ from typing import cast
 
 from sqlalchemy import exists, or_, select
 
-from steelclear.domain.inputs import AccountOpened
-from steelclear.domain.life import product_of
+from steelclear.domain.account.inputs import AccountOpened
+from steelclear.domain.contract.life import product_of
 from steelclear.errors import NotFound, Refused
-from steelclear.ledger.intraday import is_provisional, open_day_notes, show_provisional
+from steelclear.ledger.market.intraday import is_provisional, open_day_notes, show_provisional
 from steelclear.projections.catalogue import VIEWS
 from steelclear.projections.clearing import ACCOUNTS
 from steelclear.projections.projection import believed_at

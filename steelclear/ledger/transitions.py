@@ -5,9 +5,9 @@ from datetime import date, datetime
 from typing import NamedTuple
 
 from steelclear.domain.calendar import SHANGHAI, Calendar
-from steelclear.domain.contract import closing_transitions, opening_transitions
-from steelclear.domain.contract_events import ContractEvent
-from steelclear.domain.reference import Reference
+from steelclear.domain.contract.contract import closing_transitions, opening_transitions
+from steelclear.domain.contract.events import ContractEvent
+from steelclear.domain.contract.reference import Reference
 from steelclear.ledger.draft import Draft
 from steelclear.ledger.settling import closes_at
 from steelclear.ledger.writer import Writer

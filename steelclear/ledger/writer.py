@@ -8,8 +8,8 @@ from typing import NamedTuple, TypeVar
 
 from sqlalchemy import Connection
 
-from steelclear.domain.inputs import StandingInput
-from steelclear.domain.reference import CalendarAdopted, LedgerCreated, RulebookAdopted
+from steelclear.domain.account.inputs import StandingInput
+from steelclear.domain.contract.reference import CalendarAdopted, LedgerCreated, RulebookAdopted
 from steelclear.errors import Refused
 from steelclear.ledger.draft import Draft, storable
 from steelclear.projections.writing import create_projections

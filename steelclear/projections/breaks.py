@@ -11,7 +11,7 @@ from typing import Any
 from sqlalchemy import Select, func, select
 
 from steelclear.domain.reconciliation import BreakClosed, BreakFound
-from steelclear.projections.history import recorded_at
+from steelclear.projections.log import recorded_at
 from steelclear.projections.projection import COUNT, FLAG, TEXT, Projection, Stored, believed_at
 from steelclear.projections.view import Query, View, cut_page
 from steelclear.store.book import Book

@@ -2,9 +2,9 @@
 
 from steelclear.domain.events import Event
 from steelclear.projections import breaks, clearing, delivery, orders
-from steelclear.projections.entries import FILLS, JOURNAL
-from steelclear.projections.history import Batches, Events
+from steelclear.projections.fills_and_journal import FILLS, JOURNAL
 from steelclear.projections.limits import Limits
+from steelclear.projections.log import Batches, Events
 from steelclear.projections.projection import Projection
 from steelclear.projections.view import Listing, View, account_in, contract_in, holder_in
 

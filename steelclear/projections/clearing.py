@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from steelclear.domain.account import member_of
-from steelclear.domain.account_events import DaySettled
-from steelclear.domain.contract_events import ContractSettled
+from steelclear.domain.account.account import member_of
+from steelclear.domain.account.events import DaySettled
+from steelclear.domain.account.inputs import AccountOpened
+from steelclear.domain.contract.events import ContractSettled
 from steelclear.domain.events import BEGINNING
-from steelclear.domain.holders import KIND_OF, HolderChecked
-from steelclear.domain.inputs import AccountOpened
-from steelclear.domain.members import MemberSettled
 from steelclear.domain.money import divide_half_up
+from steelclear.domain.risk.holders import KIND_OF, HolderChecked
+from steelclear.domain.risk.members import MemberSettled
 from steelclear.projections.projection import (
     COUNT,
     DAY,

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 from sqlalchemy import case, func, select
 
-from steelclear.domain.delivery import periods
-from steelclear.domain.delivery.business import Holdings
-from steelclear.domain.delivery.states import DeliveryState, WarrantState
-from steelclear.domain.delivery.warrant import EXPIRING
-from steelclear.domain.life import Life
+from steelclear.domain.contract.life import Life
+from steelclear.domain.contract.reference import Reference
+from steelclear.domain.delivery.book import Holdings
 from steelclear.domain.money import tonnes
-from steelclear.domain.quotas import windows
-from steelclear.domain.reference import Reference
+from steelclear.domain.risk.quotas import windows
+from steelclear.domain.warrant import periods
+from steelclear.domain.warrant.state import DeliveryState, WarrantState
+from steelclear.domain.warrant.warrant import EXPIRING
 from steelclear.projections.clearing import ACCOUNTS, POSITIONS
 from steelclear.projections.projection import believed_at
 from steelclear.projections.view import Query, cut_page

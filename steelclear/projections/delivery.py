@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from steelclear.domain.delivery.results import ChargeEvent, DeliveryEvent, Step, WarrantEvent
-from steelclear.domain.delivery.states import ChargeState, DeliveryState, WarrantState
 from steelclear.domain.events import Event
+from steelclear.domain.warrant.events import ChargeEvent, DeliveryEvent, Step, WarrantEvent
+from steelclear.domain.warrant.state import ChargeState, DeliveryState, WarrantState
 from steelclear.projections.deadlines import Deadlines
 from steelclear.projections.projection import (
     COUNT,

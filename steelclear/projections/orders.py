@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from steelclear.domain.orders.events import OrdersEnded, Outcome, SessionClosed
+from steelclear.domain.matching.events import OrdersEnded, Outcome, SessionClosed
 from steelclear.projections.projection import COUNT, FLAG, PRICE, TEXT, Projection, Stored
 from steelclear.projections.ranking import Ranking
 from steelclear.projections.view import Listing, View, account_in, contract_in

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sqlalchemy import case, func, select
 
-from steelclear.domain.account_events import DaySettled
+from steelclear.domain.account.events import DaySettled
 from steelclear.domain.money import ratio, to_fen, yuan
 from steelclear.errors import NotFound
 from steelclear.projections.clearing import MARGIN

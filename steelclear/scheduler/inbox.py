@@ -9,7 +9,7 @@ from pathlib import Path
 
 from steelclear.domain.calendar import SHANGHAI
 from steelclear.errors import Refused
-from steelclear.formats.saving import write_atomically
+from steelclear.formats.output.saving import write_atomically
 from steelclear.scheduler.arrivals import Arrival
 from steelclear.scheduler.settings import Settings
 from steelclear.store.database import Database

@@ -9,17 +9,17 @@ from pathlib import Path
 from steelclear.domain.calendar import SHANGHAI
 from steelclear.errors import BadInput
 from steelclear.formats.reading import Reading
-from steelclear.ledger import importing
 from steelclear.ledger.draft import Draft
-from steelclear.ledger.sources import read_sources
+from steelclear.ledger.importing import pipeline
+from steelclear.ledger.importing.reading import read_sources
 from steelclear.ledger.writer import Writer
 from steelclear.scheduler.arrivals import Arrival, Sighting, Watch
+from steelclear.scheduler.importing import record_what_can_be
 from steelclear.scheduler.inbox import Inbox
 from steelclear.scheduler.outcome import Outcome
-from steelclear.scheduler.outlook import listed
 from steelclear.scheduler.readiness import Wait
 from steelclear.scheduler.settings import Settings
-from steelclear.scheduler.sorting import record_what_can_be
+from steelclear.scheduler.upcoming import listed
 from steelclear.store.book import Book
 
 log = logging.getLogger(__package__)
@@ -65,11 +65,11 @@ class Mailroom:
 
     def _record(self, files: Sequence[Path]) -> None:
         """As `import` does it. Never a correction."""
-        options = importing.Options(open_accounts=self._settings.open_accounts)
+        options = pipeline.Options(open_accounts=self._settings.open_accounts)
 
-        def work(draft: Draft) -> tuple[importing.Imported, set[Path]]:
+        def work(draft: Draft) -> tuple[pipeline.Imported, set[Path]]:
             readings = read_sources(draft.book.reference, files)
-            return importing.record(draft, readings, options), {r.path for r in readings if r.statements}
+            return pipeline.record(draft, readings, options), {r.path for r in readings if r.statements}
 
         imported, statements = self._writer.write("import", work)
         for row in imported.files:

@@ -14,13 +14,13 @@ from typing import cast
 
 from sqlalchemy import select
 
-from steelclear.audit.statement.rendering import render_each
 from steelclear.errors import Refused
-from steelclear.formats.output import Format, render
-from steelclear.formats.saving import as_saved, write_atomically
+from steelclear.formats.output.rendering import Format, render
+from steelclear.formats.output.saving import as_saved, write_atomically
 from steelclear.ledger.showing import show
 from steelclear.scheduler.locking import turn_at
 from steelclear.scheduler.settings import Settings
+from steelclear.statements.rendering import render_each
 from steelclear.store.book import Book
 from steelclear.store.database import Database
 from steelclear.store.schema import batches, events

@@ -4,8 +4,8 @@ from datetime import date, datetime, timedelta
 from typing import Literal, NamedTuple
 
 from steelclear.domain.calendar import SHANGHAI
+from steelclear.domain.contract.reference import Reference
 from steelclear.domain.events import Input
-from steelclear.domain.reference import Reference
 from steelclear.errors import NotReady, Refused
 from steelclear.ledger.settling import closes_at
 from steelclear.scheduler.settings import Settings

@@ -10,15 +10,15 @@ from steelclear.domain.calendar import SHANGHAI
 from steelclear.errors import BadInput, NotReady, Refused
 from steelclear.ledger import settling, transitions
 from steelclear.ledger.writer import Writer
-from steelclear.scheduler.comparing import Comparer
 from steelclear.scheduler.inbox import Inbox
 from steelclear.scheduler.locking import turn_at
 from steelclear.scheduler.mailroom import Mailroom
 from steelclear.scheduler.outbox import Outbox
 from steelclear.scheduler.outcome import Outcome
-from steelclear.scheduler.outlook import calendar_warning, deadlines, described
 from steelclear.scheduler.readiness import Wait, awaited, settles_from
+from steelclear.scheduler.reconciling import Comparer
 from steelclear.scheduler.settings import Settings
+from steelclear.scheduler.upcoming import calendar_warning, deadlines, described
 from steelclear.store.book import Book
 from steelclear.store.log import last_batch
 

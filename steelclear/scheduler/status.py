@@ -10,15 +10,15 @@ from steelclear.domain.calendar import ONE_DAY, SHANGHAI
 from steelclear.domain.clearing import clear_day
 from steelclear.domain.events import CannotBeTrue
 from steelclear.errors import NotReady
+from steelclear.ledger.importing.reading import refusal
 from steelclear.ledger.showing import show
-from steelclear.ledger.sources import refusal
 from steelclear.ledger.transitions import overdue, transitions_of
 from steelclear.projections.view import Query
 from steelclear.scheduler.arrivals import is_offered
 from steelclear.scheduler.inbox import Inbox
-from steelclear.scheduler.outlook import calendar_warning, deadlines, described
 from steelclear.scheduler.readiness import Wait, awaited
 from steelclear.scheduler.settings import Settings
+from steelclear.scheduler.upcoming import calendar_warning, deadlines, described
 from steelclear.store.book import Book
 from steelclear.table import Table
 

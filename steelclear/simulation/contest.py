@@ -5,20 +5,20 @@ from datetime import date, datetime
 from functools import partial
 from pathlib import Path
 
+from steelclear.domain.account.inputs import AccountOpened, PriceRecorded
 from steelclear.domain.calendar import SHANGHAI
 from steelclear.domain.events import Input
-from steelclear.domain.inputs import AccountOpened, PriceRecorded
+from steelclear.domain.matching.opening import opening_market, order_books, trading_hours
 from steelclear.domain.money import to_fen
-from steelclear.domain.orders.opening import opening_market, order_books, trading_hours
 from steelclear.errors import NotReady, Refused
 from steelclear.formats import values
 from steelclear.formats.reading import Reading
+from steelclear.ledger.contract_calendar import life_in
 from steelclear.ledger.draft import Draft
-from steelclear.ledger.importing import record
+from steelclear.ledger.importing.pipeline import record
+from steelclear.ledger.market.ordering import read_as_cell, require_order_book
 from steelclear.ledger.open_days import market_time, requests_of
-from steelclear.ledger.ordering import read_as_cell, require_order_book
 from steelclear.ledger.settling import Progress, Settled, closes_at, settle
-from steelclear.ledger.timetable import life_in
 from steelclear.ledger.writer import Writer
 from steelclear.simulation.traders import Crowd, seconds_left
 from steelclear.store.book import Book

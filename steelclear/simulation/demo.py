@@ -5,13 +5,13 @@ import io
 from datetime import date
 from pathlib import Path
 
-from steelclear.audit.reconciling.recording import record_reconciliation
 from steelclear.errors import Refused
-from steelclear.formats.saving import write_atomically
-from steelclear.ledger.importing import Options, import_files
+from steelclear.formats.output.saving import write_atomically
+from steelclear.ledger.contract_calendar import packaged
+from steelclear.ledger.importing.pipeline import Options, import_files
 from steelclear.ledger.settling import settle
-from steelclear.ledger.timetable import packaged
 from steelclear.ledger.writer import DEFAULT_PROFILE, Receipt, Writer
+from steelclear.reconciliation.recording import record_reconciliation
 from steelclear.simulation.demo_book import LAST_DAY, DemoBook, Row
 from steelclear.store.book import Book
 

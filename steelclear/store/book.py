@@ -10,14 +10,14 @@ from typing import cast
 
 from sqlalchemy import Connection, func, select
 
-from steelclear.domain.account_day import AccountDay
+from steelclear.domain.account.day import AccountDay
+from steelclear.domain.account.fills import FillsRecorded
+from steelclear.domain.account.inputs import AccountOpened, StandingInput
 from steelclear.domain.calendar import SHANGHAI
+from steelclear.domain.contract.reference import Reference
 from steelclear.domain.day import Close, DayInputs
-from steelclear.domain.delivery.depot import DEPOT_AGGREGATES, DepotState
+from steelclear.domain.delivery.day import DEPOT_AGGREGATES, DepotState
 from steelclear.domain.events import Event, Input, Result
-from steelclear.domain.fills import FillsRecorded
-from steelclear.domain.inputs import AccountOpened, StandingInput
-from steelclear.domain.reference import Reference
 from steelclear.errors import NotFound
 from steelclear.store.log import Log, believed, last_batch, timestamp
 from steelclear.store.mapping import Entry

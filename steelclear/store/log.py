@@ -12,7 +12,7 @@ from eventsourcing.persistence import JSONTranscoder
 from eventsourcing.utils import Environment, EnvType
 from sqlalchemy import Connection, Select, bindparam, func, null, select
 
-from steelclear.domain.catalogue import topic_of
+from steelclear.domain.event_types import topic_of
 from steelclear.domain.events import Event, Retracted
 from steelclear.store.mapping import Entry, EventMapper, Sequenced, stream_id
 from steelclear.store.recorder import Logged, Recorder, entries_of

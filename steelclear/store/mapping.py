@@ -8,7 +8,7 @@ from typing import NamedTuple, cast
 from eventsourcing.domain import DomainEventProtocol
 from eventsourcing.persistence import Mapper, StoredEvent
 
-from steelclear.domain.catalogue import CURRENT_TOPICS, EVENT_TYPES, topic_of, type_name
+from steelclear.domain.event_types import CURRENT_TOPICS, EVENT_TYPES, topic_of, type_name
 from steelclear.domain.events import Event
 from steelclear.errors import Unavailable
 from steelclear.store import seals

@@ -9,12 +9,12 @@ from fastapi.params import Depends
 from fastapi.security import HTTPBearer
 from pydantic import BaseModel, ConfigDict, Field
 
-from steelclear.formats.output import render
+from steelclear.formats.output.rendering import render
 from steelclear.ledger import showing
 from steelclear.ledger.arguments import contract_of, optional_day
 from steelclear.projections.catalogue import VIEWS
 from steelclear.projections.view import Query
-from steelclear.web.shelf import Shelf
+from steelclear.web.book_cache import Shelf
 
 PREFIX = "/api/v1"
 HEALTH = f"{PREFIX}/health"

@@ -15,6 +15,7 @@ from steelclear.errors import Refused
 from steelclear.store.database import Database
 from steelclear.web import api
 from steelclear.web.access import Access
+from steelclear.web.book_cache import Shelf, status_of
 from steelclear.web.guard import guard, signing
 from steelclear.web.pages import (
     accounts,
@@ -29,7 +30,6 @@ from steelclear.web.pages import (
     statement,
 )
 from steelclear.web.rendering import Builder, html, respond
-from steelclear.web.shelf import Shelf, status_of
 
 # Each page's path, the section of the menu that it belongs to, and its function.
 PAGES: dict[str, tuple[str, Builder]] = {

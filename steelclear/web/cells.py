@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from steelclear.domain.money import percent
-from steelclear.formats.output import printable
+from steelclear.formats.output.rendering import printable
 from steelclear.table import Row, Value
 from steelclear.web.restated import Was
 from steelclear.web.visit import Visit

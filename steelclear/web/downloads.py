@@ -5,7 +5,7 @@ import codecs
 from fastapi import Response
 
 from steelclear.errors import NotFound
-from steelclear.formats.output import render
+from steelclear.formats.output.rendering import render
 from steelclear.web.page import Page
 from steelclear.web.visit import Visit
 

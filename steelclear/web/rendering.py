@@ -10,15 +10,15 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from steelclear.errors import Refused
-from steelclear.formats.output import printable
+from steelclear.formats.output.rendering import printable
 from steelclear.ledger import showing
 from steelclear.ledger.arguments import optional_day
 from steelclear.store.book import Book
 from steelclear.web import charts
+from steelclear.web.book_cache import Shelf, status_of
 from steelclear.web.downloads import download
 from steelclear.web.page import Page
 from steelclear.web.panels import lay_out
-from steelclear.web.shelf import Shelf, status_of
 from steelclear.web.visit import Address, Visit
 from steelclear.web.wording import LANGUAGES, Wording
 

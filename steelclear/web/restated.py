@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, cast
 from sqlalchemy import select
 
 from steelclear.projections.catalogue import VIEWS
-from steelclear.projections.entries import Entries
+from steelclear.projections.fills_and_journal import Entries
 from steelclear.projections.view import Listing, Query
 from steelclear.store.book import CLEARED, Book
 from steelclear.store.log import believed

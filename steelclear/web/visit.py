@@ -7,8 +7,8 @@ from functools import cached_property, partial
 from urllib.parse import urlencode
 
 from steelclear.errors import NotFound, Refused
-from steelclear.formats.output import printable
-from steelclear.projections.history import recorded_at
+from steelclear.formats.output.rendering import printable
+from steelclear.projections.log import recorded_at
 from steelclear.store.book import Book
 from steelclear.store.log import last_batch
 from steelclear.table import Table

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
-from steelclear.formats import chinese
+from steelclear.messages import chinese
 
 LANGUAGES = {"en": "English", "zh": "中文"}
 

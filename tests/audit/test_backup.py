@@ -10,8 +10,8 @@ from hashlib import sha256
 
 import pytest
 
-from steelclear.audit.backup import export_form
 from steelclear.errors import Refused
+from steelclear.ledger.backup import export_form
 from tests.audit import stories
 from tests.audit.stories import CASH, MON, WED
 from tests.desk import Desk

@@ -3,7 +3,7 @@
 import pytest
 
 from steelclear import Ledger
-from steelclear.formats.output import json_rows
+from steelclear.formats.output.rendering import json_rows
 from tests.audit import stories
 from tests.audit.stories import CASH, MON, PRICES, TUE, WED
 from tests.desk import TRADES

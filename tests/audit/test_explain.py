@@ -5,8 +5,8 @@ from decimal import Decimal
 
 import pytest
 
-from steelclear.domain.rates import FeeFormula
-from steelclear.formats.output import json_rows
+from steelclear.domain.contract.rates import FeeFormula
+from steelclear.formats.output.rendering import json_rows
 from tests.audit.stories import CASH, MON, PRICES, TUE, WED
 from tests.desk import TRADES, flat_prices, trading_days
 

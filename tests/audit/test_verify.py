@@ -4,8 +4,8 @@ import pytest
 from sqlalchemy import create_engine, make_url
 from sqlalchemy.exc import DBAPIError
 
-from steelclear.domain import trading_book
-from steelclear.domain.account import Account
+from steelclear.domain.account import trading_book
+from steelclear.domain.account.account import Account
 from tests.desk import TRADES, flat_prices
 
 FILL = f"{TRADES}\n2025-03-03,1,A,rb2510,buy,open,3500,2"

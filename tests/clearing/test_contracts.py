@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from steelclear import BadInput, NotFound, NotReady
-from steelclear.ledger.timetable import packaged
+from steelclear.ledger.contract_calendar import packaged
 from tests.desk import TRADES, flat_prices
 
 COIL = """

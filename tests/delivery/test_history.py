@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from steelclear.domain.catalogue import EVENT_TYPES
+from steelclear.domain.event_types import EVENT_TYPES
 from tests.delivery import scenario
 from tests.delivery.books import (
     DELIVERY,

@@ -9,7 +9,7 @@ from datetime import date
 import pytest
 from sqlalchemy import event, make_url
 
-from steelclear.domain.inputs import AccountOpened
+from steelclear.domain.account.inputs import AccountOpened
 from steelclear.errors import Unavailable
 from steelclear.ledger.writer import Writer
 from steelclear.store import database as store

@@ -4,8 +4,8 @@ import pytest
 
 from steelclear.errors import BadInput
 from steelclear.formats.files import read_file
-from steelclear.ledger.sources import context_of
-from steelclear.ledger.timetable import packaged
+from steelclear.ledger.contract_calendar import packaged
+from steelclear.ledger.importing.reading import context_of
 
 
 class Reader:

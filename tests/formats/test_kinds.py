@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 
 from steelclear.errors import BadInput, Refused
-from steelclear.formats import delivery_kinds, order_kinds
-from steelclear.formats.kinds import KINDS
-from steelclear.formats.trade_kinds import CTP_TRADES, UNNUMBERED_TRADES
+from steelclear.formats.layouts import delivery, orders
+from steelclear.formats.layouts.catalogue import KINDS
+from steelclear.formats.layouts.trades import CTP_TRADES, UNNUMBERED_TRADES
 from steelclear.rulebooks.loading import packaged_files
 from tests.desk import TRADES
 from tests.formats.made_up import xlsx
@@ -232,7 +232,7 @@ def test_a_folder_is_imported_whole_without_its_litter(desk):
 
 def test_the_manual_names_every_column():
     page = (Path(__file__).parents[2] / "docs/files.md").read_text(encoding="utf-8")
-    elsewhere = (*delivery_kinds.KINDS, *order_kinds.KINDS, CTP_TRADES, UNNUMBERED_TRADES)
+    elsewhere = (*delivery.KINDS, *orders.KINDS, CTP_TRADES, UNNUMBERED_TRADES)
     for kind in (kind for kind in KINDS if kind not in elsewhere):
         (row,) = (line for line in page.splitlines() if line.startswith(f"| {kind.name} |"))
         assert [column.name for column in kind.columns if f"`{column.name}`" not in row] == []

@@ -11,8 +11,8 @@ import pytest
 
 from steelclear.errors import Refused
 from steelclear.formats import limits
-from steelclear.formats.output import render
-from steelclear.formats.saving import write
+from steelclear.formats.output.rendering import render
+from steelclear.formats.output.saving import write
 from steelclear.table import Table
 
 COLUMNS = ("account", "day", "lots", "equity", "rate", "held")

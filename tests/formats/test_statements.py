@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from steelclear.domain.inputs import CashMoved
+from steelclear.domain.account.inputs import CashMoved
 from steelclear.errors import BadInput
 from tests.formats.made_up import (
     CTP,

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from steelclear.domain.catalogue import EVENT_TYPES
+from steelclear.domain.event_types import EVENT_TYPES
 
 HERE = Path(__file__).parent
 NAMES = ("clearing", "delivery", "market", "reconciling", "risk")

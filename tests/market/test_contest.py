@@ -5,9 +5,9 @@ from random import Random
 import pytest
 
 from steelclear import Refused
-from steelclear.domain.contract_events import Band
-from steelclear.domain.orders.order_book import OrderBook
-from steelclear.domain.orders.ticket import Ticket
+from steelclear.domain.contract.events import Band
+from steelclear.domain.matching.order import Ticket
+from steelclear.domain.matching.order_book import OrderBook
 from tests.desk import Desk, trading_days
 from tests.market import scenario
 from tests.market.practice import MONDAY, TUESDAY

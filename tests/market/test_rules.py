@@ -6,9 +6,9 @@ from decimal import Decimal
 import pytest
 
 from steelclear import BadInput, NotFound
-from steelclear.domain.caps import caps_on
-from steelclear.domain.rates import stage_level
-from steelclear.ledger.timetable import packaged
+from steelclear.domain.contract.position_limits import caps_on
+from steelclear.domain.contract.rates import stage_level
+from steelclear.ledger.contract_calendar import packaged
 from tests.desk import trading_days
 from tests.market.practice import TUESDAY, open_market, trade
 

@@ -2,8 +2,9 @@
 
 import pytest
 
-from steelclear.domain import contract, rates, trading_book
-from steelclear.domain.holding import Holding
+from steelclear.domain.account import trading_book
+from steelclear.domain.account.lots import Holding
+from steelclear.domain.contract import contract, rates
 from tests.conftest import SHARED
 from tests.model.simulation import Disagreement, Simulation
 

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from steelclear.errors import BadInput
-from steelclear.formats.output import json_rows
+from steelclear.formats.output.rendering import json_rows
 from tests.desk import TRADES, Desk, flat_prices
 from tests.reconciling.broker import BUY, CLOSE, LEDGER, SELL, statement
 

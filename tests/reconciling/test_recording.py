@@ -2,7 +2,7 @@ import hashlib
 
 import pytest
 
-from steelclear.domain.catalogue import EVENT_TYPES
+from steelclear.domain.event_types import EVENT_TYPES
 from tests.desk import flat_prices
 from tests.reconciling.broker import LEDGER, statement
 from tests.reconciling.scenario import play

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from steelclear.formats.output import json_rows
+from steelclear.formats.output.rendering import json_rows
 from tests.desk import TRADES
 from tests.reconciling.broker import LEDGER, statement
 

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from steelclear.formats.output import json_rows
+from steelclear.formats.output.rendering import json_rows
 from tests.desk import flat_prices
 from tests.risk.books import MON, TUE, carried, cash, columns, companies, prices, warrant
 

@@ -5,8 +5,8 @@ import shutil
 
 import pytest
 
-from steelclear.audit.statement import rendering
 from steelclear.scheduler.outbox import file_names
+from steelclear.statements import rendering
 from tests.scheduler.office import ACCOUNTS, CASH, MONDAY, TUESDAY, fill, prices
 
 

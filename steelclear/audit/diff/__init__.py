@@ -8,10 +8,10 @@ from functools import cache
 from sqlalchemy import Connection
 
 from steelclear.audit.diff.changes import Change, changes_since
-from steelclear.audit.particulars import in_words
+from steelclear.audit.event_fields import in_words
 from steelclear.domain.events import BEGINNING
 from steelclear.errors import NotFound, Refused
-from steelclear.projections.history import recorded_at
+from steelclear.projections.log import recorded_at
 from steelclear.store.book import Book
 from steelclear.table import Table, Value
 

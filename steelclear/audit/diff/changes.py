@@ -8,10 +8,10 @@ from typing import NamedTuple
 from sqlalchemy import select
 
 from steelclear.audit.diff.facts import Fact, facts
-from steelclear.domain.catalogue import EVENT_TYPES, type_name
-from steelclear.domain.delivery.depot import DEPOT_AGGREGATES, accounts_named
+from steelclear.domain.contract.life import product_of
+from steelclear.domain.delivery.day import DEPOT_AGGREGATES, accounts_named
+from steelclear.domain.event_types import EVENT_TYPES, type_name
 from steelclear.domain.events import Input, Result
-from steelclear.domain.life import product_of
 from steelclear.ledger.showing import holder_of
 from steelclear.store.book import CLEARED, Book
 from steelclear.store.log import believed

@@ -4,17 +4,17 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
-from steelclear.audit.particulars import particulars, title
-from steelclear.domain.account_events import DaySettled
-from steelclear.domain.contract_events import ContractSettled
+from steelclear.audit.event_fields import particulars, title
+from steelclear.domain.account.events import DaySettled
+from steelclear.domain.account.fills import Fill, FillsMatched, FillsRecorded, standing_fills
+from steelclear.domain.account.inputs import CashMoved, PriceRecorded
+from steelclear.domain.contract.events import ContractSettled
+from steelclear.domain.contract.reference import CalendarAdopted
 from steelclear.domain.day import DayCleared
 from steelclear.domain.events import Event, Input
-from steelclear.domain.fills import Fill, FillsMatched, FillsRecorded, standing_fills
-from steelclear.domain.holders import HolderChecked
-from steelclear.domain.inputs import CashMoved, PriceRecorded
-from steelclear.domain.members import MemberSettled
 from steelclear.domain.money import price, yuan
-from steelclear.domain.reference import CalendarAdopted
+from steelclear.domain.risk.holders import HolderChecked
+from steelclear.domain.risk.members import MemberSettled
 from steelclear.projections.clearing import CONTRACTS, MARGIN, MEMBERS, QUOTAS
 from steelclear.projections.projection import Projection
 from steelclear.table import Value

@@ -3,14 +3,14 @@
 from datetime import date
 from itertools import chain
 
-from steelclear.audit.account_history import opening_of
-from steelclear.audit.explain import funds, limits, margin, standing
+from steelclear.audit.explain import funds, limits, margin, membership
 from steelclear.audit.explain.delivery import Delivery
 from steelclear.audit.explain.lines import TOTAL, Line
 from steelclear.audit.explain.records import Records
 from steelclear.audit.explain.trading import Trading
 from steelclear.domain.events import Input
 from steelclear.ledger import showing
+from steelclear.ledger.account_history import opening_of
 from steelclear.store.book import Book
 from steelclear.table import Table, Value
 
@@ -31,7 +31,7 @@ def explain(book: Book, account: str, day: date | None = None) -> Table:
     lines = chain(
         funds.equity(records),
         Trading(records).lines(),
-        standing.reductions(records),
+        membership.reductions(records),
         delivery.payments(),
         funds.other_products(records),
         margin.margin(records, delivery.held_margin()),
@@ -41,8 +41,8 @@ def explain(book: Book, account: str, day: date | None = None) -> Table:
         limits.position_limits(records),
         limits.price_limits(records),
         delivery.business(),
-        standing.membership(records),
-        standing.breaches(records),
+        membership.membership(records),
+        membership.breaches(records),
     )
     table = Table(COLUMNS, (_row(records, line) for line in lines))
     _mark_totals(table)

@@ -4,20 +4,20 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import TypeVar
 
-from steelclear.audit.depot_steps import last_steps
+from steelclear.audit.delivery_steps import last_steps
+from steelclear.audit.event_fields import title
 from steelclear.audit.explain.lines import TOTAL, Line, Part, amount, counted, summed
 from steelclear.audit.explain.records import Records
-from steelclear.audit.particulars import title
-from steelclear.domain.account_events import Movement
-from steelclear.domain.delivery.business import Product
-from steelclear.domain.delivery.depot import DEPOT_AGGREGATES, accounts_named
-from steelclear.domain.delivery.instructions import Instruction
-from steelclear.domain.delivery.results import ChargeEvent, DeliveryEvent, Step, WarrantEvent
-from steelclear.domain.delivery.standing import PremiumSet, in_force
+from steelclear.domain.account.events import Movement
+from steelclear.domain.account.obligations import obligation_margin
+from steelclear.domain.contract.life import product_of
+from steelclear.domain.delivery.book import Product
+from steelclear.domain.delivery.day import DEPOT_AGGREGATES, accounts_named
 from steelclear.domain.events import Event
-from steelclear.domain.life import product_of
 from steelclear.domain.money import apply_rate, percent, price, tonnes, value_of_weight, yuan
-from steelclear.domain.obligations import obligation_margin
+from steelclear.domain.warrant.events import ChargeEvent, DeliveryEvent, Step, WarrantEvent
+from steelclear.domain.warrant.inputs import Instruction
+from steelclear.domain.warrant.reference import PremiumSet, in_force
 from steelclear.projections.delivery import CHARGES, DELIVERIES, WARRANTS
 from steelclear.projections.projection import Projection
 

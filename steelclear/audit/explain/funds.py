@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from steelclear.audit.explain.lines import TOTAL, Line, Part, amount, formula, summed
 from steelclear.audit.explain.records import Records
-from steelclear.domain.conduct import CLEARING_RULES
+from steelclear.domain.account.breaches import CLEARING_RULES
 from steelclear.domain.money import ratio, yuan
 
 

@@ -7,14 +7,14 @@ from sqlalchemy import select
 
 from steelclear.audit.explain.lines import Line, counted
 from steelclear.audit.explain.records import Records
-from steelclear.domain.account_events import DaySettled
-from steelclear.domain.caps import phase_caps
-from steelclear.domain.contract_events import ContractSettled
+from steelclear.domain.account.events import DaySettled
+from steelclear.domain.account.inputs import MemberLimitSet, QuotaRecorded
+from steelclear.domain.account.market import Quote
+from steelclear.domain.contract.events import ContractSettled
+from steelclear.domain.contract.position_limits import phase_caps
 from steelclear.domain.events import Event
-from steelclear.domain.holders import KIND_OF, HolderChecked
-from steelclear.domain.inputs import MemberLimitSet, QuotaRecorded
-from steelclear.domain.market import Quote
 from steelclear.domain.money import percent, price
+from steelclear.domain.risk.holders import KIND_OF, HolderChecked
 from steelclear.projections.catalogue import VIEWS
 from steelclear.projections.clearing import ACCOUNTS
 from steelclear.projections.projection import believed_at

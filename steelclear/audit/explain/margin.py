@@ -6,14 +6,14 @@ from collections.abc import Iterable, Iterator
 from steelclear.audit.explain.lines import Line, Part, amount, counted, summed
 from steelclear.audit.explain.records import Records
 from steelclear.audit.explain.trading import position_name
-from steelclear.domain.account_events import Position
-from steelclear.domain.caps import two_sided
-from steelclear.domain.contract import Contract
+from steelclear.domain.account.events import Position
+from steelclear.domain.account.fills import Purpose
+from steelclear.domain.account.market import Quote
+from steelclear.domain.contract.contract import Contract
+from steelclear.domain.contract.position_limits import two_sided
+from steelclear.domain.contract.rates import ZERO, Level, charged_rate
 from steelclear.domain.events import Event
-from steelclear.domain.fills import Purpose
-from steelclear.domain.market import Quote
 from steelclear.domain.money import percent, price, yuan
-from steelclear.domain.rates import ZERO, Level, charged_rate
 
 
 def margin(records: Records, held_for_delivery: Iterable[Part]) -> Iterator[Line]:

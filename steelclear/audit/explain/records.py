@@ -5,12 +5,12 @@ from datetime import date
 from functools import cached_property
 from typing import TypeVar
 
-from steelclear.domain.account_day import AccountDay
-from steelclear.domain.account_events import DaySettled
+from steelclear.domain.account.day import AccountDay
+from steelclear.domain.account.events import DaySettled
+from steelclear.domain.account.inputs import AccountOpened
+from steelclear.domain.account.market import Market
 from steelclear.domain.day import Close, DayInputs
 from steelclear.domain.events import Event, Input, Place
-from steelclear.domain.inputs import AccountOpened
-from steelclear.domain.market import Market
 from steelclear.errors import NotFound
 from steelclear.store.book import Book
 from steelclear.store.log import believed

@@ -4,18 +4,18 @@ from collections.abc import Iterator
 from decimal import Decimal
 from itertools import groupby
 
-from steelclear.audit.account_history import gone_without_a_fill
 from steelclear.audit.explain.lines import Line, Part, counted, summed
 from steelclear.audit.explain.records import Records
-from steelclear.domain.account_events import DaySettled, Lot
-from steelclear.domain.conduct import CLEARING_RULES
+from steelclear.domain.account.breaches import CLEARING_RULES
+from steelclear.domain.account.events import DaySettled, Lot
+from steelclear.domain.account.fills import SIGN, Direction, Fill, FillsMatched
+from steelclear.domain.account.lots import Holding, PositionKey
+from steelclear.domain.account.market import Quote
+from steelclear.domain.account.trading_book import TradingBook
 from steelclear.domain.events import CannotBeTrue, Event
-from steelclear.domain.fills import SIGN, Direction, Fill, FillsMatched
-from steelclear.domain.holding import Holding, PositionKey
-from steelclear.domain.market import Quote
 from steelclear.domain.money import percent, price, yuan
-from steelclear.domain.trading_book import TradingBook
 from steelclear.errors import Unavailable
+from steelclear.ledger.account_history import gone_without_a_fill
 
 
 def position_name(key: PositionKey) -> str:

@@ -9,8 +9,8 @@ from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
-from steelclear.audit.backup.sealed import OpenEvent
 from steelclear.domain.events import Event, Retracted
+from steelclear.ledger.backup.sealed import OpenEvent
 from steelclear.store.mapping import decode
 from steelclear.store.seals import Batch
 

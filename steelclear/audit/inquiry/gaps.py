@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from steelclear.audit.inquiry.contents import Contents
 from steelclear.audit.inquiry.tables import FILL_TYPES
-from steelclear.domain.account_day import AccountDay
-from steelclear.domain.account_events import DaySettled
+from steelclear.domain.account.day import AccountDay
+from steelclear.domain.account.events import DaySettled
 
 Gap = tuple[int | None, str]  # a batch, and what is missing
 

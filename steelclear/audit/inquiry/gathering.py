@@ -7,18 +7,18 @@ from itertools import groupby, takewhile
 
 from sqlalchemy import select
 
-from steelclear.audit.backup.sealed import OpenEvent
-from steelclear.audit.depot_steps import last_steps
+from steelclear.audit.delivery_steps import last_steps
+from steelclear.audit.event_fields import particulars
 from steelclear.audit.inquiry.contents import FORM, VERSION, Contents, Link, Proved, Scope, Withheld, Words
 from steelclear.audit.inquiry.privacy import Others
-from steelclear.audit.particulars import particulars
-from steelclear.domain.account import member_of
-from steelclear.domain.catalogue import EVENT_TYPES, type_name
-from steelclear.domain.delivery.depot import DEPOT_AGGREGATES, accounts_named
+from steelclear.domain.account.account import member_of
+from steelclear.domain.account.inputs import AccountOpened
+from steelclear.domain.contract.life import product_of
+from steelclear.domain.delivery.day import DEPOT_AGGREGATES, accounts_named
+from steelclear.domain.event_types import EVENT_TYPES, type_name
 from steelclear.domain.events import Input
-from steelclear.domain.inputs import AccountOpened
-from steelclear.domain.life import product_of
 from steelclear.errors import NotFound, Refused, Unavailable
+from steelclear.ledger.backup.sealed import OpenEvent
 from steelclear.ledger.settling import Progress
 from steelclear.projections.delivery import WARRANTS
 from steelclear.store.book import Book

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from steelclear.audit.inquiry.contents import Contents, Shown
 from steelclear.audit.inquiry.details import details
 from steelclear.audit.inquiry.wording import both, record
-from steelclear.domain.account_events import DaySettled
-from steelclear.domain.contract_events import ContractSettled
+from steelclear.domain.account.events import DaySettled
+from steelclear.domain.account.fills import Fill, FillsRecorded
+from steelclear.domain.contract.events import ContractSettled
 from steelclear.domain.events import BEGINNING, Event, Retracted
-from steelclear.domain.fills import Fill, FillsRecorded
 from steelclear.domain.money import price, yuan
 from steelclear.table import Value
 

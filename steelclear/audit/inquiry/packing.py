@@ -8,7 +8,6 @@ from zipfile import ZIP_DEFLATED, is_zipfile
 
 from pydantic import TypeAdapter, ValidationError
 
-from steelclear.audit.backup.export_form import json_line
 from steelclear.audit.inquiry import contents as form
 from steelclear.audit.inquiry.contents import Contents, Link, Proved, Scope, Withheld
 from steelclear.audit.inquiry.gathering import gather
@@ -16,7 +15,8 @@ from steelclear.audit.inquiry.report import report
 from steelclear.audit.inquiry.tables import sections
 from steelclear.audit.inquiry.workbook import workbook, zipped
 from steelclear.errors import Refused
-from steelclear.formats.saving import write_atomically
+from steelclear.formats.output.saving import write_atomically
+from steelclear.ledger.backup.export_form import json_line
 from steelclear.ledger.settling import Progress
 from steelclear.store.book import Book
 from steelclear.table import Table

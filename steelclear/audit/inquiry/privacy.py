@@ -4,9 +4,9 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterator
 
-from steelclear.audit.particulars import fields_of
+from steelclear.audit.event_fields import fields_of
+from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.events import Event
-from steelclear.domain.inputs import AccountOpened
 from steelclear.store.book import Book
 
 # Fields that hold the ledger's own words, never a clerk's.

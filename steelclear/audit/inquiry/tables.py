@@ -7,15 +7,15 @@ from typing import NamedTuple, TypeVar
 from steelclear.audit.inquiry.contents import Contents
 from steelclear.audit.inquiry.history import corrections, delivery_records, other_records
 from steelclear.audit.inquiry.wording import both
-from steelclear.domain.account_day import AccountDay
-from steelclear.domain.account_events import DaySettled
-from steelclear.domain.contract_events import ContractSettled
+from steelclear.domain.account.day import AccountDay
+from steelclear.domain.account.events import DaySettled
+from steelclear.domain.account.fills import FillKey, FillsMatched, FillsRecorded
+from steelclear.domain.account.inputs import AccountOpened, CashMoved
+from steelclear.domain.contract.events import ContractSettled
 from steelclear.domain.events import Event
-from steelclear.domain.fills import FillKey, FillsMatched, FillsRecorded
-from steelclear.domain.holders import HolderChecked
-from steelclear.domain.inputs import AccountOpened, CashMoved
-from steelclear.domain.members import MemberSettled
 from steelclear.domain.money import price, yuan
+from steelclear.domain.risk.holders import HolderChecked
+from steelclear.domain.risk.members import MemberSettled
 from steelclear.table import Value
 
 E = TypeVar("E", bound=Event)

@@ -1,1 +1,1 @@
-"""Warrants, delivery, pick-up and disputes: chapter 3 of each rulebook."""
+"""What passes between accounts at expiry: allocation, payment, defaults and charges."""

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 
-from steelclear.domain.delivery.states import DeliveryState, WarrantState
+from steelclear.domain.warrant.state import DeliveryState, WarrantState
 
 
 def priority(party: DeliveryState) -> tuple[date, str]:

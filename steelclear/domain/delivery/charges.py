@@ -3,14 +3,14 @@
 from dataclasses import replace
 from datetime import timedelta
 
-from steelclear.domain.account import CLEARING_HOUSE, FEE_INCOME
-from steelclear.domain.delivery.business import Business
-from steelclear.domain.delivery.instructions import ChargeStepRecorded, Objection
-from steelclear.domain.delivery.results import ChargeAgreed, ChargeEnforced, ChargePaid, ChargeRaised
-from steelclear.domain.delivery.standing import StorageRateSet, factory_of, storage_rate_fen
-from steelclear.domain.delivery.states import ChargeKind, ChargeState, DeliveryState, WarrantState
-from steelclear.domain.life import product_of
+from steelclear.domain.account.account import CLEARING_HOUSE, FEE_INCOME
+from steelclear.domain.contract.life import product_of
+from steelclear.domain.delivery.book import Business
 from steelclear.domain.money import to_fen, tonnes, value_of_weight, yuan
+from steelclear.domain.warrant.events import ChargeAgreed, ChargeEnforced, ChargePaid, ChargeRaised
+from steelclear.domain.warrant.inputs import ChargeStepRecorded, Objection
+from steelclear.domain.warrant.reference import StorageRateSet, factory_of, storage_rate_fen
+from steelclear.domain.warrant.state import ChargeKind, ChargeState, DeliveryState, WarrantState
 from steelclear.rulebooks.base import Rule
 
 FINES, WAREHOUSES = "exchange_fines", "warehouses"

@@ -5,13 +5,13 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
-from steelclear.domain.delivery.business import Business
+from steelclear.domain.delivery.book import Business
 from steelclear.domain.delivery.charges import charge_delivery
-from steelclear.domain.delivery.instructions import Defaulter, DefaultRecorded, Objection
 from steelclear.domain.delivery.parties import deliverable_lots, party, tendered
-from steelclear.domain.delivery.results import LotsClosedOut, LotsDefaulted
-from steelclear.domain.delivery.states import ChargeKind, DeliveryState
 from steelclear.domain.money import apply_rate, percent, price
+from steelclear.domain.warrant.events import LotsClosedOut, LotsDefaulted
+from steelclear.domain.warrant.inputs import Defaulter, DefaultRecorded, Objection
+from steelclear.domain.warrant.state import ChargeKind, DeliveryState
 from steelclear.rulebooks.base import Rule
 
 

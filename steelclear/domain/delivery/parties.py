@@ -5,24 +5,24 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
-from steelclear.domain.account_day import AccountDay
-from steelclear.domain.account_events import DaySettled, Position
-from steelclear.domain.delivery import results
-from steelclear.domain.delivery.business import Business
+from steelclear.domain.account.day import AccountDay
+from steelclear.domain.account.events import DaySettled, Position
+from steelclear.domain.account.fills import Direction
+from steelclear.domain.account.inputs import EarlierLot, LotsCarriedIn
+from steelclear.domain.delivery.book import Business
 from steelclear.domain.delivery.charges import charge_delivery
-from steelclear.domain.delivery.instructions import (
+from steelclear.domain.money import apply_rate, percent, yuan
+from steelclear.domain.warrant import events
+from steelclear.domain.warrant.inputs import (
     Described,
     InvoiceRecorded,
     Objection,
     WishRecorded,
     delivery_name,
 )
-from steelclear.domain.delivery.periods import invoice_by
-from steelclear.domain.delivery.states import DeliveryState, WarrantState
-from steelclear.domain.delivery.warrant import OUTSIDE, Warrant
-from steelclear.domain.fills import Direction
-from steelclear.domain.inputs import EarlierLot, LotsCarriedIn
-from steelclear.domain.money import apply_rate, percent, yuan
+from steelclear.domain.warrant.periods import invoice_by
+from steelclear.domain.warrant.state import DeliveryState, WarrantState
+from steelclear.domain.warrant.warrant import OUTSIDE, Warrant
 
 
 def note_obligations(business: Business, accounts: Mapping[str, DaySettled]) -> None:
@@ -43,7 +43,7 @@ def note_obligations(business: Business, accounts: Mapping[str, DaySettled]) -> 
                     held_since=None if oldest == date.min else oldest,
                     due=True,
                 )
-                business.record(results.ObligationArose(trading_day=business.day, state=state))
+                business.record(events.ObligationArose(trading_day=business.day, state=state))
 
 
 def party(business: Business, account: str, contract: str, side: Direction) -> DeliveryState:
@@ -118,7 +118,7 @@ def _awaiting(business: Business, account: str, contract: str) -> DeliveryState:
 
 def wish(business: Business, told: WishRecorded) -> None:
     buyer = replace(_awaiting(business, told.account, told.contract), wish=told.site)
-    business.record(results.WishStated(trading_day=business.day, state=buyer))
+    business.record(events.WishStated(trading_day=business.day, state=buyer))
 
 
 def take_allocation(business: Business, told: Described, account: str, contract: str) -> None:
@@ -142,11 +142,11 @@ def take_allocation(business: Business, told: Described, account: str, contract:
                 f"warrant {warrant.name} was submitted for {warrant.state.contract}, not {contract}"
             )
     warrant.require_fit_for(business.life(contract))
-    warrant.record(results.WarrantAllocated, replace(warrant.state, status="allocated", contract=contract))
+    warrant.record(events.WarrantAllocated, replace(warrant.state, status="allocated", contract=contract))
     buyer = replace(
         buyer, allocated=(*buyer.allocated, warrant.name), cleared_outside=buyer.cleared_outside or outside
     )
-    business.record(results.AllocationNoted(trading_day=business.day, state=buyer))
+    business.record(events.AllocationNoted(trading_day=business.day, state=buyer))
 
 
 def invoice(business: Business, told: InvoiceRecorded) -> None:
@@ -160,7 +160,7 @@ def invoice(business: Business, told: InvoiceRecorded) -> None:
         cause = f"the invoice was due on {due}, and is forfeit only after {rule.forfeit_after_days} more days"
         raise product.objection(cause, rule)
     settled = replace(seller, invoice="given" if told.action == "invoice" else "forfeited")
-    business.record(results.InvoiceSettled(trading_day=business.day, state=settled))
+    business.record(events.InvoiceSettled(trading_day=business.day, state=settled))
     daily = max((tier.daily_rate for tier in rule.late if late >= tier.from_days), default=Decimal(0))
     share, how = daily * late, f"{percent(daily)} × {late} days"
     if late > rule.forfeit_after_days:

@@ -2,11 +2,12 @@
 
 from datetime import date
 
-from steelclear.domain.delivery import applications, disputes, exchange, parties, pickup
-from steelclear.domain.delivery import instructions as told
-from steelclear.domain.delivery.business import Business
-from steelclear.domain.delivery.instructions import Instruction, Objection, delivery_name
-from steelclear.domain.delivery.warrant import Warrant
+from steelclear.domain.delivery import exchange_for_physicals, parties
+from steelclear.domain.delivery.book import Business
+from steelclear.domain.warrant import applications, disputes, pickup
+from steelclear.domain.warrant import inputs as told
+from steelclear.domain.warrant.inputs import Instruction, Objection, delivery_name
+from steelclear.domain.warrant.warrant import Warrant
 
 # What frees a warrant comes before what moves it, and that before what binds it.
 _ORDER = (
@@ -59,11 +60,11 @@ def carry_out(business: Business, instruction: Instruction) -> None:
         case told.IssueRecorded():
             Warrant.issue(business, instruction, instruction.account, instruction.contract)
         case told.ExchangeRecorded():
-            exchange.exchange_warrant(business, instruction)
+            exchange_for_physicals.exchange_warrant(business, instruction)
         case told.WarrantInstruction():
             _on_warrant(Warrant(business, instruction.warrant), instruction)
         case told.LotsExchangeRecorded():
-            exchange.exchange_lots(business, instruction)
+            exchange_for_physicals.exchange_lots(business, instruction)
         case told.WishRecorded():
             parties.wish(business, instruction)
         case told.InvoiceRecorded():

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from steelclear.domain.account import CLEARING_HOUSE
+from steelclear.domain.account.account import CLEARING_HOUSE
+from steelclear.domain.account.fills import SIGN, Direction
 from steelclear.domain.calendar import add_months
-from steelclear.domain.delivery import results
+from steelclear.domain.contract.life import code_for
 from steelclear.domain.delivery.allocation import allocate, priority
-from steelclear.domain.delivery.business import Business
+from steelclear.domain.delivery.book import Business
 from steelclear.domain.delivery.charges import charge_fee
 from steelclear.domain.delivery.defaults import (
     Default,
@@ -19,15 +20,14 @@ from steelclear.domain.delivery.defaults import (
     forfeit,
     paired,
 )
-from steelclear.domain.delivery.instructions import Defaulter, delivery_name
 from steelclear.domain.delivery.parties import tendered
-from steelclear.domain.delivery.periods import warehouse_claims_by
-from steelclear.domain.delivery.standing import premium_fen
-from steelclear.domain.delivery.states import ClaimWindow, DeliveryState, Payment
-from steelclear.domain.delivery.warrant import Warrant
-from steelclear.domain.fills import SIGN, Direction
-from steelclear.domain.life import code_for
 from steelclear.domain.money import value_of_weight
+from steelclear.domain.warrant import events
+from steelclear.domain.warrant.inputs import Defaulter, delivery_name
+from steelclear.domain.warrant.periods import warehouse_claims_by
+from steelclear.domain.warrant.reference import premium_fen
+from steelclear.domain.warrant.state import ClaimWindow, DeliveryState, Payment
+from steelclear.domain.warrant.warrant import Warrant
 
 
 class Settlement:
@@ -74,7 +74,7 @@ class Settlement:
                 Warrant(business, each.warrant).give_back()
         for party in self._parties() if first_time else ():
             if party.open_lots:
-                business.record(results.ObligationLeftOpen(trading_day=business.day, state=party))
+                business.record(events.ObligationLeftOpen(trading_day=business.day, state=party))
 
     def _close_undeliverable(self) -> None:
         for party in self._parties():
@@ -143,7 +143,7 @@ class Settlement:
         for name, taker in sorted(buyers.items()):
             self._pass_title(Warrant(business, name), taker, sold)
         for party in sold.values():
-            business.record(results.LotsDelivered(trading_day=business.day, state=party))
+            business.record(events.LotsDelivered(trading_day=business.day, state=party))
             discharge(business, party, party.delivered_lots)
             charge_fee(business, party, party.weight_kg)
 
@@ -167,7 +167,7 @@ class Settlement:
         )
         # A factory's goods are judged when they are picked up.
         warrant.hand_over(
-            results.WarrantDelivered,
+            events.WarrantDelivered,
             "delivered",
             buyer.account if buyer else None,
             claims if goods.kind == "warehouse" else None,

@@ -6,7 +6,7 @@ from functools import cache
 from steelclear.ledger import showing
 from steelclear.projections.view import Query
 from steelclear.table import Table
-from steelclear.web.nearest import nearest_limits
+from steelclear.web.near_limit import nearest_limits
 from steelclear.web.page import Page
 from steelclear.web.panels import LONG, MEDIUM, SHORT, Panel, view_panel
 from steelclear.web.visit import Visit

@@ -4,9 +4,9 @@ from dataclasses import replace
 from datetime import date
 
 from steelclear.audit.diff import diff
-from steelclear.projections.history import recorded_at
+from steelclear.projections.log import recorded_at
 from steelclear.table import Table
-from steelclear.web import totals, trail
+from steelclear.web import figure_events, totals
 from steelclear.web.page import Page
 from steelclear.web.pages.accounts import headed
 from steelclear.web.panels import LONG, MEDIUM, Panel, held
@@ -49,7 +49,8 @@ def of_the_day(visit: Visit) -> Page:
 
 def _day_of(visit: Visit, position: int) -> date:
     return max(
-        date.fromisoformat(trail.entry_at(visit.book, position).trading_day), visit.book.settled_days[0]
+        date.fromisoformat(figure_events.entry_at(visit.book, position).trading_day),
+        visit.book.settled_days[0],
     )
 
 

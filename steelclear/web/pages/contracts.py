@@ -3,9 +3,9 @@
 from dataclasses import replace
 from decimal import Decimal
 
-from steelclear.domain.life import Life
+from steelclear.domain.contract.life import Life
 from steelclear.domain.money import percent
-from steelclear.ledger import timetable
+from steelclear.ledger import contract_calendar
 from steelclear.ledger.arguments import contract_of
 from steelclear.projections.catalogue import VIEWS
 from steelclear.projections.view import Query
@@ -35,7 +35,7 @@ def contracts(visit: Visit) -> Page:
 
 def contract(visit: Visit) -> Page:
     code, say, label = contract_of(visit.address.text("contract")), visit.words.say, visit.words.label
-    life = timetable.life_in(visit.book.reference, code)
+    life = contract_calendar.life_in(visit.book.reference, code)
     life = visit.book.reference.life(code, visit.day) or life
     alive = list(life.calendar.days(life.listed, life.last_delivery_day))
     days = [day for day in alive if day <= visit.day]
@@ -78,7 +78,7 @@ def _steps(visit: Visit, life: Life) -> Panel:
     say = visit.words.say
     rows = [
         (day, kind, what, rule, "passed" if day <= visit.day else "ahead")
-        for day, kind, what, rule in timetable.steps(life)
+        for day, kind, what, rule in contract_calendar.steps(life)
     ]
     table = Table(("day", "kind", "step", "rule", "status"), rows)
     return Panel("steps", say("Its life, step by step"), held(table), "", rows=LONG)

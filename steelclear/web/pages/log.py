@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterable
 from datetime import date
 from functools import cache
 
-from steelclear.domain.catalogue import type_name
+from steelclear.domain.event_types import type_name
 from steelclear.domain.events import BEGINNING, Input
 from steelclear.errors import NotFound
 from steelclear.ledger import showing
-from steelclear.projections.history import recorded_at
+from steelclear.projections.log import recorded_at
 from steelclear.projections.view import Query
 from steelclear.store.mapping import Entry
 from steelclear.store.seals import NO_SEAL
 from steelclear.table import Row, Table, Value
-from steelclear.web import contents, trail
+from steelclear.web import event_contents, figure_events
 from steelclear.web.cells import Cell, text_of
 from steelclear.web.page import Fact, Link, Page, facts_of
 from steelclear.web.panels import LONG, Panel, held
@@ -56,7 +56,7 @@ def batch(visit: Visit) -> Page:
     def load(query: Query) -> Table:
         first, last = header.first_position + query.offset, header.first_position + header.events - 1
         last = min(last, first + query.limit - 1) if query.limit else last
-        table = _listed(visit, trail.between(book, first, last))
+        table = _listed(visit, figure_events.between(book, first, last))
         table.total = header.events
         return table
 
@@ -85,8 +85,8 @@ def batch(visit: Visit) -> Page:
 
 def events(visit: Visit) -> Page:
     say, subject = visit.words.say, visit.address.text("subject")
-    own = trail.of_subject(visit.book, subject, visit.day)
-    relied_on = trail.relied_on(visit.book, subject, visit.day, own)
+    own = figure_events.of_subject(visit.book, subject, visit.day)
+    relied_on = figure_events.relied_on(visit.book, subject, visit.day, own)
     pages = {
         "account": ("/account/explanation", say("How each figure came about")),
         "contract": ("/contract", say("The contract")),
@@ -110,8 +110,8 @@ def events(visit: Visit) -> Page:
 
 def event(visit: Visit) -> Page:
     say, label = visit.words.say, visit.words.label
-    entry = trail.entry_at(visit.book, visit.address.number("position"))
-    row, fields = _listed(visit, [entry])[0], contents.scalars(entry.event)
+    entry = figure_events.entry_at(visit.book, visit.address.number("position"))
+    row, fields = _listed(visit, [entry])[0], event_contents.scalars(entry.event)
     written = Table(
         ("field", "value"),
         (
@@ -129,11 +129,11 @@ def event(visit: Visit) -> Page:
             Fact(say("Leaf hash"), Cell(entry.leaf.hex(), "whole-hash")),
         ],
         panels=[
-            _versioned(visit, "versions", say("Its versions"), trail.versions(visit.book, entry), ""),
+            _versioned(visit, "versions", say("Its versions"), figure_events.versions(visit.book, entry), ""),
             Panel("fields", say("What it holds"), held(written), "", rows=LONG, sortable=False),
             *(
                 Panel(name, label(name), held(rows), "", rows=LONG)
-                for name, rows in contents.lists(entry.event).items()
+                for name, rows in event_contents.lists(entry.event).items()
             ),
         ],
     )
@@ -152,7 +152,7 @@ def _listed(visit: Visit, entries: Iterable[Entry]) -> Table:
             source = f"{file}:{event.line}" if event.line else file
         gist = (
             f"{visit.words.label(name.replace('.', '_'))} {_written(visit, name, value)}"
-            for name, value in contents.gist(event).items()
+            for name, value in event_contents.gist(event).items()
         )
         place = entry.position, entry.batch, None if day == BEGINNING else day, entry.aggregate
         return *place, type_name(entry.topic), entry.subject or None, " · ".join(gist) or None, source

@@ -8,10 +8,10 @@ from typing import cast
 from fastapi import Response
 
 from steelclear.audit.explain import explain
-from steelclear.audit.statement.document import Document, Section
-from steelclear.audit.statement.rendering import METHODS, draw_up, render
 from steelclear.errors import NotFound, Refused
 from steelclear.formats.statement import Method
+from steelclear.statements.document import Document, Section
+from steelclear.statements.rendering import METHODS, draw_up, render
 from steelclear.table import Row, Table
 from steelclear.web.cells import is_figure
 from steelclear.web.downloads import attachment

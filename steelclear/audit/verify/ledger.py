@@ -1,0 +1,67 @@
+"""Checking a whole ledger."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from steelclear.audit.verify.finding import Finding
+from steelclear.audit.verify.results import ResultCheck
+from steelclear.audit.verify.rows import RowCheck
+from steelclear.domain.events import Event
+from steelclear.errors import Refused
+from steelclear.ledger.settling import Progress
+from steelclear.projections.writing import PROJECTED_AGGREGATES, expected_rows
+from steelclear.store.book import CLEARED, Book
+from steelclear.store.chain import first_broken_seal
+from steelclear.store.mapping import Damaged
+from steelclear.table import Table
+
+FINDINGS_KEPT = 1000
+
+
+def noted_seal(text: str) -> str:
+    seal = text.strip().lower()
+    if not re.fullmatch(r"[0-9a-f]{64}", seal):
+        raise Refused("a seal is 64 hexadecimal digits")
+    return seal
+
+
+def verify(book: Book, seal: str | None = None, progress: Progress | None = None) -> Table:
+    """What is wrong, the earliest batch first. It is empty for a sound ledger."""
+    batches = book.log.batches()
+    broken = first_broken_seal(book.log, batches)
+    findings = [Finding("seal", *broken)] if broken else []
+    if not findings:
+        try:
+            findings += islice(_unsound_contents(book, progress), FINDINGS_KEPT)
+        except Damaged as damage:
+            findings.append(
+                Finding("recomputation", damage.batch, str(damage).removesuffix("; run `verify`"))
+            )
+    noted = next((batch for batch in batches if batch.seal == seal), None)
+    if seal and not noted:
+        detail = (
+            f"seal {seal} is not in the chain: the log was cut short or rewritten, or is another ledger's"
+        )
+        findings.append(Finding("noted_seal", None, detail))
+    table = Table(Finding._fields, sorted(findings, key=lambda finding: finding.batch or book.batch + 1))
+    if not findings:
+        events = batches[-1].first_position + batches[-1].events - 1
+        counts = f"{len(batches):,} batches, {events:,} events and {len(book.settled_days):,} settled days"
+        table.notes.append(f"Checked {counts}. Batch {book.batch}, seal {batches[-1].seal}")
+        table.notes += [f"The noted seal is that of batch {noted.batch}."] if noted else []
+    return table
+
+
+def _unsound_contents(book: Book, progress: Progress | None) -> Iterator[Finding]:
+    log, aggregates = book.log, sorted({*CLEARED, *PROJECTED_AGGREGATES})
+    results, rows = ResultCheck(book), RowCheck(book.connection)
+    days = sorted({day for aggregate in aggregates for day in log.days(aggregate)})
+    for done, day in enumerate(days, 1):
+        entries, decoded = log.entries(aggregates, day), dict[int, Event]()
+        yield from results.day(day, [entry for entry in entries if entry.aggregate in CLEARED], decoded)
+        yield from rows.day(day, expected_rows(entries, decoded))
+        if progress:
+            progress(done, len(days))
+    yield from results.rest()
+    yield from rows.rest()

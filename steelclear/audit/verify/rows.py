@@ -1,0 +1,66 @@
+"""The projections' rows against the events that they come from."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from sqlalchemy import Connection, bindparam, func, select
+
+from steelclear.audit.verify.finding import Finding
+from steelclear.projections.catalogue import PROJECTIONS
+from steelclear.projections.projection import Projection, Stored
+from steelclear.projections.writing import Rows, misshapen
+
+_REMEDY = "`rebuild` restores it"
+
+
+class RowCheck:
+    """Given each day's expected rows in turn, so that only one day is in memory."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._misshapen = misshapen(connection)
+        self._tables = [each for each in PROJECTIONS if each not in self._misshapen]
+        self._of_day = {
+            each: select(each.table).where(each.table.c.day == bindparam("day")) for each in self._tables
+        }
+        self._seen: Counter[Projection] = Counter()
+        self._lasting: Rows = defaultdict(list)
+
+    def day(self, day: date, expected: Rows) -> Iterator[Finding]:
+        for projection in self._tables:
+            if projection.lasting:
+                self._lasting[projection] += expected[projection]
+            elif expected[projection]:
+                stored = self._connection.execute(self._of_day[projection], {"day": day.isoformat()}).all()
+                self._seen[projection] += len(stored)
+                yield from _differences(projection, expected[projection], list(map(tuple, stored)))
+
+    def rest(self) -> Iterator[Finding]:
+        for projection in self._misshapen:
+            yield Finding("projection", None, f"{projection.table.name} is missing or altered; {_REMEDY}")
+        for projection in self._tables:
+            table = projection.table
+            if projection.lasting:
+                stored = list(map(tuple, self._connection.execute(select(table))))
+                yield from _differences(projection, self._lasting[projection], stored)
+            elif (
+                extra := (self._connection.scalar(select(func.count()).select_from(table)) or 0)
+                - self._seen[projection]
+            ):
+                yield Finding(
+                    "projection", None, f"{table.name} has {extra} row(s) that no event gives; {_REMEDY}"
+                )
+
+
+def _differences(
+    projection: Projection, expected: Sequence[Stored], stored: Sequence[Stored]
+) -> Iterator[Finding]:
+    right = set(expected)
+    if len(stored) == len(expected) and right == set(stored):
+        return
+    # Of a changed row, the right one comes last and so names the batch.
+    wrong = {row[:4]: row for row in (*(set(stored) - right), *(right - set(stored)))}
+    for day, subject, _, _, batch, *_ in wrong.values():
+        detail = f"{projection.table.name} differs from the log for {subject} on {day}; {_REMEDY}"
+        yield Finding("projection", batch if isinstance(batch, int) else None, detail)

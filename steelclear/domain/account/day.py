@@ -1,0 +1,91 @@
+"""Everything that reaches one account on one day."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from steelclear.domain.account.events import Movement
+from steelclear.domain.account.fills import (
+    Direction,
+    Fill,
+    FillsMatched,
+    FillsRecorded,
+    field_getter,
+    fills_in_order,
+    standing_fills,
+)
+from steelclear.domain.account.inputs import BroughtForward, CashMoved, LotsCarriedIn, OtherProductsReported
+from steelclear.domain.account.lots import PositionKey
+from steelclear.domain.events import Breach, Event, Impossible
+
+_CONTRACT = field_getter("contract")
+
+
+@dataclass
+class DeliveryEffects:
+    """What the day's warrant and delivery business does to an account."""
+
+    movements: list[Movement] = field(default_factory=list)
+    # Lots of an obligation that end today, delivered or not.
+    discharged: dict[tuple[str, Direction], int] = field(default_factory=dict)
+    # Older lots exchanged for physicals, which close at the previous settlement price.
+    exchanged: dict[PositionKey, int] = field(default_factory=dict)
+    # Levels at the close: short lots covered by submitted warrants, and collateral after its haircut.
+    covered_lots: dict[str, int] = field(default_factory=dict)
+    lodged_fen: int = 0
+    breaches: list[Breach] = field(default_factory=list)
+
+
+@dataclass
+class AccountDay:
+    parts: list[FillsRecorded] = field(default_factory=list)
+    matched: Sequence[Fill] = ()
+    cash: list[CashMoved] = field(default_factory=list)
+    carried: list[LotsCarriedIn] = field(default_factory=list)
+    brought: BroughtForward | None = None
+    other: OtherProductsReported | None = None
+
+    @classmethod
+    def of(cls, events: Iterable[Event]) -> "AccountDay":
+        day = cls()
+        for event in events:
+            day.add(event)
+        return day
+
+    def add(self, event: Event) -> None:
+        # By exact type: isinstance is slow on pydantic models, and this runs for every input.
+        if type(event) is FillsRecorded:
+            self.parts.append(event)
+        elif type(event) is FillsMatched:
+            self.matched = event.fills
+        elif type(event) is CashMoved:
+            self.cash.append(event)
+        elif type(event) is LotsCarriedIn:
+            self.carried.append(event)
+        elif type(event) is BroughtForward:
+            self.brought = event
+        elif type(event) is OtherProductsReported:
+            self.other = event
+
+    @cached_property
+    def recorded_fills(self) -> Sequence[Fill]:
+        return fills_in_order(self.parts) if self.parts else ()
+
+    @property
+    def fills(self) -> Sequence[Fill]:
+        return [*self.recorded_fills, *self.matched] if self.matched else self.recorded_fills
+
+    def contracts(self) -> set[str]:
+        named = set(map(_CONTRACT, self.fills)) | {lots.contract for lots in self.carried}
+        return named | {lot.contract for lot in self.brought.lots} if self.brought else named
+
+    def overclosed(self, fill: Fill, held: int) -> Impossible:
+        source, part = standing_fills(self.parts)[fill.key][1], self.parts[0]
+        pool = "today's" if fill.offset == "close_today" else "older"
+        cause = (
+            f"fill {fill.trade_id} of {part.trading_day} closes {fill.lots} {pool} {fill.direction} "
+            f"{fill.purpose} lots of {fill.contract}, but account {part.account} then holds {held}"
+        )
+        if pool == "today's" and not fill.time:
+            cause += " (fills with no time run in trade-number order)"
+        return Impossible(source, fill.line, cause, may_be_early=True)

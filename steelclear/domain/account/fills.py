@@ -1,0 +1,143 @@
+"""Fills: one account's side of a trade."""
+
+import re
+from collections.abc import Callable, Sequence
+from operator import itemgetter, lt
+from typing import Annotated, Any, Literal, NamedTuple
+
+from steelclear.domain.calendar import EVENING
+from steelclear.domain.events import Input, Result
+from steelclear.domain.fast_paths import IN_BULK
+
+Side = Literal["buy", "sell"]
+Direction = Literal["long", "short"]
+Offset = Literal["open", "close", "close_today"]
+Purpose = Literal["general", "hedge", "arbitrage"]
+Forced = Literal["", "liquidation", "reduction"]
+FillKey = tuple[str, Side]
+
+OPENS: dict[Side, Direction] = {"buy": "long", "sell": "short"}
+CLOSES: dict[Side, Direction] = {"buy": "short", "sell": "long"}
+CLOSED_BY: dict[Direction, Side] = {"long": "sell", "short": "buy"}
+SIGN: dict[Direction, int] = {"long": 1, "short": -1}
+
+_EVENING = EVENING.isoformat()
+_NUMBERED = re.compile(r"(.*?)([0-9]+)")
+
+
+class Fill(NamedTuple):
+    trade_id: str
+    contract: str
+    side: Side
+    offset: Offset
+    price_fen: int
+    lots: int
+    purpose: Purpose = "general"
+    time: str = ""  # HH:MM:SS in Shanghai, when known
+    forced: Forced = ""
+    line: int = 0
+
+    @property
+    def key(self) -> FillKey:
+        return self.trade_id, self.side
+
+    @property
+    def direction(self) -> Direction:
+        """The side of the position that it opens or closes."""
+        return (OPENS if self.offset == "open" else CLOSES)[self.side]
+
+    @property
+    def lots_added(self) -> int:
+        return self.lots if self.offset == "open" else -self.lots
+
+    def same_as(self, known: "Fill") -> bool:
+        # A statement and an export describe the same fill, though only one gives its time.
+        times_agree = self.time == known.time or not self.time or not known.time
+        return self[:7] == known[:7] and times_agree and self.forced in ("", known.forced)
+
+
+def field_getter(*names: str) -> Callable[[Fill], Any]:
+    """Reads fields with no Python call, for passes over a million fills."""
+    return itemgetter(*map(Fill._fields.index, names))
+
+
+_TRADE_ID, _TIME, _FORCED = map(field_getter, ("trade_id", "time", "forced"))
+
+
+class FillsRecorded(Input):
+    """One file's fills for one account and day. They add to, amend or cancel earlier ones."""
+
+    aggregate = "account"
+    subject_field = "account"
+
+    account: str
+    part: int = 0
+    fills: Annotated[tuple[Fill, ...], IN_BULK] = ()
+    cancelled: tuple[FillKey, ...] = ()
+
+    @property
+    def key(self) -> str:
+        return str(self.part)
+
+    def describe(self) -> str:
+        return f"the fills of account {self.account} on {self.trading_day}"
+
+
+class FillsMatched(Result):
+    """An account's fills from the ledger's own order book."""
+
+    aggregate = "account"
+    subject_field = "account"
+
+    account: str
+    fills: Annotated[tuple[Fill, ...], IN_BULK]
+
+
+def standing_fills(parts: Sequence[FillsRecorded]) -> dict[FillKey, tuple[Fill, str]]:
+    """Each fill that still stands, with its source."""
+    standing: dict[FillKey, tuple[Fill, str]] = {}
+    for part in sorted(parts, key=lambda part: part.part):
+        for key in part.cancelled:
+            standing.pop(key, None)
+        standing.update({fill.key: (fill, part.source) for fill in part.fills})
+    return standing
+
+
+def fills_in_order(parts: Sequence[FillsRecorded]) -> Sequence[Fill]:
+    """A day's fills as they happened, whatever order they arrived in."""
+    fills = parts[0].fills if len(parts) == 1 else [fill for fill, _ in standing_fills(parts).values()]
+    # A forced reduction is done after the close.
+    if "reduction" in map(_FORCED, fills):
+        reduced = [fill for fill in fills if fill.forced == "reduction"]
+        return [*_as_traded([fill for fill in fills if fill.forced != "reduction"]), *reduced]
+    return _as_traded(fills)
+
+
+def _as_traded(fills: Sequence[Fill]) -> Sequence[Fill]:
+    """By time if every fill has one, then by trade number if they are numbered, else as recorded."""
+    numbers = _trade_numbers(list(map(_TRADE_ID, fills)))
+    if numbers and not all(map(lt, numbers, numbers[1:])):
+        ranked = sorted(
+            zip(numbers, fills, strict=True), key=lambda pair: (pair[0], pair[1].offset != "open")
+        )
+        fills = [fill for _, fill in ranked]
+    if all(map(_TIME, fills)):
+        return sorted(fills, key=lambda fill: session_order(fill.time))
+    return fills
+
+
+def session_order(time: str) -> tuple[bool, str]:
+    """A trading day starts with the evening before it."""
+    return time < _EVENING, time
+
+
+def _trade_numbers(ids: list[str]) -> list[int]:
+    """The numbers of ids that differ only in a closing number, such as 7 and 12 or T7 and T12."""
+    if "".join(ids).isdecimal():
+        return list(map(int, ids))
+    first = _NUMBERED.fullmatch(ids[0]) if ids else None
+    if first is None:
+        return []
+    prefix = first[1]
+    ids = [trade_id[len(prefix) :] if trade_id.startswith(prefix) else "" for trade_id in ids]
+    return list(map(int, ids)) if all(map(str.isdecimal, ids)) else []

@@ -1,0 +1,45 @@
+"""Margin across positions: larger-side relief, collateral, and the life of a call."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from steelclear.domain.account.events import DaySettled, MarginCall
+from steelclear.domain.account.fills import Direction
+from steelclear.domain.money import apply_rate
+from steelclear.rulebooks.model import Rulebook
+
+# The product if the contract is in the larger-side scheme (else None), the side, and the margin.
+Exposure = tuple[str | None, Direction, int]
+
+
+def charged(exposures: Sequence[Exposure]) -> list[int]:
+    """Each position's margin when only a product's larger side pays, the long side in a tie."""
+    long_excess: dict[str, int] = {}
+    for product, side, margin_fen in exposures:
+        if product:
+            long_excess[product] = long_excess.get(product, 0) + (
+                margin_fen if side == "long" else -margin_fen
+            )
+    return [
+        margin_fen if not product or (long_excess[product] >= 0) == (side == "long") else 0
+        for product, side, margin_fen in exposures
+    ]
+
+
+def usable_collateral(rules: Rulebook, lodged_fen: int, cash_fen: int, margin_fen: int) -> int:
+    """`lodged_fen` is the warrants' value after the haircut."""
+    usable = min(lodged_fen, apply_rate(max(cash_fen, 0), rules.collateral.cash_multiple))
+    return min(usable, margin_fen) if rules.collateral_use.margin_only else usable
+
+
+def margin_calls(
+    before: DaySettled | None, day: date, paid_fen: int, shortfall_fen: int
+) -> tuple[MarginCall, ...]:
+    """A call is met by paying it or by the shortfall ending. At the next close it is otherwise overdue."""
+    standing = [call for call in before.calls if call.status != "met"] if before else []
+    if not standing:
+        return (MarginCall(day, shortfall_fen, "issued"),) if shortfall_fen else ()
+    call = standing[0]
+    if shortfall_fen and paid_fen < call.amount_fen:
+        return (MarginCall(call.issued, shortfall_fen, "overdue"),)
+    return call._replace(status="met"), *margin_calls(None, day, 0, shortfall_fen)

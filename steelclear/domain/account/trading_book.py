@@ -1,0 +1,184 @@
+"""An account's lots through one day: opened, closed, marked and margined."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from datetime import date
+from typing import NamedTuple
+
+from steelclear.domain.account import breaches
+from steelclear.domain.account.day import AccountDay
+from steelclear.domain.account.events import DaySettled, Lot, Obligation, Position
+from steelclear.domain.account.fills import CLOSES, OPENS, SIGN, Fill
+from steelclear.domain.account.lots import Holding, PositionKey, cost_of
+from steelclear.domain.account.margin import Exposure, charged
+from steelclear.domain.account.market import Market, Quote
+from steelclear.domain.account.obligations import merged
+from steelclear.domain.events import Breach, CannotBeTrue, Impossible
+from steelclear.domain.money import apply_rate
+
+
+class Closing(NamedTuple):
+    positions: tuple[Position, ...]
+    obligations: tuple[Obligation, ...]  # arising today
+    close_pnl_fen: int
+    position_pnl_fen: int
+    realised_fen: int
+    margin_fen: int
+    exchange_margin_fen: int
+
+
+class TradingBook:
+    def __init__(self, account: str, market: Market, before: DaySettled, inputs: AccountDay) -> None:
+        self._account, self._market, self._inputs = account, market, inputs
+        self._quotes = market.quotes_for(account)
+        self.holdings: defaultdict[PositionKey, Holding] = defaultdict(Holding)
+        self.fees_fen: list[int] = []
+        self.exchange_fees_fen = 0
+        self.breaches: list[Breach] = []
+        # Trade for trade, the profit on lots that expired is realised when they leave the book.
+        self._expired_fen = 0
+        for position in before.positions:
+            if market.is_trading(position.contract):
+                # The lots' cost follows from their floating profit, with no walk along the queue.
+                tonnes = SIGN[position.side] * self._quotes[position.contract].lot_tonnes
+                cost = position.mark_fen * position.lots - position.floating_fen // tonnes
+                self.holdings[position[:3]] = Holding(position.queue, position.lots, cost, position.mark_fen)
+            else:
+                self._expired_fen += position.floating_fen
+        for lot in inputs.brought.lots if inputs.brought else ():
+            holding = self.holdings[lot[:3]]
+            holding.older.append((lot.open_day, lot.open_price_fen, lot.lots))
+            holding.older_lots += lot.lots
+            holding.older_cost += lot.open_price_fen * lot.lots
+            holding.mark_fen = lot.previous_settlement_fen
+
+    def trade(
+        self,
+        exchanged: Mapping[PositionKey, int],
+        at_exchange_rates: bool = False,
+        closed: list[tuple[Fill, list[Lot]]] | None = None,
+    ) -> None:
+        """Apply the day's fills. Each close, with the lots that it took, is added to `closed`."""
+        holdings, quotes, day, fees = self.holdings, self._quotes, self._market.day, self.fees_fen
+        for key, lots in exchanged.items():
+            if not holdings[key].close(holdings[key].mark_fen, lots, today=False):
+                cause = f"{self._account} lacks {lots} older lots of {key[0]} to exchange on {day}"
+                raise CannotBeTrue(Impossible("", 0, cause))
+        taken: list[Lot] | None = None
+        for fill in self._inputs.fills:
+            _, contract, side, offset, price_fen, lots, purpose, _, _, _ = fill
+            quote, today = quotes[contract], offset == "close_today"
+            if offset == "open":
+                holdings[contract, OPENS[side], purpose].open(day, price_fen, lots)
+            else:
+                holding = holdings[contract, CLOSES[side], purpose]
+                if closed is not None:
+                    closed.append((fill, taken := []))
+                if not holding.close(price_fen, lots, today, taken):
+                    held = holding.today_lots if today else holding.older_lots
+                    raise CannotBeTrue(self._inputs.overclosed(fill, held))
+            fees.append(quote.fees.fee_fen(price_fen, lots, today))
+            if at_exchange_rates:
+                self.exchange_fees_fen += quote.exchange_fees.fee_fen(price_fen, lots, today)
+            band = quote.band
+            if band and not band[0] <= price_fen <= band[1]:
+                self.breaches.append(breaches.outside_band(self._account, fill, quotes))
+            if quote.multiple_due:
+                self.breaches.extend(breaches.odd_fill(self._account, fill, self._market, quotes))
+
+    def close(self, covered_lots: Mapping[str, int]) -> Closing:
+        """Mark and margin whatever is left."""
+        carried, cover = self._carried_in() if self._inputs.carried else {}, dict(covered_lots)
+        close_pnl_fen, position_pnl_fen, realised_fen = 0, 0, self._expired_fen
+        held: list[tuple[Position, Quote]] = []
+        for key in sorted(self.holdings):
+            holding, quote = self.holdings[key], self._quotes[key[0]]
+            tonnes = SIGN[key[1]] * quote.lot_tonnes
+            close_pnl_fen += (holding.closed_at - holding.closed_mark) * tonnes
+            realised_fen += (holding.closed_at - holding.closed_cost) * tonnes
+            if holding.older or holding.today or key in carried:
+                position = self._position(key, quote, carried.get(key), cover)
+                if quote.expires and quote.life.rules.delivery_price.method == "cash":
+                    close_pnl_fen += position.pnl_fen
+                    realised_fen += position.floating_fen
+                else:
+                    position_pnl_fen += position.pnl_fen
+                    held.append((position, quote))
+        charges = charged(
+            [(quote.relief_group, position.side, position.margin_fen) for position, quote in held]
+        )
+        margin_fen = sum(charges)
+        at_exchange = any(position.basis == "broker" for position, _ in held)
+        return Closing(
+            tuple(
+                [
+                    each if fen else each._replace(charged_fen=0)
+                    for (each, _), fen in zip(held, charges, strict=True)
+                ]
+            ),
+            merged([_obligation(position, quote) for position, quote in held if quote.expires]),
+            close_pnl_fen,
+            position_pnl_fen,
+            realised_fen,
+            margin_fen,
+            sum(charged([_exchange_exposure(*each) for each in held])) if at_exchange else margin_fen,
+        )
+
+    def _carried_in(self) -> dict[PositionKey, list[Lot]]:
+        carried: dict[PositionKey, list[Lot]] = {}
+        for lot in sorted(self._inputs.carried, key=lambda lot: (lot.open_day or date.min, lot.line)):
+            key = lot.contract, lot.side, lot.purpose
+            self.holdings.setdefault(key, Holding())
+            carried.setdefault(key, []).append((lot.open_day, lot.open_price_fen, lot.lots))
+        return carried
+
+    def _position(
+        self, key: PositionKey, quote: Quote, carried: list[Lot] | None, cover: dict[str, int]
+    ) -> Position:
+        contract, side, purpose = key
+        holding, tonnes = self.holdings[key], SIGN[side] * quote.lot_tonnes
+        lots, queue = holding.older_lots + holding.today_lots, (*holding.older, *holding.today)
+        marked, cost = holding.marked(), holding.older_cost + holding.today_cost
+        if carried:
+            added = sum(count for _, _, count in carried)
+            lots, marked, cost = lots + added, marked + added * quote.settlement_fen, cost + cost_of(carried)
+            queue = tuple(sorted((*carried, *queue), key=lambda lot: lot[0] or date.min))
+        covered = 0
+        if cover and side == "short":
+            covered = min(lots, cover.get(contract, 0))
+            cover[contract] = cover.get(contract, 0) - covered
+        rate, basis, _ = quote.margin[purpose]
+        margin_fen = apply_rate(quote.value_fen(lots - covered), rate)
+        value = quote.mark_fen * lots
+        pnl_fen, floating_fen = (value - marked) * tonnes, (value - cost) * tonnes
+        return Position(
+            *key,
+            lots,
+            quote.mark_fen,
+            pnl_fen,
+            floating_fen,
+            rate,
+            basis,
+            margin_fen,
+            margin_fen,
+            covered,
+            queue,
+        )
+
+
+def _exchange_exposure(position: Position, quote: Quote) -> Exposure:
+    value_fen = quote.value_fen(position.lots - position.covered_lots)
+    return (
+        quote.relief_group,
+        position.side,
+        apply_rate(value_fen, quote.settled.margin_for(position.purpose).rate),
+    )
+
+
+def _obligation(position: Position, quote: Quote) -> Obligation:
+    value_fen = quote.value_fen(position.lots)
+    rates = position.margin_rate, quote.settled.margin_for(position.purpose).rate
+    margin_fen, exchange_margin_fen = (apply_rate(value_fen, rate) for rate in rates)
+    return Obligation(
+        position.contract, position.side, position.lots, quote.mark_fen, margin_fen, exchange_margin_fen
+    )

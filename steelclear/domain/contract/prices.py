@@ -1,0 +1,49 @@
+"""Prices derived from settlement prices: the day's band, and the delivery price."""
+
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from steelclear.domain.account.inputs import PriceRecorded
+from steelclear.domain.contract.events import Band, ContractSettled
+from steelclear.domain.contract.life import Life
+from steelclear.domain.money import divide_half_up, round_down
+
+
+def band_around(settlement_fen: int, limit: Decimal, tick_fen: int) -> Band:
+    """Both limits round down to the tick."""
+    down = round_down(settlement_fen, 1 - limit, tick_fen)
+    return Band(max(down, tick_fen), round_down(settlement_fen, 1 + limit, tick_fen))
+
+
+class Fixing(NamedTuple):
+    traded_prices_fen: tuple[int, ...] = ()
+    volume_unknown_for: int = 0
+    price_fen: int | None = None
+    notes: tuple[str, ...] = ()
+
+
+def delivery_price(
+    life: Life, day: date, before: ContractSettled | None, price: PriceRecorded | None
+) -> Fixing:
+    """The last settlement price, or the mean of the last few days that traded. Fixed on the last day."""
+    if price is None:
+        # A day with no price might have traded, so the days before it can no longer be called the last.
+        return Fixing()
+    last_day = day == life.last_trading_day
+    wanted = life.rules.delivery_price.mean_of_traded_days
+    if last_day and (wanted is None or price.delivery_price_fen):
+        return Fixing(price_fen=price.delivery_price_fen or price.settlement_fen)
+    if wanted is None:
+        return Fixing()
+    prices, unknown_for = (before.traded_prices_fen, before.volume_unknown_for) if before else ((), 0)
+    if price.volume != 0:
+        prices = (*prices, price.settlement_fen)[-wanted:]
+        unknown_for = wanted if price.volume is None else max(unknown_for - 1, 0)
+    if not last_day or len(prices) < wanted:
+        return Fixing(prices, unknown_for)
+    mean_fen = divide_half_up(sum(prices), wanted)
+    if life.rules.rounding.delivery_price == "down_to_tick":
+        mean_fen -= mean_fen % life.rules.contract.tick_fen
+    doubt = ("the delivery price counts days of unknown volume as traded",) if unknown_for else ()
+    return Fixing(prices, unknown_for, mean_fen, doubt)

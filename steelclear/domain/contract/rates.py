@@ -1,0 +1,110 @@
+"""Which margin rate and which fees apply, and why."""
+
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from steelclear.domain.account.inputs import TermsSet
+from steelclear.domain.contract.life import Life
+from steelclear.domain.money import FEN_PER_YUAN
+from steelclear.rulebooks.trading import Rounding
+
+Basis = Literal["stage", "tier", "notice", "lock", "broker", "rulebook", "new_contract"]
+ZERO = Decimal(0)
+FEE_SCALE = 10**8  # fee rates carry eight decimals
+
+
+class Level(NamedTuple):
+    """A rate, and what set it."""
+
+    rate: Decimal
+    basis: Basis
+    rule: str
+
+
+def highest(levels: Iterable[Level]) -> Level:
+    """The first of the highest, so a notice that only repeats the rulebook does not displace it."""
+    return max(levels, key=lambda level: level.rate)
+
+
+def stage_level(life: Life, day: date) -> Level:
+    """The stage rate charged at a day's settlement: the one for the next trading day."""
+    margin = life.rules.margin
+    rate = margin.listed_rate
+    for first_charged, stage_rate in life.stages:
+        if first_charged <= day and stage_rate > rate:
+            rate = stage_rate
+    return Level(rate, "stage", life.rules.cite(margin))
+
+
+def tier_level(life: Life, day: date, two_sided_open_interest: int | None) -> Level | None:
+    rule = life.rules.margin_tiers
+    if rule is None or two_sided_open_interest is None or day < life.day_of(rule.starts):
+        return None
+    rates = [tier.rate for tier in rule.tiers if two_sided_open_interest > tier.above]
+    return Level(max(rates), "tier", life.rules.cite(rule)) if rates else None
+
+
+def charged_rate(exchange_rate: Decimal, terms: TermsSet | None) -> Decimal:
+    if terms is None:
+        return exchange_rate
+    return max(terms.margin_rate or ZERO, exchange_rate + (terms.margin_add or ZERO))
+
+
+class FeeRates(NamedTuple):
+    rate: Decimal
+    per_lot: Decimal
+    close_today_rate: Decimal
+    close_today_per_lot: Decimal
+    rule: str
+
+
+def exchange_fees(life: Life, day: date) -> FeeRates:
+    fees = life.rules.fees
+    fitting = [
+        schedule
+        for schedule in fees.schedules
+        if (schedule.from_day is None or schedule.from_day <= day)
+        and (not schedule.months or life.month.month in schedule.months)
+        and (schedule.until is None or day < life.day_of(schedule.until))
+    ]
+    if not fitting:
+        return FeeRates(ZERO, ZERO, ZERO, ZERO, f"{life.rules.cite(fees)}: no schedule applies")
+    last = fitting[-1]
+    return _fee_rates(
+        last.rate, last.per_lot, last.close_today_rate, last.close_today_per_lot, life.rules.cite(fees)
+    )
+
+
+def charged_fees(exchange: FeeRates, terms: TermsSet | None) -> FeeRates:
+    """Terms that give any fee replace all of the exchange's."""
+    if terms is None:
+        return exchange
+    given = terms.fee_rate, terms.fee_per_lot, terms.close_today_fee_rate, terms.close_today_fee_per_lot
+    if all(fee is None for fee in given):
+        return exchange
+    return _fee_rates(given[0] or ZERO, given[1] or ZERO, given[2], given[3], terms.describe())
+
+
+def _fee_rates(
+    rate: Decimal, per_lot: Decimal, today_rate: Decimal | None, today_per_lot: Decimal | None, rule: str
+) -> FeeRates:
+    today_rate = rate if today_rate is None else today_rate
+    return FeeRates(rate, per_lot, today_rate, per_lot if today_per_lot is None else today_per_lot, rule)
+
+
+class FeeFormula:
+    """Fee rates as whole numbers, so that a fill's fee costs no Decimal arithmetic."""
+
+    def __init__(self, rates: FeeRates, lot_tonnes: int, rounding: Rounding) -> None:
+        self._ordinary, self._today = (
+            (int(rate * FEE_SCALE) * lot_tonnes, int(per_lot * FEN_PER_YUAN * FEE_SCALE))
+            for rate, per_lot in (rates[:2], rates[2:4])
+        )
+        self._half = FEE_SCALE // 2 if rounding.fee == "half_up" else 0
+
+    def fee_fen(self, price_fen: int, lots: int, close_today: bool) -> int:
+        """Rounded once, for the whole fill."""
+        rate, per_lot = self._today if close_today else self._ordinary
+        return ((price_fen * rate + per_lot) * lots + self._half) // FEE_SCALE

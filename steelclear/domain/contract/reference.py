@@ -1,0 +1,151 @@
+"""The rules in force: rulebooks, calendar, notices and terms, as one state of knowledge has them."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from functools import cache
+from typing import TypeVar, cast
+
+from steelclear.domain.account.inputs import CalendarAmended, NoticeIssued, StandingInput, TermsSet
+from steelclear.domain.calendar import Calendar, add_months
+from steelclear.domain.contract.life import CONTRACT_CODE, MONTHS_LISTED, Life, code_for, life_of, product_of
+from steelclear.domain.events import BEGINNING
+from steelclear.rulebooks.model import Rulebook
+from steelclear.rulebooks.trading import Funding
+
+S = TypeVar("S", bound=StandingInput)
+
+
+class LedgerCreated(StandingInput):
+    subject_field = "profile"
+
+    trading_day: date = BEGINNING
+    profile: str
+
+
+class CalendarAdopted(StandingInput):
+    subject_field = "exchange"
+
+    trading_day: date = BEGINNING
+    exchange: str = "shfe"
+    closed_weekdays: tuple[date, ...]
+    confirmed_through: date
+
+
+class RulebookAdopted(StandingInput):
+    """Dated from the day the rulebook takes effect."""
+
+    subject_field = "product"
+
+    product: str
+    rules: Rulebook
+
+    def describe(self) -> str:
+        return f"the {self.product} rulebook of {self.trading_day}"
+
+
+class Reference:
+    def __init__(self, standing: Iterable[StandingInput]) -> None:
+        self.standing = sorted(standing, key=lambda event: (event.trading_day, event.subject, event.slot))
+        self._index: dict[type[StandingInput], dict[str, list[StandingInput]]] = defaultdict(dict)
+        for event in self.standing:
+            self._index[type(event)].setdefault(event.subject, []).append(event)
+        self.profile = self.every(LedgerCreated)[0].profile
+        self.products = sorted(self._index[RulebookAdopted])
+        self.calendar = self._amended_calendar()
+        self._moves = [notice for notice in self.every(NoticeIssued) if notice.last_trading_day]
+        self._general: dict[date, Rulebook] = {}
+        # A contract's dates can change only on these days.
+        self._turning_days = sorted(each.trading_day for each in (*self._moves, *self.every(RulebookAdopted)))
+        self._lives: dict[tuple[str, int], Life | None] = {}
+
+    def _amended_calendar(self) -> Calendar:
+        adopted = self.every(CalendarAdopted)[-1]
+        days = defaultdict(list)
+        for amendment in self.every(CalendarAmended):
+            days[amendment.market].append(amendment.trading_day)
+        calendar = Calendar(frozenset(adopted.closed_weekdays), adopted.confirmed_through)
+        return calendar.amended(days["closed"], days["open"], days["confirmed"])
+
+    def about(self, kind: type[S], subject: str) -> Sequence[S]:
+        """One subject's entries of a kind, oldest first."""
+        return cast(Sequence[S], self._index[kind].get(subject, ()))
+
+    def every(self, kind: type[S]) -> list[S]:
+        return [event for event in self.standing if type(event) is kind]
+
+    def rules(self, product: str, day: date) -> Rulebook:
+        """The version in force. A day before the earliest version is cleared under that one."""
+        versions = self.about(RulebookAdopted, product)
+        return next((each for each in reversed(versions) if each.trading_day <= day), versions[0]).rules
+
+    def rulebooks(self, day: date) -> list[Rulebook]:
+        return [self.rules(product, day) for product in self.products]
+
+    def general_rules(self, day: date) -> Rulebook:
+        """A rulebook to read the exchange-wide rules from: the one that took effect last."""
+        if day not in self._general:
+            self._general[day] = max(
+                self.rulebooks(day), key=lambda rules: rules.effective if rules.effective <= day else date.min
+            )
+        return self._general[day]
+
+    def funding(self, day: date) -> Funding | None:
+        return self.general_rules(day).funding
+
+    def life(self, contract: str, day: date) -> Life | None:
+        """The contract's dates as they stood on the day; None if there is no such contract."""
+        key = contract, bisect_right(self._turning_days, day)
+        if key not in self._lives:
+            self._lives[key] = self._find_life(contract, day)
+        return self._lives[key]
+
+    def _find_life(self, contract: str, day: date) -> Life | None:
+        product = product_of(contract)
+        if product not in self.products or not CONTRACT_CODE.fullmatch(contract):
+            return None
+        moved = {
+            notice.product: notice.last_trading_day
+            for notice in self._moves
+            if notice.last_trading_day and notice.trading_day <= day
+        }
+        return life_of(contract, self.rules(product, day), self.calendar, moved)
+
+    def lives(self, day: date) -> Iterator[Life]:
+        """Every contract from its listing to the day after its last delivery day, when it expires."""
+        yesterday = self.calendar.shift(day, -1)
+        for product in self.products:
+            for month in _months_around(day.replace(day=1)):
+                life = self.life(product + month, day)
+                if life and life.listed <= day and yesterday <= life.last_delivery_day:
+                    yield life
+
+    def notices(self, contract: str, day: date) -> list[NoticeIssued]:
+        """Those issued by the day, the one that prevails first: the latest, then the narrowest."""
+        issued = [
+            notice
+            for scope in (contract, product_of(contract))
+            for notice in self.about(NoticeIssued, scope)
+            if notice.trading_day <= day
+        ]
+        return sorted(
+            issued,
+            key=lambda notice: (notice.trading_day, notice.product == contract, notice.until_day is not None),
+            reverse=True,
+        )
+
+    def terms(self, account: str, contract: str, day: date) -> TermsSet | None:
+        """The most specific row in force. Naming the account counts for more than naming the product."""
+        for owner in (account, ""):
+            if rows := self.about(TermsSet, owner):
+                for scope in (contract, product_of(contract), ""):
+                    for terms in reversed(rows):
+                        if terms.product == scope and terms.trading_day <= day:
+                            return terms
+        return None
+
+
+@cache
+def _months_around(month: date) -> list[str]:
+    return [code_for("", add_months(month, ahead)) for ahead in range(-1, MONTHS_LISTED + 2)]

@@ -1,0 +1,69 @@
+"""The day's prices: from its own trades, else as imported, else the last ones."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+
+from steelclear.domain.account.inputs import PriceRecorded
+from steelclear.domain.account.market import Market
+from steelclear.domain.day import Close, DayInputs
+from steelclear.domain.matching.events import SessionClosed
+from steelclear.domain.matching.order_book import OrderBook
+
+
+def close_sessions(
+    market: Market, books: Mapping[str, OrderBook], before: Close, inputs: DayInputs
+) -> Iterator[SessionClosed]:
+    """`inputs` already holds the day's matched fills."""
+    held, change = _lots_held(before), _lots_opened(inputs)
+    for code, book in books.items():
+        two_sided = market.day <= market.quote(code, None).life.rules.open_interest.two_sided_through
+        sides = 2 if two_sided else 1
+        closed = SessionClosed(
+            trading_day=market.day,
+            contract=code,
+            settlement_fen=book.settlement_fen,
+            basis="trades" if book.traded else "kept",
+            volume=book.lots_traded * sides,
+            open_interest=(held[code] + change[code]) * sides // 2,
+            locked=book.locked,
+            traded=book.traded,
+            bid=book.best("buy"),
+            ask=book.best("sell"),
+        )
+        imported, last = inputs.prices.get(code), before.contracts.get(code)
+        if book.traded:
+            yield closed
+        elif imported:
+            figures = {name: getattr(imported, name) for name in ("settlement_fen", "volume", "locked")}
+            if imported.open_interest is not None:
+                figures["open_interest"] = imported.open_interest
+            yield closed.model_copy(update={"basis": "imported", **figures})
+        elif last and last.open_interest is not None and not change[code]:
+            yield closed.model_copy(update={"open_interest": last.open_interest})
+        else:
+            yield closed
+
+
+def as_price(closed: SessionClosed) -> PriceRecorded:
+    names = ("trading_day", "contract", "settlement_fen", "volume", "open_interest", "locked")
+    return PriceRecorded(**{name: getattr(closed, name) for name in names})
+
+
+def _lots_held(before: Close) -> Counter[str]:
+    """Long and short together."""
+    lots = Counter[str]()
+    for settled in before.accounts.values():
+        for position in settled.positions:
+            lots[position.contract] += position.lots
+    return lots
+
+
+def _lots_opened(inputs: DayInputs) -> Counter[str]:
+    """Less those closed."""
+    lots = Counter[str]()
+    for day in inputs.accounts.values():
+        for fill in day.fills:
+            lots[fill.contract] += fill.lots_added
+        for carried in day.carried:
+            lots[carried.contract] += carried.lots
+    return lots

@@ -1,0 +1,53 @@
+"""Position limits during the day (simulation art. 20). Opening orders count from the time that they rest."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from steelclear.domain.account.account import member_of
+from steelclear.domain.account.events import Position
+from steelclear.domain.account.fills import Direction, Fill
+from steelclear.domain.account.inputs import MemberLimitSet
+from steelclear.domain.account.market import Market
+from steelclear.domain.day import Register
+from steelclear.domain.matching.order import Ticket
+from steelclear.domain.money import round_down
+from steelclear.domain.risk.holders import KIND_OF, HolderKind, cap_for
+
+
+class Headroom:
+    def __init__(self, market: Market, register: Register) -> None:
+        self._market, self._register = market, register
+        self._lots = Counter[tuple[HolderKind, str, str, Direction]]()
+        self._not_brokers = {member_of(each) for each in register.values() if each.type == "member"}
+
+    def _answerable(self, account: str) -> Iterator[tuple[HolderKind, str]]:
+        """The holder, and the futures firm, whose limit covers its own lots and its clients'."""
+        opened = self._register[account]
+        if opened.type != "broker":
+            yield KIND_OF[opened.type], opened.holder
+        if (member := member_of(opened)) and member not in self._not_brokers:
+            yield "broker", member
+
+    def add(self, account: str, each: Position | Fill | Ticket, lots: int) -> None:
+        side = each.side if isinstance(each, Position) else each.direction
+        for kind, name in self._answerable(account) if each.purpose != "hedge" else ():
+            self._lots[kind, name, each.contract, side] += lots
+
+    def objection(self, order: Ticket) -> str | None:
+        for kind, name in self._answerable(order.account):
+            limit = self._limit(kind, name, order.contract)
+            lots = self._lots[kind, name, order.contract, order.direction] + order.lots
+            if limit is not None and lots > limit:
+                return (
+                    f"{kind} {name} would have {lots:,} {order.direction} lots held or ordered, "
+                    f"over the position limit of {limit:,}"
+                )
+        return None
+
+    def _limit(self, kind: HolderKind, name: str, contract: str) -> int | None:
+        market = self._market
+        cap = cap_for(market.contracts[contract].caps, kind)
+        raised = [
+            each for each in market.reference.about(MemberLimitSet, name) if each.trading_day <= market.day
+        ]
+        return round_down(cap, raised[-1].multiplier) if cap and raised and kind == "broker" else cap

@@ -1,0 +1,42 @@
+"""One day's orders, matched."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import cast
+
+from steelclear.domain.account.fills import FillsMatched
+from steelclear.domain.contract.reference import Reference
+from steelclear.domain.day import Close, DayInputs, Register
+from steelclear.domain.events import Event
+from steelclear.domain.matching.closing_prices import as_price, close_sessions
+from steelclear.domain.matching.events import CancelRequested, OrderPlaced
+from steelclear.domain.matching.forced_orders import forced_orders
+from steelclear.domain.matching.opening import opening_market
+from steelclear.domain.matching.order import Ticket
+from steelclear.domain.matching.trading_floor import Floor
+
+
+def match_day(
+    reference: Reference, register: Register, day: date, before: Close, inputs: DayInputs
+) -> Sequence[Event]:
+    """The order book's results. Its fills and prices are added to `inputs`, to be cleared like any others."""
+    if reference.general_rules(day).matching is None:
+        return ()
+    market = opening_market(reference, day, before, inputs.prices)
+    floor = Floor(market, register, before, inputs)
+    for order in forced_orders(market, before, floor.books, opens_at=floor.hours[0][0]):
+        floor.place(order)
+    requests = cast(list[OrderPlaced | CancelRequested], inputs.orders)
+    for request in sorted(requests, key=lambda request: request.time):
+        if isinstance(request, OrderPlaced):
+            floor.place(Ticket.of(request))
+        else:
+            floor.cancel(request)
+    matched = [
+        FillsMatched(trading_day=day, account=account, fills=tuple(fills))
+        for account, fills in sorted(floor.fills.items())
+    ]
+    inputs.add(matched)
+    sessions = list(close_sessions(market, floor.books, before, inputs))
+    inputs.add(map(as_price, sessions))
+    return [*floor.outcomes(), *matched, *sessions]

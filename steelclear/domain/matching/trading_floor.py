@@ -1,0 +1,144 @@
+"""The trading floor: each order is checked, and then trades or rests."""
+
+from collections import defaultdict
+from itertools import count
+
+from steelclear.domain.account.day import AccountDay
+from steelclear.domain.account.fills import Fill, Forced
+from steelclear.domain.account.market import Market
+from steelclear.domain.day import Close, DayInputs, Register
+from steelclear.domain.matching.events import CancelRequested, FailedCancel, OrdersEnded
+from steelclear.domain.matching.opening import is_open, order_books, trading_hours
+from steelclear.domain.matching.order import Ticket
+from steelclear.domain.matching.order_book import OrderBook, Trade
+from steelclear.domain.matching.position_limits import Headroom
+from steelclear.domain.matching.trader import Trader
+from steelclear.domain.money import price, yuan
+
+
+class Floor:
+    def __init__(self, market: Market, register: Register, before: Close, inputs: DayInputs) -> None:
+        self._market, self._register, self._before, self._inputs = market, register, before, inputs
+        self.hours = trading_hours(market.reference, market.day)
+        self.books = order_books(market, before)
+        self.fills: dict[str, list[Fill]] = defaultdict(list)
+        self._tickets: dict[str, dict[str, Ticket]] = defaultdict(dict)
+        self._failed: dict[str, list[FailedCancel]] = defaultdict(list)
+        self._traders: dict[str, Trader] = {}
+        self._trade_numbers = count(1)
+        self._headroom = Headroom(market, register)
+        for account in register:
+            for held in before.accounts[account].positions if account in before.accounts else ():
+                self._headroom.add(account, held, held.lots)
+            for fill in inputs.accounts[account].recorded_fills if account in inputs.accounts else ():
+                self._headroom.add(account, fill, fill.lots_added)
+
+    def place(self, order: Ticket) -> None:
+        self._tickets[order.account][order.order_id] = order
+        if reason := self._objection(order):
+            order.ended, order.reason = "rejected", reason
+            return
+        self._set_aside(order, order.lots)
+        for trade in self.books[order.contract].enter(order):
+            self._book(trade)
+
+    def cancel(self, request: CancelRequested) -> None:
+        order = self._tickets[request.account].get(request.order_id)
+        if not is_open(self.hours, request.time):
+            reason = self._closed(request.time)
+        elif order is None:
+            reason = f"the account has placed no order {request.order_id} by then"
+        elif order.ended:
+            reason = f"the order was already {order.ended}"
+        else:
+            lots = order.waiting
+            order.ended, order.reason = "cancelled", f"cancelled at {request.time}"
+            self._set_aside(order, -lots)
+            return
+        self._failed[request.account].append(FailedCancel(request.order_id, request.time, reason))
+
+    def outcomes(self) -> list[OrdersEnded]:
+        return [
+            OrdersEnded(
+                trading_day=self._market.day,
+                account=account,
+                orders=tuple(order.outcome() for order in orders.values()),
+                failed_cancels=tuple(self._failed[account]),
+            )
+            for account, orders in sorted(self._tickets.items())
+        ]
+
+    def _trader(self, account: str) -> Trader:
+        if account not in self._traders:
+            inputs, before = (
+                self._inputs.accounts.get(account, AccountDay()),
+                self._before.accounts.get(account),
+            )
+            self._traders[account] = Trader(self._market, self._register[account], before, inputs)
+        return self._traders[account]
+
+    def _set_aside(self, order: Ticket, lots: int) -> None:
+        self._trader(order.account).set_aside(order, lots)
+        if order.offset == "open":
+            self._headroom.add(order.account, order, lots)
+
+    def _book(self, trade: Trade) -> None:
+        # Lettered, to keep clear of the numbers of imported fills.
+        trade_id, time = f"M{next(self._trade_numbers)}", max(trade.bid.time, trade.ask.time)
+        for order in (trade.bid, trade.ask):
+            forced: Forced = "liquidation" if order.forced else ""
+            terms = order.contract, order.side, order.offset, trade.price_fen, trade.lots
+            fill = Fill(trade_id, *terms, order.purpose, time, forced)
+            self.fills[order.account].append(fill)
+            self._set_aside(order, -trade.lots)
+            self._trader(order.account).book(fill)
+            self._headroom.add(order.account, fill, fill.lots_added)
+
+    def _objection(self, order: Ticket) -> str | None:
+        if order.account not in self._register:
+            return "the account is not open yet"
+        if not is_open(self.hours, order.time):
+            return self._closed(order.time)
+        return (
+            self._not_trading(order.contract)
+            or _bad_price(order, self.books[order.contract])
+            or (self._cannot_open(order) if order.offset == "open" else self._cannot_close(order))
+        )
+
+    def _closed(self, time: str) -> str:
+        hours = " and ".join(f"{opens[:5]} to {closes[:5]}" for opens, closes in self.hours)
+        return f"{time} is outside trading hours, which are {hours}"
+
+    def _not_trading(self, contract: str) -> str | None:
+        market = self._market
+        if not market.is_trading(contract):
+            life = market.reference.life(contract, market.day)
+            if life is None:
+                return f"there is no contract {contract}"
+            return f"{contract} trades only from {life.listed} to {life.last_trading_day}"
+        if market.contracts[contract].suspended:
+            return f"trading in {contract} is suspended"
+        return None if contract in self.books else f"{contract} has no price yet; an imported one seeds it"
+
+    def _cannot_open(self, order: Ticket) -> str | None:
+        trader = self._trader(order.account)
+        free_fen, needs_fen = trader.free_funds_fen(self.books), trader.needs_fen(order)
+        if free_fen < needs_fen:
+            return f"not enough funds: margin and fee are {yuan(needs_fen):,}, with {yuan(free_fen):,} free"
+        return self._headroom.objection(order)
+
+    def _cannot_close(self, order: Ticket) -> str | None:
+        free = self._trader(order.account).free_lots(order)
+        if free >= order.lots:
+            return None
+        pool = "today's" if order.offset == "close_today" else "older"
+        return f"not enough lots held: {free:,} {pool} {order.direction} lots are free to close"
+
+
+def _bad_price(order: Ticket, book: OrderBook) -> str | None:
+    (down_fen, up_fen), asked = book.band, price(order.price_fen)
+    if order.price_fen % book.tick_fen:
+        return f"{asked} is off the tick, which is {price(book.tick_fen)}"
+    if not down_fen <= order.price_fen <= up_fen:
+        return f"{asked} is outside the day's price band, {price(down_fen)} to {price(up_fen)}"
+    return None

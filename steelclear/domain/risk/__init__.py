@@ -1,0 +1,1 @@
+"""Rules across accounts: holders' limits, quotas, members, liquidation and reduction."""

@@ -1,0 +1,187 @@
+"""Forced liquidation: which lots go, in what order and why.
+
+Lots that break a rule go first. For a shortfall, general lots go before hedges, contracts by open
+interest and clients by loss, and no lot goes that could be spared.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Literal, NamedTuple
+
+from steelclear.domain.account.events import DaySettled
+from steelclear.domain.account.fills import Direction, Purpose
+from steelclear.domain.account.lots import PositionKey
+from steelclear.domain.account.market import Market
+from steelclear.domain.money import yuan
+from steelclear.domain.risk.freed_margin import Closed, Unwinding, contract_rank
+from steelclear.domain.risk.holders import KIND_OF, HolderChecked, arbitrage_allowance, cap_for, counted_lots
+from steelclear.domain.risk.members import MemberSettled
+
+Reason = Literal[
+    "over_limit", "over_quota", "person_near_delivery", "lot_multiple", "margin_call", "member_reserve"
+]
+
+
+class Cause(NamedTuple):
+    reason: Reason
+    detail: str
+    rule: str
+
+
+class ForcedClose(NamedTuple):
+    """Older lots to close on the next trading day. `side` is the position's."""
+
+    account: str
+    contract: str
+    side: Direction
+    purpose: Purpose
+    lots: int
+    cause: Cause
+
+
+def cure_shortfall(market: Market, settled: DaySettled) -> list[ForcedClose]:
+    """The fewest lots that end an account's margin call; if none are enough, all that free any margin."""
+    plan = Plan(market, [settled])
+    plan.cure_margin_call(settled.account)
+    return plan.closes()
+
+
+class Plan:
+    """Each cure builds on those before it, so a lot closed for one reason counts towards the next."""
+
+    def __init__(self, market: Market, accounts: Iterable[DaySettled]) -> None:
+        self._market, self._rules = market, market.reference.general_rules(market.day)
+        self._accounts = {settled.account: Unwinding(market, settled) for settled in accounts}
+        self._closed: dict[str, Closed] = {name: Counter() for name in self._accounts}
+        # One fill for each position, so that its fee is rounded once and it can be a whole multiple.
+        self._causes: dict[tuple[str, PositionKey], list[Cause]] = {}
+
+    def closes(self) -> list[ForcedClose]:
+        return [
+            ForcedClose(account, *key, self._closed[account][key], _joined(causes))
+            for (account, key), causes in self._causes.items()
+        ]
+
+    def available_fen(self, account: str) -> int:
+        """Once the plan is carried out."""
+        unwinding = self._accounts[account]
+        return unwinding.settled.available_fen + unwinding.freed_fen(self._closed[account])
+
+    def cure_holder(self, accounts: Sequence[str], checked: HolderChecked) -> None:
+        """Bring a holder that is over a limit or a quota back within it."""
+        market, own = self._market, [self._accounts[name] for name in accounts]
+        kind, quotes = KIND_OF[own[0].settled.type], market.quotes_for("")
+        for (contract, side), lots in sorted(counted_lots(each.settled for each in own).items()):
+            quote = quotes[contract]
+            rules, extra = quote.life.rules, arbitrage_allowance(checked.quotas, quote, side)
+            limit, coming = (
+                cap_for(caps, kind) for caps in (quote.settled.caps, quote.settled.outlook.next_caps)
+            )
+            if kind != "broker" and limit is not None and lots > limit + extra:
+                # The plan trades tomorrow, and must not leave a breach of tomorrow's limit.
+                uses = zip(checked.quotas, checked.next_adds, strict=True)
+                next_extra = sum(adds for use, adds in uses if use[:2] == (contract, side))
+                allowed = limit + extra if coming is None else min(limit + extra, coming + next_extra)
+                detail = f"{checked.holder} holds {lots:,} {side} lots against a limit of {allowed:,}"
+                cause = Cause("over_limit", detail, rules.cite(rules.position_limits))
+                self._take(own, contract, side, False, lots - allowed, cause)
+        for use in checked.quotas:
+            rules = quotes[use.contract].life.rules
+            # With no quota at all, it is likelier that the ledger was never told of it.
+            if rules.quotas and use.purpose == "hedge" and 0 < use.quota < use.held:
+                detail = f"{checked.holder} holds {use.held:,} hedge lots against a quota of {use.quota:,}"
+                cause = Cause("over_quota", detail, rules.cite(rules.quotas))
+                self._take(own, use.contract, use.side, True, use.held - use.quota, cause)
+
+    def cure_near_delivery(self, account: str) -> None:
+        """Close a natural person's lots past the deadline, and odd lots past theirs."""
+        unwinding = self._accounts[account]
+        found = {(breach.kind, breach.contract) for breach in unwinding.settled.breaches}
+        for key in unwinding.closable:
+            life, closed = self._market.quotes_for("")[key[0]].life, self._closed[account]
+            persons, multiple = life.rules.persons_flat, life.rules.lot_multiple
+            if persons and ("person_near_delivery", key[0]) in found:
+                detail = f"a natural person must be flat after {life.persons_flat_by}"
+                cause = Cause("person_near_delivery", detail, life.rules.cite(persons))
+                self._adopt(account, unwinding.with_more(closed, [key], unwinding.held[key].lots), cause)
+            elif multiple and ("lot_multiple", key[0]) in found:
+                keys = unwinding.unhedged(*key[:2])
+                lots = unwinding.left(closed, keys)
+                detail = f"{lots:,} {key[1]} lots are not a multiple of {multiple.lots}"
+                cause = Cause("lot_multiple", detail, life.rules.cite(multiple))
+                self._adopt(account, unwinding.with_more(closed, keys, lots % multiple.lots), cause)
+
+    def cure_margin_call(self, account: str) -> None:
+        unwinding = self._accounts[account]
+        if shortfall_fen := unwinding.settled.margin_call_fen:
+            detail = f"short by {yuan(shortfall_fen):,}"
+            self._free(
+                [unwinding],
+                shortfall_fen,
+                Cause("margin_call", detail, self._rules.cite(self._rules.liquidation)),
+            )
+
+    def cure_member(self, member: MemberSettled, accounts: Iterable[str]) -> int:
+        """Bring a member's reserve back to zero from the accounts it clears. Gives what is still short."""
+        shortfall_fen = max(-(member.reserve_fen or 0), 0)
+        cleared = [
+            Unwinding(self._market, self._accounts[name].settled, at_exchange=True) for name in accounts
+        ]
+        detail = f"the reserve of {member.member} is {yuan(shortfall_fen):,} below zero"
+        cause = Cause("member_reserve", detail, self._rules.cite(self._rules.reserves))
+        return self._free(cleared, shortfall_fen, cause) if shortfall_fen else 0
+
+    def _take(
+        self, own: Sequence[Unwinding], contract: str, side: Direction, hedge: bool, lots: int, cause: Cause
+    ) -> None:
+        for unwinding, key in self._in_order(own):
+            if key[:2] == (contract, side) and (key[2] == "hedge") == hedge and lots > 0:
+                account = unwinding.settled.account
+                was = self._closed[account]
+                self._adopt(account, unwinding.in_multiples(unwinding.with_more(was, [key], lots)), cause)
+                lots -= self._closed[account].total() - was.total()
+
+    def _free(self, accounts: Sequence[Unwinding], shortfall_fen: int, cause: Cause) -> int:
+        closed = {each: self._closed[each.settled.account] for each in accounts}
+        short_fen = shortfall_fen - sum(each.freed_fen(lots) for each, lots in closed.items())
+        order, purposes = self._in_order(accounts), self._rules.liquidation.purposes
+        # A general lot that frees nothing while a hedge stands against it gets another turn with the hedges.
+        for allowed in (purposes[: count + 1] for count in range(len(purposes))):
+            for each, key in order:
+                if short_fen > 0 and key[2] in allowed:
+                    wanted_fen = short_fen + each.freed_fen(closed[each])
+                    closed[each] = each.release(closed[each], key, allowed, wanted_fen)
+                    short_fen = wanted_fen - each.freed_fen(closed[each])
+        # The last lots may have freed more than was wanted, so that earlier ones can stay.
+        for each, key in reversed(order):
+            already = self._closed[each.settled.account][key]
+            if short_fen <= 0 and closed[each][key] > already:
+                wanted_fen = short_fen + each.freed_fen(closed[each])
+                closed[each] = each.spare(closed[each], key, already, wanted_fen)
+                short_fen = wanted_fen - each.freed_fen(closed[each])
+        for each, key in order:
+            account = each.settled.account
+            self._adopt(account, self._closed[account] | Counter({key: closed[each][key]}), cause)
+        return max(short_fen, 0)
+
+    def _in_order(self, accounts: Iterable[Unwinding]) -> list[tuple[Unwinding, PositionKey]]:
+        def rank(each: Unwinding, key: PositionKey) -> tuple[object, ...]:
+            profit_fen = sum(held.floating_fen for held in each.held.values() if held.contract == key[0])
+            purpose = self._rules.liquidation.purposes.index(key[2])
+            return purpose, contract_rank(self._market, key[0]), profit_fen, each.settled.account, key[1]
+
+        return sorted(((each, key) for each in accounts for key in each.closable), key=lambda p: rank(*p))
+
+    def _adopt(self, account: str, closed: Closed, cause: Cause) -> None:
+        for key in closed - self._closed[account]:
+            self._causes.setdefault((account, key), []).append(cause)
+        self._closed[account] = closed
+
+
+def _joined(causes: Sequence[Cause]) -> Cause:
+    """Under the first reason, with the detail and rule of each."""
+    details, rules = (
+        dict.fromkeys(each.detail for each in causes),
+        dict.fromkeys(each.rule for each in causes),
+    )
+    return Cause(causes[0].reason, "; ".join(details), "; ".join(rules))

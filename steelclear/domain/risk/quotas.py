@@ -1,0 +1,123 @@
+"""Hedge and arbitrage quotas: when they may be asked for, and how much of them is used."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import Literal, NamedTuple
+
+from steelclear.domain.account.fills import Direction
+from steelclear.domain.account.inputs import QuotaRecorded
+from steelclear.domain.contract.life import Life
+from steelclear.domain.events import Impossible
+from steelclear.rulebooks.risk import Window
+
+QuotaPurpose = Literal["hedge", "arbitrage"]
+Period = Literal["general", "near"]
+
+
+class QuotaUse(NamedTuple):
+    contract: str
+    side: Direction
+    purpose: QuotaPurpose
+    period: Period
+    status: Literal["none", "applied", "approved", "rejected", "carried_over"]
+    applied: int
+    quota: int
+    held: int
+    used: int
+    adds: int = 0  # to the ordinary position limit
+
+
+def windows(life: Life) -> dict[tuple[QuotaPurpose, Period], tuple[date, date]]:
+    """The first and last day on which each quota may be applied for."""
+    rule = life.rules.quotas
+    if rule is None:
+        return {}
+    named: dict[tuple[QuotaPurpose, Period], Window] = {
+        ("hedge", "general"): rule.hedge_general,
+        ("hedge", "near"): rule.hedge_near,
+        ("arbitrage", "near"): rule.arbitrage_near,
+    }
+    return {key: (life.day_of(window.opens), life.day_of(window.closes)) for key, window in named.items()}
+
+
+def out_of_order(entry: QuotaRecorded, life: Life, entries: Sequence[QuotaRecorded]) -> Iterator[Impossible]:
+    """An application is heard only inside its window. An answer after it needs an application."""
+    rule = life.rules.quotas
+    if rule is None:
+        yield Impossible(entry.source, entry.line, f"the {life.rules.product} rulebook has no quotas")
+        return
+    # The rulebook gives general-month arbitrage no window, so it has the general months themselves.
+    opens, closes = windows(life).get((entry.purpose, entry.period)) or windows(life)["hedge", "general"]
+    applied = any(
+        each.action == "apply" and _same_quota(each, entry) and each.trading_day <= entry.trading_day
+        for each in entries
+    )
+    if not opens <= entry.trading_day <= closes and (entry.action == "apply" or not applied):
+        cause = (
+            f"a {entry.period}-month {entry.purpose} quota for {entry.contract} must be applied for "
+            f"from {opens} to {closes} ({life.rules.cite(rule)})"
+        )
+        yield Impossible(entry.source, entry.line, cause, may_be_early=entry.action != "apply")
+
+
+def _same_quota(one: QuotaRecorded, other: QuotaRecorded) -> bool:
+    return (one.contract, one.side, one.purpose, one.period) == (
+        other.contract,
+        other.side,
+        other.purpose,
+        other.period,
+    )
+
+
+def quota_use(
+    life: Life,
+    day: date,
+    side: Direction,
+    purpose: QuotaPurpose,
+    entries: Sequence[QuotaRecorded],
+    ordinary_limit: int | None,
+    lots: tuple[int, int, int],
+) -> QuotaUse:
+    """`lots` is what is held now, what was used at the previous close, and what was opened today."""
+    held, used_before, opened = lots
+    period: Period = "general" if life.phase(day) == "general" else "near"
+    own = [
+        each
+        for each in entries
+        if (each.contract, each.side, each.purpose) == (life.contract, side, purpose)
+        and each.trading_day <= day
+    ]
+    use = _standing(QuotaUse(life.contract, side, purpose, period, "none", 0, 0, held, held), own)
+    if period == "near" and purpose == "hedge" and use.status != "approved":
+        general = _standing(use._replace(period="general"), own).quota
+        if general:
+            shrinks = life.rules.quota_use.general_hedge_shrinks and ordinary_limit is not None
+            use = use._replace(
+                status="carried_over", quota=min(general, ordinary_limit or 0) if shrinks else general
+            )
+    if purpose == "arbitrage" and life.rules.quota_use.arbitrage_adds_to_limit:
+        return use._replace(adds=use.quota)
+    rule = life.rules.quotas
+    if rule and purpose == "hedge" and day >= life.day_of(rule.no_reuse_from):
+        return use._replace(used=max(used_before + opened, held))
+    return use
+
+
+def next_adds(life: Life, day: date, use: QuotaUse, entries: Sequence[QuotaRecorded]) -> int:
+    """What the answers given so far add to the next day's limit. A general quota lapses with its months."""
+    given = [each for each in entries if each.trading_day <= day]
+    return quota_use(life, life.calendar.shift(day, 1), use.side, use.purpose, given, None, (0, 0, 0)).adds
+
+
+def _standing(use: QuotaUse, entries: Sequence[QuotaRecorded]) -> QuotaUse:
+    for entry in sorted(entries, key=lambda each: (each.trading_day, each.action != "apply")):
+        if entry.period != use.period:
+            continue
+        if entry.action == "approve":
+            use = use._replace(status="approved", quota=entry.lots)
+        elif entry.action == "apply":
+            # A further application, heard or not, leaves an approved quota standing.
+            use = use._replace(status=use.status if use.quota else "applied", applied=entry.lots)
+        elif not use.quota:
+            use = use._replace(status="rejected")
+    return use

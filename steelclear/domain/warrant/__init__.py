@@ -1,0 +1,1 @@
+"""The Warrant aggregate and its events: goods, factory pick-up and disputes."""

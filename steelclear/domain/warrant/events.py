@@ -1,0 +1,199 @@
+"""Each step in the life of a warrant, a delivery and a charge."""
+
+from steelclear.domain.events import Result
+from steelclear.domain.warrant.state import ChargeState, DeliveryState, WarrantState
+
+
+class Step(Result):
+    """It carries its subject's whole state, so any day resumes from the subject's last step."""
+
+    step: int = 0  # among its subject's that day
+    last: bool = True
+
+    @property
+    def key(self) -> str:
+        return str(self.step)
+
+
+class WarrantEvent(Step):
+    aggregate = "warrant"
+
+    state: WarrantState
+    # A change of hands is two steps, so that no event names both sides. The first names who gave it up.
+    former: str | None = None
+
+    @property
+    def subject(self) -> str:
+        return self.state.warrant
+
+
+class WarrantIssued(WarrantEvent):
+    """Or brought into the ledger, if it was issued elsewhere."""
+
+
+class WarrantTransferred(WarrantEvent):
+    pass
+
+
+class WarrantReceived(WarrantEvent):
+    """By transfer, delivery or exchange for physicals."""
+
+
+class WarrantPledged(WarrantEvent):
+    pass
+
+
+class WarrantReleased(WarrantEvent):
+    pass
+
+
+class WarrantFrozen(WarrantEvent):
+    pass
+
+
+class WarrantUnfrozen(WarrantEvent):
+    pass
+
+
+class WarrantLodged(WarrantEvent):
+    pass
+
+
+class WarrantSubmitted(WarrantEvent):
+    pass
+
+
+class WarrantWithdrawn(WarrantEvent):
+    """From collateral, from delivery, or from a pick-up not yet confirmed."""
+
+
+class WarrantAllocated(WarrantEvent):
+    pass
+
+
+class WarrantReturned(WarrantEvent):
+    """Submitted, but not needed for the delivery."""
+
+
+class WarrantDelivered(WarrantEvent):
+    pass
+
+
+class WarrantExchanged(WarrantEvent):
+    pass
+
+
+class WarrantCollected(WarrantEvent):
+    pass
+
+
+class WarrantCancelled(WarrantEvent):
+    pass
+
+
+class WarrantExpired(WarrantEvent):
+    pass
+
+
+class PickupApplied(WarrantEvent):
+    pass
+
+
+class PickupConfirmed(WarrantEvent):
+    pass
+
+
+class PickupAttended(WarrantEvent):
+    pass
+
+
+class GoodsShipped(WarrantEvent):
+    pass
+
+
+class PickupLapsed(WarrantEvent):
+    pass
+
+
+class PickupTerminated(WarrantEvent):
+    pass
+
+
+class DisputeRaised(WarrantEvent):
+    pass
+
+
+class DisputeDecided(WarrantEvent):
+    pass
+
+
+class DeliveryEvent(Step):
+    aggregate = "delivery"
+
+    state: DeliveryState
+
+    @property
+    def subject(self) -> str:
+        return self.state.delivery
+
+
+class ObligationArose(DeliveryEvent):
+    pass
+
+
+class WishStated(DeliveryEvent):
+    pass
+
+
+class AllocationNoted(DeliveryEvent):
+    pass
+
+
+class LotsDelivered(DeliveryEvent):
+    pass
+
+
+class LotsDefaulted(DeliveryEvent):
+    pass
+
+
+class LotsClosedOut(DeliveryEvent):
+    """At the delivery price, without delivery."""
+
+
+class ObligationLeftOpen(DeliveryEvent):
+    pass
+
+
+class LotsExchanged(DeliveryEvent):
+    pass
+
+
+class InvoiceSettled(DeliveryEvent):
+    """Handed in, or forfeited."""
+
+
+class ChargeEvent(Step):
+    aggregate = "charge"
+
+    state: ChargeState
+
+    @property
+    def subject(self) -> str:
+        return self.state.charge
+
+
+class ChargeRaised(ChargeEvent):
+    pass
+
+
+class ChargePaid(ChargeEvent):
+    pass
+
+
+class ChargeAgreed(ChargeEvent):
+    pass
+
+
+class ChargeEnforced(ChargeEvent):
+    """Met from the factory's guarantee, and then by the exchange."""

@@ -1,0 +1,195 @@
+"""What a clerk tells the ledger about warrants, deliveries and charges."""
+
+from datetime import date
+from typing import Literal
+
+from steelclear.domain.account.fills import Direction
+from steelclear.domain.events import Input
+
+WarrantKind = Literal["warehouse", "factory"]
+Ground = Literal["quality", "quantity", "packaging", "surface"]
+Defaulter = Literal["account", "counterparty", "both", "neither"]
+
+
+class Objection(Exception):
+    """Why an instruction cannot be true."""
+
+    def __init__(self, cause: str, may_be_early: bool = False) -> None:
+        super().__init__(cause)
+        self.may_be_early = may_be_early
+
+
+class Instruction(Input):
+    action: str
+    # Orders a day's instructions, and tells apart two of one action for one subject.
+    sequence: int = 0
+
+    @property
+    def key(self) -> str:
+        return f"{self.action}#{self.sequence}"
+
+
+class WarrantInstruction(Instruction):
+    """The account is the one that the warrant passes to, if it changes hands. Else it is the owner."""
+
+    aggregate = "warrant"
+    subject_field = "warrant"
+
+    warrant: str
+    account: str | None = None
+    product: str | None = None
+    weight_kg: int | None = None
+
+    def describe(self) -> str:
+        return f"the {self.action} row of warrant {self.warrant} on {self.trading_day}"
+
+
+class Described(WarrantInstruction):
+    """An instruction that can bring a warrant into the ledger, and so describes its goods."""
+
+    kind: WarrantKind | None = None
+    site: str | None = None
+    premium_fen: int | None = None
+    issued: date | None = None
+    produced_from: date | None = None
+    produced_to: date | None = None
+    received: date | None = None
+    producer: str | None = None
+    brand: str | None = None
+    grade: str | None = None
+    specification: str | None = None
+    length_mm: int | None = None
+    certificate: str | None = None  # empty if the goods are said to have none
+    weighed_kg: int | None = None
+
+
+class IssueRecorded(Described):
+    account: str
+    contract: str | None = None
+
+
+class AllocationRecorded(Described):
+    """The exchange's allocation of a warrant to a buyer."""
+
+    account: str
+    contract: str
+
+
+class ExchangeRecorded(Described):
+    """A warrant's sale for futures lots. With no account, the buyer is outside the ledger."""
+
+    contract: str
+    price_fen: int
+
+
+class TransferRecorded(Described):
+    account: str
+    contract: str | None = None
+
+
+class SubmissionRecorded(WarrantInstruction):
+    contract: str
+
+
+class StepRecorded(WarrantInstruction):
+    """A step that needs no more than its name."""
+
+    action: Literal[
+        "transfer_out", "pledge", "release", "freeze", "unfreeze", "lodge", "withdraw", "cancel", "terminate"
+    ]
+
+
+class PlanRecorded(WarrantInstruction):
+    """An owner's application to pick up from a factory, or the factory's confirmation."""
+
+    action: Literal["apply", "confirm"]
+    pickup_day: date | None = None
+    daily_kg: int | None = None
+    site: str | None = None
+    offered_from: date | None = None
+
+
+class Occurrence(WarrantInstruction):
+    """Something that can happen while the exchange is closed, and is then recorded on its next day."""
+
+    occurred: date | None = None
+
+    @property
+    def day(self) -> date:
+        return self.occurred or self.trading_day
+
+    @property
+    def key(self) -> str:
+        return f"{super().key}@{self.day}"
+
+
+class PickupRecorded(Occurrence):
+    """Any delay is the owner's in a `collect`, and the factory's in a `ship` or after an `attend`."""
+
+    action: Literal["collect", "ship", "attend"]
+    produced_from: date | None = None
+    produced_to: date | None = None
+    final: bool = False
+
+
+class ClaimRecorded(Occurrence):
+    ground: Ground = "quality"
+    inspection: str | None = None
+
+
+class RulingRecorded(WarrantInstruction):
+    action: Literal["uphold", "dismiss"]
+    amount_fen: int = 0
+
+
+class DeliveryInstruction(Instruction):
+    aggregate = "delivery"
+
+    account: str
+    contract: str
+    side: Direction
+
+    @property
+    def subject(self) -> str:
+        return delivery_name(self.contract, self.side, self.account)
+
+    def describe(self) -> str:
+        return f"the {self.action} row of {self.account} in {self.contract} on {self.trading_day}"
+
+
+class WishRecorded(DeliveryInstruction):
+    side: Literal["long"] = "long"
+    site: str
+
+
+class DefaultRecorded(DeliveryInstruction):
+    defaulter: Defaulter = "account"
+    lots: int | None = None
+    amount_fen: int | None = None  # what a buyer left unpaid
+
+
+class InvoiceRecorded(DeliveryInstruction):
+    action: Literal["invoice", "no_invoice"]
+    side: Literal["short"] = "short"
+
+
+class LotsExchangeRecorded(DeliveryInstruction):
+    """An exchange for physicals whose goods and money pass outside the exchange."""
+
+    lots: int
+
+
+class ChargeStepRecorded(Instruction):
+    aggregate = "charge"
+    subject_field = "charge"
+
+    action: Literal["pay", "agree", "enforce"]
+    charge: str
+    amount_fen: int | None = None
+
+    def describe(self) -> str:
+        return f"the {self.action} row of charge {self.charge} on {self.trading_day}"
+
+
+def delivery_name(contract: str, side: Direction, account: str) -> str:
+    return f"{contract}/{side}/{account}"

@@ -1,0 +1,1 @@
+"""Each table's columns, with one file for each outside layout."""

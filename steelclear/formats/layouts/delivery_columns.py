@@ -1,0 +1,48 @@
+"""Columns that several of the delivery tables have."""
+
+from decimal import Decimal
+
+from steelclear.formats import limits, values, words
+from steelclear.formats.tables.layout import optional, required
+
+_LARGEST_MEASURE = 100_000_000
+
+
+def thousandths(cell: str, lowest: int = 1) -> int:
+    """Kilograms from tonnes, or millimetres from metres."""
+    value = values.number(cell) * 1000
+    if not lowest <= value <= _LARGEST_MEASURE * 1000:
+        raise ValueError(f"is not {'above 0' if lowest else 'from 0'} and up to {_LARGEST_MEASURE:,}")
+    if abs(value - round(value)) > Decimal("0.0001"):
+        raise ValueError("has more than 3 decimals")
+    return round(value)
+
+
+def premium(cell: str) -> int:
+    fen = values.money(cell)
+    if abs(fen) > limits.PRICE_FEN:
+        raise ValueError(f"is beyond {limits.PRICE_FEN // 100:,} a tonne")
+    return fen
+
+
+def unsigned_money(cell: str) -> int:
+    fen = values.money(cell)
+    if fen < 0:
+        raise ValueError("is negative")
+    return fen
+
+
+def product(cell: str) -> str:
+    code = words.product(cell)
+    if not code.isalpha():
+        raise ValueError("is not a product such as rb")
+    return code
+
+
+PRODUCT = required("product", product, "品种 品种代码 产品")
+SITE = optional("site", values.text, "仓库 交割库 交割仓库 交割地点 地点 提货地")
+PREMIUM = optional("premium", premium, "升贴水", field="premium_fen")
+PRODUCER = optional("producer", values.text, "生产企业 生产厂家")
+BRAND = optional("brand", values.text, "品牌 商标 注册商标")
+GRADE = optional("grade", values.text, "牌号")
+SPECIFICATION = optional("specification", values.text, "规格")

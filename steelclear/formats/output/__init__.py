@@ -1,0 +1,1 @@
+"""Tables written for a terminal, a script or a spreadsheet."""

@@ -1,0 +1,1 @@
+"""Brokers' statements, in each of their layouts."""

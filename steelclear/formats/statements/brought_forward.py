@@ -1,0 +1,119 @@
+"""What an account held before a statement's day began, worked back from its close."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+
+from steelclear.domain.account.fills import SIGN, Direction
+from steelclear.domain.account.inputs import BroughtForward, EarlierLot
+from steelclear.domain.money import FEN_PER_YUAN
+from steelclear.formats import limits
+from steelclear.formats.statement import ClosedLot, OpenLot, Position, Statement
+from steelclear.formats.statements.tables import trade_order
+from steelclear.formats.tables.sheets import Unreadable
+from steelclear.formats.words import product_of
+
+
+def brought_forward(statement: Statement, lot_sizes: Mapping[str, int], source: str) -> BroughtForward:
+    priced: list[ClosedLot | Position] = [*statement.closed_lots, *statement.positions]
+    previous = {row.contract: row.previous_settlement_fen for row in priced if row.previous_settlement_fen}
+    # Closes take the oldest lots, so those closed today come before those still held.
+    closed = sorted(statement.closed_lots, key=lambda lot: lot.open_day or date.min)
+    held = sorted(statement.open_lots, key=lambda lot: (lot.open_day or date.min, trade_order(lot.open_id)))
+    if "no_lots" in statement.gaps:
+        held = [lot for row in statement.positions for lot in _unlisted_lots(statement, row, lot_sizes)]
+    listed: list[ClosedLot | OpenLot] = [*closed, *(lot for lot in held if not lot.carried_in)]
+    lots = []
+    for lot in (lot for lot in listed if not lot.opened_today):
+        if lot.contract not in previous:
+            raise Unreadable(f"it holds older lots of {lot.contract}, but no previous settlement", lot.line)
+        open_day = lot.open_day if lot.open_day and lot.open_day < statement.day else None
+        lots.append(
+            EarlierLot(
+                lot.contract,
+                lot.side,
+                lot.purpose,
+                lot.lots,
+                lot.open_price_fen,
+                open_day,
+                previous[lot.contract],
+            )
+        )
+    balance = statement.funds.opening_fen
+    if statement.method == "trade_for_trade":
+        balance += sum(_floating(lot) * lot_sizes[product_of(lot.contract)] for lot in lots)
+        # Lots carried in bring floating profit, which the statement has taken out of its opening balance.
+        settled = {row.contract: row.settlement_fen for row in statement.positions}
+        for new in (lot for lot in held if lot.carried_in):
+            gain = SIGN[new.side] * (settled[new.contract] - new.open_price_fen) * new.lots
+            balance += gain * lot_sizes[product_of(new.contract)]
+    return BroughtForward(
+        trading_day=statement.day,
+        account=statement.account,
+        balance_fen=balance,
+        lots=tuple(lots),
+        source=source,
+    )
+
+
+def _floating(lot: EarlierLot) -> int:
+    return SIGN[lot.side] * (lot.previous_settlement_fen - lot.open_price_fen) * lot.lots
+
+
+def _todays(statement: Statement, row: Position, side: Direction) -> tuple[int, int]:
+    """The lots opened today and still held, and the sum of their opening prices."""
+    key = row.contract, row.purpose, side
+    moves = [
+        (fill.lots, fill.price_fen)
+        for fill, _, _ in statement.fills
+        if fill.offset == "open" and (fill.contract, fill.purpose, fill.direction) == key
+    ]
+    moves += [
+        (-lot.lots, lot.open_price_fen)
+        for lot in statement.closed_lots
+        if lot.opened_today and (lot.contract, lot.purpose, lot.side) == key
+    ]
+    return sum(lots for lots, _ in moves), sum(lots * price for lots, price in moves)
+
+
+def _costs(
+    row: Position, lot_size: int, todays_long: tuple[int, int], todays_short: tuple[int, int]
+) -> dict[Direction, int]:
+    """Each side's sum of opening prices. The floating P&L fixes their difference exactly."""
+    gain, remainder = divmod(row.pnl_fen, lot_size)
+    if remainder:
+        raise Unreadable(f"the floating P&L of {row.contract} fits no opening price", row.line)
+    net = row.settlement_fen * (row.long_lots - row.short_lots) - gain
+    if todays_long[0] == row.long_lots:
+        long = todays_long[1]
+    elif todays_short[0] == row.short_lots:
+        long = net + todays_short[1]
+    elif row.long_lots <= row.short_lots:
+        # With older lots on both sides, the smaller side's average loses least to rounding.
+        long = round(row.long_average * row.long_lots) * FEN_PER_YUAN
+    else:
+        long = net + round(row.short_average * row.short_lots) * FEN_PER_YUAN
+    return {"long": long, "short": long - net}
+
+
+def _unlisted_lots(statement: Statement, row: Position, lot_sizes: Mapping[str, int]) -> Iterator[OpenLot]:
+    """Older lots whose total cost is exact, though its spread among them is unknown."""
+    held: dict[Direction, int] = {"long": row.long_lots, "short": row.short_lots}
+    todays = {side: _todays(statement, row, side) for side in held}
+    for side, lots in held.items():
+        older = lots - todays[side][0]
+        if older < 0:
+            raise Unreadable(f"it holds fewer {side} lots of {row.contract} than its fills leave", row.line)
+        if not older:
+            continue
+        # Mark-to-market figures do not depend on the opening price, and do not reveal it.
+        cost = older * (row.previous_settlement_fen or row.settlement_fen)
+        if statement.method == "trade_for_trade":
+            costs = _costs(row, lot_sizes[product_of(row.contract)], todays["long"], todays["short"])
+            cost = costs[side] - todays[side][1]
+        step = 1 if cost % FEN_PER_YUAN else FEN_PER_YUAN
+        steps, dearer = divmod(cost // step, older)
+        if not 0 < steps * step <= limits.PRICE_FEN:
+            raise Unreadable(f"the floating P&L of {row.contract} fits no opening price", row.line)
+        for count, price in ((older - dearer, steps * step), (dearer, (steps + 1) * step)):
+            if count:
+                yield OpenLot(row.contract, side, row.purpose, count, price, False, None, "", row.line)

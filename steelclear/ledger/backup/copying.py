@@ -1,0 +1,64 @@
+"""Backup and export. Each reads one snapshot, so writers carry on and no batch is half copied."""
+
+import gzip
+import sqlite3
+import stat
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import cast
+
+from steelclear.errors import Refused, Unavailable
+from steelclear.ledger.backup.export_form import write_export
+from steelclear.ledger.backup.new_file import new_file
+from steelclear.ledger.backup.restoring import load
+from steelclear.ledger.backup.sealed import Unsealed, checked, records_of
+from steelclear.ledger.writer import Receipt
+from steelclear.store.book import Book
+from steelclear.store.database import Database
+
+_GZIP_LEVEL = 3
+
+
+def backup(database: Database, path: Path) -> Receipt:
+    """The copy is a SQLite ledger, whichever database the original is in."""
+    if Path(f"{path}-wal").exists() and not path.exists():
+        raise Refused(f"{path}-wal is left from another ledger, and would damage the copy; move it away")
+    with _copying(database, path) as (book, draft):
+        if database.path is None:
+            with closing(Database(draft)) as copy:
+                copy.name = str(path)
+                receipt = load(copy, records_of(book.log))
+            if Path(f"{draft}-wal").exists():
+                raise Unavailable(f"cannot finish writing {path}; the disk may be full")
+            return receipt
+        try:
+            with closing(sqlite3.connect(draft.absolute())) as pages:
+                cast(sqlite3.Connection, book.connection.connection.driver_connection).backup(pages)
+        except sqlite3.Error as error:
+            raise Unavailable(f"cannot write {path}: {error}") from None
+        return Receipt.of(book.log.header(book.batch))
+
+
+def export(database: Database, path: Path) -> Receipt:
+    """A name that ends in .gz is compressed."""
+    with _copying(database, path) as (book, draft), draft.open("wb") as file:
+        head, records = book.log.header(book.batch), checked(records_of(book.log))
+        if path.suffix.lower() == ".gz":
+            with gzip.GzipFile("", "wb", _GZIP_LEVEL, file, mtime=0) as packed:
+                write_export(packed, head, records)
+        else:
+            write_export(file, head, records)
+        return Receipt.of(head)
+
+
+@contextmanager
+def _copying(database: Database, path: Path) -> Iterator[tuple[Book, Path]]:
+    try:
+        with database.reading() as connection, new_file(path) as draft:
+            if database.path:
+                # A copy is no easier to read than the ledger, though its owner must be able to write it.
+                draft.chmod(database.path.stat().st_mode | stat.S_IWUSR)
+            yield Book.known_at(connection), draft
+    except Unsealed as fault:
+        raise Unavailable(f"the ledger at {database.name} is damaged: {fault}; run `verify`") from None

@@ -1,0 +1,93 @@
+"""The export: JSON Lines, a heading and then the log in order. docs/audit.md describes it."""
+
+import gzip
+import json
+import zlib
+from collections.abc import Iterable, Iterator
+from io import BufferedIOBase
+from itertools import count
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Discriminator, Tag, TypeAdapter, ValidationError
+
+from steelclear.errors import BadInput, Problem
+from steelclear.ledger.backup.sealed import OpenEvent, Record
+from steelclear.store.seals import Batch
+
+FORM, VERSION = "steelclear export", 1
+LONGEST_LINE_BYTES = 256 << 20
+_LONGEST_HEADING_BYTES = 1000
+_GZIP_MARK = b"\x1f\x8b"
+_RECORD: TypeAdapter[Record] = TypeAdapter(
+    Annotated[
+        Annotated[Batch, Tag("batch")] | Annotated[OpenEvent, Tag("event")],
+        Discriminator(lambda fields: "batch" if isinstance(fields, dict) and "seal" in fields else "event"),
+    ]
+)
+
+
+def json_line(fields: dict[str, Any]) -> bytes:
+    return json.dumps(fields, ensure_ascii=False, separators=(",", ":")).encode() + b"\n"
+
+
+def write_export(file: BufferedIOBase, head: Batch, records: Iterable[Record]) -> None:
+    # The last seal comes first, so a file that was cut short cannot pass for a shorter ledger.
+    file.write(json_line({"form": FORM, "version": VERSION, "batches": head.batch, "seal": head.seal}))
+    for record in records:
+        line = json_line(record._asdict())
+        if len(line) > LONGEST_LINE_BYTES:
+            raise BadInput([Problem("", 0, f"batch {record.batch} has an event too large for an export")])
+        file.write(line)
+
+
+class ExportReader:
+    def __init__(self, path: Path) -> None:
+        self.path, self.line = path, 0
+
+    def refusal(self, cause: str) -> BadInput:
+        return BadInput([Problem(str(self.path), self.line, cause)])
+
+    def __iter__(self) -> Iterator[Record]:
+        try:
+            with self.path.open("rb") as raw:
+                yield from self._records(gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == _GZIP_MARK else raw)
+        except (OSError, EOFError, zlib.error) as error:
+            raise self.refusal(f"it cannot be read: {getattr(error, 'strerror', None) or error}") from None
+
+    def _records(self, file: BufferedIOBase) -> Iterator[Record]:
+        promised, last = self._heading(file.readline(_LONGEST_HEADING_BYTES)), None
+        for number in count(2):
+            text = file.readline(LONGEST_LINE_BYTES + 1)
+            if not text:
+                break
+            self.line = number
+            if text.strip():
+                record = self._record(text)
+                last = record if isinstance(record, Batch) else last
+                yield record
+        if last is None or (last.batch, last.seal) != promised:
+            raise self.refusal(f"it does not end at batch {promised[0]} with the seal in its first line")
+
+    def _heading(self, text: bytes) -> tuple[object, object]:
+        try:
+            heading = json.loads(text.decode("utf-8-sig"))
+        except (ValueError, RecursionError):
+            heading = None
+        if not isinstance(heading, dict) or heading.get("form") != FORM:
+            raise self.refusal("it is neither a backup nor an export as `export` wrote it, in UTF-8")
+        if heading.get("version") != VERSION:
+            raise self.refusal(
+                f"its form is version {heading.get('version')!r}; this steelclear reads {VERSION}"
+            )
+        return heading.get("batches"), heading.get("seal")
+
+    def _record(self, text: bytes) -> Record:
+        if len(text) > LONGEST_LINE_BYTES:
+            raise self.refusal(f"the line is longer than {LONGEST_LINE_BYTES >> 20} MiB")
+        try:
+            return _RECORD.validate_json(text, strict=True)
+        except ValidationError as error:
+            fault = error.errors()[0]
+            place = "".join(f"{name}: " for name in fault["loc"])
+            raise self.refusal(f"it is neither a batch nor an event ({place}{fault['msg']})") from None

@@ -1,0 +1,1 @@
+"""What a changed input does to the days that are settled, and to those that wait."""

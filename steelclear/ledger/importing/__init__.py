@@ -1,0 +1,1 @@
+"""The one way in for a file: read, check, record, restate."""

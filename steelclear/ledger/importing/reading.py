@@ -1,0 +1,98 @@
+"""Reading an import's files against the ledger's rules, and those that the files themselves bring."""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from datetime import date
+from pathlib import Path
+
+from steelclear.domain.account.inputs import CalendarAmended, StandingInput
+from steelclear.domain.contract.reference import Reference, RulebookAdopted
+from steelclear.domain.events import CannotBeTrue, Impossible
+from steelclear.errors import BadInput, Problem, Refused
+from steelclear.formats import values
+from steelclear.formats.files import is_rulebook, read_file
+from steelclear.formats.reading import Context, Reading
+from steelclear.rulebooks.loading import LARGEST_FILE_BYTES, parse_rulebook
+from steelclear.store.book import Book
+
+
+def context_of(reference: Reference, day: date | None = None, account: str | None = None) -> Context:
+    lot_sizes = {rules.product: rules.contract.lot_tonnes for rules in reference.rulebooks(date.max)}
+    try:
+        named = values.identifier(values.tidy(account or ""))
+    except ValueError as error:
+        raise Refused(f"the account {values.quoted(account or '')} {error}") from None
+    return Context(lot_sizes, reference.calendar, day, named or None)
+
+
+def read_sources(
+    reference: Reference, files: Sequence[Path], day: date | None = None, account: str | None = None
+) -> list[Reading]:
+    """Every file, or every fault in all of them."""
+    in_toml = dict.fromkeys(filter(is_rulebook, files))
+    rulebooks, problems = _read_each(in_toml, None)
+    if problems:
+        raise BadInput(problems)
+    tables = [file for file in files if file not in in_toml]
+    context = context_of(_with(reference, rulebooks), day, account)
+    readings, problems = _read_each(tables, context)
+    # A calendar among the files decides which trading day the others' clock times fall on.
+    amended = context_of(_with(reference, rulebooks + readings), day, account)
+    if amended != context:
+        readings, problems = _read_each(tables, amended)
+    if problems:
+        raise BadInput(problems)
+    return rulebooks + readings
+
+
+def _read_each(files: Iterable[Path], context: Context | None) -> tuple[list[Reading], list[Problem]]:
+    readings, problems = [], list[Problem]()
+    for file in files:
+        try:
+            readings.append(read_file(file, context) if context else _read_rulebook(file))
+        except BadInput as error:
+            problems += error.problems
+    return readings, problems
+
+
+def _read_rulebook(path: Path) -> Reading:
+    try:
+        with path.open("rb") as file:
+            content = file.read(LARGEST_FILE_BYTES + 1)
+    except OSError as error:
+        raise BadInput([Problem(str(path), 0, f"it cannot be read: {error.strerror}")]) from error
+    rules = parse_rulebook(content, str(path))
+    reading = Reading(path, hashlib.sha256(content).hexdigest(), "rulebook")
+    reading.records.append(
+        RulebookAdopted(
+            trading_day=rules.effective, product=rules.product, rules=rules, source=reading.source
+        )
+    )
+    return reading
+
+
+def _with(reference: Reference, readings: Iterable[Reading]) -> Reference:
+    standing: dict[object, StandingInput] = {event.place: event for event in reference.standing}
+    for reading in readings:
+        for event in reading.cancelled:
+            if type(event) is CalendarAmended:
+                standing.pop(event.place, None)
+        for event in reading.records:
+            if type(event) is RulebookAdopted or type(event) is CalendarAmended:
+                standing[event.place] = event
+    return Reference(standing.values())
+
+
+def refusal(
+    book: Book, reasons: Iterable[Impossible] | CannotBeTrue, readings: Sequence[Reading] = ()
+) -> BadInput:
+    """Put file names to the reasons. A file that is not among the readings was imported earlier."""
+    names = {"": "", **{reading.source: str(reading.path) for reading in readings}}
+    problems = []
+    for source, line, cause, may_be_early in (
+        reasons.reasons if isinstance(reasons, CannotBeTrue) else reasons
+    ):
+        if source not in names:
+            names[source] = f"{book.file_named(source)} (imported earlier)"
+        problems.append(Problem(names[source], line, cause, may_be_early))
+    return BadInput(sorted(set(problems)))

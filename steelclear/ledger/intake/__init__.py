@@ -1,1 +1,0 @@
-"""Sorting what files say against what the ledger knows: new, the same again, amended or cancelled."""

@@ -1,0 +1,1 @@
+"""Liquidation plans, forced reductions and forecasts."""

@@ -1,0 +1,105 @@
+"""Each account's margin and limits over the coming trading days. Nothing is recorded."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date
+from fractions import Fraction
+
+from steelclear.domain.account.events import DaySettled
+from steelclear.domain.day import Close
+from steelclear.domain.forecast import Moves, changes, coming_closes, move_of
+from steelclear.domain.money import percent, yuan
+from steelclear.domain.risk.holders import KIND_OF, cap_for, counted_lots
+from steelclear.errors import NotFound, NotReady, Refused
+from steelclear.ledger.showing import holder_of, settled_day
+from steelclear.store.book import Book
+from steelclear.table import Table, Value
+
+MOST_DAYS = 260  # a contract's whole life
+_MONEY = ("equity", "margin", "margin_change", "available", "margin_call")
+_LIMIT = ("contract", "side", "lots", "limit")
+COLUMNS = ("trading_day", "account", *_MONEY, *_LIMIT, "breaches", "changes", "provisional")
+
+
+def forecast(book: Book, as_of: date | None, days: int, moves: Moves, account: str | None) -> Table:
+    if not 1 <= days <= MOST_DAYS:
+        raise Refused(f"a forecast covers 1 to {MOST_DAYS} trading days")
+    start, reference = settled_day(book, as_of), book.reference
+    shown = _chosen(book, account)
+    # Every account is cleared, since deliveries and forced orders need their other sides.
+    first = was = book.close(start)
+    if unknown := sorted(moves.keys() - {"", *reference.products, *first.contracts}):
+        raise NotFound(f"there is no product or contract {', '.join(unknown)} on {start}")
+    register = {name: book.register[name] for name in first.accounts}
+    table, confirmed = Table(COLUMNS), reference.calendar.confirmed_through
+    try:
+        for day, now in coming_closes(reference, register, start, first, days, moves):
+            table += Table(COLUMNS, ((day, *row, day > confirmed) for row in _rows(was, now, shown)))
+            was = now
+    except NotReady as error:
+        table.notes.append(f"the forecast stops early, since {error}")
+    table.total = len(table)
+    table.notes += _caveats(book, start, first, moves, shown)
+    if reference.calendar.shift(start, days) > confirmed:
+        table.notes.append(f"days after {confirmed} rest on unannounced holidays")
+    return table
+
+
+def _chosen(book: Book, account: str | None) -> list[str]:
+    if account in book.register:
+        return [account]
+    holder = holder_of(book, account) if account else None
+    return sorted(name for name, each in book.register.items() if holder in (None, each.holder, each.member))
+
+
+def _rows(was: Close, now: Close, accounts: Sequence[str]) -> Iterator[tuple[Value, ...]]:
+    holders = defaultdict(list)
+    for settled in now.accounts.values():
+        holders[settled.holder].append(settled)
+    for name in filter(now.accounts.__contains__, accounts):
+        settled = now.accounts[name]
+        nearest = _nearest_limit(now, settled, holders[settled.holder])
+        why = "; ".join(dict.fromkeys(changes(was, now, name))) or None
+        yield name, *_money(was.accounts[name], settled), *nearest, _breaches(now, settled), why
+
+
+def _money(before: DaySettled, now: DaySettled) -> Iterator[Value]:
+    change_fen = now.margin_fen - before.margin_fen
+    return map(yuan, (now.equity_fen, now.margin_fen, change_fen, now.available_fen, now.margin_call_fen))
+
+
+def _nearest_limit(close: Close, settled: DaySettled, holder: Sequence[DaySettled]) -> tuple[Value, ...]:
+    """Of the account's positions, the one in which its holder has used most of a limit."""
+    lots, checked = counted_lots(holder), close.holders.get(settled.holder)
+    limits = {}
+    for key in counted_lots([settled]):
+        cap = cap_for(close.contracts[key[0]].caps, KIND_OF[settled.type])
+        if cap:
+            limits[key] = cap + sum(use.adds for use in (checked.quotas if checked else ()) if use[:2] == key)
+    nearest = max(limits, key=lambda key: Fraction(lots[key], limits[key]), default=None)
+    return (*nearest, lots[nearest], limits[nearest]) if nearest else (None,) * len(_LIMIT)
+
+
+def _breaches(close: Close, settled: DaySettled) -> str | None:
+    checked, held = close.holders.get(settled.holder), {each.contract for each in settled.positions}
+    of_holder = [each for each in (checked.breaches if checked else ()) if each.contract in held]
+    named = (f"{each.kind} {each.contract or ''}".strip() for each in (*settled.breaches, *of_holder))
+    return "; ".join(dict.fromkeys(named)) or None
+
+
+def _caveats(book: Book, start: date, close: Close, moves: Moves, accounts: Sequence[str]) -> Iterator[str]:
+    held = {
+        each.contract
+        for name in accounts
+        if name in close.accounts
+        for each in close.accounts[name].positions
+    }
+    for code in sorted(held):
+        settled = close.contracts[code]
+        limit = settled.outlook.next_limit.rate
+        if abs(move_of(code, moves)) >= limit:
+            yield f"the move reaches the {percent(limit)} limit of {code}; a lock would raise margin further"
+        elif settled.lock:
+            yield f"{code} is locked, and is taken to unlock on the next day"
+    if any(book.log.days("account", start)):
+        yield f"fills and cash recorded for days after {start} are not counted"

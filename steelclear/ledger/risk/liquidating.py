@@ -1,0 +1,102 @@
+"""A liquidation plan, laid out as a trades table for the next trading day. Nothing is recorded."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from datetime import date
+
+from steelclear.domain.account.account import member_of
+from steelclear.domain.account.fills import CLOSED_BY
+from steelclear.domain.account.market import Market
+from steelclear.domain.day import Close, settle_contracts
+from steelclear.domain.money import price, yuan
+from steelclear.domain.risk.freed_margin import next_day, trades_next_day
+from steelclear.domain.risk.liquidation import ForcedClose, Plan
+from steelclear.errors import NotFound, Refused
+from steelclear.ledger.showing import holder_of, settled_day
+from steelclear.store.book import Book
+from steelclear.table import Table, Value
+
+_TRADE = ("trading_day", "trade_id", "account", "contract", "side", "offset", "price", "lots", "purpose")
+COLUMNS = (*_TRADE, "forced", "reason", "available_after", "detail", "rule")
+_CURABLE = ("over_limit", "over_quota", "person_near_delivery", "lot_multiple")
+
+
+def liquidate(book: Book, as_of: date | None, account: str | None, member: str | None) -> Table:
+    day = settled_day(book, as_of)
+    close = book.close(day)
+    shown = _chosen(book, close, account, member)
+    market = Market(book.reference, day, close.contracts)
+    # A limit is the holder's, so its other accounts are planned too, though they may not be shown.
+    chosen, holders = {close.accounts[name].holder for name in shown}, defaultdict(list)
+    for name, settled in close.accounts.items():
+        holder = settled.holder
+        if holder in chosen and (member or settled.breaches or holder in close.holders):
+            holders[holder].append(name)
+    planned = sorted(name for names in holders.values() for name in names)
+    plan = Plan(market, (close.accounts[name] for name in planned))
+    for holder in sorted(holders.keys() & close.holders.keys()):
+        plan.cure_holder(holders[holder], close.holders[holder])
+    for name in planned:
+        plan.cure_near_delivery(name)
+    for name in sorted(planned, key=lambda name: close.accounts[name].available_fen):
+        plan.cure_margin_call(name)
+    short_fen = plan.cure_member(close.members[member], shown) if member else 0
+    closes = [each for each in plan.closes() if each.account in shown]
+    table = Table(COLUMNS, (_row(market, plan, each) for each in closes))
+    table.notes += _uncured(market, close, plan, [name for name in planned if name in shown])
+    table.notes += _dearer(market, close, {each.account for each in closes})
+    if short_fen:
+        table.notes.append(f"the reserve of {member} stays {yuan(short_fen):,} below zero")
+    for name, each in close.members.items() if not (member or account) else ():
+        if (each.reserve_fen or 0) < 0:
+            table.notes.append(f"the reserve of {name} is below zero; --member plans its liquidation")
+    if later := sorted(book.inputs(next_day(market), {each.account for each in closes}).accounts):
+        table.notes.append(f"what is recorded for {next_day(market)} is not counted: {', '.join(later)}")
+    return table
+
+
+def _chosen(book: Book, close: Close, account: str | None, member: str | None) -> Collection[str]:
+    if account and member:
+        raise Refused("give an account or a member, not both")
+    if member:
+        if member not in close.members:
+            raise NotFound(f"there is no member {member} on that day")
+        return {name for name in close.accounts if member_of(book.register[name]) == member}
+    if account in book.register:
+        return {account} & close.accounts.keys()
+    holder = holder_of(book, account) if account else None
+    return {name for name, settled in close.accounts.items() if holder in (None, settled.holder)}
+
+
+def _row(market: Market, plan: Plan, close: ForcedClose) -> tuple[Value, ...]:
+    account, contract, side, purpose, lots, (reason, detail, rule) = close
+    at = price(market.quotes_for(account)[contract].settlement_fen)
+    # The id names the position, so a plan that is imported twice is booked once.
+    trade_id = f"liquidate-{contract}-{purpose}"
+    trade = next_day(market), trade_id, account, contract, CLOSED_BY[side], "close", at, lots, purpose
+    return *trade, "liquidation", reason, yuan(plan.available_fen(account)), detail, rule
+
+
+def _uncured(market: Market, close: Close, plan: Plan, accounts: Collection[str]) -> Iterator[str]:
+    for name in accounts:
+        if (available_fen := plan.available_fen(name)) < 0:
+            yield f"{name} stays short by {yuan(-available_fen):,}: closing more lots would free nothing"
+    holders = sorted({close.accounts[name].holder for name in accounts} & close.holders.keys())
+    found = [each for name in accounts for each in close.accounts[name].breaches]
+    for kind, subject, contract, _, _ in (*found, *(b for h in holders for b in close.holders[h].breaches)):
+        if kind in _CURABLE and contract and not trades_next_day(market, contract):
+            yield f"the {kind} breach of {subject} stays: {contract} does not trade on {next_day(market)}"
+    for holder in holders:
+        for use in close.holders[holder].quotas:
+            if use.purpose == "hedge" and use.held and not use.quota:
+                yield f"{holder} has no hedge quota on record in {use.contract}; no lot is closed for that"
+
+
+def _dearer(market: Market, close: Close, accounts: Collection[str]) -> Iterator[str]:
+    """A plan meets this day's call. The next settlement may bring another."""
+    day = next_day(market)
+    coming = settle_contracts(market.reference, day, close, {}).contracts
+    for code in sorted({each.contract for name in accounts for each in close.accounts[name].positions}):
+        was, now = close.contracts[code], coming.get(code)
+        if now and (now.margin.rate > was.margin.rate or (was.relief and not now.relief)):
+            yield f"{code} takes more margin from the settlement of {day}, which the plan does not allow for"

@@ -1,0 +1,185 @@
+"""One run: each day of the outside files against the ledger, with an account of what was covered."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import date
+
+from steelclear.domain.account.fills import Fill
+from steelclear.domain.account.inputs import CashMoved, LotsCarriedIn
+from steelclear.formats.reading import Reading
+from steelclear.formats.statement import Statement
+from steelclear.ledger import showing
+from steelclear.reconciliation import market, positions
+from steelclear.reconciliation.fees import FeeCheck
+from steelclear.reconciliation.fills import Pairing, named
+from steelclear.reconciliation.findings import Break, Finding, Scope
+from steelclear.reconciliation.outside import OutsideDay, by_day
+from steelclear.reconciliation.statements import StatementCheck
+from steelclear.reconciliation.terms import ImpliedTerms
+from steelclear.statements.books import DayBooks
+from steelclear.store.book import Book
+
+PAPER = "the file"
+# Above this many accounts, reading the whole register is quicker than asking for each.
+_FEW_ACCOUNTS = 50
+
+
+class Comparison:
+    def __init__(self, book: Book, readings: Sequence[Reading], complete: bool) -> None:
+        """`complete` says that the tables cover every account, and not only those that they name."""
+        self._book, self.complete = book, complete
+        self.readings, self.breaks = readings, list[Break]()
+        self.scopes: set[Scope] = set()
+        self.days: dict[str, set[date]] = defaultdict(set)  # those compared, by the file's hash
+        self.compared: Counter[str] = Counter()
+        self.caveats: Counter[str] = Counter()  # each has a {} for its count
+        self.terms = ImpliedTerms()
+        days = by_day(readings)
+        accounts = set[str]().union(*(outside.accounts() for outside in days.values()))
+        few = len(accounts) <= _FEW_ACCOUNTS and not complete
+        self._known = {name for name in accounts if showing.opened(book, name)} if few else set(book.register)
+        self._settled = set(book.settled_days)
+        for day, outside in days.items():
+            self._day(day, outside)
+
+    def _day(self, day: date, outside: OutsideDay) -> None:
+        if self.complete:
+            outside.cover(self._known)
+        books = DayBooks(self._book, day, outside.accounts())
+        self._market(books, outside)
+        for reading, statement in outside.statements:
+            self._statement(books, reading, statement)
+        for account, fills in outside.fills.items():
+            self._fills(books, account, fills)
+        for account, lots in outside.lots.items():
+            self._lots(books, account, lots)
+        for account, cash in outside.cash.items():
+            self._cash(books, account, cash)
+
+    def _add(self, scope: Scope, readings: Sequence[Reading], findings: Iterable[Finding]) -> None:
+        self.scopes.add(scope)
+        for reading in readings:
+            self.days[reading.sha256].add(scope.day)
+        self.breaks += [Break(scope, readings[0], finding) for finding in findings]
+
+    def _is_unknown(self, scope: Scope, readings: Sequence[Reading], has_rows: bool = True) -> bool:
+        if has_rows and scope.account not in self._known:
+            cause = f"the ledger has no account {scope.account}: import the file, or an accounts table"
+            self._add(scope, readings, [Finding("account", None, None, None, cause)])
+        return scope.account not in self._known
+
+    def _unchecked(self, scope: Scope, reading: Reading) -> None:
+        cause = f"{scope.day} is not settled as of batch {self._book.batch}"
+        if scope.day in self._settled:
+            cause = f"account {scope.account} was opened after {scope.day}"
+        self.breaks.append(Break(scope, reading, Finding("unchecked", None, None, None, cause)))
+
+    def _market(self, books: DayBooks, outside: OutsideDay) -> None:
+        for reading, price in outside.prices:
+            findings = market.price_findings(books, price)
+            if findings is None:
+                self.caveats[
+                    "{} price(s) were not compared: the ledger has none for that contract and day"
+                ] += 1
+            else:
+                self.compared["price(s)"] += 1
+                self._add(Scope("prices", books.day, price.contract), [reading], findings)
+        for reading, notice in outside.rates:
+            if settled := books.close.contracts.get(notice.product):
+                self.compared["margin rate(s)"] += 1
+                scope = Scope("parameters", books.day, notice.product)
+                self._add(scope, [reading], market.rate_findings(settled, notice))
+            else:
+                self.caveats["{} margin rate(s) were not compared: their day is not settled"] += 1
+
+    def _statement(self, books: DayBooks, reading: Reading, statement: Statement) -> None:
+        scope = Scope("statement", books.day, statement.account)
+        if self._is_unknown(scope, [reading]):
+            return
+        if not (account := books.of(statement.account)):
+            self._unchecked(scope, reading)
+            return
+        check = StatementCheck(account, statement)
+        self._add(scope, [reading], check.findings)
+        self._count_fills(len(statement.fills), check.pairing)
+        self.compared["position(s)"] += sum(
+            bool(r.long_lots) + bool(r.short_lots) for r in statement.positions
+        )
+        self.compared["statement(s) with their prices, P&L, fees, margin, cash and equity"] += 1
+        self.caveats["{} statement(s) hold other products, which are compared only in total"] += any(
+            statement.other
+        )
+        rates = {line: rate for margin in check.margins for line, rate in margin.rates.items()}
+        self.terms.observe(statement.account, account.quotes, rates, check.fees.stated)
+
+    def _count_fills(self, count: int, pairing: Pairing) -> None:
+        self.compared["fill(s)"] += count
+        loosely = "{} fill(s) were matched by their terms, as the ledger numbers or splits them differently"
+        self.caveats[loosely] += pairing.matched_loosely
+
+    def _fills(self, books: DayBooks, account: str, parts: list[tuple[Reading, list[Fill]]]) -> None:
+        scope, readings = Scope("trades", books.day, account), [reading for reading, _ in parts]
+        # A fill that is in several files, or twice in one, counts once.
+        given = {fill[:7]: (reading, fill) for reading, fills in parts for fill in fills}.values()
+        if self._is_unknown(scope, readings, has_rows=bool(given)):
+            return
+        purposes = all("purpose" in reading.columns for reading in readings)
+        theirs = [fill for _, fill in given]
+        pairing = Pairing(books.inputs_of(account).fills, theirs, PAPER, merged=False, purposes=purposes)
+        self._count_fills(len(theirs), pairing)
+        sources: dict[str | None, Reading] = {named(fill): reading for reading, fill in given}
+        self._add(scope, readings, [])
+        self.breaks += [Break(scope, sources.get(each.ref, readings[0]), each) for each in pairing.findings]
+        stated = {
+            fill.key: reading.stated_fees[books.day, account, *fill.key]
+            for reading, fill in given
+            if (books.day, account, *fill.key) in reading.stated_fees
+        }
+        if stated and (settled := books.of(account)):
+            fees = FeeCheck(settled, pairing.matches, stated, PAPER)
+            self.compared["fee(s)"] += sum(map(len, fees.stated.values()))
+            self._add(scope._replace(against="fees"), readings, fees.findings())
+            self.terms.observe(account, settled.quotes, {}, fees.stated)
+        else:
+            why = "their day is not settled" if stated else "the file gives none"
+            self.caveats[f"the fees of {{}} fill(s) were not compared: {why}"] += len(theirs)
+
+    def _lots(self, books: DayBooks, account: str, parts: list[tuple[Reading, list[LotsCarriedIn]]]) -> None:
+        scope, readings = Scope("positions", books.day, account), [reading for reading, _ in parts]
+        rows = [row for _, some in parts for row in some]
+        if self._is_unknown(scope, readings, has_rows=bool(rows)):
+            return
+        if not (settled := books.close.accounts.get(account)):
+            if rows:
+                self._unchecked(scope, readings[0])
+            return
+        purposes = all("purpose" in reading.columns for reading in readings)
+        ours, theirs, costs = positions.Lots(), positions.Lots(), positions.Lots()
+        for position in settled.positions:
+            ours[position.contract, position.side, position.purpose if purposes else "general"] += (
+                position.lots
+            )
+        for row in rows:
+            key = row.contract, row.side, row.purpose if purposes else "general"
+            theirs[key] += row.lots
+            costs[key] += row.lots * row.open_price_fen
+        self.compared["position(s)"] += len(theirs)
+        findings = list(positions.position_findings(ours, theirs, PAPER))
+        if all(row.open_price_fen for row in rows):
+            findings += positions.cost_findings(
+                settled, books.market.quotes_for(account), theirs, costs, PAPER
+            )
+        else:
+            self.caveats["the opening prices of {} position(s) were not compared: none are given"] += len(
+                theirs
+            )
+        self._add(scope, readings, findings)
+
+    def _cash(self, books: DayBooks, account: str, parts: list[tuple[Reading, list[CashMoved]]]) -> None:
+        scope, readings = Scope("cash", books.day, account), [reading for reading, _ in parts]
+        theirs = {moved.key: moved.amount_fen for _, some in parts for moved in some}
+        if self._is_unknown(scope, readings, has_rows=bool(theirs)):
+            return
+        ours = [moved.amount_fen for moved in books.inputs_of(account).cash]
+        self.compared["cash movement(s)"] += len(theirs)
+        self._add(scope, readings, positions.cash_findings(ours, list(theirs.values()), PAPER))

@@ -1,0 +1,82 @@
+"""Stated fees against the ledger's."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+from steelclear.domain.account.fills import FillKey
+from steelclear.domain.contract.life import product_of
+from steelclear.reconciliation.fee_rates import StatedFee, Tariff, implied_tariffs
+from steelclear.reconciliation.fills import Match, named
+from steelclear.reconciliation.findings import Finding, in_money
+from steelclear.statements.books import AccountBooks
+
+
+class FeeCheck:
+    """Only fills on which both sides agree say anything about rates."""
+
+    def __init__(
+        self,
+        books: AccountBooks,
+        matches: Sequence[Match],
+        stated_fen: Mapping[FillKey, int],
+        paper: str,
+        merged: bool = False,
+    ) -> None:
+        self._quotes, self._paper = books.quotes, paper
+        charged_fen = {traded.fill.key: traded.fee_fen for traded in books.trades}
+        self.stated: dict[str, list[StatedFee]] = defaultdict(list)
+        self._ours: Counter[str] = Counter()
+        self._theirs: Counter[str] = Counter()
+        self._differing: dict[str, list[tuple[Match, int, int]]] = defaultdict(list)
+        for match in matches:
+            if all(fill.key in stated_fen for fill in match.outside):
+                contract = match.outside[0].contract
+                ours = sum(charged_fen[fill.key] for fill in match.ledger)
+                theirs = sum(stated_fen[fill.key] for fill in match.outside)
+                self._ours[contract] += ours
+                self._theirs[contract] += theirs
+                self.stated[contract] += [
+                    StatedFee.of(fill, stated_fen[fill.key], self._quotes[contract], merged)
+                    for fill in match.outside
+                ]
+                if ours != theirs:
+                    self._differing[contract].append((match, ours, theirs))
+
+    def findings(self) -> Iterator[Finding]:
+        for contract, differing in self._differing.items():
+            pools = sorted({match.outside[0].offset == "close_today" for match, _, _ in differing})
+            causes = [self._rate_cause(contract, close_today) for close_today in pools]
+            if None not in causes:
+                cause = "; ".join(dict.fromkeys(filter(None, causes)))
+                yield in_money("fees", contract, self._ours[contract], self._theirs[contract], cause)
+                continue
+            for match, ours, theirs in differing:
+                fill = match.outside[0]
+                cause = f"a wrong fee on fill {fill.trade_id}: no one rate gives all of {self._paper}'s fees"
+                yield in_money("fees", contract, ours, theirs, cause)._replace(
+                    ref=named(fill), line=fill.line
+                )
+
+    def _rate_cause(self, contract: str, close_today: bool) -> str | None:
+        rates = self._quotes[contract].fee_rates
+        ours, ordinary = Tariff.of(rates, close_today), Tariff.of(rates, False)
+        own = [fee for fee in self.stated[contract] if fee.close_today == close_today]
+        if all(fee.fits(ours) for fee in own):
+            return f"rounding: the rate agrees, but {self._paper} merges or splits the fills differently"
+        product = [
+            fee
+            for code, fees in self.stated.items()
+            if product_of(code) == product_of(contract)
+            for fee in fees
+        ]
+        # The more fills a rate fits, the more exactly it is known.
+        alike = [fee for fee in product if fee.close_today == close_today]
+        for fees in (product, alike, own):
+            if tariffs := implied_tariffs(fees, ours):
+                which = (
+                    "close-today fee" if close_today and (fees is not product or ours != ordinary) else "fee"
+                )
+                rival = next((f" ({each} fits too)" for each in tariffs[1:] if not all(each)), "")
+                implies = f"{self._paper} implies {tariffs[0]}{rival}"
+                return f"a different {which} rate: {implies}; the ledger has {ours}"
+        return None

@@ -1,0 +1,128 @@
+"""Why a statement's margin differs. Each explanation is tried on the statement's own lots and prices."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from steelclear.domain.account.fills import Direction, Purpose
+from steelclear.domain.account.margin import charged
+from steelclear.domain.account.market import Quote
+from steelclear.domain.contract.rates import charged_rate, stage_level
+from steelclear.domain.money import apply_rate, percent, ratio
+from steelclear.formats.statement import Position
+from steelclear.statements.books import AccountBooks
+
+Line = tuple[str, Purpose]  # a row of the summary: its contract and purpose
+BOTH: tuple[Direction, ...] = ("long", "short")
+
+
+class Held(NamedTuple):
+    quote: Quote
+    line: Line
+    values_fen: Mapping[Direction, int]
+    lots: int
+    stated_fen: int
+
+    @property
+    def rate(self) -> Decimal:
+        return self.quote.margin[self.line[1]].rate
+
+    def implied_rate(self, sides: Sequence[Direction]) -> Decimal | None:
+        """A rate of at most four places that gives the stated margin; 0 if neither is charged."""
+        value_fen = sum(self.values_fen[side] for side in (sides if self.quote.relief_group else BOTH))
+        if not (value_fen and self.stated_fen):
+            return None if value_fen or self.stated_fen else Decimal(0)
+        rate = ratio(self.stated_fen, value_fen)
+        # A broker may round each lot's margin.
+        return rate if rate <= 1 and abs(apply_rate(value_fen, rate) - self.stated_fen) <= self.lots else None
+
+
+class MarginCheck:
+    """One product. A line that gets no cause differs only because lots, prices or another line do."""
+
+    def __init__(self, books: AccountBooks, rows: Sequence[Position]) -> None:
+        self._books = books
+        self._held = self._lines(rows)
+        self.causes: dict[Line, str] = {}
+        # The statement's rates, where terms could account for them.
+        self.rates = {held.line: held.rate for held in self._held if held.stated_fen}
+        stated = sum(held.stated_fen for held in self._held)
+        if stated == self._total([held.quote.relief_group for held in self._held]):
+            return
+        if stated == self._total([None] * len(self._held)):
+            self._blame_all("both sides charged: the statement gives no larger-side relief; the ledger does")
+        elif stated == self._total(["all"] * len(self._held)):
+            self._blame_all(
+                "both sides charged by the ledger, which ends a contract's larger-side relief near its last "
+                "trading day; the statement charges only the larger side"
+            )
+        else:
+            self._blame_rates()
+
+    def _lines(self, rows: Sequence[Position]) -> list[Held]:
+        covered = {(each.contract, each.purpose): each.covered_lots for each in self._books.settled.positions}
+        lines: dict[Line, list[Position]] = {}
+        for row in rows:
+            lines.setdefault((row.contract, row.purpose), []).append(row)
+        held = []
+        for line, parts in lines.items():
+            quote = self._books.quotes[line[0]]
+            long, short = sum(row.long_lots for row in parts), sum(row.short_lots for row in parts)
+            lot_fen, bare = parts[0].settlement_fen * quote.lot_tonnes, max(short - covered.get(line, 0), 0)
+            values: dict[Direction, int] = {"long": long * lot_fen, "short": bare * lot_fen}
+            held.append(Held(quote, line, values, long + short, sum(row.margin_fen for row in parts)))
+        return held
+
+    def _total(self, groups: Sequence[str | None]) -> int:
+        exposures = [
+            (group, side, apply_rate(held.values_fen[side], held.rate))
+            for held, group in zip(self._held, groups, strict=True)
+            for side in BOTH
+        ]
+        return sum(charged(exposures))
+
+    def _blame_all(self, cause: str) -> None:
+        self.causes = {held.line: cause for held in self._held}
+
+    def _blame_rates(self) -> None:
+        relieved = [held for held in self._held if held.quote.relief_group]
+        long, short = (sum(held.values_fen[side] * held.rate for held in relieved) for side in BOTH)
+        larger, smaller = BOTH if long >= short else BOTH[::-1]
+        readings = []
+        for sides in ((larger,), (smaller,), BOTH):
+            rates = [held.implied_rate(sides) for held in self._held]
+            if None not in rates:
+                readings.append(
+                    (sides, {h.line: rate for h, rate in zip(self._held, rates, strict=True) if rate})
+                )
+        if not readings:
+            self.rates = {}
+            self._blame_all("no margin rate gives the statement's figure: it may be keyed wrongly")
+            return
+        sides, self.rates = min(readings, key=lambda reading: len(set(reading[1].values())))
+        both = "both sides charged, at " if sides == BOTH else ""
+        for held in self._held:
+            rate = self.rates.get(held.line)
+            if rate and rate != held.rate:
+                timing = self._mistimed(held, rate)
+                rates_said = f"the statement implies {percent(rate)}; the ledger has {percent(held.rate)}"
+                rule = f" ({held.quote.margin[held.line[1]].rule})" if timing else ""
+                self.causes[held.line] = f"{both}{timing or 'a different margin rate'}: {rates_said}{rule}"
+                if timing:
+                    del self.rates[held.line]
+        if not self.causes:
+            other_side = f"the statement charges the {smaller} side, and the ledger the {larger} side"
+            self._blame_all("rounding: the rates agree" if sides != (smaller,) else other_side)
+
+    def _mistimed(self, held: Held, rate: Decimal) -> str | None:
+        """Whether the rate is the one of the settlement before, or of the one after."""
+        quote, day = held.quote, self._books.day
+        life, today = quote.life, stage_level(quote.life, day.day).rate
+        before, after = (stage_level(life, life.calendar.shift(day.day, step)).rate for step in (-1, 1))
+        recorded = day.before.contracts.get(life.contract)
+        was = recorded.margin_for(held.line[1]).rate if recorded else before
+        if rate == charged_rate(was, quote.terms):
+            return "a stage applied a day late" if before != today else "a change of rate applied a day late"
+        if after != today and rate == charged_rate(after, quote.terms):
+            return "a stage applied a day early"
+        return None

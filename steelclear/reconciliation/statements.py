@@ -1,0 +1,180 @@
+"""One statement against the ledger's books for its account and day, by the statement's own method."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+
+from steelclear.domain.contract.life import product_of
+from steelclear.domain.money import price
+from steelclear.formats.statement import Funds, Position, Statement
+from steelclear.reconciliation import positions
+from steelclear.reconciliation.fees import FeeCheck
+from steelclear.reconciliation.fills import Pairing
+from steelclear.reconciliation.findings import KINDS, Finding, following, in_money, listed
+from steelclear.reconciliation.margin import Line, MarginCheck
+from steelclear.statements.books import AccountBooks
+from steelclear.statements.funds import CASH_ENTRIES, draw_funds, held_pnl_fen
+
+PAPER = "the statement"
+_PNL_ROOTS = ("fill", "price", "previous_price", "position", "cost")
+
+
+class StatementCheck:
+    def __init__(self, books: AccountBooks, statement: Statement) -> None:
+        self._books, self._statement, self._method = books, statement, statement.method
+        self._our_funds = draw_funds(books, statement.method).funds
+        self._fills, merged = [stated.fill for stated in statement.fills], "merged_fills" in statement.gaps
+        self.pairing = Pairing(books.inputs.fills, self._fills, PAPER, merged, purposes=True)
+        stated_fees = {stated.fill.key: stated.fee_fen for stated in statement.fills}
+        self.fees = FeeCheck(books, self.pairing.matches, stated_fees, PAPER, merged)
+        products: dict[str, list[Position]] = defaultdict(list)
+        for row in statement.positions:
+            if row.contract in books.day.close.contracts:
+                products[product_of(row.contract)].append(row)
+        self.margins = [MarginCheck(books, rows) for rows in products.values()]
+        # Each step reads what the ones before it found, to tell a root cause from a consequence.
+        self.findings = list(self.pairing.findings)
+        steel = self._prices, self._positions, self._fees, self._margin, self._pnl
+        for step in (*steel, self._funds, self._totals):
+            self.findings += list(step())
+
+    def _after(self, finding: Finding, kinds: Iterable[str], within: str | None = "") -> Finding:
+        """The finding as a consequence, if a contract starting with `within` has a root of those kinds."""
+        roots = {
+            each.kind
+            for each in self.findings
+            if each.root and each.kind in kinds and (each.contract or "").startswith(within or "")
+        }
+        names = [kind.replace("_", " ").replace("pnl", "P&L") for kind in KINDS if kind in roots]
+        return following(finding, f"the {listed(names)} break{'s' * (len(names) > 1)}") if names else finding
+
+    def _prices(self) -> Iterator[Finding]:
+        day, marks = self._books.day, self._books.marks
+        for contract, row in {row.contract: row for row in self._statement.positions}.items():
+            settled, before = day.close.contracts.get(contract), day.before.contracts.get(contract)
+            if settled and settled.settlement_fen not in (None, row.settlement_fen):
+                prices = settled.settlement_fen or 0, row.settlement_fen
+                yield positions.price_finding(contract, *prices, before, PAPER)._replace(line=row.line)
+        previous = {row.contract: row.previous_settlement_fen for row in self._statement.closed_lots}
+        previous |= {row.contract: row.previous_settlement_fen for row in self._statement.positions}
+        for contract, fen in previous.items():
+            if fen and marks.get(contract, fen) != fen:
+                ours, theirs = price(marks[contract]), price(fen)
+                cause = (
+                    f"the previous settlement price keyed wrongly: {PAPER} has {theirs}, the ledger {ours}"
+                )
+                yield Finding("previous_price", contract, ours, theirs, cause)
+
+    def _positions(self) -> Iterator[Finding]:
+        books = self._books
+        theirs: positions.Lots = Counter()
+        for row in self._statement.positions:
+            theirs[row.contract, "long", row.purpose] += row.long_lots
+            theirs[row.contract, "short", row.purpose] += row.short_lots
+        by_fills = positions.traded_lots(books.inputs.fills)
+        by_fills.subtract(positions.traded_lots(self._fills))
+        ours = Counter({position[:3]: position.lots for position in books.settled.positions})
+        yield from positions.position_findings(ours, theirs, PAPER, by_fills)
+        lots, costs = positions.Lots(), positions.Lots()
+        for lot in self._statement.open_lots:
+            lots[lot[:3]] += lot.lots
+            costs[lot[:3]] += lot.lots * lot.open_price_fen
+        for finding in positions.cost_findings(books.settled, books.quotes, lots, costs, PAPER):
+            yield self._after(finding, ["fill"], finding.contract)
+
+    def _fees(self) -> Iterator[Finding]:
+        yield from self.fees.findings()
+        paired = [{fill.key for match in self.pairing.matches for fill in match[side]} for side in (0, 1)]
+        ours = [(t.fill.contract, t.fee_fen) for t in self._books.trades if t.fill.key not in paired[0]]
+        theirs = [(s.fill.contract, s.fee_fen) for s in self._statement.fills if s.fill.key not in paired[1]]
+        for finding in _by_contract("fees", ours, theirs):
+            yield following(finding, "the fill break")._replace(ref="fills that differ")
+
+    def _margin(self) -> Iterator[Finding]:
+        ours, theirs, net = Counter[Line](), Counter[Line](), Counter[str]()
+        for position in self._books.settled.positions:
+            ours[position.contract, position.purpose] += position.charged_fen
+            net[product_of(position.contract)] += position.charged_fen
+        for row in self._statement.positions:
+            theirs[row.contract, row.purpose] += row.margin_fen
+            net[product_of(row.contract)] -= row.margin_fen
+        causes = {line: cause for check in self.margins for line, cause in check.causes.items()}
+        for line in sorted({*ours, *theirs}):
+            contract, product = line[0], product_of(line[0])
+            # Brokers differ in which row shows the larger side's margin, so the product's total decides.
+            if ours[line] != theirs[line] and net[product]:
+                finding = in_money("margin", contract, ours[line], theirs[line], causes.get(line, ""))
+                if line not in causes:
+                    finding = following(finding, "another contract's margin, which moves the larger side")
+                    finding = self._after(finding, ("fill", "price", "position"), product)
+                yield finding._replace(ref=line[1])
+
+    def _pnl(self) -> Iterator[Finding]:
+        books, statement, method = self._books, self._statement, self._method
+        closed = _by_contract(
+            "close_pnl",
+            [(traded.fill.contract, traded.pnl_fen(method)) for traded in books.trades],
+            [(stated.fill.contract, stated.close_pnl_fen) for stated in statement.fills],
+        )
+        held = _by_contract(
+            "position_pnl" if method == "mark_to_market" else "floating_pnl",
+            [(position.contract, held_pnl_fen(position, method)) for position in books.settled.positions],
+            [(row.contract, row.pnl_fen) for row in statement.positions],
+        )
+        carried = {lots.contract for lots in books.inputs.carried}
+        for finding in (*closed, *held):
+            cause = "fills, lots and prices agree, so the statement's own figure may be wrong"
+            if method == "trade_for_trade":
+                cause = "the older lots were opened at other prices, or are closed in another order"
+            elif finding.contract in carried:
+                cause = "the ledger carried lots in at this day's close, so they have no P&L for the day"
+            yield self._after(finding._replace(cause=cause), _PNL_ROOTS, finding.contract)
+
+    def _funds(self) -> Iterator[Finding]:
+        books, statement = self._books, self._statement
+        ours, theirs = self._our_funds, statement.funds
+        cash = [moved.amount_fen for moved in books.settled.movements if moved.entry in CASH_ENTRIES]
+        yield from positions.cash_findings(cash, [moved.amount_fen for moved in statement.cash], PAPER)
+        steel = sum(traded.pnl_fen(self._method) - traded.fee_fen for traded in books.trades)
+        steel += sum(held_pnl_fen(position, self._method) for position in books.settled.positions)
+        stated = sum(each.close_pnl_fen - each.fee_fen for each in statement.fills)
+        stated += sum(row.pnl_fen for row in statement.positions)
+        rest = _gain_fen(ours) - steel, _gain_fen(theirs) - stated
+        # The methods put other products' earlier floating profit on different lines.
+        if ours.opening_fen + rest[0] != theirs.opening_fen + rest[1]:
+            if ours.opening_fen != theirs.opening_fen:
+                cause = "the balances differed before the day began: reconcile the day before"
+                yield in_money("opening_balance", None, ours.opening_fen, theirs.opening_fen, cause)
+            if rest[0] != rest[1]:
+                yield in_money("other_products", None, *rest, self._passed("P&L, fees or pledges"))
+        margins = (
+            ours.equity_fen - ours.available_fen - sum(each.charged_fen for each in books.settled.positions),
+            theirs.equity_fen - theirs.available_fen - sum(row.margin_fen for row in statement.positions),
+        )
+        if margins[0] != margins[1]:
+            yield in_money("other_margin", None, *margins, self._passed("margin"))
+
+    def _passed(self, what: str) -> str:
+        remedy = "" if self._books.inputs.other else ": importing the statement passes them through"
+        return f"other products or deliveries differ in their {what}{remedy}"
+
+    def _totals(self) -> Iterator[Finding]:
+        ours, theirs = self._our_funds, self._statement.funds
+        of_equity = [kind for kind in KINDS if "margin" not in kind]
+        for kind, figures, roots in (
+            ("equity", (ours.equity_fen, theirs.equity_fen), of_equity),
+            ("available", (ours.available_fen, theirs.available_fen), KINDS),
+        ):
+            if figures[0] != figures[1]:
+                yield self._after(in_money(kind, None, *figures, "no other line accounts for it"), roots)
+
+
+def _gain_fen(funds: Funds) -> int:
+    return funds.equity_fen - funds.opening_fen - funds.cash_fen
+
+
+def _by_contract(kind: str, ours: list[tuple[str, int]], theirs: list[tuple[str, int]]) -> list[Finding]:
+    sums: dict[str, list[int]] = defaultdict(lambda: [0, 0])
+    for side, amounts in enumerate((ours, theirs)):
+        for contract, fen in amounts:
+            sums[contract][side] += fen
+    return [in_money(kind, code, own, stated, "") for code, (own, stated) in sums.items() if own != stated]

@@ -1,0 +1,137 @@
+"""The rates that statements imply, as rows of a terms table."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from itertools import groupby
+from typing import NamedTuple
+
+from steelclear.domain.account.inputs import TermsSet
+from steelclear.domain.account.market import Quote, Quotes
+from steelclear.domain.contract.life import product_of
+from steelclear.domain.contract.rates import charged_fees, charged_rate
+from steelclear.domain.money import price
+from steelclear.reconciliation.fee_rates import StatedFee, Tariff, implied_tariffs
+from steelclear.reconciliation.margin import Line
+from steelclear.table import Table
+
+_MARGIN = ("margin_rate", "margin_add")
+_FEES = ("fee_rate", "fee_per_lot", "close_today_fee_rate", "close_today_fee_per_lot")
+
+
+class Charged(NamedTuple):
+    """What a broker was seen to charge an account for one contract on one day."""
+
+    quote: Quote
+    margins: list[tuple[Decimal, Decimal]]  # the exchange's rate, and the broker's
+    fees: Sequence[StatedFee]
+
+    @property
+    def day(self) -> date:
+        return self.quote.settled.trading_day
+
+    def margin_fits(self, terms: TermsSet | None) -> bool:
+        return all(charged_rate(exchange, terms) == rate for exchange, rate in self.margins)
+
+    def tariff(self, terms: TermsSet | None, close_today: bool) -> Tariff:
+        return Tariff.of(charged_fees(self.quote.settled.fees, terms), close_today)
+
+    def fees_fit(self, terms: TermsSet | None) -> bool:
+        tariffs = self.tariff(terms, False), self.tariff(terms, True)
+        return all(fee.fits(tariffs[fee.close_today]) for fee in self.fees)
+
+
+class ImpliedTerms:
+    def __init__(self) -> None:
+        self._seen: dict[tuple[str, str], list[Charged]] = defaultdict(list)
+
+    def observe(
+        self, account: str, quotes: Quotes, rates: Mapping[Line, Decimal], fees: Mapping[str, list[StatedFee]]
+    ) -> None:
+        for contract in sorted({*fees, *(contract for contract, _ in rates)}):
+            quote = quotes[contract]
+            own = [
+                (quote.settled.margin_for(p).rate, rate) for (c, p), rate in rates.items() if c == contract
+            ]
+            self._seen[account, product_of(contract)].append(Charged(quote, own, fees.get(contract, ())))
+
+    def table(self) -> Table:
+        rows, notes = list[TermsSet](), list[str]()
+        for (account, product), seen in sorted(self._seen.items()):
+            schedule = _Schedule(account, product, seen)
+            rows += schedule.rows.values()
+            notes += [f"no terms give what {account} was charged for {what}" for what in schedule.unexplained]
+        table = Table(
+            ("from_day", "account", "product", *_MARGIN, *_FEES),
+            (
+                (t.trading_day, t.account, t.product, *(getattr(t, n) for n in (*_MARGIN, *_FEES)))
+                for t in rows
+            ),
+        )
+        table.notes = notes
+        return table
+
+
+class _Schedule:
+    """One account's rows for one product: a new one whenever those in force no longer give the figures."""
+
+    def __init__(self, account: str, product: str, seen: Sequence[Charged]) -> None:
+        self._account, self._latest = account, dict[str, TermsSet]()
+        self.rows: dict[tuple[date, str], TermsSet] = {}
+        self.unexplained: list[str] = []
+        for day, group in groupby(seen, key=lambda each: each.day):
+            today = list(group)
+            if not all(map(self._fits, today)):
+                self._amend(product, today, [each for each in seen if each.day >= day])
+            for each in today:
+                if not self._fits(each):
+                    self._amend(each.quote.life.contract, [each], [each])
+                if not self._fits(each):
+                    self.unexplained.append(f"{each.quote.life.contract} on {day}")
+
+    def _in_force(self, seen: Charged, scope: str) -> TermsSet | None:
+        """For a contract, or for its product as a whole."""
+        rows = (self._latest.get(scope), self._latest.get(product_of(scope)), seen.quote.terms)
+        return max(
+            filter(None, rows), key=lambda t: (bool(t.account), len(t.product), t.trading_day), default=None
+        )
+
+    def _fits(self, seen: Charged) -> bool:
+        terms = self._in_force(seen, seen.quote.life.contract)
+        return seen.margin_fits(terms) and seen.fees_fit(terms)
+
+    def _amend(self, scope: str, today: list[Charged], onward: list[Charged]) -> None:
+        """One row gives all of an account's rates, so the new one repeats what has not changed."""
+        day, old = today[0].day, self._in_force(today[0], scope)
+        kept = {name: getattr(old, name) for name in (*_MARGIN, *_FEES)} if old else {}
+        was = TermsSet(trading_day=day, account=self._account, product=scope, **kept)
+        new = _with_margin(was, today)
+        if not all(each.fees_fit(new) for each in today):
+            new = _with_fees(new, onward) or _with_fees(new, today) or new
+        if new != was:
+            self.rows[day, scope] = self._latest[scope] = new
+
+
+def _with_margin(terms: TermsSet, seen: Sequence[Charged]) -> TermsSet:
+    """The row that fits most contracts: unchanged, or with one rate, or with one addition."""
+    margins = sorted({pair for each in seen for pair in each.margins if pair[1] >= pair[0]})
+    changes: list[tuple[Decimal | None, Decimal | None]] = [(rate.normalize(), None) for _, rate in margins]
+    changes += [(None, (rate - exchange).normalize()) for exchange, rate in margins]
+    rows = [terms, *(terms.model_copy(update=dict(zip(_MARGIN, each, strict=True))) for each in changes)]
+    return max(rows, key=lambda row: sum(each.margin_fits(row) for each in seen))
+
+
+def _with_fees(terms: TermsSet, seen: Sequence[Charged]) -> TermsSet | None:
+    fees = [fee for each in seen for fee in each.fees]
+    ours = [seen[0].tariff(terms, close_today) for close_today in (False, True)]
+    pools = [[fee for fee in fees if fee.close_today == close_today] for close_today in (False, True)]
+    together = implied_tariffs(fees, ours[0]) if pools[0] and (pools[1] or ours[0] == ours[1]) else []
+    # A pool in which nothing was traded keeps its fees.
+    fitting = [together or implied_tariffs(pool, own) for pool, own in zip(pools, ours, strict=True)]
+    if not all(fitting):
+        return None
+    (ordinary, *_), (today, *_) = fitting
+    figures: list[Decimal | None] = [ordinary.rate, price(ordinary.per_lot_fen) or None]
+    figures += [None, None] if today == ordinary else [today.rate, price(today.per_lot_fen)]
+    return terms.model_copy(update=dict(zip(_FEES, figures, strict=True)))

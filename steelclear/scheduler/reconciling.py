@@ -1,0 +1,87 @@
+"""Reconciles the files in inbox/reconcile, each once all of its days are settled."""
+
+import logging
+from collections.abc import Sequence
+from datetime import date, datetime, timedelta
+from pathlib import Path
+from typing import NamedTuple
+
+from sqlalchemy import select
+
+from steelclear.domain.calendar import SHANGHAI
+from steelclear.ledger.importing.reading import context_of
+from steelclear.ledger.writer import Writer
+from steelclear.reconciliation.outside import by_day, read_outside
+from steelclear.reconciliation.recording import record_reconciliation
+from steelclear.scheduler.arrivals import Arrival, Sighting, Watch
+from steelclear.scheduler.importing import record_what_can_be
+from steelclear.scheduler.inbox import Inbox
+from steelclear.scheduler.outcome import Outcome
+from steelclear.scheduler.settings import Settings
+from steelclear.scheduler.upcoming import listed
+from steelclear.store.book import CLEARED, Book
+from steelclear.store.schema import events
+
+log = logging.getLogger(__package__)
+
+
+class _Contents(NamedTuple):
+    sha256: str
+    last_day: date
+
+
+class Comparer:
+    def __init__(self, writer: Writer, inbox: Inbox, settings: Settings, outcome: Outcome) -> None:
+        self._writer, self._inbox, self._outcome = writer, inbox, outcome
+        self._watch = Watch(timedelta(seconds=settings.still_seconds), settings.wait_for_open_files)
+        self._contents: dict[Arrival, _Contents] = {}  # so that a file is not read again while it waits
+        self._due: dict[Path, Arrival] = {}
+
+    def look(self) -> Sighting:
+        return self._watch.look(self._inbox.to_reconcile(), datetime.now(SHANGHAI))
+
+    def compare(self) -> None:
+        whole, self._due = self.look().whole, {}
+        if not whole:
+            return
+        with self._writer.database.reading() as connection:
+            book = Book.known_at(connection)
+            self._contents = {each: self._contents.get(each) or _read(book, each.path) for each in whole}
+            for arrival, contents in self._contents.items():
+                if _is_reconciled(book, contents):
+                    self._inbox.file_away(arrival)
+                elif contents.last_day <= (book.last_settled or date.min):
+                    self._due[arrival.path] = arrival
+        verdicts = record_what_can_be(list(self._due), self._record)
+        # With its days settled, no other file can cure one that seems early.
+        for path, refusal in (verdicts.refused | verdicts.early).items():
+            if self._inbox.set_aside(self._due[path], refusal):
+                self._outcome.refused += 1
+
+    def _record(self, files: Sequence[Path]) -> None:
+        breaks = record_reconciliation(self._writer, files)
+        names = listed(file.name for file in files)
+        level = logging.WARNING if breaks else logging.INFO
+        log.log(level, "reconciled %s: %s break(s); batch %s", names, len(breaks), breaks.batch)
+        self._outcome.reconciled += len(files)
+        self._outcome.breaks += len(breaks)
+        for file in files:
+            self._inbox.file_away(self._due[file])
+
+
+def _read(book: Book, path: Path) -> _Contents:
+    try:
+        (reading,) = read_outside([path], context_of(book.reference))
+    except Exception:  # it is due at once, and reconciling it gives the reason
+        return _Contents("", date.min)
+    return _Contents(reading.sha256, max(by_day([reading]), default=date.min))
+
+
+def _is_reconciled(book: Book, file: _Contents) -> bool:
+    """Whether it was, against the very books that stand now: it was sent again, or a crash left it here."""
+    earlier = book.log.entries(["reconciliation"], file.last_day, [file.sha256]) if file.sha256 else []
+    if not earlier:
+        return False
+    since = events.c.position > max(entry.position for entry in earlier)
+    restated = events.c.aggregate.in_(CLEARED), events.c.trading_day <= file.last_day.isoformat()
+    return book.connection.scalar(select(events.c.position).where(since, *restated).limit(1)) is None

@@ -1,0 +1,64 @@
+"""Transitions, deadlines and the calendar's end in a clerk's words, for the log and for `status`."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import date, datetime
+from typing import cast
+
+from steelclear.domain.contract.events import ContractEvent, Listed, MarginChanged, PhaseChanged
+from steelclear.domain.contract.reference import Reference
+from steelclear.domain.money import percent
+from steelclear.formats.values import first_few
+from steelclear.ledger.showing import show
+from steelclear.ledger.transitions import Transition
+from steelclear.scheduler.settings import Settings
+from steelclear.store.book import Book
+
+_NAMES_SHOWN = 4
+
+
+def listed(names: Iterable[str]) -> str:
+    return first_few(list(dict.fromkeys(names)), _NAMES_SHOWN)
+
+
+def described(transitions: Iterable[Transition]) -> Iterator[tuple[datetime, str, str]]:
+    """When, which contracts and what, with those that do the same at one moment on one line."""
+    contracts = defaultdict(list)
+    for due, event in transitions:
+        contracts[due, _what(event)].append(event.contract)
+    return ((due, listed(codes), what) for (due, what), codes in contracts.items())
+
+
+def _what(event: ContractEvent) -> str:
+    if isinstance(event, Listed):
+        return "listed" if event.listed == event.trading_day else "already trading on the ledger's first day"
+    if isinstance(event, PhaseChanged):
+        return f"phase {event.phase} from {event.trading_day}"
+    if isinstance(event, MarginChanged):
+        return f"margin rises from {percent(event.from_rate)} to {percent(event.to_rate)}"
+    return "last trading day ends"
+
+
+def deadlines(book: Book, ahead: int) -> Iterator[tuple[date, str, str]]:
+    """When, for whom and what, up to so many trading days after the last settled one. Overdue ones too."""
+    if book.last_settled is None:
+        return
+    until, subjects = book.reference.calendar.shift(book.last_settled, ahead), defaultdict(list)
+    for row in show(book, "deadlines"):
+        if (due := cast(date, row["due"])) <= until:
+            names = (str(row[name]) for name in ("account", "warrant", "contract") if row[name])
+            subjects[due, str(row["kind"])].append((" ".join(names), str(row["detail"])))
+    for (due, kind), found in subjects.items():
+        details = {detail for _, detail in found}
+        what = details.pop() if len(details) == 1 else "`show deadlines` has each"
+        yield due, listed(name for name, _ in found), f"{kind}: {what}"
+
+
+def calendar_warning(reference: Reference, today: date, settings: Settings) -> str | None:
+    left = (reference.calendar.confirmed_through - today).days
+    if left > settings.calendar_warning_days:
+        return None
+    ends = f"ends in {left} day(s)" if left >= 0 else "has ended"
+    return (
+        f"the confirmed calendar {ends}, and no later day settles: import a calendar, or upgrade and `adopt`"
+    )

@@ -1,0 +1,63 @@
+"""The statement as CTP prints it, which `import` and `reconcile` read back."""
+
+import re
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from itertools import zip_longest
+
+from steelclear.formats.output.rendering import display_width, printable
+from steelclear.statements.document import Document, Label, Section, figure
+from steelclear.table import Value
+
+_PAGE = 100
+_COLUMN = 49
+
+
+def as_text(document: Document) -> str:
+    rule = "-" * _PAGE
+    lines = [rule, _centred(document.title, _PAGE)]
+    # The name comes last, so that no words in it can be taken for the account or the day.
+    lines += [f"客户号 Client ID：{_cell(document.account)}", f"日期 Date：{_cell(document.day)}"]
+    lines += [f"客户名称 Client Name：{_cell(document.name)}"] if document.name else []
+    lines += ["", _centred("资金状况 Account Summary  币种 Currency：CNY", _PAGE), rule]
+    for pair in zip_longest(document.flows, document.levels):
+        lines.append("  ".join(_funds_line(*line) if line else " " * _COLUMN for line in pair))
+    for section in document.sections:
+        lines += ["", *_table(section)]
+    lines += ["", *document.remarks, document.provenance]
+    return "".join(line.rstrip() + "\n" for line in lines)
+
+
+def _funds_line(label: Label, value: Decimal | None) -> str:
+    name = f"{label}："
+    return f"{name} " + figure(label, value).rjust(_COLUMN - display_width(name) - 1)
+
+
+def _table(section: Section) -> Iterator[str]:
+    headings = [[each.chinese for each in section.columns], [each.english for each in section.columns]]
+    rows = [list(map(_cell, row)) for row in (*section.cells(), section.totals())]
+    widths = [max(map(display_width, column)) for column in zip(*headings, *rows, strict=True)]
+    numeric = section.numeric()
+    rule = "-" * (sum(widths) + len(widths) + 1)
+
+    def line(cells: list[str]) -> str:
+        gaps = (" " * (width - display_width(cell)) for cell, width in zip(cells, widths, strict=True))
+        padded = (g + c if right else c + g for c, g, right in zip(cells, gaps, numeric, strict=True))
+        return f"|{'|'.join(padded)}|"
+
+    yield from (_centred(str(section.title), len(rule)), rule, *map(line, headings), rule)
+    yield from (*map(line, rows[:-1]), rule, line(rows[-1]), rule)
+
+
+def _centred(text: str, width: int) -> str:
+    return " " * ((width - display_width(text)) // 2) + text
+
+
+def _cell(value: Value) -> str:
+    if isinstance(value, date):
+        return f"{value:%Y%m%d}"
+    if isinstance(value, str):
+        # Full-width marks keep a user's words from passing for the table's own lines.
+        return re.sub("-{4,}", lambda run: "－" * len(run[0]), printable(value)).replace("|", "｜")
+    return "" if value is None else f"{value:f}" if isinstance(value, Decimal) else str(value)

@@ -1,0 +1,99 @@
+"""A statement laid out, before it is written as text, a page or a workbook."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple, cast
+
+from steelclear.formats.statement import Method
+from steelclear.messages import chinese
+from steelclear.table import Row, Table, Value
+
+# As CTP prints them.
+_WORDS = {
+    **{"buy": "买", "sell": "卖", "long": "买", "short": "卖"},
+    **{"open": "开", "close": "平昨", "close_today": "平今", "liquidation": "强平", "reduction": "强减"},
+    **{"general": "投机", "hedge": "套保", "arbitrage": "套利", "yes": "是"},
+}
+_WORDED = ("side", "offset", "purpose", "carried_in")
+
+
+class Label(NamedTuple):
+    name: str  # in JSON and CSV
+    chinese: str
+    english: str
+
+    def __str__(self) -> str:
+        return f"{self.chinese} {self.english}"
+
+
+class Section(NamedTuple):
+    title: Label
+    columns: Sequence[Label]
+    summed: Sequence[str]
+    rows: list[Row]  # a row may leave columns out
+
+    def cells(self) -> list[list[Value]]:
+        """The rows in the statement's own words."""
+        return [[_worded(column.name, row.get(column.name)) for column in self.columns] for row in self.rows]
+
+    def totals(self) -> list[Value]:
+        sums = {name: sum(cast(int, row.get(name, 0)) for row in self.rows) for name in self.summed}
+        return [f"共 {len(self.rows)}条", *(sums.get(column.name) for column in self.columns[1:])]
+
+    def numeric(self) -> list[bool]:
+        """Which columns hold numbers."""
+        return [
+            any(isinstance(row.get(column.name), int | Decimal) for row in self.rows)
+            for column in self.columns
+        ]
+
+
+class Document(NamedTuple):
+    account: str
+    name: str | None
+    day: date
+    method: Method
+    # Two columns: the day's flows, and the levels at the close.
+    flows: list[tuple[Label, Decimal]]
+    levels: list[tuple[Label, Decimal | None]]
+    sections: list[Section]
+    remarks: list[str]
+    batch: int
+    seal: str
+
+    @property
+    def title(self) -> str:
+        if self.method == "mark_to_market":
+            return "交易结算单(盯市) Settlement Statement(MTM)"
+        return "交易结算单(逐笔) Settlement Statement(Trade-for-Trade)"
+
+    @property
+    def provenance(self) -> str:
+        return f"账本批次 Ledger batch {self.batch}, 封签 seal {self.seal}"
+
+    def flat(self) -> Table:
+        """One row for the funds, then one for each line of each section."""
+        rows: list[Row] = [
+            {"section": "funds", **{label.name: value for label, value in (*self.flows, *self.levels)}}
+        ]
+        rows += [{"section": section.title.name, **row} for section in self.sections for row in section.rows]
+        head: Row = {"account": self.account, "trading_day": self.day, "method": self.method}
+        lines = [column.name for section in self.sections for column in section.columns]
+        columns = list(dict.fromkeys([*head, *rows[0], *lines]))
+        return Table(columns, ([head.get(name) or row.get(name) for name in columns] for row in rows))
+
+
+def figure(label: Label, value: Decimal | None, grouped: bool = False) -> str:
+    """A line of the funds section."""
+    if value is None:
+        return "--"
+    if label.name == "risk":
+        return f"{value:.2%}"
+    return f"{value:,f}" if grouped else f"{value:f}"
+
+
+def _worded(column: str, value: Value) -> Value:
+    if value and column == "entry":
+        return chinese.label(str(value), column)
+    return _WORDS[str(value)] if value and column in _WORDED else value

@@ -1,0 +1,63 @@
+"""The statement's titles and headings, spelt as CTP spells them so that other software can read it."""
+
+from steelclear.statements.document import Label
+
+LABELS = {
+    name: Label(name, chinese, english)
+    for name, chinese, english in (
+        ("opening_balance", "期初结存", "Balance b/f"),
+        ("cash", "出入金", "Deposit/Withdrawal"),
+        ("close_pnl", "平仓盈亏", "Realized P/L"),
+        ("position_pnl", "持仓盯市盈亏", "MTM P/L"),
+        ("delivery_pnl", "交割盈亏", "Delivery P/L"),
+        ("delivery", "交割收支", "Delivery Payments"),
+        ("fees", "手续费", "Commission"),
+        ("closing_balance", "期末结存", "Balance c/f"),
+        ("floating_pnl", "浮动盈亏", "Accum. P/L"),
+        ("pledged", "质押金", "Pledge Amount"),
+        ("equity", "客户权益", "Client Equity"),
+        ("margin", "保证金占用", "Margin Occupied"),
+        ("delivery_margin", "交割保证金", "Delivery Margin"),
+        ("available", "可用资金", "Fund Avail."),
+        ("risk", "风险度", "Risk Degree"),
+        ("margin_call", "应追加资金", "Margin Call"),
+        # The sections.
+        ("transfers", "出入金明细", "Deposit/Withdrawal"),
+        ("fills", "成交记录", "Transaction Record"),
+        ("closed_lots", "平仓明细", "Position Closed"),
+        ("open_lots", "持仓明细", "Positions Detail"),
+        ("positions", "持仓汇总", "Positions"),
+        ("obligations", "待交割持仓", "Awaiting Delivery"),
+        ("payments", "交割收支明细", "Delivery Payments"),
+        # Their columns.
+        ("trading_day", "日期", "Date"),
+        ("deposit", "入金", "Deposit"),
+        ("withdrawal", "出金", "Withdrawal"),
+        ("ref", "说明", "Note"),
+        ("product", "品种", "Product"),
+        ("contract", "合约", "Instrument"),
+        ("side", "买/卖", "B/S"),
+        ("purpose", "投/保", "S/H"),
+        ("price", "成交价", "Price"),
+        ("lots", "手数", "Lots"),
+        ("turnover", "成交额", "Turnover"),
+        ("offset", "开平", "O/C"),
+        ("fee", "手续费", "Fee"),
+        ("trade_id", "成交序号", "Trans.No."),
+        ("time", "成交时间", "Time"),
+        ("open_day", "开仓日期", "Open Date"),
+        ("open_price", "开仓价", "Pos. Open Price"),
+        ("previous_settlement", "昨结算", "Prev. Sttl"),
+        ("held", "持仓量", "Position"),
+        ("settlement", "今结算", "Sttl Today"),
+        ("delivery_price", "交割结算价", "Delivery Price"),
+        ("full_margin", "保证金", "Margin"),
+        ("carried_in", "当日转入", "Carried In"),
+        ("long", "买持", "Long Pos."),
+        ("long_average", "买均价", "Avg Buy Price"),
+        ("short", "卖持", "Short Pos."),
+        ("short_average", "卖均价", "Avg Sell Price"),
+        ("entry", "项目", "Entry"),
+        ("amount", "金额", "Amount"),
+    )
+}

@@ -1,0 +1,38 @@
+"""Opens the books for a request."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+
+from steelclear.domain.contract.reference import Reference
+from steelclear.errors import NotFound, Refused, Unavailable
+from steelclear.ledger.arguments import knowledge_of
+from steelclear.store.book import Book
+from steelclear.store.database import Database
+
+_BATCHES_KEPT = 8
+
+
+class Shelf:
+    """What a sealed batch knew never changes, so its rules and settled days are read only once."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._by_seal: dict[str, tuple[Reference, list[date]]] = {}
+
+    @contextmanager
+    def book(self, known_at: str | None = None) -> Iterator[Book]:
+        with self._database.reading() as connection:
+            book = Book.known_at(connection, knowledge_of(known_at))
+            seal = book.log.header(book.batch).seal
+            kept = self._by_seal.get(seal) or (book.reference, book.settled_days)
+            book.reference, book.settled_days = kept
+            # Replaced whole, since other requests are reading it.
+            self._by_seal = dict([*self._by_seal.items(), (seal, kept)][-_BATCHES_KEPT:])
+            yield book
+
+
+def status_of(refusal: Refused) -> int:
+    if isinstance(refusal, Unavailable):
+        return 503
+    return 404 if isinstance(refusal, NotFound) else 400
