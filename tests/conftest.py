@@ -7,6 +7,7 @@ import pytest
 
 from tests.desk import Desk
 
+pytest_plugins = ["tests.shared_ledgers"]
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 _databases = itertools.count()
 

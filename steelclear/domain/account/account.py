@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from itertools import chain
 
+from steelclear.domain.account import breaches
 from steelclear.domain.account.day import AccountDay, DeliveryEffects
 from steelclear.domain.account.events import DaySettled, Movement, Position
 from steelclear.domain.account.inputs import AccountOpened, CashMoved
@@ -15,7 +16,6 @@ from steelclear.domain.account.trading_book import TradingBook
 from steelclear.domain.events import Breach
 from steelclear.domain.fast_paths import unchecked
 from steelclear.domain.money import to_fen
-from steelclear.domain.account import breaches
 
 BANK, CLEARING_HOUSE, FEE_INCOME = "bank", "clearing_house", "fee_income"
 OPENING_BALANCES, OTHER_PRODUCTS = "opening_balances", "other_products"

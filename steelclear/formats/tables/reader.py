@@ -8,12 +8,12 @@ from steelclear.domain.events import Input
 from steelclear.errors import BadInput, Problem
 from steelclear.formats import limits
 from steelclear.formats.reading import Context, Reading
+from steelclear.formats.tables import headings
 from steelclear.formats.tables.cells import Cells, is_total
 from steelclear.formats.tables.headings import Layout
 from steelclear.formats.tables.layout import Block, Kind, Row, Skipped, supplied
 from steelclear.formats.tables.sheets import Run, Sheet, Unreadable
 from steelclear.formats.values import first_few, quoted
-from steelclear.formats.tables import headings
 
 _LISTED = 8
 
