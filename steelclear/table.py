@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from decimal import Decimal
+from typing import Any
 
-Value = str | int | bool | Decimal | date | datetime | None
+# A dict holds an event's fields, ready for JSON.
+Value = str | int | bool | Decimal | date | datetime | dict[str, Any] | None
 Row = dict[str, Value]
 
 

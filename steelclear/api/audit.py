@@ -4,8 +4,7 @@ from pathlib import Path
 
 from steelclear.api.base import Base, File
 from steelclear.ledger.arguments import Day, Knowledge, contract_of, day_of, knowledge_of, optional_day
-from steelclear.ledger.settling import Progress
-from steelclear.ledger.writer import Receipt
+from steelclear.ledger.writer import Progress, Receipt
 from steelclear.store.book import Book
 from steelclear.table import Table
 

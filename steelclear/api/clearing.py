@@ -6,7 +6,7 @@ from steelclear.formats.files import expand
 from steelclear.ledger import contract_calendar, settling, showing
 from steelclear.ledger.arguments import Day, Knowledge, contract_of, day_of, optional_day
 from steelclear.ledger.importing import pipeline
-from steelclear.ledger.writer import DEFAULT_PROFILE, Receipt
+from steelclear.ledger.writer import DEFAULT_PROFILE, Progress, Receipt
 from steelclear.projections.view import Query
 from steelclear.table import Table
 
@@ -37,7 +37,7 @@ class Clearing(Base):
         options = pipeline.Options(dry_run=dry_run, correct=correct, reason=reason)
         return pipeline.adopt_packaged(self._writer, options)
 
-    def settle(self, through: Day, *, progress: settling.Progress | None = None) -> settling.Settled:
+    def settle(self, through: Day, *, progress: Progress | None = None) -> settling.Settled:
         """Settle each trading day not yet settled. `progress` is given the days done and the days in all."""
         return settling.settle(self._writer, day_of(through), progress)
 

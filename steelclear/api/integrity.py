@@ -4,8 +4,7 @@ from pathlib import Path
 
 from steelclear.api.base import Base, File
 from steelclear.ledger.rebuilding import rebuild
-from steelclear.ledger.settling import Progress
-from steelclear.ledger.writer import Receipt
+from steelclear.ledger.writer import Progress, Receipt
 from steelclear.table import Table
 
 

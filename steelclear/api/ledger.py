@@ -4,6 +4,7 @@ from steelclear.api.audit import Audit
 from steelclear.api.clearing import Clearing
 from steelclear.api.console import Console
 from steelclear.api.demo import Demo
+from steelclear.api.event_log import EventLog
 from steelclear.api.integrity import Integrity
 from steelclear.api.market import Market
 from steelclear.api.reconciling import Reconciling
@@ -11,5 +12,5 @@ from steelclear.api.risk import Risk
 from steelclear.api.service import Service
 
 
-class Ledger(Clearing, Reconciling, Audit, Integrity, Risk, Market, Service, Console, Demo):
+class Ledger(Clearing, Reconciling, Audit, EventLog, Integrity, Risk, Market, Service, Console, Demo):
     """One ledger, with the same operations as the command line. A refusal raises `Refused`."""

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 
 from steelclear.api.base import Base
 from steelclear.ledger.arguments import Day, contract_of, optional_day
-from steelclear.ledger.settling import Progress, Settled
+from steelclear.ledger.settling import Settled
+from steelclear.ledger.writer import Progress
 
 if TYPE_CHECKING:
     from steelclear.ledger.market.ordering import Answer

@@ -7,7 +7,7 @@ from sqlalchemy import select
 from steelclear.projections.projection import Projection
 from steelclear.projections.view import standing
 from steelclear.store.book import Book
-from steelclear.store.mapping import Entry
+from steelclear.store.entry import Entry
 from steelclear.store.schema import events
 
 # A warrant in one of these states has no more steps to take.

@@ -22,7 +22,7 @@ def title(event: Event) -> str:
     return re.sub(r"(?<=.)(?=[A-Z])", " ", type(event).__name__).lower()
 
 
-def particulars(event: Event) -> dict[str, Value]:
+def event_fields(event: Event) -> dict[str, Value]:
     """Nested fields have dotted names. What is empty is left out."""
     fields = dict(_flat("", {name: value for name, value in event if name not in _BOOKKEEPING}))
     fields.pop(getattr(event, "subject_field", None) or event.aggregate, None)

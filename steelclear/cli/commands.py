@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from steelclear import Ledger
 
-DONE, FOUND_SOMETHING, REFUSED = 0, 1, 2
+DONE, FOUND_SOMETHING, REFUSED, INTERRUPTED = 0, 1, 2, 130
 DB_HELP = "a SQLite path or a PostgreSQL URL (default: STEELCLEAR_DB, else ./steelclear.db)"
 FORMATS = ("table", "json", "csv", "xlsx")
 

@@ -7,12 +7,22 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from pathlib import Path
 
-from steelclear.cli import audit, clearing, console, demo, integrity, market, reconciling, risk, service
-from steelclear.cli.commands import DB_HELP, DONE, FORMATS, REFUSED, Commands
+from steelclear.cli import (
+    audit,
+    clearing,
+    console,
+    demo,
+    event_log,
+    integrity,
+    market,
+    reconciling,
+    risk,
+    service,
+)
+from steelclear.cli.commands import DB_HELP, DONE, FORMATS, INTERRUPTED, REFUSED, Commands
 from steelclear.cli.terminal import warn
 from steelclear.errors import Refused
 
-INTERRUPTED = 130
 _IF_SOUND = "If it is sound, this is a bug, which STEELCLEAR_TRACEBACK=1 locates"
 # A day's work makes millions of small objects and no cycles, so frequent collections only cost time.
 _ALLOCATIONS_A_COLLECTION = 1_000_000
@@ -30,7 +40,7 @@ def build_parser() -> ArgumentParser:
     parser.add_argument("--output", type=Path, metavar="FILE", help="write the result to a file")
     parser.add_argument("--version", action="store_true", help="print the version")
     commands = Commands(parser)
-    for area in (demo, clearing, reconciling, audit, integrity, risk, market, service, console):
+    for area in (demo, clearing, reconciling, audit, event_log, integrity, risk, market, service, console):
         area.register(commands)
     return parser
 

@@ -5,7 +5,8 @@ import textwrap
 from collections.abc import Iterator
 from itertools import groupby, zip_longest
 
-from steelclear.formats.output.rendering import display_width, render, shown
+from steelclear.formats.output.rendering import render
+from steelclear.formats.output.text import display_width, shown
 from steelclear.table import Row, Table
 
 _NARROWEST, _WIDEST = 60, 120

@@ -48,7 +48,7 @@ def say_seal(batch: int | None, seal: str | None, args: Namespace) -> None:
 
 
 def _printable(text: str) -> str:
-    from steelclear.formats.output.rendering import printable
+    from steelclear.formats.output.text import printable
 
     return "\n".join(map(printable, text.split("\n")))
 

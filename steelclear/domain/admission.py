@@ -6,36 +6,27 @@ from datetime import date
 
 from steelclear.domain.account.day import AccountDay
 from steelclear.domain.account.events import DaySettled
-from steelclear.domain.account.fills import CLOSES, OPENS, FillsRecorded, field_getter
-from steelclear.domain.account.inputs import (
-    AccountOpened,
-    BroughtForward,
-    CalendarAmended,
-    CashMoved,
-    LotsCarriedIn,
-    NoticeIssued,
-    PriceRecorded,
-    QuotaRecorded,
-    StandingInput,
-    TermsSet,
-)
-from steelclear.domain.account.lots import PositionKey
-from steelclear.domain.contract.contract import Contract
+from steelclear.domain.account.fills import FillsRecorded
+from steelclear.domain.account.inputs import AccountOpened, BroughtForward, CashMoved, LotsCarriedIn
+from steelclear.domain.account.terms import TermsSet
+from steelclear.domain.contract.day import ContractDay
+from steelclear.domain.contract.inputs import CalendarAmended, NoticeIssued, PriceRecorded, RulebookAdopted
 from steelclear.domain.contract.life import product_of
-from steelclear.domain.contract.reference import Reference, RulebookAdopted
+from steelclear.domain.contract.reference import Reference
 from steelclear.domain.day import Register
-from steelclear.domain.delivery.day import DEPOT_AGGREGATES, accounts_named, standing_faults
-from steelclear.domain.events import Impossible, Input
+from steelclear.domain.delivery.day import DELIVERY_AGGREGATES, accounts_named
+from steelclear.domain.events import Impossible, Input, ReferenceInput
 from steelclear.domain.money import percent, price
 from steelclear.domain.risk.holders import KIND_OF
+from steelclear.domain.risk.inputs import QuotaRecorded
 from steelclear.domain.risk.quotas import out_of_order
-
-_PRICED = field_getter("contract", "price_fen")
+from steelclear.domain.warrant.reference import reference_faults
+from steelclear.domain.words import PositionKey
 
 
 def accounts_of(event: Input) -> Iterable[str]:
     """The accounts that must exist for the input to be true."""
-    if event.aggregate in DEPOT_AGGREGATES:
+    if event.aggregate in DELIVERY_AGGREGATES:
         return accounts_named(event)
     if event.aggregate in ("account", "order") or (type(event) is TermsSet and event.account):
         return (event.subject,)
@@ -57,8 +48,8 @@ class Admission:
                 yield Impossible(event.source, line, cause, may_be_early=True)
         if type(event) is AccountOpened:
             causes = self._account(event)
-        elif isinstance(event, StandingInput):
-            yield from standing_faults(self._reference, event)
+        elif isinstance(event, ReferenceInput):
+            yield from reference_faults(self._reference, event)
             yield from self._quota(event) if type(event) is QuotaRecorded else ()
             causes = self._standing(event)
         elif not self._reference.calendar.is_open(event.trading_day):
@@ -80,7 +71,7 @@ class Admission:
                 self._ticks[key] = (
                     f"{contract} did not trade on {day}, only from {life.listed} to {life.last_trading_day}"
                 )
-            elif trading and Contract(self._reference, life, day, None).suspended:
+            elif trading and ContractDay(self._reference, life, day).suspended:
                 self._ticks[key] = f"trading in {contract} was suspended on {day}"
             else:
                 self._ticks[key] = life.rules.contract.tick_fen
@@ -96,14 +87,12 @@ class Admission:
     def _fills(self, event: FillsRecorded) -> Iterator[Impossible]:
         day = event.trading_day
         sound = self._sound_prices.setdefault(day, set())
-        if sound.issuperset(map(_PRICED, event.fills)):
-            return
         for fill in event.fills:
-            if _PRICED(fill) not in sound:
+            if (fill.contract, fill.price_fen) not in sound:
                 causes = list(self._priced(fill.contract, day, fill.price_fen, trading=True))
                 yield from (Impossible(event.source, fill.line, cause) for cause in causes)
                 if not causes:
-                    sound.add(_PRICED(fill))
+                    sound.add((fill.contract, fill.price_fen))
 
     def _daily(self, event: Input) -> Iterator[str]:
         day, rules = event.trading_day, self._reference.general_rules(event.trading_day)
@@ -123,9 +112,9 @@ class Admission:
         if event.aggregate == "order" and rules.matching is None:
             yield "this ledger has no order book; orders need one made with `init --profile sim2009`"
         confirmed = self._reference.calendar.confirmed_through
-        if event.aggregate in DEPOT_AGGREGATES and day > confirmed:
+        if event.aggregate in DELIVERY_AGGREGATES and day > confirmed:
             yield f"{day} is beyond the calendar, which is confirmed through {confirmed}"
-        if event.aggregate in DEPOT_AGGREGATES and rules.delivery_price.method == "cash":
+        if event.aggregate in DELIVERY_AGGREGATES and rules.delivery_price.method == "cash":
             yield f"this ledger settles in cash, and has no warrants ({rules.delivery_price.source})"
 
     def _account(self, opened: AccountOpened) -> Iterator[str]:
@@ -134,7 +123,7 @@ class Admission:
             other = f"its account {first.account} is a {first.type}'s"
             yield f"holder {opened.holder} cannot be a {opened.type}: {other}"
 
-    def _standing(self, event: StandingInput) -> Iterator[str]:
+    def _standing(self, event: ReferenceInput) -> Iterator[str]:
         day = event.trading_day
         if (
             type(event) is CalendarAmended
@@ -184,23 +173,17 @@ class Admission:
 
 def overclosed(before: DaySettled | None, days: Iterable[AccountDay]) -> Iterator[Impossible]:
     """Fills that close lots not held, found by counting alone, since prices may not have come yet."""
-    older = Counter[PositionKey]({each[:3]: each.lots for each in before.positions} if before else {})
+    older = Counter({each.key: each.lots for each in before.positions} if before else {})
     for day in days:
         for lot in day.brought.lots if day.brought else ():
-            older[lot[:3]] += lot.lots
-        today: dict[PositionKey, int] = {}
+            older[lot.key] += lot.lots
+        today = Counter[PositionKey]()
         for fill in day.fills:
-            _, contract, side, offset, _, lots, purpose, _, _, _ = fill
-            if offset == "open":
-                key = contract, OPENS[side], purpose
-                today[key] = today.get(key, 0) + lots
+            pool, key = older if fill.offset == "close" else today, fill.position
+            if (left := pool[key] + fill.lots_added) < 0:
+                yield day.overclosed(fill, pool[key])
             else:
-                pool, key = today if offset == "close_today" else older, (contract, CLOSES[side], purpose)
-                held = pool.get(key, 0)
-                if held < lots:
-                    yield day.overclosed(fill, held)
-                else:
-                    pool[key] = held - lots
+                pool[key] = left
         older.update(today)
         for carried in day.carried:
-            older[carried.contract, carried.side, carried.purpose] += carried.lots
+            older[carried.position] += carried.lots

@@ -11,7 +11,7 @@ from steelclear.domain.account.day import AccountDay, DeliveryEffects
 from steelclear.domain.account.market import Market
 from steelclear.domain.contract.reference import Reference
 from steelclear.domain.day import Close, DayCleared, DayInputs, Register, settle_contracts
-from steelclear.domain.delivery.day import Depot
+from steelclear.domain.delivery.day import DeliveryDay
 from steelclear.domain.matching.session import match_day
 from steelclear.domain.risk.holders import check_holder
 from steelclear.domain.risk.members import MemberTotals, settle_member
@@ -32,8 +32,8 @@ def clear_day(
     close = settle_contracts(reference, day, before, inputs.prices).apply(matched)
     market = Market(reference, day, close.contracts)
     _require_prices(market, before, inputs)
-    depot = Depot(market, before.depot, register, before.accounts)
-    effects = depot.open(inputs.instructions, inputs.accounts)
+    last_steps = DeliveryDay(market, before.last_steps, register, before.accounts)
+    effects = last_steps.open(inputs.instructions, inputs.accounts)
 
     quiet, undisturbed = AccountDay(), DeliveryEffects()
     holders: dict[str, list[str]] = defaultdict(list)
@@ -46,7 +46,7 @@ def clear_day(
         if member := member_of(opened):
             members[member].add(member, opened, settled)
     _require_delivery_prices(close)
-    events, close.depot = depot.close(close.accounts)
+    events, close.last_steps = last_steps.close(close.accounts)
     close.others.extend(events)
     for holder, names in holders.items():
         fills = (fill for name in names for fill in inputs.accounts.get(name, quiet).fills)

@@ -6,11 +6,14 @@ from datetime import date
 
 from steelclear.domain.account.day import AccountDay
 from steelclear.domain.account.events import DaySettled
-from steelclear.domain.account.inputs import AccountOpened, PriceRecorded
-from steelclear.domain.contract.contract import Contract, closing_transitions, opening_transitions
+from steelclear.domain.account.inputs import AccountOpened
+from steelclear.domain.contract.contract import Contract
+from steelclear.domain.contract.day import ContractDay
 from steelclear.domain.contract.events import ContractSettled
+from steelclear.domain.contract.inputs import PriceRecorded
 from steelclear.domain.contract.reference import Reference
-from steelclear.domain.delivery.day import DEPOT_AGGREGATES, DepotState
+from steelclear.domain.delivery.book import LastSteps
+from steelclear.domain.delivery.day import DELIVERY_AGGREGATES
 from steelclear.domain.events import Event, Result
 from steelclear.domain.risk.holders import HolderChecked
 from steelclear.domain.risk.members import MemberSettled
@@ -33,7 +36,7 @@ class Close:
     accounts: dict[str, DaySettled] = field(default_factory=dict)
     holders: dict[str, HolderChecked] = field(default_factory=dict)
     members: dict[str, MemberSettled] = field(default_factory=dict)
-    depot: DepotState = field(default_factory=dict)
+    last_steps: LastSteps = field(default_factory=dict)
     # The rest of the day's results.
     others: list[Event] = field(default_factory=list)
     cleared: DayCleared | None = None
@@ -77,7 +80,7 @@ class DayInputs:
                 self.accounts[event.subject].add(event)
             elif type(event) is PriceRecorded:
                 self.prices[event.contract] = event
-            elif event.aggregate in DEPOT_AGGREGATES:
+            elif event.aggregate in DELIVERY_AGGREGATES:
                 self.instructions.append(event)
             elif event.aggregate == "order":
                 self.orders.append(event)
@@ -89,8 +92,8 @@ def settle_contracts(
 ) -> Close:
     close = Close()
     for life in reference.lives(day):
-        close.apply(opening_transitions(life, day, first_day=before.cleared is None))
-        close.apply(closing_transitions(life, day))
-        contract = Contract(reference, life, day, before.contracts.get(life.contract))
-        close.apply(contract.settle(prices.get(life.contract)))
+        close.apply(Contract.open(life, day, first_day=before.cleared is None))
+        close.apply(Contract.close(life, day))
+        contract = Contract.resumed(life.contract, before.contracts.get(life.contract))
+        close.apply(contract.settle(ContractDay(reference, life, day), prices.get(life.contract)))
     return close

@@ -34,6 +34,8 @@ def topic_of(kind: type[Event]) -> str:
 
 
 CURRENT_TOPICS = {topic_of(kind): kind for kind in EVENT_TYPES.values()}
+# Those of earlier schema versions too.
+TOPICS = {f"{name}/{n + 1}": kind for name, kind in EVENT_TYPES.items() for n in range(kind.schema_version)}
 
 
 def type_name(topic: str) -> str:

@@ -12,7 +12,8 @@ from pydantic import BaseModel, ConfigDict
 # The trading day of what holds from the start, whichever day the ledger turns out to start on.
 BEGINNING = date(1990, 1, 1)
 
-Place = tuple[str, date, str, str]  # aggregate, trading day, subject and slot
+Stream = tuple[str, date, str]  # aggregate, trading day and subject
+Place = tuple[str, date, str, str]  # and the slot
 
 
 class Frozen(BaseModel):
@@ -45,6 +46,11 @@ class Event(Frozen):
     @property
     def place(self) -> Place:
         return self.aggregate, self.trading_day, self.subject, self.slot
+
+    @property
+    def stream(self) -> Stream:
+        aggregate, day, subject, _ = self.place
+        return aggregate, day, subject
 
     @classmethod
     def upgrade(cls, state: dict[str, Any], version: int) -> dict[str, Any]:
@@ -114,3 +120,9 @@ class CannotBeTrue(Exception):
     def __init__(self, *reasons: Impossible) -> None:
         super().__init__(*reasons)
         self.reasons = reasons
+
+
+class ReferenceInput(Input):
+    """Reference data. Its trading day is the day from which it holds, and need not be an open day."""
+
+    aggregate = "reference"

@@ -5,9 +5,9 @@ from datetime import date
 from decimal import Decimal
 
 from steelclear.domain.account.events import DaySettled
-from steelclear.domain.account.inputs import PriceRecorded
 from steelclear.domain.clearing import clear_day
 from steelclear.domain.contract.events import ContractSettled
+from steelclear.domain.contract.inputs import PriceRecorded
 from steelclear.domain.contract.life import Life, product_of
 from steelclear.domain.contract.reference import Reference
 from steelclear.domain.day import Close, DayInputs, Register
@@ -52,12 +52,12 @@ def _supposed_price(life: Life, day: date, before: ContractSettled, move: Decima
 def changes(was: Close, now: Close, account: str) -> Iterator[str]:
     """Why an account's figures differ from the day before."""
     before, after = was.accounts[account], now.accounts[account]
-    rates = {each[:3]: each.margin_rate for each in before.positions}
+    rates = {each.key: each.margin_rate for each in before.positions}
     for each in after.positions:
         code, old, new = each.contract, was.contracts[each.contract], now.contracts[each.contract]
         if new.settlement_fen != old.settlement_fen:
             yield f"{code} moves to {price(new.settlement_fen or 0)}"
-        if (rate := rates.get(each[:3], each.margin_rate)) != each.margin_rate:
+        if (rate := rates.get(each.key, each.margin_rate)) != each.margin_rate:
             yield f"{code} margin goes from {percent(rate)} to {percent(each.margin_rate)} ({each.basis})"
         if old.relief and not new.relief and _holds_both_sides(after, product_of(code)):
             yield f"{code} leaves larger-side relief"
@@ -65,7 +65,7 @@ def changes(was: Close, now: Close, account: str) -> Iterator[str]:
             yield f"{code} enters {new.phase}, with its position limit"
         if new.trading_day == new.outlook.last_trading_day:
             yield f"{code} expires, and its lots go to delivery"
-    for code in sorted({key[0] for key in rates} - {each.contract for each in after.positions}):
+    for code in sorted({key.contract for key in rates} - {each.contract for each in after.positions}):
         if not any(each.contract == code for each in after.obligations):
             yield f"{code} is closed out"
     for moved in after.movements:

@@ -9,14 +9,14 @@ from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 
-from steelclear.domain.account.fills import Side
 from steelclear.domain.calendar import Calendar
+from steelclear.domain.words import Side
 from steelclear.errors import BadInput, Problem
 from steelclear.formats import limits, values, words
 from steelclear.formats.layouts.catalogue import KINDS
 from steelclear.formats.reading import Context, Reading
 from steelclear.formats.tables import sheets, workbooks
-from steelclear.formats.tables.layout import ACCOUNT, Block, Kind, required
+from steelclear.formats.tables.layout import ACCOUNT, Block, TableKind, required
 from steelclear.formats.tables.reader import TableReader
 from steelclear.formats.tables.sheets import Unreadable
 
@@ -92,7 +92,7 @@ def read_declared_orders(path: Path) -> list[tuple[str, Side, int, int]]:
         required("lots", values.lots, "手数 数量 申报数量"),
     )
     reading = read_file(
-        Path(path), Context({}, Calendar(frozenset(), date.min)), [Kind("orders", columns, take=take)]
+        Path(path), Context({}, Calendar(frozenset(), date.min)), [TableKind("orders", columns, take=take)]
     )
     if reading.kind != "orders":
         raise BadInput([Problem(str(path), 0, "it is not a table of account, side and lots")])
@@ -126,7 +126,7 @@ def _check_size(size: int, limit: int) -> None:
         raise Unreadable(f"it is larger than {limit >> 20:,} MiB: split it")
 
 
-def read_file(path: Path, context: Context, kinds: Sequence[Kind] = KINDS) -> Reading:
+def read_file(path: Path, context: Context, kinds: Sequence[TableKind] = KINDS) -> Reading:
     with _refusing(path), _collector_paused():
         _check_size(path.stat().st_size, limits.FILE_BYTES)
         if not path.is_file():
@@ -141,7 +141,7 @@ def read_file(path: Path, context: Context, kinds: Sequence[Kind] = KINDS) -> Re
         return reading
 
 
-def _read_workbook(content: bytes, reading: Reading, context: Context, kinds: Sequence[Kind]) -> None:
+def _read_workbook(content: bytes, reading: Reading, context: Context, kinds: Sequence[TableKind]) -> None:
     _check_size(len(content), limits.DOCUMENT_BYTES)
     book = workbooks.sheets_of(content)
     if any(sheet.name.strip() in _MONITORING_SHEETS for sheet in book):
@@ -152,7 +152,7 @@ def _read_workbook(content: bytes, reading: Reading, context: Context, kinds: Se
         TableReader(reading, context, kinds).read_sheets(book)
 
 
-def _read_text(content: bytes, reading: Reading, context: Context, kinds: Sequence[Kind]) -> None:
+def _read_text(content: bytes, reading: Reading, context: Context, kinds: Sequence[TableKind]) -> None:
     encoding = sheets.encoding_of(content)
     head = sheets.head_of(content, encoding).lstrip()
     if not head and len(content) <= sheets.HEAD_BYTES:

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
-from steelclear.domain.account.fills import Fill, Side
+from steelclear.domain.account.fills import Fill
 from steelclear.domain.account.inputs import AccountOpened, BroughtForward
 from steelclear.domain.calendar import Calendar
 from steelclear.domain.events import Input
+from steelclear.domain.words import Side
 from steelclear.formats.statement import Statement
 
 SOURCE_DIGITS = 12

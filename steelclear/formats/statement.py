@@ -4,7 +4,8 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
-from steelclear.domain.account.fills import Direction, Fill, Purpose
+from steelclear.domain.account.fills import Fill
+from steelclear.domain.words import Direction, PositionKey, Purpose
 
 Method = Literal["mark_to_market", "trade_for_trade"]
 # merged_fills: a row may stand for several fills, so its fee cannot be recomputed.
@@ -71,6 +72,10 @@ class OpenLot(NamedTuple):
     open_id: str
     line: int
     carried_in: bool = False  # at the day's close; only our own statements say so
+
+    @property
+    def key(self) -> PositionKey:
+        return PositionKey(self.contract, self.side, self.purpose)
 
 
 class Position(NamedTuple):

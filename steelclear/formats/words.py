@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Container, Mapping
 from typing import TypeVar
 
-from steelclear.domain.account.fills import Direction, Purpose, Side
+from steelclear.domain.words import Direction, Purpose, Side
 from steelclear.formats.values import narrow
 
 T = TypeVar("T")

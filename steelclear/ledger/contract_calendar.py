@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Iterator
 from datetime import date
 
+from steelclear.domain.contract.inputs import LedgerCreated
 from steelclear.domain.contract.life import Life
 from steelclear.domain.contract.position_limits import phase_caps
-from steelclear.domain.contract.reference import LedgerCreated, Reference
+from steelclear.domain.contract.reference import Reference
 from steelclear.domain.money import percent
 from steelclear.domain.risk.quotas import windows
 from steelclear.errors import NotFound

@@ -6,15 +6,16 @@ from collections.abc import Iterable, Iterator
 from datetime import UTC, date, datetime
 from itertools import count
 from operator import attrgetter
-from typing import Any, cast
+from typing import cast
 
 from sqlalchemy import Connection
 
 from steelclear.domain.events import Event, Input, Place
 from steelclear.projections.writing import Superseded, end_belief, project
 from steelclear.store.book import Book
+from steelclear.store.entry import Entry, StreamName
 from steelclear.store.log import last_batch, timestamp
-from steelclear.store.mapping import Entry, Sequenced, stream_id
+from steelclear.store.mapper import DomainEvent
 from steelclear.store.schema import batches
 from steelclear.store.seals import NO_SEAL, Batch, Source, Tree
 
@@ -33,33 +34,40 @@ class Draft:
         self._first_position = self.previous.first_position + self.previous.events if self.previous else 1
         self._inputs: dict[int, Event] = {}
 
+    def before(self) -> Book:
+        """The ledger without this draft. Call it before adding anything."""
+        was = Book(self.book.connection, self.book.batch - 1)
+        # Until the draft adds to them the two books agree on these, so they are read once.
+        self.book.register, was.reference = was.register, self.book.reference
+        return was
+
     def add(self, events: Iterable[Event], among: Iterable[Entry] | None = None) -> None:
         """Each event takes the place of whatever was in its slot.
 
         A caller that has just read all that their streams hold can give it as `among`.
         """
         events = list(events)
-        log, places = self.book.log, [event.place for event in events]
+        log, application, places = self.book.log, self.book.application, [event.place for event in events]
         versions: dict[str, int] = {}
         slots: dict[tuple[str, str], tuple[type[Event], int]] = {}
         for entry in sorted(self._streams(places) if among is None else among, key=attrgetter("position")):
-            stream = stream_id(*entry[2:5])
+            stream = entry.stream.id
             versions[stream], slots[stream, entry.slot] = entry.version, (entry.kind, entry.position)
 
-        first = self._first_position + len(log.recorder.leaves)
+        first = self._first_position + len(application.recorder.leaves)
         sequenced, superseded, days = [], [], {day: day.isoformat() for day in {place[1] for place in places}}
         for position, event, (aggregate, day, subject, slot) in zip(count(first), events, places):
-            stream = stream_id(aggregate, days[day], subject)
+            stream = StreamName(aggregate, days[day], subject).id
             version = versions[stream] = versions.get(stream, 0) + 1
-            sequenced.append(Sequenced(stream, version, event, slot))
+            sequenced.append(DomainEvent(stream, version, event))
             if former := slots.get((stream, slot)):
                 superseded.append(Superseded(*former, days[day], subject))
             slots[stream, slot] = type(event), position
-            if Input in type(event).__mro__:
+            if isinstance(event, Input):
                 self._inputs[position] = event
         for start in range(0, len(events), _EVENTS_A_WRITE):
             some = slice(start, start + _EVENTS_A_WRITE)
-            log.events.put(cast(Any, sequenced[some]))
+            application.events.put(sequenced[some])
             project(log.connection, log.batch, enumerate(events[some], first + start))
         end_belief(log.connection, log.batch, superseded)
         for aggregate in {place[0] for place in places}:
@@ -74,13 +82,11 @@ class Draft:
 
     def inputs_among(self, entries: Iterable[Entry]) -> Iterator[Event]:
         """Those that this draft added are still in memory, and are not decoded again."""
-        return (
-            self._inputs.get(each.position) or each.event for each in entries if Input in each.kind.__mro__
-        )
+        return (self._inputs.get(each.position) or each.event for each in entries if each.is_a(Input))
 
     def seal(self) -> Batch | None:
         """Write the header. A draft with no events makes no batch."""
-        leaves, previous = self.book.log.recorder.leaves, self.previous
+        leaves, previous = self.book.application.recorder.leaves, self.previous
         if not leaves:
             return None
         recorded_at = max(timestamp(datetime.now(UTC)), previous.recorded_at if previous else "")

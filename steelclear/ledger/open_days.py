@@ -11,9 +11,9 @@ from steelclear.domain.events import CannotBeTrue, Input
 from steelclear.domain.matching.events import OrderInput
 from steelclear.domain.matching.opening import is_open, trading_hours
 from steelclear.errors import NotReady
-from steelclear.ledger.importing.reading import refusal
-from steelclear.store.book import Book, of_kind
-from steelclear.store.log import believed
+from steelclear.ledger.refusal import refusal
+from steelclear.store.book import Book
+from steelclear.store.entry import believed, of_kind
 
 # More than a contract's whole life. Each is cleared again for every question asked.
 MOST_OPEN_DAYS = 300

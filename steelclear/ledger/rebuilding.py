@@ -2,8 +2,7 @@
 
 from steelclear.errors import Unavailable
 from steelclear.ledger.draft import Draft
-from steelclear.ledger.settling import Progress
-from steelclear.ledger.writer import Receipt, Writer
+from steelclear.ledger.writer import Progress, Receipt, Writer
 from steelclear.projections import writing
 from steelclear.store.chain import first_broken_seal
 

@@ -1,6 +1,5 @@
 """Settling trading days in order, each as its own batch."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import NamedTuple
@@ -13,13 +12,11 @@ from steelclear.domain.events import CannotBeTrue, Input, Result
 from steelclear.errors import NotReady, Refused
 from steelclear.ledger.corrections.restating import differences, record
 from steelclear.ledger.draft import Draft
-from steelclear.ledger.importing.reading import refusal
-from steelclear.ledger.writer import Writer
-from steelclear.store.book import CLEARED, of_kind
-from steelclear.store.log import believed
+from steelclear.ledger.refusal import refusal
+from steelclear.ledger.writer import Progress, Writer
+from steelclear.store.book import CLEARED
+from steelclear.store.entry import believed, of_kind
 from steelclear.store.seals import Batch
-
-Progress = Callable[[int, int], None]  # given the steps done and the steps in all
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from steelclear.projections.clearing import ACCOUNTS
 from steelclear.projections.projection import believed_at
 from steelclear.projections.view import Query
 from steelclear.store.book import Book
-from steelclear.store.log import believed
+from steelclear.store.entry import believed
 from steelclear.table import Table
 
 EVERYTHING = Query(())
@@ -100,3 +100,9 @@ def _caveats(book: Book, days: list[date], contract: str | None) -> list[str]:
         if early
         else []
     )
+
+
+def opening_of(book: Book, account: str) -> AccountOpened:
+    if (found := opened(book, account)) is None:
+        raise NotFound(f"there is no account {account} as of batch {book.batch}")
+    return found

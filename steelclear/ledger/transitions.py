@@ -5,7 +5,7 @@ from datetime import date, datetime
 from typing import NamedTuple
 
 from steelclear.domain.calendar import SHANGHAI, Calendar
-from steelclear.domain.contract.contract import closing_transitions, opening_transitions
+from steelclear.domain.contract.contract import Contract
 from steelclear.domain.contract.events import ContractEvent
 from steelclear.domain.contract.reference import Reference
 from steelclear.ledger.draft import Draft
@@ -13,7 +13,7 @@ from steelclear.ledger.settling import closes_at
 from steelclear.ledger.writer import Writer
 from steelclear.rulebooks.model import Rulebook
 from steelclear.store.book import Book
-from steelclear.store.log import believed
+from steelclear.store.entry import believed
 
 
 class Transition(NamedTuple):
@@ -33,8 +33,8 @@ def transitions_of(reference: Reference, day: date, first_day: bool = False) -> 
     found, closes = list[Transition](), closes_at(reference, day)
     for life in reference.lives(day):
         opens = opens_at(life.rules, reference.calendar, day)
-        found += (Transition(opens, event) for event in opening_transitions(life, day, first_day))
-        found += (Transition(closes, event) for event in closing_transitions(life, day))
+        found += (Transition(opens, event) for event in Contract.open(life, day, first_day))
+        found += (Transition(closes, event) for event in Contract.close(life, day))
     return sorted(found, key=lambda transition: transition.due)
 
 

@@ -8,8 +8,8 @@ from typing import NamedTuple, TypeVar
 
 from sqlalchemy import Connection
 
-from steelclear.domain.account.inputs import StandingInput
-from steelclear.domain.contract.reference import CalendarAdopted, LedgerCreated, RulebookAdopted
+from steelclear.domain.contract.inputs import CalendarAdopted, LedgerCreated, RulebookAdopted
+from steelclear.domain.events import ReferenceInput
 from steelclear.errors import Refused
 from steelclear.ledger.draft import Draft, storable
 from steelclear.projections.writing import create_projections
@@ -81,7 +81,7 @@ class Writer:
 
 
 @cache
-def packaged_reference(profile: str) -> tuple[StandingInput, ...]:
+def packaged_reference(profile: str) -> tuple[ReferenceInput, ...]:
     """The calendar and rulebooks that this version of the package carries."""
     rulebooks = [
         RulebookAdopted(trading_day=rules.effective, product=rules.product, rules=rules)
@@ -91,3 +91,6 @@ def packaged_reference(profile: str) -> tuple[StandingInput, ...]:
         closed_weekdays=holidays.closed_weekdays(), confirmed_through=holidays.CONFIRMED_THROUGH
     )
     return calendar, *rulebooks
+
+
+Progress = Callable[[int, int], None]  # given the steps done and the steps in all

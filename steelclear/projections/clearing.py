@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from steelclear.domain.account.account import member_of
 from steelclear.domain.account.events import DaySettled
 from steelclear.domain.account.inputs import AccountOpened
-from steelclear.domain.contract.events import ContractSettled
+from steelclear.domain.contract.events import Caps, ContractSettled
 from steelclear.domain.events import BEGINNING
 from steelclear.domain.money import divide_half_up
 from steelclear.domain.risk.holders import KIND_OF, HolderChecked
@@ -81,7 +81,18 @@ MARGIN = Projection(
 def _positions(day: DaySettled) -> list[Stored]:
     holder, kind = day.holder, KIND_OF[day.type]
     return [
-        (*each[:7], stored_rate(each.margin_rate), each.charged_fen, holder, kind) for each in day.positions
+        (
+            *each.key,
+            each.lots,
+            each.mark_fen,
+            each.pnl_fen,
+            each.floating_fen,
+            stored_rate(each.margin_rate),
+            each.charged_fen,
+            holder,
+            kind,
+        )
+        for each in day.positions
     ]
 
 
@@ -114,14 +125,14 @@ def _contract(day: ContractSettled) -> Iterator[Stored]:
     if day.suspended:
         notes.append("suspended")
     down, up = outlook.next_band or (None, None)
-    caps, next_caps = (each or (None,) * 4 for each in (day.caps, outlook.next_caps))
+    caps, next_caps = (each or Caps(None, None, None, None) for each in (day.caps, outlook.next_caps))
     yield (
         *(day.phase, stored_day(day.listed), stored_day(outlook.last_trading_day), day.settlement_fen),
         *(stored_rate(day.margin.rate), up, down, day.delivery_price_fen),
         *(stored_rate(day.hedge_margin.rate), day.margin.basis, stored_rate(outlook.next_limit.rate)),
         *(day.lock.direction if day.lock else None, day.volume, day.open_interest),
         *(stored_day(outlook.last_delivery_day), int(outlook.provisional), stored_day(day.rulebook)),
-        *("; ".join(notes) or None, *caps, *next_caps[:3]),
+        *("; ".join(notes) or None, *caps, *next_caps.by_holder),
     )
 
 
@@ -177,7 +188,7 @@ def _member(day: MemberSettled) -> Iterator[Stored]:
     nearest = max(
         day.positions, key=lambda each: (each.lots * 10**9 // (each.limit or 10**12), each.lots), default=None
     )
-    position = nearest[:4] if nearest else (None,) * 4
+    position = (nearest.contract, nearest.side, nearest.lots, nearest.limit) if nearest else (None,) * 4
     yield day.kind, day.accounts, day.margin_fen, day.pnl_fen, day.fees_fen, *funded, *position
 
 

@@ -9,11 +9,12 @@ from sqlalchemy import case, func, select
 
 from steelclear.domain.contract.life import Life
 from steelclear.domain.contract.reference import Reference
-from steelclear.domain.delivery.book import Holdings
+from steelclear.domain.delivery.book import DeliveryStates
+from steelclear.domain.delivery.state import DeliveryState
 from steelclear.domain.money import tonnes
 from steelclear.domain.risk.quotas import windows
 from steelclear.domain.warrant import periods
-from steelclear.domain.warrant.state import DeliveryState, WarrantState
+from steelclear.domain.warrant.state import WarrantState
 from steelclear.domain.warrant.warrant import EXPIRING
 from steelclear.projections.clearing import ACCOUNTS, POSITIONS
 from steelclear.projections.projection import believed_at
@@ -63,11 +64,15 @@ class Deadlines:
 
 def _standing(book: Book, query: Query, day: date, most_named: int | None) -> Iterator[Deadline]:
     """At the day's close."""
-    reference, depot = book.reference, Holdings(book.depot(day))
+    reference, last_steps = book.reference, DeliveryStates(book.last_steps(day))
     found = [
         *_of_positions(book, query, day, most_named),
-        *(each for state in depot.warrants.values() for each in _of_warrant(reference, state, day)),
-        *(each for state in depot.deliveries.values() for each in _of_delivery(reference, depot, state, day)),
+        *(each for state in last_steps.warrants.values() for each in _of_warrant(reference, state, day)),
+        *(
+            each
+            for state in last_steps.deliveries.values()
+            for each in _of_delivery(reference, last_steps, state, day)
+        ),
     ]
     for each in found:
         wanted = query.contract in (None, each.contract) and (
@@ -180,7 +185,7 @@ def _of_warrant(reference: Reference, state: WarrantState, day: date) -> Iterato
 
 
 def _of_delivery(
-    reference: Reference, depot: Holdings, state: DeliveryState, day: date
+    reference: Reference, last_steps: DeliveryStates, state: DeliveryState, day: date
 ) -> Iterator[Deadline]:
     life = reference.life(state.contract, day)
     if life is None or state.method != "expiry":
@@ -194,7 +199,10 @@ def _of_delivery(
             )
         return
     submitted = (
-        sum((each.account, each.contract) == about[:2] for each in depot.warrants.values())
+        sum(
+            (each.account, each.contract) == (state.account, state.contract)
+            for each in last_steps.warrants.values()
+        )
         if state.due
         else 0
     )

@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from steelclear.domain.delivery.events import ChargeEvent, DeliveryEvent
+from steelclear.domain.delivery.state import ChargeState, DeliveryState
 from steelclear.domain.events import Event
-from steelclear.domain.warrant.events import ChargeEvent, DeliveryEvent, Step, WarrantEvent
-from steelclear.domain.warrant.state import ChargeState, DeliveryState, WarrantState
+from steelclear.domain.warrant.events import Step, WarrantEvent
+from steelclear.domain.warrant.state import WarrantState
 from steelclear.projections.deadlines import Deadlines
 from steelclear.projections.projection import (
     COUNT,

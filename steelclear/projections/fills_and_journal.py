@@ -15,8 +15,7 @@ from steelclear.errors import NotFound
 from steelclear.projections.clearing import MARGIN
 from steelclear.projections.view import Query, cut_page, on_days
 from steelclear.store.book import Book
-from steelclear.store.log import believed
-from steelclear.store.mapping import Entry
+from steelclear.store.entry import Entry, believed
 from steelclear.table import Table, Value
 
 _ACCOUNTS_A_READ = 200
@@ -28,7 +27,17 @@ def _fills(account: str, events: Sequence[Event], query: Query) -> Iterator[Sequ
         if query.contract in (None, fill.contract):
             fee = None if fee_fen is None else yuan(fee_fen)
             more = fill.purpose, fill.time or None, fill.forced or None
-            yield account, *fill[:4], price(fill.price_fen), fill.lots, fee, *more
+            yield (
+                account,
+                fill.trade_id,
+                fill.contract,
+                fill.side,
+                fill.offset,
+                price(fill.price_fen),
+                fill.lots,
+                fee,
+                *more,
+            )
 
 
 def _postings(account: str, events: Sequence[Event], query: Query) -> Iterator[Sequence[Value]]:

@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, CompoundSelect, and_, case, or_, select, union_all
 
 from steelclear.domain.calendar import SHANGHAI
-from steelclear.domain.delivery.day import DEPOT_AGGREGATES, accounts_named
+from steelclear.domain.delivery.day import DELIVERY_AGGREGATES, accounts_named
 from steelclear.domain.event_types import type_name
 from steelclear.domain.events import BEGINNING
 from steelclear.errors import NotFound
@@ -64,13 +64,13 @@ def _positions(book: Book, query: Query, through: date) -> CompoundSelect[Any]:
 
     parts = []
     if query.account:
-        depot = [
+        last_steps = [
             e.position
-            for e in book.log.history(DEPOT_AGGREGATES, through)
+            for e in book.log.history(DELIVERY_AGGREGATES, through)
             if query.account in accounts_named(e.event)
         ]
         parts += [of("account", query.account), of("order", query.account), of("holder", query.holder)]
-        parts.append(own.c.position.in_(depot))
+        parts.append(own.c.position.in_(last_steps))
         parts += [of(aggregate, query.account, daily=False) for aggregate in ("register", "reference")]
     if query.contract:
         parts += [of("contract", query.contract), of("reference", query.contract, daily=False)]

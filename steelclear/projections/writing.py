@@ -11,8 +11,8 @@ from steelclear.domain.events import Event
 from steelclear.projections.catalogue import FED_BY, PROJECTIONS
 from steelclear.projections.projection import Projection, Stored
 from steelclear.store.database import insert_rows
+from steelclear.store.entry import Entry
 from steelclear.store.log import Log
-from steelclear.store.mapping import Entry
 
 Rows = dict[Projection, list[Stored]]
 PROJECTED_AGGREGATES = sorted({kind.aggregate for kind in FED_BY})
@@ -59,7 +59,7 @@ def expected_rows(entries: Iterable[Entry], decoded: dict[int, Event] | None = N
     rows: Rows = defaultdict(list)
     next_batch: dict[tuple[str, ...], int] = {}
     for entry in sorted(entries, reverse=True):
-        slot = *entry[2:5], entry.slot
+        slot = entry.place
         if projections := FED_BY.get(entry.kind):
             event = (decoded and decoded.get(entry.position)) or entry.event
             for projection in projections:

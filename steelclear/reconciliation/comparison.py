@@ -6,6 +6,7 @@ from datetime import date
 
 from steelclear.domain.account.fills import Fill
 from steelclear.domain.account.inputs import CashMoved, LotsCarriedIn
+from steelclear.domain.words import PositionKey
 from steelclear.formats.reading import Reading
 from steelclear.formats.statement import Statement
 from steelclear.ledger import showing
@@ -120,7 +121,7 @@ class Comparison:
     def _fills(self, books: DayBooks, account: str, parts: list[tuple[Reading, list[Fill]]]) -> None:
         scope, readings = Scope("trades", books.day, account), [reading for reading, _ in parts]
         # A fill that is in several files, or twice in one, counts once.
-        given = {fill[:7]: (reading, fill) for reading, fills in parts for fill in fills}.values()
+        given = {fill.terms: (reading, fill) for reading, fills in parts for fill in fills}.values()
         if self._is_unknown(scope, readings, has_rows=bool(given)):
             return
         purposes = all("purpose" in reading.columns for reading in readings)
@@ -156,11 +157,9 @@ class Comparison:
         purposes = all("purpose" in reading.columns for reading in readings)
         ours, theirs, costs = positions.Lots(), positions.Lots(), positions.Lots()
         for position in settled.positions:
-            ours[position.contract, position.side, position.purpose if purposes else "general"] += (
-                position.lots
-            )
+            ours[position.key if purposes else position.key._replace(purpose="general")] += position.lots
         for row in rows:
-            key = row.contract, row.side, row.purpose if purposes else "general"
+            key = PositionKey(row.contract, row.side, row.purpose if purposes else "general")
             theirs[key] += row.lots
             costs[key] += row.lots * row.open_price_fen
         self.compared["position(s)"] += len(theirs)

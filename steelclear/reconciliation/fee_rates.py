@@ -19,7 +19,7 @@ class Tariff(NamedTuple):
 
     @classmethod
     def of(cls, rates: FeeRates, close_today: bool) -> "Tariff":
-        rate, per_lot = rates[2:4] if close_today else rates[:2]
+        rate, per_lot = rates.charged_on(close_today)
         return cls(int(rate * FEE_SCALE), int(per_lot * 100))
 
     @property

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from steelclear.domain.account.fills import Fill
 from steelclear.domain.money import price
-from steelclear.formats.layouts.trades import UNNUMBERED
+from steelclear.formats.layouts.back_office_trades import UNNUMBERED
 from steelclear.reconciliation.findings import Figure, Finding
 
 _POOLS = {"close": "older lots", "close_today": "today's lots"}

@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from steelclear.domain.account.fills import Direction, Purpose
 from steelclear.domain.account.margin import charged
 from steelclear.domain.account.market import Quote
-from steelclear.domain.contract.rates import charged_rate, stage_level
+from steelclear.domain.account.terms import charged_rate
+from steelclear.domain.contract.rates import stage_level
 from steelclear.domain.money import apply_rate, percent, ratio
+from steelclear.domain.words import Direction, Purpose
 from steelclear.formats.statement import Position
 from steelclear.statements.books import AccountBooks
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from steelclear.domain.account.inputs import NoticeIssued, PriceRecorded
 from steelclear.domain.contract.events import ContractSettled
+from steelclear.domain.contract.inputs import NoticeIssued, PriceRecorded
 from steelclear.domain.money import percent
 from steelclear.reconciliation.findings import Finding
 from steelclear.reconciliation.positions import price_finding

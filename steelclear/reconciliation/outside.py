@@ -9,11 +9,13 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from steelclear.domain.account.fills import Fill
-from steelclear.domain.account.inputs import CashMoved, LotsCarriedIn, NoticeIssued, PriceRecorded
+from steelclear.domain.account.inputs import CashMoved, LotsCarriedIn
+from steelclear.domain.contract.inputs import NoticeIssued, PriceRecorded
 from steelclear.errors import BadInput, Problem, Refused
 from steelclear.formats import values
 from steelclear.formats.files import read_file
-from steelclear.formats.layouts.catalogue import KINDS, POSITIONS
+from steelclear.formats.layouts.accounts import POSITIONS
+from steelclear.formats.layouts.catalogue import KINDS
 from steelclear.formats.reading import AccountDay, Context, Reading
 from steelclear.formats.statement import Statement
 from steelclear.formats.tables.layout import Column

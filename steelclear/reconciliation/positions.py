@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from steelclear.domain.account.events import DaySettled
 from steelclear.domain.account.fills import Fill
-from steelclear.domain.account.lots import PositionKey, cost_of
+from steelclear.domain.account.lots import cost_of
 from steelclear.domain.account.market import Quotes
 from steelclear.domain.contract.events import ContractSettled
 from steelclear.domain.money import divide_half_up, price, yuan
+from steelclear.domain.words import PositionKey
 from steelclear.reconciliation.findings import Finding, following, in_money
 
 Lots = Counter[PositionKey]
@@ -17,7 +18,7 @@ Lots = Counter[PositionKey]
 def traded_lots(fills: Iterable[Fill]) -> Lots:
     lots: Lots = Counter()
     for fill in fills:
-        lots[fill.contract, fill.direction, fill.purpose] += fill.lots_added
+        lots[fill.position] += fill.lots_added
     return lots
 
 
@@ -29,7 +30,7 @@ def position_findings(
     for key, gap in gaps.items():
         contract, side, purpose = key
         cause = f"{paper} holds {theirs[key]} {side} {purpose} lot(s), the ledger {ours[key]}: "
-        if any(other[:2] == key[:2] and size == -gap for other, size in gaps.items()):
+        if any(other.contract_side == key.contract_side and size == -gap for other, size in gaps.items()):
             cause += "the total agrees, so a purpose is keyed wrongly"
         elif by_fills is None:
             cause += "a fill or a carried-in lot is missing on one side"
@@ -44,7 +45,7 @@ def cost_findings(
 ) -> Iterator[Finding]:
     """`costs` are sums of opening price times lots. Only positions of equal size are compared."""
     for position in settled.positions:
-        key, ours = position[:3], cost_of(position.queue)
+        key, ours = position.key, cost_of(position.queue)
         if lots[key] == position.lots and costs[key] != ours:
             means = (price(divide_half_up(cost, position.lots)) for cost in (costs[key], ours))
             cause = "the lots were opened at other prices: {} averages {}, the ledger {}".format(

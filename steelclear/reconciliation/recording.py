@@ -17,7 +17,7 @@ from steelclear.reconciliation.comparison import Comparison
 from steelclear.reconciliation.findings import Figure, Finding, Scope
 from steelclear.reconciliation.reconcile import PLAIN, Options, Reconciliation, compare, tabulated
 from steelclear.store.book import Book
-from steelclear.store.log import believed
+from steelclear.store.entry import believed
 from steelclear.store.seals import Source
 
 # What makes a break the same one when it is found again.

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from steelclear.domain.contract.life import product_of
 from steelclear.domain.money import price
+from steelclear.domain.words import PositionKey
 from steelclear.formats.statement import Funds, Position, Statement
 from steelclear.reconciliation import positions
 from steelclear.reconciliation.fees import FeeCheck
@@ -68,16 +69,16 @@ class StatementCheck:
         books = self._books
         theirs: positions.Lots = Counter()
         for row in self._statement.positions:
-            theirs[row.contract, "long", row.purpose] += row.long_lots
-            theirs[row.contract, "short", row.purpose] += row.short_lots
+            theirs[PositionKey(row.contract, "long", row.purpose)] += row.long_lots
+            theirs[PositionKey(row.contract, "short", row.purpose)] += row.short_lots
         by_fills = positions.traded_lots(books.inputs.fills)
         by_fills.subtract(positions.traded_lots(self._fills))
-        ours = Counter({position[:3]: position.lots for position in books.settled.positions})
+        ours = Counter({position.key: position.lots for position in books.settled.positions})
         yield from positions.position_findings(ours, theirs, PAPER, by_fills)
         lots, costs = positions.Lots(), positions.Lots()
         for lot in self._statement.open_lots:
-            lots[lot[:3]] += lot.lots
-            costs[lot[:3]] += lot.lots * lot.open_price_fen
+            lots[lot.key] += lot.lots
+            costs[lot.key] += lot.lots * lot.open_price_fen
         for finding in positions.cost_findings(books.settled, books.quotes, lots, costs, PAPER):
             yield self._after(finding, ["fill"], finding.contract)
 

@@ -7,10 +7,9 @@ from decimal import Decimal
 from itertools import groupby
 from typing import NamedTuple
 
-from steelclear.domain.account.inputs import TermsSet
 from steelclear.domain.account.market import Quote, Quotes
+from steelclear.domain.account.terms import TermsSet, charged_fees, charged_rate
 from steelclear.domain.contract.life import product_of
-from steelclear.domain.contract.rates import charged_fees, charged_rate
 from steelclear.domain.money import price
 from steelclear.reconciliation.fee_rates import StatedFee, Tariff, implied_tariffs
 from steelclear.reconciliation.margin import Line

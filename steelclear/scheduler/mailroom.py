@@ -69,7 +69,7 @@ class Mailroom:
 
         def work(draft: Draft) -> tuple[pipeline.Imported, set[Path]]:
             readings = read_sources(draft.book.reference, files)
-            return pipeline.record(draft, readings, options), {r.path for r in readings if r.statements}
+            return pipeline.take_in(draft, readings, options), {r.path for r in readings if r.statements}
 
         imported, statements = self._writer.write("import", work)
         for row in imported.files:

@@ -10,7 +10,7 @@ from steelclear.errors import NotReady, Refused
 from steelclear.ledger.settling import closes_at
 from steelclear.scheduler.settings import Settings
 from steelclear.store.book import DAILY, Book
-from steelclear.store.log import believed
+from steelclear.store.entry import believed
 
 # A market that matches its own orders makes its own prices.
 _PRICING = ("contract", "order")

@@ -10,7 +10,7 @@ from steelclear.domain.calendar import ONE_DAY, SHANGHAI
 from steelclear.domain.clearing import clear_day
 from steelclear.domain.events import CannotBeTrue
 from steelclear.errors import NotReady
-from steelclear.ledger.importing.reading import refusal
+from steelclear.ledger.refusal import refusal
 from steelclear.ledger.showing import show
 from steelclear.ledger.transitions import overdue, transitions_of
 from steelclear.projections.view import Query

@@ -5,8 +5,9 @@ from datetime import date, datetime
 from functools import partial
 from pathlib import Path
 
-from steelclear.domain.account.inputs import AccountOpened, PriceRecorded
+from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.calendar import SHANGHAI
+from steelclear.domain.contract.inputs import PriceRecorded
 from steelclear.domain.events import Input
 from steelclear.domain.matching.opening import opening_market, order_books, trading_hours
 from steelclear.domain.money import to_fen
@@ -15,11 +16,11 @@ from steelclear.formats import values
 from steelclear.formats.reading import Reading
 from steelclear.ledger.contract_calendar import life_in
 from steelclear.ledger.draft import Draft
-from steelclear.ledger.importing.pipeline import record
+from steelclear.ledger.importing.pipeline import take_in
 from steelclear.ledger.market.ordering import read_as_cell, require_order_book
 from steelclear.ledger.open_days import market_time, requests_of
-from steelclear.ledger.settling import Progress, Settled, closes_at, settle
-from steelclear.ledger.writer import Writer
+from steelclear.ledger.settling import Settled, closes_at, settle
+from steelclear.ledger.writer import Progress, Writer
 from steelclear.simulation.traders import Crowd, seconds_left
 from steelclear.store.book import Book
 
@@ -120,4 +121,4 @@ def _trade(contest: Contest, day: date, draft: Draft) -> None:
         for opened in (each for each in accounts if each.account not in placed):
             funds_fen = to_fen(funding.opening_funds[opened.type]) if funding else 0
             records += crowd.orders(opened.account, funds_fen, seconds)
-    record(draft, [Reading(Path("random traders"), "", "orders", records)])
+    take_in(draft, [Reading(Path("random traders"), "", "orders", records)])

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from random import Random
 
-from steelclear.domain.account.fills import CLOSED_BY, OPENS, Direction, Offset, Side
 from steelclear.domain.account.market import Quote
 from steelclear.domain.day import Close
 from steelclear.domain.matching.events import CancelRequested, OrderInput, OrderPlaced
 from steelclear.domain.matching.opening import Hours
 from steelclear.domain.matching.order_book import OrderBook
 from steelclear.domain.money import divide_half_up, round_down
+from steelclear.domain.words import CLOSED_BY, OPENS, Direction, Offset, Side
 from steelclear.formats.limits import LOTS
 
 ORDERS_EACH = 3  # in each contract, each day

@@ -5,7 +5,7 @@ from importlib.resources import files
 
 from jinja2 import Environment, StrictUndefined, Template
 
-from steelclear.formats.output.rendering import shown
+from steelclear.formats.output.text import shown
 from steelclear.statements.document import Document, figure
 
 

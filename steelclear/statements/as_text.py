@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from itertools import zip_longest
 
-from steelclear.formats.output.rendering import display_width, printable
+from steelclear.formats.output.text import display_width, printable
 from steelclear.statements.document import Document, Label, Section, figure
 from steelclear.table import Value
 

@@ -7,17 +7,16 @@ from typing import NamedTuple
 
 from steelclear.domain.account.day import AccountDay
 from steelclear.domain.account.events import DaySettled, Lot, Position
-from steelclear.domain.account.fills import SIGN, Fill, FillsMatched
-from steelclear.domain.account.lots import PositionKey
+from steelclear.domain.account.fills import Fill, FillsMatched
 from steelclear.domain.account.market import Market
-from steelclear.domain.account.trading_book import TradingBook
+from steelclear.domain.account.trading_book import TradingBook, gone_without_a_fill
 from steelclear.domain.day import Close, DayInputs
 from steelclear.domain.events import Input, Result
 from steelclear.domain.money import divide_half_up
+from steelclear.domain.words import SIGN, PositionKey
 from steelclear.formats.statement import Method
-from steelclear.ledger.account_history import gone_without_a_fill
-from steelclear.store.book import Book, of_kind
-from steelclear.store.log import believed
+from steelclear.store.book import Book
+from steelclear.store.entry import believed, of_kind
 
 
 class Parcel(NamedTuple):
@@ -118,10 +117,10 @@ class AccountBooks:
 
     def parcels(self, position: Position) -> Iterator[Parcel]:
         """The lots of a position, oldest first. Their margins add up to the position's."""
-        key, quote, holding = position[:3], self.quotes[position.contract], self._holdings[position[:3]]
+        key, quote, holding = position.key, self.quotes[position.contract], self._holdings[position.key]
         ends = position.mark_fen, SIGN[position.side] * quote.lot_tonnes
         parcels = [
-            _parcel((each.open_day, each.open_price_fen, each.lots), quote.settlement_fen, *ends)
+            _parcel(Lot(each.open_day, each.open_price_fen, each.lots), quote.settlement_fen, *ends)
             for each in sorted(self.inputs.carried, key=lambda each: each.line)
             if (each.contract, each.side, each.purpose) == key
         ]

@@ -11,7 +11,7 @@ from steelclear.store.book import Book
 CASH_ENTRIES = ("cash", "opening_funds")
 
 
-class Passed(NamedTuple):
+class OtherProducts(NamedTuple):
     """Other products' share of each line."""
 
     close_pnl_fen: int
@@ -22,7 +22,7 @@ class Passed(NamedTuple):
 
 class Drawn(NamedTuple):
     funds: Funds
-    other: Passed
+    other: OtherProducts
     # Profit on lots that left with no fill: at expiry, or in an exchange for physicals.
     delivery_pnl_fen: int
     delivery_margin_fen: int
@@ -41,7 +41,7 @@ def draw_funds(books: AccountBooks, method: Method) -> Drawn:
         other_held_fen -= before.other_held_fen - _pledged_fen(books.day.book, before)
     other_fees_fen = reported.fees_fen if reported else 0
     other_pnl_fen = settled.other_fen + other_fees_fen - settled.other_held_fen + before.other_held_fen
-    other = Passed(other_pnl_fen, other_held_fen, other_fees_fen, settled.other_margin_fen)
+    other = OtherProducts(other_pnl_fen, other_held_fen, other_fees_fen, settled.other_margin_fen)
 
     traded_fen = sum(traded.pnl_fen(method) for traded in books.trades)
     delivery_pnl_fen = (settled.close_pnl_fen if marked else settled.realised_fen) - traded_fen
@@ -75,7 +75,7 @@ def _pledged_fen(book: Book, settled: DaySettled) -> int:
     """Other products' pledges, which stand from the last statement that reported them."""
     for day in reversed(book.settled_days) if settled.other_held_fen else ():
         if day <= settled.trading_day:
-            reported = AccountDay.of(book.log.stream("account", day, settled.account)).other
+            reported = AccountDay.of(book.log.believed_events("account", day, settled.account)).other
             if reported:
                 return reported.pledged_fen
     return 0

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
 from steelclear.domain.account.events import Position
-from steelclear.domain.account.fills import Purpose
 from steelclear.domain.account.lots import cost_of
 from steelclear.domain.contract.life import product_of
 from steelclear.domain.money import divide_half_up, price, ratio, yuan
+from steelclear.domain.words import Purpose
 from steelclear.formats.statement import Method
 from steelclear.statements.books import AccountBooks
 from steelclear.statements.document import Document, Section

@@ -8,7 +8,7 @@ from steelclear.errors import NotFound, Refused
 from steelclear.formats.output import rendering
 from steelclear.formats.statement import Method
 from steelclear.ledger import showing
-from steelclear.ledger.account_history import opening_of
+from steelclear.ledger.showing import opening_of
 from steelclear.statements.as_text import as_text
 from steelclear.statements.books import DayBooks
 from steelclear.statements.document import Document

@@ -1,30 +1,37 @@
 """The books as one batch knew them, read from the log into the domain's types."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection
+from contextlib import nullcontext
 from datetime import date, datetime
 from functools import cached_property
 from heapq import merge
 from itertools import repeat
 from operator import itemgetter
-from typing import cast
+from typing import Any, cast
 
+from eventsourcing.application import AggregateNotFoundError
 from sqlalchemy import Connection, func, select
 
 from steelclear.domain.account.day import AccountDay
 from steelclear.domain.account.fills import FillsRecorded
-from steelclear.domain.account.inputs import AccountOpened, StandingInput
+from steelclear.domain.account.inputs import AccountOpened
+from steelclear.domain.aggregate import Aggregate
 from steelclear.domain.calendar import SHANGHAI
 from steelclear.domain.contract.reference import Reference
 from steelclear.domain.day import Close, DayInputs
-from steelclear.domain.delivery.day import DEPOT_AGGREGATES, DepotState
-from steelclear.domain.events import Event, Input, Result
+from steelclear.domain.delivery.book import LastSteps
+from steelclear.domain.delivery.day import DELIVERY_AGGREGATES
+from steelclear.domain.events import Event, Input, ReferenceInput, Result
 from steelclear.errors import NotFound
-from steelclear.store.log import Log, believed, last_batch, timestamp
-from steelclear.store.mapping import Entry
+from steelclear.store.application import LedgerApplication
+from steelclear.store.entry import Entry, StreamName, believed, of_kind
+from steelclear.store.log import Log, last_batch, timestamp
+from steelclear.store.recorder import Recorder
 from steelclear.store.schema import batches
+from steelclear.store.stream import Stream
 
 # Aggregates with inputs for a trading day, and those that a day's clearing writes to.
-DAILY = ("contract", "account", "order", *DEPOT_AGGREGATES)
+DAILY = ("contract", "account", "order", *DELIVERY_AGGREGATES)
 CLEARED = (*DAILY, "holder", "member", "day")
 _MARKET_WIDE = tuple(aggregate for aggregate in CLEARED if aggregate not in ("account", "holder"))
 
@@ -54,6 +61,19 @@ class Book:
             raise NotFound(f"there is no batch {known_at}; the ledger has batches 1 to {latest}")
         return cls(connection, known_at or latest)
 
+    @cached_property
+    def application(self) -> LedgerApplication:
+        """Bound to this transaction and batch."""
+        return LedgerApplication(Recorder(lambda: nullcontext(self.connection), self.batch))
+
+    def load(self, aggregate: str, subject: str, day: date) -> Aggregate | None:
+        """One Contract, Account or Warrant at a day's close."""
+        try:
+            stream: Any = self.application.repository.get(StreamName(aggregate, day.isoformat(), subject).id)
+        except AggregateNotFoundError:
+            return None
+        return cast(Stream, stream).state
+
     def forget(self, aggregate: str) -> None:
         """Drop what was read of an aggregate, after writing to it."""
         self.__dict__.pop("settled_days" if aggregate == "day" else aggregate, None)
@@ -61,7 +81,7 @@ class Book:
     @cached_property
     def reference(self) -> Reference:
         return Reference(
-            cast(StandingInput, entry.event) for entry in believed(self.log.history(["reference"]))
+            cast(ReferenceInput, entry.event) for entry in believed(self.log.history(["reference"]))
         )
 
     @cached_property
@@ -94,12 +114,14 @@ class Book:
         entries = [
             entry
             for entry in believed(self.log.entries([aggregate], day, with_state=False))
-            if Input in entry.kind.__mro__
+            if entry.is_a(Input)
         ]
         if any(entry.kind is not FillsRecorded for entry in entries):
             return True
         accounts = dict.fromkeys(entry.subject for entry in entries)
-        return any(AccountDay.of(self.log.stream(aggregate, day, account)).fills for account in accounts)
+        return any(
+            AccountDay.of(self.log.believed_events(aggregate, day, account)).fills for account in accounts
+        )
 
     def day_entries(self, day: date, scope: Scope = None) -> list[Entry]:
         """What is believed of a day: inputs and results, for the market and the accounts in scope."""
@@ -116,7 +138,7 @@ class Book:
         """A settled day's recorded results; with no day, the empty books before the first."""
         if day is None:
             return Close()
-        return Close(depot=self.depot(day)).apply(of_kind(Result, self.day_entries(day, scope)))
+        return Close(last_steps=self.last_steps(day)).apply(of_kind(Result, self.day_entries(day, scope)))
 
     def settled_before(self, day: date) -> date | None:
         return max((each for each in self.settled_days if each < day), default=None)
@@ -124,11 +146,11 @@ class Book:
     def close_before(self, day: date, scope: Scope = None) -> Close:
         return self.close(self.settled_before(day), scope)
 
-    def depot(self, day: date) -> DepotState:
+    def last_steps(self, day: date) -> LastSteps:
         latest: dict[tuple[str, str], list[Entry]] = {}
         results = [
             each
-            for each in believed(self.log.history(DEPOT_AGGREGATES, day))
+            for each in believed(self.log.history(DELIVERY_AGGREGATES, day))
             if issubclass(each.kind, Result)
         ]
         for entry in sorted(results, key=lambda entry: entry.trading_day):
@@ -149,11 +171,6 @@ class Book:
                 if file.sha256.startswith(source):
                     return file.name
         return ""
-
-
-def of_kind(kind: type[Event], entries: Iterable[Entry]) -> Iterator[Event]:
-    """Decode only the entries that are wanted."""
-    return (entry.event for entry in entries if kind in entry.kind.__mro__)
 
 
 def _slot(event: Event) -> str:

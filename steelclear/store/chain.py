@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from sqlalchemy import func, select
 
+from steelclear.store.entry import Damaged
 from steelclear.store.log import Log
-from steelclear.store.mapping import Damaged
 from steelclear.store.schema import events
 from steelclear.store.seals import NO_SEAL, Batch, Tree
 

@@ -1,35 +1,29 @@
-"""The log as one batch knew it: an `eventsourcing` application bound to a transaction."""
+"""The log as one batch knew it, read in bulk."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import UTC, date, datetime
 from functools import cache
-from itertools import islice
-from operator import attrgetter
-from typing import Any, Literal, cast
+from itertools import islice, takewhile
+from typing import Any, Literal
 
-from eventsourcing.application import AggregateNotFoundError, Application
-from eventsourcing.persistence import JSONTranscoder
-from eventsourcing.utils import Environment, EnvType
 from sqlalchemy import Connection, Select, bindparam, func, null, select
 
-from steelclear.domain.event_types import topic_of
-from steelclear.domain.events import Event, Retracted
-from steelclear.store.mapping import Entry, EventMapper, Sequenced, stream_id
-from steelclear.store.recorder import Logged, Recorder, entries_of
+from steelclear.domain.events import Event
+from steelclear.store.entry import Entry, believed, entries_of
 from steelclear.store.schema import batches, events
 from steelclear.store.seals import Batch
 
-RETRACTED = topic_of(Retracted)
 _PAGE = 500
 _SUBJECTS_A_QUERY = 5000
 _FEW_SUBJECTS, _ROWS_A_SUBJECT = 10, 4
-_POSITION = attrgetter("position")
-_SLOT = attrgetter("aggregate", "trading_day", "subject", "slot")
 
 _c = events.c
 _WITHOUT_STATE = (*(column for column in _c if column is not _c.state), null())
 _NEXT_DAY = select(func.min(_c.trading_day)).where(
     _c.aggregate == bindparam("aggregate"), _c.trading_day > bindparam("after")
+)
+_DAY_BEFORE = select(func.max(_c.trading_day)).where(
+    _c.aggregate == bindparam("aggregate"), _c.trading_day < bindparam("before")
 )
 _LAST_BATCH = select(batches).order_by(batches.c.batch.desc()).limit(1)
 
@@ -49,12 +43,6 @@ def _of_day(
     return query.limit(bindparam("most")) if narrowed else query
 
 
-def believed(entries: Iterable[Entry]) -> list[Entry]:
-    """The last event in each slot, unless it is a retraction. In the order that they were recorded."""
-    slots = {_SLOT(entry): entry for entry in sorted(entries, key=_POSITION)}
-    return sorted([entry for entry in slots.values() if entry.topic != RETRACTED], key=_POSITION)
-
-
 def timestamp(moment: datetime) -> str:
     return moment.astimezone(UTC).isoformat(timespec="microseconds")
 
@@ -64,32 +52,12 @@ def last_batch(connection: Connection) -> Batch | None:
     return Batch._make(row) if row else None
 
 
-class Log(Application[str]):
-    recorder: Recorder
-
+class Log:
     def __init__(self, connection: Connection, batch: int) -> None:
         self.connection, self.batch = connection, batch
-        super().__init__()
 
-    def construct_env(self, name: str, env: EnvType | None = None) -> Environment:
-        # Not the process's: a stray CIPHER_KEY or PERSISTENCE_MODULE must not change how a ledger is stored.
-        return Environment(name, {})
-
-    def construct_mapper(self) -> EventMapper:
-        return EventMapper(JSONTranscoder())
-
-    def construct_recorder(self) -> Recorder:
-        return Recorder(self.connection, self.batch)
-
-    def stream(self, aggregate: str, day: date, subject: str) -> list[Event]:
-        """What is believed of one aggregate on one day."""
-        try:
-            slots: Any = self.repository.get(
-                stream_id(aggregate, day.isoformat(), subject), projector_func=_fold
-            )
-        except AggregateNotFoundError:
-            return []
-        return list(slots.values())
+    def believed_events(self, aggregate: str, day: date, subject: str) -> list[Event]:
+        return [entry.event for entry in believed(self.entries([aggregate], day, [subject]))]
 
     def entries(
         self,
@@ -130,11 +98,23 @@ class Log(Application[str]):
         while day := self.connection.scalar(_NEXT_DAY, {"aggregate": aggregate, "after": day}):
             yield date.fromisoformat(day)
 
-    def scan(self, first: int | None = None, last: int | None = None) -> Iterator[Entry]:
-        """Events by position, a page at a time, whatever their batch."""
-        while page := cast(Sequence[Logged], self.recorder.select_notifications(first, _PAGE, last)):
-            yield from (logged.entry for logged in page)
-            first = page[-1].id + 1
+    def days_before(self, aggregate: str, before: date) -> Iterator[date]:
+        """As `days`, but going back."""
+        day = before.isoformat()
+        while day := self.connection.scalar(_DAY_BEFORE, {"aggregate": aggregate, "before": day}):
+            yield date.fromisoformat(day)
+
+    def of_subject(self, aggregate: str, subject: str, through: date = date.max) -> list[Entry]:
+        """One subject's events, superseded ones too, by a seek for each day."""
+        days = takewhile(lambda day: day <= through, self.days(aggregate))
+        return [entry for day in days for entry in self.entries([aggregate], day, [subject])]
+
+    def scan(self, first: int, last: int) -> Iterator[Entry]:
+        """Rows by position, a page at a time, whatever their batch and however damaged."""
+        query = select(events).where(_c.position <= last).order_by(_c.position).limit(_PAGE)
+        while page := self._read(query.where(_c.position >= first), {}):
+            yield from page
+            first = page[-1].position + 1
 
     def batches(self, first: int = 0) -> list[Batch]:
         query = select(batches).where(batches.c.batch.between(first, self.batch)).order_by(batches.c.batch)
@@ -142,12 +122,3 @@ class Log(Application[str]):
 
     def header(self, batch: int) -> Batch:
         return Batch._make(self.connection.execute(select(batches).filter_by(batch=batch)).one())
-
-
-def _fold(_: Any, stream: Iterable[Any]) -> Any:
-    slots: dict[str, Event] = {}
-    for sequenced in cast(Iterable[Sequenced], stream):
-        slots.pop(sequenced.event.slot, None)
-        if type(sequenced.event) is not Retracted:
-            slots[sequenced.event.slot] = sequenced.event
-    return slots or None

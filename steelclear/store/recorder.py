@@ -1,46 +1,64 @@
 """An `eventsourcing` recorder over the log's table: bulk inserts, batch numbers and Merkle leaves."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from itertools import repeat
-from typing import Any, cast
+from typing import Any
 from uuid import UUID
 
+from eventsourcing import persistence
 from eventsourcing.persistence import ApplicationRecorder, Notification, StoredEvent, Subscription
-from sqlalchemy import Connection, CursorResult, Select, func, select
+from sqlalchemy import Connection, Select, func, select
+from sqlalchemy.exc import IntegrityError
 
 from steelclear.store import seals
 from steelclear.store.database import insert_rows
-from steelclear.store.mapping import Entry, Slotted, pack, stream_id
+from steelclear.store.encoding import pack
+from steelclear.store.entry import Entry, StreamName, entries_of
+from steelclear.store.mapper import Slotted
 from steelclear.store.schema import events
+from steelclear.store.subscription import PollingSubscription
+
+Connect = Callable[[], AbstractContextManager[Connection]]
+_LAST_POSITION = select(func.max(events.c.position))
+_LARGEST_POSITION = 2**63 - 1
 
 
 @dataclass(frozen=True)
 class Logged(Notification):
-    """Its state is still as stored, so that even a damaged row can be listed."""
-
-    entry: Entry
+    batch: int
 
 
 class Recorder(ApplicationRecorder):
-    """Reads see batches up to `batch`. Writes go into that batch, in the caller's transaction."""
+    """Bound to a batch, it reads up to that one and writes into it. Unbound, it reads what is committed."""
 
-    def __init__(self, connection: Connection, batch: int) -> None:
+    def __init__(self, connect: Connect, batch: int | None = None) -> None:
         super().__init__()
-        self.connection, self.batch = connection, batch
+        self.connect, self.batch = connect, batch
         self.leaves: list[bytes] = []
 
     def insert_events(self, stored_events: Sequence[StoredEvent], **kwargs: Any) -> Sequence[int]:
-        # Positions are given out under the writer's lock, so they have no gaps and commit in order.
-        first = (self.max_notification_id() or 0) + 1
-        rows = []
-        for position, stored in enumerate(cast(Sequence[Slotted], stored_events), first):
-            aggregate, day, subject = str(stored.originator_id).split("/", 2)
-            place = aggregate, day, subject, stored.originator_version, stored.topic, stored.slot
-            self.leaves.append(seals.leaf(position, *place, stored.state))
-            rows.append((position, self.batch, *place, pack(stored.state)))
-        insert_rows(self.connection, events, rows)
-        return range(first, first + len(rows))
+        """All or none. The caller holds the writer's turn, so positions have no gaps and commit in order."""
+        if self.batch is None:
+            raise persistence.NotSupportedError("this application only reads; write through `Ledger`")
+        with self.connect() as connection:
+            first = (connection.scalar(_LAST_POSITION) or 0) + 1
+            rows, leaves = [], []
+            for position, stored in enumerate(stored_events, first):
+                stream = StreamName.of(stored.originator_id)
+                if stream is None:
+                    raise persistence.DataError(f"{stored.originator_id} is not aggregate/day/subject")
+                slot = stored.slot if isinstance(stored, Slotted) else stored.topic
+                heading = *stream, stored.originator_version, stored.topic, slot
+                leaves.append(seals.leaf(position, *heading, stored.state))
+                rows.append((position, self.batch, *heading, pack(stored.state)))
+            try:
+                with connection.begin_nested():
+                    insert_rows(connection, events, rows)
+            except (IntegrityError, connection.dialect.loaded_dbapi.IntegrityError) as error:
+                raise persistence.IntegrityError("a stream already has an event of that version") from error
+            self.leaves += leaves
+        return list(range(first, first + len(rows)))
 
     def select_events(
         self,
@@ -51,10 +69,11 @@ class Recorder(ApplicationRecorder):
         desc: bool = False,
         limit: int | None = None,
     ) -> Sequence[StoredEvent]:
-        aggregate, day, subject = str(originator_id).split("/", 2)
-        version = events.c.version
-        query = select(events).filter_by(aggregate=aggregate, trading_day=day, subject=subject)
-        query = query.where(events.c.batch <= self.batch, version > (gt or 0))
+        stream, version = StreamName.of(originator_id), events.c.version
+        if stream is None:
+            return []
+        query = select(events).filter_by(**stream._asdict())
+        query = query if gt is None else query.where(version > gt)
         query = query if lte is None else query.where(version <= lte)
         entries = self._entries(query.order_by(version.desc() if desc else version).limit(limit))
         return [StoredEvent(originator_id, entry.version, entry.topic, entry.json) for entry in entries]
@@ -67,34 +86,39 @@ class Recorder(ApplicationRecorder):
         topics: Sequence[str] = (),
         *,
         inclusive_of_start: bool = True,
-    ) -> Sequence[Notification]:
+    ) -> Sequence[Logged]:
         query, position = select(events), events.c.position
         if start is not None:
+            start = min(start, _LARGEST_POSITION)
             query = query.where(position >= start if inclusive_of_start else position > start)
-        query = query if stop is None else query.where(position <= stop)
+        query = query if stop is None else query.where(position <= min(stop, _LARGEST_POSITION))
         query = query.where(events.c.topic.in_(topics)) if topics else query
         return [
-            Logged(stream_id(*entry[2:5]), entry.version, entry.topic, entry.state, entry.position, entry)
+            Logged(
+                originator_id=entry.stream.id,
+                originator_version=entry.version,
+                topic=entry.topic,
+                state=entry.json,
+                id=entry.position,
+                batch=entry.batch,
+            )
             for entry in self._entries(query.order_by(position).limit(limit))
         ]
 
     def max_notification_id(self) -> int | None:
-        position: int | None = self.connection.scalar(_LAST_POSITION)
+        query = self._known(select(events.c.position)).order_by(events.c.position.desc()).limit(1)
+        with self.connect() as connection:
+            position: int | None = connection.scalar(query)
         return position
 
     def subscribe(
         self, gt: int | None = None, topics: Sequence[str] = ()
     ) -> Subscription[ApplicationRecorder]:
-        raise NotImplementedError("projections commit with their events, so nothing subscribes")
+        return PollingSubscription(self, gt, topics)
+
+    def _known(self, query: Select[Any]) -> Select[Any]:
+        return query if self.batch is None else query.where(events.c.batch <= self.batch)
 
     def _entries(self, query: Select[Any]) -> list[Entry]:
-        return entries_of(self.connection.execute(query))
-
-
-def entries_of(result: CursorResult[Any]) -> list[Entry]:
-    """Straight from the driver's rows, which need no conversion."""
-    with result:
-        return list(map(tuple.__new__, repeat(Entry), result.cursor.fetchall()))
-
-
-_LAST_POSITION = select(func.max(events.c.position))
+        with self.connect() as connection:
+            return entries_of(connection.execute(self._known(query)))

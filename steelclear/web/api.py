@@ -1,6 +1,7 @@
 """The JSON API: the rows that `show --format json` prints."""
 
 import json
+from datetime import date
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Path, Request, Response
@@ -9,12 +10,13 @@ from fastapi.params import Depends
 from fastapi.security import HTTPBearer
 from pydantic import BaseModel, ConfigDict, Field
 
+from steelclear.audit.event_log import events_after
 from steelclear.formats.output.rendering import render
 from steelclear.ledger import showing
 from steelclear.ledger.arguments import contract_of, optional_day
 from steelclear.projections.catalogue import VIEWS
 from steelclear.projections.view import Query
-from steelclear.web.book_cache import Shelf
+from steelclear.web.book_cache import BookCache
 
 PREFIX = "/api/v1"
 HEALTH = f"{PREFIX}/health"
@@ -35,6 +37,23 @@ class Asked(BaseModel):
     sort: str = Field("", description="A column. A leading minus puts the largest first.")
     offset: int = Field(0, ge=0, le=_MOST_ROWS, description="Rows to skip.")
     limit: int | None = Field(None, ge=1, le=_MOST_ROWS, description="Rows to return. By default, all.")
+
+
+class EventsAsked(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    after: int = Field(0, ge=0, le=_MOST_ROWS, description="The last position seen.")
+    limit: int | None = Field(None, ge=1, le=_MOST_ROWS, description="Events to return. By default, all.")
+
+
+class EventRow(BaseModel):
+    position: int
+    batch: int
+    trading_day: date
+    aggregate: str
+    subject: str
+    type: str
+    data: dict[str, Any]
 
 
 class Refusal(BaseModel):
@@ -65,16 +84,17 @@ _RESPONSES: dict[int | str, dict[str, Any]] = {
     "4XX": {"model": Refusal, "description": "Refused, with the cause."},
     **_UNAVAILABLE,
 }
+_EVENTS = {**_RESPONSES, 200: {"description": "Superseded events too.", "model": list[EventRow]}}
 
 
-def routes(shelf: Shelf) -> APIRouter:
+def routes(cache: BookCache) -> APIRouter:
     router = APIRouter(prefix=PREFIX)
     # Declared for the schema's sake. The guard in front of every route does the checking.
     bearer = [Depends(HTTPBearer(auto_error=False))]
 
     @router.get("/health", summary="Whether the ledger can be read", responses=_UNAVAILABLE)
     def health() -> Health:
-        with shelf.book():
+        with cache.book():
             return Health()
 
     @router.get("/views", summary="The names of the views", dependencies=bearer)
@@ -96,7 +116,7 @@ def routes(shelf: Shelf) -> APIRouter:
             offset=asked.offset,
             limit=asked.limit,
         )
-        with shelf.book(asked.known_at) as book:
+        with cache.book(asked.known_at) as book:
             table = showing.show(book, view, optional_day(asked.as_of), optional_day(asked.from_day), query)
         headers = {"X-Total-Count": str(table.total), "X-Known-At": str(book.batch)}
         if table.notes:
@@ -104,6 +124,16 @@ def routes(shelf: Shelf) -> APIRouter:
         if (seen := asked.offset + len(table)) < table.total:
             following = request.url.include_query_params(offset=seen, known_at=book.batch)
             headers["Link"] = f'<{PREFIX}/views/{view}?{following.query}>; rel="next"'
+        return Response(render(table, "json"), headers=headers, media_type="application/json")
+
+    @router.get("/events", summary="The log's events in order", responses=_EVENTS, dependencies=bearer)
+    def events(asked: Annotated[EventsAsked, Parameter()]) -> Response:
+        with cache.book() as book:
+            table = events_after(book, asked.after, asked.limit)
+        headers = {"X-Total-Count": str(table.total), "X-Known-At": str(book.batch)}
+        if len(table) < table.total:
+            following = f"after={table[-1]['position']}&limit={asked.limit}"
+            headers["Link"] = f'<{PREFIX}/events?{following}>; rel="next"'
         return Response(render(table, "json"), headers=headers, media_type="application/json")
 
     return router

@@ -15,7 +15,7 @@ from steelclear.errors import Refused
 from steelclear.store.database import Database
 from steelclear.web import api
 from steelclear.web.access import Access
-from steelclear.web.book_cache import Shelf, status_of
+from steelclear.web.book_cache import BookCache, status_of
 from steelclear.web.guard import guard, signing
 from steelclear.web.pages import (
     accounts,
@@ -68,20 +68,20 @@ def create_app(database: Database, *, token: str | None = None, hosts: Iterable[
         redirect_slashes=False,
         exception_handlers=dict.fromkeys((Refused, RequestValidationError, HTTPException), _refuse),
     )
-    app.state.access, shelf = Access(token, hosts), Shelf(database)
+    app.state.access, cache = Access(token, hosts), BookCache(database)
     app.middleware("http")(guard)
-    app.include_router(api.routes(shelf))
+    app.include_router(api.routes(cache))
     app.include_router(signing)
     docs: Builder = partial(reference.api, app.openapi)
     for path, (section, build) in (PAGES | {"/docs": ("/docs", docs)}).items():
-        app.add_api_route(path, _endpoint(shelf, build, section), include_in_schema=False)
+        app.add_api_route(path, _endpoint(cache, build, section), include_in_schema=False)
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     return app
 
 
-def _endpoint(shelf: Shelf, build: Builder, section: str) -> Callable[[Request], Response]:
+def _endpoint(cache: BookCache, build: Builder, section: str) -> Callable[[Request], Response]:
     def endpoint(request: Request) -> Response:
-        return respond(shelf, request, build, section, of_a_day=section not in ("/log", "/docs"))
+        return respond(cache, request, build, section, of_a_day=section not in ("/log", "/docs"))
 
     return endpoint
 

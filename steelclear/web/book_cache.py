@@ -13,7 +13,7 @@ from steelclear.store.database import Database
 _BATCHES_KEPT = 8
 
 
-class Shelf:
+class BookCache:
     """What a sealed batch knew never changes, so its rules and settled days are read only once."""
 
     def __init__(self, database: Database) -> None:

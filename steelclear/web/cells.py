@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from steelclear.domain.money import percent
-from steelclear.formats.output.rendering import printable
+from steelclear.formats.output.text import as_word, printable
 from steelclear.table import Row, Value
 from steelclear.web.restated import Was
 from steelclear.web.visit import Visit
@@ -73,6 +73,8 @@ def text_of(words: Wording, column: str, value: Value) -> str:
         return str(value) if column in ("batch", "position", "line", "break") else f"{value:,}"
     if isinstance(value, date):
         return f"{value:%Y-%m-%d %H:%M:%S}" if isinstance(value, datetime) else value.isoformat()
+    if isinstance(value, dict):
+        return as_word(value)
     if column == "book":
         book, _, client = value.partition(":")
         return printable(f"{words.label(book)} {client}".strip())
@@ -140,7 +142,7 @@ def _look(column: str, value: Value) -> str:
         if (column, value) == ("item", "total"):
             return "total"
         return f"badge {_TONE_OF.get(value, '')}" if column in _BADGES else _LOOKS.get(column, "")
-    if isinstance(value, date | bool):
+    if isinstance(value, date | bool | dict):
         return "bad" if column == "overdue" and value else ""
     if not value:
         return "nil"

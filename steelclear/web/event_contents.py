@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 
-from steelclear.audit.event_fields import particulars
+from steelclear.audit.event_fields import event_fields
 from steelclear.domain.events import Event
 from steelclear.table import Row, Table
 
@@ -26,13 +26,13 @@ _SUMMED_UP = 3
 
 
 def scalars(event: Event) -> Row:
-    return {name: value for name, value in particulars(event).items() if not _NUMBERED.search(name)}
+    return {name: value for name, value in event_fields(event).items() if not _NUMBERED.search(name)}
 
 
 def lists(event: Event) -> dict[str, Table]:
     """Its fills, positions and the like."""
     found: dict[str, dict[str, Row]] = defaultdict(lambda: defaultdict(dict))
-    for name, value in particulars(event).items():
+    for name, value in event_fields(event).items():
         if place := _OF_A_LIST.fullmatch(name):
             found[place[1].replace(".", "_")][place[2]][place[3] or "value"] = value
     tables = {}
@@ -47,7 +47,7 @@ def gist(event: Event) -> Row:
     if len(fills := getattr(event, "fills", ())) > 1:
         return {"fills": len(fills)}
     shortened = {name: value[:1] for name, value in event if type(value) is tuple}
-    fields = particulars(event.model_copy(update=shortened))
+    fields = event_fields(event.model_copy(update=shortened))
     named = _OF_A_STATE if hasattr(event, "state") else _TELLING.get(type(event).__name__, "")
     telling = named.split() or [name for name in fields if fields[name]][:_SUMMED_UP]
     return {name.rpartition(".1.")[2]: fields[name] for name in telling if name in fields}

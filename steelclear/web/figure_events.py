@@ -6,16 +6,16 @@ from datetime import date
 from sqlalchemy import ColumnElement, select
 
 from steelclear.domain.account.events import DaySettled
-from steelclear.domain.account.inputs import PriceRecorded
 from steelclear.domain.contract.events import ContractSettled
+from steelclear.domain.contract.inputs import PriceRecorded
 from steelclear.domain.contract.life import product_of
-from steelclear.domain.delivery.day import DEPOT_AGGREGATES
+from steelclear.domain.delivery.day import DELIVERY_AGGREGATES
 from steelclear.errors import NotFound
 from steelclear.projections.clearing import ACCOUNTS
 from steelclear.projections.delivery import DELIVERIES
 from steelclear.projections.projection import believed_at
 from steelclear.store.book import CLEARED, Book
-from steelclear.store.mapping import Entry
+from steelclear.store.entry import Entry
 from steelclear.store.schema import events
 
 
@@ -47,11 +47,11 @@ def of_subject(book: Book, subject: str, day: date) -> list[Entry]:
     """
     accounts = ACCOUNTS.table
     own = select(accounts.c.stream).where(accounts.c.holder == subject, believed_at(accounts, book.batch))
-    daily = [aggregate for aggregate in (*CLEARED, "reconciliation") if aggregate not in DEPOT_AGGREGATES]
+    daily = [aggregate for aggregate in (*CLEARED, "reconciliation") if aggregate not in DELIVERY_AGGREGATES]
     entries = book.log.entries(daily, day, {subject, *book.connection.scalars(own)})
     delivered = select(DELIVERIES.table.c.stream).where(DELIVERIES.table.c.account == subject)
     return sorted(
-        entries + _standing(book, DEPOT_AGGREGATES, {subject, *book.connection.scalars(delivered)}, day)
+        entries + _standing(book, DELIVERY_AGGREGATES, {subject, *book.connection.scalars(delivered)}, day)
     )
 
 

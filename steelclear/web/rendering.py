@@ -10,12 +10,12 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from steelclear.errors import Refused
-from steelclear.formats.output.rendering import printable
+from steelclear.formats.output.text import printable
 from steelclear.ledger import showing
 from steelclear.ledger.arguments import optional_day
 from steelclear.store.book import Book
 from steelclear.web import charts
-from steelclear.web.book_cache import Shelf, status_of
+from steelclear.web.book_cache import BookCache, status_of
 from steelclear.web.downloads import download
 from steelclear.web.page import Page
 from steelclear.web.panels import lay_out
@@ -60,12 +60,12 @@ def html(request: Request, template: str, status: int = 200, **context: Any) -> 
     return HTMLResponse(_TEMPLATES.get_template(template).render(shared | context), status)
 
 
-def respond(shelf: Shelf, request: Request, build: Builder, section: str, of_a_day: bool) -> Response:
+def respond(cache: BookCache, request: Request, build: Builder, section: str, of_a_day: bool) -> Response:
     """A page `of_a_day` shows a settled day's figures. The log's pages do without one."""
     address = Address(request.url.path, request.query_params)
     try:
         address.check()
-        with shelf.book(address.given.get("known_at")) as book:
+        with cache.book(address.given.get("known_at")) as book:
             day = _day(book, optional_day(address.given.get("as_of")), of_a_day)
             # Every link names both clocks, so that it shows the same figures for good.
             address.given |= {"known_at": str(book.batch)} | ({"as_of": str(day)} if day else {})

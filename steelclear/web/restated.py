@@ -11,7 +11,7 @@ from steelclear.projections.catalogue import VIEWS
 from steelclear.projections.fills_and_journal import Entries
 from steelclear.projections.view import Listing, Query
 from steelclear.store.book import CLEARED, Book
-from steelclear.store.log import believed
+from steelclear.store.entry import believed
 from steelclear.store.schema import events
 from steelclear.table import Row, Table, Value
 

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from urllib.parse import urlencode
 
 from steelclear.errors import NotFound, Refused
-from steelclear.formats.output.rendering import printable
+from steelclear.formats.output.text import printable
 from steelclear.projections.log import recorded_at
 from steelclear.store.book import Book
 from steelclear.store.log import last_batch

@@ -73,7 +73,7 @@ def main():
     if any(run.exitcode for run in runs):
         sys.exit("FAILED: a trial's error is above.")
     kills, seconds = 2 * len(JOBS) * options.kills, time.monotonic() - started
-    print(f"Passed: {kills} kills, with seed {options.seed}, in {seconds:.0f} seconds.")
+    print(f"OtherProducts: {kills} kills, with seed {options.seed}, in {seconds:.0f} seconds.")
 
 
 if not __debug__:

@@ -3,7 +3,7 @@
 import pytest
 
 from steelclear.domain.account import trading_book
-from steelclear.domain.account.lots import Holding
+from steelclear.domain.account.lots import OpenLots
 from steelclear.domain.contract import contract, rates
 from tests.conftest import SHARED
 from tests.model.simulation import Disagreement, Simulation
@@ -41,7 +41,7 @@ def a_stage_a_day_late(monkeypatch):
 
 
 def last_in_first_out(monkeypatch):
-    first_in_first_out = Holding.close
+    first_in_first_out = OpenLots.close
 
     def close(holding, *arguments, **options):
         pools = (holding.older, holding.today)
@@ -52,7 +52,7 @@ def last_in_first_out(monkeypatch):
             pool.reverse()
         return closed
 
-    monkeypatch.setattr(Holding, "close", close)
+    monkeypatch.setattr(OpenLots, "close", close)
 
 
 def both_sides_charged(monkeypatch):

@@ -146,12 +146,12 @@ def test_a_settled_day_is_never_corrected_and_a_file_sent_again_changes_nothing(
 
 def test_a_file_replaced_while_it_was_being_imported_is_read_again(office, monkeypatch):
     def record_then_replace(*arguments):
-        monkeypatch.setattr(pipeline, "record", record)
+        monkeypatch.setattr(pipeline, "take_in", record)
         office.send(fills=fill(MONDAY, "A2,rb2510,sell,open,3500,30"))
         return record(*arguments)
 
-    record = pipeline.record
-    monkeypatch.setattr(pipeline, "record", record_then_replace)
+    record = pipeline.take_in
+    monkeypatch.setattr(pipeline, "take_in", record_then_replace)
     office.send(accounts=ACCOUNTS, fills=fill(MONDAY), prices=prices(MONDAY))
     assert office.once().days == 0
     office.once()

@@ -6,7 +6,7 @@ import pytest
 
 from steelclear import Refused
 from steelclear.domain.contract.events import Band
-from steelclear.domain.matching.order import Ticket
+from steelclear.domain.matching.order import Order
 from steelclear.domain.matching.order_book import OrderBook
 from tests.desk import Desk, trading_days
 from tests.domain.matching import scenario
@@ -123,7 +123,7 @@ def test_the_book_agrees_with_a_plain_search_after_every_order_and_is_never_cros
             random.choice(["open", "close"]),
             random.randint(95, 105),
         )
-        order = Ticket("a", str(number), "09:00:00", "rb0910", side, offset, price, random.randint(1, 9))
+        order = Order("a", str(number), "09:00:00", "rb0910", side, offset, price, random.randint(1, 9))
         sign, left, expected = (1 if side == "buy" else -1), order.lots, []
         crossing = [each for each in waiting if each.side != side and sign * (price - each.price_fen) >= 0]
         crossing.sort(

@@ -11,7 +11,7 @@ import pytest
 from steelclear import Unavailable
 from steelclear.domain.account.inputs import CashMoved
 from steelclear.domain.event_types import CURRENT_TOPICS, EVENT_TYPES
-from steelclear.store.mapping import decode
+from steelclear.store.encoding import decode
 from steelclear.store.seals import Tree, root_from
 from tests.desk import flat_prices
 

@@ -9,13 +9,12 @@ from sqlalchemy import select
 
 from steelclear.audit.diff.facts import Fact, facts
 from steelclear.domain.contract.life import product_of
-from steelclear.domain.delivery.day import DEPOT_AGGREGATES, accounts_named
+from steelclear.domain.delivery.day import DELIVERY_AGGREGATES, accounts_named
 from steelclear.domain.event_types import EVENT_TYPES, type_name
 from steelclear.domain.events import Input, Result
 from steelclear.ledger.showing import holder_of
 from steelclear.store.book import CLEARED, Book
-from steelclear.store.log import believed
-from steelclear.store.mapping import Entry
+from steelclear.store.entry import Entry, believed
 from steelclear.store.schema import events
 from steelclear.store.seals import Batch
 
@@ -76,7 +75,7 @@ class _Scope:
     def _concerns(self, entry: Entry) -> bool:
         event = entry.event
         named = {getattr(event, field, None) for field in ("account", "holder", "member")} - {None, ""}
-        named |= {*accounts_named(event)} if entry.aggregate in DEPOT_AGGREGATES else set()
+        named |= {*accounts_named(event)} if entry.aggregate in DELIVERY_AGGREGATES else set()
         market_wide = not named and entry.aggregate == "reference" and isinstance(event, Input)
         return market_wide or not named.isdisjoint(self.names)
 
@@ -109,7 +108,7 @@ def _causes(scope: _Scope, batch: Batch, day: date) -> Iterator[Change]:
 def _changes(entries: Iterable[Entry], batches: range) -> Iterator[Change]:
     streams = defaultdict(list)
     for entry in entries:
-        streams[entry[2:5]].append(entry)
+        streams[entry.stream].append(entry)
     for (_, day, subject), stream in streams.items():
         now = None
         for batch in sorted({entry.batch for entry in stream if entry.batch in batches}):

@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
-from steelclear.audit.event_fields import particulars, title
+from steelclear.audit.event_fields import event_fields, title
 from steelclear.domain.account.events import DaySettled
 from steelclear.domain.account.fills import Fill, FillsMatched, FillsRecorded, standing_fills
-from steelclear.domain.account.inputs import CashMoved, PriceRecorded
+from steelclear.domain.account.inputs import CashMoved
 from steelclear.domain.contract.events import ContractSettled
-from steelclear.domain.contract.reference import CalendarAdopted
+from steelclear.domain.contract.inputs import CalendarAdopted, PriceRecorded
 from steelclear.domain.day import DayCleared
 from steelclear.domain.events import Event, Input
 from steelclear.domain.money import price, yuan
@@ -59,7 +59,7 @@ def _of_event(event: Event) -> Iterator[Fact]:
             )
         case HolderChecked():
             for use, fields in zip(event.quotas, _as_shown(QUOTAS, event, _QUOTA_KEY), strict=True):
-                yield Fact("figure", f"{' '.join(use[:3])} quota", fields, contract=use.contract)
+                yield Fact("figure", f"{' '.join(use.key)} quota", fields, contract=use.contract)
         case _:
             yield _record(event)
     if isinstance(event, DaySettled | ContractSettled | MemberSettled | HolderChecked):
@@ -82,7 +82,7 @@ def _account(day: DaySettled) -> Iterator[Fact]:
     for held in day.positions:
         fields: dict[str, Value] = {"lots": held.lots, "position_pnl": yuan(held.pnl_fen)}
         fields |= {"margin_rate": held.margin_rate, "margin": yuan(held.charged_fen)}
-        yield Fact("figure", " ".join(held[:3]).removesuffix(" general"), fields, contract=held.contract)
+        yield Fact("figure", " ".join(held.key).removesuffix(" general"), fields, contract=held.contract)
     for owed in day.obligations:
         item = f"{owed.contract} {owed.side} to deliver"
         yield Fact(
@@ -105,7 +105,7 @@ def _as_shown(projection: Projection, event: Event, left_out: Iterable[str]) -> 
 
 
 def _record(event: Event) -> Fact:
-    fields = particulars(event)
+    fields = event_fields(event)
     named = getattr(event, "contract", None) or fields.get("contract") or getattr(event, "product", None)
     fact = Fact("figure", title(event), fields, True, str(named) if named else None, slot=event.slot)
     if isinstance(event, Input):

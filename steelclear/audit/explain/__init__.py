@@ -10,7 +10,7 @@ from steelclear.audit.explain.records import Records
 from steelclear.audit.explain.trading import Trading
 from steelclear.domain.events import Input
 from steelclear.ledger import showing
-from steelclear.ledger.account_history import opening_of
+from steelclear.ledger.showing import opening_of
 from steelclear.store.book import Book
 from steelclear.table import Table, Value
 

@@ -11,11 +11,12 @@ from steelclear.audit.explain.records import Records
 from steelclear.domain.account.events import Movement
 from steelclear.domain.account.obligations import obligation_margin
 from steelclear.domain.contract.life import product_of
-from steelclear.domain.delivery.book import Product
-from steelclear.domain.delivery.day import DEPOT_AGGREGATES, accounts_named
+from steelclear.domain.delivery.day import DELIVERY_AGGREGATES, accounts_named
+from steelclear.domain.delivery.events import ChargeEvent, DeliveryEvent
 from steelclear.domain.events import Event
 from steelclear.domain.money import apply_rate, percent, price, tonnes, value_of_weight, yuan
-from steelclear.domain.warrant.events import ChargeEvent, DeliveryEvent, Step, WarrantEvent
+from steelclear.domain.warrant.day import Product
+from steelclear.domain.warrant.events import Step, WarrantEvent
 from steelclear.domain.warrant.inputs import Instruction
 from steelclear.domain.warrant.reference import PremiumSet, in_force
 from steelclear.projections.delivery import CHARGES, DELIVERIES, WARRANTS
@@ -39,7 +40,7 @@ class Delivery:
         self._records = records
         self._steps: dict[tuple[str, str], list[Step]] = defaultdict(list)
         self._told: dict[tuple[str, str], list[Instruction]] = defaultdict(list)
-        for event in (each for name in DEPOT_AGGREGATES for each in records.read(name, records.day)):
+        for event in (each for name in DELIVERY_AGGREGATES for each in records.read(name, records.day)):
             if isinstance(event, Instruction):
                 self._told[event.aggregate, event.subject].append(event)
             elif isinstance(event, Step) and records.account in accounts_named(event):

@@ -8,13 +8,13 @@ from sqlalchemy import select
 from steelclear.audit.explain.lines import Line, counted
 from steelclear.audit.explain.records import Records
 from steelclear.domain.account.events import DaySettled
-from steelclear.domain.account.inputs import MemberLimitSet, QuotaRecorded
 from steelclear.domain.account.market import Quote
 from steelclear.domain.contract.events import ContractSettled
 from steelclear.domain.contract.position_limits import phase_caps
 from steelclear.domain.events import Event
 from steelclear.domain.money import percent, price
 from steelclear.domain.risk.holders import KIND_OF, HolderChecked
+from steelclear.domain.risk.inputs import MemberLimitSet, QuotaRecorded
 from steelclear.projections.catalogue import VIEWS
 from steelclear.projections.clearing import ACCOUNTS
 from steelclear.projections.projection import believed_at
@@ -38,7 +38,9 @@ def position_limits(records: Records) -> Iterator[Line]:
         quote, name = records.quotes[contract], f"{contract} {side}"
         working, cited, behind = _cap(records, quote)
         if adds := sum(
-            use.adds for use in (checked.quotas if checked else ()) if use[:2] == (contract, side)
+            use.adds
+            for use in (checked.quotas if checked else ())
+            if (use.contract, use.side) == (contract, side)
         ):
             working += f", plus an arbitrage quota of {adds:,}"
             cited.append(quote.life.rules.cite(quote.life.rules.quota_use))
@@ -50,7 +52,7 @@ def position_limits(records: Records) -> Iterator[Line]:
             + (" (not counted)" if each.purpose == "hedge" else "")
             for day in days
             for each in day.positions
-            if each[:2] == (contract, side)
+            if (each.contract, each.side) == (contract, side)
         ]
         broker = row["holder_type"] == "broker"
         working = "its own and its clients' lots, hedges apart" if broker else " + ".join(shares)
@@ -110,9 +112,9 @@ def _quotas(records: Records, checked: HolderChecked) -> Iterator[Line]:
         own = [
             each
             for each in reversed(entries)
-            if (each.contract, each.side, each.purpose) == use[:3] and each.trading_day <= records.day
+            if (each.contract, each.side, each.purpose) == use.key and each.trading_day <= records.day
         ]
-        yield Line("quota", " ".join(use[:3]), use.quota, working, cited, [*own, checked])
+        yield Line("quota", " ".join(use.key), use.quota, working, cited, [*own, checked])
 
 
 def price_limits(records: Records) -> Iterator[Line]:

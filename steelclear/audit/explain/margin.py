@@ -7,13 +7,14 @@ from steelclear.audit.explain.lines import Line, Part, amount, counted, summed
 from steelclear.audit.explain.records import Records
 from steelclear.audit.explain.trading import position_name
 from steelclear.domain.account.events import Position
-from steelclear.domain.account.fills import Purpose
 from steelclear.domain.account.market import Quote
-from steelclear.domain.contract.contract import Contract
+from steelclear.domain.account.terms import charged_rate
+from steelclear.domain.contract.day import ContractDay
 from steelclear.domain.contract.position_limits import two_sided
-from steelclear.domain.contract.rates import ZERO, Level, charged_rate
+from steelclear.domain.contract.rates import ZERO, Level
 from steelclear.domain.events import Event
 from steelclear.domain.money import percent, price, yuan
+from steelclear.domain.words import Purpose
 
 
 def margin(records: Records, held_for_delivery: Iterable[Part]) -> Iterator[Line]:
@@ -39,7 +40,7 @@ def _position(records: Records, position: Position) -> Part:
         working += f"; warrants cover another {counted(position.covered_lots)}"
         cited.append(rules.cite(rules.delivery.procedure))
     events = records.prices.get(position.contract), quote.settled
-    return Part(position_name(position[:3]), position.charged_fen, working, cited, events)
+    return Part(position_name(position.key), position.charged_fen, working, cited, events)
 
 
 def _grounds(quote: Quote, level: Level, purpose: Purpose) -> list[str]:
@@ -50,7 +51,7 @@ def _grounds(quote: Quote, level: Level, purpose: Purpose) -> list[str]:
 
 def _rates(records: Records, quote: Quote, purpose: Purpose) -> Iterator[Line]:
     settled, life, terms = quote.settled, quote.life, quote.terms
-    contract = Contract(records.book.reference, life, records.day, None)
+    contract = ContractDay(records.book.reference, life, records.day)
     open_interest = two_sided(life.rules, settled.open_interest, records.day)
     levels = list(contract.margin_levels(purpose == "hedge", settled.lock, open_interest))
     exchange, winner = settled.margin_for(purpose), quote.margin[purpose]
@@ -65,7 +66,7 @@ def _rates(records: Records, quote: Quote, purpose: Purpose) -> Iterator[Line]:
 
 
 def _reason(
-    records: Records, contract: Contract, quote: Quote, level: Level, exchange: Level
+    records: Records, contract: ContractDay, quote: Quote, level: Level, exchange: Level
 ) -> tuple[str, Event | None]:
     life, lock, terms = quote.life, quote.settled.lock, quote.terms
     published = records.prices.get(life.contract)
@@ -117,7 +118,7 @@ def _larger_sides(records: Records) -> Iterator[Line]:
                 working = (
                     f"charged in full from the settlement of {quote.life.day_of(rules.larger_side.ends)}"
                 )
-                item = position_name(position[:3])
+                item = position_name(position.key)
                 yield Line("larger_side", item, yuan(position.margin_fen), working, cited, [quote.settled])
         if sides:
             long, short = sides["long"], sides["short"]

@@ -13,8 +13,7 @@ from steelclear.domain.day import Close, DayInputs
 from steelclear.domain.events import Event, Input, Place
 from steelclear.errors import NotFound
 from steelclear.store.book import Book
-from steelclear.store.log import believed
-from steelclear.store.mapping import Entry
+from steelclear.store.entry import Entry, believed
 
 E = TypeVar("E", bound=Event)
 

@@ -8,14 +8,14 @@ from steelclear.audit.explain.lines import Line, Part, counted, summed
 from steelclear.audit.explain.records import Records
 from steelclear.domain.account.breaches import CLEARING_RULES
 from steelclear.domain.account.events import DaySettled, Lot
-from steelclear.domain.account.fills import SIGN, Direction, Fill, FillsMatched
-from steelclear.domain.account.lots import Holding, PositionKey
+from steelclear.domain.account.fills import Fill, FillsMatched
+from steelclear.domain.account.lots import OpenLots
 from steelclear.domain.account.market import Quote
-from steelclear.domain.account.trading_book import TradingBook
+from steelclear.domain.account.trading_book import TradingBook, gone_without_a_fill
 from steelclear.domain.events import CannotBeTrue, Event
 from steelclear.domain.money import percent, price, yuan
+from steelclear.domain.words import SIGN, Direction, PositionKey
 from steelclear.errors import Unavailable
-from steelclear.ledger.account_history import gone_without_a_fill
 
 
 def position_name(key: PositionKey) -> str:
@@ -37,7 +37,7 @@ class Trading:
         self._closed: list[tuple[Fill, list[Lot]]] = []
         gone = gone_without_a_fill(self._book.holdings, inputs, records.settled)
         self._exchanged = {
-            key: lots for key, lots in gone.items() if not _ends_in_cash(records.quotes[key[0]])
+            key: lots for key, lots in gone.items() if not _ends_in_cash(records.quotes[key.contract])
         }
         try:
             self._book.trade(self._exchanged, closed=self._closed)
@@ -68,11 +68,11 @@ class Trading:
     def _closes(self) -> Iterator[Part]:
         records = self._records
         for fill, taken in self._closed:
-            holding = self._book.holdings[fill.contract, fill.direction, fill.purpose]
+            holding = self._book.holdings[fill.position]
             today, quote = fill.offset == "close_today", records.quotes[fill.contract]
             earlier = None if today else records.before or records.inputs.brought
             for lot in _merged(taken):
-                start = ("opened", lot[1]) if today else ("previous settlement", holding.mark_fen)
+                start = ("opened", lot.price_fen) if today else ("previous settlement", holding.mark_fen)
                 fen, working = _profit(quote, fill.direction, lot, start, ("closed", fill.price_fen))
                 events = self.event_of(fill), earlier
                 yield Part(fill_name(fill), fen, working, [CLEARING_RULES], events, fill.line)
@@ -80,24 +80,24 @@ class Trading:
     def _marks(self, for_cash: bool) -> Iterator[Part]:
         records = self._records
         for key, holding in sorted(self._book.holdings.items()):
-            if _ends_in_cash(records.quotes[key[0]]) == for_cash:
+            if _ends_in_cash(records.quotes[key.contract]) == for_cash:
                 yield from self._marked(key, holding)
         for lots in () if for_cash else records.inputs.carried:
             working = f"{counted(lots.lots)} opened at {price(lots.open_price_fen)}, carried in at this close"
-            yield Part(position_name((lots.contract, lots.side, lots.purpose)), 0, working, events=[lots])
+            yield Part(position_name(lots.position), 0, working, events=[lots])
 
-    def _marked(self, key: PositionKey, holding: Holding) -> Iterator[Part]:
+    def _marked(self, key: PositionKey, holding: OpenLots) -> Iterator[Part]:
         records = self._records
-        quote, published = records.quotes[key[0]], records.prices.get(key[0])
+        quote, published = records.quotes[key.contract], records.prices.get(key.contract)
         rules, end, cited = quote.life.rules, ("settlement", quote.mark_fen), [CLEARING_RULES]
         if quote.expires:
             end, cited = ("delivery price", quote.mark_fen), [*cited, rules.cite(rules.delivery_price)]
         earlier = records.before or records.inputs.brought
         for lot in _merged(list(holding.older)):
-            fen, working = _profit(quote, key[1], lot, ("previous settlement", holding.mark_fen), end)
+            fen, working = _profit(quote, key.side, lot, ("previous settlement", holding.mark_fen), end)
             yield Part(position_name(key), fen, working, cited, [published, quote.settled, earlier])
         for lot in _merged(list(holding.today)):
-            fen, working = _profit(quote, key[1], lot, ("opened", lot[1]), end)
+            fen, working = _profit(quote, key.side, lot, ("opened", lot.price_fen), end)
             events = published, quote.settled, *records.inputs.parts, self._matched
             yield Part(position_name(key), fen, working, cited, events)
 
@@ -106,7 +106,7 @@ class Trading:
         for fill, fee_fen in zip(records.inputs.fills, self._book.fees_fen, strict=True):
             quote = records.quotes[fill.contract]
             rates, rules = quote.fee_rates, quote.life.rules
-            rate, per_lot = rates[2:4] if fill.offset == "close_today" else rates[:2]
+            rate, per_lot = rates.charged_on(fill.offset == "close_today")
             turnover = f"{price(fill.price_fen)} x {counted(fill.lots)} x {quote.lot_tonnes} t"
             terms = [f"{turnover} x {percent(rate)}"] if rate else []
             terms += [f"{counted(fill.lots)} x {per_lot:.2f}"] if per_lot else []
@@ -124,8 +124,8 @@ def _ends_in_cash(quote: Quote) -> bool:
 
 
 def _merged(lots: list[Lot]) -> Iterator[Lot]:
-    for (day, price_fen), alike in groupby(lots, key=lambda lot: lot[:2]):
-        yield day, price_fen, sum(lot[2] for lot in alike)
+    for (day, price_fen), alike in groupby(lots, key=lambda lot: (lot.opened, lot.price_fen)):
+        yield Lot(day, price_fen, sum(lot.lots for lot in alike))
 
 
 def _profit(

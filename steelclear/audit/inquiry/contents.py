@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from steelclear.domain.events import Event, Retracted
 from steelclear.ledger.backup.sealed import OpenEvent
-from steelclear.store.mapping import decode
+from steelclear.store.encoding import decode
 from steelclear.store.seals import Batch
 
 FORM, VERSION = "steelclear inquiry", 1

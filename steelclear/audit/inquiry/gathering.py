@@ -8,21 +8,21 @@ from itertools import groupby, takewhile
 from sqlalchemy import select
 
 from steelclear.audit.delivery_steps import last_steps
-from steelclear.audit.event_fields import particulars
+from steelclear.audit.event_fields import event_fields
 from steelclear.audit.inquiry.contents import FORM, VERSION, Contents, Link, Proved, Scope, Withheld, Words
 from steelclear.audit.inquiry.privacy import Others
 from steelclear.domain.account.account import member_of
 from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.contract.life import product_of
-from steelclear.domain.delivery.day import DEPOT_AGGREGATES, accounts_named
+from steelclear.domain.delivery.day import DELIVERY_AGGREGATES, accounts_named
 from steelclear.domain.event_types import EVENT_TYPES, type_name
 from steelclear.domain.events import Input
 from steelclear.errors import NotFound, Refused, Unavailable
 from steelclear.ledger.backup.sealed import OpenEvent
-from steelclear.ledger.settling import Progress
+from steelclear.ledger.writer import Progress
 from steelclear.projections.delivery import WARRANTS
 from steelclear.store.book import Book
-from steelclear.store.mapping import Entry
+from steelclear.store.entry import Entry
 from steelclear.store.schema import events
 from steelclear.store.seals import Batch, Tree
 
@@ -109,10 +109,10 @@ def _delivery_business(
     eve = first - timedelta(1)
     chosen = [entry for account in accounts for entry in last_steps(book, WARRANTS, account, eve)]
     doubtful: set[int] = set()
-    for day in {day for aggregate in DEPOT_AGGREGATES for day in _days(book, aggregate, first, last)}:
+    for day in {day for aggregate in DELIVERY_AGGREGATES for day in _days(book, aggregate, first, last)}:
         streams = defaultdict(list)
-        for entry in book.log.entries(DEPOT_AGGREGATES, day):
-            streams[entry[2:5]].append(entry)
+        for entry in book.log.entries(DELIVERY_AGGREGATES, day):
+            streams[entry.stream].append(entry)
         for stream in streams.values():
             named = {entry: set(accounts_named(entry.event)) for entry in stream}
             if slots := {entry.slot for entry in stream if named[entry] & accounts}:
@@ -133,11 +133,11 @@ def _days(book: Book, aggregate: str, first: date, last: date) -> Iterator[date]
 
 
 def _contracts(entry: Entry) -> set[str]:
-    return {str(value) for name, value in particulars(entry.event).items() if name.endswith("contract")}
+    return {str(value) for name, value in event_fields(entry.event).items() if name.endswith("contract")}
 
 
 def _slot(entry: Entry) -> tuple[str, ...]:
-    return *entry[2:5], entry.slot
+    return entry.place
 
 
 def _sift(entries: Sequence[Entry], doubtful: set[int], others: Others) -> tuple[list[Entry], list[Withheld]]:

@@ -17,7 +17,7 @@ from steelclear.audit.inquiry.workbook import workbook, zipped
 from steelclear.errors import Refused
 from steelclear.formats.output.saving import write_atomically
 from steelclear.ledger.backup.export_form import json_line
-from steelclear.ledger.settling import Progress
+from steelclear.ledger.writer import Progress
 from steelclear.store.book import Book
 from steelclear.table import Table
 

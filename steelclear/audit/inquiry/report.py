@@ -7,7 +7,7 @@ from html import escape
 from steelclear.audit.inquiry.contents import Contents
 from steelclear.audit.inquiry.tables import Section, moment
 from steelclear.audit.inquiry.wording import COLUMN
-from steelclear.formats.output.rendering import printable
+from steelclear.formats.output.text import printable
 from steelclear.table import Value
 
 _HEAD = """<!DOCTYPE html>

@@ -14,7 +14,7 @@ from zipfile import ZIP_STORED, ZipFile, ZipInfo
 from steelclear.audit.inquiry.tables import Section
 from steelclear.audit.inquiry.wording import COLUMN
 from steelclear.errors import Refused
-from steelclear.formats.output.rendering import printable
+from steelclear.formats.output.text import printable
 from steelclear.table import Value
 
 _SHEET_ROWS, _CELL_CHARACTERS, _EXACT_DIGITS, _WIDEST = 1_048_576, 32_767, 15, 70

@@ -9,11 +9,11 @@ from steelclear.audit.verify.results import ResultCheck
 from steelclear.audit.verify.rows import RowCheck
 from steelclear.domain.events import Event
 from steelclear.errors import Refused
-from steelclear.ledger.settling import Progress
+from steelclear.ledger.writer import Progress
 from steelclear.projections.writing import PROJECTED_AGGREGATES, expected_rows
 from steelclear.store.book import CLEARED, Book
 from steelclear.store.chain import first_broken_seal
-from steelclear.store.mapping import Damaged
+from steelclear.store.entry import Damaged
 from steelclear.table import Table
 
 FINDINGS_KEPT = 1000

@@ -14,9 +14,9 @@ from steelclear.errors import NotReady
 from steelclear.ledger.corrections.affected_accounts import scope_of
 from steelclear.ledger.corrections.restating import clear_again, differences
 from steelclear.ledger.corrections.unsettled_days import stale_transitions
-from steelclear.store.book import Book, of_kind
-from steelclear.store.log import believed
-from steelclear.store.mapping import Entry, encode
+from steelclear.store.book import Book
+from steelclear.store.encoding import encode
+from steelclear.store.entry import Entry, believed, of_kind
 
 
 class ResultCheck:
@@ -32,7 +32,7 @@ class ResultCheck:
         """Adds the day's results to `decoded`, by position."""
         self._note_replaced(day, entries)
         standing = believed(entries)
-        results = [entry for entry in standing if Result in entry.kind.__mro__]
+        results = [entry for entry in standing if entry.is_a(Result)]
         if day not in self._settled:
             stale = stale_transitions(self._book.reference, day, [entry.event for entry in results])
             for entry in results:
@@ -60,7 +60,7 @@ class ResultCheck:
         last: dict[tuple[str, str, str], Entry] = {}
         for entry in sorted(entries):
             slot = entry.aggregate, entry.subject, entry.slot
-            if slot in last and Result in last[slot].kind.__mro__:
+            if slot in last and last[slot].is_a(Result):
                 self._replaced[entry.batch][day].add(slot[:2])
             last[slot] = entry
 
@@ -91,7 +91,7 @@ def _recheck(book: Book, day: date, replaced: set[tuple[str, str]]) -> Iterator[
     accounts |= {name for name, opened in register.items() if ("holder", opened.holder) in replaced}
     scope = None if book.reference.general_rules(day).matching else scope_of(book, accounts)
     entries = book.day_entries(day, scope)
-    results = [entry for entry in entries if Result in entry.kind.__mro__]
+    results = [entry for entry in entries if entry.is_a(Result)]
     recorded = {event.place: event for event in of_kind(Result, results)}
     batches = {place: entry.batch for place, entry in zip(recorded, results, strict=True)}
     try:

@@ -6,19 +6,15 @@ from functools import cached_property
 
 from steelclear.domain.account.events import Movement
 from steelclear.domain.account.fills import (
-    Direction,
     Fill,
     FillsMatched,
     FillsRecorded,
-    field_getter,
     fills_in_order,
     standing_fills,
 )
 from steelclear.domain.account.inputs import BroughtForward, CashMoved, LotsCarriedIn, OtherProductsReported
-from steelclear.domain.account.lots import PositionKey
 from steelclear.domain.events import Breach, Event, Impossible
-
-_CONTRACT = field_getter("contract")
+from steelclear.domain.words import Direction, PositionKey
 
 
 @dataclass
@@ -76,7 +72,7 @@ class AccountDay:
         return [*self.recorded_fills, *self.matched] if self.matched else self.recorded_fills
 
     def contracts(self) -> set[str]:
-        named = set(map(_CONTRACT, self.fills)) | {lots.contract for lots in self.carried}
+        named = {fill.contract for fill in self.fills} | {lots.contract for lots in self.carried}
         return named | {lot.contract for lot in self.brought.lots} if self.brought else named
 
     def overclosed(self, fill: Fill, held: int) -> Impossible:

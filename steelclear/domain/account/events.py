@@ -4,14 +4,18 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated, Literal, NamedTuple
 
-from steelclear.domain.account.fills import Direction, Purpose
-from steelclear.domain.account.inputs import AccountType
 from steelclear.domain.contract.rates import Basis
 from steelclear.domain.events import Breach, Result
 from steelclear.domain.fast_paths import IN_BULK
+from steelclear.domain.words import AccountType, Direction, PositionKey, Purpose
 
-# Opening day if known, opening price in fen, lots. A bare tuple, since there are millions.
-Lot = tuple[date | None, int, int]
+
+class Lot(NamedTuple):
+    """Lots that were opened together."""
+
+    opened: date | None
+    price_fen: int
+    lots: int
 
 
 class Position(NamedTuple):
@@ -28,6 +32,10 @@ class Position(NamedTuple):
     charged_fen: int  # after it
     covered_lots: int  # by submitted warrants, and so free of margin
     queue: tuple[Lot, ...]  # oldest first
+
+    @property
+    def key(self) -> PositionKey:
+        return PositionKey(self.contract, self.side, self.purpose)
 
 
 class Obligation(NamedTuple):

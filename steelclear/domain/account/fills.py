@@ -1,25 +1,18 @@
 """Fills: one account's side of a trade."""
 
 import re
-from collections.abc import Callable, Sequence
-from operator import itemgetter, lt
-from typing import Annotated, Any, Literal, NamedTuple
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Annotated, Literal, NamedTuple
 
 from steelclear.domain.calendar import EVENING
 from steelclear.domain.events import Input, Result
 from steelclear.domain.fast_paths import IN_BULK
+from steelclear.domain.words import CLOSES, OPENS, Direction, Offset, PositionKey, Purpose, Side
 
-Side = Literal["buy", "sell"]
-Direction = Literal["long", "short"]
-Offset = Literal["open", "close", "close_today"]
-Purpose = Literal["general", "hedge", "arbitrage"]
 Forced = Literal["", "liquidation", "reduction"]
 FillKey = tuple[str, Side]
 
-OPENS: dict[Side, Direction] = {"buy": "long", "sell": "short"}
-CLOSES: dict[Side, Direction] = {"buy": "short", "sell": "long"}
-CLOSED_BY: dict[Direction, Side] = {"long": "sell", "short": "buy"}
-SIGN: dict[Direction, int] = {"long": 1, "short": -1}
 
 _EVENING = EVENING.isoformat()
 _NUMBERED = re.compile(r"(.*?)([0-9]+)")
@@ -47,21 +40,23 @@ class Fill(NamedTuple):
         return (OPENS if self.offset == "open" else CLOSES)[self.side]
 
     @property
+    def position(self) -> PositionKey:
+        """The one that it opens or closes."""
+        return PositionKey(self.contract, self.direction, self.purpose)
+
+    @property
+    def terms(self) -> tuple[str, str, Side, Offset, int, int, Purpose]:
+        """What every record of it must agree on."""
+        return self.trade_id, self.contract, self.side, self.offset, self.price_fen, self.lots, self.purpose
+
+    @property
     def lots_added(self) -> int:
         return self.lots if self.offset == "open" else -self.lots
 
     def same_as(self, known: "Fill") -> bool:
         # A statement and an export describe the same fill, though only one gives its time.
         times_agree = self.time == known.time or not self.time or not known.time
-        return self[:7] == known[:7] and times_agree and self.forced in ("", known.forced)
-
-
-def field_getter(*names: str) -> Callable[[Fill], Any]:
-    """Reads fields with no Python call, for passes over a million fills."""
-    return itemgetter(*map(Fill._fields.index, names))
-
-
-_TRADE_ID, _TIME, _FORCED = map(field_getter, ("trade_id", "time", "forced"))
+        return self.terms == known.terms and times_agree and self.forced in ("", known.forced)
 
 
 class FillsRecorded(Input):
@@ -107,7 +102,7 @@ def fills_in_order(parts: Sequence[FillsRecorded]) -> Sequence[Fill]:
     """A day's fills as they happened, whatever order they arrived in."""
     fills = parts[0].fills if len(parts) == 1 else [fill for fill, _ in standing_fills(parts).values()]
     # A forced reduction is done after the close.
-    if "reduction" in map(_FORCED, fills):
+    if any(fill.forced == "reduction" for fill in fills):
         reduced = [fill for fill in fills if fill.forced == "reduction"]
         return [*_as_traded([fill for fill in fills if fill.forced != "reduction"]), *reduced]
     return _as_traded(fills)
@@ -115,13 +110,13 @@ def fills_in_order(parts: Sequence[FillsRecorded]) -> Sequence[Fill]:
 
 def _as_traded(fills: Sequence[Fill]) -> Sequence[Fill]:
     """By time if every fill has one, then by trade number if they are numbered, else as recorded."""
-    numbers = _trade_numbers(list(map(_TRADE_ID, fills)))
-    if numbers and not all(map(lt, numbers, numbers[1:])):
+    numbers = _trade_numbers([fill.trade_id for fill in fills])
+    if numbers and not all(a < b for a, b in pairwise(numbers)):
         ranked = sorted(
             zip(numbers, fills, strict=True), key=lambda pair: (pair[0], pair[1].offset != "open")
         )
         fills = [fill for _, fill in ranked]
-    if all(map(_TIME, fills)):
+    if all(fill.time for fill in fills):
         return sorted(fills, key=lambda fill: session_order(fill.time))
     return fills
 

@@ -5,12 +5,9 @@ from collections.abc import Iterable
 from datetime import date
 
 from steelclear.domain.account.events import Lot
-from steelclear.domain.account.fills import Direction, Purpose
-
-PositionKey = tuple[str, Direction, Purpose]
 
 
-class Holding:
+class OpenLots:
     """Sums are of price times lots, in fen a tonne; the caller applies side and lot size."""
 
     __slots__ = (
@@ -36,7 +33,7 @@ class Holding:
         self.closed_cost = 0  # at opening prices
 
     def open(self, day: date, price_fen: int, lots: int) -> None:
-        self.today.append((day, price_fen, lots))
+        self.today.append(Lot(day, price_fen, lots))
         self.today_lots += lots
         self.today_cost += price_fen * lots
 
@@ -48,10 +45,10 @@ class Holding:
         while wanted:
             opened, open_price_fen, held = pool.popleft()
             if held > wanted:
-                pool.appendleft((opened, open_price_fen, held - wanted))
+                pool.appendleft(Lot(opened, open_price_fen, held - wanted))
                 held = wanted
             if taken is not None:
-                taken.append((opened, open_price_fen, held))
+                taken.append(Lot(opened, open_price_fen, held))
             cost += open_price_fen * held
             wanted -= held
         self.closed_at += price_fen * lots
@@ -72,4 +69,4 @@ class Holding:
 
 
 def cost_of(lots: Iterable[Lot]) -> int:
-    return sum([price_fen * count for _, price_fen, count in lots])
+    return sum([each.price_fen * each.lots for each in lots])

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from datetime import date
+from typing import NamedTuple
 
-from steelclear.domain.account.events import DaySettled, MarginCall
-from steelclear.domain.account.fills import Direction
+from steelclear.domain.account.events import DaySettled, MarginCall, Obligation
 from steelclear.domain.money import apply_rate
+from steelclear.domain.words import Direction
 from steelclear.rulebooks.model import Rulebook
 
 # The product if the contract is in the larger-side scheme (else None), the side, and the margin.
@@ -43,3 +44,12 @@ def margin_calls(
     if shortfall_fen and paid_fen < call.amount_fen:
         return (MarginCall(call.issued, shortfall_fen, "overdue"),)
     return call._replace(status="met"), *margin_calls(None, day, 0, shortfall_fen)
+
+
+class Margin(NamedTuple):
+    obligations: tuple[Obligation, ...]
+    margin_fen: int
+    exchange_margin_fen: int
+    other_margin_fen: int
+    collateral_fen: int
+    available_fen: int

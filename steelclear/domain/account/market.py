@@ -3,14 +3,12 @@
 from collections.abc import Mapping
 from datetime import date
 
-from steelclear.domain.account.fills import Purpose
-from steelclear.domain.account.inputs import TermsSet
+from steelclear.domain.account.terms import TermsSet, charged_fees, charged_rate, terms_for
 from steelclear.domain.contract.events import ContractSettled
 from steelclear.domain.contract.life import Life
-from steelclear.domain.contract.rates import FeeFormula, Level, charged_fees, charged_rate
+from steelclear.domain.contract.rates import FeeFormula, Level
 from steelclear.domain.contract.reference import Reference
-
-PURPOSES: tuple[Purpose, ...] = ("general", "hedge", "arbitrage")
+from steelclear.domain.words import PURPOSES
 
 
 class Quote:
@@ -31,7 +29,7 @@ class Quote:
         self.exchange_fees = FeeFormula(settled.fees, self.lot_tonnes, rules.rounding)
         self.margin = {purpose: self._margin(settled.margin_for(purpose)) for purpose in PURPOSES}
         # Below this many lots no holder comes near any limit.
-        caps = [cap for cap in (settled.caps or ())[:3] if cap is not None]
+        caps = [cap for cap in (settled.caps.by_holder if settled.caps else ()) if cap is not None]
         self.lowest_report = int(min(caps, default=0) * rules.large_trader.share)
         self.multiple_due = settled.multiple_due
 
@@ -54,7 +52,7 @@ class Quotes(dict[str, Quote]):
     def __missing__(self, contract: str) -> Quote:
         market = self._market
         quote = self[contract] = market.quote(
-            contract, market.reference.terms(self._account, contract, market.day)
+            contract, terms_for(market.reference, self._account, contract, market.day)
         )
         return quote
 

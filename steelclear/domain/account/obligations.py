@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from steelclear.domain.account.events import Obligation
-from steelclear.domain.account.fills import Direction
 from steelclear.domain.money import divide_half_up
+from steelclear.domain.words import Direction
 
 
 def carried_obligations(

@@ -1,6 +1,6 @@
 """An account's lots through one day: opened, closed, marked and margined."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from datetime import date
 from typing import NamedTuple
@@ -8,13 +8,14 @@ from typing import NamedTuple
 from steelclear.domain.account import breaches
 from steelclear.domain.account.day import AccountDay
 from steelclear.domain.account.events import DaySettled, Lot, Obligation, Position
-from steelclear.domain.account.fills import CLOSES, OPENS, SIGN, Fill
-from steelclear.domain.account.lots import Holding, PositionKey, cost_of
+from steelclear.domain.account.fills import Fill
+from steelclear.domain.account.lots import OpenLots, cost_of
 from steelclear.domain.account.margin import Exposure, charged
 from steelclear.domain.account.market import Market, Quote
 from steelclear.domain.account.obligations import merged
 from steelclear.domain.events import Breach, CannotBeTrue, Impossible
 from steelclear.domain.money import apply_rate
+from steelclear.domain.words import SIGN, PositionKey
 
 
 class Closing(NamedTuple):
@@ -31,7 +32,7 @@ class TradingBook:
     def __init__(self, account: str, market: Market, before: DaySettled, inputs: AccountDay) -> None:
         self._account, self._market, self._inputs = account, market, inputs
         self._quotes = market.quotes_for(account)
-        self.holdings: defaultdict[PositionKey, Holding] = defaultdict(Holding)
+        self.holdings: defaultdict[PositionKey, OpenLots] = defaultdict(OpenLots)
         self.fees_fen: list[int] = []
         self.exchange_fees_fen = 0
         self.breaches: list[Breach] = []
@@ -42,12 +43,12 @@ class TradingBook:
                 # The lots' cost follows from their floating profit, with no walk along the queue.
                 tonnes = SIGN[position.side] * self._quotes[position.contract].lot_tonnes
                 cost = position.mark_fen * position.lots - position.floating_fen // tonnes
-                self.holdings[position[:3]] = Holding(position.queue, position.lots, cost, position.mark_fen)
+                self.holdings[position.key] = OpenLots(position.queue, position.lots, cost, position.mark_fen)
             else:
                 self._expired_fen += position.floating_fen
         for lot in inputs.brought.lots if inputs.brought else ():
-            holding = self.holdings[lot[:3]]
-            holding.older.append((lot.open_day, lot.open_price_fen, lot.lots))
+            holding = self.holdings[lot.key]
+            holding.older.append(Lot(lot.open_day, lot.open_price_fen, lot.lots))
             holding.older_lots += lot.lots
             holding.older_cost += lot.open_price_fen * lot.lots
             holding.mark_fen = lot.previous_settlement_fen
@@ -62,16 +63,19 @@ class TradingBook:
         holdings, quotes, day, fees = self.holdings, self._quotes, self._market.day, self.fees_fen
         for key, lots in exchanged.items():
             if not holdings[key].close(holdings[key].mark_fen, lots, today=False):
-                cause = f"{self._account} lacks {lots} older lots of {key[0]} to exchange on {day}"
+                cause = f"{self._account} lacks {lots} older lots of {key.contract} to exchange on {day}"
                 raise CannotBeTrue(Impossible("", 0, cause))
         taken: list[Lot] | None = None
         for fill in self._inputs.fills:
-            _, contract, side, offset, price_fen, lots, purpose, _, _, _ = fill
-            quote, today = quotes[contract], offset == "close_today"
-            if offset == "open":
-                holdings[contract, OPENS[side], purpose].open(day, price_fen, lots)
+            quote, holding, today = (
+                quotes[fill.contract],
+                holdings[fill.position],
+                fill.offset == "close_today",
+            )
+            price_fen, lots = fill.price_fen, fill.lots
+            if fill.offset == "open":
+                holding.open(day, price_fen, lots)
             else:
-                holding = holdings[contract, CLOSES[side], purpose]
                 if closed is not None:
                     closed.append((fill, taken := []))
                 if not holding.close(price_fen, lots, today, taken):
@@ -81,7 +85,7 @@ class TradingBook:
             if at_exchange_rates:
                 self.exchange_fees_fen += quote.exchange_fees.fee_fen(price_fen, lots, today)
             band = quote.band
-            if band and not band[0] <= price_fen <= band[1]:
+            if band and not band.down_fen <= price_fen <= band.up_fen:
                 self.breaches.append(breaches.outside_band(self._account, fill, quotes))
             if quote.multiple_due:
                 self.breaches.extend(breaches.odd_fill(self._account, fill, self._market, quotes))
@@ -92,8 +96,8 @@ class TradingBook:
         close_pnl_fen, position_pnl_fen, realised_fen = 0, 0, self._expired_fen
         held: list[tuple[Position, Quote]] = []
         for key in sorted(self.holdings):
-            holding, quote = self.holdings[key], self._quotes[key[0]]
-            tonnes = SIGN[key[1]] * quote.lot_tonnes
+            holding, quote = self.holdings[key], self._quotes[key.contract]
+            tonnes = SIGN[key.side] * quote.lot_tonnes
             close_pnl_fen += (holding.closed_at - holding.closed_mark) * tonnes
             realised_fen += (holding.closed_at - holding.closed_cost) * tonnes
             if holding.older or holding.today or key in carried:
@@ -109,27 +113,29 @@ class TradingBook:
         )
         margin_fen = sum(charges)
         at_exchange = any(position.basis == "broker" for position, _ in held)
+        exchange_margin_fen = (
+            sum(charged([_exchange_exposure(*each) for each in held])) if at_exchange else margin_fen
+        )
+        positions = [
+            each if fen else each._replace(charged_fen=0)
+            for (each, _), fen in zip(held, charges, strict=True)
+        ]
         return Closing(
-            tuple(
-                [
-                    each if fen else each._replace(charged_fen=0)
-                    for (each, _), fen in zip(held, charges, strict=True)
-                ]
-            ),
-            merged([_obligation(position, quote) for position, quote in held if quote.expires]),
-            close_pnl_fen,
-            position_pnl_fen,
-            realised_fen,
-            margin_fen,
-            sum(charged([_exchange_exposure(*each) for each in held])) if at_exchange else margin_fen,
+            positions=tuple(positions),
+            obligations=merged([_obligation(position, quote) for position, quote in held if quote.expires]),
+            close_pnl_fen=close_pnl_fen,
+            position_pnl_fen=position_pnl_fen,
+            realised_fen=realised_fen,
+            margin_fen=margin_fen,
+            exchange_margin_fen=exchange_margin_fen,
         )
 
     def _carried_in(self) -> dict[PositionKey, list[Lot]]:
         carried: dict[PositionKey, list[Lot]] = {}
         for lot in sorted(self._inputs.carried, key=lambda lot: (lot.open_day or date.min, lot.line)):
-            key = lot.contract, lot.side, lot.purpose
-            self.holdings.setdefault(key, Holding())
-            carried.setdefault(key, []).append((lot.open_day, lot.open_price_fen, lot.lots))
+            key = lot.position
+            self.holdings.setdefault(key, OpenLots())
+            carried.setdefault(key, []).append(Lot(lot.open_day, lot.open_price_fen, lot.lots))
         return carried
 
     def _position(
@@ -140,29 +146,30 @@ class TradingBook:
         lots, queue = holding.older_lots + holding.today_lots, (*holding.older, *holding.today)
         marked, cost = holding.marked(), holding.older_cost + holding.today_cost
         if carried:
-            added = sum(count for _, _, count in carried)
+            added = sum(lot.lots for lot in carried)
             lots, marked, cost = lots + added, marked + added * quote.settlement_fen, cost + cost_of(carried)
-            queue = tuple(sorted((*carried, *queue), key=lambda lot: lot[0] or date.min))
+            queue = tuple(sorted((*carried, *queue), key=lambda lot: lot.opened or date.min))
         covered = 0
         if cover and side == "short":
             covered = min(lots, cover.get(contract, 0))
             cover[contract] = cover.get(contract, 0) - covered
-        rate, basis, _ = quote.margin[purpose]
-        margin_fen = apply_rate(quote.value_fen(lots - covered), rate)
+        level = quote.margin[purpose]
+        margin_fen = apply_rate(quote.value_fen(lots - covered), level.rate)
         value = quote.mark_fen * lots
-        pnl_fen, floating_fen = (value - marked) * tonnes, (value - cost) * tonnes
         return Position(
-            *key,
-            lots,
-            quote.mark_fen,
-            pnl_fen,
-            floating_fen,
-            rate,
-            basis,
-            margin_fen,
-            margin_fen,
-            covered,
-            queue,
+            contract=contract,
+            side=side,
+            purpose=purpose,
+            lots=lots,
+            mark_fen=quote.mark_fen,
+            pnl_fen=(value - marked) * tonnes,
+            floating_fen=(value - cost) * tonnes,
+            margin_rate=level.rate,
+            basis=level.basis,
+            margin_fen=margin_fen,
+            charged_fen=margin_fen,
+            covered_lots=covered,
+            queue=queue,
         )
 
 
@@ -180,5 +187,24 @@ def _obligation(position: Position, quote: Quote) -> Obligation:
     rates = position.margin_rate, quote.settled.margin_for(position.purpose).rate
     margin_fen, exchange_margin_fen = (apply_rate(value_fen, rate) for rate in rates)
     return Obligation(
-        position.contract, position.side, position.lots, quote.mark_fen, margin_fen, exchange_margin_fen
+        contract=position.contract,
+        side=position.side,
+        lots=position.lots,
+        price_fen=quote.mark_fen,
+        margin_fen=margin_fen,
+        exchange_margin_fen=exchange_margin_fen,
     )
+
+
+def gone_without_a_fill(
+    at_the_open: Mapping[PositionKey, OpenLots], inputs: AccountDay, settled: DaySettled
+) -> dict[PositionKey, int]:
+    """Lots leave that way in an exchange for physicals, or by expiring in cash."""
+    gone = Counter({key: holding.older_lots for key, holding in at_the_open.items()})
+    for fill in inputs.fills:
+        gone[fill.position] += fill.lots_added
+    for carried in inputs.carried:
+        gone[carried.position] += carried.lots
+    for position in settled.positions:
+        gone[position.key] -= position.lots
+    return +gone

@@ -4,12 +4,11 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from steelclear.domain.account.fills import Purpose
-from steelclear.domain.account.inputs import Lock
 from steelclear.domain.contract.life import Phase
 from steelclear.domain.contract.locks import LockRun
 from steelclear.domain.contract.rates import Basis, FeeRates, Level
 from steelclear.domain.events import Breach, Result
+from steelclear.domain.words import Lock, Purpose
 
 
 class ContractEvent(Result):
@@ -77,6 +76,10 @@ class Caps(NamedTuple):
     member: int | None
     broker: int | None
     open_interest: int | None  # the figure that any share was taken of
+
+    @property
+    def by_holder(self) -> tuple[int | None, int | None, int | None]:
+        return self.client, self.member, self.broker
 
 
 class Band(NamedTuple):

@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from steelclear.domain.account.inputs import Lock
+from steelclear.domain.words import Lock
 from steelclear.rulebooks.risk import Locks
 
 

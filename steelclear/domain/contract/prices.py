@@ -4,8 +4,8 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from steelclear.domain.account.inputs import PriceRecorded
 from steelclear.domain.contract.events import Band, ContractSettled
+from steelclear.domain.contract.inputs import PriceRecorded
 from steelclear.domain.contract.life import Life
 from steelclear.domain.money import divide_half_up, round_down
 

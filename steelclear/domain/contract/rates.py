@@ -5,7 +5,6 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
-from steelclear.domain.account.inputs import TermsSet
 from steelclear.domain.contract.life import Life
 from steelclear.domain.money import FEN_PER_YUAN
 from steelclear.rulebooks.trading import Rounding
@@ -46,18 +45,16 @@ def tier_level(life: Life, day: date, two_sided_open_interest: int | None) -> Le
     return Level(max(rates), "tier", life.rules.cite(rule)) if rates else None
 
 
-def charged_rate(exchange_rate: Decimal, terms: TermsSet | None) -> Decimal:
-    if terms is None:
-        return exchange_rate
-    return max(terms.margin_rate or ZERO, exchange_rate + (terms.margin_add or ZERO))
-
-
 class FeeRates(NamedTuple):
     rate: Decimal
     per_lot: Decimal
     close_today_rate: Decimal
     close_today_per_lot: Decimal
     rule: str
+
+    def charged_on(self, close_today: bool) -> tuple[Decimal, Decimal]:
+        """The rate on turnover, and the amount a lot."""
+        return (self.close_today_rate, self.close_today_per_lot) if close_today else (self.rate, self.per_lot)
 
 
 def exchange_fees(life: Life, day: date) -> FeeRates:
@@ -72,22 +69,12 @@ def exchange_fees(life: Life, day: date) -> FeeRates:
     if not fitting:
         return FeeRates(ZERO, ZERO, ZERO, ZERO, f"{life.rules.cite(fees)}: no schedule applies")
     last = fitting[-1]
-    return _fee_rates(
+    return fee_rates(
         last.rate, last.per_lot, last.close_today_rate, last.close_today_per_lot, life.rules.cite(fees)
     )
 
 
-def charged_fees(exchange: FeeRates, terms: TermsSet | None) -> FeeRates:
-    """Terms that give any fee replace all of the exchange's."""
-    if terms is None:
-        return exchange
-    given = terms.fee_rate, terms.fee_per_lot, terms.close_today_fee_rate, terms.close_today_fee_per_lot
-    if all(fee is None for fee in given):
-        return exchange
-    return _fee_rates(given[0] or ZERO, given[1] or ZERO, given[2], given[3], terms.describe())
-
-
-def _fee_rates(
+def fee_rates(
     rate: Decimal, per_lot: Decimal, today_rate: Decimal | None, today_per_lot: Decimal | None, rule: str
 ) -> FeeRates:
     today_rate = rate if today_rate is None else today_rate
@@ -100,7 +87,7 @@ class FeeFormula:
     def __init__(self, rates: FeeRates, lot_tonnes: int, rounding: Rounding) -> None:
         self._ordinary, self._today = (
             (int(rate * FEE_SCALE) * lot_tonnes, int(per_lot * FEN_PER_YUAN * FEE_SCALE))
-            for rate, per_lot in (rates[:2], rates[2:4])
+            for rate, per_lot in map(rates.charged_on, (False, True))
         )
         self._half = FEE_SCALE // 2 if rounding.fee == "half_up" else 0
 

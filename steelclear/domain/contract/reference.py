@@ -7,48 +7,26 @@ from datetime import date
 from functools import cache
 from typing import TypeVar, cast
 
-from steelclear.domain.account.inputs import CalendarAmended, NoticeIssued, StandingInput, TermsSet
 from steelclear.domain.calendar import Calendar, add_months
+from steelclear.domain.contract.inputs import (
+    CalendarAdopted,
+    CalendarAmended,
+    LedgerCreated,
+    NoticeIssued,
+    RulebookAdopted,
+)
 from steelclear.domain.contract.life import CONTRACT_CODE, MONTHS_LISTED, Life, code_for, life_of, product_of
-from steelclear.domain.events import BEGINNING
+from steelclear.domain.events import ReferenceInput
 from steelclear.rulebooks.model import Rulebook
 from steelclear.rulebooks.trading import Funding
 
-S = TypeVar("S", bound=StandingInput)
-
-
-class LedgerCreated(StandingInput):
-    subject_field = "profile"
-
-    trading_day: date = BEGINNING
-    profile: str
-
-
-class CalendarAdopted(StandingInput):
-    subject_field = "exchange"
-
-    trading_day: date = BEGINNING
-    exchange: str = "shfe"
-    closed_weekdays: tuple[date, ...]
-    confirmed_through: date
-
-
-class RulebookAdopted(StandingInput):
-    """Dated from the day the rulebook takes effect."""
-
-    subject_field = "product"
-
-    product: str
-    rules: Rulebook
-
-    def describe(self) -> str:
-        return f"the {self.product} rulebook of {self.trading_day}"
+S = TypeVar("S", bound=ReferenceInput)
 
 
 class Reference:
-    def __init__(self, standing: Iterable[StandingInput]) -> None:
+    def __init__(self, standing: Iterable[ReferenceInput]) -> None:
         self.standing = sorted(standing, key=lambda event: (event.trading_day, event.subject, event.slot))
-        self._index: dict[type[StandingInput], dict[str, list[StandingInput]]] = defaultdict(dict)
+        self._index: dict[type[ReferenceInput], dict[str, list[ReferenceInput]]] = defaultdict(dict)
         for event in self.standing:
             self._index[type(event)].setdefault(event.subject, []).append(event)
         self.profile = self.every(LedgerCreated)[0].profile
@@ -134,16 +112,6 @@ class Reference:
             key=lambda notice: (notice.trading_day, notice.product == contract, notice.until_day is not None),
             reverse=True,
         )
-
-    def terms(self, account: str, contract: str, day: date) -> TermsSet | None:
-        """The most specific row in force. Naming the account counts for more than naming the product."""
-        for owner in (account, ""):
-            if rows := self.about(TermsSet, owner):
-                for scope in (contract, product_of(contract), ""):
-                    for terms in reversed(rows):
-                        if terms.product == scope and terms.trading_day <= day:
-                            return terms
-        return None
 
 
 @cache

@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 
-from steelclear.domain.warrant.state import DeliveryState, WarrantState
+from steelclear.domain.delivery.state import DeliveryState
+from steelclear.domain.warrant.state import WarrantState
 
 
 def priority(party: DeliveryState) -> tuple[date, str]:

@@ -10,30 +10,23 @@ from steelclear.domain.account.events import DaySettled
 from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.account.market import Market
 from steelclear.domain.delivery import parties
-from steelclear.domain.delivery.book import Business, DepotState
+from steelclear.domain.delivery.book import DeliveryBook, LastSteps
 from steelclear.domain.delivery.charges import settle_charge
 from steelclear.domain.delivery.defaults import Default, admit_default
+from steelclear.domain.delivery.events import ChargeEvent, DeliveryEvent
+from steelclear.domain.delivery.inputs import ChargeStepRecorded, DefaultRecorded, DeliveryInstruction
+from steelclear.domain.delivery.outcomes import enact
 from steelclear.domain.delivery.routing import carry_out, follows_delivery, order_of
 from steelclear.domain.delivery.settlement import Settlement
-from steelclear.domain.events import CannotBeTrue, Event, Impossible
+from steelclear.domain.events import Breach, CannotBeTrue, Event, Impossible
 from steelclear.domain.money import apply_rate, value_of_weight
 from steelclear.domain.warrant import applications, pickup
-from steelclear.domain.warrant.events import ChargeEvent, DeliveryEvent, WarrantEvent
-from steelclear.domain.warrant.inputs import (
-    ChargeStepRecorded,
-    DefaultRecorded,
-    DeliveryInstruction,
-    Instruction,
-    Objection,
-    WarrantInstruction,
-)
-from steelclear.domain.warrant.reference import standing_faults
-from steelclear.domain.warrant.warrant import EXPIRING, Warrant
-
-__all__ = ["DEPOT_AGGREGATES", "Depot", "DepotState", "accounts_named", "standing_faults"]
+from steelclear.domain.warrant.events import WarrantEvent
+from steelclear.domain.warrant.inputs import Instruction, Objection, WarrantInstruction
+from steelclear.domain.warrant.warrant import EXPIRING
 
 # The aggregates whose inputs and results belong to this business.
-DEPOT_AGGREGATES: tuple[str, ...] = ("warrant", "delivery", "charge")
+DELIVERY_AGGREGATES: tuple[str, ...] = ("warrant", "delivery", "charge")
 
 
 def accounts_named(event: Event) -> Iterable[str]:
@@ -48,15 +41,15 @@ def accounts_named(event: Event) -> Iterable[str]:
     return (account,) if account else ()
 
 
-class Depot:
+class DeliveryDay:
     def __init__(
         self,
         market: Market,
-        state: DepotState,
+        state: LastSteps,
         register: Mapping[str, AccountOpened],
         accounts_before: Mapping[str, DaySettled],
     ) -> None:
-        self._state, self._business = state, Business(market, state, register, accounts_before)
+        self._state, self._book = state, DeliveryBook(market, state, register, accounts_before)
         self._defaults: dict[str, list[Default]] = defaultdict(list)
         self._faults: dict[str, Impossible] = {}
 
@@ -64,51 +57,53 @@ class Depot:
         self, instructions: Sequence[Event], inputs: Mapping[str, AccountDay]
     ) -> Mapping[str, DeliveryEffects]:
         """Do the day's business before accounts settle. Raises CannotBeTrue for an impossible instruction."""
-        self._business.inputs = inputs
+        self._book.inputs = inputs
         told = [each for each in instructions if isinstance(each, Instruction)]
         try:
-            self._do_business(sorted(told, key=partial(order_of, self._business)))
+            self._do_business(sorted(told, key=partial(order_of, self._book)))
         except Objection as objection:
             # No row is at fault: a new rulebook has, say, no delivery rules for warrants that are still out.
             raise CannotBeTrue(Impossible("", 0, str(objection))) from None
-        return self._business.effects
+        return self._book.effects
 
-    def close(self, accounts: Mapping[str, DaySettled]) -> tuple[Sequence[Event], DepotState]:
+    def close(self, accounts: Mapping[str, DaySettled]) -> tuple[Sequence[Event], LastSteps]:
         """The day's results, once accounts have settled and any new obligations are known."""
-        parties.note_obligations(self._business, accounts)
+        parties.note_obligations(self._book, accounts)
         numbered = {
             subject: [
                 step.model_copy(update={"step": nth, "last": nth == len(steps) - 1})
                 for nth, step in enumerate(steps)
             ]
-            for subject, steps in sorted(self._business.steps.items())
+            for subject, steps in sorted(self._book.steps.items())
         }
         latest = {subject: sorted(steps, key=lambda step: step.slot) for subject, steps in numbered.items()}
         events = [step for steps in numbered.values() for step in steps]
         return events, {**self._state, **latest} if latest else self._state
 
     def _do_business(self, told: Sequence[Instruction]) -> None:
-        business = self._business
+        book = self._book
         self._expire()
         waiting = []
         for each in told:
-            if follows_delivery(business, each):
+            if follows_delivery(book, each):
                 waiting.append(each)
             elif not isinstance(each, ChargeStepRecorded):
                 self._attempt(each, partial(self._carry_out, each))
         self._settle_contracts()
         for each in waiting:
             self._attempt(each, partial(self._carry_out, each))
-        pickup.lapse_pickups(business)
+        for state in book.warrants_that_are("confirmed"):
+            enact(book, pickup.lapse_if_over(book.warrant(state.warrant), book))
         for each in told:
             if isinstance(each, ChargeStepRecorded):
-                self._attempt(each, partial(settle_charge, business, each))
+                self._attempt(each, partial(settle_charge, book, each))
             elif each.action == "apply":
-                self._attempt(each, partial(applications.require_minimum, business, each.subject))
+                self._attempt(each, partial(applications.require_minimum, book.warrant(each.subject), book))
         self._stop_at_faults()
         self._cover_and_lodge()
         self._flag_open()
-        applications.flag_unconfirmed(business)
+        for state in book.warrants_that_are("applied"):
+            enact(book, applications.late_confirmation(book.warrant(state.warrant), book, book.day))
 
     def _attempt(self, instruction: Instruction, act: Callable[[], None]) -> None:
         """Note a subject's first fault only, as the rest would follow from it."""
@@ -125,54 +120,54 @@ class Depot:
 
     def _carry_out(self, instruction: Instruction) -> None:
         for account in accounts_named(instruction):
-            if account not in self._business.register:
-                raise Objection(f"account {account} is not open on {self._business.day}", may_be_early=True)
+            if account not in self._book.register:
+                raise Objection(f"account {account} is not open on {self._book.day}", may_be_early=True)
         if isinstance(instruction, DefaultRecorded):
-            self._defaults[instruction.contract].append(admit_default(self._business, instruction))
+            self._defaults[instruction.contract].append(admit_default(self._book, instruction))
         else:
-            carry_out(self._business, instruction)
+            carry_out(self._book, instruction)
 
     def _expire(self) -> None:
-        business = self._business
-        for state in business.warrants_that_are(*EXPIRING):
-            if (state.valid_until or date.max) < business.day:
-                Warrant(business, state.warrant).expire()
+        book = self._book
+        for state in book.warrants_that_are(*EXPIRING):
+            if (state.valid_until or date.max) < book.day:
+                enact(book, book.warrant(state.warrant).expire(book))
 
     def _settle_contracts(self) -> None:
         self._stop_at_faults()
-        business = self._business
-        awaited = {each.contract for each in business.deliveries.values() if each.due}
-        awaited.update(each.contract for each in business.warrants.values() if each.contract)
+        book = self._book
+        awaited = {each.contract for each in book.deliveries.values() if each.due}
+        awaited.update(each.contract for each in book.warrants.values() if each.contract)
         for contract in sorted(awaited.union(self._defaults)):
-            life = business.life(contract)
-            if life.rules.delivery and business.day >= life.last_delivery_day:
-                Settlement(business, contract, self._defaults[contract]).run()
+            life = book.life(contract)
+            if life.rules.delivery and book.day >= life.last_delivery_day:
+                Settlement(book, contract, self._defaults[contract]).run()
 
     def _cover_and_lodge(self) -> None:
-        business = self._business
-        for state in business.warrants_that_are("submitted", "allocated"):
+        book = self._book
+        for state in book.warrants_that_are("submitted", "allocated"):
             if state.account and state.contract:
                 product, cover = (
-                    business.product(state.contract),
-                    business.effects[state.account].covered_lots,
+                    book.product(state.contract),
+                    book.effects[state.account].covered_lots,
                 )
-                if business.day >= business.life(state.contract).day_of(product.rules.procedure.cover_from):
+                if book.day >= book.life(state.contract).day_of(product.rules.procedure.cover_from):
                     cover[state.contract] = cover.get(state.contract, 0) + product.unit_lots
-        for state in business.warrants_that_are("lodged"):
-            warrant = Warrant(business, state.warrant)
-            _, price_fen = business.nearest_month(state.goods.product, f"lodged warrant {state.warrant}")
+        for state in book.warrants_that_are("lodged"):
+            warrant = book.warrant(state.warrant)
+            _, price_fen = book.nearest_month(state.goods.product, f"lodged warrant {state.warrant}")
             value_fen = value_of_weight(price_fen, state.goods.weight_kg)
-            share = warrant.product.rulebook.collateral.value_share
-            business.effects[warrant.owner].lodged_fen += apply_rate(value_fen, share)
+            share = book.product(warrant.product).rulebook.collateral.value_share
+            book.effects[warrant.owner()].lodged_fen += apply_rate(value_fen, share)
 
     def _flag_open(self) -> None:
-        business = self._business
-        for _, party in sorted(each for each in business.deliveries.items() if each[1].open_lots):
-            life = business.life(party.contract)
-            if business.day >= life.last_delivery_day:
+        book = self._book
+        for _, party in sorted(each for each in book.deliveries.items() if each[1].open_lots):
+            life = book.life(party.contract)
+            if book.day >= life.last_delivery_day:
                 detail = (
                     f"{party.open_lots} {party.side} lots were not delivered on {life.last_delivery_day}; "
                     "their margin is held until the delivery or a default is recorded"
                 )
                 rule = life.rules.cite(life.rules.delivery_days)
-                business.flag(party.account, "delivery_open", party.contract, detail, rule)
+                book.flag(Breach("delivery_open", party.account, party.contract, detail, rule))

@@ -5,13 +5,14 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
-from steelclear.domain.delivery.book import Business
+from steelclear.domain.delivery.book import DeliveryBook
 from steelclear.domain.delivery.charges import charge_delivery
+from steelclear.domain.delivery.events import LotsClosedOut, LotsDefaulted
+from steelclear.domain.delivery.inputs import Defaulter, DefaultRecorded
 from steelclear.domain.delivery.parties import deliverable_lots, party, tendered
+from steelclear.domain.delivery.state import ChargeKind, DeliveryState
 from steelclear.domain.money import apply_rate, percent, price
-from steelclear.domain.warrant.events import LotsClosedOut, LotsDefaulted
-from steelclear.domain.warrant.inputs import Defaulter, DefaultRecorded, Objection
-from steelclear.domain.warrant.state import ChargeKind, DeliveryState
+from steelclear.domain.warrant.inputs import Objection
 from steelclear.rulebooks.base import Rule
 
 
@@ -21,14 +22,14 @@ class Default(NamedTuple):
     defaulter: Defaulter
 
 
-def admit_default(business: Business, told: DefaultRecorded) -> Default:
-    state, product = party(business, told.account, told.contract, told.side), business.product(told.contract)
+def admit_default(book: DeliveryBook, told: DefaultRecorded) -> Default:
+    state, product = party(book, told.account, told.contract, told.side), book.product(told.contract)
     rule, unit = product.rules.default, product.unit_lots
-    if business.day < (last := business.life(told.contract).last_delivery_day):
+    if book.day < (last := book.life(told.contract).last_delivery_day):
         raise product.objection(f"nobody is in default on {told.contract} before {last}", rule)
-    most = deliverable_lots(business, state)
+    most = deliverable_lots(book, state)
     if told.side == "short" and told.defaulter in ("account", "both"):
-        most -= len(tendered(business, told.contract).get(told.account, ())) * unit
+        most -= len(tendered(book, told.contract).get(told.account, ())) * unit
     if most <= 0 or (told.lots or 0) > most or (told.lots or 0) % unit:
         cause = (
             f"{told.account} has {max(most, 0)} {told.side} lots of {told.contract} that can be in default"
@@ -39,47 +40,47 @@ def admit_default(business: Business, told: DefaultRecorded) -> Default:
     if told.side == "short" or told.lots:
         raise Objection("an amount is what a buyer left unpaid: give it for a long side, in place of lots")
     # A warrant cannot be split, so one that is partly unpaid is in default.
-    warrants = -(-told.amount_fen // _value_fen(business, state, unit))
+    warrants = -(-told.amount_fen // _value_fen(book, state, unit))
     return Default(state.delivery, min(warrants * unit, most), told.defaulter)
 
 
-def close_undeliverable(business: Business, state: DeliveryState) -> None:
-    if lots := state.open_lots - deliverable_lots(business, state):
-        rule = business.product(state.contract).rules.undeliverable
-        end_lots(business, state.delivery, lots, defaulted=False)
-        _charge(business, state.delivery, "undeliverable_fine", lots, rule.fine, rule)
+def close_undeliverable(book: DeliveryBook, state: DeliveryState) -> None:
+    if lots := state.open_lots - deliverable_lots(book, state):
+        rule = book.product(state.contract).rules.undeliverable
+        end_lots(book, state.delivery, lots, defaulted=False)
+        _charge(book, state.delivery, "undeliverable_fine", lots, rule.fine, rule)
 
 
-def end_lots(business: Business, name: str, lots: int, defaulted: bool) -> None:
+def end_lots(book: DeliveryBook, name: str, lots: int, defaulted: bool) -> None:
     """They were marked to the delivery price on the last trading day, so no profit or loss is left."""
-    state = business.deliveries[name]
+    state = book.deliveries[name]
     if defaulted:
         ended = replace(state, defaulted_lots=state.defaulted_lots + lots)
-        business.record(LotsDefaulted(trading_day=business.day, state=ended))
+        book.record(LotsDefaulted(trading_day=book.day, state=ended))
     else:
         ended = replace(state, closed_lots=state.closed_lots + lots)
-        business.record(LotsClosedOut(trading_day=business.day, state=ended))
-    discharge(business, state, lots)
+        book.record(LotsClosedOut(trading_day=book.day, state=ended))
+    discharge(book, state, lots)
 
 
-def discharge(business: Business, state: DeliveryState, lots: int) -> None:
-    discharged, key = business.effects[state.account].discharged, (state.contract, state.side)
+def discharge(book: DeliveryBook, state: DeliveryState, lots: int) -> None:
+    discharged, key = book.effects[state.account].discharged, (state.contract, state.side)
     discharged[key] = discharged.get(key, 0) + lots
 
 
-def end_defaulted(business: Business, defaults: Iterable[Default]) -> list[Default]:
+def end_defaulted(book: DeliveryBook, defaults: Iterable[Default]) -> list[Default]:
     """Gives them back, cut to the lots that were still open."""
     ended = []
     for default in defaults:
-        if lots := min(default.lots, business.deliveries[default.delivery].open_lots):
-            end_lots(business, default.delivery, lots, default.defaulter in ("account", "both"))
+        if lots := min(default.lots, book.deliveries[default.delivery].open_lots):
+            end_lots(book, default.delivery, lots, default.defaulter in ("account", "both"))
             ended.append(default._replace(lots=lots))
     return ended
 
 
-def paired(business: Business, defaults: list[Default]) -> list[Default]:
+def paired(book: DeliveryBook, defaults: list[Default]) -> list[Default]:
     """In a whole market, a buyer's default and a seller's of the same day are each other's."""
-    sides = [business.deliveries[each.delivery].side for each in defaults]
+    sides = [book.deliveries[each.delivery].side for each in defaults]
     totals = (
         sum(each.lots for each, its in zip(defaults, sides, strict=True) if its == side)
         for side in ("long", "short")
@@ -93,30 +94,30 @@ def paired(business: Business, defaults: list[Default]) -> list[Default]:
     return [each for each in split if each.lots]
 
 
-def charge_default(business: Business, default: Default) -> None:
+def charge_default(book: DeliveryBook, default: Default) -> None:
     name, lots, defaulter = default
-    rule = business.product(business.deliveries[name].contract).rules.default
+    rule = book.product(book.deliveries[name].contract).rules.default
     if defaulter == "account":
-        _charge(business, name, "default_penalty", lots, rule.penalty, rule)
+        _charge(book, name, "default_penalty", lots, rule.penalty, rule)
     elif defaulter == "counterparty":
-        _charge(business, name, "default_compensation", lots, rule.penalty, rule)
+        _charge(book, name, "default_compensation", lots, rule.penalty, rule)
     elif defaulter == "both":
-        _charge(business, name, "default_fine", lots, rule.mutual_fine, rule)
+        _charge(book, name, "default_fine", lots, rule.mutual_fine, rule)
 
 
-def forfeit(business: Business, default: Default) -> None:
+def forfeit(book: DeliveryBook, default: Default) -> None:
     """A penalty with nobody to compensate goes to the exchange."""
-    rule = business.product(business.deliveries[default.delivery].contract).rules.default
-    _charge(business, default.delivery, "default_fine", default.lots, rule.penalty, rule)
+    rule = book.product(book.deliveries[default.delivery].contract).rules.default
+    _charge(book, default.delivery, "default_fine", default.lots, rule.penalty, rule)
 
 
-def _value_fen(business: Business, state: DeliveryState, lots: int) -> int:
-    return (state.price_fen or 0) * business.product(state.contract).rulebook.contract.lot_tonnes * lots
+def _value_fen(book: DeliveryBook, state: DeliveryState, lots: int) -> int:
+    return (state.price_fen or 0) * book.product(state.contract).rulebook.contract.lot_tonnes * lots
 
 
-def _charge(business: Business, name: str, kind: ChargeKind, lots: int, rate: Decimal, rule: Rule) -> None:
-    state = business.deliveries[name]
-    fen = apply_rate(_value_fen(business, state, lots), rate)
-    weight = business.product(state.contract).rulebook.contract.lot_tonnes * lots
+def _charge(book: DeliveryBook, name: str, kind: ChargeKind, lots: int, rate: Decimal, rule: Rule) -> None:
+    state = book.deliveries[name]
+    fen = apply_rate(_value_fen(book, state, lots), rate)
+    weight = book.product(state.contract).rulebook.contract.lot_tonnes * lots
     detail = f"{price(state.price_fen or 0)} × {weight} t ({lots} lots) × {percent(rate)}"
-    charge_delivery(business, state, kind, -fen if kind == "default_compensation" else fen, detail, rule)
+    charge_delivery(book, state, kind, -fen if kind == "default_compensation" else fen, detail, rule)

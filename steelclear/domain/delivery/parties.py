@@ -7,32 +7,35 @@ from decimal import Decimal
 
 from steelclear.domain.account.day import AccountDay
 from steelclear.domain.account.events import DaySettled, Position
-from steelclear.domain.account.fills import Direction
 from steelclear.domain.account.inputs import EarlierLot, LotsCarriedIn
-from steelclear.domain.delivery.book import Business
+from steelclear.domain.delivery import events
+from steelclear.domain.delivery.book import DeliveryBook
 from steelclear.domain.delivery.charges import charge_delivery
+from steelclear.domain.delivery.inputs import InvoiceRecorded, WishRecorded, delivery_name
+from steelclear.domain.delivery.outcomes import enact
+from steelclear.domain.delivery.state import DeliveryState
 from steelclear.domain.money import apply_rate, percent, yuan
-from steelclear.domain.warrant import events
-from steelclear.domain.warrant.inputs import (
-    Described,
-    InvoiceRecorded,
-    Objection,
-    WishRecorded,
-    delivery_name,
-)
+from steelclear.domain.warrant.inputs import Described, Objection
 from steelclear.domain.warrant.periods import invoice_by
-from steelclear.domain.warrant.state import DeliveryState, WarrantState
+from steelclear.domain.warrant.state import WarrantState
 from steelclear.domain.warrant.warrant import OUTSIDE, Warrant
+from steelclear.domain.words import Direction
 
 
-def note_obligations(business: Business, accounts: Mapping[str, DaySettled]) -> None:
+def note_obligations(book: DeliveryBook, accounts: Mapping[str, DaySettled]) -> None:
     """Lots still held at the close of their last trading day."""
     for account, settled in accounts.items():
         for owed in settled.obligations:
             name = delivery_name(owed.contract, owed.side, account)
-            if name not in business.deliveries:
-                held = (each for each in settled.positions if each[:2] == owed[:2])
-                oldest = min((lot[0] or date.min for each in held for lot in each.queue), default=date.min)
+            if name not in book.deliveries:
+                held = (
+                    each
+                    for each in settled.positions
+                    if (each.contract, each.side) == (owed.contract, owed.side)
+                )
+                oldest = min(
+                    (lot.opened or date.min for each in held for lot in each.queue), default=date.min
+                )
                 state = DeliveryState(
                     delivery=name,
                     account=account,
@@ -43,61 +46,61 @@ def note_obligations(business: Business, accounts: Mapping[str, DaySettled]) -> 
                     held_since=None if oldest == date.min else oldest,
                     due=True,
                 )
-                business.record(events.ObligationArose(trading_day=business.day, state=state))
+                book.record(events.ObligationArose(trading_day=book.day, state=state))
 
 
-def party(business: Business, account: str, contract: str, side: Direction) -> DeliveryState:
-    found = business.deliveries.get(delivery_name(contract, side, account))
+def party(book: DeliveryBook, account: str, contract: str, side: Direction) -> DeliveryState:
+    found = book.deliveries.get(delivery_name(contract, side, account))
     if found is None:
-        last = business.life(contract).last_trading_day
-        if business.day <= last:
+        last = book.life(contract).last_trading_day
+        if book.day <= last:
             raise Objection(f"the delivery of {contract} starts after its last trading day, {last}")
         raise Objection(f"{account} held no {side} lots of {contract} at its close on {last}", True)
     return found
 
 
-def deliverable_lots(business: Business, state: DeliveryState) -> int:
+def deliverable_lots(book: DeliveryBook, state: DeliveryState) -> int:
     """Of those still open. A natural person's are not, nor are those beyond whole warrants."""
-    if business.register[state.account].type == "person":
+    if book.register[state.account].type == "person":
         return 0
-    return state.open_lots - state.open_lots % business.product(state.contract).unit_lots
+    return state.open_lots - state.open_lots % book.product(state.contract).unit_lots
 
 
-def tendered(business: Business, contract: str) -> dict[str | None, list[WarrantState]]:
+def tendered(book: DeliveryBook, contract: str) -> dict[str | None, list[WarrantState]]:
     """Each seller's warrants, those that the exchange has allocated first."""
     by_seller: dict[str | None, list[WarrantState]] = {}
-    for each in (*business.warrants_that_are("allocated"), *business.warrants_that_are("submitted")):
+    for each in (*book.warrants_that_are("allocated"), *book.warrants_that_are("submitted")):
         if each.contract == contract:
             by_seller.setdefault(each.account, []).append(each)
     return by_seller
 
 
-def submit(warrant: Warrant, contract: str) -> None:
-    business, product, rules = warrant.business, warrant.product, warrant.rules
-    life, seller = business.life(contract), warrant.owner
-    if not life.listed <= business.day <= life.last_delivery_day:
+def submit(book: DeliveryBook, warrant: Warrant, contract: str) -> None:
+    product = book.product(warrant.product)
+    rules, life, seller = product.rules, book.life(contract), warrant.owner()
+    if not life.listed <= book.day <= life.last_delivery_day:
         cause = f"warrants for {contract} are submitted from {life.listed} to {life.last_delivery_day}"
         raise product.objection(cause, life.rules.delivery_days)
-    if business.register[seller].type == "person":
+    if book.register[seller].type == "person":
         raise product.objection(f"{seller} is a natural person, and cannot deliver", rules.undeliverable)
-    warrant.submit(life)
-    owed = business.deliveries.get(delivery_name(contract, "short", seller))
-    held = owed.open_lots if owed else _short_lots(business, seller, contract)
+    enact(book, warrant.submit(book, life))
+    owed = book.deliveries.get(delivery_name(contract, "short", seller))
+    held = owed.open_lots if owed else _short_lots(book, seller, contract)
     covered = (
-        sum(each.account == seller and each.contract == contract for each in business.warrants.values())
+        sum(each.account == seller and each.contract == contract for each in book.warrants.values())
         * product.unit_lots
     )
     if covered > held:
         cause = (
-            f"with warrant {warrant.name}, {seller} would have submitted {covered} lots of {contract}, "
-            f"but is short {held} on {business.day}"
+            f"with warrant {warrant.id}, {seller} would have submitted {covered} lots of {contract}, "
+            f"but is short {held} on {book.day}"
         )
         raise product.objection(cause, rules.unit, may_be_early=True)
 
 
-def _short_lots(business: Business, account: str, contract: str) -> int:
+def _short_lots(book: DeliveryBook, account: str, contract: str) -> int:
     """At today's close."""
-    before, today = business.before.get(account), business.inputs.get(account) or AccountDay()
+    before, today = book.before.get(account), book.inputs.get(account) or AccountDay()
     held: list[Position | LotsCarriedIn | EarlierLot] = [*today.carried]
     held += before.positions if before else ()
     held += today.brought.lots if today.brought else ()
@@ -107,63 +110,56 @@ def _short_lots(business: Business, account: str, contract: str) -> int:
     return traded + sum(each.lots for each in held if (each.contract, each.side) == (contract, "short"))
 
 
-def _awaiting(business: Business, account: str, contract: str) -> DeliveryState:
-    buyer = party(business, account, contract, "long")
+def _awaiting(book: DeliveryBook, account: str, contract: str) -> DeliveryState:
+    buyer = party(book, account, contract, "long")
     if not buyer.due:
-        life = business.life(contract)
+        life = book.life(contract)
         cause = f"the delivery of {contract} ended on {life.last_delivery_day}"
-        raise business.product(contract).objection(cause, life.rules.delivery_days)
+        raise book.product(contract).objection(cause, life.rules.delivery_days)
     return buyer
 
 
-def wish(business: Business, told: WishRecorded) -> None:
-    buyer = replace(_awaiting(business, told.account, told.contract), wish=told.site)
-    business.record(events.WishStated(trading_day=business.day, state=buyer))
+def wish(book: DeliveryBook, told: WishRecorded) -> None:
+    buyer = replace(_awaiting(book, told.account, told.contract), wish=told.site)
+    book.record(events.WishStated(trading_day=book.day, state=buyer))
 
 
-def take_allocation(business: Business, told: Described, account: str, contract: str) -> None:
+def take_allocation(book: DeliveryBook, told: Described, account: str, contract: str) -> None:
     """The exchange's own allocation: of a seller's warrant in the ledger, or of one from outside."""
-    buyer, product = _awaiting(business, account, contract), business.product(contract)
-    lots = deliverable_lots(business, buyer)
+    buyer, product = _awaiting(book, account, contract), book.product(contract)
+    lots = deliverable_lots(book, buyer)
     if (len(buyer.allocated) + 1) * product.unit_lots > lots:
         cause = (
             f"{account} can take {lots} lots of {contract}, which leaves no room for warrant {told.warrant}"
         )
         raise product.objection(cause, product.rules.unit)
-    if told.warrant not in business.warrants:
-        Warrant.issue(business, told, None, contract)
-    warrant = Warrant(business, told.warrant)
+    if told.warrant not in book.warrants:
+        enact(book, Warrant.issue(book, told, None, contract))
+    warrant = book.warrant(told.warrant)
     warrant.require_as_told(told, owner=False, weight=True)
-    outside = warrant.state.status in OUTSIDE
-    if not outside:
-        warrant.require("allocated", "submitted")
-        if warrant.state.contract != contract:
-            raise Objection(
-                f"warrant {warrant.name} was submitted for {warrant.state.contract}, not {contract}"
-            )
-    warrant.require_fit_for(business.life(contract))
-    warrant.record(events.WarrantAllocated, replace(warrant.state, status="allocated", contract=contract))
+    outside = warrant.status in OUTSIDE
+    enact(book, warrant.allocate(book, contract))
     buyer = replace(
-        buyer, allocated=(*buyer.allocated, warrant.name), cleared_outside=buyer.cleared_outside or outside
+        buyer, allocated=(*buyer.allocated, warrant.id), cleared_outside=buyer.cleared_outside or outside
     )
-    business.record(events.AllocationNoted(trading_day=business.day, state=buyer))
+    book.record(events.AllocationNoted(trading_day=book.day, state=buyer))
 
 
-def invoice(business: Business, told: InvoiceRecorded) -> None:
+def invoice(book: DeliveryBook, told: InvoiceRecorded) -> None:
     """A late fee is booked when the invoice comes, or when the operator gives it up."""
-    seller, product = party(business, told.account, told.contract, "short"), business.product(told.contract)
-    rule, due = product.rules.invoice, invoice_by(product.rules, business.life(told.contract))
-    late = (business.day - due).days
+    seller, product = party(book, told.account, told.contract, "short"), book.product(told.contract)
+    rule, due = product.rules.invoice, invoice_by(product.rules, book.life(told.contract))
+    late = (book.day - due).days
     if seller.invoice:
         raise Objection(f"the invoice of {told.account} for {told.contract} is already {seller.invoice}")
     if told.action == "no_invoice" and late <= rule.forfeit_after_days:
         cause = f"the invoice was due on {due}, and is forfeit only after {rule.forfeit_after_days} more days"
         raise product.objection(cause, rule)
     settled = replace(seller, invoice="given" if told.action == "invoice" else "forfeited")
-    business.record(events.InvoiceSettled(trading_day=business.day, state=settled))
+    book.record(events.InvoiceSettled(trading_day=book.day, state=settled))
     daily = max((tier.daily_rate for tier in rule.late if late >= tier.from_days), default=Decimal(0))
     share, how = daily * late, f"{percent(daily)} × {late} days"
     if late > rule.forfeit_after_days:
         share, how = rule.forfeit, percent(rule.forfeit)
     detail = f"{yuan(seller.amount_fen):,} × {how}, as the invoice was due on {due}"
-    charge_delivery(business, seller, "late_invoice", apply_rate(seller.amount_fen, share), detail, rule)
+    charge_delivery(book, seller, "late_invoice", apply_rate(seller.amount_fen, share), detail, rule)

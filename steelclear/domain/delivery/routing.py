@@ -1,13 +1,22 @@
 """The order in which a day's instructions are carried out, and the rule that carries out each."""
 
+from collections.abc import Callable
 from datetime import date
 
 from steelclear.domain.delivery import exchange_for_physicals, parties
-from steelclear.domain.delivery.book import Business
+from steelclear.domain.delivery.book import DeliveryBook
+from steelclear.domain.delivery.charges import charge_award
+from steelclear.domain.delivery.inputs import (
+    InvoiceRecorded,
+    LotsExchangeRecorded,
+    WishRecorded,
+    delivery_name,
+)
+from steelclear.domain.delivery.outcomes import enact
 from steelclear.domain.warrant import applications, disputes, pickup
 from steelclear.domain.warrant import inputs as told
-from steelclear.domain.warrant.inputs import Instruction, Objection, delivery_name
-from steelclear.domain.warrant.warrant import Warrant
+from steelclear.domain.warrant.inputs import Instruction, Objection
+from steelclear.domain.warrant.warrant import Outcomes, Warrant
 
 # What frees a warrant comes before what moves it, and that before what binds it.
 _ORDER = (
@@ -26,91 +35,98 @@ _ORDER = (
     *("apply", "confirm", "attend", "collect", "ship", "terminate", "dispute", "cancel"),
     *("invoice", "no_invoice", "agree", "pay", "enforce"),
 )
+_STEPS: dict[str, Callable[[Warrant, DeliveryBook], Outcomes]] = {
+    "transfer_out": Warrant.transfer_out,
+    "pledge": Warrant.pledge,
+    "release": Warrant.release,
+    "freeze": Warrant.freeze,
+    "unfreeze": Warrant.unfreeze,
+    "lodge": Warrant.lodge,
+    "withdraw": Warrant.withdraw,
+    "cancel": Warrant.cancel,
+    "terminate": pickup.terminate,
+}
 
 
-def order_of(business: Business, instruction: Instruction) -> tuple[int, date, int, str]:
+def order_of(book: DeliveryBook, instruction: Instruction) -> tuple[int, date, int, str]:
     """It does not rest on the order of files or rows."""
     day = instruction.day if isinstance(instruction, told.Occurrence) else instruction.trading_day
-    allocates = instruction.action == "transfer" and _allocates(business, instruction)
+    allocates = instruction.action == "transfer" and _allocates(book, instruction)
     rank = _ORDER.index("allocate" if allocates else instruction.action)
     return instruction.sequence, day, rank, instruction.subject
 
 
-def follows_delivery(business: Business, instruction: Instruction) -> bool:
+def follows_delivery(book: DeliveryBook, instruction: Instruction) -> bool:
     """Whether it waits for the day's deliveries, as a buyer's use of a warrant that it gets today must."""
     if not isinstance(instruction, told.WarrantInstruction):
-        return isinstance(instruction, told.InvoiceRecorded)
-    state = business.warrants.get(instruction.warrant)
+        return isinstance(instruction, InvoiceRecorded)
+    state = book.warrants.get(instruction.warrant)
     if state is None or state.contract is None or instruction.action in ("withdraw", "submit", "allocate"):
         return False
-    return (
-        not _allocates(business, instruction)
-        and business.day == business.life(state.contract).last_delivery_day
-    )
+    return not _allocates(book, instruction) and book.day == book.life(state.contract).last_delivery_day
 
 
-def carry_out(business: Business, instruction: Instruction) -> None:
+def carry_out(book: DeliveryBook, instruction: Instruction) -> None:
     match instruction:
         case told.AllocationRecorded():
-            parties.take_allocation(business, instruction, instruction.account, instruction.contract)
+            parties.take_allocation(book, instruction, instruction.account, instruction.contract)
         case told.IssueRecorded(contract=str(contract)) | told.TransferRecorded(contract=str(contract)) if (
-            _allocates(business, instruction)
+            _allocates(book, instruction)
         ):
-            parties.take_allocation(business, instruction, instruction.account, contract)
+            parties.take_allocation(book, instruction, instruction.account, contract)
         case told.IssueRecorded():
-            Warrant.issue(business, instruction, instruction.account, instruction.contract)
+            enact(book, Warrant.issue(book, instruction, instruction.account, instruction.contract))
         case told.ExchangeRecorded():
-            exchange_for_physicals.exchange_warrant(business, instruction)
+            exchange_for_physicals.exchange_warrant(book, instruction)
         case told.WarrantInstruction():
-            _on_warrant(Warrant(business, instruction.warrant), instruction)
-        case told.LotsExchangeRecorded():
-            exchange_for_physicals.exchange_lots(business, instruction)
-        case told.WishRecorded():
-            parties.wish(business, instruction)
-        case told.InvoiceRecorded():
-            parties.invoice(business, instruction)
+            _on_warrant(book, book.warrant(instruction.warrant), instruction)
+        case LotsExchangeRecorded():
+            exchange_for_physicals.exchange_lots(book, instruction)
+        case WishRecorded():
+            parties.wish(book, instruction)
+        case InvoiceRecorded():
+            parties.invoice(book, instruction)
 
 
-def _allocates(business: Business, instruction: Instruction) -> bool:
+def _allocates(book: DeliveryBook, instruction: Instruction) -> bool:
     """An issue or transfer to a buyer that awaits the contract it names is the exchange's allocation."""
     if (
         not isinstance(instruction, told.IssueRecorded | told.TransferRecorded)
         or instruction.contract is None
     ):
         return False
-    buyer = business.deliveries.get(delivery_name(instruction.contract, "long", instruction.account))
+    buyer = book.deliveries.get(delivery_name(instruction.contract, "long", instruction.account))
     return buyer is not None and buyer.due
 
 
-def _on_warrant(warrant: Warrant, instruction: told.WarrantInstruction) -> None:
+def _on_warrant(book: DeliveryBook, warrant: Warrant, instruction: told.WarrantInstruction) -> None:
     warrant.require_as_told(
         instruction,
         owner=not isinstance(instruction, told.TransferRecorded),
         weight=not isinstance(instruction, told.PickupRecorded) and instruction.action != "terminate",
     )
     if isinstance(instruction, told.Occurrence):
-        _require_timely(warrant.business, instruction.day)
+        _require_timely(book, instruction.day)
     match instruction:
         case told.TransferRecorded():
-            warrant.transfer(instruction.account)
+            enact(book, warrant.transfer(book, instruction.account))
         case told.SubmissionRecorded():
-            parties.submit(warrant, instruction.contract)
-        case told.StepRecorded(action="terminate"):
-            pickup.terminate(warrant)
+            parties.submit(book, warrant, instruction.contract)
         case told.StepRecorded():
-            getattr(warrant, instruction.action)()
+            enact(book, _STEPS[instruction.action](warrant, book))
         case told.PlanRecorded(action="apply"):
-            applications.apply(warrant, instruction)
+            enact(book, applications.apply(warrant, book, instruction))
         case told.PlanRecorded():
-            applications.confirm(warrant, instruction)
+            enact(book, applications.confirm(warrant, book, instruction))
         case told.PickupRecorded():
-            pickup.move_goods(warrant, instruction)
+            enact(book, pickup.move_goods(warrant, book, instruction))
         case told.ClaimRecorded():
-            disputes.claim(warrant, instruction)
+            enact(book, disputes.claim(warrant, book, instruction))
         case told.RulingRecorded():
-            disputes.decide(warrant, instruction)
+            enact(book, disputes.decide(warrant, book, instruction))
+            charge_award(book, warrant.state, instruction.amount_fen)
 
 
-def _require_timely(business: Business, occurred: date) -> None:
-    if (own := business.calendar.on_or_after(occurred)) != business.day:
-        raise Objection(f"what occurred on {occurred} belongs to trading day {own}, not {business.day}")
+def _require_timely(book: DeliveryBook, occurred: date) -> None:
+    if (own := book.calendar.on_or_after(occurred)) != book.day:
+        raise Objection(f"what occurred on {occurred} belongs to trading day {own}, not {book.day}")

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from steelclear.domain.account.account import CLEARING_HOUSE
-from steelclear.domain.account.fills import SIGN, Direction
+from steelclear.domain.account.funds import CLEARING_HOUSE
 from steelclear.domain.calendar import add_months
 from steelclear.domain.contract.life import code_for
+from steelclear.domain.delivery import events
 from steelclear.domain.delivery.allocation import allocate, priority
-from steelclear.domain.delivery.book import Business
+from steelclear.domain.delivery.book import DeliveryBook
 from steelclear.domain.delivery.charges import charge_fee
 from steelclear.domain.delivery.defaults import (
     Default,
@@ -20,26 +20,27 @@ from steelclear.domain.delivery.defaults import (
     forfeit,
     paired,
 )
+from steelclear.domain.delivery.inputs import Defaulter, delivery_name
+from steelclear.domain.delivery.outcomes import enact
 from steelclear.domain.delivery.parties import tendered
+from steelclear.domain.delivery.state import DeliveryState, Payment
 from steelclear.domain.money import value_of_weight
-from steelclear.domain.warrant import events
-from steelclear.domain.warrant.inputs import Defaulter, delivery_name
+from steelclear.domain.warrant.events import WarrantDelivered
 from steelclear.domain.warrant.periods import warehouse_claims_by
 from steelclear.domain.warrant.reference import premium_fen
-from steelclear.domain.warrant.state import ClaimWindow, DeliveryState, Payment
+from steelclear.domain.warrant.state import ClaimWindow
 from steelclear.domain.warrant.warrant import Warrant
+from steelclear.domain.words import SIGN, Direction
 
 
 class Settlement:
     """It runs again on any later day that brings a default."""
 
-    def __init__(self, business: Business, contract: str, defaults: Sequence[Default]) -> None:
-        self.business, self.contract, self.defaults = business, contract, defaults
-        self.life, self.product = business.life(contract), business.product(contract)
+    def __init__(self, book: DeliveryBook, contract: str, defaults: Sequence[Default]) -> None:
+        self.book, self.contract, self.defaults = book, contract, defaults
+        self.life, self.product = book.life(contract), book.product(contract)
         found = [
-            each
-            for each in business.deliveries.values()
-            if (each.contract, each.method) == (contract, "expiry")
+            each for each in book.deliveries.values() if (each.contract, each.method) == (contract, "expiry")
         ]
         self._names = [each.delivery for each in sorted(found, key=lambda each: (priority(each), each.side))]
         # Unless both sides are all in the ledger, the clearing house is the other side of each party.
@@ -51,60 +52,60 @@ class Settlement:
 
     def _parties(self, side: Direction | None = None) -> list[DeliveryState]:
         """As they stand now, the first in time first."""
-        states = (self.business.deliveries[name] for name in self._names)
+        states = (self.book.deliveries[name] for name in self._names)
         return [each for each in states if side in (None, each.side)]
 
     def _long_excess(self) -> int:
         return sum(SIGN[each.side] * each.open_lots for each in self._parties())
 
     def run(self) -> None:
-        business, first_time = self.business, any(each.due for each in self._parties())
+        book, first_time = self.book, any(each.due for each in self._parties())
         if first_time:
             self._close_undeliverable()
-        defaults = end_defaulted(business, self.defaults)
+        defaults = end_defaulted(book, self.defaults)
         if first_time:
             self._deliver()
-        for default in paired(business, defaults) if self.whole_market else defaults:
+        for default in paired(book, defaults) if self.whole_market else defaults:
             if self.whole_market and default.defaulter == "account":
                 self._pass_on(default)
             else:
-                charge_default(business, default)
-        for unsold in tendered(business, self.contract).values():
+                charge_default(book, default)
+        for unsold in tendered(book, self.contract).values():
             for each in unsold:
-                Warrant(business, each.warrant).give_back()
+                enact(book, book.warrant(each.warrant).give_back(book))
         for party in self._parties() if first_time else ():
             if party.open_lots:
-                business.record(events.ObligationLeftOpen(trading_day=business.day, state=party))
+                book.record(events.ObligationLeftOpen(trading_day=book.day, state=party))
 
     def _close_undeliverable(self) -> None:
         for party in self._parties():
             # No step of its own: each party takes at least one more today.
             begun = replace(party, due=False, cleared_outside=not self.whole_market)
-            self.business.deliveries[party.delivery] = begun
-            close_undeliverable(self.business, begun)
+            self.book.deliveries[party.delivery] = begun
+            close_undeliverable(self.book, begun)
         if self.whole_market and (excess := self._long_excess()):
             self._close("long" if excess > 0 else "short", abs(excess), "neither")
 
     def _pass_on(self, default: Default) -> None:
         """The penalty goes to those left without. A seller that has no warrant either gets none of it."""
-        business, unit = self.business, self.product.unit_lots
-        if business.deliveries[default.delivery].side == "short":
-            charge_default(business, default)
+        book, unit = self.book, self.product.unit_lots
+        if book.deliveries[default.delivery].side == "short":
+            charge_default(book, default)
             self._close("long", default.lots, "counterparty")
             return
-        unsold, lots = tendered(business, self.contract), default.lots
+        unsold, lots = tendered(book, self.contract), default.lots
         for seller in self._parties("short")[::-1]:
             spare = unsold.get(seller.account, [])[: min(seller.open_lots, lots) // unit]
             for each in spare:
-                Warrant(business, each.warrant).give_back()
+                enact(book, book.warrant(each.warrant).give_back(book))
             lots -= self._end(seller, len(spare) * unit, "counterparty")
-        charge_default(business, default._replace(lots=default.lots - lots))
-        forfeit(business, default._replace(lots=lots))
+        charge_default(book, default._replace(lots=default.lots - lots))
+        forfeit(book, default._replace(lots=lots))
         self._close("short", lots, "neither")
 
     def _close(self, side: Direction, lots: int, defaulter: Defaulter) -> None:
         """End lots whose other side has gone: those without warrants first, then the last in time."""
-        offered = tendered(self.business, self.contract) if side == "short" else {}
+        offered = tendered(self.book, self.contract) if side == "short" else {}
         for party in self._parties(side)[::-1]:
             bare = max(party.open_lots - len(offered.get(party.account, ())) * self.product.unit_lots, 0)
             lots -= self._end(party, min(bare, lots), defaulter)
@@ -113,13 +114,13 @@ class Settlement:
 
     def _end(self, party: DeliveryState, lots: int, defaulter: Defaulter) -> int:
         if lots:
-            end_lots(self.business, party.delivery, lots, defaulted=False)
-            charge_default(self.business, Default(party.delivery, lots, defaulter))
+            end_lots(self.book, party.delivery, lots, defaulted=False)
+            charge_default(self.book, Default(party.delivery, lots, defaulter))
         return lots
 
     def _deliver(self) -> None:
-        business, unit = self.business, self.product.unit_lots
-        by_seller = tendered(business, self.contract)
+        book, unit = self.book, self.product.unit_lots
+        by_seller = tendered(book, self.contract)
         offered = {each.warrant: each for each in by_seller.get(None, ())}
         for seller in self._parties("short"):
             offered |= {
@@ -133,58 +134,54 @@ class Settlement:
             wanted[buyer] = buyer.open_lots // unit - len(given)
         rest = [each for name, each in offered.items() if name not in buyers and each.account]
         if self.whole_market:
-            following = business.reference.life(
-                code_for(self.life.rules.product, add_months(self.life.month, 1)), business.day
+            following = book.reference.life(
+                code_for(self.life.rules.product, add_months(self.life.month, 1)), book.day
             )
             buyers |= allocate(rest, wanted, (following or self.life).last_delivery_day)
         else:
             buyers |= dict.fromkeys(each.warrant for each in rest)
         sold: dict[str, DeliveryState] = {}
         for name, taker in sorted(buyers.items()):
-            self._pass_title(Warrant(business, name), taker, sold)
+            self._pass_title(book.warrant(name), taker, sold)
         for party in sold.values():
-            business.record(events.LotsDelivered(trading_day=business.day, state=party))
-            discharge(business, party, party.delivered_lots)
-            charge_fee(business, party, party.weight_kg)
+            book.record(events.LotsDelivered(trading_day=book.day, state=party))
+            discharge(book, party, party.delivered_lots)
+            charge_fee(book, party, party.weight_kg)
 
     def _pass_title(
         self, warrant: Warrant, buyer: DeliveryState | None, sold: dict[str, DeliveryState]
     ) -> None:
-        business, goods, seller = self.business, warrant.state.goods, warrant.state.account
+        book, goods, seller = self.book, warrant.state.goods, warrant.state.account
         names = [buyer.delivery] if buyer else []
         names += [delivery_name(self.contract, "short", seller)] if seller else []
-        premium = premium_fen(business.reference, goods, business.day)
+        premium = premium_fen(book.reference, goods, book.day)
         for name in names:
-            party = sold.get(name) or business.deliveries[name]
-            sold[name] = paid_for(business, party, warrant, party.price_fen or 0, premium)
+            party = sold.get(name) or book.deliveries[name]
+            sold[name] = paid_for(book, party, warrant, party.price_fen or 0, premium)
         rule = self.product.rules.warehouse_claims
         claims = ClaimWindow(
             until=warehouse_claims_by(self.product.rules, self.life),
             rule=self.product.cite(rule),
-            delivered=business.day,
+            delivered=book.day,
             contract=self.contract,
             goods_in_store=rule.goods_in_store,
         )
         # A factory's goods are judged when they are picked up.
-        warrant.hand_over(
-            events.WarrantDelivered,
-            "delivered",
-            buyer.account if buyer else None,
-            claims if goods.kind == "warehouse" else None,
-        )
+        window, account = claims if goods.kind == "warehouse" else None, buyer.account if buyer else None
+        enact(book, warrant.hand_over(book, WarrantDelivered, "delivered", account, window))
 
 
 def paid_for(
-    business: Business, party: DeliveryState, warrant: Warrant, price_fen: int, premium_fen: int = 0
+    book: DeliveryBook, party: DeliveryState, warrant: Warrant, price_fen: int, premium_fen: int = 0
 ) -> DeliveryState:
     """Move one side's money for one warrant, and give that side with the payment added."""
     weight_kg = warrant.state.goods.weight_kg
     amount_fen = value_of_weight(price_fen + premium_fen, weight_kg)
     entry = "delivery" if party.method == "expiry" else "exchange_for_physicals"
     signed_fen = amount_fen if party.side == "short" else -amount_fen
-    business.post(party.account, entry, CLEARING_HOUSE, signed_fen, f"{party.contract}/{warrant.name}")
+    book.post(party.account, entry, CLEARING_HOUSE, signed_fen, f"{party.contract}/{warrant.id}")
     payment = Payment(
-        warrant=warrant.name,
+        warrant=warrant.id,
         weight_kg=weight_kg,
         price_fen=price_fen,
         premium_fen=premium_fen,
@@ -193,6 +190,6 @@ def paid_for(
     return replace(
         party,
         payments=(*party.payments, payment),
-        delivered=business.day,
-        delivered_lots=party.delivered_lots + warrant.product.unit_lots,
+        delivered=book.day,
+        delivered_lots=party.delivered_lots + book.product(warrant.product).unit_lots,
     )

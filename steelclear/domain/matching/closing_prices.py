@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
-from steelclear.domain.account.inputs import PriceRecorded
 from steelclear.domain.account.market import Market
+from steelclear.domain.contract.inputs import PriceRecorded
 from steelclear.domain.day import Close, DayInputs
 from steelclear.domain.matching.events import SessionClosed
 from steelclear.domain.matching.order_book import OrderBook

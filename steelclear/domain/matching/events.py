@@ -2,10 +2,9 @@
 
 from typing import Literal, NamedTuple
 
-from steelclear.domain.account.fills import Offset, Side
-from steelclear.domain.account.inputs import Lock
 from steelclear.domain.events import Input, Result
 from steelclear.domain.money import divide_half_up
+from steelclear.domain.words import Lock, Offset, Side
 
 Status = Literal["filled", "cancelled", "expired", "rejected"]
 # The market's own orders are numbered after this, so no participant's id may start with it.

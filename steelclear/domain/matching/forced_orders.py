@@ -3,28 +3,29 @@
 from collections.abc import Iterator, Mapping
 
 from steelclear.domain.account.events import DaySettled
-from steelclear.domain.account.fills import CLOSED_BY
-from steelclear.domain.account.lots import PositionKey
 from steelclear.domain.account.market import Market
 from steelclear.domain.day import Close
 from steelclear.domain.matching.events import FORCED_PREFIX
-from steelclear.domain.matching.order import Ticket
+from steelclear.domain.matching.order import Order
 from steelclear.domain.matching.order_book import OrderBook
 from steelclear.domain.money import yuan
 from steelclear.domain.risk.liquidation import cure_shortfall
+from steelclear.domain.words import CLOSED_BY, PositionKey
 
 
 def forced_orders(
     market: Market, before: Close, books: Mapping[str, OrderBook], opens_at: str
-) -> Iterator[Ticket]:
+) -> Iterator[Order]:
     """At the adverse limit price, so that they meet any order at all. The largest shortfall goes first."""
     short = [settled for settled in before.accounts.values() if settled.margin_call_fen]
     for settled in sorted(short, key=lambda settled: (settled.available_fen, settled.account)):
         reason = f"short of margin by {yuan(settled.margin_call_fen):,} at the close of {settled.trading_day}"
-        going = [(key, lots) for key, lots in _lots_to_close(market, before, settled) if key[0] in books]
+        going = [
+            (key, lots) for key, lots in _lots_to_close(market, before, settled) if key.contract in books
+        ]
         for number, ((contract, side, purpose), lots) in enumerate(going, 1):
             band = books[contract].band
-            yield Ticket(
+            yield Order(
                 account=settled.account,
                 order_id=f"{FORCED_PREFIX}{number}",
                 time=opens_at,
@@ -43,9 +44,9 @@ def _lots_to_close(market: Market, before: Close, settled: DaySettled) -> list[t
     # The rule is the market's, so one product's rulebook is enough to set it.
     rulebooks = market.reference.rulebooks(market.day)
     if any(rules.matching and rules.matching.forced_lots == "all" for rules in rulebooks):
-        return [(position[:3], position.lots) for position in settled.positions]
+        return [(position.key, position.lots) for position in settled.positions]
     at_the_close = Market(market.reference, settled.trading_day, before.contracts)
     return [
-        ((each.contract, each.side, each.purpose), each.lots)
+        (PositionKey(each.contract, each.side, each.purpose), each.lots)
         for each in cure_shortfall(at_the_close, settled)
     ]

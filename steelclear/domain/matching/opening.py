@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from datetime import date
 
-from steelclear.domain.account.inputs import PriceRecorded
 from steelclear.domain.account.market import Market
 from steelclear.domain.contract.events import ContractSettled
+from steelclear.domain.contract.inputs import PriceRecorded
 from steelclear.domain.contract.prices import band_around
 from steelclear.domain.contract.reference import Reference
 from steelclear.domain.day import Close, settle_contracts

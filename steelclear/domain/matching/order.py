@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from steelclear.domain.account.fills import CLOSES, OPENS, Direction, Offset, Purpose, Side
 from steelclear.domain.matching.events import OrderPlaced, Outcome, Status
+from steelclear.domain.words import CLOSES, OPENS, Direction, Offset, Purpose, Side
 
 
 @dataclass(slots=True, eq=False)
-class Ticket:
+class Order:
     account: str
     order_id: str
     time: str
@@ -25,7 +25,7 @@ class Ticket:
     frozen_fen: int = 0  # the margin and fee set aside for the lots still waiting
 
     @classmethod
-    def of(cls, order: OrderPlaced) -> "Ticket":
+    def of(cls, order: OrderPlaced) -> "Order":
         terms = order.contract, order.side, order.offset, order.price_fen, order.lots
         return cls(order.account, order.order_id, order.time, *terms)
 

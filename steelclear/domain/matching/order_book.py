@@ -5,18 +5,17 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import NamedTuple
 
-from steelclear.domain.account.fills import Side
-from steelclear.domain.account.inputs import Lock
 from steelclear.domain.contract.events import Band
 from steelclear.domain.matching.events import Best, Traded
-from steelclear.domain.matching.order import Ticket
+from steelclear.domain.matching.order import Order
+from steelclear.domain.words import Lock, Side
 
 _OPPOSITE: dict[Side, Side] = {"buy": "sell", "sell": "buy"}
 
 
 class Trade(NamedTuple):
-    bid: Ticket
-    ask: Ticket
+    bid: Order
+    ask: Order
     price_fen: int
     lots: int
 
@@ -31,13 +30,13 @@ class OrderBook:
         """`base_fen` is the previous settlement, and `last_fen` the price that the first trade refers to."""
         self.band, self.tick_fen, self._base_fen, self._last_fen = band, tick_fen, base_fen, last_fen
         # Heaps, best first. An order that has ended is dropped when it reaches the top.
-        self._waiting: dict[Side, list[tuple[int, bool, int, Ticket]]] = {"buy": [], "sell": []}
+        self._waiting: dict[Side, list[tuple[int, bool, int, Order]]] = {"buy": [], "sell": []}
         self._arrivals = count()
         self._cost_fen = 0
         self.lots_traded = 0
         self.traded: Traded | None = None
 
-    def enter(self, order: Ticket) -> Iterator[Trade]:
+    def enter(self, order: Order) -> Iterator[Trade]:
         """Trade the order as far as prices cross. What is left of it rests."""
         while order.waiting and (resting := self._first(_OPPOSITE[order.side])):
             bid, ask = (order, resting) if order.side == "buy" else (resting, order)
@@ -50,13 +49,13 @@ class OrderBook:
             gives_way = order.offset == "open" and order.price_fen in self.band
             heappush(self._waiting[order.side], (price_rank, gives_way, next(self._arrivals), order))
 
-    def _first(self, side: Side) -> Ticket | None:
+    def _first(self, side: Side) -> Order | None:
         waiting = self._waiting[side]
         while waiting and waiting[0][-1].ended:
             heappop(waiting)
         return waiting[0][-1] if waiting else None
 
-    def _trade(self, bid: Ticket, ask: Ticket) -> Trade:
+    def _trade(self, bid: Order, ask: Order) -> Trade:
         fen, lots = trade_price(bid.price_fen, ask.price_fen, self._last_fen), min(bid.waiting, ask.waiting)
         bid.fill(fen, lots)
         ask.fill(fen, lots)

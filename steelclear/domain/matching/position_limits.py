@@ -5,16 +5,17 @@ from collections.abc import Iterator
 
 from steelclear.domain.account.account import member_of
 from steelclear.domain.account.events import Position
-from steelclear.domain.account.fills import Direction, Fill
-from steelclear.domain.account.inputs import MemberLimitSet
+from steelclear.domain.account.fills import Fill
 from steelclear.domain.account.market import Market
 from steelclear.domain.day import Register
-from steelclear.domain.matching.order import Ticket
+from steelclear.domain.matching.order import Order
 from steelclear.domain.money import round_down
 from steelclear.domain.risk.holders import KIND_OF, HolderKind, cap_for
+from steelclear.domain.risk.inputs import MemberLimitSet
+from steelclear.domain.words import Direction
 
 
-class Headroom:
+class PositionLimits:
     def __init__(self, market: Market, register: Register) -> None:
         self._market, self._register = market, register
         self._lots = Counter[tuple[HolderKind, str, str, Direction]]()
@@ -28,12 +29,12 @@ class Headroom:
         if (member := member_of(opened)) and member not in self._not_brokers:
             yield "broker", member
 
-    def add(self, account: str, each: Position | Fill | Ticket, lots: int) -> None:
+    def add(self, account: str, each: Position | Fill | Order, lots: int) -> None:
         side = each.side if isinstance(each, Position) else each.direction
         for kind, name in self._answerable(account) if each.purpose != "hedge" else ():
             self._lots[kind, name, each.contract, side] += lots
 
-    def objection(self, order: Ticket) -> str | None:
+    def objection(self, order: Order) -> str | None:
         for kind, name in self._answerable(order.account):
             limit = self._limit(kind, name, order.contract)
             lots = self._lots[kind, name, order.contract, order.direction] + order.lots

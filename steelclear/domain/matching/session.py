@@ -12,8 +12,8 @@ from steelclear.domain.matching.closing_prices import as_price, close_sessions
 from steelclear.domain.matching.events import CancelRequested, OrderPlaced
 from steelclear.domain.matching.forced_orders import forced_orders
 from steelclear.domain.matching.opening import opening_market
-from steelclear.domain.matching.order import Ticket
-from steelclear.domain.matching.trading_floor import Floor
+from steelclear.domain.matching.order import Order
+from steelclear.domain.matching.trading_floor import TradingFloor
 
 
 def match_day(
@@ -23,13 +23,13 @@ def match_day(
     if reference.general_rules(day).matching is None:
         return ()
     market = opening_market(reference, day, before, inputs.prices)
-    floor = Floor(market, register, before, inputs)
+    floor = TradingFloor(market, register, before, inputs)
     for order in forced_orders(market, before, floor.books, opens_at=floor.hours[0][0]):
         floor.place(order)
     requests = cast(list[OrderPlaced | CancelRequested], inputs.orders)
     for request in sorted(requests, key=lambda request: request.time):
         if isinstance(request, OrderPlaced):
-            floor.place(Ticket.of(request))
+            floor.place(Order.of(request))
         else:
             floor.cancel(request)
     matched = [

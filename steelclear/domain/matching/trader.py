@@ -5,19 +5,19 @@ from collections.abc import Mapping
 
 from steelclear.domain.account.day import AccountDay
 from steelclear.domain.account.events import DaySettled
-from steelclear.domain.account.fills import SIGN, Fill
+from steelclear.domain.account.fills import Fill
 from steelclear.domain.account.inputs import AccountOpened
-from steelclear.domain.account.lots import PositionKey
 from steelclear.domain.account.market import Market
-from steelclear.domain.matching.order import Ticket
+from steelclear.domain.matching.order import Order
 from steelclear.domain.matching.order_book import OrderBook
 from steelclear.domain.money import apply_rate, to_fen
+from steelclear.domain.words import SIGN, PositionKey
 
 Pool = tuple[PositionKey, bool]  # a position's lots of today, or its older ones
 
 
-def pool_of(each: Fill | Ticket) -> Pool:
-    return (each.contract, each.direction, each.purpose), each.offset != "close"
+def pool_of(each: Fill | Order) -> Pool:
+    return PositionKey(each.contract, each.direction, each.purpose), each.offset != "close"
 
 
 class Trader:
@@ -36,14 +36,14 @@ class Trader:
             self._cash_fen += to_fen(funding.opening_funds[opened.type])
         for held in before.positions if before else ():
             if market.is_trading(held.contract):
-                self._move((held[:3], False), held.lots, held.mark_fen)
+                self._move((held.key, False), held.lots, held.mark_fen)
         for fill in inputs.recorded_fills:
             self.book(fill)
 
     def _move(self, pool: Pool, lots: int, price_fen: int) -> None:
-        contract, side, _ = pool[0]
+        key, _ = pool
         self._lots[pool] += lots
-        self._cash_fen -= SIGN[side] * lots * price_fen * self._quotes[contract].lot_tonnes
+        self._cash_fen -= SIGN[key.side] * lots * price_fen * self._quotes[key.contract].lot_tonnes
 
     def book(self, fill: Fill) -> None:
         self._move(pool_of(fill), fill.lots_added, fill.price_fen)
@@ -62,16 +62,16 @@ class Trader:
                 free_fen += SIGN[side] * value_fen - apply_rate(value_fen, quote.margin[purpose].rate)
         return free_fen
 
-    def free_lots(self, order: Ticket) -> int:
+    def free_lots(self, order: Order) -> int:
         return self._lots[pool_of(order)] - self._offered[pool_of(order)]
 
-    def needs_fen(self, order: Ticket) -> int:
+    def needs_fen(self, order: Order) -> int:
         """The margin and fee of an opening order's waiting lots, at its own price."""
         quote, lots = self._quotes[order.contract], order.waiting
         margin_fen = apply_rate(order.price_fen * quote.lot_tonnes * lots, quote.margin[order.purpose].rate)
         return margin_fen + quote.fees.fee_fen(order.price_fen, lots, False)
 
-    def set_aside(self, order: Ticket, lots: int) -> None:
+    def set_aside(self, order: Order, lots: int) -> None:
         """Follow a change of `lots` in what the order has waiting."""
         if order.offset == "open":
             needs_fen = self.needs_fen(order)

@@ -9,31 +9,31 @@ from steelclear.domain.account.market import Market
 from steelclear.domain.day import Close, DayInputs, Register
 from steelclear.domain.matching.events import CancelRequested, FailedCancel, OrdersEnded
 from steelclear.domain.matching.opening import is_open, order_books, trading_hours
-from steelclear.domain.matching.order import Ticket
+from steelclear.domain.matching.order import Order
 from steelclear.domain.matching.order_book import OrderBook, Trade
-from steelclear.domain.matching.position_limits import Headroom
+from steelclear.domain.matching.position_limits import PositionLimits
 from steelclear.domain.matching.trader import Trader
 from steelclear.domain.money import price, yuan
 
 
-class Floor:
+class TradingFloor:
     def __init__(self, market: Market, register: Register, before: Close, inputs: DayInputs) -> None:
         self._market, self._register, self._before, self._inputs = market, register, before, inputs
         self.hours = trading_hours(market.reference, market.day)
         self.books = order_books(market, before)
         self.fills: dict[str, list[Fill]] = defaultdict(list)
-        self._tickets: dict[str, dict[str, Ticket]] = defaultdict(dict)
+        self._tickets: dict[str, dict[str, Order]] = defaultdict(dict)
         self._failed: dict[str, list[FailedCancel]] = defaultdict(list)
         self._traders: dict[str, Trader] = {}
         self._trade_numbers = count(1)
-        self._headroom = Headroom(market, register)
+        self._limits = PositionLimits(market, register)
         for account in register:
             for held in before.accounts[account].positions if account in before.accounts else ():
-                self._headroom.add(account, held, held.lots)
+                self._limits.add(account, held, held.lots)
             for fill in inputs.accounts[account].recorded_fills if account in inputs.accounts else ():
-                self._headroom.add(account, fill, fill.lots_added)
+                self._limits.add(account, fill, fill.lots_added)
 
-    def place(self, order: Ticket) -> None:
+    def place(self, order: Order) -> None:
         self._tickets[order.account][order.order_id] = order
         if reason := self._objection(order):
             order.ended, order.reason = "rejected", reason
@@ -77,10 +77,10 @@ class Floor:
             self._traders[account] = Trader(self._market, self._register[account], before, inputs)
         return self._traders[account]
 
-    def _set_aside(self, order: Ticket, lots: int) -> None:
+    def _set_aside(self, order: Order, lots: int) -> None:
         self._trader(order.account).set_aside(order, lots)
         if order.offset == "open":
-            self._headroom.add(order.account, order, lots)
+            self._limits.add(order.account, order, lots)
 
     def _book(self, trade: Trade) -> None:
         # Lettered, to keep clear of the numbers of imported fills.
@@ -92,9 +92,9 @@ class Floor:
             self.fills[order.account].append(fill)
             self._set_aside(order, -trade.lots)
             self._trader(order.account).book(fill)
-            self._headroom.add(order.account, fill, fill.lots_added)
+            self._limits.add(order.account, fill, fill.lots_added)
 
-    def _objection(self, order: Ticket) -> str | None:
+    def _objection(self, order: Order) -> str | None:
         if order.account not in self._register:
             return "the account is not open yet"
         if not is_open(self.hours, order.time):
@@ -120,14 +120,14 @@ class Floor:
             return f"trading in {contract} is suspended"
         return None if contract in self.books else f"{contract} has no price yet; an imported one seeds it"
 
-    def _cannot_open(self, order: Ticket) -> str | None:
+    def _cannot_open(self, order: Order) -> str | None:
         trader = self._trader(order.account)
         free_fen, needs_fen = trader.free_funds_fen(self.books), trader.needs_fen(order)
         if free_fen < needs_fen:
             return f"not enough funds: margin and fee are {yuan(needs_fen):,}, with {yuan(free_fen):,} free"
-        return self._headroom.objection(order)
+        return self._limits.objection(order)
 
-    def _cannot_close(self, order: Ticket) -> str | None:
+    def _cannot_close(self, order: Order) -> str | None:
         free = self._trader(order.account).free_lots(order)
         if free >= order.lots:
             return None
@@ -135,7 +135,7 @@ class Floor:
         return f"not enough lots held: {free:,} {pool} {order.direction} lots are free to close"
 
 
-def _bad_price(order: Ticket, book: OrderBook) -> str | None:
+def _bad_price(order: Order, book: OrderBook) -> str | None:
     (down_fen, up_fen), asked = book.band, price(order.price_fen)
     if order.price_fen % book.tick_fen:
         return f"{asked} is off the tick, which is {price(book.tick_fen)}"

@@ -6,13 +6,13 @@ from collections.abc import Collection, Iterable
 from datetime import date
 
 from steelclear.domain.account.events import DaySettled, Position
-from steelclear.domain.account.fills import Direction
-from steelclear.domain.account.lots import PositionKey
 from steelclear.domain.account.margin import charged, usable_collateral
 from steelclear.domain.account.market import Market
-from steelclear.domain.contract.contract import Contract
-from steelclear.domain.contract.rates import FeeFormula, charged_fees, exchange_fees
+from steelclear.domain.account.terms import charged_fees, terms_for
+from steelclear.domain.contract.day import ContractDay
+from steelclear.domain.contract.rates import FeeFormula, exchange_fees
 from steelclear.domain.money import apply_rate
+from steelclear.domain.words import Direction, PositionKey
 
 Closed = Counter[PositionKey]
 
@@ -23,7 +23,7 @@ def next_day(market: Market) -> date:
 
 def trades_next_day(market: Market, contract: str) -> bool:
     life, day = market.quotes_for("")[contract].life, next_day(market)
-    return day <= life.last_trading_day and not Contract(market.reference, life, day, None).suspended
+    return day <= life.last_trading_day and not ContractDay(market.reference, life, day).suspended
 
 
 def contract_rank(market: Market, contract: str) -> tuple[int, str]:
@@ -31,7 +31,7 @@ def contract_rank(market: Market, contract: str) -> tuple[int, str]:
     return -(market.contracts[contract].open_interest or 0), contract
 
 
-class Unwinding:
+class FreedMargin:
     """One account at a close. `at_exchange` measures for its member, who pays the exchange's rates."""
 
     def __init__(self, market: Market, settled: DaySettled, at_exchange: bool = False) -> None:
@@ -40,19 +40,19 @@ class Unwinding:
             market.quotes_for(settled.account),
             market.reference.general_rules(market.day),
         )
-        self.held: dict[PositionKey, Position] = {each[:3]: each for each in settled.positions}
+        self.held: dict[PositionKey, Position] = {each.key: each for each in settled.positions}
         purposes = self._rules.liquidation.purposes
         # In the order that they go.
         self.closable = sorted(
-            (key for key in self.held if trades_next_day(market, key[0])),
-            key=lambda key: (purposes.index(key[2]), contract_rank(market, key[0]), key[1]),
+            (key for key in self.held if trades_next_day(market, key.contract)),
+            key=lambda key: (purposes.index(key.purpose), contract_rank(market, key.contract), key.side),
         )
-        self._fees = {key: self._fee_formula(key[0]) for key in self.closable}
+        self._fees = {key: self._fee_formula(key.contract) for key in self.closable}
 
     def freed_fen(self, closed: Closed) -> int:
         """The margin released, less fees and any collateral that no longer counts."""
         fees_fen = sum(
-            self._fees[key].fee_fen(self._quotes[key[0]].settlement_fen, lots, close_today=False)
+            self._fees[key].fee_fen(self._quotes[key.contract].settlement_fen, lots, close_today=False)
             for key, lots in closed.items()
         )
         settled, released_fen = self.settled, self._released_fen(closed, self._at_exchange)
@@ -67,7 +67,7 @@ class Unwinding:
     def in_multiples(self, closed: Closed) -> Closed:
         """With as many more lots as it takes to leave whole delivery units, where those will be due."""
         closed = +closed
-        for contract, side in sorted({key[:2] for key in closed if key[2] != "hedge"}):
+        for contract, side in sorted({key.contract_side for key in closed if key.purpose != "hedge"}):
             life = self._quotes[contract].life
             rule = life.rules.lot_multiple
             if rule and next_day(self._market) >= life.day_of(rule.due):
@@ -76,7 +76,9 @@ class Unwinding:
         return closed
 
     def unhedged(self, contract: str, side: Direction) -> list[PositionKey]:
-        return [key for key in self.closable if key[:2] == (contract, side) and key[2] != "hedge"]
+        return [
+            key for key in self.closable if key.contract_side == (contract, side) and key.purpose != "hedge"
+        ]
 
     def left(self, closed: Closed, keys: Iterable[PositionKey]) -> int:
         return sum(self.held[key].lots - closed[key] for key in keys)
@@ -100,7 +102,7 @@ class Unwinding:
         charged_fen = self._side_fen(closed, own)
         if charged_fen < self._side_fen(closed, other):
             return closed
-        movable = [each for each in self.closable if each[2] in purposes]
+        movable = [each for each in self.closable if each.purpose in purposes]
         lowest_fen = max(
             charged_fen - self._side_fen(closed, [key]),
             self._side_fen(closed, [each for each in other if each not in movable]),
@@ -128,12 +130,12 @@ class Unwinding:
 
     def _sides(self, key: PositionKey) -> tuple[list[PositionKey], list[PositionKey]]:
         """The positions whose margin adds to this one's, and those that are set against them."""
-        group = self._quotes[key[0]].relief_group
+        group = self._quotes[key.contract].relief_group
         if group is None:
             return [key], []
-        related = [each for each in self.held if self._quotes[each[0]].relief_group == group]
-        return [each for each in related if each[1] == key[1]], [
-            each for each in related if each[1] != key[1]
+        related = [each for each in self.held if self._quotes[each.contract].relief_group == group]
+        return [each for each in related if each.side == key.side], [
+            each for each in related if each.side != key.side
         ]
 
     def _down_to(self, closed: Closed, key: PositionKey, side: list[PositionKey], level_fen: int) -> Closed:
@@ -149,14 +151,18 @@ class Unwinding:
         return sum(self._margin_fen(key, closed[key], self._at_exchange) for key in keys)
 
     def _margin_fen(self, key: PositionKey, closed_lots: int, at_exchange: bool) -> int:
-        position, quote = self.held[key], self._quotes[key[0]]
+        position, quote = self.held[key], self._quotes[key.contract]
         rate = quote.settled.margin_for(position.purpose).rate if at_exchange else position.margin_rate
         return apply_rate(quote.value_fen(max(position.lots - position.covered_lots - closed_lots, 0)), rate)
 
     def _released_fen(self, closed: Closed, at_exchange: bool) -> int:
         def margin_fen(gone: Closed) -> int:
             exposures = [
-                (self._quotes[key[0]].relief_group, key[1], self._margin_fen(key, gone[key], at_exchange))
+                (
+                    self._quotes[key.contract].relief_group,
+                    key.side,
+                    self._margin_fen(key, gone[key], at_exchange),
+                )
                 for key in self.held
             ]
             return sum(charged(exposures))
@@ -166,7 +172,9 @@ class Unwinding:
     def _fee_formula(self, contract: str) -> FeeFormula:
         quote, day = self._quotes[contract], next_day(self._market)
         terms = (
-            None if self._at_exchange else self._market.reference.terms(self.settled.account, contract, day)
+            None
+            if self._at_exchange
+            else terms_for(self._market.reference, self.settled.account, contract, day)
         )
         rates = charged_fees(exchange_fees(quote.life, day), terms)
         return FeeFormula(rates, quote.lot_tonnes, quote.life.rules.rounding)

@@ -5,13 +5,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal
 
 from steelclear.domain.account.events import DaySettled
-from steelclear.domain.account.fills import Direction, Fill
-from steelclear.domain.account.inputs import AccountOpened, AccountType, QuotaRecorded
+from steelclear.domain.account.fills import Fill
+from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.account.market import Market, Quote, Quotes
 from steelclear.domain.contract.events import Caps
 from steelclear.domain.events import Breach, Result
 from steelclear.domain.money import percent
+from steelclear.domain.risk.inputs import QuotaRecorded
 from steelclear.domain.risk.quotas import QuotaPurpose, QuotaUse, next_adds, quota_use
+from steelclear.domain.words import AccountType, Direction
 
 HolderKind = Literal["client", "member", "broker"]
 KIND_OF: dict[AccountType, HolderKind] = {
@@ -127,7 +129,7 @@ def _quotas(
                 held[position.contract, position.side, position.purpose] += position.lots
     if not entries and not held and not before:
         return ()
-    used = {use[:3]: use.used for use in before.quotas} if before else {}
+    used = {(use.contract, use.side, use.purpose): use.used for use in before.quotas} if before else {}
     opened = Counter[tuple[str, Direction, str]]()
     for fill in fills:
         if fill.offset == "open":
@@ -137,12 +139,14 @@ def _quotas(
         *((each.contract, each.side, each.purpose) for each in entries if each.trading_day <= market.day),
     }
     uses = []
-    for key in sorted(key for key in keys if market.is_trading(key[0])):
-        quote = market.quotes_for("")[key[0]]
+    for contract, side, purpose in sorted(keys):
+        if not market.is_trading(contract):
+            continue
+        key, quote = (contract, side, purpose), market.quotes_for("")[contract]
         limit = cap_for(quote.settled.caps, KIND_OF[owner.type])
         lots = held[key], used.get(key, 0), opened[key]
         if quote.life.rules.quotas:
-            uses.append(quota_use(quote.life, market.day, key[1], key[2], entries, limit, lots))
+            uses.append(quota_use(quote.life, market.day, side, purpose, entries, limit, lots))
     return tuple(uses)
 
 

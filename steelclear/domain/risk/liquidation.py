@@ -9,13 +9,12 @@ from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
 from steelclear.domain.account.events import DaySettled
-from steelclear.domain.account.fills import Direction, Purpose
-from steelclear.domain.account.lots import PositionKey
 from steelclear.domain.account.market import Market
 from steelclear.domain.money import yuan
-from steelclear.domain.risk.freed_margin import Closed, Unwinding, contract_rank
+from steelclear.domain.risk.freed_margin import Closed, FreedMargin, contract_rank
 from steelclear.domain.risk.holders import KIND_OF, HolderChecked, arbitrage_allowance, cap_for, counted_lots
 from steelclear.domain.risk.members import MemberSettled
+from steelclear.domain.words import Direction, PositionKey, Purpose
 
 Reason = Literal[
     "over_limit", "over_quota", "person_near_delivery", "lot_multiple", "margin_call", "member_reserve"
@@ -51,7 +50,7 @@ class Plan:
 
     def __init__(self, market: Market, accounts: Iterable[DaySettled]) -> None:
         self._market, self._rules = market, market.reference.general_rules(market.day)
-        self._accounts = {settled.account: Unwinding(market, settled) for settled in accounts}
+        self._accounts = {settled.account: FreedMargin(market, settled) for settled in accounts}
         self._closed: dict[str, Closed] = {name: Counter() for name in self._accounts}
         # One fill for each position, so that its fee is rounded once and it can be a whole multiple.
         self._causes: dict[tuple[str, PositionKey], list[Cause]] = {}
@@ -64,8 +63,8 @@ class Plan:
 
     def available_fen(self, account: str) -> int:
         """Once the plan is carried out."""
-        unwinding = self._accounts[account]
-        return unwinding.settled.available_fen + unwinding.freed_fen(self._closed[account])
+        freed = self._accounts[account]
+        return freed.settled.available_fen + freed.freed_fen(self._closed[account])
 
     def cure_holder(self, accounts: Sequence[str], checked: HolderChecked) -> None:
         """Bring a holder that is over a limit or a quota back within it."""
@@ -80,7 +79,7 @@ class Plan:
             if kind != "broker" and limit is not None and lots > limit + extra:
                 # The plan trades tomorrow, and must not leave a breach of tomorrow's limit.
                 uses = zip(checked.quotas, checked.next_adds, strict=True)
-                next_extra = sum(adds for use, adds in uses if use[:2] == (contract, side))
+                next_extra = sum(adds for use, adds in uses if (use.contract, use.side) == (contract, side))
                 allowed = limit + extra if coming is None else min(limit + extra, coming + next_extra)
                 detail = f"{checked.holder} holds {lots:,} {side} lots against a limit of {allowed:,}"
                 cause = Cause("over_limit", detail, rules.cite(rules.position_limits))
@@ -95,28 +94,28 @@ class Plan:
 
     def cure_near_delivery(self, account: str) -> None:
         """Close a natural person's lots past the deadline, and odd lots past theirs."""
-        unwinding = self._accounts[account]
-        found = {(breach.kind, breach.contract) for breach in unwinding.settled.breaches}
-        for key in unwinding.closable:
-            life, closed = self._market.quotes_for("")[key[0]].life, self._closed[account]
+        freed = self._accounts[account]
+        found = {(breach.kind, breach.contract) for breach in freed.settled.breaches}
+        for key in freed.closable:
+            life, closed = self._market.quotes_for("")[key.contract].life, self._closed[account]
             persons, multiple = life.rules.persons_flat, life.rules.lot_multiple
-            if persons and ("person_near_delivery", key[0]) in found:
+            if persons and ("person_near_delivery", key.contract) in found:
                 detail = f"a natural person must be flat after {life.persons_flat_by}"
                 cause = Cause("person_near_delivery", detail, life.rules.cite(persons))
-                self._adopt(account, unwinding.with_more(closed, [key], unwinding.held[key].lots), cause)
-            elif multiple and ("lot_multiple", key[0]) in found:
-                keys = unwinding.unhedged(*key[:2])
-                lots = unwinding.left(closed, keys)
-                detail = f"{lots:,} {key[1]} lots are not a multiple of {multiple.lots}"
+                self._adopt(account, freed.with_more(closed, [key], freed.held[key].lots), cause)
+            elif multiple and ("lot_multiple", key.contract) in found:
+                keys = freed.unhedged(*key.contract_side)
+                lots = freed.left(closed, keys)
+                detail = f"{lots:,} {key.side} lots are not a multiple of {multiple.lots}"
                 cause = Cause("lot_multiple", detail, life.rules.cite(multiple))
-                self._adopt(account, unwinding.with_more(closed, keys, lots % multiple.lots), cause)
+                self._adopt(account, freed.with_more(closed, keys, lots % multiple.lots), cause)
 
     def cure_margin_call(self, account: str) -> None:
-        unwinding = self._accounts[account]
-        if shortfall_fen := unwinding.settled.margin_call_fen:
+        freed = self._accounts[account]
+        if shortfall_fen := freed.settled.margin_call_fen:
             detail = f"short by {yuan(shortfall_fen):,}"
             self._free(
-                [unwinding],
+                [freed],
                 shortfall_fen,
                 Cause("margin_call", detail, self._rules.cite(self._rules.liquidation)),
             )
@@ -125,30 +124,30 @@ class Plan:
         """Bring a member's reserve back to zero from the accounts it clears. Gives what is still short."""
         shortfall_fen = max(-(member.reserve_fen or 0), 0)
         cleared = [
-            Unwinding(self._market, self._accounts[name].settled, at_exchange=True) for name in accounts
+            FreedMargin(self._market, self._accounts[name].settled, at_exchange=True) for name in accounts
         ]
         detail = f"the reserve of {member.member} is {yuan(shortfall_fen):,} below zero"
         cause = Cause("member_reserve", detail, self._rules.cite(self._rules.reserves))
         return self._free(cleared, shortfall_fen, cause) if shortfall_fen else 0
 
     def _take(
-        self, own: Sequence[Unwinding], contract: str, side: Direction, hedge: bool, lots: int, cause: Cause
+        self, own: Sequence[FreedMargin], contract: str, side: Direction, hedge: bool, lots: int, cause: Cause
     ) -> None:
-        for unwinding, key in self._in_order(own):
-            if key[:2] == (contract, side) and (key[2] == "hedge") == hedge and lots > 0:
-                account = unwinding.settled.account
+        for freed, key in self._in_order(own):
+            if key.contract_side == (contract, side) and (key.purpose == "hedge") == hedge and lots > 0:
+                account = freed.settled.account
                 was = self._closed[account]
-                self._adopt(account, unwinding.in_multiples(unwinding.with_more(was, [key], lots)), cause)
+                self._adopt(account, freed.in_multiples(freed.with_more(was, [key], lots)), cause)
                 lots -= self._closed[account].total() - was.total()
 
-    def _free(self, accounts: Sequence[Unwinding], shortfall_fen: int, cause: Cause) -> int:
+    def _free(self, accounts: Sequence[FreedMargin], shortfall_fen: int, cause: Cause) -> int:
         closed = {each: self._closed[each.settled.account] for each in accounts}
         short_fen = shortfall_fen - sum(each.freed_fen(lots) for each, lots in closed.items())
         order, purposes = self._in_order(accounts), self._rules.liquidation.purposes
         # A general lot that frees nothing while a hedge stands against it gets another turn with the hedges.
         for allowed in (purposes[: count + 1] for count in range(len(purposes))):
             for each, key in order:
-                if short_fen > 0 and key[2] in allowed:
+                if short_fen > 0 and key.purpose in allowed:
                     wanted_fen = short_fen + each.freed_fen(closed[each])
                     closed[each] = each.release(closed[each], key, allowed, wanted_fen)
                     short_fen = wanted_fen - each.freed_fen(closed[each])
@@ -164,11 +163,19 @@ class Plan:
             self._adopt(account, self._closed[account] | Counter({key: closed[each][key]}), cause)
         return max(short_fen, 0)
 
-    def _in_order(self, accounts: Iterable[Unwinding]) -> list[tuple[Unwinding, PositionKey]]:
-        def rank(each: Unwinding, key: PositionKey) -> tuple[object, ...]:
-            profit_fen = sum(held.floating_fen for held in each.held.values() if held.contract == key[0])
-            purpose = self._rules.liquidation.purposes.index(key[2])
-            return purpose, contract_rank(self._market, key[0]), profit_fen, each.settled.account, key[1]
+    def _in_order(self, accounts: Iterable[FreedMargin]) -> list[tuple[FreedMargin, PositionKey]]:
+        def rank(each: FreedMargin, key: PositionKey) -> tuple[object, ...]:
+            profit_fen = sum(
+                held.floating_fen for held in each.held.values() if held.contract == key.contract
+            )
+            purpose = self._rules.liquidation.purposes.index(key.purpose)
+            return (
+                purpose,
+                contract_rank(self._market, key.contract),
+                profit_fen,
+                each.settled.account,
+                key.side,
+            )
 
         return sorted(((each, key) for each in accounts for key in each.closable), key=lambda p: rank(*p))
 

@@ -6,12 +6,13 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from steelclear.domain.account.events import DaySettled
-from steelclear.domain.account.fills import Direction
-from steelclear.domain.account.inputs import AccountOpened, MemberLimitSet
+from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.account.market import Market
 from steelclear.domain.events import Breach, Result
 from steelclear.domain.money import round_down, to_fen, yuan
 from steelclear.domain.risk.holders import cap_for, limit_breaches
+from steelclear.domain.risk.inputs import MemberLimitSet
+from steelclear.domain.words import Direction
 
 MemberKind = Literal["member", "broker"]
 

@@ -8,8 +8,9 @@ from decimal import Decimal
 
 from steelclear.domain.account.day import AccountDay
 from steelclear.domain.account.events import Position
-from steelclear.domain.account.fills import SIGN, Direction, session_order
+from steelclear.domain.account.fills import session_order
 from steelclear.domain.account.inputs import EarlierLot, LotsCarriedIn
+from steelclear.domain.words import SIGN, Direction
 
 # When it was opened (day, time of the session, sequence), then its side, price and lots.
 Opening = tuple[tuple[date, bool, str, int], Direction, int, int]

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Literal, NamedTuple
 
-from steelclear.domain.account.fills import Direction
-from steelclear.domain.account.inputs import QuotaRecorded
 from steelclear.domain.contract.life import Life
 from steelclear.domain.events import Impossible
+from steelclear.domain.risk.inputs import QuotaRecorded
+from steelclear.domain.words import Direction, PositionKey
 from steelclear.rulebooks.risk import Window
 
 QuotaPurpose = Literal["hedge", "arbitrage"]
@@ -25,6 +25,10 @@ class QuotaUse(NamedTuple):
     held: int
     used: int
     adds: int = 0  # to the ordinary position limit
+
+    @property
+    def key(self) -> PositionKey:
+        return PositionKey(self.contract, self.side, self.purpose)
 
 
 def windows(life: Life) -> dict[tuple[QuotaPurpose, Period], tuple[date, date]]:

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
 from steelclear.domain.account.events import Position
-from steelclear.domain.account.fills import CLOSED_BY, CLOSES, Direction, Fill, Offset
+from steelclear.domain.account.fills import Fill
 from steelclear.domain.risk.net_position import NetPosition
 from steelclear.domain.risk.reduction_events import Share, Tier
+from steelclear.domain.words import CLOSED_BY, CLOSES, Direction, Offset
 from steelclear.rulebooks.risk import ForcedReduction, Liquidation, ReductionMethod
 
 OPPOSITE: dict[Direction, Direction] = {"long": "short", "short": "long"}
@@ -114,7 +115,7 @@ def closing_fills(
                 taken[each] += lots
                 wanted -= lots
     for each, lots in (+taken).items():
-        older = min(lots, sum(count for opened, _, count in each.queue if opened != day))
+        older = min(lots, sum(lot.lots for lot in each.queue if lot.opened != day))
         pools: dict[Offset, int] = {"close": older, "close_today": lots - older}
         for offset, count in pools.items():
             if count:

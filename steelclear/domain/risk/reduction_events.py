@@ -3,9 +3,9 @@
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
-from steelclear.domain.account.fills import Direction, Side
 from steelclear.domain.account.inputs import AccountInput
 from steelclear.domain.money import divide_half_up, percent, price, yuan
+from steelclear.domain.words import Direction, Side
 
 # A declarer's order met from others, the same met from its own opposite lots, or a winner's lots taken.
 Role = Literal["declared", "self", "profit"]

@@ -6,8 +6,8 @@ from decimal import Decimal
 from itertools import pairwise
 
 from steelclear.domain.contract.life import product_of
-from steelclear.domain.delivery.book import Business, Product
 from steelclear.domain.money import percent, tonnes
+from steelclear.domain.warrant.day import Product, WarrantDay
 from steelclear.domain.warrant.inputs import Described, Objection
 from steelclear.domain.warrant.periods import end_of
 from steelclear.domain.warrant.reference import BrandRegistered, FactoryApproved, factory_of, in_force
@@ -19,12 +19,12 @@ _OFF_CAPACITY = ("collected", "terminated", "cancelled", "delivered", "transferr
 
 
 def new_warrant(
-    business: Business, given: Described, account: str | None, contract: str | None
+    today: WarrantDay, given: Described, account: str | None, contract: str | None
 ) -> WarrantState:
     code = given.product or contract
     if code is None:
         raise Objection(f"warrant {given.warrant} is new, so its product must be given")
-    product, issued = business.product(code), given.issued or business.day
+    product, issued = today.product(code), given.issued or today.day
     goods = Goods(
         product=product_of(code),
         kind=given.kind or "warehouse",
@@ -41,24 +41,20 @@ def new_warrant(
         certificate=given.certificate,
     )
     # The version under which it was issued sets its life, whatever is in force when it comes here.
-    at_issue = business.reference.rules(goods.product, issued)
+    at_issue = today.reference.rules(goods.product, issued)
     terms = Product(at_issue, at_issue.delivery or product.rules)
     period = terms.rules.factory_validity if goods.kind == "factory" else terms.rules.warehouse_validity
     start = issued if goods.kind == "factory" else goods.produced
-    valid_until = start and end_of(period, start, business.calendar)
+    valid_until = start and end_of(period, start, today.calendar)
     faults = [
-        *_dates(given, business.day),
+        *_dates(given, today.day),
         *_uniform(product, given),
-        *_registered(business, product, goods, issued),
+        *_registered(today, product, goods, issued),
         *_quality(product, given),
         *_weight(product, goods.weight_kg, given.weighed_kg),
-        *(
-            _capacity(business, product, goods)
-            if goods.kind == "factory"
-            else _received(business, product, given)
-        ),
+        *(_capacity(today, product, goods) if goods.kind == "factory" else _received(today, product, given)),
     ]
-    if valid_until and valid_until < business.day:
+    if valid_until and valid_until < today.day:
         faults.append(f"its validity ended on {valid_until} ({terms.cite(period)})")
     if faults:
         raise Objection(f"warrant {given.warrant} cannot be issued: {'; '.join(faults)}")
@@ -69,7 +65,7 @@ def new_warrant(
         status="active",
         issued=issued,
         valid_until=valid_until,
-        stored_since=business.day,
+        stored_since=today.day,
     )
 
 
@@ -77,7 +73,7 @@ def within_tolerance(product: Product, weight_kg: int) -> bool:
     return abs(weight_kg - product.unit_kg) <= product.unit_kg * product.rules.weight.tolerance
 
 
-def _dates(given: Described, today: date) -> Iterator[str]:
+def _dates(given: Described, trading_day: date) -> Iterator[str]:
     if given.produced_to and not given.produced_from:
         yield "produced_to needs produced_from, since validity runs from the earliest day"
     named = {
@@ -85,7 +81,7 @@ def _dates(given: Described, today: date) -> Iterator[str]:
         "produced_to": given.produced_to,
         "received": given.received,
         "issued": given.issued,
-        "trading_day": today,
+        "trading_day": trading_day,
     }
     days = [(name, day) for name, day in named.items() if day]
     for (name, day), (next_name, next_day) in pairwise(days):
@@ -110,9 +106,9 @@ def _uniform(product: Product, given: Described) -> Iterator[str]:
             yield f"its production spans {span} days, more than {rule.production_days} ({product.cite(rule)})"
 
 
-def _registered(business: Business, product: Product, goods: Goods, issued: date) -> Iterator[str]:
+def _registered(today: WarrantDay, product: Product, goods: Goods, issued: date) -> Iterator[str]:
     """Checked only where the ledger has been given the product's register."""
-    register = list(in_force(business.reference, BrandRegistered, goods.product, issued))
+    register = list(in_force(today.reference, BrandRegistered, goods.product, issued))
     fits = (
         goods.producer in (None, each.producer)
         and goods.brand in (None, each.brand)
@@ -148,25 +144,25 @@ def _weight(product: Product, weight_kg: int, weighed_kg: int | None) -> Iterato
         )
 
 
-def _received(business: Business, product: Product, given: Described) -> Iterator[str]:
+def _received(today: WarrantDay, product: Product, given: Described) -> Iterator[str]:
     rule = product.rules.receipt
     if rule and given.produced_from and given.received:
-        latest = end_of(rule, given.produced_from, business.calendar)
+        latest = end_of(rule, given.produced_from, today.calendar)
         if given.received > latest:
             yield f"its goods came in on {given.received}, and were due by {latest} ({product.cite(rule)})"
 
 
-def _capacity(business: Business, product: Product, goods: Goods) -> Iterator[str]:
+def _capacity(today: WarrantDay, product: Product, goods: Goods) -> Iterator[str]:
     """Checked only where the ledger has been given the product's factories."""
-    reference, rule = business.reference, product.cite(product.rules.approval)
-    factory = factory_of(reference, goods.product, goods.site, business.day)
+    reference, rule = today.reference, product.cite(product.rules.approval)
+    factory = factory_of(reference, goods.product, goods.site, today.day)
     if factory is None:
-        if in_force(reference, FactoryApproved, goods.product, business.day):
+        if in_force(reference, FactoryApproved, goods.product, today.day):
             yield f"its site, {goods.site or 'not given'}, is not an approved factory ({rule})"
         return
     out_kg = goods.weight_kg + sum(
         each.goods.weight_kg
-        for each in business.warrants.values()
+        for each in today.warrants.values()
         if (each.goods.product, each.goods.kind, each.goods.site) == (goods.product, "factory", goods.site)
         and each.status not in _OFF_CAPACITY
     )

@@ -3,12 +3,10 @@
 from datetime import date
 from typing import Literal
 
-from steelclear.domain.account.fills import Direction
 from steelclear.domain.events import Input
 
 WarrantKind = Literal["warehouse", "factory"]
 Ground = Literal["quality", "quantity", "packaging", "surface"]
-Defaulter = Literal["account", "counterparty", "both", "neither"]
 
 
 class Objection(Exception):
@@ -140,56 +138,3 @@ class ClaimRecorded(Occurrence):
 class RulingRecorded(WarrantInstruction):
     action: Literal["uphold", "dismiss"]
     amount_fen: int = 0
-
-
-class DeliveryInstruction(Instruction):
-    aggregate = "delivery"
-
-    account: str
-    contract: str
-    side: Direction
-
-    @property
-    def subject(self) -> str:
-        return delivery_name(self.contract, self.side, self.account)
-
-    def describe(self) -> str:
-        return f"the {self.action} row of {self.account} in {self.contract} on {self.trading_day}"
-
-
-class WishRecorded(DeliveryInstruction):
-    side: Literal["long"] = "long"
-    site: str
-
-
-class DefaultRecorded(DeliveryInstruction):
-    defaulter: Defaulter = "account"
-    lots: int | None = None
-    amount_fen: int | None = None  # what a buyer left unpaid
-
-
-class InvoiceRecorded(DeliveryInstruction):
-    action: Literal["invoice", "no_invoice"]
-    side: Literal["short"] = "short"
-
-
-class LotsExchangeRecorded(DeliveryInstruction):
-    """An exchange for physicals whose goods and money pass outside the exchange."""
-
-    lots: int
-
-
-class ChargeStepRecorded(Instruction):
-    aggregate = "charge"
-    subject_field = "charge"
-
-    action: Literal["pay", "agree", "enforce"]
-    charge: str
-    amount_fen: int | None = None
-
-    def describe(self) -> str:
-        return f"the {self.action} row of charge {self.charge} on {self.trading_day}"
-
-
-def delivery_name(contract: str, side: Direction, account: str) -> str:
-    return f"{contract}/{side}/{account}"

@@ -4,16 +4,15 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import TypeVar
 
-from steelclear.domain.account.inputs import StandingInput
 from steelclear.domain.contract.reference import Reference
-from steelclear.domain.events import Impossible, Input
+from steelclear.domain.events import Impossible, Input, ReferenceInput
 from steelclear.domain.money import yuan
 from steelclear.domain.warrant.state import Goods
 
-S = TypeVar("S", bound=StandingInput)
+S = TypeVar("S", bound=ReferenceInput)
 
 
-class ProductTable(StandingInput):
+class ProductTable(ReferenceInput):
     subject_field = "product"
 
     product: str
@@ -129,7 +128,7 @@ def storage_rate_fen(reference: Reference, goods: Goods, day: date) -> int:
     return rates.get(goods.site or "", rates.get("", 0))
 
 
-def standing_faults(reference: Reference, event: Input) -> Iterator[Impossible]:
+def reference_faults(reference: Reference, event: Input) -> Iterator[Impossible]:
     """What cannot be true in a new reference entry of this business, such as a factory or a tariff."""
     if not isinstance(event, ProductTable):
         return

@@ -1,13 +1,17 @@
 """The Warrant aggregate: title to one delivery unit of steel, with one owner and one use at a time."""
 
-from dataclasses import replace
-from typing import Self
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
+from steelclear.domain.aggregate import Aggregate
 from steelclear.domain.contract.life import Life, product_of
-from steelclear.domain.delivery.book import Business
-from steelclear.domain.delivery.charges import charge_storage
+from steelclear.domain.events import Breach, Event
 from steelclear.domain.money import tonnes
 from steelclear.domain.warrant import events
+from steelclear.domain.warrant.charges import Owed, storage
+from steelclear.domain.warrant.day import WarrantDay
+from steelclear.domain.warrant.events import WarrantEvent
 from steelclear.domain.warrant.goods import new_warrant
 from steelclear.domain.warrant.inputs import Described, Objection, WarrantInstruction
 from steelclear.domain.warrant.state import ClaimWindow, WarrantState, WarrantStatus
@@ -16,156 +20,179 @@ OUTSIDE = ("delivered", "transferred")
 # A submitted warrant outlasts its delivery, and one that is being picked up has been drawn in time.
 EXPIRING = ("active", "pledged", "frozen", "lodged")
 
+# What a command gives: the warrant's own events, and any charge or breach that they bring on its owner.
+Outcomes = Iterator[WarrantEvent | Owed | Breach]
 
-class Warrant:
-    def __init__(self, business: Business, name: str) -> None:
-        if name not in business.warrants:
-            raise Objection(f"there is no warrant {name} on {business.day}; it must be issued first", True)
-        self.business, self.name = business, name
-        self.product = business.product(self.state.goods.product)
-        self.rules = self.product.rules
 
-    @property
-    def state(self) -> WarrantState:
-        return self.business.warrants[self.name]
+@dataclass(frozen=True)
+class Warrant(Aggregate):
+    snapshot = WarrantEvent
 
-    @property
-    def owner(self) -> str:
-        if self.state.account is None:
-            raise Objection(f"warrant {self.name} was {self.state.status} to an owner outside the ledger")
-        return self.state.account
+    state: WarrantState
 
     @classmethod
-    def issue(cls, business: Business, given: Described, account: str | None, contract: str | None) -> Self:
+    def mutate(cls, before: Self | None, event: Event) -> Self | None:
+        return cls(event.state) if isinstance(event, WarrantEvent) else before
+
+    @property
+    def id(self) -> str:
+        return self.state.warrant
+
+    @property
+    def status(self) -> WarrantStatus:
+        return self.state.status
+
+    @property
+    def product(self) -> str:
+        return self.state.goods.product
+
+    @property
+    def account(self) -> str | None:
+        return self.state.account
+
+    def owner(self) -> str:
+        if self.account is None:
+            raise Objection(f"warrant {self.id} was {self.status} to an owner outside the ledger")
+        return self.account
+
+    @staticmethod
+    def issue(today: WarrantDay, given: Described, account: str | None, contract: str | None) -> Outcomes:
         """With no account, its owner is outside the ledger and is about to part with it."""
-        if known := business.warrants.get(given.warrant):
+        if known := today.warrants.get(given.warrant):
             raise Objection(f"warrant {given.warrant} was already issued, on {known.issued}")
-        state = new_warrant(business, given, account, contract)
+        state = new_warrant(today, given, account, contract)
         state = state if account else replace(state, status="transferred")
-        business.record(events.WarrantIssued(trading_day=business.day, state=state))
-        return cls(business, given.warrant)
+        yield events.WarrantIssued(trading_day=today.day, state=state)
 
-    def transfer(self, account: str) -> None:
-        if self.state.account == account:
-            raise Objection(f"warrant {self.name} is already {account}'s: name the account that receives it")
-        self.require_sellable("transferred")
-        self.hand_over(events.WarrantTransferred, "transferred", account)
+    def transfer(self, today: WarrantDay, account: str) -> Outcomes:
+        if self.account == account:
+            raise Objection(f"warrant {self.id} is already {account}'s: name the account that receives it")
+        self.require_sellable(today, "transferred")
+        yield from self.hand_over(today, events.WarrantTransferred, "transferred", account)
 
-    def transfer_out(self) -> None:
-        self.require_free("transferred")
-        self.hand_over(events.WarrantTransferred, "transferred", None)
+    def transfer_out(self, today: WarrantDay) -> Outcomes:
+        self.require_free(today, "transferred")
+        yield from self.hand_over(today, events.WarrantTransferred, "transferred", None)
 
-    def pledge(self) -> None:
-        self.require_free("pledged")
-        self.become("pledged", events.WarrantPledged)
+    def pledge(self, today: WarrantDay) -> Outcomes:
+        self.require_free(today, "pledged")
+        yield self.step(today, events.WarrantPledged, status="pledged")
 
-    def release(self) -> None:
-        self.require("released", "pledged")
-        self.become("active", events.WarrantReleased)
+    def release(self, today: WarrantDay) -> Outcomes:
+        self.require(today, "released", "pledged")
+        yield self.step(today, events.WarrantReleased, status="active")
 
-    def freeze(self) -> None:
-        self.require("frozen", "active")
-        self.become("frozen", events.WarrantFrozen)
+    def freeze(self, today: WarrantDay) -> Outcomes:
+        self.require(today, "frozen", "active")
+        yield self.step(today, events.WarrantFrozen, status="frozen")
 
-    def unfreeze(self) -> None:
-        self.require("unfrozen", "frozen")
-        self.become("active", events.WarrantUnfrozen)
+    def unfreeze(self, today: WarrantDay) -> Outcomes:
+        self.require(today, "unfrozen", "frozen")
+        yield self.step(today, events.WarrantUnfrozen, status="active")
 
-    def lodge(self) -> None:
-        self.require_free("lodged")
-        self.become("lodged", events.WarrantLodged)
+    def lodge(self, today: WarrantDay) -> Outcomes:
+        self.require_free(today, "lodged")
+        yield self.step(today, events.WarrantLodged, status="lodged")
 
-    def submit(self, life: Life) -> None:
-        self.require_free("submitted")
-        self.require_fit_for(life)
-        self.record(events.WarrantSubmitted, replace(self.state, status="submitted", contract=life.contract))
+    def submit(self, today: WarrantDay, life: Life) -> Outcomes:
+        self.require_free(today, "submitted")
+        self.require_fit_for(today, life)
+        yield self.step(today, events.WarrantSubmitted, status="submitted", contract=life.contract)
 
-    def withdraw(self) -> None:
-        self.require("withdrawn", "lodged", "submitted", "applied")
-        self.record(events.WarrantWithdrawn, replace(self.state, status="active", contract=None, pickup=None))
+    def allocate(self, today: WarrantDay, contract: str) -> Outcomes:
+        """By the exchange: a seller's warrant in the ledger, or one from outside."""
+        if self.status not in OUTSIDE:
+            self.require(today, "allocated", "submitted")
+            if self.state.contract != contract:
+                raise Objection(f"warrant {self.id} was submitted for {self.state.contract}, not {contract}")
+        self.require_fit_for(today, today.life(contract))
+        yield self.step(today, events.WarrantAllocated, status="allocated", contract=contract)
 
-    def give_back(self) -> None:
-        status: WarrantStatus = "active" if self.state.account else "transferred"
-        self.record(events.WarrantReturned, replace(self.state, status=status, contract=None))
+    def withdraw(self, today: WarrantDay) -> Outcomes:
+        self.require(today, "withdrawn", "lodged", "submitted", "applied")
+        yield self.step(today, events.WarrantWithdrawn, status="active", contract=None, pickup=None)
 
-    def collect(self) -> None:
+    def give_back(self, today: WarrantDay) -> Outcomes:
+        status = "active" if self.account else "transferred"
+        yield self.step(today, events.WarrantReturned, status=status, contract=None)
+
+    def collect(self, today: WarrantDay) -> Outcomes:
         """From a warehouse, whole."""
-        self.require_free("collected")
-        charge_storage(self.business, self.state)
-        self.become("collected", events.WarrantCollected)
+        self.require_free(today, "collected")
+        yield from storage(today, self.state)
+        yield self.step(today, events.WarrantCollected, status="collected")
 
-    def cancel(self) -> None:
+    def cancel(self, today: WarrantDay) -> Outcomes:
         """Its goods become ordinary stock."""
-        if self.state.status not in ("expired", "overdue"):
-            self.require_free("cancelled")
-        charge_storage(self.business, self.state)
-        self.become("cancelled", events.WarrantCancelled)
+        if self.status not in ("expired", "overdue"):
+            self.require_free(today, "cancelled")
+        yield from storage(today, self.state)
+        yield self.step(today, events.WarrantCancelled, status="cancelled")
 
-    def expire(self) -> None:
-        self.become("expired", events.WarrantExpired)
+    def expire(self, today: WarrantDay) -> Outcomes:
+        yield self.step(today, events.WarrantExpired, status="expired")
 
     def hand_over(
         self,
-        step: type[events.WarrantEvent],
+        today: WarrantDay,
+        how: type[WarrantEvent],
         gone: WarrantStatus,
         account: str | None,
         claims: ClaimWindow | None = None,
-    ) -> None:
+    ) -> Outcomes:
         """Title passes, to an account or out of the ledger. The former owner's right to claim ends."""
-        former, day = self.state.account, self.business.day
-        charge_storage(self.business, self.state)
+        yield from storage(today, self.state)
         loose = replace(self.state, account=None, status=gone, contract=None, claims=None, dispute=None)
-        if former:
-            self.business.record(step(trading_day=day, state=loose, former=former))
+        if self.account:
+            yield how(trading_day=today.day, state=loose, former=self.account)
         if account:
-            taken = replace(loose, account=account, status="active", stored_since=day, claims=claims)
-            self.record(events.WarrantReceived, taken)
+            taken = replace(loose, account=account, status="active", stored_since=today.day, claims=claims)
+            yield events.WarrantReceived(trading_day=today.day, state=taken)
 
-    def become(self, status: WarrantStatus, step: type[events.WarrantEvent]) -> None:
-        self.record(step, replace(self.state, status=status))
+    def step(self, today: WarrantDay, event: type[WarrantEvent], **changes: Any) -> WarrantEvent:
+        return event(trading_day=today.day, state=replace(self.state, **changes))
 
-    def record(self, step: type[events.WarrantEvent], state: WarrantState) -> None:
-        self.business.record(step(trading_day=self.business.day, state=state))
-
-    def require(self, done: str, *statuses: str) -> None:
+    def require(self, today: WarrantDay, done: str, *statuses: str) -> None:
         """A step that is missing may be in a file still to come, unless the warrant's life is over."""
-        state = self.state
-        if state.status not in statuses:
-            ended = state.status in ("expired", "cancelled", "collected", "terminated")
-            status = f"expired after {state.valid_until}" if state.status == "expired" else state.status
-            cause = f"warrant {self.name} cannot be {done} on {self.business.day}: it is {status}"
-            raise self.product.objection(cause, self.rules.warrant_use, may_be_early=not ended)
+        if self.status not in statuses:
+            ended = self.status in ("expired", "cancelled", "collected", "terminated")
+            status = f"expired after {self.state.valid_until}" if self.status == "expired" else self.status
+            cause = f"warrant {self.id} cannot be {done} on {today.day}: it is {status}"
+            raise self._misuse(today, cause, may_be_early=not ended)
 
-    def require_free(self, done: str) -> None:
-        self.require(done, "active")
+    def require_free(self, today: WarrantDay, done: str) -> None:
+        self.require(today, done, "active")
         if self.state.dispute and self.state.dispute.status == "open":
-            cause = f"warrant {self.name} cannot be {done} until its dispute is decided"
-            raise self.product.objection(cause, self.rules.warrant_use, may_be_early=True)
+            cause = f"warrant {self.id} cannot be {done} until its dispute is decided"
+            raise self._misuse(today, cause, may_be_early=True)
 
-    def require_sellable(self, done: str) -> None:
+    def require_sellable(self, today: WarrantDay, done: str) -> None:
         """Free in the ledger, or still valid outside it."""
         until = self.state.valid_until
-        if self.state.status not in OUTSIDE:
-            self.require_free(done)
-        elif until and until < self.business.day:
-            cause = f"warrant {self.name} cannot be {done}: it expired after {until}"
-            raise self.product.objection(cause, self.rules.warrant_use)
+        if self.status not in OUTSIDE:
+            self.require_free(today, done)
+        elif until and until < today.day:
+            raise self._misuse(today, f"warrant {self.id} cannot be {done}: it expired after {until}")
+
+    def _misuse(self, today: WarrantDay, cause: str, may_be_early: bool = False) -> Objection:
+        product = today.product(self.product)
+        return product.objection(cause, product.rules.warrant_use, may_be_early)
 
     def require_product_of(self, contract: str) -> None:
-        if product_of(contract) != self.state.goods.product:
-            raise Objection(f"warrant {self.name} is for {self.state.goods.product}, not {contract}")
+        if product_of(contract) != self.product:
+            raise Objection(f"warrant {self.id} is for {self.product}, not {contract}")
 
-    def require_fit_for(self, life: Life) -> None:
+    def require_fit_for(self, today: WarrantDay, life: Life) -> None:
         self.require_product_of(life.contract)
         until, factory = self.state.valid_until, self.state.goods.kind == "factory"
         if until and until < life.last_delivery_day:
             cause = (
-                f"warrant {self.name} is valid until {until}, which does not cover the last delivery "
+                f"warrant {self.id} is valid until {until}, which does not cover the last delivery "
                 f"day of {life.contract}, {life.last_delivery_day}"
             )
-            raise self.product.objection(
-                cause, self.rules.factory_validity if factory else self.rules.warehouse_claims
-            )
+            product = today.product(self.product)
+            rule = product.rules.factory_validity if factory else product.rules.warehouse_claims
+            raise product.objection(cause, rule)
 
     def require_as_told(self, told: WarrantInstruction, owner: bool, weight: bool) -> None:
         """A row may repeat what the ledger knows of the warrant, but not contradict it."""
@@ -173,6 +200,6 @@ class Warrant:
         if told.product:
             self.require_product_of(told.product)
         if weight and told.weight_kg not in (None, goods.weight_kg):
-            raise Objection(f"warrant {self.name} is for {tonnes(goods.weight_kg)} t, and cannot be split")
-        if owner and told.account not in (None, self.state.account):
-            raise Objection(f"warrant {self.name} is not {told.account}'s on {self.business.day}", True)
+            raise Objection(f"warrant {self.id} is for {tonnes(goods.weight_kg)} t, and cannot be split")
+        if owner and told.account not in (None, self.account):
+            raise Objection(f"warrant {self.id} is not {told.account}'s on {told.trading_day}", True)

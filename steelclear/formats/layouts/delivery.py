@@ -3,6 +3,13 @@
 from collections.abc import Mapping
 from functools import partial
 
+from steelclear.domain.delivery.inputs import (
+    ChargeStepRecorded,
+    DefaultRecorded,
+    InvoiceRecorded,
+    LotsExchangeRecorded,
+    WishRecorded,
+)
 from steelclear.domain.warrant import inputs as told
 from steelclear.formats import values, words
 from steelclear.formats.layouts import delivery_reference
@@ -24,8 +31,8 @@ from steelclear.formats.tables.layout import (
     CONTRACT,
     TRADING_DAY,
     Column,
-    Kind,
     Row,
+    TableKind,
     optional,
     required,
 )
@@ -64,11 +71,11 @@ def _instruction(
 
 def _instructions(
     name: str, actions: Actions, *own: Column, telltale: str = "", repeatable: set[str] | None = None
-) -> Kind:
+) -> TableKind:
     spellings = {action: chinese for action, (_, chinese) in actions.items()}
     action = required("action", one_of(spellings), "操作 动作 业务 业务类型")
     columns = TRADING_DAY, action, *own, optional("sequence", values.count, "顺序 顺序号")
-    return Kind(
+    return TableKind(
         name, columns, partial(_instruction, actions, columns, repeatable or set()), telltale=telltale
     )
 
@@ -98,16 +105,16 @@ _WARRANT_ACTIONS: Actions = {
     "cancel": (told.StepRecorded, "注销"),
 }
 _DELIVERY_ACTIONS: Actions = {
-    "wish": (told.WishRecorded, "意向 交割意向"),
-    "default": (told.DefaultRecorded, "违约"),
-    "invoice": (told.InvoiceRecorded, "发票 交票"),
-    "no_invoice": (told.InvoiceRecorded, "未交发票"),
-    "exchange": (told.LotsExchangeRecorded, "期转现"),
+    "wish": (WishRecorded, "意向 交割意向"),
+    "default": (DefaultRecorded, "违约"),
+    "invoice": (InvoiceRecorded, "发票 交票"),
+    "no_invoice": (InvoiceRecorded, "未交发票"),
+    "exchange": (LotsExchangeRecorded, "期转现"),
 }
 _CHARGE_ACTIONS: Actions = {
-    "pay": (told.ChargeStepRecorded, "支付"),
-    "agree": (told.ChargeStepRecorded, "协商 协议"),
-    "enforce": (told.ChargeStepRecorded, "动用担保"),
+    "pay": (ChargeStepRecorded, "支付"),
+    "agree": (ChargeStepRecorded, "协商 协议"),
+    "enforce": (ChargeStepRecorded, "动用担保"),
 }
 _GROUNDS = {"quality": "质量", "quantity": "数量", "packaging": "包装", "surface": "表面 表面质量"}
 _DEFAULTERS = {"account": "本方", "counterparty": "对方", "both": "双方", "neither": "无"}
@@ -161,4 +168,4 @@ DELIVERIES = _instructions(
 )
 CHARGES = _instructions("charges", _CHARGE_ACTIONS, required("charge", values.text, "费用编号"), _AMOUNT)
 
-KINDS: tuple[Kind, ...] = (WARRANTS, DELIVERIES, CHARGES, *delivery_reference.KINDS)
+KINDS: tuple[TableKind, ...] = (WARRANTS, DELIVERIES, CHARGES, *delivery_reference.KINDS)

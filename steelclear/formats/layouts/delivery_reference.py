@@ -15,7 +15,7 @@ from steelclear.formats.layouts.delivery_columns import (
     thousandths,
     unsigned_money,
 )
-from steelclear.formats.tables.layout import FROM_DAY, Column, Kind, optional, required
+from steelclear.formats.tables.layout import FROM_DAY, Column, TableKind, optional, required
 
 _FACTORY = required("factory", values.text, "厂库 厂库名称")
 
@@ -34,7 +34,7 @@ def _needed(column: Column) -> Column:
     return required(column.name, column.parse, column.headings, field=column.field)
 
 
-FACTORIES = Kind(
+FACTORIES = TableKind(
     "factories",
     (
         *(FROM_DAY, PRODUCT, _FACTORY),
@@ -50,7 +50,7 @@ FACTORIES = Kind(
     lambda row: reference.FactoryApproved(**row),
     telltale="capacity",
 )
-SITES = Kind(
+SITES = TableKind(
     "sites",
     (
         *(FROM_DAY, PRODUCT, _FACTORY, _needed(SITE), PREMIUM._replace(empty=0)),
@@ -59,7 +59,7 @@ SITES = Kind(
     ),
     lambda row: reference.PickupSiteListed(**row),
 )
-BRANDS = Kind(
+BRANDS = TableKind(
     "brands",
     (
         FROM_DAY,
@@ -70,13 +70,13 @@ BRANDS = Kind(
     ),
     lambda row: reference.BrandRegistered(**row),
 )
-PREMIUMS = Kind(
+PREMIUMS = TableKind(
     "premiums",
     (FROM_DAY, PRODUCT, _needed(PREMIUM)._replace(empty=0), SITE, BRAND, GRADE, SPECIFICATION),
     lambda row: reference.PremiumSet(**row),
     foreign="factory 厂库 厂库名称 producer 生产企业 until_day 截止日 截止日期",
 )
-STORAGE = Kind(
+STORAGE = TableKind(
     "storage",
     (
         *(FROM_DAY, PRODUCT, SITE._replace(empty="")),

@@ -7,7 +7,8 @@ from datetime import date
 from typing import Any
 
 from steelclear.formats import values
-from steelclear.formats.layouts import prices
+from steelclear.formats.layouts.prices import PRICES, PRICES_BY_MONTH
+from steelclear.formats.layouts.settlement_parameters import PARAMETERS
 from steelclear.formats.reading import Context, Reading
 from steelclear.formats.tables.cells import is_total
 from steelclear.formats.tables.reader import TableReader
@@ -36,7 +37,9 @@ def read_exchange_json(text: str, reading: Reading, context: Context) -> None:
     if day is None:
         raise Unreadable("it gives no date: give --day")
     sheet = Sheet("", iter([Run([0, *kept], [list(headings), *kept.values()])]))
-    TableReader(reading, replace(context, day=day), prices.KINDS).read_sheets([sheet])
+    TableReader(reading, replace(context, day=day), (PRICES, PRICES_BY_MONTH, PARAMETERS)).read_sheets(
+        [sheet]
+    )
     if not kept:
         reading.notes.append(f"it holds no prices: the exchange lists no contract for {day}")
 

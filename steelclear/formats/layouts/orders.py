@@ -2,7 +2,15 @@
 
 from steelclear.domain.matching.events import FORCED_PREFIX, CancelRequested, OrderPlaced
 from steelclear.formats import values, words
-from steelclear.formats.tables.layout import ACCOUNT, CONTRACT, TRADING_DAY, Kind, Row, optional, required
+from steelclear.formats.tables.layout import (
+    ACCOUNT,
+    CONTRACT,
+    TRADING_DAY,
+    Row,
+    TableKind,
+    optional,
+    required,
+)
 
 # Optional as columns, since a request to cancel needs none of them.
 TERMS = (
@@ -36,7 +44,7 @@ def _order(row: Row) -> OrderPlaced | CancelRequested:
     return OrderPlaced(**row, **(_STAND_INS if row.cancelled else terms))
 
 
-ORDERS = Kind(
+ORDERS = TableKind(
     "orders",
     (
         TRADING_DAY,

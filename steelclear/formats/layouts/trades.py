@@ -1,11 +1,10 @@
-"""Fills: our own table, which also fits vn.py and back-office exports, and CTP's dump."""
+"""Fills: our own table, which also fits vn.py's export."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import repeat
 from typing import cast
 
 from steelclear.domain.account.fills import Fill
-from steelclear.domain.money import price
 from steelclear.formats import values, words
 from steelclear.formats.reading import Reading
 from steelclear.formats.tables.layout import (
@@ -14,17 +13,15 @@ from steelclear.formats.tables.layout import (
     PURPOSE,
     TRADING_DAY,
     Block,
-    Kind,
+    TableKind,
     optional,
     required,
 )
 
-# Starts the id of a fill whose file gave it none.
-UNNUMBERED = "~"
 _FORCED = frozenset({"liquidation", "reduction"})
 
 
-def _take_fills(block: Block, reading: Reading) -> None:
+def take_fills(block: Block, reading: Reading) -> None:
     fields = block.fields
     if not _FORCED.isdisjoint(fields["offset"]):
         stated = zip(fields["offset"], fields["forced"], strict=True)
@@ -48,31 +45,7 @@ def _take_fills(block: Block, reading: Reading) -> None:
         )
 
 
-def _take_unnumbered(block: Block, reading: Reading) -> None:
-    """Names each fill by its terms and its turn among its twins, so that a resent file adds nothing."""
-    fields, ids = block.fields, []
-    if not reading.unnumbered:
-        reading.notes.append(
-            f"it has no trade numbers, so its fills were given ids that start with {UNNUMBERED}"
-        )
-    terms = ("trading_day", "account", "contract", "side", "offset", "purpose", "price_fen", "lots")
-    for day, account, contract, side, offset, purpose, price_fen, lots in zip(
-        *(fields[name] for name in terms), strict=True
-    ):
-        name = f"{UNNUMBERED}{contract}/{offset}/{purpose}/{lots}@{price(price_fen)}"
-        twin = day, account, side, name, block.cancelled
-        reading.unnumbered[twin] += 1
-        ids.append(f"{name}#{reading.unnumbered[twin]}")
-    fields["trade_id"] = ids
-    _take_fills(block, reading)
-
-
-def _coded(parse: Callable[[str], str], codes: dict[str, str]) -> Callable[[str], str]:
-    """CTP's digits mean something only under CTP's headings."""
-    return lambda cell: codes.get(cell.removesuffix(".0")) or parse(cell)
-
-
-_COMMON = (
+FILL_COLUMNS = (
     TRADING_DAY,
     required("trade_id", values.trade_id, "成交号 成交编号 成交序号 | trans_no trade_no"),
     ACCOUNT,
@@ -83,50 +56,15 @@ _COMMON = (
     optional("forced", words.forced, "强平标志", empty=""),
     optional("fee", values.rounded_money, "手续费 | commission fees"),
 )
-_CTP_OFFSETS = {
-    "0": "open",
-    "1": "close",
-    "2": "liquidation",
-    "3": "close_today",
-    "4": "close",
-    "5": "reduction",
-    "6": "liquidation",
-}
-_CTP_PURPOSES = {"1": "general", "2": "arbitrage", "3": "hedge"}
 
-TRADES = Kind(
+TRADES = TableKind(
     "trades",
     (
-        *_COMMON,
+        *FILL_COLUMNS,
         required("side", words.side, "买卖 买卖方向 买卖标志 | 方向 direction b/s"),
         required("offset", words.offset_or_forced, "开平 开平标志 开平仓 | o/c", if_cancelled="close"),
         PURPOSE,
     ),
-    take=_take_fills,
+    take=take_fills,
     telltale="trade_id",
 )
-CTP_TRADES = Kind(
-    "trades",
-    (
-        *_COMMON,
-        required("Direction", _coded(words.side, {"0": "buy", "1": "sell"}), field="side"),
-        required("OffsetFlag", _coded(words.offset_or_forced, _CTP_OFFSETS), field="offset"),
-        optional("purpose", _coded(words.purpose, _CTP_PURPOSES), "HedgeFlag", empty="general"),
-    ),
-    take=_take_fills,
-    telltale="trade_id",
-)
-# Only the back office's own headings excuse a table from having trade numbers.
-_BACK_OFFICE = {"account": "投资者代码", "lots": "成交手数", "price": "成交价格"}
-UNNUMBERED_TRADES = Kind(
-    "trades",
-    tuple(
-        column._replace(name=_BACK_OFFICE[column.name], headings="")
-        if column.name in _BACK_OFFICE
-        else column
-        for column in TRADES.columns
-        if column.name != "trade_id"
-    ),
-    take=_take_unnumbered,
-)
-KINDS = (TRADES, CTP_TRADES, UNNUMBERED_TRADES)

@@ -2,21 +2,24 @@
 
 import csv
 import io
-import json
-import re
-import unicodedata
-from collections.abc import Mapping
-from datetime import date
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
+from itertools import chain
 from typing import Literal
 
-from steelclear.formats.values import UNPRINTABLE
-from steelclear.table import Table, Value
+from steelclear.formats.output.text import (
+    NEEDS_QUOTE,
+    Plain,
+    as_json,
+    as_word,
+    display_width,
+    plain,
+    printable,
+    shown,
+)
+from steelclear.table import Row, Table, Value
 
 Format = Literal["table", "json", "csv", "xlsx"]
-
-# What a spreadsheet would run, and what our reader would take for an already escaped cell.
-NEEDS_QUOTE = re.compile(r"(?!-[0-9]+(\.[0-9]+)?\Z)['\s]*[-=+@]|'+[0-9]")
 
 
 def render(table: Table, format: Format) -> bytes:
@@ -26,72 +29,47 @@ def render(table: Table, format: Format) -> bytes:
     return text.encode(errors="backslashreplace")
 
 
+def render_lines(columns: Sequence[str], rows: Iterable[Row], format: Format) -> Iterator[bytes]:
+    """For rows that may never end: each is a line of its own, and JSON becomes JSON Lines."""
+    if format == "json":
+        lines = (as_json({name: plain(row[name]) for name in columns}) + "\n" for row in rows)
+    else:
+        headed = chain([columns], ([row[name] for name in columns] for row in rows))
+        lines = (
+            _csv_lines([cells]) if format == "csv" else "  ".join(map(shown, cells)) + "\n"
+            for cells in headed
+        )
+    return (line.encode(errors="backslashreplace") for line in lines)
+
+
 def workbook(sheets: Mapping[str, Table]) -> bytes:
     from steelclear.formats.output.workbook import build_workbook
 
     return build_workbook(sheets)
 
 
-def json_rows(table: Table) -> list[dict[str, str | int | bool | None]]:
-    return [{column: _plain(row[column]) for column in table.columns} for row in table]
-
-
-def printable(text: str) -> str:
-    """The text with its control characters, line breaks included, spelt out as escapes."""
-    return UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
-
-
-def display_width(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    return sum(
-        0 if unicodedata.combining(letter) else 1 + (unicodedata.east_asian_width(letter) in "WF")
-        for letter in text
-    )
-
-
-def is_money(value: Value) -> bool:
-    """Money is kept to the fen, where prices are whole and weights have three places."""
-    return isinstance(value, Decimal) and value.as_tuple().exponent == -2
-
-
-def shown(value: Value) -> str:
-    """A value as a person reads it."""
-    if is_money(value):
-        return f"{value:,f}"
-    return printable(_word(value))
-
-
-def _plain(value: Value) -> str | int | bool | None:
-    if isinstance(value, Decimal):
-        return f"{value:f}"
-    return value.isoformat() if isinstance(value, date) else value
-
-
-def _word(value: Value) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return "" if value is None else str(_plain(value))
+def json_rows(table: Table) -> list[dict[str, Plain]]:
+    return [{column: plain(row[column]) for column in table.columns} for row in table]
 
 
 def _json(table: Table) -> str:
-    encode = json.JSONEncoder(ensure_ascii=False).encode
-    rows = (UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", encode(row)) for row in json_rows(table))
-    return "[\n" + ",\n".join(rows) + "\n]\n" if table else "[]\n"
+    return "[\n" + ",\n".join(map(as_json, json_rows(table))) + "\n]\n" if table else "[]\n"
 
 
 def _csv_cell(value: Value) -> str:
     if not isinstance(value, str):
-        return _word(value)
+        return as_word(value)
     text = printable(value)
     return "'" + text if NEEDS_QUOTE.match(text) else text
 
 
 def _csv(table: Table) -> str:
+    return _csv_lines([table.columns, *([row[column] for column in table.columns] for row in table)])
+
+
+def _csv_lines(rows: Iterable[Iterable[Value]]) -> str:
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(_csv_cell, table.columns))
-    writer.writerows([_csv_cell(row[column]) for column in table.columns] for row in table)
+    csv.writer(text, lineterminator="\n").writerows(map(_csv_cell, row) for row in rows)
     return text.getvalue()
 
 

@@ -14,7 +14,7 @@ from openpyxl.utils import get_column_letter
 
 from steelclear.errors import Refused
 from steelclear.formats import limits
-from steelclear.formats.output.rendering import NEEDS_QUOTE, display_width, is_money, printable, shown
+from steelclear.formats.output.text import NEEDS_QUOTE, as_word, display_width, is_money, printable, shown
 from steelclear.table import Table, Value
 
 _CELL_CHARACTERS = 32_767
@@ -28,7 +28,9 @@ def build_workbook(sheets: Mapping[str, Table]) -> bytes:
         if len(table) >= limits.SHEET_ROWS:
             raise Refused(f"{name} has {len(table):,} rows, more than a sheet holds: use --format csv")
         if any(
-            isinstance(cell, str) and len(cell) > _CELL_CHARACTERS for row in table for cell in row.values()
+            isinstance(cell, str | dict) and len(as_word(cell)) > _CELL_CHARACTERS
+            for row in table
+            for cell in row.values()
         ):
             raise Refused(f"{name} has a text longer than a cell holds: use --format csv")
     book = Workbook(write_only=True)
@@ -58,7 +60,7 @@ def _cell(sheet: Any, value: Value) -> Any:
             cell.data_type = "n"
             cell.number_format = "#,##0.00" if is_money(value) else "General"
         return cell
-    if isinstance(value, str | datetime):
+    if isinstance(value, str | datetime | dict):
         # A sheet's times have no zone, so they go as text. Text is never taken for a formula.
         cell = WriteOnlyCell(sheet, shown(value))
         cell.data_type = "s"

@@ -2,7 +2,8 @@
 
 from collections import Counter
 
-from steelclear.domain.account.fills import Direction, FillKey
+from steelclear.domain.account.fills import FillKey
+from steelclear.domain.words import Direction
 from steelclear.formats.statement import Method, Statement
 from steelclear.formats.statements.sections import Parts, agree
 from steelclear.formats.tables.sheets import Unreadable

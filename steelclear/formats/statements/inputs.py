@@ -2,13 +2,8 @@
 
 from collections import Counter
 
-from steelclear.domain.account.inputs import (
-    AccountOpened,
-    CashMoved,
-    LotsCarriedIn,
-    OtherProductsReported,
-    PriceRecorded,
-)
+from steelclear.domain.account.inputs import AccountOpened, CashMoved, LotsCarriedIn, OtherProductsReported
+from steelclear.domain.contract.inputs import PriceRecorded
 from steelclear.formats.reading import Context, Reading
 from steelclear.formats.statement import Statement
 from steelclear.formats.statements.brought_forward import brought_forward

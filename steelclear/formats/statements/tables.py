@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Mapping
 from decimal import Decimal
 
-from steelclear.domain.account.fills import CLOSES, OPENS, SIGN, Direction, Fill, Forced, Offset, Purpose
+from steelclear.domain.account.fills import Fill, Forced
+from steelclear.domain.words import CLOSES, OPENS, SIGN, Direction, Offset, Purpose
 from steelclear.formats import values, words
 from steelclear.formats.statement import (
     CashMovement,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
-from steelclear.formats.tables.layout import CANCEL, IDENTITY, Column, Kind
+from steelclear.formats.tables.layout import CANCEL, IDENTITY, Column, TableKind
 from steelclear.formats.values import narrow, quoted
 from steelclear.formats.words import folded
 
@@ -27,7 +27,7 @@ _UNRELATED = {
 
 
 class Layout(NamedTuple):
-    kind: Kind
+    kind: TableKind
     headings: Sequence[str]
     places: dict[str, int]  # by column name
     missing: list[str]
@@ -51,11 +51,11 @@ def _spellings(name: str, headings: str) -> tuple[list[str], list[str]]:
     return [folded(word) for word in (name, *usual.split())], [folded(word) for word in fallback.split()]
 
 
-def columns_of(kind: Kind) -> tuple[Column, ...]:
+def columns_of(kind: TableKind) -> tuple[Column, ...]:
     return (*(column for column in kind.columns if column.name != CANCEL.name), CANCEL)
 
 
-def _fit(kind: Kind, headings: Sequence[str], keys: list[str]) -> Layout:
+def _fit(kind: TableKind, headings: Sequence[str], keys: list[str]) -> Layout:
     places = {}
     for column in columns_of(kind):
         usual, fallback = _spellings(column.name, column.headings)
@@ -71,7 +71,7 @@ def _fit(kind: Kind, headings: Sequence[str], keys: list[str]) -> Layout:
     return Layout(kind, headings, places, missing)
 
 
-def candidates(headings: Sequence[str], kinds: Sequence[Kind]) -> list[Layout]:
+def candidates(headings: Sequence[str], kinds: Sequence[TableKind]) -> list[Layout]:
     """The kinds that a row could head, likeliest first. The first may lack required columns."""
     keys = [key_of(heading) for heading in headings]
     fits = [fit for kind in kinds if len((fit := _fit(kind, headings, keys)).places) >= 2]

@@ -56,7 +56,7 @@ class Block(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Kind:
+class TableKind:
     name: str
     columns: tuple[Column, ...]
     # Raises ValueError with the cause for a row that contradicts itself.
@@ -97,3 +97,5 @@ CONTRACT = required(
 )
 PURPOSE = optional("purpose", words.purpose, "投保 投机/套保 投保标志 投机套保标志 s/h", empty="general")
 CANCEL = optional("cancel", words.yes, "cancelled 撤销 作废 取消", empty=False)
+
+DIRECTION = required("side", words.direction, "方向 持仓方向 多空 | 买卖 direction")

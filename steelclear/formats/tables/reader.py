@@ -11,7 +11,7 @@ from steelclear.formats.reading import Context, Reading
 from steelclear.formats.tables import headings
 from steelclear.formats.tables.cells import Cells, is_total
 from steelclear.formats.tables.headings import Layout
-from steelclear.formats.tables.layout import Block, Kind, Row, Skipped, supplied
+from steelclear.formats.tables.layout import Block, Row, Skipped, TableKind, supplied
 from steelclear.formats.tables.sheets import Run, Sheet, Unreadable
 from steelclear.formats.values import first_few, quoted
 
@@ -21,7 +21,7 @@ _LISTED = 8
 class TableReader:
     """Reads one file's tables into its Reading, and gathers their problems."""
 
-    def __init__(self, reading: Reading, context: Context, kinds: Sequence[Kind]) -> None:
+    def __init__(self, reading: Reading, context: Context, kinds: Sequence[TableKind]) -> None:
         self.reading, self.context, self.kinds = reading, context, kinds
         self.problems: list[Problem] = []
         self.place = ""

@@ -7,19 +7,18 @@ from typing import cast
 
 from sqlalchemy import Connection, inspect
 
-from steelclear.domain.event_types import EVENT_TYPES
+from steelclear.domain.event_types import TOPICS
 from steelclear.errors import Refused
 from steelclear.ledger.backup.export_form import ExportReader
 from steelclear.ledger.backup.sealed import Record, Unsealed, checked, records_of
-from steelclear.ledger.settling import Progress
-from steelclear.ledger.writer import Receipt
+from steelclear.ledger.writer import Progress, Receipt
 from steelclear.projections.writing import rebuild
 from steelclear.store.book import Book
 from steelclear.store.creation import created_whole
 from steelclear.store.database import Database, insert_rows
+from steelclear.store.entry import Entry
 from steelclear.store.location import is_sqlite_file
 from steelclear.store.log import Log, last_batch
-from steelclear.store.mapping import Entry
 from steelclear.store.schema import batches, create_log, events
 from steelclear.store.seals import Batch
 
@@ -63,13 +62,12 @@ def load(
 
 
 def _insert(connection: Connection, records: Iterable[Record]) -> None:
-    known = {f"{name}/{n + 1}" for name, kind in EVENT_TYPES.items() for n in range(kind.schema_version)}
     waiting, size = list[Entry](), 0
     for record in records:
         if isinstance(record, Batch):
             connection.execute(batches.insert(), record._asdict())
             continue
-        if record.topic not in known:
+        if record.topic not in TOPICS:
             raise Unsealed(f"{record.topic} is not an event that this steelclear knows; is it a later one's?")
         waiting.append(record.entry)
         size += len(record.state)

@@ -1,13 +1,14 @@
 """The log as a stream of headers and events, checked against its seals as it passes."""
 
 from collections.abc import Iterable, Iterator
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field
 
 from steelclear.store import seals
+from steelclear.store.encoding import pack
+from steelclear.store.entry import Entry
 from steelclear.store.log import Log
-from steelclear.store.mapping import Entry, pack
 from steelclear.store.seals import NO_SEAL, Batch
 
 
@@ -26,15 +27,18 @@ class OpenEvent(NamedTuple):
 
     @classmethod
     def of(cls, entry: Entry) -> "OpenEvent":
-        return cls(*entry[:8], entry.json.decode(errors="replace"))
+        fields: dict[str, Any] = entry._asdict() | {"state": entry.json.decode(errors="replace")}
+        return cls(**fields)
 
     @property
     def entry(self) -> Entry:
-        return Entry(*self[:8], pack(self.state.encode()))
+        fields: dict[str, Any] = self._asdict() | {"state": pack(self.state.encode())}
+        return Entry(**fields)
 
     @property
     def leaf(self) -> bytes:
-        return seals.leaf(self.position, *self[2:8], self.state.encode())
+        heading = self.aggregate, self.trading_day, self.subject, self.version, self.topic, self.slot
+        return seals.leaf(self.position, *heading, self.state.encode())
 
 
 Record = Batch | OpenEvent

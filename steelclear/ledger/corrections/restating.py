@@ -8,16 +8,17 @@ from typing import Any
 from steelclear.domain import money
 from steelclear.domain.account.account import member_of
 from steelclear.domain.account.events import DaySettled
-from steelclear.domain.account.inputs import PriceRecorded
 from steelclear.domain.clearing import clear_day
 from steelclear.domain.contract.events import ContractSettled
+from steelclear.domain.contract.inputs import PriceRecorded
 from steelclear.domain.day import Close, DayInputs, Register, settle_contracts
-from steelclear.domain.delivery.day import DEPOT_AGGREGATES
+from steelclear.domain.delivery.day import DELIVERY_AGGREGATES
 from steelclear.domain.events import Event, Place, Result, Retracted
 from steelclear.domain.risk.members import MemberTotals
-from steelclear.ledger.corrections.affected_accounts import Reach, scope_of
+from steelclear.ledger.corrections.affected_accounts import Affected, scope_of
 from steelclear.ledger.draft import Draft
-from steelclear.store.book import Book, Scope, of_kind
+from steelclear.store.book import Book, Scope
+from steelclear.store.entry import of_kind
 from steelclear.table import Value
 
 CHANGE_COLUMNS = ("trading_day", "subject", "figure", "before", "after", "change")
@@ -43,21 +44,21 @@ def record(draft: Draft, found: list[Difference]) -> None:
     draft.add(new or Retracted.of(old) for old, new in found if old or new)  # type: ignore[arg-type]
 
 
-def restate(draft: Draft, was: Book, reach: Reach) -> Restatement:
+def restate(draft: Draft, was: Book, affected: Affected) -> Restatement:
     book, restatement = draft.book, Restatement()
     settled = was.settled_days
-    if not settled or reach.first > settled[-1]:
+    if not settled or affected.first > settled[-1]:
         return restatement
     reference, first = book.reference, book.first_day()
     days = set(reference.calendar.days(first, settled[-1])) if first else set()
     # The ledger may have gained or lost a day, and then every account has.
     moved = days.symmetric_difference(settled)
-    everyone_from = date.min if reference.general_rules(settled[-1]).matching else reach.everyone_from
+    everyone_from = date.min if reference.general_rules(settled[-1]).matching else affected.everyone_from
     everyone_from = min([everyone_from, *moved])
-    last = max([reach.last, *moved])
+    last = max([affected.last, *moved])
     before: Close | None = None
-    scope: Scope = scope_of(book, reach.accounts)
-    for day in sorted(each for each in days | moved if each >= min([reach.first, *moved])):
+    scope: Scope = scope_of(book, affected.accounts)
+    for day in sorted(each for each in days | moved if each >= min([affected.first, *moved])):
         if scope is not None:
             before = before or book.close_before(day, scope)
             if day >= everyone_from or _market_moved(book, day, before):
@@ -71,7 +72,7 @@ def restate(draft: Draft, was: Book, reach: Reach) -> Restatement:
         found = differences(recorded, close)
         record(draft, found)
         _note(restatement, day, found)
-        if any(each.aggregate in DEPOT_AGGREGATES for pair in found for each in pair if each):
+        if any(each.aggregate in DELIVERY_AGGREGATES for pair in found for each in pair if each):
             last = date.max  # a warrant carries its state over days on which it has no event
         if not found and day >= last:
             break

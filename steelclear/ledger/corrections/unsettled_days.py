@@ -7,17 +7,17 @@ from typing import cast
 
 from steelclear.domain.account.day import AccountDay
 from steelclear.domain.account.fills import Fill, FillsRecorded, standing_fills
-from steelclear.domain.account.inputs import PriceRecorded
 from steelclear.domain.admission import Admission, overclosed
 from steelclear.domain.clearing import clear_day
-from steelclear.domain.contract.contract import closing_transitions, opening_transitions
+from steelclear.domain.contract.contract import Contract
+from steelclear.domain.contract.inputs import PriceRecorded
 from steelclear.domain.contract.reference import Reference
-from steelclear.domain.delivery.day import DEPOT_AGGREGATES
+from steelclear.domain.delivery.day import DELIVERY_AGGREGATES
 from steelclear.domain.events import Event, Impossible, Input, Result, Retracted
 from steelclear.ledger.corrections.affected_accounts import scope_of
 from steelclear.ledger.draft import Draft
-from steelclear.store.book import DAILY, Book, of_kind
-from steelclear.store.log import believed
+from steelclear.store.book import DAILY, Book
+from steelclear.store.entry import believed, of_kind
 
 _STAND_IN_TICKS = 1000
 
@@ -45,7 +45,7 @@ def rehearse_deliveries(draft: Draft) -> None:
     """
     book, settled = draft.book, draft.book.last_settled
     instructed = [
-        day for aggregate in DEPOT_AGGREGATES for day in book.log.days(aggregate, settled or date.min)
+        day for aggregate in DELIVERY_AGGREGATES for day in book.log.days(aggregate, settled or date.min)
     ]
     if not instructed or not (first := book.next_day()):
         return
@@ -69,8 +69,9 @@ def rehearse_deliveries(draft: Draft) -> None:
         close = clear_day(reference, register, day, close, inputs)
 
 
-def readmit(book: Book, admission: Admission, first: date) -> Iterator[Impossible]:
+def readmit(book: Book, first: date) -> Iterator[Impossible]:
     """The faults of everything recorded from a day on, under rules that have changed since."""
+    admission = Admission(book.reference, book.register)
     for standing in book.reference.standing:
         yield from admission.faults(standing)
     for opened in book.register.values():
@@ -103,6 +104,6 @@ def stale_transitions(reference: Reference, day: date, fired: Sequence[Event]) -
     due = [
         event
         for life in (reference.lives(day) if fired and reference.calendar.is_open(day) else ())
-        for event in (*opening_transitions(life, day, first_day=True), *closing_transitions(life, day))
+        for event in (*Contract.open(life, day, first_day=True), *Contract.close(life, day))
     ]
     return [event for event in fired if event not in due]

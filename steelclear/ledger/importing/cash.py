@@ -3,56 +3,56 @@
 from collections import defaultdict
 
 from steelclear.domain.account.inputs import CashMoved, OtherProductsReported
-from steelclear.domain.events import Input
+from steelclear.domain.events import Input, Stream
 from steelclear.domain.money import yuan
 from steelclear.formats.reading import Reading
-from steelclear.ledger.importing.intake import Stream, Tally
+from steelclear.ledger.importing.intake import Intake
 
 
 class Cash:
-    def __init__(self, tally: Tally) -> None:
-        self._tally = tally
+    def __init__(self, intake: Intake) -> None:
+        self._intake = intake
         self._new_cash: dict[Stream, dict[str, Input]] = defaultdict(dict)
 
     def is_booked(self, record: Input, reading: Reading) -> bool:
         """A statement gives no ref, so its movement is taken for one of that amount booked with a ref."""
         if type(record) is not CashMoved or not reading.statements:
             return False
-        stream, removed = record.place[:3], self._tally.removed
-        booked = {**self._tally.known[stream], **self._new_cash[stream]}
+        stream, removed = record.stream, self._intake.removed
+        booked = {**self._intake.known[stream], **self._new_cash[stream]}
         return record.occurrence < sum(
             type(each) is CashMoved and each.amount_fen == record.amount_fen and each.place not in removed
             for each in booked.values()
         )
 
     def added(self, cash: CashMoved, reading: Reading, amends: bool) -> None:
-        self._new_cash[cash.place[:3]][cash.slot] = cash
+        self._new_cash[cash.stream][cash.slot] = cash
         if cash.ref and not amends:
             self._replace_stated(cash, reading)
-        elif not cash.ref and self._tally.correct:
+        elif not cash.ref and self._intake.correct:
             self._warn_of_twin(cash, reading)
 
     def _replace_stated(self, cash: CashMoved, reading: Reading) -> None:
         """A movement with a ref takes the place of an equal one that a statement gave without."""
-        booked = list(self._tally.known[cash.place[:3]].values())
+        booked = list(self._intake.known[cash.stream].values())
         statements = {each.source for each in booked if type(each) is OtherProductsReported}
         twins = [
             each
             for each in booked
             if type(each) is CashMoved and each.source in statements and each.amount_fen == cash.amount_fen
-            if each.place not in self._tally.removed
+            if each.place not in self._intake.removed
         ]
         if twins:
             twin = max(twins, key=lambda each: each.occurrence)
-            self._tally.removed[twin.place] = twin
+            self._intake.removed[twin.place] = twin
             reading.notes.append(f"line {cash.line}: {cash.describe()} is the one that a statement showed")
 
     def _warn_of_twin(self, cash: CashMoved, reading: Reading) -> None:
         """With no ref, a row meant to amend a movement is one more movement."""
         beside = [
             str(yuan(each.amount_fen))
-            for each in self._tally.known[cash.place[:3]].values()
-            if type(each) is CashMoved and not each.ref and each.place not in self._tally.removed
+            for each in self._intake.known[cash.stream].values()
+            if type(each) is CashMoved and not each.ref and each.place not in self._intake.removed
         ]
         if beside:
             added = f"line {cash.line}: {cash.describe()} is added to the {', '.join(beside)} already there"

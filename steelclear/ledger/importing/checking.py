@@ -1,23 +1,48 @@
-"""The order in which an import's contents are taken."""
+"""The second step of an import: what the files add to the ledger, and whether it can be true.
 
-from collections.abc import Sequence
+Nothing is written here.
+"""
+
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
+from typing import TypeVar, cast
 
+from steelclear.domain.account.fills import FillsRecorded
+from steelclear.domain.admission import Admission
 from steelclear.domain.calendar import SHANGHAI
+from steelclear.domain.contract.reference import Reference
+from steelclear.domain.events import CannotBeTrue, Input
 from steelclear.formats.reading import Reading
 from steelclear.ledger.importing.fills import Fills
-from steelclear.ledger.importing.intake import Tally
+from steelclear.ledger.importing.intake import Intake
+from steelclear.ledger.importing.new_accounts import backdate_accounts, open_accounts
+from steelclear.ledger.importing.opening_balances import bring_forward
 from steelclear.ledger.importing.records import Records
 from steelclear.store.book import Book
 
+Standing = TypeVar("Standing", bound=Input)
 _FAR = timedelta(days=30)
 
 
-def sort_out(book: Book, readings: Sequence[Reading], correct: bool) -> Tally:
-    streams = {each.place[:3] for reading in readings for each in (*reading.records, *reading.cancelled)}
+def check(book: Book, readings: Sequence[Reading], *, correct: bool, open_unknown: bool) -> Intake:
+    """Raises CannotBeTrue, with every reason found."""
+    open_accounts(book, readings, correct, open_unknown)
+    redundant = bring_forward(book, readings)
+    intake = _compare_with_recorded(book, readings, correct)
+    if not intake.faults:
+        intake.removed.update({event.place: event for event in redundant})
+        backdate_accounts(book, intake)
+        _admit(book, intake)
+    if intake.faults:
+        raise CannotBeTrue(*intake.faults)
+    return intake
+
+
+def _compare_with_recorded(book: Book, readings: Sequence[Reading], correct: bool) -> Intake:
+    streams = {each.stream for reading in readings for each in (*reading.records, *reading.cancelled)}
     streams |= {("account", *key) for each in readings for key in (*each.fills, *each.cancelled_fills)}
-    tally = Tally(book, streams, correct)
-    records, fills = Records(book, tally), Fills(tally)
+    intake = Intake(book, streams, correct)
+    records, fills = Records(book, intake), Fills(intake)
     # Cancellations first, so that a record can be replaced. Statements last, as they say least.
     for reading in readings:
         for record in reading.cancelled:
@@ -30,7 +55,7 @@ def sort_out(book: Book, readings: Sequence[Reading], correct: bool) -> Tally:
         for key, some in reading.fills.items():
             fills.take(key, some, reading)
         _warn_of_far_days(reading)
-    return tally
+    return intake
 
 
 def _warn_of_far_days(reading: Reading) -> None:
@@ -39,3 +64,20 @@ def _warn_of_far_days(reading: Reading) -> None:
     last = max(days.union(day for day, _ in reading.fills), default=date.min)
     if last > datetime.now(SHANGHAI).date() + _FAR:
         reading.notes.append(f"it has records for {last}, which is far ahead; check the date")
+
+
+def _admit(book: Book, intake: Intake) -> None:
+    """Against the rules and accounts as this import leaves them."""
+    reference = Reference(_amended(book.reference.standing, "reference", intake))
+    register = {each.account: each for each in _amended(book.register.values(), "register", intake)}
+    admission = Admission(reference, register)
+    for event in intake.added.values():
+        if type(event) is not FillsRecorded or event.fills:
+            intake.faults += admission.faults(event)
+
+
+def _amended(recorded: Iterable[Standing], aggregate: str, intake: Intake) -> list[Standing]:
+    added = {place: event for place, event in intake.added.items() if event.aggregate == aggregate}
+    gone = {*added, *intake.removed}
+    kept = [event for event in recorded if not gone or event.place not in gone]
+    return kept + cast(list[Standing], list(added.values()))

@@ -3,67 +3,66 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from steelclear.domain.account.fills import Fill, FillKey, FillsRecorded, field_getter, standing_fills
+from steelclear.domain.account.fills import Fill, FillKey, FillsRecorded, standing_fills
 from steelclear.domain.money import price
-from steelclear.formats.layouts.trades import UNNUMBERED
+from steelclear.formats.layouts.back_office_trades import UNNUMBERED
 from steelclear.formats.reading import AccountDay, Reading
-from steelclear.ledger.importing.intake import Tally
+from steelclear.ledger.importing.intake import Intake
 
 FILLS_AN_EVENT = 10_000
-_KEY = field_getter("trade_id", "side")
 
 
 class Fills:
-    def __init__(self, tally: Tally) -> None:
-        self._tally = tally
+    def __init__(self, intake: Intake) -> None:
+        self._intake = intake
         self._new_parts: dict[AccountDay, list[FillsRecorded]] = defaultdict(list)
 
     def cancel(self, key: AccountDay, fills: Sequence[Fill], reading: Reading) -> None:
-        tally, parts = self._tally, self._old_parts(key) + self._new_parts[key]
+        intake, parts = self._intake, self._old_parts(key) + self._new_parts[key]
         standing, cancelled = standing_fills(parts), list[FillKey]()
         gone = {name for part in parts for name in part.cancelled}
         for fill in fills:
             what = _named(key, fill)
             if standing.pop(fill.key, None):
                 gone.add(fill.key)
-                if tally.allows("cancelled", reading, fill.line, f"cancelling {what} is a correction"):
+                if intake.allows("cancelled", reading, fill.line, f"cancelling {what} is a correction"):
                     cancelled.append(fill.key)
             elif fill.key in gone:
-                tally.counts(reading)["skipped"] += 1
+                intake.counts(reading)["skipped"] += 1
             else:
-                tally.refuse(reading, fill.line, f"cannot cancel {what}: it was never recorded")
+                intake.refuse(reading, fill.line, f"cannot cancel {what}: it was never recorded")
         if cancelled:
             self._add_part(key, reading, (), cancelled)
 
     def take(self, key: AccountDay, fills: list[Fill], reading: Reading) -> None:
-        tally = self._tally
-        first_seen = not tally.known["account", *key] and key not in self._new_parts
-        if first_seen and key[0] > tally.settled and len(set(map(_KEY, fills))) == len(fills):
-            tally.counts(reading)["recorded"] += len(fills)
+        intake = self._intake
+        first_seen = not intake.known["account", *key] and key not in self._new_parts
+        if first_seen and key[0] > intake.settled and len({fill.key for fill in fills}) == len(fills):
+            intake.counts(reading)["recorded"] += len(fills)
         else:
             fills = self._new_among(key, fills, reading)
         for start in range(0, len(fills), FILLS_AN_EVENT):
             self._add_part(key, reading, fills[start : start + FILLS_AN_EVENT], ())
 
     def _new_among(self, key: AccountDay, fills: Sequence[Fill], reading: Reading) -> list[Fill]:
-        tally, old, new = self._tally, self._old_parts(key), self._new_parts[key]
+        intake, old, new = self._intake, self._old_parts(key), self._new_parts[key]
         standing = {name: fill for name, (fill, _) in standing_fills(old + new).items()}
         if len({trade_id.startswith(UNNUMBERED) for trade_id, _ in (*standing, fills[0].key)}) > 1:
             cause = f"account {key[1]} would have fills with and without trade numbers on {key[0]}"
-            tally.refuse(reading, fills[0].line, f"{cause}, which may be the same ones; cancel one set")
+            intake.refuse(reading, fills[0].line, f"{cause}, which may be the same ones; cancel one set")
             return []
         cancelled = {name for part in old for name in part.cancelled}
         given, accepted = {fill.key for part in new for fill in part.fills}, []
         for fill in fills:
             known = standing.get(fill.key)
             if known and fill.same_as(known):
-                tally.counts(reading)["skipped"] += 1
+                intake.counts(reading)["skipped"] += 1
             elif known and fill.key in given:
                 other = f"once as {_terms(known)}, on line {known.line}"
-                tally.refuse(reading, fill.line, f"{_named(key, fill)} is given twice, differently: {other}")
+                intake.refuse(reading, fill.line, f"{_named(key, fill)} is given twice, differently: {other}")
             else:
                 objection = self._objection(key, fill, known, fill.key in cancelled)
-                if tally.allows("amended" if known else "recorded", reading, fill.line, objection):
+                if intake.allows("amended" if known else "recorded", reading, fill.line, objection):
                     standing[fill.key] = fill._replace(time=known.time) if known and not fill.time else fill
                     accepted.append(standing[fill.key])
                     given.add(fill.key)
@@ -73,10 +72,10 @@ class Fills:
         what = _named(key, fill)
         if known:
             return f"{what} is already recorded with other content ({_terms(known)})"
-        return f"{what} was cancelled" if cancelled else self._tally.lateness(what, key[0])
+        return f"{what} was cancelled" if cancelled else self._intake.lateness(what, key[0])
 
     def _old_parts(self, key: AccountDay) -> list[FillsRecorded]:
-        return [each for each in self._tally.known["account", *key].values() if type(each) is FillsRecorded]
+        return [each for each in self._intake.known["account", *key].values() if type(each) is FillsRecorded]
 
     def _add_part(
         self, key: AccountDay, reading: Reading, fills: Sequence[Fill], cancelled: Sequence[FillKey]
@@ -90,7 +89,7 @@ class Fills:
             cancelled=tuple(cancelled),
         )
         self._new_parts[key].append(part)
-        self._tally.added[part.place] = part
+        self._intake.added[part.place] = part
 
 
 def _named(key: AccountDay, fill: Fill) -> str:

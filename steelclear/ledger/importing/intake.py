@@ -5,16 +5,15 @@ from collections.abc import Iterable
 from datetime import date
 from typing import Literal, cast
 
-from steelclear.domain.events import Impossible, Input, Place, Retracted
+from steelclear.domain.events import Impossible, Input, Place, Retracted, Stream
 from steelclear.formats.reading import Reading
 from steelclear.store.book import Book
 
 Outcome = Literal["recorded", "skipped", "amended", "cancelled"]
 OUTCOMES: tuple[Outcome, ...] = ("recorded", "skipped", "amended", "cancelled")
-Stream = tuple[str, date, str]
 
 
-class Tally:
+class Intake:
     def __init__(self, book: Book, streams: Iterable[Stream], correct: bool) -> None:
         self.correct = correct
         self.settled = book.last_settled or date.min
@@ -52,6 +51,6 @@ def _inputs_of(book: Book, streams: Iterable[Stream]) -> dict[Stream, dict[str, 
         for entry in sorted(book.log.entries([aggregate], day, named)):
             if entry.kind is Retracted:
                 known[aggregate, day, entry.subject][entry.slot] = None
-            elif Input in entry.kind.__mro__:
+            elif entry.is_a(Input):
                 known[aggregate, day, entry.subject][entry.slot] = cast(Input, entry.event)
     return known

@@ -1,17 +1,15 @@
 """Which accounts an import opens, and from when."""
 
-from collections import Counter
 from collections.abc import Sequence
 from datetime import date
 
-from steelclear.domain.account.inputs import AccountOpened, BroughtForward, EarlierLot
+from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.admission import accounts_of
-from steelclear.domain.events import BEGINNING, Input
-from steelclear.domain.money import yuan
+from steelclear.domain.events import BEGINNING
 from steelclear.formats.reading import Reading
 from steelclear.formats.values import first_few
+from steelclear.ledger.importing.intake import Intake
 from steelclear.store.book import Book
-from steelclear.store.log import believed
 
 
 def open_accounts(book: Book, readings: Sequence[Reading], correct: bool, unknown_too: bool) -> None:
@@ -53,61 +51,16 @@ def _day_of(known: AccountOpened | None, opens: date) -> date:
     return known.trading_day if known else opens
 
 
-def bring_forward(book: Book, readings: Sequence[Reading]) -> list[Input]:
-    """Take an account's opening state from its earliest statement, if nothing is known of it before.
-
-    Gives the opening states of later statements that this makes redundant.
-    """
-    earliest = _earliest(readings)
-    redundant: list[Input] = []
-    waiting = {account for account in earliest if account in book.register}
-    for day in book.log.days("account") if waiting else ():
-        for entry in believed(book.log.entries(["account"], day, waiting)):
-            if entry.subject not in waiting or not issubclass(entry.kind, Input):
-                continue
-            brought, _ = earliest[entry.subject]
-            if day < brought.trading_day:
-                del earliest[entry.subject]
-            elif entry.kind is not BroughtForward or not isinstance(known := entry.event, BroughtForward):
-                continue
-            elif day > brought.trading_day:
-                redundant.append(known)
-            elif _substance(known) == _substance(brought):
-                del earliest[entry.subject]
-            waiting.remove(entry.subject)
-        if not waiting:
-            break
-    for brought, reading in earliest.values():
-        if brought.balance_fen or brought.lots:
-            reading.records.append(brought)
-            reading.notes.append(
-                f"account {brought.account} has nothing before {brought.trading_day}, so it starts from this "
-                f"statement, with {sum(lot.lots for lot in brought.lots):,} lot(s) "
-                f"and a marked-to-market balance of {yuan(brought.balance_fen):,}"
-            )
-    return redundant
-
-
-def _earliest(readings: Sequence[Reading]) -> dict[str, tuple[BroughtForward, Reading]]:
-    """Each account's first statement, unless one of the files has business of the account before it."""
-    earliest: dict[str, tuple[BroughtForward, Reading]] = {}
-    for reading in readings:
-        for each in reading.if_new:
-            if isinstance(each, BroughtForward):
-                rival = earliest.get(each.account)
-                if rival is None or each.trading_day < rival[0].trading_day:
-                    earliest[each.account] = each, reading
-    for reading in readings if earliest else ():
-        dated = [(each.trading_day, each.subject) for each in reading.records if each.aggregate == "account"]
-        for day, account in (*dated, *reading.fills):
-            if account in earliest and day < earliest[account][0].trading_day:
-                del earliest[account]
-    return earliest
-
-
-def _substance(brought: BroughtForward) -> tuple[int, Counter[EarlierLot]]:
-    """What two layouts of one day's statement agree on. They date and group the lots differently."""
-    held: Counter[EarlierLot] = Counter()
-    for lot in brought.lots:
-        held[lot._replace(lots=0, open_day=None)] += lot.lots
-    return brought.balance_fen, held
+def backdate_accounts(book: Book, intake: Intake) -> None:
+    """An account that turns out to have had business before it was opened is there from the first day."""
+    late = {name: opened for name, opened in book.register.items() if opened.trading_day > BEGINNING}
+    early = {
+        name
+        for event in (intake.added.values() if late else ())
+        for name in accounts_of(event)
+        if name in late and event.aggregate != "reference" and event.trading_day < late[name].trading_day
+    }
+    for opened in (late[name] for name in sorted(early)):
+        backdated = intake.added.pop(opened.place, opened).model_copy(update={"trading_day": BEGINNING})
+        intake.removed[opened.place] = opened
+        intake.added[backdated.place] = backdated

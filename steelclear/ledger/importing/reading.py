@@ -5,15 +5,14 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from pathlib import Path
 
-from steelclear.domain.account.inputs import CalendarAmended, StandingInput
-from steelclear.domain.contract.reference import Reference, RulebookAdopted
-from steelclear.domain.events import CannotBeTrue, Impossible
+from steelclear.domain.contract.inputs import CalendarAmended, RulebookAdopted
+from steelclear.domain.contract.reference import Reference
+from steelclear.domain.events import ReferenceInput
 from steelclear.errors import BadInput, Problem, Refused
 from steelclear.formats import values
 from steelclear.formats.files import is_rulebook, read_file
 from steelclear.formats.reading import Context, Reading
 from steelclear.rulebooks.loading import LARGEST_FILE_BYTES, parse_rulebook
-from steelclear.store.book import Book
 
 
 def context_of(reference: Reference, day: date | None = None, account: str | None = None) -> Context:
@@ -72,7 +71,7 @@ def _read_rulebook(path: Path) -> Reading:
 
 
 def _with(reference: Reference, readings: Iterable[Reading]) -> Reference:
-    standing: dict[object, StandingInput] = {event.place: event for event in reference.standing}
+    standing: dict[object, ReferenceInput] = {event.place: event for event in reference.standing}
     for reading in readings:
         for event in reading.cancelled:
             if type(event) is CalendarAmended:
@@ -81,18 +80,3 @@ def _with(reference: Reference, readings: Iterable[Reading]) -> Reference:
             if type(event) is RulebookAdopted or type(event) is CalendarAmended:
                 standing[event.place] = event
     return Reference(standing.values())
-
-
-def refusal(
-    book: Book, reasons: Iterable[Impossible] | CannotBeTrue, readings: Sequence[Reading] = ()
-) -> BadInput:
-    """Put file names to the reasons. A file that is not among the readings was imported earlier."""
-    names = {"": "", **{reading.source: str(reading.path) for reading in readings}}
-    problems = []
-    for source, line, cause, may_be_early in (
-        reasons.reasons if isinstance(reasons, CannotBeTrue) else reasons
-    ):
-        if source not in names:
-            names[source] = f"{book.file_named(source)} (imported earlier)"
-        problems.append(Problem(names[source], line, cause, may_be_early))
-    return BadInput(sorted(set(problems)))

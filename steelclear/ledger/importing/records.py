@@ -1,13 +1,13 @@
 """Inputs that are one event each: everything but fills."""
 
 from steelclear.domain.account.events import DaySettled
-from steelclear.domain.account.inputs import CalendarAmended, CashMoved, OtherProductsReported, PriceRecorded
-from steelclear.domain.contract.reference import CalendarAdopted, RulebookAdopted
+from steelclear.domain.account.inputs import CashMoved, OtherProductsReported
+from steelclear.domain.contract.inputs import CalendarAdopted, CalendarAmended, PriceRecorded, RulebookAdopted
 from steelclear.domain.events import Input
 from steelclear.domain.money import price
 from steelclear.formats.reading import Reading
 from steelclear.ledger.importing.cash import Cash
-from steelclear.ledger.importing.intake import Tally
+from steelclear.ledger.importing.intake import Intake
 from steelclear.store.book import Book
 
 _FIGURES = ("volume", "open_interest", "locked", "delivery_price_fen")
@@ -15,44 +15,44 @@ _LONGEST_SHOWN = 60
 
 
 class Records:
-    def __init__(self, book: Book, tally: Tally) -> None:
-        self._book, self._tally = book, tally
-        self._cash = Cash(tally)
+    def __init__(self, book: Book, intake: Intake) -> None:
+        self._book, self._intake = book, intake
+        self._cash = Cash(intake)
 
     def cancel(self, record: Input, reading: Reading) -> None:
-        tally, what = self._tally, record.describe()
-        slots = tally.known[record.place[:3]]
+        intake, what = self._intake, record.describe()
+        slots = intake.known[record.stream]
         known = slots.get(record.slot)
         if record.aggregate == "register":
-            tally.refuse(reading, record.line, f"cannot cancel {what}: an account stays for good")
+            intake.refuse(reading, record.line, f"cannot cancel {what}: an account stays for good")
         elif record.slot not in slots:
-            tally.refuse(reading, record.line, f"cannot cancel {what}: it was never recorded")
-        elif known is None or record.place in tally.removed:
-            tally.counts(reading)["skipped"] += 1
-        elif tally.allows("cancelled", reading, record.line, f"cancelling {what} is a correction"):
-            tally.removed[record.place] = known
+            intake.refuse(reading, record.line, f"cannot cancel {what}: it was never recorded")
+        elif known is None or record.place in intake.removed:
+            intake.counts(reading)["skipped"] += 1
+        elif intake.allows("cancelled", reading, record.line, f"cancelling {what} is a correction"):
+            intake.removed[record.place] = known
 
     def take(self, record: Input, reading: Reading) -> None:
-        tally, place = self._tally, record.place
-        earlier = tally.added.get(place)
-        known = earlier or (None if place in tally.removed else tally.known[place[:3]].get(place[3]))
+        intake, place = self._intake, record.place
+        earlier = intake.added.get(place)
+        known = earlier or (None if place in intake.removed else intake.known[record.stream].get(record.slot))
         contradicted = known
         if type(record) is PriceRecorded and type(known) is PriceRecorded:
             record, agrees = _merged(record, known, "locked" in reading.columns)
             contradicted = None if agrees else known
         if record.same_as(known) if known else self._cash.is_booked(record, reading) or self._is_idle(record):
-            tally.counts(reading)["skipped"] += 1
+            intake.counts(reading)["skipped"] += 1
         elif earlier and contradicted:
             other = f"on line {earlier.line}, {_changes(earlier, record)}"
-            tally.refuse(reading, record.line, f"{record.describe()} is given twice, differently ({other})")
-        elif tally.allows(
+            intake.refuse(reading, record.line, f"{record.describe()} is given twice, differently ({other})")
+        elif intake.allows(
             "amended" if contradicted else "recorded",
             reading,
             record.line,
             self._objection(record, contradicted),
         ):
-            tally.added[place] = record
-            tally.removed.pop(place, None)
+            intake.added[place] = record
+            intake.removed.pop(place, None)
             if type(record) is CashMoved:
                 self._cash.added(record, reading, amends=known is not None)
 
@@ -64,18 +64,18 @@ class Records:
             or (type(record) is CalendarAmended and record.market == "confirmed")
         ):
             return None
-        what, place = record.describe(), record.place
+        what = record.describe()
         if contradicted:
             return f"{what} is already recorded with other content ({_changes(contradicted, record)})"
-        if self._tally.known[place[:3]].get(place[3], record) is None:
+        if self._intake.known[record.stream].get(record.slot, record) is None:
             return f"{what} was cancelled"
-        return self._tally.lateness(what, record.trading_day)
+        return self._intake.lateness(what, record.trading_day)
 
     def _is_idle(self, record: Input) -> bool:
         """A statement's report of no other products, for a day that settled with none."""
-        if type(record) is not OtherProductsReported or record.trading_day > self._tally.settled:
+        if type(record) is not OtherProductsReported or record.trading_day > self._intake.settled:
             return False
-        stream = self._book.log.stream(*record.place[:3])
+        stream = self._book.log.believed_events(*record.stream)
         settled = [each for each in stream if type(each) is DaySettled]
         nothing = OtherProductsReported(trading_day=record.trading_day, account=record.account)
         return record.same_as(nothing) and any(

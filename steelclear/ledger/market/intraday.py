@@ -8,8 +8,8 @@ from typing import cast
 from steelclear.domain.account.account import Account
 from steelclear.domain.account.day import AccountDay, DeliveryEffects
 from steelclear.domain.account.fills import FillsMatched
-from steelclear.domain.account.inputs import TermsSet
 from steelclear.domain.account.market import Market, Quote
+from steelclear.domain.account.terms import TermsSet
 from steelclear.domain.events import Event
 from steelclear.ledger.open_days import OpenDay, days_with_orders, has_order_book, market_day, open_days
 from steelclear.projections import ranking

@@ -15,7 +15,7 @@ from steelclear.formats import values
 from steelclear.formats.layouts import orders
 from steelclear.formats.reading import Reading
 from steelclear.ledger.draft import Draft
-from steelclear.ledger.importing.pipeline import Options, record
+from steelclear.ledger.importing.pipeline import Options, take_in
 from steelclear.ledger.open_days import has_order_book, market_day, market_time, open_days
 from steelclear.ledger.writer import Writer
 from steelclear.store.book import Book
@@ -93,7 +93,9 @@ def read_as_cell(name: str, parse: Callable[[str], T], given: object) -> T:
 
 def _placed(book: Book, day: date, account: str) -> dict[str, OrderPlaced]:
     return {
-        each.order_id: each for each in book.log.stream("order", day, account) if type(each) is OrderPlaced
+        each.order_id: each
+        for each in book.log.believed_events("order", day, account)
+        if type(each) is OrderPlaced
     }
 
 
@@ -118,7 +120,7 @@ def _time(book: Book, day: date, given: object) -> str:
 
 def _send(draft: Draft, request: OrderInput) -> Answer:
     # Committed only once it has an answer, so that a refusal changes nothing.
-    record(draft, [Reading(Path("order"), "", "orders", [request])], Options(dry_run=True))
+    take_in(draft, [Reading(Path("order"), "", "orders", [request])], Options(dry_run=True))
     *_, today = open_days(draft.book, request.trading_day)
     ended = next(e for e in today.close.others if type(e) is OrdersEnded and e.account == request.account)
     head = draft.commit()

@@ -75,7 +75,9 @@ def _nearest_limit(close: Close, settled: DaySettled, holder: Sequence[DaySettle
     for key in counted_lots([settled]):
         cap = cap_for(close.contracts[key[0]].caps, KIND_OF[settled.type])
         if cap:
-            limits[key] = cap + sum(use.adds for use in (checked.quotas if checked else ()) if use[:2] == key)
+            limits[key] = cap + sum(
+                use.adds for use in (checked.quotas if checked else ()) if use.key.contract_side == key
+            )
     nearest = max(limits, key=lambda key: Fraction(lots[key], limits[key]), default=None)
     return (*nearest, lots[nearest], limits[nearest]) if nearest else (None,) * len(_LIMIT)
 

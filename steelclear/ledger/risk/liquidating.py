@@ -5,12 +5,12 @@ from collections.abc import Collection, Iterator
 from datetime import date
 
 from steelclear.domain.account.account import member_of
-from steelclear.domain.account.fills import CLOSED_BY
 from steelclear.domain.account.market import Market
 from steelclear.domain.day import Close, settle_contracts
 from steelclear.domain.money import price, yuan
 from steelclear.domain.risk.freed_margin import next_day, trades_next_day
 from steelclear.domain.risk.liquidation import ForcedClose, Plan
+from steelclear.domain.words import CLOSED_BY
 from steelclear.errors import NotFound, Refused
 from steelclear.ledger.showing import holder_of, settled_day
 from steelclear.store.book import Book
@@ -83,7 +83,8 @@ def _uncured(market: Market, close: Close, plan: Plan, accounts: Collection[str]
             yield f"{name} stays short by {yuan(-available_fen):,}: closing more lots would free nothing"
     holders = sorted({close.accounts[name].holder for name in accounts} & close.holders.keys())
     found = [each for name in accounts for each in close.accounts[name].breaches]
-    for kind, subject, contract, _, _ in (*found, *(b for h in holders for b in close.holders[h].breaches)):
+    for breach in (*found, *(each for holder in holders for each in close.holders[holder].breaches)):
+        kind, subject, contract = breach.kind, breach.subject, breach.contract
         if kind in _CURABLE and contract and not trades_next_day(market, contract):
             yield f"the {kind} breach of {subject} stays: {contract} does not trade on {next_day(market)}"
     for holder in holders:

@@ -14,11 +14,11 @@ from steelclear.errors import NotFound, Refused
 from steelclear.formats.files import read_declared_orders, sha256_of
 from steelclear.formats.reading import Reading
 from steelclear.ledger.draft import Draft
-from steelclear.ledger.importing.pipeline import Options, record
+from steelclear.ledger.importing.pipeline import Options, take_in
 from steelclear.ledger.risk.reduction_day import ReductionDay
 from steelclear.ledger.writer import Writer
-from steelclear.store.book import Book, of_kind
-from steelclear.store.log import believed
+from steelclear.store.book import Book
+from steelclear.store.entry import believed, of_kind
 from steelclear.table import Table, Value
 
 COLUMNS = ("account", "side", "lots", "price", "tier", "role", "eligible", "net_lots", "unit_profit", "rule")
@@ -52,7 +52,7 @@ def book_reduction(writer: Writer, request: Request, options: Options) -> Reduce
     def work(draft: Draft) -> Reduced:
         was = Book(draft.book.connection, draft.book.batch - 1)
         working = _Working(was, request, booking=True)
-        imported = record(draft, [working.reading(options.correct)], Options(correct=True, reason=reason))
+        imported = take_in(draft, [working.reading(options.correct)], Options(correct=True, reason=reason))
         reduced = replace(working.reduced(), batch=imported.batch, seal=imported.seal)
         if imported.batch == was.batch:
             reduced.rows.notes.append("nothing new was booked, so no batch was added")
@@ -168,4 +168,4 @@ class _Working:
 
 
 def _terms(fills: dict[str, list[Fill]]) -> set[tuple[object, ...]]:
-    return {(account, *fill[:7]) for account, own in fills.items() for fill in own}
+    return {(account, *fill.terms) for account, own in fills.items() for fill in own}

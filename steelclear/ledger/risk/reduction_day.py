@@ -6,17 +6,18 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from steelclear.domain.account.fills import CLOSES, Direction, Fill, FillsRecorded, Side
+from steelclear.domain.account.fills import Fill, FillsRecorded
 from steelclear.domain.clearing import clear_day
 from steelclear.domain.contract.life import Life
 from steelclear.domain.day import Close, DayInputs
 from steelclear.domain.events import CannotBeTrue, Input
 from steelclear.domain.money import price
 from steelclear.domain.risk.net_position import NetPosition, openings
+from steelclear.domain.words import CLOSES, Direction, Side
 from steelclear.errors import BadInput, NotFound, NotReady, Problem, Refused
-from steelclear.ledger.importing.reading import refusal
-from steelclear.store.book import Book, of_kind
-from steelclear.store.log import believed
+from steelclear.ledger.refusal import refusal
+from steelclear.store.book import Book
+from steelclear.store.entry import believed, of_kind
 
 Order = tuple[str, Side, int, int]  # account, side, lots and line
 TRAPPED: dict[str, Direction] = {"down": "long", "up": "short"}

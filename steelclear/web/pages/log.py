@@ -10,7 +10,7 @@ from steelclear.errors import NotFound
 from steelclear.ledger import showing
 from steelclear.projections.log import recorded_at
 from steelclear.projections.view import Query
-from steelclear.store.mapping import Entry
+from steelclear.store.entry import Entry
 from steelclear.store.seals import NO_SEAL
 from steelclear.table import Row, Table, Value
 from steelclear.web import event_contents, figure_events
@@ -162,7 +162,7 @@ def _listed(visit: Visit, entries: Iterable[Entry]) -> Table:
 
 def _versioned(visit: Visit, name: str, title: str, entries: list[Entry], empty: str) -> Panel:
     """Each event, and whether a later one has taken its slot."""
-    latest = {(*entry[2:5], entry.slot): entry.position for entry in sorted(entries)}
+    latest = {entry.place: entry.position for entry in sorted(entries)}
 
     def load(query: Query) -> Table:
         shown = entries[query.offset :][: query.limit]

@@ -4,7 +4,7 @@ from dataclasses import replace
 from decimal import Decimal
 from itertools import pairwise
 
-from steelclear.formats.output.rendering import printable
+from steelclear.formats.output.text import printable
 from steelclear.projections.catalogue import VIEWS
 from steelclear.projections.view import Query
 from steelclear.web import charts, totals

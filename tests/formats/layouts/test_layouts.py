@@ -9,8 +9,9 @@ import pytest
 
 from steelclear.errors import BadInput, Refused
 from steelclear.formats.layouts import delivery, orders
+from steelclear.formats.layouts.back_office_trades import UNNUMBERED_TRADES
 from steelclear.formats.layouts.catalogue import KINDS
-from steelclear.formats.layouts.trades import CTP_TRADES, UNNUMBERED_TRADES
+from steelclear.formats.layouts.ctp_trades import CTP_TRADES
 from steelclear.rulebooks.loading import packaged_files
 from tests.desk import TRADES
 from tests.formats.made_up import xlsx

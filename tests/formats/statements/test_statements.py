@@ -19,7 +19,7 @@ from tests.formats.made_up import (
     xlsx,
 )
 
-LAYOUTS = {
+KINDS = {
     "ctp marked": CTP.encode(),
     "ctp by trade": CTP_BY_TRADE.replace("\n", "\r\n").encode("gbk"),
     "english marked": in_english(CTP).encode(),
@@ -37,9 +37,9 @@ NOTICE = """\
 """
 
 
-@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("layout", KINDS)
 def test_every_layout_gives_the_same_fills_and_settles_to_the_same_equity(desk, read, layout):
-    assert read.fills(LAYOUTS[layout]) == FILLS
+    assert read.fills(KINDS[layout]) == FILLS
     desk.record(read.path, TERMS)
     desk.settle("2025-03-04")
     expected = {
@@ -66,7 +66,7 @@ def test_a_statements_own_steel_fees_and_margin_are_never_booked(desk):
 
 @pytest.mark.parametrize("layout", ["ctp marked", "ctp by trade", "english by trade", "monitoring marked"])
 def test_the_older_lots_are_worked_back_to_the_previous_close(read, layout):
-    _, brought = read(LAYOUTS[layout]).if_new
+    _, brought = read(KINDS[layout]).if_new
     assert brought.balance_fen == 10_000_000
     assert [(lot.lots, lot.open_price_fen, lot.previous_settlement_fen) for lot in brought.lots] == [
         (1, 348000, 350000),
@@ -268,7 +268,7 @@ def test_an_account_id_ends_at_a_gap_or_at_the_next_label(read, head, account):
 
 def test_the_monitoring_centres_copy_of_a_brokers_statement_adds_nothing(desk, read):
     first = desk.record(desk.file(CTP))
-    assert desk.record(read(LAYOUTS["monitoring marked"]).path).seal == first.seal
+    assert desk.record(read(KINDS["monitoring marked"]).path).seal == first.seal
 
 
 def test_a_reissued_statement_with_another_opening_balance_is_a_correction(desk):

@@ -1,0 +1,82 @@
+"""One contract's rules on one trading day: its notices, and the rates and limits that compete."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Literal
+
+from steelclear.domain.contract.inputs import NoticeIssued
+from steelclear.domain.contract.life import Life
+from steelclear.domain.contract.locks import LockRun
+from steelclear.domain.contract.rates import Level, highest, stage_level, tier_level
+from steelclear.domain.contract.reference import Reference
+
+
+@dataclass(frozen=True)
+class ContractDay:
+    reference: Reference
+    life: Life
+    day: date
+
+    @cached_property
+    def notices(self) -> Sequence[NoticeIssued]:
+        issued = self.reference.notices(self.life.contract, self.day)
+        return [each for each in issued if not each.listed_only or self.life.listed <= each.trading_day]
+
+    @cached_property
+    def stage(self) -> Level:
+        return stage_level(self.life, self.day)
+
+    @cached_property
+    def suspended(self) -> bool:
+        calendar = self.life.calendar
+        return self.life.is_suspended(self.day) or any(
+            notice.decision == "suspend" and calendar.shift(notice.trading_day, 1) == self.day
+            for notice in self.notices
+        )
+
+    def _in_force(self, notice: NoticeIssued, lock: LockRun | None) -> bool:
+        until = notice.until_day
+        if until is None and notice.decision:
+            # A decision lasts as long as the run of locked days that called for it.
+            return notice.trading_day == self.day or (lock is not None and lock.since <= notice.trading_day)
+        if until is None or self.day < until:
+            return True
+        return (
+            notice.until_unlocked and lock is not None and lock.since <= self.life.calendar.on_or_after(until)
+        )
+
+    def _noticed(self, figure: Literal["margin", "hedge", "limit"], lock: LockRun | None) -> Iterator[Level]:
+        """The level set by the prevailing notice, if any gives that figure."""
+        for notice in self.notices:
+            hedge = notice.margin_rate if notice.hedge_margin_rate is None else notice.hedge_margin_rate
+            rate = {"margin": notice.margin_rate, "hedge": hedge, "limit": notice.price_limit}[figure]
+            if rate is not None and self._in_force(notice, lock):
+                yield Level(rate, "notice", notice.describe())
+                return
+
+    def margin_levels(self, hedge: bool, lock: LockRun | None, open_interest: int | None) -> Iterator[Level]:
+        """Every rate that competes at this settlement. Open interest is two-sided."""
+        yield self.stage
+        if tier := tier_level(self.life, self.day, open_interest):
+            yield tier
+        yield from self._noticed("hedge" if hedge else "margin", lock)
+        if lock:
+            rate = lock.hedge_margin_rate if hedge else lock.margin_rate
+            yield Level(rate, "lock", self.life.rules.cite(self.life.rules.locks))
+
+    def limit(self, life: Life, traded: bool, lock: LockRun | None) -> Level:
+        rules = life.rules
+        ordinary = Level(rules.price_limit.rate, "rulebook", rules.cite(rules.price_limit))
+        level = highest([ordinary, *self._noticed("limit", lock)])
+        if not traded:
+            level = Level(
+                level.rate * rules.new_contract.limit_factor, "new_contract", rules.cite(rules.new_contract)
+            )
+        if lock and not (level.basis == "notice" and self.decided(lock)):
+            level = highest([level, Level(lock.next_limit, "lock", rules.cite(rules.locks))])
+        return level
+
+    def decided(self, lock: LockRun) -> bool:
+        return any(notice.decision and self._in_force(notice, lock) for notice in self.notices)

@@ -1,0 +1,41 @@
+"""What the ledger is told about quotas and members."""
+
+from decimal import Decimal
+from typing import Literal
+
+from steelclear.domain.events import ReferenceInput
+from steelclear.domain.words import Direction
+
+
+class QuotaRecorded(ReferenceInput):
+    """A holder's application for a quota, or the exchange's answer, which replaces earlier ones."""
+
+    subject_field = "holder"
+
+    holder: str
+    action: Literal["apply", "approve", "reject"]
+    contract: str
+    side: Direction
+    purpose: Literal["hedge", "arbitrage"]
+    period: Literal["general", "near"]
+    lots: int
+
+    @property
+    def key(self) -> str:
+        step = "apply" if self.action == "apply" else "answer"
+        return f"{self.contract}/{self.side}/{self.purpose}/{self.period}/{step}"
+
+    def describe(self) -> str:
+        return f"the {self.purpose} quota entry of {self.holder} in {self.contract} on {self.trading_day}"
+
+
+class MemberLimitSet(ReferenceInput):
+    """The factor by which the exchange has raised a futures firm's base position limit."""
+
+    subject_field = "member"
+
+    member: str
+    multiplier: Decimal
+
+    def describe(self) -> str:
+        return f"the limit multiplier of {self.member} from {self.trading_day}"

@@ -1,0 +1,29 @@
+"""The last step of an import: carry the changed inputs through the days that they reach."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from steelclear.domain.events import CannotBeTrue, Input
+from steelclear.ledger.corrections import unsettled_days
+from steelclear.ledger.corrections.affected_accounts import affected_by
+from steelclear.ledger.corrections.restating import Restatement, restate
+from steelclear.ledger.draft import Draft
+from steelclear.store.book import Book
+
+
+def follow_through(draft: Draft, was: Book, changed: Sequence[Input]) -> Restatement:
+    """Restate the settled days. Raises CannotBeTrue if any day, settled or not, could no longer clear."""
+    if not changed:
+        return Restatement()
+    affected = affected_by(was, draft.book, changed)
+    rules_changed = affected.recheck_from < date.max
+    if rules_changed and (faults := list(unsettled_days.readmit(draft.book, affected.recheck_from))):
+        raise CannotBeTrue(*faults)
+    restatement = restate(draft, was, affected)
+    if rules_changed:
+        unsettled_days.withdraw_stale_transitions(draft)
+    traded = {event.subject for event in changed if event.aggregate == "account"}
+    if faults := list(unsettled_days.closes_not_held(draft, traded)):
+        raise CannotBeTrue(*faults)
+    unsettled_days.rehearse_deliveries(draft)
+    return restatement

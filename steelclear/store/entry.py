@@ -1,0 +1,118 @@
+"""A row of the log."""
+
+import zlib
+from collections.abc import Iterable, Iterator
+from functools import cache
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+from sqlalchemy import CursorResult
+
+from steelclear.domain.event_types import CURRENT_TOPICS, EVENT_TYPES, topic_of, type_name
+from steelclear.domain.events import Event, Retracted
+from steelclear.errors import Unavailable
+from steelclear.store import seals
+from steelclear.store.encoding import decode
+
+# pydantic's own check is slow, and there are few types.
+_is_subclass = cache(issubclass)
+
+
+class Damaged(Unavailable):
+    """A stored event that cannot be read."""
+
+    def __init__(self, entry: "Entry", cause: Exception) -> None:
+        self.batch = entry.batch
+        first_line = str(cause).partition("\n")[0]
+        super().__init__(
+            f"event {entry.position} of batch {entry.batch} cannot be read ({first_line}); run `verify`"
+        )
+
+
+class StreamName(NamedTuple):
+    """One aggregate's one trading day."""
+
+    aggregate: str
+    trading_day: str
+    subject: str
+
+    @property
+    def id(self) -> str:
+        return "/".join(self)
+
+    @classmethod
+    def of(cls, id: object) -> "StreamName | None":
+        """None for what can name no stream."""
+        parts = str(id).split("/", 2)
+        return cls(*parts) if len(parts) == len(cls._fields) and "\0" not in str(id) else None
+
+
+class Entry(NamedTuple):
+    position: int
+    batch: int
+    aggregate: str
+    trading_day: str
+    subject: str
+    version: int
+    topic: str
+    slot: str
+    state: bytes  # as `pack` leaves it
+
+    @property
+    def stream(self) -> StreamName:
+        return StreamName(self.aggregate, self.trading_day, self.subject)
+
+    @property
+    def place(self) -> tuple[str, str, str, str]:
+        return self.aggregate, self.trading_day, self.subject, self.slot
+
+    def is_a(self, kind: type[Event]) -> bool:
+        return _is_subclass(self.kind, kind)
+
+    @property
+    def kind(self) -> type[Event]:
+        try:
+            return CURRENT_TOPICS.get(self.topic) or EVENT_TYPES[type_name(self.topic)]
+        except KeyError:
+            raise Damaged(
+                self, ValueError(f"{self.topic} is not an event that this steelclear knows")
+            ) from None
+
+    @property
+    def json(self) -> bytes:
+        try:
+            return self.state if self.state[:1] == b"{" else zlib.decompress(self.state)
+        except (zlib.error, TypeError) as error:
+            raise Damaged(self, error) from None
+
+    @property
+    def event(self) -> Event:
+        try:
+            return decode(self.topic, self.json)
+        except ValueError as error:
+            raise Damaged(self, error) from None
+
+    @property
+    def leaf(self) -> bytes:
+        return seals.leaf(self.position, *self.stream, self.version, self.topic, self.slot, self.json)
+
+
+_RETRACTED = topic_of(Retracted)
+_POSITION = attrgetter("position")
+
+
+def believed(entries: Iterable[Entry]) -> list[Entry]:
+    """The last event in each slot, unless it is a retraction. In the order that they were recorded."""
+    slots = {entry.place: entry for entry in sorted(entries, key=_POSITION)}
+    return sorted([entry for entry in slots.values() if entry.topic != _RETRACTED], key=_POSITION)
+
+
+def of_kind(kind: type[Event], entries: Iterable[Entry]) -> Iterator[Event]:
+    """Decode only the entries that are wanted."""
+    return (entry.event for entry in entries if entry.is_a(kind))
+
+
+def entries_of(result: CursorResult[Any]) -> list[Entry]:
+    """Straight from the driver's rows, which need no conversion."""
+    with result:
+        return list(map(Entry._make, result.cursor.fetchall()))
