@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from steelclear.cli.main import build_parser
+from steelclear.domain.event_types import EVENT_TYPES
 from steelclear.projections.catalogue import VIEWS
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -86,3 +87,15 @@ def test_every_command_and_view_is_named_on_the_commands_page(commands):
 def test_the_help_of_show_names_every_view(commands):
     (view,) = (each for each in commands["show"]._actions if each.dest == "view")
     assert set(re.split(", | or ", view.help)) == set(VIEWS)
+
+
+def test_every_event_type_is_listed_with_its_fields():
+    rows = re.findall(r"^\| \w+ \| (`.+`) \| `(.+)` \|$", (ROOT / "docs/events.md").read_text(), re.MULTILINE)
+    listed = {
+        name.strip("`"): set(fields.split(", ")) for names, fields in rows for name in names.split(", ")
+    }
+    common = {"trading_day", "source", "line"}
+    types = {
+        name: set(kind.model_fields) - common for name, kind in EVENT_TYPES.items() if name != "Retracted"
+    }
+    assert listed == types

@@ -12,6 +12,7 @@ from steelclear.audit.event_fields import fields_of
 from steelclear.domain.aggregate import Aggregate
 from steelclear.domain.events import Event
 from steelclear.errors import NotFound, Refused
+from steelclear.formats.output.text import printable
 from steelclear.ledger.arguments import contract_of
 from steelclear.store.application import LedgerApplication
 from steelclear.store.book import Book
@@ -54,7 +55,7 @@ def follow(application: LedgerApplication, after: int, limit: int | None) -> Ite
 def history(book: Book, aggregate: str, subject: str, as_of: date | None) -> History:
     if aggregate not in AGGREGATES:
         raise Refused(f"there is no aggregate {aggregate!r}; choose from {', '.join(AGGREGATES)}")
-    subject = contract_of(subject) if aggregate == "contract" else subject
+    subject = contract_of(subject) if aggregate == "contract" else printable(subject)
     streams = ("register", "account") if aggregate == "account" else (aggregate,)
     entries = believed(entry for stream in streams for entry in book.log.of_subject(stream, subject))
     if not entries:

@@ -1,6 +1,6 @@
 """What cannot be true of an input, given the rules and the accounts."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
 
@@ -173,17 +173,18 @@ class Admission:
 
 def overclosed(before: DaySettled | None, days: Iterable[AccountDay]) -> Iterator[Impossible]:
     """Fills that close lots not held, found by counting alone, since prices may not have come yet."""
-    older = Counter({each.key: each.lots for each in before.positions} if before else {})
+    older = defaultdict(int, {each.key: each.lots for each in before.positions} if before else {})
     for day in days:
         for lot in day.brought.lots if day.brought else ():
             older[lot.key] += lot.lots
-        today = Counter[PositionKey]()
+        today = defaultdict[PositionKey, int](int)
         for fill in day.fills:
             pool, key = older if fill.offset == "close" else today, fill.position
             if (left := pool[key] + fill.lots_added) < 0:
                 yield day.overclosed(fill, pool[key])
             else:
                 pool[key] = left
-        older.update(today)
+        for key, lots in today.items():
+            older[key] += lots
         for carried in day.carried:
             older[carried.position] += carried.lots

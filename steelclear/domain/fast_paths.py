@@ -1,28 +1,10 @@
-"""Short cuts past pydantic for the commonest events. What is read from the log is always checked."""
+"""The one short cut past pydantic's usual road. What is read from the log is still checked."""
 
 from itertools import repeat
-from typing import Any, TypeVar, cast, get_args
+from typing import Any, get_args
 
-from pydantic import BaseModel, GetCoreSchemaHandler, GetPydanticSchema
+from pydantic import GetCoreSchemaHandler, GetPydanticSchema
 from pydantic_core import CoreSchema, core_schema
-
-E = TypeVar("E", bound=BaseModel)
-
-
-def unchecked(kind: type[E]) -> type[E]:
-    """A constructor for our own typed code. `model_construct` is slower than validating."""
-    defaults = {name: field.default for name, field in kind.model_fields.items()}
-    put = object.__setattr__
-
-    def make(**fields: Any) -> E:
-        made = object.__new__(kind)
-        put(made, "__dict__", defaults | fields)
-        put(made, "__pydantic_fields_set__", set(fields))
-        put(made, "__pydantic_extra__", None)
-        put(made, "__pydantic_private__", None)
-        return made
-
-    return cast(type[E], make)
 
 
 def _in_bulk(field: Any, handler: GetCoreSchemaHandler) -> CoreSchema:

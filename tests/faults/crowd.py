@@ -70,7 +70,7 @@ def _read(db, finished):
                 with database.reading() as connection:
                     book = Book.known_at(connection)
                     # As a follower of the log would: only ever what lies after the last position seen.
-                    for entry in book.log.scan(followed + 1):
+                    for entry in book.log.scan(followed + 1, 10**12):
                         followed += 1
                         assert entry.position == followed
                     _check_whole(book, followed)

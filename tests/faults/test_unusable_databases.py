@@ -71,8 +71,9 @@ def test_a_writer_that_starts_later_cannot_commit_first_so_a_reader_skips_no_eve
 
     def follow():
         with database.reading() as connection:
-            seen.extend(Book.known_at(connection).log.scan(seen[-1].position + 1 if seen else 1))
-        return [entry.subject for entry in seen if entry.aggregate == "register"]
+            log = Book.known_at(connection).application.notification_log
+            seen.extend(log.select(seen[-1].id + 1 if seen else 1, 1000))
+        return [each.originator_id.split("/")[-1] for each in seen if each.topic.startswith("AccountOpened")]
 
     with closing(Database(desk.db)) as database, ThreadPoolExecutor() as pool:
         slow = pool.submit(write, "slow", lambda: (drafted.set(), release.wait(60)))
@@ -84,7 +85,7 @@ def test_a_writer_that_starts_later_cannot_commit_first_so_a_reader_skips_no_eve
         release.set()
         assert (slow.result(), quick.result()) == (2, 3)
         assert follow() == ["slow", "quick"]
-    assert [entry.position for entry in seen] == list(range(1, len(seen) + 1))
+    assert [each.id for each in seen] == list(range(1, len(seen) + 1))
 
 
 def test_a_stopped_server_is_named_without_its_password_and_a_lost_commit_is_called_doubtful(on_postgresql):

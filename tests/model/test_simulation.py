@@ -5,6 +5,7 @@ import pytest
 from steelclear.domain.account import trading_book
 from steelclear.domain.account.lots import OpenLots
 from steelclear.domain.contract import contract, rates
+from steelclear.domain.contract import day as contract_day
 from tests.conftest import SHARED
 from tests.model.simulation import Disagreement, Simulation
 
@@ -37,7 +38,8 @@ def a_stage_a_day_late(monkeypatch):
     def late(life, day):
         return rates.stage_level(life, life.calendar.shift(day, -1))
 
-    monkeypatch.setattr(contract, "stage_level", late)
+    for module in (contract, contract_day):
+        monkeypatch.setattr(module, "stage_level", late)
 
 
 def last_in_first_out(monkeypatch):

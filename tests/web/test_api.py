@@ -74,3 +74,15 @@ def test_the_schema_names_every_view_and_parameter(client):
     assert {"as_of", "known_at", "account", "contract", "limit", "offset"} <= set(parameters)
     assert parameters["view"]["schema"]["enum"] == client.get("/api/v1/views").json()
     assert "margin" in parameters["view"]["schema"]["enum"]
+
+
+def test_the_event_feed_pages_through_what_the_command_prints(books, client):
+    url, rows = "/api/v1/events?after=2&limit=50", []
+    while url:
+        answer = client.get(url)
+        rows += answer.json()
+        url = answer.links.get("next", {}).get("url")
+    assert len(rows) > 50
+    assert rows == books.run("events", "--after", 2, "--format", "json").rows
+    assert client.get(f"/api/v1/events?after={rows[-1]['position']}").json() == []
+    assert {client.get(f"/api/v1/events?{bad}").status_code for bad in ("after=-1", "afer=1")} == {400}

@@ -17,11 +17,9 @@ from steelclear.domain.account.other_products import other_products
 from steelclear.domain.account.trading_book import Closing, TradingBook
 from steelclear.domain.aggregate import Aggregate
 from steelclear.domain.events import Breach, Event
-from steelclear.domain.fast_paths import unchecked
 from steelclear.domain.money import to_fen
 
-_DAY_SETTLED = unchecked(DaySettled)
-_NOTHING = _DAY_SETTLED(trading_day=date.min, account="", holder="", type="company")
+_NOTHING = DaySettled(trading_day=date.min, account="", holder="", type="company")
 
 
 @dataclass(frozen=True)
@@ -62,7 +60,7 @@ class Account(Aggregate):
         )
         margin = self._hold_margin(market, marked, funds, delivery, other.margin_fen)
         calls = margin_calls(before, market.day, funds.cash_fen, max(-margin.available_fen, 0))
-        return _DAY_SETTLED(
+        return DaySettled(
             trading_day=market.day,
             account=self.id,
             holder=self.opened.holder,

@@ -31,7 +31,7 @@ class Position(NamedTuple):
     margin_fen: int  # before larger-side relief
     charged_fen: int  # after it
     covered_lots: int  # by submitted warrants, and so free of margin
-    queue: tuple[Lot, ...]  # oldest first
+    queue: Annotated[tuple[Lot, ...], IN_BULK]  # oldest first
 
     @property
     def key(self) -> PositionKey:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
+from functools import lru_cache
 from typing import Annotated, Literal, NamedTuple
 
 from steelclear.domain.calendar import EVENING
@@ -37,12 +37,12 @@ class Fill(NamedTuple):
     @property
     def direction(self) -> Direction:
         """The side of the position that it opens or closes."""
-        return (OPENS if self.offset == "open" else CLOSES)[self.side]
+        return self.position.side
 
     @property
     def position(self) -> PositionKey:
         """The one that it opens or closes."""
-        return PositionKey(self.contract, self.direction, self.purpose)
+        return _position(self.contract, self.side, self.offset, self.purpose)
 
     @property
     def terms(self) -> tuple[str, str, Side, Offset, int, int, Purpose]:
@@ -57,6 +57,12 @@ class Fill(NamedTuple):
         # A statement and an export describe the same fill, though only one gives its time.
         times_agree = self.time == known.time or not self.time or not known.time
         return self.terms == known.terms and times_agree and self.forced in ("", known.forced)
+
+
+@lru_cache(maxsize=10_000)
+def _position(contract: str, side: Side, offset: Offset, purpose: Purpose) -> PositionKey:
+    """A day has a million fills in a few hundred positions. Making a key for each took 6% of `settle`."""
+    return PositionKey(contract, (OPENS if offset == "open" else CLOSES)[side], purpose)
 
 
 class FillsRecorded(Input):
@@ -102,8 +108,7 @@ def fills_in_order(parts: Sequence[FillsRecorded]) -> Sequence[Fill]:
     """A day's fills as they happened, whatever order they arrived in."""
     fills = parts[0].fills if len(parts) == 1 else [fill for fill, _ in standing_fills(parts).values()]
     # A forced reduction is done after the close.
-    if any(fill.forced == "reduction" for fill in fills):
-        reduced = [fill for fill in fills if fill.forced == "reduction"]
+    if reduced := [fill for fill in fills if fill.forced == "reduction"]:
         return [*_as_traded([fill for fill in fills if fill.forced != "reduction"]), *reduced]
     return _as_traded(fills)
 
@@ -111,7 +116,7 @@ def fills_in_order(parts: Sequence[FillsRecorded]) -> Sequence[Fill]:
 def _as_traded(fills: Sequence[Fill]) -> Sequence[Fill]:
     """By time if every fill has one, then by trade number if they are numbered, else as recorded."""
     numbers = _trade_numbers([fill.trade_id for fill in fills])
-    if numbers and not all(a < b for a, b in pairwise(numbers)):
+    if numbers != sorted(set(numbers)):
         ranked = sorted(
             zip(numbers, fills, strict=True), key=lambda pair: (pair[0], pair[1].offset != "open")
         )

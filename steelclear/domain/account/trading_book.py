@@ -67,12 +67,8 @@ class TradingBook:
                 raise CannotBeTrue(Impossible("", 0, cause))
         taken: list[Lot] | None = None
         for fill in self._inputs.fills:
-            quote, holding, today = (
-                quotes[fill.contract],
-                holdings[fill.position],
-                fill.offset == "close_today",
-            )
-            price_fen, lots = fill.price_fen, fill.lots
+            quote, holding = quotes[fill.contract], holdings[fill.position]
+            price_fen, lots, today = fill.price_fen, fill.lots, fill.offset == "close_today"
             if fill.offset == "open":
                 holding.open(day, price_fen, lots)
             else:

@@ -31,9 +31,6 @@ from steelclear.domain.contract.position_limits import caps_on, two_sided
 from steelclear.domain.contract.prices import band_around, delivery_price
 from steelclear.domain.contract.rates import Level, exchange_fees, highest, stage_level
 from steelclear.domain.events import Breach, Event
-from steelclear.domain.fast_paths import unchecked
-
-_CONTRACT_SETTLED = unchecked(ContractSettled)
 
 
 @dataclass(frozen=True)
@@ -116,7 +113,7 @@ class Contract(Aggregate):
         fixing = delivery_price(life, day, before, price)
         band = before.outlook.next_band if before else None
         caps = self._caps(today, open_interest)
-        return _CONTRACT_SETTLED(
+        return ContractSettled(
             trading_day=day,
             contract=life.contract,
             phase=life.phase(day),
