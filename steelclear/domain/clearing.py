@@ -32,8 +32,8 @@ def clear_day(
     close = settle_contracts(reference, day, before, inputs.prices).apply(matched)
     market = Market(reference, day, close.contracts)
     _require_prices(market, before, inputs)
-    last_steps = DeliveryDay(market, before.last_steps, register, before.accounts)
-    effects = last_steps.open(inputs.instructions, inputs.accounts)
+    delivery = DeliveryDay(market, before.last_steps, register, before.accounts)
+    effects = delivery.open(inputs.instructions, inputs.accounts)
 
     quiet, undisturbed = AccountDay(), DeliveryEffects()
     holders: dict[str, list[str]] = defaultdict(list)
@@ -46,7 +46,7 @@ def clear_day(
         if member := member_of(opened):
             members[member].add(member, opened, settled)
     _require_delivery_prices(close)
-    events, close.last_steps = last_steps.close(close.accounts)
+    events, close.last_steps = delivery.close(close.accounts)
     close.others.extend(events)
     for holder, names in holders.items():
         fills = (fill for name in names for fill in inputs.accounts.get(name, quiet).fills)

@@ -1,4 +1,4 @@
-"""The one short cut past pydantic's usual road. What is read from the log is still checked."""
+"""A short cut past pydantic's usual road. What is read from the log is still checked."""
 
 from itertools import repeat
 from typing import Any, get_args

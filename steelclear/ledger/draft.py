@@ -55,7 +55,11 @@ class Draft:
             versions[stream], slots[stream, entry.slot] = entry.version, (entry.kind, entry.position)
 
         first = self._first_position + len(application.recorder.leaves)
-        sequenced, superseded, days = [], [], {day: day.isoformat() for day in {place[1] for place in places}}
+        sequenced, superseded, days = (
+            [],
+            [],
+            {day: day.isoformat() for day in {day for _, day, _, _ in places}},
+        )
         for position, event, (aggregate, day, subject, slot) in zip(count(first), events, places):
             stream = StreamName(aggregate, days[day], subject).id
             version = versions[stream] = versions.get(stream, 0) + 1
@@ -70,7 +74,7 @@ class Draft:
             application.events.put(sequenced[some])
             project(log.connection, log.batch, enumerate(events[some], first + start))
         end_belief(log.connection, log.batch, superseded)
-        for aggregate in {place[0] for place in places}:
+        for aggregate in {aggregate for aggregate, _, _, _ in places}:
             self.book.forget(aggregate)
 
     def _streams(self, places: Iterable[Place]) -> Iterator[Entry]:

@@ -64,14 +64,14 @@ class Deadlines:
 
 def _standing(book: Book, query: Query, day: date, most_named: int | None) -> Iterator[Deadline]:
     """At the day's close."""
-    reference, last_steps = book.reference, DeliveryStates(book.last_steps(day))
+    reference, states = book.reference, DeliveryStates(book.last_steps(day))
     found = [
         *_of_positions(book, query, day, most_named),
-        *(each for state in last_steps.warrants.values() for each in _of_warrant(reference, state, day)),
+        *(each for state in states.warrants.values() for each in _of_warrant(reference, state, day)),
         *(
             each
-            for state in last_steps.deliveries.values()
-            for each in _of_delivery(reference, last_steps, state, day)
+            for state in states.deliveries.values()
+            for each in _of_delivery(reference, states, state, day)
         ),
     ]
     for each in found:
@@ -185,7 +185,7 @@ def _of_warrant(reference: Reference, state: WarrantState, day: date) -> Iterato
 
 
 def _of_delivery(
-    reference: Reference, last_steps: DeliveryStates, state: DeliveryState, day: date
+    reference: Reference, states: DeliveryStates, state: DeliveryState, day: date
 ) -> Iterator[Deadline]:
     life = reference.life(state.contract, day)
     if life is None or state.method != "expiry":
@@ -201,7 +201,7 @@ def _of_delivery(
     submitted = (
         sum(
             (each.account, each.contract) == (state.account, state.contract)
-            for each in last_steps.warrants.values()
+            for each in states.warrants.values()
         )
         if state.due
         else 0

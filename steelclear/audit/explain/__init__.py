@@ -71,4 +71,5 @@ def _row(records: Records, line: Line) -> tuple[Value, ...]:
     rule = "; ".join(dict.fromkeys(line.rules))
     source = next((event for event in events if isinstance(event, Input) and event.source), None)
     place = (records.file(source) or None, line.file_line or source.line or None) if source else (None, None)
-    return *line[:3], line.working or None, rule or None, "(assumed)" in rule, positions or None, *place
+    reason = line.working or None, rule or None, "(assumed)" in rule
+    return line.figure, line.item, line.value, *reason, positions or None, *place

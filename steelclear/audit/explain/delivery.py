@@ -143,7 +143,7 @@ class Delivery:
         cited = [rules.cite(rules.collateral), rules.cite(rules.collateral_use)]
         working = f"the least of {'; '.join(bounds)}"
         yield Line("collateral", TOTAL, yuan(day.collateral_fen), working, cited, [day])
-        yield from (Line("collateral", part.item, yuan(part.amount_fen), *part[2:]) for part in lodged)
+        yield from (part.line("collateral") for part in lodged)
 
     def _lodged(self, step: WarrantEvent) -> Part:
         market, goods = self._records.market, step.state.goods

@@ -31,6 +31,10 @@ class Part(NamedTuple):
     events: Sequence[Event | None] = ()
     file_line: int = 0
 
+    def line(self, figure: str) -> Line:
+        value = money.yuan(self.amount_fen)
+        return Line(figure, self.item, value, self.working, self.rules, self.events, self.file_line)
+
 
 def summed(figure: str, recorded_fen: int, record: Event, parts: Iterable[Part]) -> Iterator[Line]:
     """A recorded figure, then its parts. What they leave over is shown, never hidden."""
@@ -40,7 +44,7 @@ def summed(figure: str, recorded_fen: int, record: Event, parts: Iterable[Part])
             Part("unexplained", left_fen, "the recorded figure differs from its working; run `verify`")
         )
     yield Line(figure, TOTAL, money.yuan(recorded_fen), events=[record])
-    yield from (Line(figure, part.item, money.yuan(part.amount_fen), *part[2:]) for part in parts)
+    yield from (part.line(figure) for part in parts)
 
 
 def amount(fen: int) -> str:

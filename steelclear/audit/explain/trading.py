@@ -135,6 +135,7 @@ def _profit(
     opened, open_price_fen, lots = lot
     gain, cost = (f"{name} {price(fen)}" for name, fen in ((end, start) if side == "long" else (start, end)))
     working = f"({gain} - {cost}) x {counted(lots)} x {quote.lot_tonnes} t"
-    if start[0] != "opened":
+    (start_name, start_fen), (_, end_fen) = start, end
+    if start_name != "opened":
         working += f"; opened {f'on {opened} ' if opened else ''}at {price(open_price_fen)}"
-    return (end[1] - start[1]) * SIGN[side] * lots * quote.lot_tonnes, working
+    return (end_fen - start_fen) * SIGN[side] * lots * quote.lot_tonnes, working

@@ -76,7 +76,7 @@ class AccountDay:
         return named | {lot.contract for lot in self.brought.lots} if self.brought else named
 
     def overclosed(self, fill: Fill, held: int) -> Impossible:
-        source, part = standing_fills(self.parts)[fill.key][1], self.parts[0]
+        (_, source), part = standing_fills(self.parts)[fill.key], self.parts[0]
         pool = "today's" if fill.offset == "close_today" else "older"
         cause = (
             f"fill {fill.trade_id} of {part.trading_day} closes {fill.lots} {pool} {fill.direction} "

@@ -25,9 +25,9 @@ S = TypeVar("S", bound=ReferenceInput)
 
 class Reference:
     def __init__(self, standing: Iterable[ReferenceInput]) -> None:
-        self.standing = sorted(standing, key=lambda event: (event.trading_day, event.subject, event.slot))
+        self.inputs = sorted(standing, key=lambda event: (event.trading_day, event.subject, event.slot))
         self._index: dict[type[ReferenceInput], dict[str, list[ReferenceInput]]] = defaultdict(dict)
-        for event in self.standing:
+        for event in self.inputs:
             self._index[type(event)].setdefault(event.subject, []).append(event)
         self.profile = self.every(LedgerCreated)[0].profile
         self.products = sorted(self._index[RulebookAdopted])
@@ -51,7 +51,7 @@ class Reference:
         return cast(Sequence[S], self._index[kind].get(subject, ()))
 
     def every(self, kind: type[S]) -> list[S]:
-        return [event for event in self.standing if type(event) is kind]
+        return [event for event in self.inputs if type(event) is kind]
 
     def rules(self, product: str, day: date) -> Rulebook:
         """The version in force. A day before the earliest version is cleared under that one."""

@@ -162,7 +162,7 @@ class DeliveryDay:
 
     def _flag_open(self) -> None:
         book = self._book
-        for _, party in sorted(each for each in book.deliveries.items() if each[1].open_lots):
+        for party in (party for _, party in sorted(book.deliveries.items()) if party.open_lots):
             life = book.life(party.contract)
             if book.day >= life.last_delivery_day:
                 detail = (

@@ -1,4 +1,4 @@
-"""Each step in the life of a warrant, a delivery and a charge."""
+"""Each step in the life of a warrant."""
 
 from steelclear.domain.events import Result
 from steelclear.domain.warrant.state import WarrantState

@@ -1,4 +1,4 @@
-"""What a clerk tells the ledger about warrants, deliveries and charges."""
+"""What a clerk tells the ledger about warrants."""
 
 from datetime import date
 from typing import Literal

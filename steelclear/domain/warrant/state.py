@@ -1,4 +1,4 @@
-"""A warrant, a delivery and a charge, each as it stands after a step. None names more than one account."""
+"""A warrant as it stands after a step. It never names more than one account."""
 
 from dataclasses import dataclass
 from datetime import date

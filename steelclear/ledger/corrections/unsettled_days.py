@@ -72,7 +72,7 @@ def rehearse_deliveries(draft: Draft) -> None:
 def readmit(book: Book, first: date) -> Iterator[Impossible]:
     """The faults of everything recorded from a day on, under rules that have changed since."""
     admission = Admission(book.reference, book.register)
-    for standing in book.reference.standing:
+    for standing in book.reference.inputs:
         yield from admission.faults(standing)
     for opened in book.register.values():
         yield from admission.faults(opened)

@@ -68,7 +68,7 @@ def _warn_of_far_days(reading: Reading) -> None:
 
 def _admit(book: Book, intake: Intake) -> None:
     """Against the rules and accounts as this import leaves them."""
-    reference = Reference(_amended(book.reference.standing, "reference", intake))
+    reference = Reference(_amended(book.reference.inputs, "reference", intake))
     register = {each.account: each for each in _amended(book.register.values(), "register", intake)}
     admission = Admission(reference, register)
     for event in intake.added.values():

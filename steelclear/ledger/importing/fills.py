@@ -35,9 +35,9 @@ class Fills:
             self._add_part(key, reading, (), cancelled)
 
     def take(self, key: AccountDay, fills: list[Fill], reading: Reading) -> None:
-        intake = self._intake
+        intake, (day, _) = self._intake, key
         first_seen = not intake.known["account", *key] and key not in self._new_parts
-        if first_seen and key[0] > intake.settled and len({fill.key for fill in fills}) == len(fills):
+        if first_seen and day > intake.settled and len({fill.key for fill in fills}) == len(fills):
             intake.counts(reading)["recorded"] += len(fills)
         else:
             fills = self._new_among(key, fills, reading)
@@ -46,9 +46,10 @@ class Fills:
 
     def _new_among(self, key: AccountDay, fills: Sequence[Fill], reading: Reading) -> list[Fill]:
         intake, old, new = self._intake, self._old_parts(key), self._new_parts[key]
+        day, account = key
         standing = {name: fill for name, (fill, _) in standing_fills(old + new).items()}
         if len({trade_id.startswith(UNNUMBERED) for trade_id, _ in (*standing, fills[0].key)}) > 1:
-            cause = f"account {key[1]} would have fills with and without trade numbers on {key[0]}"
+            cause = f"account {account} would have fills with and without trade numbers on {day}"
             intake.refuse(reading, fills[0].line, f"{cause}, which may be the same ones; cancel one set")
             return []
         cancelled = {name for part in old for name in part.cancelled}
@@ -69,10 +70,10 @@ class Fills:
         return accepted
 
     def _objection(self, key: AccountDay, fill: Fill, known: Fill | None, cancelled: bool) -> str | None:
-        what = _named(key, fill)
+        what, (day, _) = _named(key, fill), key
         if known:
             return f"{what} is already recorded with other content ({_terms(known)})"
-        return f"{what} was cancelled" if cancelled else self._intake.lateness(what, key[0])
+        return f"{what} was cancelled" if cancelled else self._intake.lateness(what, day)
 
     def _old_parts(self, key: AccountDay) -> list[FillsRecorded]:
         return [each for each in self._intake.known["account", *key].values() if type(each) is FillsRecorded]
@@ -80,10 +81,11 @@ class Fills:
     def _add_part(
         self, key: AccountDay, reading: Reading, fills: Sequence[Fill], cancelled: Sequence[FillKey]
     ) -> None:
+        day, account = key
         part = FillsRecorded(
-            trading_day=key[0],
+            trading_day=day,
             source=reading.source,
-            account=key[1],
+            account=account,
             part=len(self._old_parts(key)) + len(self._new_parts[key]),
             fills=tuple(fills),
             cancelled=tuple(cancelled),
@@ -93,7 +95,8 @@ class Fills:
 
 
 def _named(key: AccountDay, fill: Fill) -> str:
-    return f"{fill.side} fill {fill.trade_id} of account {key[1]} on {key[0]}"
+    day, account = key
+    return f"{fill.side} fill {fill.trade_id} of account {account} on {day}"
 
 
 def _terms(fill: Fill) -> str:

@@ -52,8 +52,8 @@ def _earliest(readings: Sequence[Reading]) -> dict[str, tuple[BroughtForward, Re
     for reading in readings:
         for each in reading.if_new:
             if isinstance(each, BroughtForward):
-                rival = earliest.get(each.account)
-                if rival is None or each.trading_day < rival[0].trading_day:
+                rival, _ = earliest.get(each.account, (None, None))
+                if rival is None or each.trading_day < rival.trading_day:
                     earliest[each.account] = each, reading
     for reading in readings if earliest else ():
         dated = [(each.trading_day, each.subject) for each in reading.records if each.aggregate == "account"]

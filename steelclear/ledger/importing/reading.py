@@ -71,7 +71,7 @@ def _read_rulebook(path: Path) -> Reading:
 
 
 def _with(reference: Reference, readings: Iterable[Reading]) -> Reference:
-    standing: dict[object, ReferenceInput] = {event.place: event for event in reference.standing}
+    standing: dict[object, ReferenceInput] = {event.place: event for event in reference.inputs}
     for reading in readings:
         for event in reading.cancelled:
             if type(event) is CalendarAmended:

@@ -73,7 +73,8 @@ def _nearest_limit(close: Close, settled: DaySettled, holder: Sequence[DaySettle
     lots, checked = counted_lots(holder), close.holders.get(settled.holder)
     limits = {}
     for key in counted_lots([settled]):
-        cap = cap_for(close.contracts[key[0]].caps, KIND_OF[settled.type])
+        contract, _ = key
+        cap = cap_for(close.contracts[contract].caps, KIND_OF[settled.type])
         if cap:
             limits[key] = cap + sum(
                 use.adds for use in (checked.quotas if checked else ()) if use.key.contract_side == key

@@ -108,8 +108,8 @@ class _Working:
                 self._fills[account] = fills
 
     def reduced(self) -> Reduced:
-        ranked = sorted(self._rows(), key=lambda row: (row[5] != "self", row[4] or 0))
-        rows, done = Table(COLUMNS, ranked), self._done
+        rows, done = Table(COLUMNS, self._rows()), self._done
+        rows.sort(key=lambda row: (row["role"] != "self", row["tier"] or 0))
         wanted = done.tiers[0].wanted
         rows.notes = [*self._base.notes, *self._turned_away()]
         rows.notes.append(
