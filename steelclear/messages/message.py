@@ -1,0 +1,71 @@
+"""A sentence for a person: its English, and what is needed to say it in another language."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, Self
+
+from steelclear.messages.catalogue import ENGLISH, translation
+
+
+class Message(str):
+    """It is its English text, so JSON, CSV and programs see an ordinary string. The edge calls `worded`."""
+
+    template: str
+    values: Mapping[str, object]
+    context: str | None
+
+    def __new__(cls, english: str, template: str, values: Mapping[str, object], context: str | None) -> Self:
+        message = super().__new__(cls, english)
+        message.template, message.values, message.context = template, values, context
+        return message
+
+    def __str__(self) -> str:
+        # So that `str(error)` can still be worded.
+        return self
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return str.__str__(self), self.template, self.values, self.context
+
+    def in_language(self, language: str) -> str:
+        template = translation(language, self.template, self.context)
+        if template is None:
+            return str.__str__(self)
+        return template.format(**{name: worded(value, language) for name, value in self.values.items()})
+
+
+class _Joined(Message):
+    def in_language(self, language: str) -> str:
+        separator = translation(language, self.template, self.context) or self.template
+        return separator.join(str(worded(part, language)) for part in self.values.values())
+
+
+class _Term(Message):
+    def in_language(self, language: str) -> str:
+        special = self.context and translation(language, self.template, self.context)
+        return special or translation(language, self.template, "term") or str.__str__(self)
+
+
+def say(template: str, /, **values: object) -> Message:
+    """A whole sentence. The template must be a literal, so that Babel finds it."""
+    return Message(template.format(**values), template, values, None)
+
+
+def plural(one: str, many: str, count: int, /, **values: object) -> Message:
+    """As `say`, for a sentence whose English depends on `count`."""
+    values["count"] = count
+    return Message((one if count == 1 else many).format(**values), one, values, None)
+
+
+def joined(separator: str, parts: Iterable[str]) -> Message:
+    """Clauses, names or lines in a row. Each is worded by itself."""
+    listed = list(parts)
+    return _Joined(separator.join(listed), separator, {str(n): each for n, each in enumerate(listed)}, "list")
+
+
+def term(name: str, column: str | None = None, english: str | None = None) -> Message:
+    """A column's name or a status word. `column` is where a word stands, if it means something else there."""
+    return _Term(name if english is None else english, name, {}, column)
+
+
+def worded(value: Any, language: str) -> Any:
+    """Anything that is no message, such as a clerk's own text, stays as it is."""
+    return value.in_language(language) if language != ENGLISH and isinstance(value, Message) else value
