@@ -10,6 +10,8 @@ from pydantic import BaseModel
 
 from steelclear.domain import money
 from steelclear.domain.events import Event
+from steelclear.messages import joined
+from steelclear.messages.citations import citation
 from steelclear.table import Value
 
 _BOOKKEEPING = ("trading_day", "source", "line", "occurrence", "step", "last", "sequence")
@@ -50,7 +52,7 @@ def _flat(name: str, value: object) -> Iterator[tuple[str, Value]]:
             yield from _flat(f"{name}.{key}" if name and name not in _WRAPPERS else key, inner)
     elif isinstance(value, tuple) and all(isinstance(each, str | int | date) for each in value):
         words = [pair for each in value for pair in _flat(name, each)]
-        yield from [(words[0][0], " ".join(str(word) for _, word in words))] if words else []
+        yield from [(words[0][0], joined(" ", (str(word) for _, word in words)))] if words else []
     elif isinstance(value, tuple):
         for number, inner in enumerate(value, 1):
             yield from _flat(f"{name}.{number}", inner)
@@ -58,5 +60,7 @@ def _flat(name: str, value: object) -> Iterator[tuple[str, Value]]:
         yield name.removesuffix("_fen"), (money.price if name.endswith(_PRICES) else money.yuan)(value)
     elif isinstance(value, int) and name.endswith("_kg"):
         yield name.removesuffix("_kg"), money.tonnes(value)
+    elif isinstance(value, str) and value and name.rpartition(".")[2] == "rule":
+        yield name, citation(value)
     elif value is not False and value not in (None, "", {}):
         yield name, value if isinstance(value, int | Decimal | date) else str(value)

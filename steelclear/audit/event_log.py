@@ -11,6 +11,7 @@ from pydantic_core import to_jsonable_python
 from steelclear.audit.event_fields import fields_of
 from steelclear.domain.aggregate import Aggregate
 from steelclear.domain.events import Event
+from steelclear.domain.sentences import Recorded
 from steelclear.errors import NotFound, Refused
 from steelclear.formats.output.text import printable
 from steelclear.ledger.arguments import contract_of
@@ -96,6 +97,8 @@ def _row(position: int, batch: int, event: Event) -> tuple[Value, ...]:
 
 def _data(value: object) -> Any:
     """Every field by its name. The stored form leaves out defaults, and lists a record's fields in order."""
+    if isinstance(value, Recorded):
+        return {**value.stored, "text": str.__str__(value)}
     fields = value if isinstance(value, dict) else fields_of(value)
     if fields is not None:
         names = type(value).model_fields if isinstance(value, BaseModel) else fields

@@ -9,6 +9,8 @@ from typing import Any, ClassVar, NamedTuple
 
 from pydantic import BaseModel, ConfigDict
 
+from steelclear.domain.sentences import Sentence
+
 # The trading day of what holds from the start, whichever day the ledger turns out to start on.
 BEGINNING = date(1990, 1, 1)
 
@@ -103,8 +105,8 @@ class Breach(NamedTuple):
     kind: str
     subject: str
     contract: str | None
-    detail: str
-    rule: str
+    detail: Sentence
+    rule: Sentence
 
 
 class Impossible(NamedTuple):

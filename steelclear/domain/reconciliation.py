@@ -3,6 +3,7 @@
 from typing import Literal
 
 from steelclear.domain.events import Input
+from steelclear.domain.sentences import Sentence
 
 # What the ledger was compared with. Only another comparison with the same can clear a break.
 Against = Literal["statement", "trades", "fees", "prices", "parameters", "positions", "cash"]
@@ -44,7 +45,7 @@ class BreakFound(BreakEvent):
     unit: Unit
     ledger: str | None = None
     outside: str | None = None
-    cause: str
+    cause: Sentence
     root: bool
     file: str
     first_batch: int
@@ -53,6 +54,6 @@ class BreakFound(BreakEvent):
 class BreakClosed(BreakEvent):
     """Retracted if the break comes back."""
 
-    note: str
+    note: Sentence
     # By a later reconciliation that no longer found it, rather than by a person.
     cleared: bool = False

@@ -13,6 +13,7 @@ from sqlalchemy import Select, func, select
 from steelclear.domain.reconciliation import BreakClosed, BreakFound
 from steelclear.projections.log import recorded_at
 from steelclear.projections.projection import COUNT, FLAG, TEXT, Projection, Stored, believed_at
+from steelclear.projections.sentences import SENTENCE, shown_sentence, stored_sentence
 from steelclear.projections.view import Query, View, cut_page
 from steelclear.store.book import Book
 from steelclear.table import Table, Value
@@ -22,19 +23,28 @@ _FIGURES: dict[str, Callable[[str], Value]] = {"amount": Decimal, "lots": int, "
 
 
 def _found(found: BreakFound) -> Iterator[Stored]:
-    what = found.kind, found.contract, found.ref, found.unit, found.ledger, found.outside, found.cause
-    yield found.number, *what, found.file, int(found.root), found.line, found.first_batch
+    what = found.kind, found.contract, found.ref, found.unit, found.ledger, found.outside
+    yield (
+        found.number,
+        *what,
+        stored_sentence(found.cause),
+        found.file,
+        int(found.root),
+        found.line,
+        found.first_batch,
+    )
 
 
 def _closed(closed: BreakClosed) -> Iterator[Stored]:
-    yield closed.number, closed.note, int(closed.cleared)
+    yield closed.number, stored_sentence(closed.note), int(closed.cleared)
 
 
 FOUND = Projection(
     "breaks",
     {
         "number": COUNT,
-        **dict.fromkeys(("kind", "contract", "ref", "unit", "ledger", "outside", "cause", "file"), TEXT),
+        **dict.fromkeys(("kind", "contract", "ref", "unit", "ledger", "outside"), TEXT),
+        **{"cause": SENTENCE, "file": TEXT},
         **{"root": FLAG, "line": COUNT, "first_batch": COUNT},
     },
     {BreakFound: _found},
@@ -64,6 +74,12 @@ def known_breaks(book: Book) -> Select[Any]:
         .select_from(found.outerjoin(closed, closing))
         .where(believed_at(found, book.batch))
     )
+
+
+def closing_note(row: Any) -> str:
+    """Of a row of `known_breaks`. A person's note is never read as a code, whatever it looks like."""
+    note: str = row.note
+    return shown_sentence(note) if row.cleared else note
 
 
 def last_number(book: Book) -> int:
@@ -104,10 +120,22 @@ class Breaks:
             more: tuple[Value, ...] = "open", age
             if self.closed:
                 batch = header(row.closed_in)
-                more = "cleared" if row.cleared else "closed", row.note, recorded_at(batch), batch.operator
+                more = (
+                    "cleared" if row.cleared else "closed",
+                    closing_note(row),
+                    recorded_at(batch),
+                    batch.operator,
+                )
             yield (
                 *(row.number, row.stream or None, day, row.kind, row.contract),
-                *(ledger, outside, difference(ledger, outside), row.cause, bool(row.root), row.ref),
+                *(
+                    ledger,
+                    outside,
+                    difference(ledger, outside),
+                    shown_sentence(row.cause),
+                    bool(row.root),
+                    row.ref,
+                ),
                 *(row.file, row.line or None, recorded_at(header(row.first_batch)), *more),
             )
 

@@ -10,6 +10,7 @@ from steelclear.domain.events import BEGINNING
 from steelclear.domain.money import divide_half_up
 from steelclear.domain.risk.holders import KIND_OF, HolderChecked
 from steelclear.domain.risk.members import MemberSettled
+from steelclear.domain.sentences import recorded
 from steelclear.projections.projection import (
     COUNT,
     DAY,
@@ -24,6 +25,7 @@ from steelclear.projections.projection import (
     stored_day,
     stored_rate,
 )
+from steelclear.projections.sentences import NOTES, RULE, SENTENCE, stored_notes, stored_sentence
 
 # Margin over an equity of a few fen would not fit a column.
 HIGHEST_RISK = 10**12
@@ -119,11 +121,11 @@ CALLS = Projection("calls", {"issued": DAY, "amount": MONEY, "status": TEXT}, {D
 
 
 def _contract(day: ContractSettled) -> Iterator[Stored]:
-    outlook, notes = day.outlook, list(day.notes)
+    outlook, notes = day.outlook, list[str]()
     if day.trading_day < day.rulebook:
-        notes.append(f"cleared under the later rulebook of {day.rulebook}")
+        notes.append(recorded("later_rulebook", effective=day.rulebook))
     if day.suspended:
-        notes.append("suspended")
+        notes.append(recorded("suspended"))
     down, up = outlook.next_band or (None, None)
     caps, next_caps = (each or Caps(None, None, None, None) for each in (day.caps, outlook.next_caps))
     yield (
@@ -132,7 +134,7 @@ def _contract(day: ContractSettled) -> Iterator[Stored]:
         *(stored_rate(day.hedge_margin.rate), day.margin.basis, stored_rate(outlook.next_limit.rate)),
         *(day.lock.direction if day.lock else None, day.volume, day.open_interest),
         *(stored_day(outlook.last_delivery_day), int(outlook.provisional), stored_day(day.rulebook)),
-        *("; ".join(notes) or None, *caps, *next_caps.by_holder),
+        *(stored_notes(day.notes, notes), *caps, *next_caps.by_holder),
     )
 
 
@@ -143,7 +145,7 @@ CONTRACTS = Projection(
         **{"margin_rate": RATE, "next_limit_up": PRICE, "next_limit_down": PRICE, "delivery_price": PRICE},
         **{"hedge_margin_rate": RATE, "margin_basis": TEXT, "next_price_limit": RATE},
         **{"locked": TEXT, "volume": COUNT, "open_interest": COUNT},
-        **{"last_delivery_day": DAY, "provisional": FLAG, "rulebook": DAY, "note": TEXT},
+        **{"last_delivery_day": DAY, "provisional": FLAG, "rulebook": DAY, "note": NOTES},
         **dict.fromkeys(("cap_client", "cap_member", "cap_broker", "cap_basis"), COUNT),
         **dict.fromkeys(("next_cap_client", "next_cap_member", "next_cap_broker"), COUNT),
     },
@@ -151,13 +153,16 @@ CONTRACTS = Projection(
 )
 
 
-def _breaches(event: DaySettled | ContractSettled | HolderChecked | MemberSettled) -> tuple[Stored, ...]:
-    return event.breaches
+def _breaches(event: DaySettled | ContractSettled | HolderChecked | MemberSettled) -> list[Stored]:
+    return [
+        (each.kind, each.subject, each.contract, stored_sentence(each.detail), stored_sentence(each.rule))
+        for each in event.breaches
+    ]
 
 
 BREACHES = Projection(
     "breaches",
-    dict.fromkeys(("kind", "subject", "contract", "detail", "rule"), TEXT),
+    {"kind": TEXT, "subject": TEXT, "contract": TEXT, "detail": SENTENCE, "rule": RULE},
     dict.fromkeys((DaySettled, ContractSettled, HolderChecked, MemberSettled), _breaches),
 )
 

@@ -22,6 +22,14 @@ from steelclear.projections.projection import (
     Stored,
     stored_day,
 )
+from steelclear.projections.sentences import (
+    ARTICLE,
+    NO_PRODUCTION_DATE,
+    NO_WEIGHT,
+    PLAIN_NOTES,
+    SENTENCE,
+    stored_sentence,
+)
 from steelclear.projections.view import Listing, View, account_in, contract_in
 
 
@@ -36,8 +44,8 @@ def _at_the_close(steps: type[Step], row: Callable[[Any], Stored]) -> dict[type[
 
 def _warrant(state: WarrantState) -> Stored:
     goods, pickup, claims, dispute = state.goods, state.pickup, state.claims, state.dispute
-    notes = [] if goods.weight_given else ["no weight was given, so it is the delivery unit"]
-    notes += [] if state.valid_until else ["no production date was given, so its expiry is unknown"]
+    notes = [] if goods.weight_given else [NO_WEIGHT]
+    notes += [] if state.valid_until else [NO_PRODUCTION_DATE]
     return (
         *(state.account, goods.product, state.status, goods.weight_kg, stored_day(state.valid_until)),
         *(goods.kind, goods.site, state.contract or (claims.contract if claims else None), goods.premium_fen),
@@ -60,7 +68,7 @@ WARRANTS = Projection(
         **{"account": TEXT, "product": TEXT, "status": TEXT, "weight": WEIGHT, "valid_until": DAY},
         **{"kind": TEXT, "site": TEXT, "contract": TEXT, "premium": PRICE},
         **{"issued": DAY, "produced": DAY, "brand": TEXT, "grade": TEXT, "specification": TEXT},
-        **{"pickup_day": DAY, "picked_up": WEIGHT, "dispute": TEXT, "note": TEXT},
+        **{"pickup_day": DAY, "picked_up": WEIGHT, "dispute": TEXT, "note": PLAIN_NOTES},
     },
     _at_the_close(WarrantEvent, _warrant),
     lasting=True,
@@ -105,7 +113,7 @@ def _charge(state: ChargeState) -> Stored:
             state.outstanding_fen,
         ),
         *(state.guaranteed_fen, state.advanced_fen, int(state.agreed), stored_day(state.arose)),
-        *(state.contract, state.warrant, state.detail, state.rule),
+        *(state.contract, state.warrant, stored_sentence(state.detail), stored_sentence(state.rule)),
     )
 
 
@@ -115,7 +123,7 @@ CHARGES = Projection(
         **dict.fromkeys(("account", "kind", "payer", "payee"), TEXT),
         **{"amount": MONEY, "status": TEXT, "outstanding": MONEY},
         **{"from_guarantee": MONEY, "from_exchange": MONEY, "agreed": FLAG, "arose": DAY},
-        **dict.fromkeys(("contract", "warrant", "detail", "rule"), TEXT),
+        **{"contract": TEXT, "warrant": TEXT, "detail": SENTENCE, "rule": ARTICLE},
     },
     _at_the_close(ChargeEvent, _charge),
     lasting=True,

@@ -7,13 +7,14 @@ from sqlalchemy import and_, case, func, literal, select, union_all
 
 from steelclear.projections.clearing import ACCOUNTS, BROKER_POSITIONS, CONTRACTS, POSITIONS, QUOTAS
 from steelclear.projections.projection import COUNT, DAY, RATIO, TEXT, believed_at
+from steelclear.projections.sentences import FIXED_LIMIT, NO_LIMIT, PLAIN_NOTES, stored_sentence
 from steelclear.projections.view import Query, on_days, select_page
 from steelclear.store.book import Book
 from steelclear.store.schema import Whole
 from steelclear.table import Table
 
 _KINDS = {"holder": TEXT, "contract": TEXT, "side": TEXT, "lots": COUNT, "limit": COUNT, "next_limit": COUNT}
-_MORE = {"holder_type": TEXT, "used": RATIO, "note": TEXT}
+_MORE = {"holder_type": TEXT, "used": RATIO, "note": PLAIN_NOTES}
 
 
 class Limits:
@@ -72,16 +73,14 @@ def _holders(book: Book, query: Query) -> Any:
         limit("cap", quotas.c.adds).label("limit"),
         limit("next_cap", quotas.c.next_adds).label("next_limit"),
         held.c.kind.label("holder_type"),
-        case((unknown, "the fixed figure, as the open interest is unknown")).label("note"),
+        case((unknown, stored_sentence(FIXED_LIMIT))).label("note"),
     ).select_from(held.join(contracts, contract).outerjoin(quotas, quota))
 
 
 def _brokers(book: Book, query: Query) -> Any:
     table = BROKER_POSITIONS.table
     columns = (table.c[name] for name in ("contract", "side", "lots", "limit", "next_limit"))
-    note = case(
-        (table.c["limit"].is_(None), "no limit, as the open interest is below the threshold or unknown")
-    )
+    note = case((table.c["limit"].is_(None), stored_sentence(NO_LIMIT)))
     rows = select(table.c.day, table.c.stream, *columns, literal("broker"), note).where(
         on_days(table, book, query)
     )

@@ -5,19 +5,31 @@ from collections.abc import Iterator
 from steelclear.domain.matching.events import OrdersEnded, Outcome, SessionClosed
 from steelclear.projections.projection import COUNT, FLAG, PRICE, TEXT, Projection, Stored
 from steelclear.projections.ranking import Ranking
+from steelclear.projections.sentences import SENTENCE, stored_sentence
 from steelclear.projections.view import Listing, View, account_in, contract_in
 
 
 def _placed(order: Outcome) -> Stored:
     terms = order.contract, order.side, order.offset, order.price_fen, order.lots
-    fate = order.status, order.filled, order.mean_fen, int(order.forced), order.reason or None
+    reason = stored_sentence(order.reason) or None
+    fate = order.status, order.filled, order.mean_fen, int(order.forced), reason
     return order.order_id, order.time, "place", *terms, *fate
 
 
 def _orders(ended: OrdersEnded) -> list[Stored]:
     """A request to cancel has a row of its own only if it failed. Otherwise its order's row tells of it."""
     failed = [
-        (each.order_id, each.time, "cancel", *(None,) * 5, "rejected", None, None, 0, each.reason)
+        (
+            each.order_id,
+            each.time,
+            "cancel",
+            *(None,) * 5,
+            "rejected",
+            None,
+            None,
+            0,
+            stored_sentence(each.reason),
+        )
         for each in ended.failed_cancels
     ]
     return sorted([*map(_placed, ended.orders), *failed], key=lambda row: str(row[1]))
@@ -28,7 +40,7 @@ ORDERS = Projection(
     {
         **dict.fromkeys(("order_id", "time", "action", "contract", "side", "offset"), TEXT),
         **{"price": PRICE, "lots": COUNT, "status": TEXT, "filled": COUNT, "average_price": PRICE},
-        **{"forced": FLAG, "reason": TEXT},
+        **{"forced": FLAG, "reason": SENTENCE},
     },
     {OrdersEnded: _orders},
 )

@@ -22,10 +22,12 @@ class Kind(NamedTuple):
 
     sql: TypeEngine[Any]
     show: Callable[[Any], Value]
+    searched: bool = False
+    coded: bool = False  # it may hold a sentence's JSON, which SQL cannot search or sort
 
 
 # Rows hold only text and whole numbers: days as ISO, rates as written, the rest in fen or kilograms.
-TEXT = Kind(Name, str)
+TEXT = Kind(Name, str, searched=True)
 COUNT = Kind(Whole, int)
 FLAG = Kind(Whole, bool)
 MONEY = Kind(Whole, lambda fen: money.yuan(int(fen)))
@@ -62,6 +64,7 @@ class Projection:
         indexed: Iterable[str] = (),
     ) -> None:
         self.columns, self.projectors, self.lasting = columns, projectors, lasting
+        self.coded = any(kind.coded for kind in columns.values())
         place = ("stream", "day") if lasting else ("day", "stream")
         self.table = Table(
             f"view_{name}",

@@ -9,6 +9,7 @@ from typing import Any, Protocol
 from sqlalchemy import ColumnElement, Select, func, or_, select
 
 from steelclear.errors import NotFound
+from steelclear.projections.coded_rows import containing, in_english_order
 from steelclear.projections.projection import DAY, TEXT, Kind, Projection, believed_at
 from steelclear.store.book import Book
 from steelclear.table import Table, Value
@@ -48,27 +49,46 @@ def sort_column(query: Query, columns: Iterable[str]) -> tuple[str, bool] | None
 def select_page(
     book: Book, query: Query, rows: Select[Any], kinds: Mapping[str, Kind], order: Sequence[str]
 ) -> Table:
-    """Search, sort and page in the database. `rows` has a column for each of `kinds` and `order`."""
+    """Search, sort and page in the database, unless that needs the English of a coded sentence.
+
+    `rows` has a column for each of `kinds` and `order`.
+    """
     found = rows.subquery()
     chosen = select(*(found.c[name] for name in kinds))
-    if query.search:
-        texts = (found.c[name] for name, kind in kinds.items() if kind is TEXT)
-        chosen = chosen.where(or_(*(text.icontains(query.search, autoescape=True) for text in texts)))
+    sort = sort_column(query, kinds)
+    keys = [*([sort] if sort else []), *((name, False) for name in order)]
     ordering: list[ColumnElement[Any]] = [found.c[name] for name in order]
-    if sort := sort_column(query, kinds):
+    if sort:
         column = found.c[sort[0]]
         ordering.insert(0, (column.desc() if sort[1] else column.asc()).nulls_last())
-    stored = book.connection.execute(
-        chosen.order_by(*ordering).offset(query.offset or None).limit(query.limit)
-    )
-    shows = [kind.show for kind in kinds.values()]
-    table = Table(
-        list(kinds),
-        ([None if v is None else show(v) for show, v in zip(shows, row, strict=True)] for row in stored),
+    coded = [name for name, kind in kinds.items() if kind.coded]
+    if coded and (query.search or any(name in coded for name, _ in keys)):
+        ordering = [each for each, (name, _) in zip(ordering, keys, strict=True) if name not in coded]
+        stored_rows = book.connection.execute(select(found).order_by(*ordering)).mappings().all()
+        matching = containing(query.search, stored_rows, kinds) if query.search else stored_rows
+        end = None if query.limit is None else query.offset + query.limit
+        page = islice(in_english_order(matching, kinds, keys), query.offset, end)
+        table = _shown(kinds, ([row[name] for name in kinds] for row in page))
+        table.total = len(matching)
+        return table
+    if query.search:
+        texts = (found.c[name] for name, kind in kinds.items() if kind.searched)
+        chosen = chosen.where(or_(*(text.icontains(query.search, autoescape=True) for text in texts)))
+    table = _shown(
+        kinds,
+        book.connection.execute(chosen.order_by(*ordering).offset(query.offset or None).limit(query.limit)),
     )
     if query.offset or len(table) == query.limit:
         table.total = book.connection.scalar(select(func.count()).select_from(chosen.subquery())) or 0
     return table
+
+
+def _shown(kinds: Mapping[str, Kind], stored: Iterable[Sequence[Any]]) -> Table:
+    shows = [kind.show for kind in kinds.values()]
+    return Table(
+        list(kinds),
+        ([None if v is None else show(v) for show, v in zip(shows, row, strict=True)] for row in stored),
+    )
 
 
 def cut_page(

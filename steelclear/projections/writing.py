@@ -61,9 +61,15 @@ def expected_rows(entries: Iterable[Entry], decoded: dict[int, Event] | None = N
     for entry in sorted(entries, reverse=True):
         slot = entry.place
         if projections := FED_BY.get(entry.kind):
-            event = (decoded and decoded.get(entry.position)) or entry.event
+            recomputed = decoded.get(entry.position) if decoded else None
+            event = recomputed or entry.event
             for projection in projections:
-                rows[projection] += projection.rows(event, entry.position, entry.batch, next_batch.get(slot))
+                place = entry.position, entry.batch, next_batch.get(slot)
+                given = projection.rows(event, *place)
+                # An equal event may hold as a code what this one holds as text.
+                if given and projection.coded and recomputed:
+                    given = projection.rows(entry.event, *place)
+                rows[projection] += given
         next_batch[slot] = entry.batch
     return rows
 

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from steelclear.messages.citations import citation
 from steelclear.rulebooks import risk, trading
 from steelclear.rulebooks.base import Rule, Section
 from steelclear.rulebooks.delivery import Delivery
@@ -55,5 +56,5 @@ class Rulebook(Section):
     def cite(self, rule: Rule) -> str:
         """Such as "RB art. 43", or "general risk rules (reported)"."""
         if rule.standing == "rulebook":
-            return f"{self.product.upper()} {rule.source}"
-        return f"{rule.source} ({rule.standing})"
+            return citation(f"{self.product.upper()} {rule.source}")
+        return citation(f"{rule.source} ({rule.standing})")

@@ -8,18 +8,21 @@ from steelclear.domain.account.fills import Fill
 from steelclear.domain.account.inputs import AccountOpened, CashMoved
 from steelclear.domain.account.market import Market, Quotes
 from steelclear.domain.events import Breach
-from steelclear.domain.money import price, yuan
+from steelclear.domain.sentences import recorded
+from steelclear.messages.citations import citation
 
-CLEARING_RULES = "general clearing rules (confirmed)"
+CLEARING_RULES = citation("general clearing rules (confirmed)")
 
 
 def margin_call(account: str, calls: Sequence[MarginCall]) -> Iterator[Breach]:
     for call in calls:
-        if call.status != "met":
-            since = f"; overdue since the call of {call.issued}" if call.status == "overdue" else ""
-            yield Breach(
-                "margin_call", account, None, f"short by {yuan(call.amount_fen):,}{since}", CLEARING_RULES
-            )
+        if call.status == "met":
+            continue
+        if call.status == "overdue":
+            detail = recorded("margin_call_overdue", amount_fen=call.amount_fen, issued=call.issued)
+        else:
+            detail = recorded("margin_call", amount_fen=call.amount_fen)
+        yield Breach("margin_call", account, None, detail, CLEARING_RULES)
 
 
 def over_withdrawal(
@@ -30,14 +33,20 @@ def over_withdrawal(
     deposited = sum(moved.amount_fen for moved in cash if moved.amount_fen > 0)
     free = max((before.available_fen if before else opening_fen) + deposited, available_fen + withdrawn, 0)
     if withdrawn > free:
-        detail = f"withdrew {yuan(withdrawn):,} with {yuan(free):,} available"
+        detail = recorded("over_withdrawal", withdrawn_fen=withdrawn, available_fen=free)
         yield Breach("over_withdrawal", account, None, detail, CLEARING_RULES)
 
 
 def outside_band(account: str, fill: Fill, quotes: Quotes) -> Breach:
     quote = quotes[fill.contract]
-    limits = " to ".join(str(price(limit)) for limit in quote.settled.band or ())
-    detail = f"fill {fill.trade_id} at {price(fill.price_fen)} is outside {limits}"
+    down_fen, up_fen = quote.band or (0, 0)
+    detail = recorded(
+        "fill_outside_band",
+        trade_id=fill.trade_id,
+        price_fen=fill.price_fen,
+        down_price_fen=down_fen,
+        up_price_fen=up_fen,
+    )
     return Breach(
         "outside_band", account, fill.contract, detail, quote.life.rules.cite(quote.life.rules.price_limit)
     )
@@ -51,7 +60,7 @@ def odd_fill(account: str, fill: Fill, market: Market, quotes: Quotes) -> Iterat
     if rule and in_month and fill.purpose != "hedge" and not fill.forced and fill.lots % rule.lots:
         if fill.offset != "open" and _grace_day(market, fill.contract, quotes, days_after_due=1):
             return
-        detail = f"fill {fill.trade_id} of {fill.lots} lots is not a multiple of {rule.lots}"
+        detail = recorded("odd_fill", trade_id=fill.trade_id, lots=fill.lots, multiple=rule.lots)
         yield Breach("lot_multiple", account, fill.contract, detail, life.rules.cite(rule))
 
 
@@ -66,7 +75,7 @@ def odd_positions(
         quote = quotes[contract]
         rule = quote.life.rules.lot_multiple
         if rule and quote.multiple_due and lots % rule.lots and not _grace_day(market, contract, quotes, 0):
-            detail = f"{lots} {side} lots are not a multiple of {rule.lots}"
+            detail = recorded("odd_position", lots=lots, side=side, multiple=rule.lots)
             yield Breach("lot_multiple", account, contract, detail, quote.life.rules.cite(rule))
 
 
@@ -89,10 +98,8 @@ def person_near_delivery(
     for position in positions if owner.type == "person" else ():
         quote = quotes[position.contract]
         life, rule = quote.life, quote.life.rules.persons_flat
-        if rule and quote.settled.persons_barred:
-            detail = (
-                f"a natural person holds {position.lots} {position.side} lots past {life.persons_flat_by}"
-            )
+        if rule and quote.settled.persons_barred and (due := life.persons_flat_by):
+            detail = recorded("person_near_delivery", lots=position.lots, side=position.side, due=due)
             yield Breach(
                 "person_near_delivery", owner.account, position.contract, detail, life.rules.cite(rule)
             )

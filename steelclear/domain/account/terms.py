@@ -2,11 +2,13 @@
 
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 
 from steelclear.domain.contract.life import product_of
 from steelclear.domain.contract.rates import ZERO, FeeRates, fee_rates
 from steelclear.domain.contract.reference import Reference
 from steelclear.domain.events import ReferenceInput
+from steelclear.domain.sentences import recorded
 
 
 class TermsSet(ReferenceInput):
@@ -28,8 +30,19 @@ class TermsSet(ReferenceInput):
         return self.product
 
     def describe(self) -> str:
-        scope = f"{self.account or 'all accounts'} in {self.product or 'all products'}"
-        return f"the terms for {scope} from {self.trading_day}"
+        return _described(self.account, self.product, self.trading_day)
+
+
+# Every contract's quote asks for it.
+@lru_cache(maxsize=256)
+def _described(account: str, product: str, day: date) -> str:
+    if account and product:
+        return recorded("terms", account=account, product=product, from_day=day)
+    if account:
+        return recorded("terms_of_account", account=account, from_day=day)
+    if product:
+        return recorded("terms_of_product", product=product, from_day=day)
+    return recorded("terms_of_all", from_day=day)
 
 
 def charged_rate(exchange_rate: Decimal, terms: TermsSet | None) -> Decimal:

@@ -6,7 +6,6 @@ from datetime import date
 from decimal import Decimal
 from typing import Self
 
-from steelclear.domain import money
 from steelclear.domain.aggregate import Aggregate
 from steelclear.domain.contract.day import ContractDay
 from steelclear.domain.contract.events import (
@@ -31,6 +30,7 @@ from steelclear.domain.contract.position_limits import caps_on, two_sided
 from steelclear.domain.contract.prices import band_around, delivery_price
 from steelclear.domain.contract.rates import Level, exchange_fees, highest, stage_level
 from steelclear.domain.events import Breach, Event
+from steelclear.domain.sentences import recorded
 
 
 @dataclass(frozen=True)
@@ -182,13 +182,15 @@ class Contract(Aggregate):
     ) -> Iterator[Breach]:
         code, rules = today.life.contract, today.life.rules
         if self.settled and price and band and not band.down_fen <= price.settlement_fen <= band.up_fen:
-            detail = (
-                f"settled at {money.price(price.settlement_fen)}, outside {money.price(band.down_fen)} to "
-                f"{money.price(band.up_fen)}: a wrong price, or a notice that the ledger lacks"
+            detail = recorded(
+                "settlement_outside_band",
+                price_fen=price.settlement_fen,
+                down_price_fen=band.down_fen,
+                up_price_fen=band.up_fen,
             )
             yield Breach("settlement_outside_band", code, code, detail, self.settled.outlook.next_limit.rule)
         if lock and awaits_decision(rules.locks, lock) and not today.decided(lock):
-            detail = f"locked {lock.direction} for {lock.days} days; levels hold until the exchange decides"
+            detail = recorded("decision_awaited", direction=lock.direction, days=lock.days)
             yield Breach("decision_awaited", code, code, detail, rules.cite(rules.locks))
 
     def _changes(self, today: ContractDay, now: ContractSettled) -> Iterator[ContractEvent]:

@@ -8,6 +8,7 @@ from steelclear.domain.contract.life import Phase
 from steelclear.domain.contract.locks import LockRun
 from steelclear.domain.contract.rates import Basis, FeeRates, Level
 from steelclear.domain.events import Breach, Result
+from steelclear.domain.sentences import Sentence
 from steelclear.domain.words import Lock, Purpose
 
 
@@ -34,7 +35,7 @@ class MarginChanged(ContractEvent):
     from_rate: Decimal
     to_rate: Decimal
     basis: Basis
-    rule: str
+    rule: Sentence
 
     @property
     def key(self) -> str:
@@ -123,7 +124,7 @@ class ContractSettled(ContractEvent):
     delivery_price_fen: int | None = None
     lock: LockRun | None = None
     breaches: tuple[Breach, ...] = ()
-    notes: tuple[str, ...] = ()
+    notes: tuple[Sentence, ...] = ()
 
     def margin_for(self, purpose: Purpose) -> Level:
         return self.hedge_margin if purpose == "hedge" else self.margin

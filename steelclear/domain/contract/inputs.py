@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Literal
 
 from steelclear.domain.events import BEGINNING, Input, ReferenceInput
+from steelclear.domain.sentences import recorded
 from steelclear.domain.words import Lock
 from steelclear.rulebooks.model import Rulebook
 
@@ -49,7 +50,7 @@ class NoticeIssued(ReferenceInput):
         return str(self.until_day or "")
 
     def describe(self) -> str:
-        return f"the notice for {self.product} from {self.trading_day}"
+        return recorded("notice", product=self.product, from_day=self.trading_day)
 
 
 class CalendarAmended(ReferenceInput):

@@ -8,6 +8,7 @@ from steelclear.domain.contract.events import Band, ContractSettled
 from steelclear.domain.contract.inputs import PriceRecorded
 from steelclear.domain.contract.life import Life
 from steelclear.domain.money import divide_half_up, round_down
+from steelclear.domain.sentences import recorded
 
 
 def band_around(settlement_fen: int, limit: Decimal, tick_fen: int) -> Band:
@@ -45,5 +46,5 @@ def delivery_price(
     mean_fen = divide_half_up(sum(prices), wanted)
     if life.rules.rounding.delivery_price == "down_to_tick":
         mean_fen -= mean_fen % life.rules.contract.tick_fen
-    doubt = ("the delivery price counts days of unknown volume as traded",) if unknown_for else ()
+    doubt = (recorded("unknown_volume"),) if unknown_for else ()
     return Fixing(prices, unknown_for, mean_fen, doubt)

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from steelclear.domain.contract.life import Life
 from steelclear.domain.money import FEN_PER_YUAN
+from steelclear.domain.sentences import Sentence, recorded
 from steelclear.rulebooks.trading import Rounding
 
 Basis = Literal["stage", "tier", "notice", "lock", "broker", "rulebook", "new_contract"]
@@ -19,7 +20,7 @@ class Level(NamedTuple):
 
     rate: Decimal
     basis: Basis
-    rule: str
+    rule: Sentence
 
 
 def highest(levels: Iterable[Level]) -> Level:
@@ -50,7 +51,7 @@ class FeeRates(NamedTuple):
     per_lot: Decimal
     close_today_rate: Decimal
     close_today_per_lot: Decimal
-    rule: str
+    rule: Sentence
 
     def charged_on(self, close_today: bool) -> tuple[Decimal, Decimal]:
         """The rate on turnover, and the amount a lot."""
@@ -67,7 +68,7 @@ def exchange_fees(life: Life, day: date) -> FeeRates:
         and (schedule.until is None or day < life.day_of(schedule.until))
     ]
     if not fitting:
-        return FeeRates(ZERO, ZERO, ZERO, ZERO, f"{life.rules.cite(fees)}: no schedule applies")
+        return FeeRates(ZERO, ZERO, ZERO, ZERO, recorded("no_fee_schedule", rule=life.rules.cite(fees)))
     last = fitting[-1]
     return fee_rates(
         last.rate, last.per_lot, last.close_today_rate, last.close_today_per_lot, life.rules.cite(fees)

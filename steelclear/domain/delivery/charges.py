@@ -8,7 +8,8 @@ from steelclear.domain.delivery.book import DeliveryBook
 from steelclear.domain.delivery.events import ChargeAgreed, ChargeEnforced, ChargePaid, ChargeRaised
 from steelclear.domain.delivery.inputs import ChargeStepRecorded
 from steelclear.domain.delivery.state import ChargeKind, ChargeState, DeliveryState
-from steelclear.domain.money import to_fen, tonnes, value_of_weight, yuan
+from steelclear.domain.money import to_fen, value_of_weight
+from steelclear.domain.sentences import clauses, recorded
 from steelclear.domain.warrant.charges import Owed
 from steelclear.domain.warrant.inputs import Objection
 from steelclear.domain.warrant.reference import factory_of
@@ -48,9 +49,8 @@ def charge_fee(book: DeliveryBook, delivery: DeliveryState, weight_kg: int) -> N
     rule = book.product(delivery.contract).rules.fee
     if book.day.year not in rule.waived_in:
         fee_fen = value_of_weight(to_fen(rule.per_tonne), weight_kg)
-        charge_delivery(
-            book, delivery, "delivery_fee", fee_fen, f"{rule.per_tonne} × {tonnes(weight_kg)} t", rule
-        )
+        detail = recorded("by_weight", per_tonne=rule.per_tonne, weight_kg=weight_kg)
+        charge_delivery(book, delivery, "delivery_fee", fee_fen, detail, rule)
 
 
 def charge_owner(book: DeliveryBook, owed: Owed) -> None:
@@ -79,7 +79,7 @@ def charge_award(book: DeliveryBook, disputed: WarrantState, amount_fen: int) ->
     if window is None or dispute is None or dispute.status != "open":
         return
     rules = book.product(disputed.goods.product).rules
-    detail = f"{dispute.ground} claim on warrant {disputed.warrant}"
+    detail = recorded("claim", ground=dispute.ground, warrant=disputed.warrant)
     if window.contract is None:
         charge_owner(book, Owed(disputed, "quality_claim", -amount_fen, detail, rules.factory_claims))
         return
@@ -97,7 +97,7 @@ def _raise(book: DeliveryBook, charge: ChargeState) -> None:
     if not charge.direct:
         book.post(charge.account, charge.kind, charge.counterparty, -charge.amount_fen, charge.charge)
     if earlier := book.charges.get(charge.charge):
-        total_fen, detail = earlier.amount_fen + charge.amount_fen, f"{earlier.detail}; {charge.detail}"
+        total_fen, detail = earlier.amount_fen + charge.amount_fen, clauses([earlier.detail, charge.detail])
         charge = replace(earlier, amount_fen=total_fen, detail=detail)
     book.record(ChargeRaised(trading_day=book.day, state=charge))
 
@@ -118,7 +118,8 @@ def settle_charge(book: DeliveryBook, told: ChargeStepRecorded) -> None:
         product, agreed_fen = book.product(charge.product), told.amount_fen or 0
         if not (charge.amount_fen or agreed_fen == 0):
             raise Objection(f"charge {told.charge} was waived; correct that row instead")
-        detail = f"{charge.detail}; agreed at {yuan(agreed_fen):,} ({product.cite(product.rules.agreement)})"
+        agreement = recorded("agreed", amount_fen=agreed_fen, rule=product.cite(product.rules.agreement))
+        detail = clauses([charge.detail, agreement])
         signed_fen = agreed_fen if charge.amount_fen > 0 else -agreed_fen
         agreed = replace(charge, amount_fen=signed_fen, detail=detail, agreed=True)
         book.record(ChargeAgreed(trading_day=day, state=agreed))

@@ -20,6 +20,7 @@ from steelclear.domain.delivery.routing import carry_out, follows_delivery, orde
 from steelclear.domain.delivery.settlement import Settlement
 from steelclear.domain.events import Breach, CannotBeTrue, Event, Impossible
 from steelclear.domain.money import apply_rate, value_of_weight
+from steelclear.domain.sentences import recorded
 from steelclear.domain.warrant import applications, pickup
 from steelclear.domain.warrant.events import WarrantEvent
 from steelclear.domain.warrant.inputs import Instruction, Objection, WarrantInstruction
@@ -165,9 +166,8 @@ class DeliveryDay:
         for party in (party for _, party in sorted(book.deliveries.items()) if party.open_lots):
             life = book.life(party.contract)
             if book.day >= life.last_delivery_day:
-                detail = (
-                    f"{party.open_lots} {party.side} lots were not delivered on {life.last_delivery_day}; "
-                    "their margin is held until the delivery or a default is recorded"
+                detail = recorded(
+                    "delivery_open", lots=party.open_lots, side=party.side, due=life.last_delivery_day
                 )
                 rule = life.rules.cite(life.rules.delivery_days)
                 book.flag(Breach("delivery_open", party.account, party.contract, detail, rule))

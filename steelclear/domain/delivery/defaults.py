@@ -11,7 +11,8 @@ from steelclear.domain.delivery.events import LotsClosedOut, LotsDefaulted
 from steelclear.domain.delivery.inputs import Defaulter, DefaultRecorded
 from steelclear.domain.delivery.parties import deliverable_lots, party, tendered
 from steelclear.domain.delivery.state import ChargeKind, DeliveryState
-from steelclear.domain.money import apply_rate, percent, price
+from steelclear.domain.money import apply_rate
+from steelclear.domain.sentences import recorded
 from steelclear.domain.warrant.inputs import Objection
 from steelclear.rulebooks.base import Rule
 
@@ -119,5 +120,5 @@ def _charge(book: DeliveryBook, name: str, kind: ChargeKind, lots: int, rate: De
     state = book.deliveries[name]
     fen = apply_rate(_value_fen(book, state, lots), rate)
     weight = book.product(state.contract).rulebook.contract.lot_tonnes * lots
-    detail = f"{price(state.price_fen or 0)} × {weight} t ({lots} lots) × {percent(rate)}"
+    detail = recorded("default", price_fen=state.price_fen or 0, tonnes=weight, lots=lots, rate=rate)
     charge_delivery(book, state, kind, -fen if kind == "default_compensation" else fen, detail, rule)

@@ -14,7 +14,8 @@ from steelclear.domain.delivery.charges import charge_delivery
 from steelclear.domain.delivery.inputs import InvoiceRecorded, WishRecorded, delivery_name
 from steelclear.domain.delivery.outcomes import enact
 from steelclear.domain.delivery.state import DeliveryState
-from steelclear.domain.money import apply_rate, percent, yuan
+from steelclear.domain.money import apply_rate
+from steelclear.domain.sentences import recorded
 from steelclear.domain.warrant.inputs import Described, Objection
 from steelclear.domain.warrant.periods import invoice_by
 from steelclear.domain.warrant.state import WarrantState
@@ -158,8 +159,10 @@ def invoice(book: DeliveryBook, told: InvoiceRecorded) -> None:
     settled = replace(seller, invoice="given" if told.action == "invoice" else "forfeited")
     book.record(events.InvoiceSettled(trading_day=book.day, state=settled))
     daily = max((tier.daily_rate for tier in rule.late if late >= tier.from_days), default=Decimal(0))
-    share, how = daily * late, f"{percent(daily)} × {late} days"
     if late > rule.forfeit_after_days:
-        share, how = rule.forfeit, percent(rule.forfeit)
-    detail = f"{yuan(seller.amount_fen):,} × {how}, as the invoice was due on {due}"
+        share = rule.forfeit
+        detail = recorded("forfeited_invoice", amount_fen=seller.amount_fen, rate=share, due=due)
+    else:
+        share = daily * late
+        detail = recorded("late_invoice", amount_fen=seller.amount_fen, daily_rate=daily, days=late, due=due)
     charge_delivery(book, seller, "late_invoice", apply_rate(seller.amount_fen, share), detail, rule)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
+from steelclear.domain.sentences import Sentence
 from steelclear.domain.warrant.charges import WarrantChargeKind
 from steelclear.domain.words import Direction
 
@@ -97,7 +98,7 @@ class ChargeState:
     product: str
     contract: str | None = None
     warrant: str | None = None
-    detail: str
+    detail: Sentence
     rule: str
     agreed: bool = False
     paid_fen: int = 0  # without a sign, like the next two

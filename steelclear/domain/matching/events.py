@@ -4,6 +4,7 @@ from typing import Literal, NamedTuple
 
 from steelclear.domain.events import Input, Result
 from steelclear.domain.money import divide_half_up
+from steelclear.domain.sentences import Sentence
 from steelclear.domain.words import Lock, Offset, Side
 
 Status = Literal["filled", "cancelled", "expired", "rejected"]
@@ -63,7 +64,7 @@ class Outcome(NamedTuple):
     filled: int
     cost_fen: int  # price times lots, over its fills
     forced: bool
-    reason: str  # why it was rejected or forced, or when it was cancelled
+    reason: Sentence  # why it was rejected or forced, or when it was cancelled
 
     @property
     def mean_fen(self) -> int | None:
@@ -73,7 +74,7 @@ class Outcome(NamedTuple):
 class FailedCancel(NamedTuple):
     order_id: str
     time: str
-    reason: str
+    reason: Sentence
 
 
 class OrdersEnded(Result):

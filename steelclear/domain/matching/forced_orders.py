@@ -8,8 +8,8 @@ from steelclear.domain.day import Close
 from steelclear.domain.matching.events import FORCED_PREFIX
 from steelclear.domain.matching.order import Order
 from steelclear.domain.matching.order_book import OrderBook
-from steelclear.domain.money import yuan
 from steelclear.domain.risk.liquidation import cure_shortfall
+from steelclear.domain.sentences import recorded
 from steelclear.domain.words import CLOSED_BY, PositionKey
 
 
@@ -19,7 +19,7 @@ def forced_orders(
     """At the adverse limit price, so that they meet any order at all. The largest shortfall goes first."""
     short = [settled for settled in before.accounts.values() if settled.margin_call_fen]
     for settled in sorted(short, key=lambda settled: (settled.available_fen, settled.account)):
-        reason = f"short of margin by {yuan(settled.margin_call_fen):,} at the close of {settled.trading_day}"
+        reason = recorded("forced_order", amount_fen=settled.margin_call_fen, day=settled.trading_day)
         going = [
             (key, lots) for key, lots in _lots_to_close(market, before, settled) if key.contract in books
         ]

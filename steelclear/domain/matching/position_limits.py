@@ -12,6 +12,7 @@ from steelclear.domain.matching.order import Order
 from steelclear.domain.money import round_down
 from steelclear.domain.risk.holders import KIND_OF, HolderKind, cap_for
 from steelclear.domain.risk.inputs import MemberLimitSet
+from steelclear.domain.sentences import recorded
 from steelclear.domain.words import Direction
 
 
@@ -39,9 +40,13 @@ class PositionLimits:
             limit = self._limit(kind, name, order.contract)
             lots = self._lots[kind, name, order.contract, order.direction] + order.lots
             if limit is not None and lots > limit:
-                return (
-                    f"{kind} {name} would have {lots:,} {order.direction} lots held or ordered, "
-                    f"over the position limit of {limit:,}"
+                return recorded(
+                    "order_over_limit",
+                    holder_type=kind,
+                    name=name,
+                    lots=lots,
+                    side=order.direction,
+                    limit=limit,
                 )
         return None
 

@@ -13,7 +13,7 @@ from steelclear.domain.matching.order import Order
 from steelclear.domain.matching.order_book import OrderBook, Trade
 from steelclear.domain.matching.position_limits import PositionLimits
 from steelclear.domain.matching.trader import Trader
-from steelclear.domain.money import price, yuan
+from steelclear.domain.sentences import recorded
 
 
 class TradingFloor:
@@ -45,14 +45,14 @@ class TradingFloor:
     def cancel(self, request: CancelRequested) -> None:
         order = self._tickets[request.account].get(request.order_id)
         if not is_open(self.hours, request.time):
-            reason = self._closed(request.time)
+            reason: str = self._closed(request.time)
         elif order is None:
-            reason = f"the account has placed no order {request.order_id} by then"
+            reason = recorded("no_such_order", order_id=request.order_id)
         elif order.ended:
-            reason = f"the order was already {order.ended}"
+            reason = recorded("order_ended", status=order.ended)
         else:
             lots = order.waiting
-            order.ended, order.reason = "cancelled", f"cancelled at {request.time}"
+            order.ended, order.reason = "cancelled", recorded("cancelled", time=request.time)
             self._set_aside(order, -lots)
             return
         self._failed[request.account].append(FailedCancel(request.order_id, request.time, reason))
@@ -96,7 +96,7 @@ class TradingFloor:
 
     def _objection(self, order: Order) -> str | None:
         if order.account not in self._register:
-            return "the account is not open yet"
+            return recorded("account_not_open")
         if not is_open(self.hours, order.time):
             return self._closed(order.time)
         return (
@@ -106,39 +106,43 @@ class TradingFloor:
         )
 
     def _closed(self, time: str) -> str:
-        hours = " and ".join(f"{opens[:5]} to {closes[:5]}" for opens, closes in self.hours)
-        return f"{time} is outside trading hours, which are {hours}"
+        hours = [recorded("session", opens=opens[:5], closes=closes[:5]) for opens, closes in self.hours]
+        return recorded("outside_hours", time=time, hours=hours)
 
     def _not_trading(self, contract: str) -> str | None:
         market = self._market
         if not market.is_trading(contract):
             life = market.reference.life(contract, market.day)
             if life is None:
-                return f"there is no contract {contract}"
-            return f"{contract} trades only from {life.listed} to {life.last_trading_day}"
+                return recorded("no_such_contract", contract=contract)
+            return recorded(
+                "not_trading", contract=contract, listed=life.listed, last_trading_day=life.last_trading_day
+            )
         if market.contracts[contract].suspended:
-            return f"trading in {contract} is suspended"
-        return None if contract in self.books else f"{contract} has no price yet; an imported one seeds it"
+            return recorded("trading_suspended", contract=contract)
+        return None if contract in self.books else recorded("no_price", contract=contract)
 
     def _cannot_open(self, order: Order) -> str | None:
         trader = self._trader(order.account)
         free_fen, needs_fen = trader.free_funds_fen(self.books), trader.needs_fen(order)
         if free_fen < needs_fen:
-            return f"not enough funds: margin and fee are {yuan(needs_fen):,}, with {yuan(free_fen):,} free"
+            return recorded("not_enough_funds", needed_fen=needs_fen, free_fen=free_fen)
         return self._limits.objection(order)
 
     def _cannot_close(self, order: Order) -> str | None:
         free = self._trader(order.account).free_lots(order)
         if free >= order.lots:
             return None
-        pool = "today's" if order.offset == "close_today" else "older"
-        return f"not enough lots held: {free:,} {pool} {order.direction} lots are free to close"
+        code = "not_enough_todays_lots" if order.offset == "close_today" else "not_enough_older_lots"
+        return recorded(code, lots=free, side=order.direction)
 
 
 def _bad_price(order: Order, book: OrderBook) -> str | None:
-    (down_fen, up_fen), asked = book.band, price(order.price_fen)
+    down_fen, up_fen = book.band
     if order.price_fen % book.tick_fen:
-        return f"{asked} is off the tick, which is {price(book.tick_fen)}"
+        return recorded("off_tick", price_fen=order.price_fen, tick_price_fen=book.tick_fen)
     if not down_fen <= order.price_fen <= up_fen:
-        return f"{asked} is outside the day's price band, {price(down_fen)} to {price(up_fen)}"
+        return recorded(
+            "order_outside_band", price_fen=order.price_fen, down_price_fen=down_fen, up_price_fen=up_fen
+        )
     return None

@@ -10,9 +10,9 @@ from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.account.market import Market, Quote, Quotes
 from steelclear.domain.contract.events import Caps
 from steelclear.domain.events import Breach, Result
-from steelclear.domain.money import percent
 from steelclear.domain.risk.inputs import QuotaRecorded
 from steelclear.domain.risk.quotas import QuotaPurpose, QuotaUse, next_adds, quota_use
+from steelclear.domain.sentences import recorded
 from steelclear.domain.words import AccountType, Direction
 
 HolderKind = Literal["client", "member", "broker"]
@@ -58,12 +58,13 @@ def limit_breaches(
     if limit is None:
         return
     by_share = quote.settled.phase == "general" and caps and caps.open_interest is None
-    detail = f"{lots:,} {side} lots against a limit of {limit:,}"
-    doubt = " (the fixed figure, as open interest is unknown)" if by_share else ""
     if lots > limit:
-        yield Breach("over_limit", holder, contract, detail + doubt, rules.cite(rules.position_limits))
+        code = "over_fixed_limit" if by_share else "over_limit"
+        detail = recorded(code, lots=lots, side=side, limit=limit)
+        yield Breach("over_limit", holder, contract, detail, rules.cite(rules.position_limits))
     if lots >= limit * rules.large_trader.share:
-        report = f"{detail}{doubt}: a report is due from {percent(rules.large_trader.share)}"
+        code = "large_trader_fixed_limit" if by_share else "large_trader"
+        report = recorded(code, lots=lots, side=side, limit=limit, report_rate=rules.large_trader.share)
         yield Breach("large_trader", holder, contract, report, rules.cite(rules.large_trader))
 
 
@@ -154,6 +155,10 @@ def _over_quota(holder: str, use: QuotaUse, quote: Quote) -> Iterator[Breach]:
     rules = quote.life.rules
     # Arbitrage lots need no quota: without one they simply count against the ordinary limit.
     if rules.quotas and use.used > use.quota and (use.purpose == "hedge" or use.quota):
-        allowed = f"a quota of {use.quota:,}" if use.quota else "no approved quota"
-        detail = f"{use.used:,} {use.side} {use.purpose} lots used with {allowed}"
+        if use.quota:
+            detail = recorded(
+                "over_quota", lots=use.used, side=use.side, purpose=use.purpose, quota=use.quota
+            )
+        else:
+            detail = recorded("no_quota", lots=use.used, side=use.side, purpose=use.purpose)
         yield Breach("over_quota", holder, use.contract, detail, rules.cite(rules.quotas))

@@ -9,9 +9,10 @@ from steelclear.domain.account.events import DaySettled
 from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.account.market import Market
 from steelclear.domain.events import Breach, Result
-from steelclear.domain.money import round_down, to_fen, yuan
+from steelclear.domain.money import round_down, to_fen
 from steelclear.domain.risk.holders import cap_for, limit_breaches
 from steelclear.domain.risk.inputs import MemberLimitSet
+from steelclear.domain.sentences import recorded
 from steelclear.domain.words import Direction
 
 MemberKind = Literal["member", "broker"]
@@ -119,8 +120,8 @@ def settle_member(
     reserve_fen = settled.reserve_fen
     if reserve_fen is None or reserve_fen >= settled.minimum_fen:
         return settled
-    outcome = "it is liquidated" if reserve_fen < 0 else "it may not open"
-    detail = f"reserve {yuan(reserve_fen):,} is below {yuan(settled.minimum_fen):,}: {outcome}"
+    code = "reserve_below_zero" if reserve_fen < 0 else "reserve_below_minimum"
+    detail = recorded(code, reserve_fen=reserve_fen, minimum_fen=settled.minimum_fen)
     short = Breach("member_reserve", member, None, detail, rules.cite(rules.reserves))
     return settled.model_copy(update={"breaches": (*settled.breaches, short)})
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 from datetime import date, timedelta
 
 from steelclear.domain.events import Breach
-from steelclear.domain.money import price, tonnes, value_of_weight
+from steelclear.domain.money import tonnes, value_of_weight
+from steelclear.domain.sentences import recorded
 from steelclear.domain.warrant import events
 from steelclear.domain.warrant.charges import Owed
 from steelclear.domain.warrant.day import Product, WarrantDay
@@ -90,15 +91,16 @@ def confirm(warrant: Warrant, today: WarrantDay, told: PlanRecorded) -> Outcomes
     yield from late_confirmation(warrant, today, today.calendar.shift(today.day, -1))
     offered = told.offered_from or day
     if rule.offer_within_days and offered > asked.day + timedelta(rule.offer_within_days):
-        detail = (
-            f"warrant {warrant.id}: the factory offered {offered}, "
-            f"more than {rule.offer_within_days} days after the {asked.day} asked for"
+        detail = recorded(
+            "late_offer", warrant=warrant.id, offered=offered, days=rule.offer_within_days, asked=asked.day
         )
         yield Breach("late_offer", warrant.owner(), None, detail, product.cite(rule))
     yield warrant.step(today, events.PickupConfirmed, status="confirmed", pickup=agreed)
     if site := pickup_sites(today.reference, goods, asked.applied).get(asked.site or ""):
         fen = value_of_weight(site.premium_fen, goods.weight_kg)
-        detail = f"{price(site.premium_fen)} × {tonnes(goods.weight_kg)} t at {site.site}"
+        detail = recorded(
+            "site_premium", price_fen=site.premium_fen, weight_kg=goods.weight_kg, site=site.site
+        )
         yield Owed(warrant.state, "site_premium", fen, detail, product.rules.pickup_sites or rule)
 
 
@@ -106,7 +108,7 @@ def late_confirmation(warrant: Warrant, today: WarrantDay, close: date) -> Itera
     """For an application that was still unconfirmed at that close."""
     pickup, product = warrant.state.pickup, today.product(warrant.product)
     if pickup and close >= (due := confirm_by(product.rules, pickup, today.calendar)):
-        detail = f"warrant {warrant.id}: the factory had to confirm the pick-up by {due}"
+        detail = recorded("late_confirmation", warrant=warrant.id, due=due)
         yield Breach(
             "late_confirmation", warrant.owner(), None, detail, product.cite(product.rules.application)
         )

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from datetime import timedelta
 from typing import Literal, NamedTuple
 
-from steelclear.domain.money import tonnes, value_of_weight, yuan
+from steelclear.domain.money import value_of_weight
+from steelclear.domain.sentences import recorded
 from steelclear.domain.warrant.day import WarrantDay
 from steelclear.domain.warrant.reference import StorageRateSet, storage_rate_fen
 from steelclear.domain.warrant.state import WarrantState
@@ -38,11 +39,12 @@ def storage(today: WarrantDay, warrant: WarrantState) -> Iterator[Owed]:
         return
     days = [since + timedelta(n) for n in range((today.day - since).days)]
     rates_fen = sum(storage_rate_fen(today.reference, goods, day) for day in days)
-    rates = f"{yuan(rates_fen)}, the daily rates from {since} until {today.day}"
     yield Owed(
         warrant,
         kind="storage",
         amount_fen=value_of_weight(rates_fen, goods.weight_kg),
-        detail=f"{tonnes(goods.weight_kg)} t × {rates}",
+        detail=recorded(
+            "storage", weight_kg=goods.weight_kg, daily_rates_fen=rates_fen, since=since, until=today.day
+        ),
         rule=today.product(goods.product).rules.storage,
     )

@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, timedelta
+from decimal import Decimal
 
 from steelclear.domain.events import Breach
-from steelclear.domain.money import apply_rate, percent, price, to_fen, tonnes, value_of_weight
+from steelclear.domain.money import apply_rate, percent, to_fen, tonnes, value_of_weight
+from steelclear.domain.sentences import recorded
 from steelclear.domain.warrant import events
 from steelclear.domain.warrant.charges import Owed
 from steelclear.domain.warrant.day import Product, WarrantDay
@@ -97,13 +99,23 @@ def _delay(warrant: Warrant, product: Product, told: PickupRecorded, late: list[
     if told.action == "collect":
         rule = product.rules.late_collection
         fen = value_of_weight(to_fen(rule.per_tonne_day), sum(kg * days for kg, days in late))
-        detail = " + ".join(
-            f"{rule.per_tonne_day} × {tonnes(kg)} t × {days} day{'s' * (days > 1)}" for kg, days in late
-        )
+        detail = recorded("sum", addends=[_days_late(rule.per_tonne_day, kg, days) for kg, days in late])
         return Owed(warrant.state, "late_collection", fen, detail, rule)
     owed, late_kg = product.rules.late_shipment, sum(kg for kg, _ in late)
     fen = value_of_weight(to_fen(owed.per_tonne), late_kg)
-    return Owed(warrant.state, "late_shipment", -fen, f"{owed.per_tonne} × {tonnes(late_kg)} t", owed)
+    return Owed(
+        warrant.state,
+        "late_shipment",
+        -fen,
+        recorded("by_weight", per_tonne=owed.per_tonne, weight_kg=late_kg),
+        owed,
+    )
+
+
+def _days_late(per_tonne_day: Decimal, weight_kg: int, days: int) -> str:
+    if days == 1:
+        return recorded("one_day_late", per_tonne_day=per_tonne_day, weight_kg=weight_kg)
+    return recorded("days_late", per_tonne_day=per_tonne_day, weight_kg=weight_kg, days=days)
 
 
 def _old_goods(warrant: Warrant, product: Product, pickup: Pickup) -> Iterator[Breach]:
@@ -111,11 +123,22 @@ def _old_goods(warrant: Warrant, product: Product, pickup: Pickup) -> Iterator[B
     first, last = pickup.produced or (pickup.day, pickup.day)
     faults = []
     if first < pickup.day - timedelta(rule.produced_within_days):
-        faults.append(f"made on {first}, more than {rule.produced_within_days} days before {pickup.day}")
+        faults.append(
+            recorded(
+                "old_goods",
+                warrant=warrant.id,
+                first_day=first,
+                days=rule.produced_within_days,
+                pickup_day=pickup.day,
+            )
+        )
     if rule.production_days and (last - first).days >= rule.production_days:
-        faults.append(f"made from {first} to {last}, a span of more than {rule.production_days} days")
-    for fault in faults:
-        detail = f"warrant {warrant.id}: the factory shipped goods {fault}"
+        faults.append(
+            recorded(
+                "mixed_goods", warrant=warrant.id, first_day=first, last_day=last, days=rule.production_days
+            )
+        )
+    for detail in faults:
         yield Breach("production_date", warrant.owner(), None, detail, product.cite(rule))
 
 
@@ -134,7 +157,7 @@ def terminate(warrant: Warrant, today: WarrantDay) -> Outcomes:
     left_kg = warrant.state.goods.weight_kg - pickup.moved_kg
     code, price_fen = today.nearest_month(warrant.product, f"the refund on warrant {warrant.id}")
     fen = value_of_weight(apply_rate(price_fen, rule.refund), left_kg)
-    detail = f"{price(price_fen)} ({code}) × {tonnes(left_kg)} t × {percent(rule.refund)}"
+    detail = recorded("refund", price_fen=price_fen, contract=code, weight_kg=left_kg, rate=rule.refund)
     yield Owed(warrant.state, "termination", -fen, detail, rule)
     claims = _claims(today, product, ends) if pickup.moved_kg else None
     yield warrant.step(today, events.PickupTerminated, status="terminated", claims=claims)
@@ -156,6 +179,12 @@ def _lapse(warrant: Warrant, today: WarrantDay, pickup: Pickup) -> Outcomes:
         return
     left_kg = warrant.state.goods.weight_kg - pickup.moved_kg
     fen = value_of_weight(to_fen(rule.per_tonne), left_kg)
-    yield Owed(warrant.state, "uncollected", fen, f"{rule.per_tonne} × {tonnes(left_kg)} t", rule)
+    yield Owed(
+        warrant.state,
+        "uncollected",
+        fen,
+        recorded("by_weight", per_tonne=rule.per_tonne, weight_kg=left_kg),
+        rule,
+    )
     if rule.cancels_warrant:
         yield from Warrant(lapsed.state).cancel(today)
