@@ -17,7 +17,7 @@ from steelclear.messages import Message, joined, term
 from steelclear.messages.citations import citation
 from steelclear.messages.recorded import TEMPLATES
 
-Parameter = int | str | date | Decimal | Sequence[str]
+Parameter = int | str | date | Decimal | Sequence[int | str]
 
 _WORDS = frozenset(("side", "purpose", "offset", "direction", "status", "ground", "holder_type", "paper"))
 _SEPARATORS = {"clauses": "; ", "addends": " + ", "hours": " and ", "amounts_fen": "; ", "kinds": ", "}

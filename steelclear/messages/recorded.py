@@ -102,4 +102,115 @@ TEMPLATES = {
         "{holder_type} {name} would have {lots:,} {side} lots held or ordered, over the position "
         "limit of {limit:,}"
     ),
+    # Breaks
+    "unknown_account": N_("the ledger has no account {account}: import the file, or an accounts table"),
+    "day_not_settled": N_("{day} is not settled as of batch {batch}"),
+    "opened_later": N_("account {account} was opened after {day}"),
+    "fill_differs": N_("fill {trade_id}: {clauses}"),
+    "wrong_trade_id": N_("a trade number keyed wrongly: the {paper} has {outside}, the ledger {ledger}"),
+    "wrong_contract": N_("a contract keyed wrongly: the {paper} has {outside}, the ledger {ledger}"),
+    "wrong_side": N_("a side keyed wrongly: the {paper} has {outside_side}, the ledger {ledger_side}"),
+    "wrong_price": N_("a price keyed wrongly: the {paper} has {outside_price}, the ledger {ledger_price}"),
+    "wrong_lots": N_("lots keyed wrongly: the {paper} has {outside}, the ledger {ledger}"),
+    "wrong_offset": N_(
+        "an offset keyed wrongly: the {paper} has {outside_offset}, the ledger {ledger_offset}"
+    ),
+    "wrong_purpose": N_(
+        "a purpose keyed wrongly: the {paper} has {outside_purpose}, the ledger {ledger_purpose}"
+    ),
+    "closes_older_lots": N_(
+        "today's and older lots swapped: the {paper} closes older lots, the ledger today's lots"
+    ),
+    "closes_todays_lots": N_(
+        "today's and older lots swapped: the {paper} closes today's lots, the ledger older lots"
+    ),
+    "fill_missing": N_("a fill missing from the {paper}: {trade_id}, {side} {offset} {lots} at {price}"),
+    "wrong_settlement_price": N_(
+        "a settlement price keyed wrongly: the {paper} has {outside_price}, the ledger {ledger_price}"
+    ),
+    "previous_days_price": N_("{price} is the previous day's"),
+    "wrong_previous_price": N_(
+        "the previous settlement price keyed wrongly: the {paper} has {outside_price}, the ledger"
+        " {ledger_price}"
+    ),
+    "counted_twice": N_(
+        "one counts both sides of each trade: the {paper} has {outside}, the ledger {ledger}"
+    ),
+    "wrong_figure": N_("a figure keyed wrongly: the {paper} has {outside}, the ledger {ledger}"),
+    "notice_missing": N_(
+        "a notice missing or out of date: the exchange charges {outside_rate} on {purpose} lots; "
+        "the ledger has {ledger_rate} ({rule})"
+    ),
+    "position_purpose": N_(
+        "the {paper} holds {outside} {side} {purpose} lot(s), the ledger {ledger}: the total "
+        "agrees, so a purpose is keyed wrongly"
+    ),
+    "position_missing": N_(
+        "the {paper} holds {outside} {side} {purpose} lot(s), the ledger {ledger}: a fill or a "
+        "carried-in lot is missing on one side"
+    ),
+    "position_earlier": N_(
+        "the {paper} holds {outside} {side} {purpose} lot(s), the ledger {ledger}: they differed "
+        "before the day's fills"
+    ),
+    "other_open_prices": N_(
+        "the lots were opened at other prices: the {paper} averages {outside_price}, the ledger "
+        "{ledger_price}"
+    ),
+    "cash_missing": N_("cash missing from the {paper}: {amounts}"),
+    "wrong_fee": N_("a wrong fee on fill {trade_id}: no one rate gives all of the {paper}'s fees"),
+    "fee_rounding": N_("rounding: the rate agrees, but the {paper} merges or splits the fills differently"),
+    "other_fee_rate": N_("a different fee rate: the {paper} implies {outside}; the ledger has {ledger}"),
+    "other_close_today_fee_rate": N_(
+        "a different close-today fee rate: the {paper} implies {outside}; the ledger has {ledger}"
+    ),
+    "either_fee": N_("{likeliest} ({rival} fits too)"),
+    "fee_on_turnover": N_("{share} of turnover"),
+    "fee_per_lot": N_("{price} yuan a lot"),
+    "fee_on_both": N_("{share} of turnover plus {price} yuan a lot"),
+    "no_fee": N_("no fee"),
+    "no_relief_outside": N_("both sides charged: the statement gives no larger-side relief; the ledger does"),
+    "no_relief_in_ledger": N_(
+        "both sides charged by the ledger, which ends a contract's larger-side relief near its "
+        "last trading day; the statement charges only the larger side"
+    ),
+    "no_margin_rate_fits": N_("no margin rate gives the statement's figure: it may be keyed wrongly"),
+    "other_margin_rate": N_(
+        "a different margin rate: the statement implies {outside_rate}; the ledger has {ledger_rate}"
+    ),
+    "stage_late": N_(
+        "a stage applied a day late: the statement implies {outside_rate}; the ledger has "
+        "{ledger_rate} ({rule})"
+    ),
+    "stage_early": N_(
+        "a stage applied a day early: the statement implies {outside_rate}; the ledger has "
+        "{ledger_rate} ({rule})"
+    ),
+    "rate_change_late": N_(
+        "a change of rate applied a day late: the statement implies {outside_rate}; the ledger "
+        "has {ledger_rate} ({rule})"
+    ),
+    "both_sides_charged": N_("both sides charged, at {cause}"),
+    "other_side_charged": N_(
+        "the statement charges the {outside_side} side, and the ledger the {ledger_side} side"
+    ),
+    "margin_rounding": N_("rounding: the rates agree"),
+    "wrong_pnl": N_("fills, lots and prices agree, so the statement's own figure may be wrong"),
+    "older_lots_differ": N_("the older lots were opened at other prices, or are closed in another order"),
+    "carried_in_today": N_("the ledger carried lots in at this day's close, so they have no P&L for the day"),
+    "opening_balance_differs": N_("the balances differed before the day began: reconcile the day before"),
+    "other_products_differ": N_("other products or deliveries differ in their P&L, fees or pledges"),
+    "other_products_missing": N_(
+        "other products or deliveries differ in their P&L, fees or pledges: importing the "
+        "statement passes them through"
+    ),
+    "other_margin_differs": N_("other products or deliveries differ in their margin"),
+    "other_margin_missing": N_(
+        "other products or deliveries differ in their margin: importing the statement passes them through"
+    ),
+    "unexplained": N_("no other line accounts for it"),
+    "follows_break": N_("follows from the {kind} break"),
+    "follows_breaks": N_("follows from the {kinds} and {last_kind} breaks"),
+    "follows_larger_side": N_("follows from another contract's margin, which moves the larger side"),
+    "break_cleared": N_("a later reconciliation no longer found it"),
 }

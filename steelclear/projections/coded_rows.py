@@ -25,7 +25,7 @@ def in_english_order(
 ) -> Iterator[RowMapping]:
     """`rows` are in order by the keys that are not coded. Only ties are read, and only as far as asked."""
     leading = list(takewhile(lambda key: not _is_coded(key[0], kinds), keys))
-    for _, group in groupby(rows, lambda row: [row[name] for name, _ in leading]):
+    for _, group in groupby(rows, lambda row: [row[key[0]] for key in leading]):
         tied = list(group)
         for key in reversed(keys[len(leading) :]) if len(tied) > 1 else ():
             tied = _sorted(tied, kinds, *key)

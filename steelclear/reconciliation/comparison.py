@@ -6,6 +6,7 @@ from datetime import date
 
 from steelclear.domain.account.fills import Fill
 from steelclear.domain.account.inputs import CashMoved, LotsCarriedIn
+from steelclear.domain.sentences import recorded
 from steelclear.domain.words import PositionKey
 from steelclear.formats.reading import Reading
 from steelclear.formats.statement import Statement
@@ -20,7 +21,7 @@ from steelclear.reconciliation.terms import ImpliedTerms
 from steelclear.statements.books import DayBooks
 from steelclear.store.book import Book
 
-PAPER = "the file"
+PAPER = "file"
 # Above this many accounts, reading the whole register is quicker than asking for each.
 _FEW_ACCOUNTS = 50
 
@@ -65,14 +66,14 @@ class Comparison:
 
     def _is_unknown(self, scope: Scope, readings: Sequence[Reading], has_rows: bool = True) -> bool:
         if has_rows and scope.account not in self._known:
-            cause = f"the ledger has no account {scope.account}: import the file, or an accounts table"
+            cause = recorded("unknown_account", account=scope.account)
             self._add(scope, readings, [Finding("account", None, None, None, cause)])
         return scope.account not in self._known
 
     def _unchecked(self, scope: Scope, reading: Reading) -> None:
-        cause = f"{scope.day} is not settled as of batch {self._book.batch}"
+        cause = recorded("day_not_settled", day=scope.day, batch=self._book.batch)
         if scope.day in self._settled:
-            cause = f"account {scope.account} was opened after {scope.day}"
+            cause = recorded("opened_later", account=scope.account, day=scope.day)
         self.breaks.append(Break(scope, reading, Finding("unchecked", None, None, None, cause)))
 
     def _market(self, books: DayBooks, outside: OutsideDay) -> None:

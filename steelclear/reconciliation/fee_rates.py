@@ -7,7 +7,7 @@ from typing import NamedTuple
 from steelclear.domain.account.fills import Fill
 from steelclear.domain.account.market import Quote
 from steelclear.domain.contract.rates import FEE_SCALE, FeeRates
-from steelclear.domain.money import price
+from steelclear.domain.sentences import recorded
 
 # What brokers commonly add to each lot, on top of a rate.
 _SURCHARGES_FEN = (1, 10, 50, 100)
@@ -26,9 +26,12 @@ class Tariff(NamedTuple):
     def rate(self) -> Decimal:
         return (Decimal(self.scaled_rate) / FEE_SCALE).normalize()
 
-    def __str__(self) -> str:
-        parts = (f"{self.rate:f} of turnover", f"{price(self.per_lot_fen)} yuan a lot")
-        return " plus ".join(part for part, given in zip(parts, self, strict=True) if given) or "no fee"
+    def describe(self) -> str:
+        if self.scaled_rate and self.per_lot_fen:
+            return recorded("fee_on_both", share=self.rate, price_fen=self.per_lot_fen)
+        if self.scaled_rate:
+            return recorded("fee_on_turnover", share=self.rate)
+        return recorded("fee_per_lot", price_fen=self.per_lot_fen) if self.per_lot_fen else recorded("no_fee")
 
 
 class StatedFee(NamedTuple):

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from steelclear.domain.account.fills import FillKey
 from steelclear.domain.contract.life import product_of
+from steelclear.domain.sentences import clauses, recorded
 from steelclear.reconciliation.fee_rates import StatedFee, Tariff, implied_tariffs
 from steelclear.reconciliation.fills import Match, named
 from steelclear.reconciliation.findings import Finding, in_money
@@ -47,12 +48,12 @@ class FeeCheck:
             pools = sorted({match.outside[0].offset == "close_today" for match, _, _ in differing})
             causes = [self._rate_cause(contract, close_today) for close_today in pools]
             if None not in causes:
-                cause = "; ".join(dict.fromkeys(filter(None, causes)))
+                cause = clauses(dict.fromkeys(filter(None, causes)))
                 yield in_money("fees", contract, self._ours[contract], self._theirs[contract], cause)
                 continue
             for match, ours, theirs in differing:
                 fill = match.outside[0]
-                cause = f"a wrong fee on fill {fill.trade_id}: no one rate gives all of {self._paper}'s fees"
+                cause = recorded("wrong_fee", trade_id=fill.trade_id, paper=self._paper)
                 yield in_money("fees", contract, ours, theirs, cause)._replace(
                     ref=named(fill), line=fill.line
                 )
@@ -62,7 +63,7 @@ class FeeCheck:
         ours, ordinary = Tariff.of(rates, close_today), Tariff.of(rates, False)
         own = [fee for fee in self.stated[contract] if fee.close_today == close_today]
         if all(fee.fits(ours) for fee in own):
-            return f"rounding: the rate agrees, but {self._paper} merges or splits the fills differently"
+            return recorded("fee_rounding", paper=self._paper)
         product = [
             fee
             for code, fees in self.stated.items()
@@ -73,10 +74,10 @@ class FeeCheck:
         alike = [fee for fee in product if fee.close_today == close_today]
         for fees in (product, alike, own):
             if tariffs := implied_tariffs(fees, ours):
-                which = (
-                    "close-today fee" if close_today and (fees is not product or ours != ordinary) else "fee"
-                )
-                rival = next((f" ({each} fits too)" for each in tariffs[1:] if not all(each)), "")
-                implies = f"{self._paper} implies {tariffs[0]}{rival}"
-                return f"a different {which} rate: {implies}; the ledger has {ours}"
+                apart = close_today and (fees is not product or ours != ordinary)
+                implied = tariffs[0].describe()
+                if rival := next((each for each in tariffs[1:] if not all(each)), None):
+                    implied = recorded("either_fee", likeliest=implied, rival=rival.describe())
+                cause = "other_close_today_fee_rate" if apart else "other_fee_rate"
+                return recorded(cause, paper=self._paper, outside=implied, ledger=ours.describe())
         return None

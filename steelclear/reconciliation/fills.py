@@ -2,14 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from steelclear.domain.account.fills import Fill
 from steelclear.domain.money import price
+from steelclear.domain.sentences import recorded
 from steelclear.formats.layouts.back_office_trades import UNNUMBERED
 from steelclear.reconciliation.findings import Figure, Finding
 
-_POOLS = {"close": "older lots", "close_today": "today's lots"}
+_SWAPPED = {"close": "closes_older_lots", "close_today": "closes_todays_lots"}
 
 
 class Match(NamedTuple):
@@ -23,7 +25,7 @@ class Pairing:
     def __init__(
         self, ledger: Sequence[Fill], outside: Sequence[Fill], paper: str, merged: bool, purposes: bool
     ) -> None:
-        """`paper` is what to call the outside file. `purposes` says whether it gives them."""
+        """`paper` is the outside one: "file" or "statement". `purposes` says whether it gives them."""
         self._ledger, self._outside = list(ledger), list(outside)
         self._paper, self._purposes = paper, purposes
         self.matches = self._take(lambda fill: (fill.key, self._terms(fill), fill.lots), _one_each)
@@ -63,36 +65,48 @@ class Pairing:
         return chosen
 
     def _keyed_wrongly(self, ours: Fill, theirs: Fill) -> Finding:
-        numbers = f"{self._paper} has {theirs.trade_id}, the ledger {ours.trade_id}"
-        renumbered = f"a trade number keyed wrongly: {numbers}", ours.trade_id, theirs.trade_id
+        numbers = recorded("wrong_trade_id", paper=self._paper, outside=theirs.trade_id, ledger=ours.trade_id)
+        renumbered = numbers, ours.trade_id, theirs.trade_id
         differences = list(self._differences(ours, theirs)) or [renumbered]
         _, ledger, outside = differences[0]
-        cause = f"fill {theirs.trade_id}: " + "; ".join(cause for cause, _, _ in differences)
+        cause = recorded(
+            "fill_differs", trade_id=theirs.trade_id, clauses=[each for each, _, _ in differences]
+        )
         return Finding("fill", theirs.contract, ledger, outside, cause, True, named(theirs), theirs.line)
 
     def _differences(self, ours: Fill, theirs: Fill) -> Iterator[tuple[str, Figure, Figure]]:
-        fields: list[tuple[str, Figure, Figure]] = [
-            ("a contract", ours.contract, theirs.contract),
-            ("a side", ours.side, theirs.side),
-            ("a price", price(ours.price_fen), price(theirs.price_fen)),
-            ("lots", ours.lots, theirs.lots),
-            ("an offset", ours.offset, theirs.offset),
-            ("a purpose", ours.purpose, theirs.purpose if self._purposes else ours.purpose),
-        ]
-        for what, ledger, outside in fields:
-            if {ledger, outside} == _POOLS.keys():
-                cause = f"{self._paper} closes {_POOLS[theirs.offset]}, the ledger {_POOLS[ours.offset]}"
-                yield f"today's and older lots swapped: {cause}", ledger, outside
-            elif ledger != outside:
-                cause = f"{what} keyed wrongly: {self._paper} has {outside}, the ledger {ledger}"
-                yield cause, ledger, outside
+        differs = partial(recorded, paper=self._paper)
+        if ours.contract != theirs.contract:
+            cause = differs("wrong_contract", outside=theirs.contract, ledger=ours.contract)
+            yield cause, ours.contract, theirs.contract
+        if ours.side != theirs.side:
+            yield (
+                differs("wrong_side", outside_side=theirs.side, ledger_side=ours.side),
+                ours.side,
+                theirs.side,
+            )
+        if ours.price_fen != theirs.price_fen:
+            cause = differs(
+                "wrong_price", outside_price_fen=theirs.price_fen, ledger_price_fen=ours.price_fen
+            )
+            yield cause, price(ours.price_fen), price(theirs.price_fen)
+        if ours.lots != theirs.lots:
+            yield differs("wrong_lots", outside=theirs.lots, ledger=ours.lots), ours.lots, theirs.lots
+        if {ours.offset, theirs.offset} == _SWAPPED.keys():
+            yield differs(_SWAPPED[theirs.offset]), ours.offset, theirs.offset
+        elif ours.offset != theirs.offset:
+            cause = differs("wrong_offset", outside_offset=theirs.offset, ledger_offset=ours.offset)
+            yield cause, ours.offset, theirs.offset
+        if self._purposes and ours.purpose != theirs.purpose:
+            cause = differs("wrong_purpose", outside_purpose=theirs.purpose, ledger_purpose=ours.purpose)
+            yield cause, ours.purpose, theirs.purpose
 
     def _missing(self) -> Iterator[Finding]:
         for fill in self._outside:
-            cause = f"a fill missing from the ledger: {_described(fill)}"
+            cause = _missing_from("ledger", fill)
             yield Finding("fill", fill.contract, 0, fill.lots, cause, True, named(fill), fill.line)
         for fill in self._ledger:
-            cause = f"a fill missing from {self._paper}: {_described(fill)}"
+            cause = _missing_from(self._paper, fill)
             yield Finding("fill", fill.contract, fill.lots, 0, cause, True, named(fill))
 
 
@@ -100,8 +114,16 @@ def named(fill: Fill) -> str:
     return f"{fill.side} {fill.trade_id}"
 
 
-def _described(fill: Fill) -> str:
-    return f"{fill.trade_id}, {fill.side} {fill.offset} {fill.lots} at {price(fill.price_fen)}"
+def _missing_from(paper: str, fill: Fill) -> str:
+    return recorded(
+        "fill_missing",
+        paper=paper,
+        trade_id=fill.trade_id,
+        side=fill.side,
+        offset=fill.offset,
+        lots=fill.lots,
+        price_fen=fill.price_fen,
+    )
 
 
 def _one_each(group: Match) -> Match:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from steelclear.domain.money import yuan
 from steelclear.domain.reconciliation import Against
+from steelclear.domain.sentences import recorded
 from steelclear.formats.reading import Reading
 
 Figure = Decimal | int | str | None
@@ -33,12 +34,12 @@ def in_money(kind: str, contract: str | None, ledger_fen: int, outside_fen: int,
     return Finding(kind, contract, yuan(ledger_fen), yuan(outside_fen), cause)
 
 
-def following(finding: Finding, cause: str) -> Finding:
-    return finding._replace(cause=f"follows from {cause}", root=False)
-
-
-def listed(words: list[str]) -> str:
-    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
+def following(finding: Finding, *kinds: str) -> Finding:
+    """As a consequence of the breaks of those kinds."""
+    *others, last = kinds
+    if others:
+        return finding._replace(cause=recorded("follows_breaks", kinds=others, last_kind=last), root=False)
+    return finding._replace(cause=recorded("follows_break", kind=last), root=False)
 
 
 class Scope(NamedTuple):

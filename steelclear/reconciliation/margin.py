@@ -8,7 +8,8 @@ from steelclear.domain.account.margin import charged
 from steelclear.domain.account.market import Quote
 from steelclear.domain.account.terms import charged_rate
 from steelclear.domain.contract.rates import stage_level
-from steelclear.domain.money import apply_rate, percent, ratio
+from steelclear.domain.money import apply_rate, ratio
+from steelclear.domain.sentences import recorded
 from steelclear.domain.words import Direction, Purpose
 from steelclear.formats.statement import Position
 from steelclear.statements.books import AccountBooks
@@ -51,12 +52,9 @@ class MarginCheck:
         if stated == self._total([held.quote.relief_group for held in self._held]):
             return
         if stated == self._total([None] * len(self._held)):
-            self._blame_all("both sides charged: the statement gives no larger-side relief; the ledger does")
+            self._blame_all(recorded("no_relief_outside"))
         elif stated == self._total(["all"] * len(self._held)):
-            self._blame_all(
-                "both sides charged by the ledger, which ends a contract's larger-side relief near its last "
-                "trading day; the statement charges only the larger side"
-            )
+            self._blame_all(recorded("no_relief_in_ledger"))
         else:
             self._blame_rates()
 
@@ -98,32 +96,35 @@ class MarginCheck:
                 )
         if not readings:
             self.rates = {}
-            self._blame_all("no margin rate gives the statement's figure: it may be keyed wrongly")
+            self._blame_all(recorded("no_margin_rate_fits"))
             return
         sides, self.rates = min(readings, key=lambda reading: len(set(reading[1].values())))
-        both = "both sides charged, at " if sides == BOTH else ""
         for held in self._held:
             rate = self.rates.get(held.line)
             if rate and rate != held.rate:
                 timing = self._mistimed(held, rate)
-                rates_said = f"the statement implies {percent(rate)}; the ledger has {percent(held.rate)}"
-                rule = f" ({held.quote.margin[held.line[1]].rule})" if timing else ""
-                self.causes[held.line] = f"{both}{timing or 'a different margin rate'}: {rates_said}{rule}"
+                rates_said = {"outside_rate": rate, "ledger_rate": held.rate}
                 if timing:
+                    cause = recorded(timing, **rates_said, rule=held.quote.margin[held.line[1]].rule)
                     del self.rates[held.line]
+                else:
+                    cause = recorded("other_margin_rate", **rates_said)
+                self.causes[held.line] = (
+                    recorded("both_sides_charged", cause=cause) if sides == BOTH else cause
+                )
         if not self.causes:
-            other_side = f"the statement charges the {smaller} side, and the ledger the {larger} side"
-            self._blame_all("rounding: the rates agree" if sides != (smaller,) else other_side)
+            other_side = recorded("other_side_charged", outside_side=smaller, ledger_side=larger)
+            self._blame_all(recorded("margin_rounding") if sides != (smaller,) else other_side)
 
     def _mistimed(self, held: Held, rate: Decimal) -> str | None:
-        """Whether the rate is the one of the settlement before, or of the one after."""
+        """The cause's code, if the rate is the one of the settlement before, or of the one after."""
         quote, day = held.quote, self._books.day
         life, today = quote.life, stage_level(quote.life, day.day).rate
         before, after = (stage_level(life, life.calendar.shift(day.day, step)).rate for step in (-1, 1))
-        recorded = day.before.contracts.get(life.contract)
-        was = recorded.margin_for(held.line[1]).rate if recorded else before
+        yesterday = day.before.contracts.get(life.contract)
+        was = yesterday.margin_for(held.line[1]).rate if yesterday else before
         if rate == charged_rate(was, quote.terms):
-            return "a stage applied a day late" if before != today else "a change of rate applied a day late"
+            return "stage_late" if before != today else "rate_change_late"
         if after != today and rate == charged_rate(after, quote.terms):
-            return "a stage applied a day early"
+            return "stage_early"
         return None

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from steelclear.domain.contract.events import ContractSettled
 from steelclear.domain.contract.inputs import NoticeIssued, PriceRecorded
-from steelclear.domain.money import percent
+from steelclear.domain.sentences import recorded
 from steelclear.reconciliation.findings import Finding
 from steelclear.reconciliation.positions import price_finding
 from steelclear.statements.books import DayBooks
 
-PAPER = "the file"
+PAPER = "file"
 
 
 def price_findings(books: DayBooks, theirs: PriceRecorded) -> list[Finding] | None:
@@ -28,10 +28,10 @@ def price_findings(books: DayBooks, theirs: PriceRecorded) -> list[Finding] | No
     ):
         if own is not None and given is not None and own != given:
             halved = own == 2 * given or given == 2 * own
-            cause = "one counts both sides of each trade" if halved else "a figure keyed wrongly"
-            findings.append(
-                Finding(kind, code, own, given, f"{cause}: {PAPER} has {given}, the ledger {own}")
+            cause = recorded(
+                "counted_twice" if halved else "wrong_figure", paper=PAPER, outside=given, ledger=own
             )
+            findings.append(Finding(kind, code, own, given, cause))
     return [finding._replace(line=theirs.line) for finding in findings]
 
 
@@ -41,8 +41,7 @@ def rate_findings(ours: ContractSettled, theirs: NoticeIssued) -> Iterator[Findi
         ("hedge", ours.hedge_margin, theirs.hedge_margin_rate),
     ):
         if rate is not None and rate != level.rate:
-            cause = (
-                f"a notice missing or out of date: the exchange charges {percent(rate)} on {purpose} lots; "
-                f"the ledger has {percent(level.rate)} ({level.rule})"
+            cause = recorded(
+                "notice_missing", outside_rate=rate, purpose=purpose, ledger_rate=level.rate, rule=level.rule
             )
             yield Finding("margin_rate", ours.contract, level.rate, rate, cause, True, purpose, theirs.line)

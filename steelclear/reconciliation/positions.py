@@ -8,7 +8,8 @@ from steelclear.domain.account.fills import Fill
 from steelclear.domain.account.lots import cost_of
 from steelclear.domain.account.market import Quotes
 from steelclear.domain.contract.events import ContractSettled
-from steelclear.domain.money import divide_half_up, price, yuan
+from steelclear.domain.money import divide_half_up, price
+from steelclear.domain.sentences import clauses, recorded
 from steelclear.domain.words import PositionKey
 from steelclear.reconciliation.findings import Finding, following, in_money
 
@@ -29,15 +30,15 @@ def position_findings(
     gaps = {key: ours[key] - theirs[key] for key in sorted({*ours, *theirs}) if ours[key] != theirs[key]}
     for key, gap in gaps.items():
         contract, side, purpose = key
-        cause = f"{paper} holds {theirs[key]} {side} {purpose} lot(s), the ledger {ours[key]}: "
         if any(other.contract_side == key.contract_side and size == -gap for other, size in gaps.items()):
-            cause += "the total agrees, so a purpose is keyed wrongly"
+            code = "position_purpose"
         elif by_fills is None:
-            cause += "a fill or a carried-in lot is missing on one side"
+            code = "position_missing"
         else:
-            cause += "they differed before the day's fills"
+            code = "position_earlier"
+        cause = recorded(code, paper=paper, outside=theirs[key], side=side, purpose=purpose, ledger=ours[key])
         finding = Finding("position", contract, ours[key], theirs[key], cause, ref=f"{side} {purpose}")
-        yield following(finding, "the fill break") if by_fills and by_fills[key] == gap else finding
+        yield following(finding, "fill") if by_fills and by_fills[key] == gap else finding
 
 
 def cost_findings(
@@ -47,9 +48,9 @@ def cost_findings(
     for position in settled.positions:
         key, ours = position.key, cost_of(position.queue)
         if lots[key] == position.lots and costs[key] != ours:
-            means = (price(divide_half_up(cost, position.lots)) for cost in (costs[key], ours))
-            cause = "the lots were opened at other prices: {} averages {}, the ledger {}".format(
-                paper, *means
+            outside, ledger = (divide_half_up(cost, position.lots) for cost in (costs[key], ours))
+            cause = recorded(
+                "other_open_prices", paper=paper, outside_price_fen=outside, ledger_price_fen=ledger
             )
             tonnes = quotes[position.contract].lot_tonnes
             finding = in_money("cost", position.contract, ours * tonnes, costs[key] * tonnes, cause)
@@ -59,20 +60,23 @@ def cost_findings(
 def cash_findings(ours: Sequence[int], theirs: Sequence[int], paper: str) -> Iterator[Finding]:
     """Movements may be netted on one side, so only a difference in their total is a break."""
     if sum(ours) != sum(theirs):
-        lacking = (("the ledger", Counter(theirs) - Counter(ours)), (paper, Counter(ours) - Counter(theirs)))
+        lacking = (("ledger", Counter(theirs) - Counter(ours)), (paper, Counter(ours) - Counter(theirs)))
         causes = [
-            f"cash missing from {side}: {'; '.join(f'{yuan(fen):,f}' for fen in amounts.elements())}"
+            recorded("cash_missing", paper=side, amounts_fen=list(amounts.elements()))
             for side, amounts in lacking
             if amounts
         ]
-        yield in_money("cash", None, sum(ours), sum(theirs), "; ".join(causes))
+        yield in_money("cash", None, sum(ours), sum(theirs), clauses(causes))
 
 
 def price_finding(
     contract: str, ours_fen: int, theirs_fen: int, before: ContractSettled | None, paper: str
 ) -> Finding:
-    ours, theirs = price(ours_fen), price(theirs_fen)
-    cause = f"a settlement price keyed wrongly: {paper} has {theirs}, the ledger {ours}"
-    if before and before.settlement_fen in (ours_fen, theirs_fen):
-        cause += f"; {ours if before.settlement_fen == ours_fen else theirs} is the previous day's"
-    return Finding("price", contract, ours, theirs, cause)
+    causes = [
+        recorded(
+            "wrong_settlement_price", paper=paper, outside_price_fen=theirs_fen, ledger_price_fen=ours_fen
+        )
+    ]
+    stale = [fen for fen in (ours_fen, theirs_fen) if before and fen == before.settlement_fen]
+    causes += [recorded("previous_days_price", price_fen=fen) for fen in stale]
+    return Finding("price", contract, price(ours_fen), price(theirs_fen), clauses(causes))

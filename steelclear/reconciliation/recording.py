@@ -8,11 +8,12 @@ from pathlib import Path
 
 from steelclear.domain.events import Event, Retracted
 from steelclear.domain.reconciliation import BreakClosed, BreakFound, FileReconciled, Unit
+from steelclear.domain.sentences import recorded
 from steelclear.errors import NotFound, Refused
 from steelclear.formats.reading import Reading
 from steelclear.ledger.draft import Draft, storable
 from steelclear.ledger.writer import Receipt, Writer
-from steelclear.projections.breaks import FOUND, known_breaks, last_number
+from steelclear.projections.breaks import FOUND, closing_note, known_breaks, last_number
 from steelclear.reconciliation.comparison import Comparison
 from steelclear.reconciliation.findings import Figure, Finding, Scope
 from steelclear.reconciliation.reconcile import PLAIN, Options, Reconciliation, compare, tabulated
@@ -126,7 +127,7 @@ class _Docket:
                 trading_day=each.trading_day,
                 account=each.account,
                 number=each.number,
-                note="a later reconciliation no longer found it",
+                note=recorded("break_cleared"),
                 cleared=True,
             )
             for (scope, *_), gone in self._known.items()
@@ -158,7 +159,7 @@ def close_breaks(writer: Writer, numbers: Iterable[int], note: str) -> Receipt:
                 raise NotFound(f"there is no break {number}; `show breaks` lists those that are open")
             row = book.connection.execute(known_breaks(book).where(FOUND.table.c.number == number)).one()
             if row.closed_in:
-                raise Refused(f"break {number} was closed in batch {row.closed_in}: {row.note}")
+                raise Refused(f"break {number} was closed in batch {row.closed_in}: {closing_note(row)}")
             day = date.fromisoformat(row.day)
             draft.add([BreakClosed(trading_day=day, account=row.stream, number=number, note=draft.reason)])
         return Receipt.of(draft.commit())

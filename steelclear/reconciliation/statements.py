@@ -5,17 +5,18 @@ from collections.abc import Iterable, Iterator
 
 from steelclear.domain.contract.life import product_of
 from steelclear.domain.money import price
+from steelclear.domain.sentences import recorded
 from steelclear.domain.words import PositionKey
 from steelclear.formats.statement import Funds, Position, Statement
 from steelclear.reconciliation import positions
 from steelclear.reconciliation.fees import FeeCheck
 from steelclear.reconciliation.fills import Pairing
-from steelclear.reconciliation.findings import KINDS, Finding, following, in_money, listed
+from steelclear.reconciliation.findings import KINDS, Finding, following, in_money
 from steelclear.reconciliation.margin import Line, MarginCheck
 from steelclear.statements.books import AccountBooks
 from steelclear.statements.funds import CASH_ENTRIES, draw_funds, held_pnl_fen
 
-PAPER = "the statement"
+PAPER = "statement"
 _PNL_ROOTS = ("fill", "price", "previous_price", "position", "cost")
 
 
@@ -45,8 +46,7 @@ class StatementCheck:
             for each in self.findings
             if each.root and each.kind in kinds and (each.contract or "").startswith(within or "")
         }
-        names = [kind.replace("_", " ").replace("pnl", "P&L") for kind in KINDS if kind in roots]
-        return following(finding, f"the {listed(names)} break{'s' * (len(names) > 1)}") if names else finding
+        return following(finding, *(kind for kind in KINDS if kind in roots)) if roots else finding
 
     def _prices(self) -> Iterator[Finding]:
         day, marks = self._books.day, self._books.marks
@@ -60,8 +60,11 @@ class StatementCheck:
         for contract, fen in previous.items():
             if fen and marks.get(contract, fen) != fen:
                 ours, theirs = price(marks[contract]), price(fen)
-                cause = (
-                    f"the previous settlement price keyed wrongly: {PAPER} has {theirs}, the ledger {ours}"
+                cause = recorded(
+                    "wrong_previous_price",
+                    paper=PAPER,
+                    outside_price_fen=fen,
+                    ledger_price_fen=marks[contract],
                 )
                 yield Finding("previous_price", contract, ours, theirs, cause)
 
@@ -88,7 +91,7 @@ class StatementCheck:
         ours = [(t.fill.contract, t.fee_fen) for t in self._books.trades if t.fill.key not in paired[0]]
         theirs = [(s.fill.contract, s.fee_fen) for s in self._statement.fills if s.fill.key not in paired[1]]
         for finding in _by_contract("fees", ours, theirs):
-            yield following(finding, "the fill break")._replace(ref="fills that differ")
+            yield following(finding, "fill")._replace(ref="fills that differ")
 
     def _margin(self) -> Iterator[Finding]:
         ours, theirs, net = Counter[Line](), Counter[Line](), Counter[str]()
@@ -105,7 +108,7 @@ class StatementCheck:
             if ours[line] != theirs[line] and net[product]:
                 finding = in_money("margin", contract, ours[line], theirs[line], causes.get(line, ""))
                 if line not in causes:
-                    finding = following(finding, "another contract's margin, which moves the larger side")
+                    finding = finding._replace(cause=recorded("follows_larger_side"), root=False)
                     finding = self._after(finding, ("fill", "price", "position"), product)
                 yield finding._replace(ref=line[1])
 
@@ -123,11 +126,11 @@ class StatementCheck:
         )
         carried = {lots.contract for lots in books.inputs.carried}
         for finding in (*closed, *held):
-            cause = "fills, lots and prices agree, so the statement's own figure may be wrong"
+            cause = recorded("wrong_pnl")
             if method == "trade_for_trade":
-                cause = "the older lots were opened at other prices, or are closed in another order"
+                cause = recorded("older_lots_differ")
             elif finding.contract in carried:
-                cause = "the ledger carried lots in at this day's close, so they have no P&L for the day"
+                cause = recorded("carried_in_today")
             yield self._after(finding._replace(cause=cause), _PNL_ROOTS, finding.contract)
 
     def _funds(self) -> Iterator[Finding]:
@@ -143,20 +146,18 @@ class StatementCheck:
         # The methods put other products' earlier floating profit on different lines.
         if ours.opening_fen + rest[0] != theirs.opening_fen + rest[1]:
             if ours.opening_fen != theirs.opening_fen:
-                cause = "the balances differed before the day began: reconcile the day before"
+                cause = recorded("opening_balance_differs")
                 yield in_money("opening_balance", None, ours.opening_fen, theirs.opening_fen, cause)
             if rest[0] != rest[1]:
-                yield in_money("other_products", None, *rest, self._passed("P&L, fees or pledges"))
+                cause = recorded("other_products_differ" if books.inputs.other else "other_products_missing")
+                yield in_money("other_products", None, *rest, cause)
         margins = (
             ours.equity_fen - ours.available_fen - sum(each.charged_fen for each in books.settled.positions),
             theirs.equity_fen - theirs.available_fen - sum(row.margin_fen for row in statement.positions),
         )
         if margins[0] != margins[1]:
-            yield in_money("other_margin", None, *margins, self._passed("margin"))
-
-    def _passed(self, what: str) -> str:
-        remedy = "" if self._books.inputs.other else ": importing the statement passes them through"
-        return f"other products or deliveries differ in their {what}{remedy}"
+            cause = recorded("other_margin_differs" if books.inputs.other else "other_margin_missing")
+            yield in_money("other_margin", None, *margins, cause)
 
     def _totals(self) -> Iterator[Finding]:
         ours, theirs = self._our_funds, self._statement.funds
@@ -166,7 +167,7 @@ class StatementCheck:
             ("available", (ours.available_fen, theirs.available_fen), KINDS),
         ):
             if figures[0] != figures[1]:
-                yield self._after(in_money(kind, None, *figures, "no other line accounts for it"), roots)
+                yield self._after(in_money(kind, None, *figures, recorded("unexplained")), roots)
 
 
 def _gain_fen(funds: Funds) -> int:
