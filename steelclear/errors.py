@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from steelclear.messages import joined, say
+
 PROBLEMS_SHOWN = 50
 
 
@@ -18,8 +20,9 @@ class Problem(NamedTuple):
     def __str__(self) -> str:
         if not self.file:
             return self.cause
-        place = f"{self.file}, line {self.line}" if self.line else self.file
-        return f"{place}: {self.cause}"
+        if self.line:
+            return say("{file}, line {line}: {cause}", file=self.file, line=self.line, cause=self.cause)
+        return say("{file}: {cause}", file=self.file, cause=self.cause)
 
 
 class Refused(Exception):
@@ -33,8 +36,8 @@ class BadInput(Refused):
         self.problems = tuple(problems)
         lines = [str(problem) for problem in self.problems[:PROBLEMS_SHOWN]]
         if len(self.problems) > PROBLEMS_SHOWN:
-            lines.append(f"... and {len(self.problems) - PROBLEMS_SHOWN} more")
-        super().__init__("\n".join(lines))
+            lines.append(say("... and {count} more", count=len(self.problems) - PROBLEMS_SHOWN))
+        super().__init__(joined("\n", lines))
 
 
 class NotReady(Refused):

@@ -15,6 +15,7 @@ from steelclear.domain.sentences import Recorded
 from steelclear.errors import NotFound, Refused
 from steelclear.formats.output.text import printable
 from steelclear.ledger.arguments import contract_of
+from steelclear.messages import joined, say
 from steelclear.store.application import LedgerApplication
 from steelclear.store.book import Book
 from steelclear.store.entry import believed
@@ -55,12 +56,25 @@ def follow(application: LedgerApplication, after: int, limit: int | None) -> Ite
 
 def history(book: Book, aggregate: str, subject: str, as_of: date | None) -> History:
     if aggregate not in AGGREGATES:
-        raise Refused(f"there is no aggregate {aggregate!r}; choose from {', '.join(AGGREGATES)}")
+        raise Refused(
+            say(
+                "there is no aggregate {aggregate!r}; choose from {names}",
+                aggregate=aggregate,
+                names=joined(", ", AGGREGATES),
+            )
+        )
     subject = contract_of(subject) if aggregate == "contract" else printable(subject)
     streams = ("register", "account") if aggregate == "account" else (aggregate,)
     entries = believed(entry for stream in streams for entry in book.log.of_subject(stream, subject))
     if not entries:
-        raise NotFound(f"the ledger has no event of {aggregate} {subject} as of batch {book.batch}")
+        raise NotFound(
+            say(
+                "the ledger has no event of {aggregate} {subject} as of batch {batch}",
+                aggregate=aggregate,
+                subject=subject,
+                batch=book.batch,
+            )
+        )
     events = [(entry, entry.event) for entry in entries]
     day = as_of or max(event.trading_day for _, event in events)
     # An account's opening comes before the other events of its day.
@@ -75,7 +89,7 @@ def history(book: Book, aggregate: str, subject: str, as_of: date | None) -> His
 
 def _check_range(after: int, limit: int | None) -> None:
     if after < 0 or (limit or 0) < 0:
-        raise Refused("after and limit cannot be negative")
+        raise Refused(say("after and limit cannot be negative"))
 
 
 def _notifications(application: LedgerApplication, after: int, limit: int | None) -> Iterator[Logged]:

@@ -22,6 +22,8 @@ from steelclear.domain.risk.inputs import QuotaRecorded
 from steelclear.domain.risk.quotas import out_of_order
 from steelclear.domain.warrant.reference import reference_faults
 from steelclear.domain.words import PositionKey
+from steelclear.messages import say, term
+from steelclear.messages.citations import citation
 
 
 def accounts_of(event: Input) -> Iterable[str]:
@@ -44,16 +46,20 @@ class Admission:
         line = event.fills[0].line if type(event) is FillsRecorded and event.fills else event.line
         for account in accounts_of(event):
             if account not in self._register:
-                cause = f"account {account} is unknown; import it first, or use --open-accounts"
+                cause = say(
+                    "account {account} is unknown; import it first, or use --open-accounts", account=account
+                )
                 yield Impossible(event.source, line, cause, may_be_early=True)
         if type(event) is AccountOpened:
-            causes = self._account(event)
+            causes: Iterator[str] = self._account(event)
         elif isinstance(event, ReferenceInput):
             yield from reference_faults(self._reference, event)
             yield from self._quota(event) if type(event) is QuotaRecorded else ()
             causes = self._standing(event)
         elif not self._reference.calendar.is_open(event.trading_day):
-            causes = iter([f"{event.trading_day} is not a trading day ({event.describe()})"])
+            causes = iter(
+                [say("{day} is not a trading day ({record})", day=event.trading_day, record=event.describe())]
+            )
         else:
             yield from self._fills(event) if type(event) is FillsRecorded else ()
             causes = self._daily(event)
@@ -66,13 +72,19 @@ class Admission:
         if key not in self._ticks:
             life = self._reference.life(contract, day)
             if life is None:
-                self._ticks[key] = f"there is no contract {contract}"
+                self._ticks[key] = say("there is no contract {contract}", contract=contract)
             elif not life.listed <= day <= life.last_trading_day:
-                self._ticks[key] = (
-                    f"{contract} did not trade on {day}, only from {life.listed} to {life.last_trading_day}"
+                self._ticks[key] = say(
+                    "{contract} did not trade on {day}, only from {listed} to {last_trading_day}",
+                    contract=contract,
+                    day=day,
+                    listed=life.listed,
+                    last_trading_day=life.last_trading_day,
                 )
             elif trading and ContractDay(self._reference, life, day).suspended:
-                self._ticks[key] = f"trading in {contract} was suspended on {day}"
+                self._ticks[key] = say(
+                    "trading in {contract} was suspended on {day}", contract=contract, day=day
+                )
             else:
                 self._ticks[key] = life.rules.contract.tick_fen
         return self._ticks[key]
@@ -82,7 +94,12 @@ class Admission:
         if isinstance(tick, str):
             yield tick
         elif price_fen % tick:
-            yield f"{price(price_fen)} is off the tick of {contract}, which is {price(tick)}"
+            yield say(
+                "{price} is off the tick of {contract}, which is {tick}",
+                price=price(price_fen),
+                contract=contract,
+                tick=price(tick),
+            )
 
     def _fills(self, event: FillsRecorded) -> Iterator[Impossible]:
         day = event.trading_day
@@ -101,27 +118,46 @@ class Admission:
         elif type(event) is LotsCarriedIn:
             yield from self._priced(event.contract, day)
             if event.open_day and event.open_day > day:
-                yield f"lots opened on {event.open_day} cannot be carried in on {day}"
+                yield say(
+                    "lots opened on {open_day} cannot be carried in on {day}",
+                    open_day=event.open_day,
+                    day=day,
+                )
         elif type(event) is BroughtForward:
             for contract in sorted({lot.contract for lot in event.lots}):
                 yield from self._priced(contract, day)
         if rules.funding and (
             type(event) is BroughtForward or (type(event) is CashMoved and event.amount_fen > 0)
         ):
-            yield f"an account keeps to its opening funds, and takes no deposit ({rules.funding.source})"
+            yield say(
+                "an account keeps to its opening funds, and takes no deposit ({rule})",
+                rule=citation(rules.funding.source),
+            )
         if event.aggregate == "order" and rules.matching is None:
-            yield "this ledger has no order book; orders need one made with `init --profile sim2009`"
+            yield say("this ledger has no order book; orders need one made with `init --profile sim2009`")
         confirmed = self._reference.calendar.confirmed_through
         if event.aggregate in DELIVERY_AGGREGATES and day > confirmed:
-            yield f"{day} is beyond the calendar, which is confirmed through {confirmed}"
+            yield say(
+                "{day} is beyond the calendar, which is confirmed through {confirmed}",
+                day=day,
+                confirmed=confirmed,
+            )
         if event.aggregate in DELIVERY_AGGREGATES and rules.delivery_price.method == "cash":
-            yield f"this ledger settles in cash, and has no warrants ({rules.delivery_price.source})"
+            yield say(
+                "this ledger settles in cash, and has no warrants ({rule})",
+                rule=citation(rules.delivery_price.source),
+            )
 
     def _account(self, opened: AccountOpened) -> Iterator[str]:
         first = self._holders[opened.holder]
         if KIND_OF[first.type] != KIND_OF[opened.type]:
-            other = f"its account {first.account} is a {first.type}'s"
-            yield f"holder {opened.holder} cannot be a {opened.type}: {other}"
+            yield say(
+                "holder {holder} cannot be a {type}: its account {account} is a {first_type}'s",
+                holder=opened.holder,
+                type=term(opened.type, "type"),
+                account=first.account,
+                first_type=term(first.type, "type"),
+            )
 
     def _standing(self, event: ReferenceInput) -> Iterator[str]:
         day = event.trading_day
@@ -130,25 +166,32 @@ class Admission:
             and event.market == "open"
             and not self._reference.calendar.is_open(day)
         ):
-            yield f"{day} is a weekend day, on which the exchange never opens"
+            yield say("{day} is a weekend day, on which the exchange never opens", day=day)
         if isinstance(event, RulebookAdopted):
             versions = self._reference.about(RulebookAdopted, event.product)
             if len({version.rules.contract.lot_tonnes for version in versions}) > 1:
-                yield f"every version of {event.product} must have one lot size, or open lots would change"
+                yield say(
+                    "every version of {product} must have one lot size, or open lots would change",
+                    product=event.product,
+                )
         if not isinstance(event, TermsSet | NoticeIssued):
             return
         one_contract = event.product != product_of(event.product)
         life = self._reference.life(event.product, day)
         if one_contract and life is None:
-            yield f"there is no contract {event.product}"
+            yield say("there is no contract {product}", product=event.product)
         if isinstance(event, TermsSet):
             yield from self._above_highest_fee(event)
         elif (event.last_trading_day or event.decision) and not one_contract:
-            yield "a last trading day or a decision is for one contract; name it in the product column"
+            yield say("a last trading day or a decision is for one contract; name it in the product column")
         elif (last := event.last_trading_day) and life:
             in_month = last >= day and last.replace(day=1) == life.month
             if not (in_month and self._reference.calendar.is_open(last)):
-                yield f"last_trading_day {last} is not a trading day of the delivery month from {day} on"
+                yield say(
+                    "last_trading_day {last} is not a trading day of the delivery month from {day} on",
+                    last=last,
+                    day=day,
+                )
 
     def _above_highest_fee(self, terms: TermsSet) -> Iterator[str]:
         for rules in self._reference.rulebooks(terms.trading_day):
@@ -156,17 +199,26 @@ class Admission:
             if highest is not None and product_of(terms.product) in ("", rules.product):
                 rates = terms.fee_rate or 0, terms.close_today_fee_rate or 0
                 if max(rates) > highest or terms.fee_per_lot or terms.close_today_fee_per_lot:
-                    yield f"a fee is a rate of at most {percent(highest)} ({rules.cite(rules.fees)})"
+                    yield say(
+                        "a fee is a rate of at most {highest} ({rule})",
+                        highest=percent(highest),
+                        rule=rules.cite(rules.fees),
+                    )
                     return
 
     def _quota(self, entry: QuotaRecorded) -> Iterator[Impossible]:
         life = self._reference.life(entry.contract, entry.trading_day)
         if entry.holder not in self._holders:
             yield Impossible(
-                entry.source, entry.line, f"no account has the holder {entry.holder}", may_be_early=True
+                entry.source,
+                entry.line,
+                say("no account has the holder {holder}", holder=entry.holder),
+                may_be_early=True,
             )
         if life is None:
-            yield Impossible(entry.source, entry.line, f"there is no contract {entry.contract}")
+            yield Impossible(
+                entry.source, entry.line, say("there is no contract {contract}", contract=entry.contract)
+            )
         else:
             yield from out_of_order(entry, life, self._reference.about(QuotaRecorded, entry.holder))
 

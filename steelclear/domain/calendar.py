@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
+from steelclear.messages import say
+
 SHANGHAI = ZoneInfo("Asia/Shanghai")
 ONE_DAY = timedelta(days=1)
 SATURDAY = 5
@@ -57,12 +59,12 @@ class Calendar:
         """The trading day of a Shanghai clock time. A night belongs to the next trading day."""
         if MORNING <= moment.time() < EVENING:
             if not self.is_open(moment.date()):
-                raise ValueError(f"the exchange was closed on {moment.date()}")
+                raise ValueError(say("the exchange was closed on {date}", date=moment.date()))
             return moment.date()
         evening = moment.date() if moment.time() >= EVENING else moment.date() - ONE_DAY
         day = self.shift(evening, 1)
         if not (self.is_open(evening) and self.has_night_before(day)):
-            raise ValueError(f"there was no night session on the evening of {evening}")
+            raise ValueError(say("there was no night session on the evening of {evening}", evening=evening))
         return day
 
     def amended(

@@ -16,6 +16,7 @@ from steelclear.domain.matching.session import match_day
 from steelclear.domain.risk.holders import check_holder
 from steelclear.domain.risk.members import MemberTotals, settle_member
 from steelclear.errors import NotReady
+from steelclear.messages import joined, say
 
 
 def clear_day(
@@ -65,7 +66,13 @@ def _require_prices(market: Market, before: Close, inputs: DayInputs) -> None:
     wanted = held.union(*(account.contracts() for account in inputs.accounts.values()))
     trading = [market.contracts[code] for code in sorted(wanted) if market.is_trading(code)]
     if missing := [settled.contract for settled in trading if settled.settlement_fen is None]:
-        raise NotReady(f"{market.day} cannot settle: no settlement price for {', '.join(missing)}")
+        raise NotReady(
+            say(
+                "{day} cannot settle: no settlement price for {names}",
+                day=market.day,
+                names=joined(", ", missing),
+            )
+        )
 
 
 def _require_delivery_prices(close: Close) -> None:
@@ -73,7 +80,11 @@ def _require_delivery_prices(close: Close) -> None:
     for code in sorted(owed.intersection(close.contracts)):
         if close.contracts[code].delivery_price_fen is None:
             raise NotReady(
-                f"{close.contracts[code].trading_day} cannot settle: the delivery price of {code} is the "
-                "mean of its last days with trades, and the ledger lacks some of their prices. Import them, "
-                "or give the exchange's figure in a delivery_price column of the last trading day's prices"
+                say(
+                    "{day} cannot settle: the delivery price of {code} is the mean of its last days "
+                    "with trades, and the ledger lacks some of their prices. Import them, or give the"
+                    " exchange's figure in a delivery_price column of the last trading day's prices",
+                    day=close.contracts[code].trading_day,
+                    code=code,
+                )
             )

@@ -10,6 +10,7 @@ from typing import Any, ClassVar, NamedTuple
 from pydantic import BaseModel, ConfigDict
 
 from steelclear.domain.sentences import Sentence
+from steelclear.messages import say
 
 # The trading day of what holds from the start, whichever day the ledger turns out to start on.
 BEGINNING = date(1990, 1, 1)
@@ -71,7 +72,12 @@ class Input(Event):
 
     def describe(self) -> str:
         """The record in a clerk's words, for messages."""
-        return f"{type(self).__name__} for {self.subject} on {self.trading_day}"
+        return say(
+            "{event} for {subject} on {day}",
+            event=type(self).__name__,
+            subject=self.subject,
+            day=self.trading_day,
+        )
 
 
 class Result(Event):

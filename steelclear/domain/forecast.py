@@ -12,6 +12,7 @@ from steelclear.domain.contract.life import Life, product_of
 from steelclear.domain.contract.reference import Reference
 from steelclear.domain.day import Close, DayInputs, Register
 from steelclear.domain.money import percent, price, round_down, yuan
+from steelclear.messages import joined, say, term
 
 # By contract, by product, or under "" for all. The narrowest applies.
 Moves = Mapping[str, Decimal]
@@ -56,21 +57,30 @@ def changes(was: Close, now: Close, account: str) -> Iterator[str]:
     for each in after.positions:
         code, old, new = each.contract, was.contracts[each.contract], now.contracts[each.contract]
         if new.settlement_fen != old.settlement_fen:
-            yield f"{code} moves to {price(new.settlement_fen or 0)}"
+            yield say("{code} moves to {settlement}", code=code, settlement=price(new.settlement_fen or 0))
         if (rate := rates.get(each.key, each.margin_rate)) != each.margin_rate:
-            yield f"{code} margin goes from {percent(rate)} to {percent(each.margin_rate)} ({each.basis})"
+            yield say(
+                "{code} margin goes from {rate} to {margin_rate} ({basis})",
+                code=code,
+                rate=percent(rate),
+                margin_rate=percent(each.margin_rate),
+                basis=term(each.basis, "margin_basis"),
+            )
         if old.relief and not new.relief and _holds_both_sides(after, product_of(code)):
-            yield f"{code} leaves larger-side relief"
+            yield say("{code} leaves larger-side relief", code=code)
         if old.phase != new.phase:
-            yield f"{code} enters {new.phase}, with its position limit"
+            yield say(
+                "{code} enters {phase}, with its position limit", code=code, phase=term(new.phase, "phase")
+            )
         if new.trading_day == new.outlook.last_trading_day:
-            yield f"{code} expires, and its lots go to delivery"
+            yield say("{code} expires, and its lots go to delivery", code=code)
     for code in sorted({key.contract for key in rates} - {each.contract for each in after.positions}):
         if not any(each.contract == code for each in after.obligations):
-            yield f"{code} is closed out"
+            yield say("{code} is closed out", code=code)
     for moved in after.movements:
         if moved.entry not in ("position_pnl", "close_pnl"):
-            yield f"{moved.entry} {moved.ref}".strip() + f": {yuan(moved.amount_fen):,}"
+            entry = joined(" ", filter(None, (term(moved.entry, "entry"), moved.ref.rstrip())))
+            yield say("{entry}: {amount:,}", entry=entry, amount=yuan(moved.amount_fen))
 
 
 def _holds_both_sides(settled: DaySettled, product: str) -> bool:

@@ -2,6 +2,8 @@
 
 from decimal import Decimal
 
+from steelclear.messages import say
+
 FEN_PER_YUAN = 100
 KG_PER_TONNE = 1000
 
@@ -31,7 +33,7 @@ def to_fen(amount: Decimal) -> int:
     numerator, denominator = amount.as_integer_ratio()
     fen, remainder = divmod(numerator * FEN_PER_YUAN, denominator)
     if remainder:
-        raise ValueError(f"{amount} is finer than a fen")
+        raise ValueError(say("{amount} is finer than a fen", amount=amount))
     return fen
 
 

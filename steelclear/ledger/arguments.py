@@ -6,6 +6,7 @@ from datetime import date, datetime, time
 from steelclear.domain.calendar import SHANGHAI
 from steelclear.errors import Refused
 from steelclear.formats import values, words
+from steelclear.messages import say
 from steelclear.store.book import KnownAt
 
 Day = date | str
@@ -18,7 +19,7 @@ def day_of(given: Day) -> date:
     try:
         return values.day(str(given).strip())
     except ValueError as error:
-        raise Refused(f"{values.quoted(str(given))} {error}") from None
+        raise Refused(say("{given} {fault}", given=values.quoted(str(given)), fault=str(error))) from None
 
 
 def optional_day(given: Day | None) -> date | None:
@@ -40,7 +41,7 @@ def knowledge_of(given: Knowledge) -> KnownAt:
         day_of(moment.date())
     except ValueError:
         raise Refused(
-            f"{values.quoted(text)} is not a batch number, or a time such as 2025-03-05T17:30"
+            say("{text} is not a batch number, or a time such as 2025-03-05T17:30", text=values.quoted(text))
         ) from None
     return moment
 
@@ -49,4 +50,4 @@ def contract_of(given: str) -> str:
     try:
         return words.contract(given.strip())
     except ValueError as error:
-        raise Refused(f"{values.quoted(given)} {error}") from None
+        raise Refused(say("{given} {fault}", given=values.quoted(given), fault=str(error))) from None

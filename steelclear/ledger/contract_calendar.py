@@ -11,6 +11,7 @@ from steelclear.domain.money import percent
 from steelclear.domain.risk.quotas import windows
 from steelclear.errors import NotFound
 from steelclear.ledger.writer import packaged_reference
+from steelclear.messages import joined, say, term
 from steelclear.rulebooks.risk import Cap
 from steelclear.table import Table
 
@@ -27,7 +28,13 @@ def life_in(reference: Reference, contract: str) -> Life:
     """Under the rulebook in force when it last trades, with every notice known."""
     life = reference.life(contract, date.max)
     if life is None:
-        raise NotFound(f"there is no contract {contract}; the products are {', '.join(reference.products)}")
+        raise NotFound(
+            say(
+                "there is no contract {contract}; the products are {names}",
+                contract=contract,
+                names=joined(", ", reference.products),
+            )
+        )
     return reference.life(contract, life.last_trading_day) or life
 
 
@@ -40,7 +47,15 @@ def timetable(reference: Reference, contracts: Iterable[str]) -> Table:
             (
                 *(getattr(life, name) for name in _DATES),
                 *(
-                    "; ".join(f"{day} {what}" for day, kind, what, _ in steps(life) if kind == wanted) or None
+                    joined(
+                        "; ",
+                        (
+                            joined(" ", (str(day), what))
+                            for day, kind, what, _ in steps(life)
+                            if kind == wanted
+                        ),
+                    )
+                    or None
                     for wanted in _SUMMED.values()
                 ),
             )
@@ -48,7 +63,12 @@ def timetable(reference: Reference, contracts: Iterable[str]) -> Table:
         ),
     )
     if any(life.provisional for life in lives):
-        table.notes.append(f"dates after {reference.calendar.confirmed_through} rest on unannounced holidays")
+        table.notes.append(
+            say(
+                "dates after {confirmed_through} rest on unannounced holidays",
+                confirmed_through=reference.calendar.confirmed_through,
+            )
+        )
     return table
 
 
@@ -64,25 +84,30 @@ def steps(life: Life) -> list[Step]:
 
 def _dates(life: Life) -> Iterator[Step]:
     rules = life.rules
-    yield life.listed, "life", "listed", rules.cite(rules.listing)
-    yield life.last_trading_day, "life", "last trading day", rules.cite(rules.contract)
-    yield life.last_delivery_day, "life", "last delivery day", rules.cite(rules.delivery_days)
+    yield life.listed, "life", say("listed"), rules.cite(rules.listing)
+    yield life.last_trading_day, "life", say("last trading day"), rules.cite(rules.contract)
+    yield life.last_delivery_day, "life", say("last delivery day"), rules.cite(rules.delivery_days)
     for (purpose, period), (opens, closes) in windows(life).items():
         if rules.quotas:
             yield (
                 opens,
                 "quota",
-                f"{period}-month {purpose} applications, until {closes}",
+                say(
+                    "{period}-month {purpose} applications, until {closes}",
+                    period=term(period, "period"),
+                    purpose=term(purpose, "purpose"),
+                    closes=closes,
+                ),
                 rules.cite(rules.quotas),
             )
     if rules.lot_multiple:
-        what = f"positions in multiples of {rules.lot_multiple.lots} by the close"
+        what = say("positions in multiples of {lots} by the close", lots=rules.lot_multiple.lots)
         yield life.day_of(rules.lot_multiple.due), "deadline", what, rules.cite(rules.lot_multiple)
     if rules.persons_flat and life.persons_flat_by:
         yield (
             life.persons_flat_by,
             "deadline",
-            "natural persons flat by the close",
+            say("natural persons flat by the close"),
             rules.cite(rules.persons_flat),
         )
 
@@ -93,17 +118,25 @@ def _margin(life: Life) -> Iterator[Step]:
     for stage in rules.margin.stages:
         starts = life.day_of(stage.starts)
         if starts <= life.last_trading_day:
-            what = f"{percent(stage.rate)} at settlement, for the stage from {starts}"
+            what = say(
+                "{rate} at settlement, for the stage from {starts}", rate=percent(stage.rate), starts=starts
+            )
             yield life.calendar.shift(starts, -1), "margin", what, rule
     if rules.margin_tiers:
-        tiers = ", ".join(f"{percent(tier.rate)} above {tier.above:,}" for tier in rules.margin_tiers.tiers)
-        what = f"by two-sided open interest: {tiers}"
+        tiers = joined(
+            ", ",
+            (
+                say("{rate} above {above:,}", rate=percent(tier.rate), above=tier.above)
+                for tier in rules.margin_tiers.tiers
+            ),
+        )
+        what = say("by two-sided open interest: {tiers}", tiers=tiers)
         yield life.day_of(rules.margin_tiers.starts), "margin", what, rules.cite(rules.margin_tiers)
     if rules.larger_side:
         yield (
             life.day_of(rules.larger_side.ends),
             "margin",
-            "both sides charged",
+            say("both sides charged"),
             rules.cite(rules.larger_side),
         )
 
@@ -113,11 +146,23 @@ def _limits(life: Life) -> Iterator[Step]:
     for day in life.calendar.days(life.listed, life.last_trading_day):
         caps = phase_caps(life, day)
         if caps and caps != was:
-            what = f"client {_cap(caps.client, rule.open_interest_from)}"
+            what = _client_cap(caps.client, rule.open_interest_from)
             yield day, "limit", what, life.rules.cite(rule)
         was = caps
 
 
-def _cap(cap: Cap, threshold: int) -> str:
-    fixed = f"{cap.lots:,} lots" if cap.lots else "no limit"
-    return f"{fixed}, or {percent(cap.share)} of an open interest from {threshold:,}" if cap.share else fixed
+def _client_cap(cap: Cap, threshold: int) -> str:
+    if cap.lots and cap.share:
+        return say(
+            "client {lots:,} lots, or {share} of an open interest from {threshold:,}",
+            lots=cap.lots,
+            share=percent(cap.share),
+            threshold=threshold,
+        )
+    if cap.share:
+        return say(
+            "client no limit, or {share} of an open interest from {threshold:,}",
+            share=percent(cap.share),
+            threshold=threshold,
+        )
+    return say("client {lots:,} lots", lots=cap.lots) if cap.lots else say("client no limit")

@@ -12,6 +12,7 @@ from steelclear.domain.matching.events import OrderInput
 from steelclear.domain.matching.opening import is_open, trading_hours
 from steelclear.errors import NotReady
 from steelclear.ledger.refusal import refusal
+from steelclear.messages import say
 from steelclear.store.book import Book
 from steelclear.store.entry import believed, of_kind
 
@@ -35,7 +36,12 @@ def open_days(book: Book, through: date) -> Iterator[OpenDay]:
     days = list(islice(book.reference.calendar.days(first, through), MOST_OPEN_DAYS + 1))
     if len(days) > MOST_OPEN_DAYS:
         raise NotReady(
-            f"{through} is more than {MOST_OPEN_DAYS} trading days past {first}, which is not yet settled"
+            say(
+                "{through} is more than {most_open_days} trading days past {first}, which is not yet settled",
+                through=through,
+                most_open_days=MOST_OPEN_DAYS,
+                first=first,
+            )
         )
     before = book.close(book.last_settled)
     for day in days:

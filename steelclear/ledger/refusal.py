@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from steelclear.domain.events import CannotBeTrue, Impossible
 from steelclear.errors import BadInput, Problem
 from steelclear.formats.reading import Reading
+from steelclear.messages import say
 from steelclear.store.book import Book
 
 
@@ -18,6 +19,6 @@ def refusal(
         reasons.reasons if isinstance(reasons, CannotBeTrue) else reasons
     ):
         if source not in names:
-            names[source] = f"{book.file_named(source)} (imported earlier)"
+            names[source] = say("{file} (imported earlier)", file=book.file_named(source))
         problems.append(Problem(names[source], line, cause, may_be_early))
     return BadInput(sorted(set(problems)))

@@ -10,6 +10,7 @@ from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.contract.life import product_of
 from steelclear.errors import NotFound, Refused
 from steelclear.ledger.market.intraday import is_provisional, open_day_notes, show_provisional
+from steelclear.messages import joined, say
 from steelclear.projections.catalogue import VIEWS
 from steelclear.projections.clearing import ACCOUNTS
 from steelclear.projections.projection import believed_at
@@ -27,7 +28,9 @@ def show(
     """`query` narrows and pages the view; its days and holder are filled in here."""
     view = VIEWS.get(name)
     if view is None:
-        raise NotFound(f"there is no view {name!r}; choose from {', '.join(VIEWS)}")
+        raise NotFound(
+            say("there is no view {name!r}; choose from {names}", name=name, names=joined(", ", VIEWS))
+        )
     provisional = as_of is not None and is_provisional(book, name, as_of)
     if as_of and view.settled_only and not provisional:
         day: date | None = settled_day(book, as_of)
@@ -36,11 +39,17 @@ def show(
     days = [day] if day else []
     if from_day and day:
         if from_day > (as_of or day):
-            raise Refused(f"the range starts on {from_day}, after its end on {as_of or day}")
+            raise Refused(
+                say(
+                    "the range starts on {from_day}, after its end on {as_of}",
+                    from_day=from_day,
+                    as_of=as_of or day,
+                )
+            )
         first = book.settled_days[0] if book.settled_days else book.first_day()
         days = list(book.reference.calendar.days(max(from_day, first or day), day))
     if query.contract and book.reference.life(query.contract, day or date.max) is None:
-        raise NotFound(f"there is no contract {query.contract}")
+        raise NotFound(say("there is no contract {contract}", contract=query.contract))
     holder = holder_of(book, query.account) if query.account else None
     query = replace(query, days=days, ranged=from_day is not None, holder=holder)
     table = show_provisional(book, name, query) if provisional and days else view.page(book, query)
@@ -56,10 +65,16 @@ def settled_day(book: Book, as_of: date | None) -> date:
     days = book.settled_days
     day = book.reference.calendar.on_or_before(as_of) if as_of else book.last_settled
     if day is None or not days:
-        raise NotFound(f"no day was settled as of batch {book.batch}; `settle` does that")
+        raise NotFound(say("no day was settled as of batch {batch}; `settle` does that", batch=book.batch))
     if day not in days:
         raise NotFound(
-            f"{day} is not settled as of batch {book.batch}; the settled days are {days[0]} to {days[-1]}"
+            say(
+                "{day} is not settled as of batch {batch}; the settled days are {first} to {last}",
+                day=day,
+                batch=book.batch,
+                first=days[0],
+                last=days[-1],
+            )
         )
     return day
 
@@ -81,13 +96,13 @@ def holder_of(book: Book, name: str) -> str:
     table = ACCOUNTS.table
     named = or_(table.c.holder == name, table.c.member == name)
     if not book.connection.scalar(select(exists().where(named, believed_at(table, book.batch)))):
-        raise NotFound(f"there is no account {name} as of batch {book.batch}")
+        raise NotFound(say("there is no account {name} as of batch {batch}", name=name, batch=book.batch))
     return name
 
 
 def _caveats(book: Book, days: list[date], contract: str | None) -> list[str]:
     if not days:
-        return [] if book.settled_days else ["no day is settled yet"]
+        return [] if book.settled_days else [say("no day is settled yet")]
     shown = [
         rules
         for rules in book.reference.rulebooks(days[0])
@@ -96,7 +111,13 @@ def _caveats(book: Book, days: list[date], contract: str | None) -> list[str]:
     early = [rules for rules in shown if rules.effective > days[0]]
     versions = ", ".join(f"{rules.product.upper()} {rules.effective}" for rules in early)
     return (
-        [f"{days[0]} is cleared under later rulebooks ({versions}); real rates then may differ"]
+        [
+            say(
+                "{first} is cleared under later rulebooks ({versions}); real rates then may differ",
+                first=days[0],
+                versions=versions,
+            )
+        ]
         if early
         else []
     )
@@ -104,5 +125,7 @@ def _caveats(book: Book, days: list[date], contract: str | None) -> list[str]:
 
 def opening_of(book: Book, account: str) -> AccountOpened:
     if (found := opened(book, account)) is None:
-        raise NotFound(f"there is no account {account} as of batch {book.batch}")
+        raise NotFound(
+            say("there is no account {account} as of batch {batch}", account=account, batch=book.batch)
+        )
     return found

@@ -211,6 +211,7 @@ TEMPLATES = {
     "unexplained": N_("no other line accounts for it"),
     "follows_break": N_("follows from the {kind} break"),
     "follows_breaks": N_("follows from the {kinds} and {last_kind} breaks"),
+    "follows_earlier_break": N_("follows from the {kind} break of {day}"),
     "follows_larger_side": N_("follows from another contract's margin, which moves the larger side"),
     "break_cleared": N_("a later reconciliation no longer found it"),
 }

@@ -16,6 +16,8 @@ from steelclear.domain.risk.quotas import windows
 from steelclear.domain.warrant import periods
 from steelclear.domain.warrant.state import WarrantState
 from steelclear.domain.warrant.warrant import EXPIRING
+from steelclear.messages import say, term
+from steelclear.messages.citations import citation
 from steelclear.projections.clearing import ACCOUNTS, POSITIONS
 from steelclear.projections.projection import believed_at
 from steelclear.projections.view import Query, cut_page
@@ -106,7 +108,7 @@ def _of_positions(book: Book, query: Query, day: date, most_named: int | None) -
     for code, life in lives.items():
         yield from _quota_windows(life)
         if code not in near:
-            detail, rule = "close all lots, or hold them to expiry", life.rules.cite(life.rules.contract)
+            detail, rule = say("close all lots, or hold them to expiry"), life.rules.cite(life.rules.contract)
             yield Deadline(life.last_trading_day, "last_trading_day", None, code, None, detail, rule)
     if not near:
         return
@@ -119,30 +121,40 @@ def _of_positions(book: Book, query: Query, day: date, most_named: int | None) -
     ):
         life = lives[code]
         rules, about = life.rules, (account, code, None)
-        detail = f"close {lots} {side} lots, or hold them to expiry"
+        detail = say("close {lots} {side} lots, or hold them to expiry", lots=lots, side=term(side, "side"))
         yield Deadline(life.last_trading_day, "last_trading_day", *about, detail, rules.cite(rules.contract))
         if (multiple := rules.lot_multiple) and general % multiple.lots:
-            detail = f"bring {general} {side} lots to a multiple of {multiple.lots}"
+            detail = say(
+                "bring {general} {side} lots to a multiple of {lots}",
+                general=general,
+                side=term(side, "side"),
+                lots=multiple.lots,
+            )
             yield Deadline(life.day_of(multiple.due), "lot_multiple", *about, detail, rules.cite(multiple))
         if person and rules.persons_flat and (flat_by := life.persons_flat_by):
-            detail = f"close {lots} {side} lots, as a natural person"
+            detail = say("close {lots} {side} lots, as a natural person", lots=lots, side=term(side, "side"))
             yield Deadline(flat_by, "person_flat", *about, detail, rules.cite(rules.persons_flat))
 
 
 def _of_every_holder(life: Life) -> Iterator[Deadline]:
     rules, about = life.rules, (None, life.contract, None)
     if multiple := rules.lot_multiple:
-        detail = f"positions in multiples of {multiple.lots} by the close"
+        detail = say("positions in multiples of {lots} by the close", lots=multiple.lots)
         yield Deadline(life.day_of(multiple.due), "lot_multiple", *about, detail, rules.cite(multiple))
     if rules.persons_flat and (flat_by := life.persons_flat_by):
-        detail = "natural persons flat by the close"
+        detail = say("natural persons flat by the close")
         yield Deadline(flat_by, "person_flat", *about, detail, rules.cite(rules.persons_flat))
 
 
 def _quota_windows(life: Life) -> Iterator[Deadline]:
     rule = life.rules.cite(life.rules.quotas) if life.rules.quotas else ""
     for (purpose, period), (opens, closes) in windows(life).items():
-        detail = f"apply for a {period}-month {purpose} quota, from {opens}"
+        detail = say(
+            "apply for a {period}-month {purpose} quota, from {opens}",
+            period=term(period, "period"),
+            purpose=term(purpose, "purpose"),
+            opens=opens,
+        )
         yield Deadline(closes, "quota_window", None, life.contract, None, detail, rule)
 
 
@@ -155,32 +167,45 @@ def _of_warrant(reference: Reference, state: WarrantState, day: date) -> Iterato
     if state.valid_until and state.status in EXPIRING:
         at_issue = reference.rules(state.goods.product, state.issued).delivery or rules
         rule = at_issue.factory_validity if state.goods.kind == "factory" else at_issue.warehouse_validity
-        yield Deadline(state.valid_until, "warrant_expiry", *about, "deliver or draw the warrant", cite(rule))
+        yield Deadline(
+            state.valid_until, "warrant_expiry", *about, say("deliver or draw the warrant"), cite(rule)
+        )
     if pickup and state.status == "applied":
         due = periods.confirm_by(rules, pickup, reference.calendar)
         yield Deadline(
-            due, "confirm_pickup", *about, "the factory confirms the pick-up", cite(rules.application)
+            due, "confirm_pickup", *about, say("the factory confirms the pick-up"), cite(rules.application)
         )
     if pickup and state.status == "confirmed":
-        left = f"{tonnes(state.goods.weight_kg - pickup.moved_kg)} t"
-        due, detail = periods.next_shipment(pickup), f"pick up {left}, at {tonnes(pickup.daily_kg)} t a day"
+        left = tonnes(state.goods.weight_kg - pickup.moved_kg)
+        due, detail = (
+            periods.next_shipment(pickup),
+            say("pick up {left} t, at {daily} t a day", left=left, daily=tonnes(pickup.daily_kg)),
+        )
         yield Deadline(due, "pickup", *about, detail, cite(rules.late_collection))
         ends = periods.pickup_ends(rules, pickup)
         if pickup.owner_waits:
-            detail = f"end the pick-up if {left} is still unshipped"
+            detail = say("end the pick-up if {left} t is still unshipped", left=left)
             yield Deadline(
                 reference.calendar.on_or_before(ends), "pickup_ends", *about, detail, cite(rules.termination)
             )
         else:
             yield Deadline(
-                ends, "pickup_ends", *about, f"the last day to collect {left}", cite(rules.uncollected)
+                ends,
+                "pickup_ends",
+                *about,
+                say("the last day to collect {left} t", left=left),
+                cite(rules.uncollected),
             )
     window = state.claims
     unused = state.dispute is None or state.dispute.status == "objection"
     if window and unused and not (window.goods_in_store and state.status == "collected"):
         about_claim = state.account, window.contract, state.warrant
         yield Deadline(
-            window.until, "claim", *about_claim, "dispute the goods, if they are at fault", window.rule
+            window.until,
+            "claim",
+            *about_claim,
+            say("dispute the goods, if they are at fault"),
+            citation(window.rule),
         )
 
 
@@ -195,7 +220,11 @@ def _of_delivery(
     if state.side == "long":
         if state.open_lots:
             yield Deadline(
-                life.last_delivery_day, "take_delivery", *about, f"pay for {state.open_lots} lots", days
+                life.last_delivery_day,
+                "take_delivery",
+                *about,
+                say("pay for {open_lots} lots", open_lots=state.open_lots),
+                days,
             )
         return
     submitted = (
@@ -209,8 +238,12 @@ def _of_delivery(
     bare = state.open_lots - (submitted * rules.unit.tonnes // life.rules.contract.lot_tonnes if rules else 0)
     if bare > 0:
         yield Deadline(
-            life.last_delivery_day, "submit_warrants", *about, f"submit warrants for {bare} lots", days
+            life.last_delivery_day,
+            "submit_warrants",
+            *about,
+            say("submit warrants for {bare} lots", bare=bare),
+            days,
         )
     if rules and not state.invoice and (state.due or state.delivered_lots):
         due = periods.invoice_by(rules, life)
-        yield Deadline(due, "invoice", *about, "hand in the VAT invoice", life.rules.cite(rules.invoice))
+        yield Deadline(due, "invoice", *about, say("hand in the VAT invoice"), life.rules.cite(rules.invoice))

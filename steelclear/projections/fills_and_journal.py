@@ -12,6 +12,7 @@ from steelclear.domain.account.events import DaySettled
 from steelclear.domain.events import Event
 from steelclear.domain.money import price, yuan
 from steelclear.errors import NotFound
+from steelclear.messages import say
 from steelclear.projections.clearing import MARGIN
 from steelclear.projections.view import Query, cut_page, on_days
 from steelclear.store.book import Book
@@ -42,7 +43,7 @@ def _fills(account: str, events: Sequence[Event], query: Query) -> Iterator[Sequ
 
 def _postings(account: str, events: Sequence[Event], query: Query) -> Iterator[Sequence[Value]]:
     if query.contract:
-        raise NotFound("this view cannot be narrowed to one contract")
+        raise NotFound(say("this view cannot be narrowed to one contract"))
     for movement in (each for event in events if type(event) is DaySettled for each in event.movements):
         entry, ref = movement.entry, movement.ref or None
         yield entry, f"client:{account}", yuan(movement.amount_fen), account, ref

@@ -10,6 +10,7 @@ from steelclear.domain.delivery.day import DELIVERY_AGGREGATES, accounts_named
 from steelclear.domain.event_types import type_name
 from steelclear.domain.events import BEGINNING
 from steelclear.errors import NotFound
+from steelclear.messages import say
 from steelclear.projections.projection import COUNT, DAY, TEXT, Kind
 from steelclear.projections.view import Query, cut_page, select_page
 from steelclear.store.book import Book
@@ -85,7 +86,7 @@ class Batches:
 
     def page(self, book: Book, query: Query) -> Table:
         if query.account or query.contract:
-            raise NotFound("this view cannot be narrowed to one account or contract")
+            raise NotFound(say("this view cannot be narrowed to one account or contract"))
         rows = (
             (
                 each.batch,

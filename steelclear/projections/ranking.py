@@ -10,6 +10,7 @@ from sqlalchemy import case, func, select
 from steelclear.domain.account.events import DaySettled
 from steelclear.domain.money import ratio, to_fen, yuan
 from steelclear.errors import NotFound
+from steelclear.messages import say
 from steelclear.projections.clearing import MARGIN
 from steelclear.projections.projection import believed_at
 from steelclear.projections.view import Query, cut_page
@@ -58,7 +59,7 @@ def advanced(before: Standings, accounts: Iterable[DaySettled]) -> Standings:
 def ranked(book: Book, accounts: Standings, query: Query) -> Iterator[tuple[Value, ...]]:
     """Equal returns share a rank. One account's row keeps its rank among all."""
     if query.contract:
-        raise NotFound("this view cannot be narrowed to one contract")
+        raise NotFound(say("this view cannot be narrowed to one contract"))
     funds = {
         name: to_fen(funding.opening_funds[book.register[name].type])
         for name, standing in accounts.items()
@@ -86,5 +87,5 @@ class Ranking:
         )
         table = cut_page(query, ("trading_day", *COLUMNS) if query.ranged else COLUMNS, rows)
         if query.days and not funded:
-            table.notes.append("only the simulated market has opening funds to rank by")
+            table.notes.append(say("only the simulated market has opening funds to rank by"))
         return table

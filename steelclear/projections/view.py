@@ -9,6 +9,7 @@ from typing import Any, Protocol
 from sqlalchemy import ColumnElement, Select, func, or_, select
 
 from steelclear.errors import NotFound
+from steelclear.messages import say, term
 from steelclear.projections.coded_rows import containing, in_english_order
 from steelclear.projections.projection import DAY, TEXT, Kind, Projection, believed_at
 from steelclear.store.book import Book
@@ -42,7 +43,7 @@ def sort_column(query: Query, columns: Iterable[str]) -> tuple[str, bool] | None
         return None
     name = query.sort.removeprefix("-")
     if name not in columns:
-        raise NotFound(f"this view has no column {name!r} to sort by")
+        raise NotFound(say("this view has no column {name!r} to sort by", name=name))
     return name, query.sort.startswith("-")
 
 
@@ -175,6 +176,6 @@ class Listing:
             (query.contract, self.by_contract, "contract"),
         ):
             if wanted and condition is None:
-                raise NotFound(f"this view cannot be narrowed to one {option}")
+                raise NotFound(say("this view cannot be narrowed to one {option}", option=term(option)))
             rows = rows.where(condition(table.c, query)) if wanted and condition else rows
         return select_page(book, query, rows, kinds, ("day", *self.order) if query.ranged else self.order)

@@ -11,6 +11,7 @@ from steelclear.domain.words import PositionKey
 from steelclear.formats.reading import Reading
 from steelclear.formats.statement import Statement
 from steelclear.ledger import showing
+from steelclear.messages.recorded import N_
 from steelclear.reconciliation import market, positions
 from steelclear.reconciliation.fees import FeeCheck
 from steelclear.reconciliation.fills import Pairing, named
@@ -33,8 +34,9 @@ class Comparison:
         self.readings, self.breaks = readings, list[Break]()
         self.scopes: set[Scope] = set()
         self.days: dict[str, set[date]] = defaultdict(set)  # those compared, by the file's hash
+        # Both are by template, which has a place for the count.
         self.compared: Counter[str] = Counter()
-        self.caveats: Counter[str] = Counter()  # each has a {} for its count
+        self.caveats: Counter[str] = Counter()
         self.terms = ImpliedTerms()
         days = by_day(readings)
         accounts = set[str]().union(*(outside.accounts() for outside in days.values()))
@@ -81,18 +83,18 @@ class Comparison:
             findings = market.price_findings(books, price)
             if findings is None:
                 self.caveats[
-                    "{} price(s) were not compared: the ledger has none for that contract and day"
+                    N_("{count:,} price(s) were not compared: the ledger has none for that contract and day")
                 ] += 1
             else:
-                self.compared["price(s)"] += 1
+                self.compared[N_("{count:,} price(s)")] += 1
                 self._add(Scope("prices", books.day, price.contract), [reading], findings)
         for reading, notice in outside.rates:
             if settled := books.close.contracts.get(notice.product):
-                self.compared["margin rate(s)"] += 1
+                self.compared[N_("{count:,} margin rate(s)")] += 1
                 scope = Scope("parameters", books.day, notice.product)
                 self._add(scope, [reading], market.rate_findings(settled, notice))
             else:
-                self.caveats["{} margin rate(s) were not compared: their day is not settled"] += 1
+                self.caveats[N_("{count:,} margin rate(s) were not compared: their day is not settled")] += 1
 
     def _statement(self, books: DayBooks, reading: Reading, statement: Statement) -> None:
         scope = Scope("statement", books.day, statement.account)
@@ -104,19 +106,21 @@ class Comparison:
         check = StatementCheck(account, statement)
         self._add(scope, [reading], check.findings)
         self._count_fills(len(statement.fills), check.pairing)
-        self.compared["position(s)"] += sum(
+        self.compared[N_("{count:,} position(s)")] += sum(
             bool(r.long_lots) + bool(r.short_lots) for r in statement.positions
         )
-        self.compared["statement(s) with their prices, P&L, fees, margin, cash and equity"] += 1
-        self.caveats["{} statement(s) hold other products, which are compared only in total"] += any(
-            statement.other
+        self.compared[N_("{count:,} statement(s) with their prices, P&L, fees, margin, cash and equity")] += 1
+        self.caveats[N_("{count:,} statement(s) hold other products, which are compared only in total")] += (
+            any(statement.other)
         )
         rates = {line: rate for margin in check.margins for line, rate in margin.rates.items()}
         self.terms.observe(statement.account, account.quotes, rates, check.fees.stated)
 
     def _count_fills(self, count: int, pairing: Pairing) -> None:
-        self.compared["fill(s)"] += count
-        loosely = "{} fill(s) were matched by their terms, as the ledger numbers or splits them differently"
+        self.compared[N_("{count:,} fill(s)")] += count
+        loosely = N_(
+            "{count:,} fill(s) were matched by their terms, as the ledger numbers or splits them differently"
+        )
         self.caveats[loosely] += pairing.matched_loosely
 
     def _fills(self, books: DayBooks, account: str, parts: list[tuple[Reading, list[Fill]]]) -> None:
@@ -139,12 +143,13 @@ class Comparison:
         }
         if stated and (settled := books.of(account)):
             fees = FeeCheck(settled, pairing.matches, stated, PAPER)
-            self.compared["fee(s)"] += sum(map(len, fees.stated.values()))
+            self.compared[N_("{count:,} fee(s)")] += sum(map(len, fees.stated.values()))
             self._add(scope._replace(against="fees"), readings, fees.findings())
             self.terms.observe(account, settled.quotes, {}, fees.stated)
         else:
-            why = "their day is not settled" if stated else "the file gives none"
-            self.caveats[f"the fees of {{}} fill(s) were not compared: {why}"] += len(theirs)
+            unsettled = N_("the fees of {count:,} fill(s) were not compared: their day is not settled")
+            not_given = N_("the fees of {count:,} fill(s) were not compared: the file gives none")
+            self.caveats[unsettled if stated else not_given] += len(theirs)
 
     def _lots(self, books: DayBooks, account: str, parts: list[tuple[Reading, list[LotsCarriedIn]]]) -> None:
         scope, readings = Scope("positions", books.day, account), [reading for reading, _ in parts]
@@ -163,16 +168,16 @@ class Comparison:
             key = PositionKey(row.contract, row.side, row.purpose if purposes else "general")
             theirs[key] += row.lots
             costs[key] += row.lots * row.open_price_fen
-        self.compared["position(s)"] += len(theirs)
+        self.compared[N_("{count:,} position(s)")] += len(theirs)
         findings = list(positions.position_findings(ours, theirs, PAPER))
         if all(row.open_price_fen for row in rows):
             findings += positions.cost_findings(
                 settled, books.market.quotes_for(account), theirs, costs, PAPER
             )
         else:
-            self.caveats["the opening prices of {} position(s) were not compared: none are given"] += len(
-                theirs
-            )
+            self.caveats[
+                N_("the opening prices of {count:,} position(s) were not compared: none are given")
+            ] += len(theirs)
         self._add(scope, readings, findings)
 
     def _cash(self, books: DayBooks, account: str, parts: list[tuple[Reading, list[CashMoved]]]) -> None:
@@ -181,5 +186,5 @@ class Comparison:
         if self._is_unknown(scope, readings, has_rows=bool(theirs)):
             return
         ours = [moved.amount_fen for moved in books.inputs_of(account).cash]
-        self.compared["cash movement(s)"] += len(theirs)
+        self.compared[N_("{count:,} cash movement(s)")] += len(theirs)
         self._add(scope, readings, positions.cash_findings(ours, list(theirs.values()), PAPER))

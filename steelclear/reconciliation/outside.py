@@ -19,6 +19,7 @@ from steelclear.formats.layouts.catalogue import KINDS
 from steelclear.formats.reading import AccountDay, Context, Reading
 from steelclear.formats.statement import Statement
 from steelclear.formats.tables.layout import Column
+from steelclear.messages import say
 
 T = TypeVar("T")
 
@@ -67,7 +68,7 @@ class OutsideDay:
 def read_outside(paths: Sequence[Path], context: Context) -> list[Reading]:
     """Every file once, or every fault in all of them."""
     if not paths:
-        raise Refused("name at least one file to reconcile")
+        raise Refused(say("name at least one file to reconcile"))
     readings: dict[str, Reading] = {}
     problems: list[Problem] = []
     for path in paths:

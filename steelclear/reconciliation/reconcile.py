@@ -6,12 +6,14 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
+from steelclear.domain.sentences import recorded
 from steelclear.errors import BadInput, Problem
 from steelclear.formats.reading import Reading
 from steelclear.ledger.importing.reading import context_of
+from steelclear.messages import joined, say
 from steelclear.projections.breaks import BREAK_COLUMNS, difference
 from steelclear.reconciliation.comparison import Comparison
-from steelclear.reconciliation.findings import KINDS, Break, Finding, following
+from steelclear.reconciliation.findings import KINDS, Break, Finding
 from steelclear.reconciliation.outside import read_outside
 from steelclear.store.book import Book
 from steelclear.table import Table
@@ -58,7 +60,12 @@ def compare(book: Book, files: Sequence[Path], options: Options) -> Comparison:
     breaks += [_unchecked(reading) for reading in readings if reading.sha256 not in mentioned]
     if not comparison.scopes:
         problems = {
-            Problem(str(reading.path), 0, f"nothing could be compared: {finding.cause}", bool(scope))
+            Problem(
+                str(reading.path),
+                0,
+                say("nothing could be compared: {cause}", cause=finding.cause),
+                bool(scope),
+            )
             for scope, reading, finding in breaks
         }
         raise BadInput(sorted(problems))
@@ -68,11 +75,11 @@ def compare(book: Book, files: Sequence[Path], options: Options) -> Comparison:
 
 def _unchecked(reading: Reading) -> Break:
     if reading.kind not in _COMPARABLE:
-        cause = f"it holds {reading.kind}, which can be imported but not reconciled"
+        cause = say("it holds {kind}, which can be imported but not reconciled", kind=reading.kind)
     elif reading.records:
-        cause = "the ledger has none of its prices or rates"
+        cause = say("the ledger has none of its prices or rates")
     else:
-        cause = "it holds no rows of the ledger's products"
+        cause = say("it holds no rows of the ledger's products")
     return Break(None, reading, Finding("unchecked", None, None, None, cause))
 
 
@@ -91,7 +98,8 @@ def _traced(breaks: Sequence[Break]) -> Iterator[Break]:
             if scope and (
                 day < scope.day or (day == scope.day and kind == "fill" and scope.against != "statement")
             ):
-                each = each._replace(finding=following(finding, f"the {kind} break of {day}"))
+                cause = recorded("follows_earlier_break", kind=kind, day=day)
+                each = each._replace(finding=finding._replace(cause=cause, root=False))
                 break
         yield each
 
@@ -119,18 +127,49 @@ def tabulated(comparison: Comparison, numbers: Mapping[int, int]) -> Reconciliat
     return table
 
 
+def _compared(days: Sequence[date], accounts: int, counts: str) -> str:
+    first, last, span = days[0], days[-1], len(days)
+    if span == 1 and accounts:
+        return say(
+            "compared for {accounts:,} account(s) on {first}: {counts}",
+            accounts=accounts,
+            first=first,
+            counts=counts,
+        )
+    if span == 1:
+        return say("compared on {first}: {counts}", first=first, counts=counts)
+    if accounts:
+        return say(
+            "compared for {accounts:,} account(s) on {span:,} days from {first} to {last}: {counts}",
+            accounts=accounts,
+            span=span,
+            first=first,
+            last=last,
+            counts=counts,
+        )
+    return say(
+        "compared on {span:,} days from {first} to {last}: {counts}",
+        span=span,
+        first=first,
+        last=last,
+        counts=counts,
+    )
+
+
 def _notes(comparison: Comparison) -> Iterator[str]:
     days = sorted({scope.day for scope in comparison.scopes})
     accounts = {scope.account for scope in comparison.scopes} - {""}
-    if counts := [f"{count:,} {what}" for what, count in comparison.compared.items() if count]:
-        whose = f" for {len(accounts):,} account(s)" if accounts else ""
-        when = f"on {days[0]}" if len(days) == 1 else f"on {len(days):,} days from {days[0]} to {days[-1]}"
-        yield f"compared{whose} {when}: {'; '.join(counts)}"
-    yield from (caveat.format(f"{count:,}") for caveat, count in comparison.caveats.items() if count)
+    if counts := [say(what, count=count) for what, count in comparison.compared.items() if count]:
+        yield _compared(days, len(accounts), joined("; ", counts))
+    yield from (say(caveat, count=count) for caveat, count in comparison.caveats.items() if count)
     if not comparison.complete and any(
         s.against in ("trades", "positions", "cash") for s in comparison.scopes
     ):
-        yield "accounts that a table does not name were not compared with it: --complete includes them"
+        yield say("accounts that a table does not name were not compared with it: --complete includes them")
     if skipped := sum(reading.out_of_scope for reading in comparison.readings):
-        yield f"{skipped:,} row(s) of other products were not compared"
-    yield from (f"{reading.path}: {note}" for reading in comparison.readings for note in reading.notes)
+        yield say("{skipped:,} row(s) of other products were not compared", skipped=skipped)
+    yield from (
+        say("{path}: {note}", path=reading.path, note=note)
+        for reading in comparison.readings
+        for note in reading.notes
+    )

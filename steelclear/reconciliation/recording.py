@@ -13,6 +13,7 @@ from steelclear.errors import NotFound, Refused
 from steelclear.formats.reading import Reading
 from steelclear.ledger.draft import Draft, storable
 from steelclear.ledger.writer import Receipt, Writer
+from steelclear.messages import say
 from steelclear.projections.breaks import FOUND, closing_note, known_breaks, last_number
 from steelclear.reconciliation.comparison import Comparison
 from steelclear.reconciliation.findings import Figure, Finding, Scope
@@ -41,10 +42,15 @@ def record_reconciliation(writer: Writer, files: Sequence[Path], options: Option
         draft.add([*_files_reconciled(comparison), *docket.events])
         table = tabulated(comparison, numbers)
         if cleared:
-            table.notes.append(f"{cleared:,} recorded break(s) are gone, and were cleared")
+            table.notes.append(
+                say("{cleared:,} recorded break(s) are gone, and were cleared", cleared=cleared)
+            )
         if docket.still_closed:
             table.notes.append(
-                f"{docket.still_closed:,} of these breaks were closed with a note, and stay closed"
+                say(
+                    "{still_closed:,} of these breaks were closed with a note, and stay closed",
+                    still_closed=docket.still_closed,
+                )
             )
         table.batch, table.seal = Receipt.of(draft.commit())
         return table
@@ -152,14 +158,23 @@ def close_breaks(writer: Writer, numbers: Iterable[int], note: str) -> Receipt:
 
     def work(draft: Draft) -> Receipt:
         if not (wanted and draft.reason):
-            raise Refused("closing a break needs its number and a note")
+            raise Refused(say("closing a break needs its number and a note"))
         book, last = draft.book, last_number(draft.book)
         for number in wanted:
             if not 1 <= number <= last:
-                raise NotFound(f"there is no break {number}; `show breaks` lists those that are open")
+                raise NotFound(
+                    say("there is no break {number}; `show breaks` lists those that are open", number=number)
+                )
             row = book.connection.execute(known_breaks(book).where(FOUND.table.c.number == number)).one()
             if row.closed_in:
-                raise Refused(f"break {number} was closed in batch {row.closed_in}: {closing_note(row)}")
+                raise Refused(
+                    say(
+                        "break {number} was closed in batch {closed_in}: {note}",
+                        number=number,
+                        closed_in=row.closed_in,
+                        note=closing_note(row),
+                    )
+                )
             day = date.fromisoformat(row.day)
             draft.add([BreakClosed(trading_day=day, account=row.stream, number=number, note=draft.reason)])
         return Receipt.of(draft.commit())

@@ -11,6 +11,7 @@ from steelclear.domain.account.market import Quote, Quotes
 from steelclear.domain.account.terms import TermsSet, charged_fees, charged_rate
 from steelclear.domain.contract.life import product_of
 from steelclear.domain.money import price
+from steelclear.messages import say
 from steelclear.reconciliation.fee_rates import StatedFee, Tariff, implied_tariffs
 from steelclear.reconciliation.margin import Line
 from steelclear.table import Table
@@ -60,7 +61,15 @@ class ImpliedTerms:
         for (account, product), seen in sorted(self._seen.items()):
             schedule = _Schedule(account, product, seen)
             rows += schedule.rows.values()
-            notes += [f"no terms give what {account} was charged for {what}" for what in schedule.unexplained]
+            notes += [
+                say(
+                    "no terms give what {account} was charged for {contract} on {day}",
+                    account=account,
+                    contract=contract,
+                    day=day,
+                )
+                for contract, day in schedule.unexplained
+            ]
         table = Table(
             ("from_day", "account", "product", *_MARGIN, *_FEES),
             (
@@ -78,7 +87,7 @@ class _Schedule:
     def __init__(self, account: str, product: str, seen: Sequence[Charged]) -> None:
         self._account, self._latest = account, dict[str, TermsSet]()
         self.rows: dict[tuple[date, str], TermsSet] = {}
-        self.unexplained: list[str] = []
+        self.unexplained: list[tuple[str, date]] = []
         for day, group in groupby(seen, key=lambda each: each.day):
             today = list(group)
             if not all(map(self._fits, today)):
@@ -87,7 +96,7 @@ class _Schedule:
                 if not self._fits(each):
                     self._amend(each.quote.life.contract, [each], [each])
                 if not self._fits(each):
-                    self.unexplained.append(f"{each.quote.life.contract} on {day}")
+                    self.unexplained.append((each.quote.life.contract, day))
 
     def _in_force(self, seen: Charged, scope: str) -> TermsSet | None:
         """For a contract, or for its product as a whole."""

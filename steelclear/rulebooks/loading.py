@@ -10,6 +10,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from steelclear.errors import BadInput, NotFound, Problem
+from steelclear.messages import joined, say
 from steelclear.rulebooks.model import Rulebook
 
 PACKAGED = Path(__file__).parent
@@ -20,7 +21,13 @@ _DATED = "*-????-??-??.toml"
 
 def packaged_files(profile: str) -> list[Path]:
     if profile not in PROFILES:
-        raise NotFound(f"there is no profile {profile!r}; choose from {', '.join(PROFILES)}")
+        raise NotFound(
+            say(
+                "there is no profile {profile!r}; choose from {names}",
+                profile=profile,
+                names=joined(", ", PROFILES),
+            )
+        )
     return sorted((PACKAGED / profile).glob(_DATED))
 
 
@@ -41,12 +48,23 @@ def parse_rulebook(content: bytes, file: str) -> Rulebook:
 
 def _decode(content: bytes, file: str) -> str:
     if len(content) > LARGEST_FILE_BYTES:
-        raise BadInput([Problem(file, 0, f"a rulebook may hold at most {LARGEST_FILE_BYTES:,} bytes")])
+        raise BadInput(
+            [
+                Problem(
+                    file,
+                    0,
+                    say(
+                        "a rulebook may hold at most {largest_file_bytes:,} bytes",
+                        largest_file_bytes=LARGEST_FILE_BYTES,
+                    ),
+                )
+            ]
+        )
     try:
         return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        raise BadInput([Problem(file, line, "this is not UTF-8 text; save the file as UTF-8")]) from None
+        raise BadInput([Problem(file, line, say("this is not UTF-8 text; save the file as UTF-8"))]) from None
 
 
 def _with_bases(content: bytes, file: str) -> dict[str, Any]:
@@ -55,13 +73,15 @@ def _with_bases(content: bytes, file: str) -> dict[str, Any]:
     try:
         own = tomllib.loads(text, parse_float=Decimal)
     except (ValueError, RecursionError) as error:
-        raise BadInput([Problem(file, 0, f"this is not valid TOML: {error}")]) from None
+        raise BadInput([Problem(file, 0, say("this is not valid TOML: {error}", error=str(error)))]) from None
     name = own.pop("extends", None)
     if name is None:
         return own
     bases = _bases()
     if not isinstance(name, str) or name not in bases:
-        cause = f"extends names {name!r}; choose from {', '.join(sorted(bases))}"
+        cause = say(
+            "extends names {name!r}; choose from {names}", name=name, names=joined(", ", sorted(bases))
+        )
         raise BadInput([Problem(file, _line_of(text, ("extends",)), cause)])
     return _overlay(_base(name), own)
 

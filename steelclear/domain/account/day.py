@@ -15,6 +15,7 @@ from steelclear.domain.account.fills import (
 from steelclear.domain.account.inputs import BroughtForward, CashMoved, LotsCarriedIn, OtherProductsReported
 from steelclear.domain.events import Breach, Event, Impossible
 from steelclear.domain.words import Direction, PositionKey
+from steelclear.messages import say, term
 
 
 @dataclass
@@ -77,11 +78,25 @@ class AccountDay:
 
     def overclosed(self, fill: Fill, held: int) -> Impossible:
         (_, source), part = standing_fills(self.parts)[fill.key], self.parts[0]
-        pool = "today's" if fill.offset == "close_today" else "older"
-        cause = (
-            f"fill {fill.trade_id} of {part.trading_day} closes {fill.lots} {pool} {fill.direction} "
-            f"{fill.purpose} lots of {fill.contract}, but account {part.account} then holds {held}"
-        )
-        if pool == "today's" and not fill.time:
-            cause += " (fills with no time run in trade-number order)"
+        figures = {"trade_id": fill.trade_id, "day": part.trading_day, "lots": fill.lots, "held": held}
+        figures |= {"side": term(fill.direction, "side"), "purpose": term(fill.purpose, "purpose")}
+        figures |= {"contract": fill.contract, "account": part.account}
+        if fill.offset != "close_today":
+            cause = say(
+                "fill {trade_id} of {day} closes {lots} older {side} {purpose} lots of {contract}, "
+                "but account {account} then holds {held}",
+                **figures,
+            )
+        elif fill.time:
+            cause = say(
+                "fill {trade_id} of {day} closes {lots} today's {side} {purpose} lots of {contract}, "
+                "but account {account} then holds {held}",
+                **figures,
+            )
+        else:
+            cause = say(
+                "fill {trade_id} of {day} closes {lots} today's {side} {purpose} lots of {contract}, "
+                "but account {account} then holds {held} (fills with no time run in trade-number order)",
+                **figures,
+            )
         return Impossible(source, fill.line, cause, may_be_early=True)

@@ -9,6 +9,7 @@ from steelclear.domain.calendar import EVENING
 from steelclear.domain.events import Input, Result
 from steelclear.domain.fast_paths import IN_BULK
 from steelclear.domain.words import CLOSES, OPENS, Direction, Offset, PositionKey, Purpose, Side
+from steelclear.messages import say
 
 Forced = Literal["", "liquidation", "reduction"]
 FillKey = tuple[str, Side]
@@ -81,7 +82,7 @@ class FillsRecorded(Input):
         return str(self.part)
 
     def describe(self) -> str:
-        return f"the fills of account {self.account} on {self.trading_day}"
+        return say("the fills of account {account} on {day}", account=self.account, day=self.trading_day)
 
 
 class FillsMatched(Result):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from steelclear.domain.events import BEGINNING, Input
 from steelclear.domain.money import yuan
 from steelclear.domain.words import AccountType, Direction, PositionKey, Purpose
+from steelclear.messages import say, term
 
 
 class AccountOpened(Input):
@@ -22,7 +23,7 @@ class AccountOpened(Input):
     name: str | None = None
 
     def describe(self) -> str:
-        return f"account {self.account}"
+        return say("account {account}", account=self.account)
 
 
 class AccountInput(Input):
@@ -43,7 +44,12 @@ class CashMoved(AccountInput):
         return f"ref:{self.ref}" if self.ref else f"{self.amount_fen}#{self.occurrence}"
 
     def describe(self) -> str:
-        return f"cash {self.ref or yuan(self.amount_fen)} of account {self.account} on {self.trading_day}"
+        return say(
+            "cash {ref} of account {account} on {day}",
+            ref=self.ref or yuan(self.amount_fen),
+            account=self.account,
+            day=self.trading_day,
+        )
 
 
 class LotsCarriedIn(AccountInput):
@@ -67,7 +73,13 @@ class LotsCarriedIn(AccountInput):
         return f"{self.contract}/{self.side}/{self.purpose}/{lot}"
 
     def describe(self) -> str:
-        return f"the {self.side} {self.contract} lots carried into {self.account} on {self.trading_day}"
+        return say(
+            "the {side} {contract} lots carried into {account} on {day}",
+            side=term(self.side, "side"),
+            contract=self.contract,
+            account=self.account,
+            day=self.trading_day,
+        )
 
 
 class EarlierLot(NamedTuple):
@@ -92,7 +104,9 @@ class BroughtForward(AccountInput):
     lots: tuple[EarlierLot, ...] = ()  # oldest first
 
     def describe(self) -> str:
-        return f"the opening balance of account {self.account} on {self.trading_day}"
+        return say(
+            "the opening balance of account {account} on {day}", account=self.account, day=self.trading_day
+        )
 
 
 class OtherProductsReported(AccountInput):
@@ -111,4 +125,8 @@ class OtherProductsReported(AccountInput):
     delivery_margin_fen: int = 0
 
     def describe(self) -> str:
-        return f"the other products' totals of account {self.account} on {self.trading_day}"
+        return say(
+            "the other products' totals of account {account} on {day}",
+            account=self.account,
+            day=self.trading_day,
+        )

@@ -16,6 +16,7 @@ from steelclear.domain.account.obligations import merged
 from steelclear.domain.events import Breach, CannotBeTrue, Impossible
 from steelclear.domain.money import apply_rate
 from steelclear.domain.words import SIGN, PositionKey
+from steelclear.messages import say
 
 
 class Closing(NamedTuple):
@@ -63,7 +64,13 @@ class TradingBook:
         holdings, quotes, day, fees = self.holdings, self._quotes, self._market.day, self.fees_fen
         for key, lots in exchanged.items():
             if not holdings[key].close(holdings[key].mark_fen, lots, today=False):
-                cause = f"{self._account} lacks {lots} older lots of {key.contract} to exchange on {day}"
+                cause = say(
+                    "{account} lacks {lots} older lots of {contract} to exchange on {day}",
+                    account=self._account,
+                    lots=lots,
+                    contract=key.contract,
+                    day=day,
+                )
                 raise CannotBeTrue(Impossible("", 0, cause))
         taken: list[Lot] | None = None
         for fill in self._inputs.fills:

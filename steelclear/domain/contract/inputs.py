@@ -7,6 +7,7 @@ from typing import Literal
 from steelclear.domain.events import BEGINNING, Input, ReferenceInput
 from steelclear.domain.sentences import recorded
 from steelclear.domain.words import Lock
+from steelclear.messages import say
 from steelclear.rulebooks.model import Rulebook
 
 
@@ -25,7 +26,7 @@ class PriceRecorded(Input):
     delivery_price_fen: int | None = None
 
     def describe(self) -> str:
-        return f"the price of {self.contract} on {self.trading_day}"
+        return say("the price of {contract} on {day}", contract=self.contract, day=self.trading_day)
 
 
 class NoticeIssued(ReferenceInput):
@@ -66,7 +67,7 @@ class CalendarAmended(ReferenceInput):
         return "confirmed" if self.market == "confirmed" else ""
 
     def describe(self) -> str:
-        return f"the calendar entry for {self.trading_day}"
+        return say("the calendar entry for {day}", day=self.trading_day)
 
 
 class LedgerCreated(ReferenceInput):
@@ -94,4 +95,4 @@ class RulebookAdopted(ReferenceInput):
     rules: Rulebook
 
     def describe(self) -> str:
-        return f"the {self.product} rulebook of {self.trading_day}"
+        return say("the {product} rulebook of {day}", product=self.product, day=self.trading_day)

@@ -15,6 +15,7 @@ from steelclear.domain.warrant.events import Step, WarrantEvent
 from steelclear.domain.warrant.inputs import Objection
 from steelclear.domain.warrant.state import WarrantState
 from steelclear.domain.warrant.warrant import Warrant
+from steelclear.messages import say
 
 # For each aggregate and subject, its results on the latest day that it had any, in order.
 LastSteps = Mapping[tuple[str, str], Sequence[Event]]
@@ -58,7 +59,10 @@ class DeliveryBook(WarrantDay):
 
     def warrant(self, name: str) -> Warrant:
         if name not in self.warrants:
-            raise Objection(f"there is no warrant {name} on {self.day}; it must be issued first", True)
+            raise Objection(
+                say("there is no warrant {name} on {day}; it must be issued first", name=name, day=self.day),
+                True,
+            )
         warrant = Warrant(self.warrants[name])
         self.product(warrant.product)  # it objects if a new rulebook has no delivery rules
         return warrant

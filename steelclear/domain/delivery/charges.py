@@ -14,6 +14,7 @@ from steelclear.domain.warrant.charges import Owed
 from steelclear.domain.warrant.inputs import Objection
 from steelclear.domain.warrant.reference import factory_of
 from steelclear.domain.warrant.state import WarrantState
+from steelclear.messages import say
 from steelclear.rulebooks.base import Rule
 
 FINES, WAREHOUSES = "exchange_fines", "warehouses"
@@ -106,9 +107,18 @@ def settle_charge(book: DeliveryBook, told: ChargeStepRecorded) -> None:
     """No amount is refused, since what is owed can rest on a price. Too much shows as overpaid."""
     charge, day = book.charges.get(told.charge), book.day
     if charge is None:
-        raise Objection(f"there is no charge {told.charge} on {day}; `show charges` names them", True)
+        raise Objection(
+            say(
+                "there is no charge {charge} on {day}; `show charges` names them", charge=told.charge, day=day
+            ),
+            True,
+        )
     if not charge.direct:
-        raise Objection(f"charge {told.charge} was booked through the journal, and nothing of it is due")
+        raise Objection(
+            say(
+                "charge {charge} was booked through the journal, and nothing of it is due", charge=told.charge
+            )
+        )
     if told.action == "enforce":
         _enforce(book, charge)
     elif told.action == "pay":
@@ -117,7 +127,7 @@ def settle_charge(book: DeliveryBook, told: ChargeStepRecorded) -> None:
     else:
         product, agreed_fen = book.product(charge.product), told.amount_fen or 0
         if not (charge.amount_fen or agreed_fen == 0):
-            raise Objection(f"charge {told.charge} was waived; correct that row instead")
+            raise Objection(say("charge {charge} was waived; correct that row instead", charge=told.charge))
         agreement = recorded("agreed", amount_fen=agreed_fen, rule=product.cite(product.rules.agreement))
         detail = clauses([charge.detail, agreement])
         signed_fen = agreed_fen if charge.amount_fen > 0 else -agreed_fen
@@ -130,7 +140,10 @@ def _enforce(book: DeliveryBook, charge: ChargeState) -> None:
     product = book.product(charge.product)
     if charge.kind not in _GUARANTEED:
         rule = product.rules.owner_recourse if charge.amount_fen > 0 else product.rules.recourse
-        cause = f"only a factory's compensation for late or missing goods is guaranteed, not {charge.charge}"
+        cause = say(
+            "only a factory's compensation for late or missing goods is guaranteed, not {charge}",
+            charge=charge.charge,
+        )
         raise product.objection(cause, rule)
     owed_fen = max(charge.outstanding_fen, 0)
     drawn_fen = min(owed_fen, _guarantee_left(book, charge))
@@ -147,7 +160,10 @@ def _enforce(book: DeliveryBook, charge: ChargeState) -> None:
 def _guarantee_left(book: DeliveryBook, charge: ChargeState) -> int:
     factory = factory_of(book.reference, charge.product, charge.counterparty, book.day)
     if factory is None:
-        cause = f"the guarantee of {charge.counterparty} is unknown; import it in a factories table"
+        cause = say(
+            "the guarantee of {counterparty} is unknown; import it in a factories table",
+            counterparty=charge.counterparty,
+        )
         raise Objection(cause, may_be_early=True)
     drawn_fen = sum(
         fen

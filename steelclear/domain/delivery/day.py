@@ -25,6 +25,7 @@ from steelclear.domain.warrant import applications, pickup
 from steelclear.domain.warrant.events import WarrantEvent
 from steelclear.domain.warrant.inputs import Instruction, Objection, WarrantInstruction
 from steelclear.domain.warrant.warrant import EXPIRING
+from steelclear.messages import say
 
 # The aggregates whose inputs and results belong to this business.
 DELIVERY_AGGREGATES: tuple[str, ...] = ("warrant", "delivery", "charge")
@@ -122,7 +123,10 @@ class DeliveryDay:
     def _carry_out(self, instruction: Instruction) -> None:
         for account in accounts_named(instruction):
             if account not in self._book.register:
-                raise Objection(f"account {account} is not open on {self._book.day}", may_be_early=True)
+                raise Objection(
+                    say("account {account} is not open on {day}", account=account, day=self._book.day),
+                    may_be_early=True,
+                )
         if isinstance(instruction, DefaultRecorded):
             self._defaults[instruction.contract].append(admit_default(self._book, instruction))
         else:
@@ -156,7 +160,9 @@ class DeliveryDay:
                     cover[state.contract] = cover.get(state.contract, 0) + product.unit_lots
         for state in book.warrants_that_are("lodged"):
             warrant = book.warrant(state.warrant)
-            _, price_fen = book.nearest_month(state.goods.product, f"lodged warrant {state.warrant}")
+            _, price_fen = book.nearest_month(
+                state.goods.product, say("lodged warrant {warrant}", warrant=state.warrant)
+            )
             value_fen = value_of_weight(price_fen, state.goods.weight_kg)
             share = book.product(warrant.product).rulebook.collateral.value_share
             book.effects[warrant.owner()].lodged_fen += apply_rate(value_fen, share)

@@ -14,6 +14,7 @@ from steelclear.domain.delivery.state import ChargeKind, DeliveryState
 from steelclear.domain.money import apply_rate
 from steelclear.domain.sentences import recorded
 from steelclear.domain.warrant.inputs import Objection
+from steelclear.messages import say, term
 from steelclear.rulebooks.base import Rule
 
 
@@ -27,19 +28,29 @@ def admit_default(book: DeliveryBook, told: DefaultRecorded) -> Default:
     state, product = party(book, told.account, told.contract, told.side), book.product(told.contract)
     rule, unit = product.rules.default, product.unit_lots
     if book.day < (last := book.life(told.contract).last_delivery_day):
-        raise product.objection(f"nobody is in default on {told.contract} before {last}", rule)
+        raise product.objection(
+            say("nobody is in default on {contract} before {last}", contract=told.contract, last=last), rule
+        )
     most = deliverable_lots(book, state)
     if told.side == "short" and told.defaulter in ("account", "both"):
         most -= len(tendered(book, told.contract).get(told.account, ())) * unit
     if most <= 0 or (told.lots or 0) > most or (told.lots or 0) % unit:
-        cause = (
-            f"{told.account} has {max(most, 0)} {told.side} lots of {told.contract} that can be in default"
+        lots = max(most, 0)
+        cause = say(
+            "{account} has {lots} {side} lots of {contract} that can be in default, in warrants of {unit}",
+            account=told.account,
+            lots=lots,
+            side=term(told.side, "side"),
+            contract=told.contract,
+            unit=unit,
         )
-        raise product.objection(f"{cause}, in warrants of {unit}", rule)
+        raise product.objection(cause, rule)
     if told.amount_fen is None:
         return Default(state.delivery, told.lots or most, told.defaulter)
     if told.side == "short" or told.lots:
-        raise Objection("an amount is what a buyer left unpaid: give it for a long side, in place of lots")
+        raise Objection(
+            say("an amount is what a buyer left unpaid: give it for a long side, in place of lots")
+        )
     # A warrant cannot be split, so one that is partly unpaid is in default.
     warrants = -(-told.amount_fen // _value_fen(book, state, unit))
     return Default(state.delivery, min(warrants * unit, most), told.defaulter)

@@ -16,6 +16,7 @@ from steelclear.domain.warrant.periods import end_of
 from steelclear.domain.warrant.state import ClaimWindow
 from steelclear.domain.warrant.warrant import Warrant
 from steelclear.domain.words import PURPOSES, Direction, PositionKey
+from steelclear.messages import say, term
 
 
 def exchange_warrant(book: DeliveryBook, told: ExchangeRecorded) -> None:
@@ -26,7 +27,12 @@ def exchange_warrant(book: DeliveryBook, told: ExchangeRecorded) -> None:
     warrant.require_product_of(told.contract)
     warrant.require_sellable(book, "exchanged")
     if told.account == warrant.state.account:
-        raise Objection(f"an exchange names its buyer, who cannot be the owner of warrant {warrant.id}")
+        raise Objection(
+            say(
+                "an exchange names its buyer, who cannot be the owner of warrant {warrant}",
+                warrant=warrant.id,
+            )
+        )
     sides: dict[Direction, str | None] = {"short": warrant.state.account, "long": told.account}
     weight_kg, product = warrant.state.goods.weight_kg, book.product(warrant.product)
     for side, account in sides.items():
@@ -57,17 +63,32 @@ def _closed(book: DeliveryBook, account: str, contract: str, side: Direction, lo
     rule = product.rules.exchange
     if not life.listed <= book.day <= (last := life.day_of(rule.until)):
         raise product.objection(
-            f"{contract} can be exchanged for physicals from {life.listed} to {last}", rule
+            say(
+                "{contract} can be exchanged for physicals from {listed} to {last}",
+                contract=contract,
+                listed=life.listed,
+                last=last,
+            ),
+            rule,
         )
     if book.register[account].type == "person":
         raise product.objection(
-            f"{account} is a natural person, and cannot deliver", product.rules.undeliverable
+            say("{account} is a natural person, and cannot deliver", account=account),
+            product.rules.undeliverable,
         )
     exchanged, older = book.effects[account].exchanged, _older_lots(book, account)
     older.subtract(exchanged)
     keys = [PositionKey(contract, side, purpose) for purpose in PURPOSES]
     if (held := sum(older[key] for key in keys)) < lots:
-        cause = f"{account} has {held} older {side} lots of {contract} on {book.day}, not the {lots} needed"
+        cause = say(
+            "{account} has {held} older {side} lots of {contract} on {day}, not the {lots} needed",
+            account=account,
+            held=held,
+            side=term(side, "side"),
+            contract=contract,
+            day=book.day,
+            lots=lots,
+        )
         raise product.objection(cause, rule, may_be_early=True)
     wanted = lots
     for key in keys:

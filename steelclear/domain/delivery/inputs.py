@@ -4,6 +4,7 @@ from typing import Literal
 
 from steelclear.domain.warrant.inputs import Instruction
 from steelclear.domain.words import Direction
+from steelclear.messages import say, term
 
 Defaulter = Literal["account", "counterparty", "both", "neither"]
 
@@ -20,7 +21,13 @@ class DeliveryInstruction(Instruction):
         return delivery_name(self.contract, self.side, self.account)
 
     def describe(self) -> str:
-        return f"the {self.action} row of {self.account} in {self.contract} on {self.trading_day}"
+        return say(
+            "the {action} row of {account} in {contract} on {day}",
+            action=term(self.action, "action"),
+            account=self.account,
+            contract=self.contract,
+            day=self.trading_day,
+        )
 
 
 class WishRecorded(DeliveryInstruction):
@@ -54,7 +61,12 @@ class ChargeStepRecorded(Instruction):
     amount_fen: int | None = None
 
     def describe(self) -> str:
-        return f"the {self.action} row of charge {self.charge} on {self.trading_day}"
+        return say(
+            "the {action} row of charge {charge} on {day}",
+            action=term(self.action, "action"),
+            charge=self.charge,
+            day=self.trading_day,
+        )
 
 
 def delivery_name(contract: str, side: Direction, account: str) -> str:

@@ -21,6 +21,7 @@ from steelclear.domain.warrant.periods import invoice_by
 from steelclear.domain.warrant.state import WarrantState
 from steelclear.domain.warrant.warrant import OUTSIDE, Warrant
 from steelclear.domain.words import Direction
+from steelclear.messages import say, term
 
 
 def note_obligations(book: DeliveryBook, accounts: Mapping[str, DaySettled]) -> None:
@@ -55,8 +56,23 @@ def party(book: DeliveryBook, account: str, contract: str, side: Direction) -> D
     if found is None:
         last = book.life(contract).last_trading_day
         if book.day <= last:
-            raise Objection(f"the delivery of {contract} starts after its last trading day, {last}")
-        raise Objection(f"{account} held no {side} lots of {contract} at its close on {last}", True)
+            raise Objection(
+                say(
+                    "the delivery of {contract} starts after its last trading day, {last}",
+                    contract=contract,
+                    last=last,
+                )
+            )
+        raise Objection(
+            say(
+                "{account} held no {side} lots of {contract} at its close on {last}",
+                account=account,
+                side=term(side, "side"),
+                contract=contract,
+                last=last,
+            ),
+            True,
+        )
     return found
 
 
@@ -80,10 +96,17 @@ def submit(book: DeliveryBook, warrant: Warrant, contract: str) -> None:
     product = book.product(warrant.product)
     rules, life, seller = product.rules, book.life(contract), warrant.owner()
     if not life.listed <= book.day <= life.last_delivery_day:
-        cause = f"warrants for {contract} are submitted from {life.listed} to {life.last_delivery_day}"
+        cause = say(
+            "warrants for {contract} are submitted from {listed} to {last_delivery_day}",
+            contract=contract,
+            listed=life.listed,
+            last_delivery_day=life.last_delivery_day,
+        )
         raise product.objection(cause, life.rules.delivery_days)
     if book.register[seller].type == "person":
-        raise product.objection(f"{seller} is a natural person, and cannot deliver", rules.undeliverable)
+        raise product.objection(
+            say("{seller} is a natural person, and cannot deliver", seller=seller), rules.undeliverable
+        )
     enact(book, warrant.submit(book, life))
     owed = book.deliveries.get(delivery_name(contract, "short", seller))
     held = owed.open_lots if owed else _short_lots(book, seller, contract)
@@ -92,9 +115,15 @@ def submit(book: DeliveryBook, warrant: Warrant, contract: str) -> None:
         * product.unit_lots
     )
     if covered > held:
-        cause = (
-            f"with warrant {warrant.id}, {seller} would have submitted {covered} lots of {contract}, "
-            f"but is short {held} on {book.day}"
+        cause = say(
+            "with warrant {warrant}, {seller} would have submitted {covered} lots of "
+            "{contract}, but is short {held} on {day}",
+            warrant=warrant.id,
+            seller=seller,
+            covered=covered,
+            contract=contract,
+            held=held,
+            day=book.day,
         )
         raise product.objection(cause, rules.unit, may_be_early=True)
 
@@ -115,7 +144,11 @@ def _awaiting(book: DeliveryBook, account: str, contract: str) -> DeliveryState:
     buyer = party(book, account, contract, "long")
     if not buyer.due:
         life = book.life(contract)
-        cause = f"the delivery of {contract} ended on {life.last_delivery_day}"
+        cause = say(
+            "the delivery of {contract} ended on {last_delivery_day}",
+            contract=contract,
+            last_delivery_day=life.last_delivery_day,
+        )
         raise book.product(contract).objection(cause, life.rules.delivery_days)
     return buyer
 
@@ -130,8 +163,12 @@ def take_allocation(book: DeliveryBook, told: Described, account: str, contract:
     buyer, product = _awaiting(book, account, contract), book.product(contract)
     lots = deliverable_lots(book, buyer)
     if (len(buyer.allocated) + 1) * product.unit_lots > lots:
-        cause = (
-            f"{account} can take {lots} lots of {contract}, which leaves no room for warrant {told.warrant}"
+        cause = say(
+            "{account} can take {lots} lots of {contract}, which leaves no room for warrant {warrant}",
+            account=account,
+            lots=lots,
+            contract=contract,
+            warrant=told.warrant,
         )
         raise product.objection(cause, product.rules.unit)
     if told.warrant not in book.warrants:
@@ -152,9 +189,20 @@ def invoice(book: DeliveryBook, told: InvoiceRecorded) -> None:
     rule, due = product.rules.invoice, invoice_by(product.rules, book.life(told.contract))
     late = (book.day - due).days
     if seller.invoice:
-        raise Objection(f"the invoice of {told.account} for {told.contract} is already {seller.invoice}")
+        raise Objection(
+            say(
+                "the invoice of {account} for {contract} is already {invoice}",
+                account=told.account,
+                contract=told.contract,
+                invoice=term(seller.invoice, "invoice"),
+            )
+        )
     if told.action == "no_invoice" and late <= rule.forfeit_after_days:
-        cause = f"the invoice was due on {due}, and is forfeit only after {rule.forfeit_after_days} more days"
+        cause = say(
+            "the invoice was due on {due}, and is forfeit only after {forfeit_after_days} more days",
+            due=due,
+            forfeit_after_days=rule.forfeit_after_days,
+        )
         raise product.objection(cause, rule)
     settled = replace(seller, invoice="given" if told.action == "invoice" else "forfeited")
     book.record(events.InvoiceSettled(trading_day=book.day, state=settled))

@@ -17,6 +17,7 @@ from steelclear.domain.warrant import applications, disputes, pickup
 from steelclear.domain.warrant import inputs as told
 from steelclear.domain.warrant.inputs import Instruction, Objection
 from steelclear.domain.warrant.warrant import Outcomes, Warrant
+from steelclear.messages import say
 
 # What frees a warrant comes before what moves it, and that before what binds it.
 _ORDER = (
@@ -129,4 +130,11 @@ def _on_warrant(book: DeliveryBook, warrant: Warrant, instruction: told.WarrantI
 
 def _require_timely(book: DeliveryBook, occurred: date) -> None:
     if (own := book.calendar.on_or_after(occurred)) != book.day:
-        raise Objection(f"what occurred on {occurred} belongs to trading day {own}, not {book.day}")
+        raise Objection(
+            say(
+                "what occurred on {occurred} belongs to trading day {own}, not {day}",
+                occurred=occurred,
+                own=own,
+                day=book.day,
+            )
+        )

@@ -6,6 +6,7 @@ from steelclear.domain.events import Input, Result
 from steelclear.domain.money import divide_half_up
 from steelclear.domain.sentences import Sentence
 from steelclear.domain.words import Lock, Offset, Side
+from steelclear.messages import say
 
 Status = Literal["filled", "cancelled", "expired", "rejected"]
 # The market's own orders are numbered after this, so no participant's id may start with it.
@@ -37,7 +38,12 @@ class OrderPlaced(OrderInput):
         return self.order_id
 
     def describe(self) -> str:
-        return f"order {self.order_id} of account {self.account} on {self.trading_day}"
+        return say(
+            "order {order_id} of account {account} on {day}",
+            order_id=self.order_id,
+            account=self.account,
+            day=self.trading_day,
+        )
 
 
 class CancelRequested(OrderInput):
@@ -48,8 +54,13 @@ class CancelRequested(OrderInput):
         return f"{self.order_id}@{self.time}"
 
     def describe(self) -> str:
-        order = f"order {self.order_id} of account {self.account}"
-        return f"the request to cancel {order} at {self.time} on {self.trading_day}"
+        return say(
+            "the request to cancel order {order_id} of account {account} at {time} on {day}",
+            order_id=self.order_id,
+            account=self.account,
+            time=self.time,
+            day=self.trading_day,
+        )
 
 
 class Outcome(NamedTuple):

@@ -5,6 +5,7 @@ from typing import Literal
 
 from steelclear.domain.events import ReferenceInput
 from steelclear.domain.words import Direction
+from steelclear.messages import say, term
 
 
 class QuotaRecorded(ReferenceInput):
@@ -26,7 +27,13 @@ class QuotaRecorded(ReferenceInput):
         return f"{self.contract}/{self.side}/{self.purpose}/{self.period}/{step}"
 
     def describe(self) -> str:
-        return f"the {self.purpose} quota entry of {self.holder} in {self.contract} on {self.trading_day}"
+        return say(
+            "the {purpose} quota entry of {holder} in {contract} on {day}",
+            purpose=term(self.purpose, "purpose"),
+            holder=self.holder,
+            contract=self.contract,
+            day=self.trading_day,
+        )
 
 
 class MemberLimitSet(ReferenceInput):
@@ -38,4 +45,4 @@ class MemberLimitSet(ReferenceInput):
     multiplier: Decimal
 
     def describe(self) -> str:
-        return f"the limit multiplier of {self.member} from {self.trading_day}"
+        return say("the limit multiplier of {member} from {day}", member=self.member, day=self.trading_day)

@@ -15,6 +15,7 @@ from steelclear.domain.risk.freed_margin import Closed, FreedMargin, contract_ra
 from steelclear.domain.risk.holders import KIND_OF, HolderChecked, arbitrage_allowance, cap_for, counted_lots
 from steelclear.domain.risk.members import MemberSettled
 from steelclear.domain.words import Direction, PositionKey, Purpose
+from steelclear.messages import joined, say, term
 
 Reason = Literal[
     "over_limit", "over_quota", "person_near_delivery", "lot_multiple", "margin_call", "member_reserve"
@@ -81,14 +82,25 @@ class Plan:
                 uses = zip(checked.quotas, checked.next_adds, strict=True)
                 next_extra = sum(adds for use, adds in uses if (use.contract, use.side) == (contract, side))
                 allowed = limit + extra if coming is None else min(limit + extra, coming + next_extra)
-                detail = f"{checked.holder} holds {lots:,} {side} lots against a limit of {allowed:,}"
+                detail = say(
+                    "{holder} holds {lots:,} {side} lots against a limit of {allowed:,}",
+                    holder=checked.holder,
+                    lots=lots,
+                    side=term(side, "side"),
+                    allowed=allowed,
+                )
                 cause = Cause("over_limit", detail, rules.cite(rules.position_limits))
                 self._take(own, contract, side, False, lots - allowed, cause)
         for use in checked.quotas:
             rules = quotes[use.contract].life.rules
             # With no quota at all, it is likelier that the ledger was never told of it.
             if rules.quotas and use.purpose == "hedge" and 0 < use.quota < use.held:
-                detail = f"{checked.holder} holds {use.held:,} hedge lots against a quota of {use.quota:,}"
+                detail = say(
+                    "{holder} holds {held:,} hedge lots against a quota of {quota:,}",
+                    holder=checked.holder,
+                    held=use.held,
+                    quota=use.quota,
+                )
                 cause = Cause("over_quota", detail, rules.cite(rules.quotas))
                 self._take(own, use.contract, use.side, True, use.held - use.quota, cause)
 
@@ -100,20 +112,28 @@ class Plan:
             life, closed = self._market.quotes_for("")[key.contract].life, self._closed[account]
             persons, multiple = life.rules.persons_flat, life.rules.lot_multiple
             if persons and ("person_near_delivery", key.contract) in found:
-                detail = f"a natural person must be flat after {life.persons_flat_by}"
+                detail = say(
+                    "a natural person must be flat after {persons_flat_by}",
+                    persons_flat_by=life.persons_flat_by,
+                )
                 cause = Cause("person_near_delivery", detail, life.rules.cite(persons))
                 self._adopt(account, freed.with_more(closed, [key], freed.held[key].lots), cause)
             elif multiple and ("lot_multiple", key.contract) in found:
                 keys = freed.unhedged(*key.contract_side)
                 lots = freed.left(closed, keys)
-                detail = f"{lots:,} {key.side} lots are not a multiple of {multiple.lots}"
+                detail = say(
+                    "{lots:,} {side} lots are not a multiple of {multiple_lots}",
+                    lots=lots,
+                    side=term(key.side, "side"),
+                    multiple_lots=multiple.lots,
+                )
                 cause = Cause("lot_multiple", detail, life.rules.cite(multiple))
                 self._adopt(account, freed.with_more(closed, keys, lots % multiple.lots), cause)
 
     def cure_margin_call(self, account: str) -> None:
         freed = self._accounts[account]
         if shortfall_fen := freed.settled.margin_call_fen:
-            detail = f"short by {yuan(shortfall_fen):,}"
+            detail = say("short by {shortfall:,}", shortfall=yuan(shortfall_fen))
             self._free(
                 [freed],
                 shortfall_fen,
@@ -126,7 +146,11 @@ class Plan:
         cleared = [
             FreedMargin(self._market, self._accounts[name].settled, at_exchange=True) for name in accounts
         ]
-        detail = f"the reserve of {member.member} is {yuan(shortfall_fen):,} below zero"
+        detail = say(
+            "the reserve of {member} is {shortfall:,} below zero",
+            member=member.member,
+            shortfall=yuan(shortfall_fen),
+        )
         cause = Cause("member_reserve", detail, self._rules.cite(self._rules.reserves))
         return self._free(cleared, shortfall_fen, cause) if shortfall_fen else 0
 
@@ -191,4 +215,4 @@ def _joined(causes: Sequence[Cause]) -> Cause:
         dict.fromkeys(each.detail for each in causes),
         dict.fromkeys(each.rule for each in causes),
     )
-    return Cause(causes[0].reason, "; ".join(details), "; ".join(rules))
+    return Cause(causes[0].reason, joined("; ", details), joined("; ", rules))

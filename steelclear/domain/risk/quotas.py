@@ -8,6 +8,7 @@ from steelclear.domain.contract.life import Life
 from steelclear.domain.events import Impossible
 from steelclear.domain.risk.inputs import QuotaRecorded
 from steelclear.domain.words import Direction, PositionKey
+from steelclear.messages import say, term
 from steelclear.rulebooks.risk import Window
 
 QuotaPurpose = Literal["hedge", "arbitrage"]
@@ -48,7 +49,9 @@ def out_of_order(entry: QuotaRecorded, life: Life, entries: Sequence[QuotaRecord
     """An application is heard only inside its window. An answer after it needs an application."""
     rule = life.rules.quotas
     if rule is None:
-        yield Impossible(entry.source, entry.line, f"the {life.rules.product} rulebook has no quotas")
+        yield Impossible(
+            entry.source, entry.line, say("the {product} rulebook has no quotas", product=life.rules.product)
+        )
         return
     # The rulebook gives general-month arbitrage no window, so it has the general months themselves.
     opens, closes = windows(life).get((entry.purpose, entry.period)) or windows(life)["hedge", "general"]
@@ -57,9 +60,15 @@ def out_of_order(entry: QuotaRecorded, life: Life, entries: Sequence[QuotaRecord
         for each in entries
     )
     if not opens <= entry.trading_day <= closes and (entry.action == "apply" or not applied):
-        cause = (
-            f"a {entry.period}-month {entry.purpose} quota for {entry.contract} must be applied for "
-            f"from {opens} to {closes} ({life.rules.cite(rule)})"
+        cause = say(
+            "a {period}-month {purpose} quota for {contract} must be applied for from {opens}"
+            " to {closes} ({rule})",
+            period=term(entry.period, "period"),
+            purpose=term(entry.purpose, "purpose"),
+            contract=entry.contract,
+            opens=opens,
+            closes=closes,
+            rule=life.rules.cite(rule),
         )
         yield Impossible(entry.source, entry.line, cause, may_be_early=entry.action != "apply")
 

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 from steelclear.domain.account.inputs import AccountInput
 from steelclear.domain.money import divide_half_up, percent, price, yuan
 from steelclear.domain.words import Direction, Side
+from steelclear.messages import say, term
 
 # A declarer's order met from others, the same met from its own opposite lots, or a winner's lots taken.
 Role = Literal["declared", "self", "profit"]
@@ -53,30 +54,68 @@ class ReductionWorked(AccountInput):
         return divide_half_up(self.profit_fen, self.net_lots) if self.net_lots else None
 
     def describe(self) -> str:
-        return f"the forced reduction of {self.contract} in account {self.account} on {self.trading_day}"
+        return say(
+            "the forced reduction of {contract} in account {account} on {day}",
+            contract=self.contract,
+            account=self.account,
+            day=self.trading_day,
+        )
 
     def working(self) -> list[str]:
         """The steps, in a clerk's words."""
-        steps = ["no net position"]
+        steps: list[str] = [say("no net position")]
         if self.unit_profit_fen is not None:
             steps = [
-                f"net {self.net_lots:,} {self.net_side} lots, with a unit profit of "
-                f"{yuan(self.unit_profit_fen):,} at the settlement price of {price(self.settlement_fen)}"
+                say(
+                    "net {net_lots:,} {net_side} lots, with a unit profit of {unit_profit:,} at the "
+                    "settlement price of {settlement}",
+                    net_lots=self.net_lots,
+                    net_side=self.net_side,
+                    unit_profit=yuan(self.unit_profit_fen),
+                    settlement=price(self.settlement_fen),
+                )
             ]
         if self.declared and not self.shares:
-            steps.append(f"its {self.declared:,} declared lots need a loss of {percent(self.loss_from)}")
+            steps.append(
+                say(
+                    "its {declared:,} declared lots need a loss of {loss_from}",
+                    declared=self.declared,
+                    loss_from=percent(self.loss_from),
+                )
+            )
         return steps + [self._step(share) for share in self.shares]
 
     def _step(self, share: Share) -> str:
-        done = f"{share.side} {share.lots:,} at {price(self.price_fen)}"
+        side, lots = share.side, share.lots
         if share.role == "self":
-            return f"{done}, against the holder's own lots"
+            return say(
+                "{side} {lots:,} at {price}, against the holder's own lots",
+                side=term(side, "side"),
+                lots=lots,
+                price=price(self.price_fen),
+            )
         if share.tier is None:
             wanted = self.tiers[0].wanted
             met = min(wanted, sum(tier.offered for tier in self.tiers))
-            return (
-                f"{done}, of {share.eligible:,} declared; the market declared {wanted:,} and {met:,} were met"
+            return say(
+                "{side} {lots:,} at {price}, of {eligible:,} declared; the market declared "
+                "{wanted:,} and {met:,} were met",
+                side=term(side, "side"),
+                lots=lots,
+                price=price(self.price_fen),
+                eligible=share.eligible,
+                wanted=wanted,
+                met=met,
             )
         _, wanted, offered = self.tiers[share.tier - 1]
-        held = f"which held {offered:,} with {wanted:,} wanted"
-        return f"{done}, of {share.eligible:,} in tier {share.tier}, {held}"
+        return say(
+            "{side} {lots:,} at {price}, of {eligible:,} in tier {tier}, which held "
+            "{offered:,} with {wanted:,} wanted",
+            side=term(side, "side"),
+            lots=lots,
+            price=price(self.price_fen),
+            eligible=share.eligible,
+            tier=share.tier,
+            offered=offered,
+            wanted=wanted,
+        )

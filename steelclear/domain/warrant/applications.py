@@ -15,23 +15,34 @@ from steelclear.domain.warrant.periods import confirm_by
 from steelclear.domain.warrant.reference import PickupSiteListed, pickup_sites
 from steelclear.domain.warrant.state import Goods, Pickup
 from steelclear.domain.warrant.warrant import Outcomes, Warrant
+from steelclear.messages import joined, say, term
 
 
 def apply(warrant: Warrant, today: WarrantDay, told: PlanRecorded) -> Outcomes:
     goods, product = warrant.state.goods, today.product(warrant.product)
     rule = product.rules.application
     if goods.kind != "factory":
-        raise Objection(f"warrant {warrant.id} is a warehouse's, and needs no application: use `collect`")
+        raise Objection(
+            say(
+                "warrant {warrant} is a warehouse's, and needs no application: use `collect`",
+                warrant=warrant.id,
+            )
+        )
     warrant.require_free(today, "drawn")
     if told.pickup_day is None:
-        raise product.objection("an application must give its pickup_day", rule)
+        raise product.objection(say("an application must give its pickup_day"), rule)
     site = _chosen_site(today, goods, told.site)
     earliest = max(
         today.calendar.shift(today.day, rule.notice_working_days or 0),
         today.day + timedelta(site.notice_days if site else 0),
     )
     if told.pickup_day < earliest:
-        cause = f"an application of {today.day} can ask for {earliest} or later, not {told.pickup_day}"
+        cause = say(
+            "an application of {day} can ask for {earliest} or later, not {pickup_day}",
+            day=today.day,
+            earliest=earliest,
+            pickup_day=told.pickup_day,
+        )
         raise product.objection(cause, rule)
     daily_kg = _plan(product, goods, told.daily_kg or goods.weight_kg)
     pickup = Pickup(applied=today.day, day=told.pickup_day, daily_kg=daily_kg, site=told.site)
@@ -43,7 +54,11 @@ def _chosen_site(today: WarrantDay, goods: Goods, name: str | None) -> PickupSit
     sites, product = pickup_sites(today.reference, goods, today.day), today.product(goods.product)
     rule = product.rules.pickup_sites
     if sites and name not in sites and (rule or name):
-        cause = f"the application must choose a site of {goods.site}: {', '.join(sorted(sites))}"
+        cause = say(
+            "the application must choose a site of {site}: {names}",
+            site=goods.site,
+            names=joined(", ", sorted(sites)),
+        )
         raise product.objection(cause, rule or product.rules.application)
     return sites.get(name or "")
 
@@ -51,7 +66,11 @@ def _chosen_site(today: WarrantDay, goods: Goods, name: str | None) -> PickupSit
 def _plan(product: Product, goods: Goods, daily_kg: int) -> int:
     rule = product.rules.late_collection
     if daily_kg * (rule.grace_days + 1) < goods.weight_kg:
-        cause = f"at {tonnes(daily_kg)} t a day the pick-up would not end within {rule.grace_days} days"
+        cause = say(
+            "at {daily} t a day the pick-up would not end within {grace_days} days",
+            daily=tonnes(daily_kg),
+            grace_days=rule.grace_days,
+        )
         raise product.objection(cause, rule)
     return daily_kg
 
@@ -69,8 +88,11 @@ def require_minimum(warrant: Warrant, today: WarrantDay) -> None:
         and (each.account, each.goods.product, each.goods.site) == (own.account, site.product, site.factory)
     )
     if asked_kg < site.minimum_kg:
-        cause = (
-            f"{site.site} ships at least {tonnes(site.minimum_kg)} t, and {tonnes(asked_kg)} t is asked for"
+        cause = say(
+            "{site} ships at least {minimum} t, and {asked} t is asked for",
+            site=site.site,
+            minimum=tonnes(site.minimum_kg),
+            asked=tonnes(asked_kg),
         )
         raise product.objection(cause, product.rules.application, may_be_early=True)
 
@@ -80,13 +102,23 @@ def confirm(warrant: Warrant, today: WarrantDay, told: PlanRecorded) -> Outcomes
     asked, goods, product = warrant.state.pickup, warrant.state.goods, today.product(warrant.product)
     rule = product.rules.application
     if asked is None or warrant.status != "applied":
-        cause = f"warrant {warrant.id} is {warrant.status}, with no application to confirm"
+        cause = say(
+            "warrant {warrant} is {status}, with no application to confirm",
+            warrant=warrant.id,
+            status=term(warrant.status, "status"),
+        )
         raise product.objection(cause, rule, may_be_early=warrant.status == "active")
     if told.site not in (None, asked.site, goods.site):
-        raise Objection(f"the application for warrant {warrant.id} did not choose {told.site}")
+        raise Objection(
+            say(
+                "the application for warrant {warrant} did not choose {site}",
+                warrant=warrant.id,
+                site=told.site,
+            )
+        )
     day = told.pickup_day or asked.day
     if day < today.day:
-        raise Objection(f"the pick-up day {day} has passed: give the pickup_day that was agreed")
+        raise Objection(say("the pick-up day {day} has passed: give the pickup_day that was agreed", day=day))
     agreed = replace(asked, day=day, daily_kg=_plan(product, goods, told.daily_kg or asked.daily_kg))
     yield from late_confirmation(warrant, today, today.calendar.shift(today.day, -1))
     offered = told.offered_from or day

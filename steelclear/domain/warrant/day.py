@@ -8,6 +8,7 @@ from steelclear.domain.money import KG_PER_TONNE
 from steelclear.domain.warrant.inputs import Objection
 from steelclear.domain.warrant.state import WarrantState
 from steelclear.errors import NotReady
+from steelclear.messages import say
 from steelclear.rulebooks.base import Rule
 from steelclear.rulebooks.delivery import Delivery
 from steelclear.rulebooks.model import Rulebook
@@ -31,7 +32,7 @@ class Product(NamedTuple):
         return self.rulebook.cite(rule)
 
     def objection(self, cause: str, rule: Rule, may_be_early: bool = False) -> Objection:
-        return Objection(f"{cause} ({self.cite(rule)})", may_be_early)
+        return Objection(say("{cause} ({rule})", cause=cause, rule=self.cite(rule)), may_be_early)
 
 
 class WarrantDay:
@@ -49,13 +50,13 @@ class WarrantDay:
         name = product_of(code)
         rulebook = self.reference.rules(name, self.day) if name in self.reference.products else None
         if rulebook is None or rulebook.delivery is None:
-            raise Objection(f"the ledger has no delivery rules for {name}")
+            raise Objection(say("the ledger has no delivery rules for {name}", name=name))
         return Product(rulebook, rulebook.delivery)
 
     def life(self, contract: str) -> Life:
         life = self.reference.life(contract, self.day)
         if life is None:
-            raise Objection(f"there is no contract {contract}")
+            raise Objection(say("there is no contract {contract}", contract=contract))
         return life
 
     def nearest_month(self, product: str, needed_for: str) -> tuple[str, int]:
@@ -65,7 +66,12 @@ class WarrantDay:
         price_fen = self.market.contracts[code].settlement_fen if code else None
         if code is None or price_fen is None:
             raise NotReady(
-                f"{self.day} cannot settle: no settlement price for {code or product}, "
-                f"the nearest month, which values {needed_for}"
+                say(
+                    "{day} cannot settle: no settlement price for {code}, the nearest month, which "
+                    "values {needed_for}",
+                    day=self.day,
+                    code=code or product,
+                    needed_for=needed_for,
+                )
             )
         return code, price_fen

@@ -7,13 +7,15 @@ from steelclear.domain.warrant.events import DisputeDecided, DisputeRaised
 from steelclear.domain.warrant.inputs import ClaimRecorded, Objection, RulingRecorded
 from steelclear.domain.warrant.state import Dispute
 from steelclear.domain.warrant.warrant import Outcomes, Warrant
+from steelclear.messages import say, term
+from steelclear.messages.citations import citation
 
 
 def claim(warrant: Warrant, today: WarrantDay, told: ClaimRecorded) -> Outcomes:
     """An expired warrant can still be disputed: the seller answers for the goods all the same."""
-    state, what = warrant.state, f"the {told.ground} claim on warrant {warrant.id}"
+    state = warrant.state
     if state.dispute and state.dispute.status == "open":
-        raise Objection(f"warrant {warrant.id} is already in dispute", may_be_early=True)
+        raise Objection(say("warrant {warrant} is already in dispute", warrant=warrant.id), may_be_early=True)
     dispute = Dispute(ground=told.ground, status="open", inspection=told.inspection)
     objections = today.product(warrant.product).rules.objections
     if objections and told.ground in ("packaging", "surface") and warrant.owner():
@@ -21,15 +23,47 @@ def claim(warrant: Warrant, today: WarrantDay, told: ClaimRecorded) -> Outcomes:
         return
     window = state.claims
     if window is None or told.day < window.delivered:
-        raise Objection(f"{what} follows no delivery, exchange or finished pick-up by its owner", True)
+        raise Objection(
+            say(
+                "the {ground} claim on warrant {warrant} follows no delivery, exchange or "
+                "finished pick-up by its owner",
+                ground=term(told.ground, "ground"),
+                warrant=warrant.id,
+            ),
+            True,
+        )
     if told.day > window.until:
         raise Objection(
-            f"{what} is late: it was made on {told.day}, and due by {window.until} ({window.rule})"
+            say(
+                "the {ground} claim on warrant {warrant} is late: it was made on {day}, and due "
+                "by {until} ({rule})",
+                ground=term(told.ground, "ground"),
+                warrant=warrant.id,
+                day=told.day,
+                until=window.until,
+                rule=citation(window.rule),
+            )
         )
     if window.goods_in_store and state.status == "collected":
-        raise Objection(f"{what} cannot be heard, as the goods have left the warehouse ({window.rule})")
+        raise Objection(
+            say(
+                "the {ground} claim on warrant {warrant} cannot be heard, as the goods have left "
+                "the warehouse ({rule})",
+                ground=term(told.ground, "ground"),
+                warrant=warrant.id,
+                rule=citation(window.rule),
+            )
+        )
     if not told.inspection:
-        raise Objection(f"{what} needs a designated inspector's report: give inspection ({window.rule})")
+        raise Objection(
+            say(
+                "the {ground} claim on warrant {warrant} needs a designated inspector's report: "
+                "give inspection ({rule})",
+                ground=term(told.ground, "ground"),
+                warrant=warrant.id,
+                rule=citation(window.rule),
+            )
+        )
     yield warrant.step(today, DisputeRaised, dispute=dispute)
 
 
@@ -37,11 +71,16 @@ def decide(warrant: Warrant, today: WarrantDay, told: RulingRecorded) -> Outcome
     """Any award may fall on another account, so the delivery book charges it."""
     dispute, product = warrant.state.dispute, today.product(warrant.product)
     if dispute is None or dispute.status not in ("open", "objection"):
-        raise Objection(f"warrant {warrant.id} has no dispute to decide", may_be_early=True)
+        raise Objection(
+            say("warrant {warrant} has no dispute to decide", warrant=warrant.id), may_be_early=True
+        )
     if told.amount_fen and told.action == "dismiss":
-        raise Objection("a dismissed claim awards no amount")
+        raise Objection(say("a dismissed claim awards no amount"))
     if told.amount_fen and dispute.status == "objection" and (rule := product.rules.objections):
-        cause = f"a {dispute.ground} objection is no default, so the exchange awards nothing for it"
+        cause = say(
+            "a {ground} objection is no default, so the exchange awards nothing for it",
+            ground=term(dispute.ground, "ground"),
+        )
         raise product.objection(cause, rule)
     decided = replace(dispute, status="upheld" if told.action == "uphold" else "dismissed")
     yield warrant.step(today, DisputeDecided, dispute=decided)

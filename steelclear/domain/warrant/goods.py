@@ -12,6 +12,7 @@ from steelclear.domain.warrant.inputs import Described, Objection
 from steelclear.domain.warrant.periods import end_of
 from steelclear.domain.warrant.reference import BrandRegistered, FactoryApproved, factory_of, in_force
 from steelclear.domain.warrant.state import Goods, WarrantState
+from steelclear.messages import joined, say, term
 
 _SEVERAL = ";；、|"
 # A warrant in one of these states no longer draws on its factory, or is beyond the ledger's sight.
@@ -23,7 +24,7 @@ def new_warrant(
 ) -> WarrantState:
     code = given.product or contract
     if code is None:
-        raise Objection(f"warrant {given.warrant} is new, so its product must be given")
+        raise Objection(say("warrant {warrant} is new, so its product must be given", warrant=given.warrant))
     product, issued = today.product(code), given.issued or today.day
     goods = Goods(
         product=product_of(code),
@@ -55,9 +56,21 @@ def new_warrant(
         *(_capacity(today, product, goods) if goods.kind == "factory" else _received(today, product, given)),
     ]
     if valid_until and valid_until < today.day:
-        faults.append(f"its validity ended on {valid_until} ({terms.cite(period)})")
+        faults.append(
+            say(
+                "its validity ended on {valid_until} ({rule})",
+                valid_until=valid_until,
+                rule=terms.cite(period),
+            )
+        )
     if faults:
-        raise Objection(f"warrant {given.warrant} cannot be issued: {'; '.join(faults)}")
+        raise Objection(
+            say(
+                "warrant {warrant} cannot be issued: {names}",
+                warrant=given.warrant,
+                names=joined("; ", faults),
+            )
+        )
     return WarrantState(
         warrant=given.warrant,
         account=account,
@@ -75,7 +88,7 @@ def within_tolerance(product: Product, weight_kg: int) -> bool:
 
 def _dates(given: Described, trading_day: date) -> Iterator[str]:
     if given.produced_to and not given.produced_from:
-        yield "produced_to needs produced_from, since validity runs from the earliest day"
+        yield say("produced_to needs produced_from, since validity runs from the earliest day")
     named = {
         "produced_from": given.produced_from,
         "produced_to": given.produced_to,
@@ -86,7 +99,13 @@ def _dates(given: Described, trading_day: date) -> Iterator[str]:
     days = [(name, day) for name, day in named.items() if day]
     for (name, day), (next_name, next_day) in pairwise(days):
         if day > next_day:
-            yield f"{name} {day} is after {next_name} {next_day}"
+            yield say(
+                "{name} {day} is after {next_name} {next_day}",
+                name=name,
+                day=day,
+                next_name=next_name,
+                next_day=next_day,
+            )
 
 
 def _uniform(product: Product, given: Described) -> Iterator[str]:
@@ -99,11 +118,16 @@ def _uniform(product: Product, given: Described) -> Iterator[str]:
     }
     for name, text in named.items():
         if text and any(mark in text for mark in _SEVERAL):
-            yield f"it lists more than one {name} ({product.cite(rule)})"
+            yield say("it lists more than one {name} ({rule})", name=term(name), rule=product.cite(rule))
     if rule.production_days and given.produced_from and given.produced_to:
         span = (given.produced_to - given.produced_from).days + 1
         if span > rule.production_days:
-            yield f"its production spans {span} days, more than {rule.production_days} ({product.cite(rule)})"
+            yield say(
+                "its production spans {span} days, more than {production_days} ({rule})",
+                span=span,
+                production_days=rule.production_days,
+                rule=product.cite(rule),
+            )
 
 
 def _registered(today: WarrantDay, product: Product, goods: Goods, issued: date) -> Iterator[str]:
@@ -116,8 +140,18 @@ def _registered(today: WarrantDay, product: Product, goods: Goods, issued: date)
         for each in register
     )
     if register and (goods.producer or goods.brand) and not any(fits):
-        named = " of ".join(filter(None, (goods.brand, goods.producer)))
-        yield f"{named} is not registered on {issued} ({product.cite(product.rules.quality)})"
+        rule = product.cite(product.rules.quality)
+        if goods.brand and goods.producer:
+            yield say(
+                "{brand} of {producer} is not registered on {issued} ({rule})",
+                brand=goods.brand,
+                producer=goods.producer,
+                issued=issued,
+                rule=rule,
+            )
+        else:
+            name = goods.brand or goods.producer
+            yield say("{name} is not registered on {issued} ({rule})", name=name, issued=issued, rule=rule)
 
 
 def _quality(product: Product, given: Described) -> Iterator[str]:
@@ -125,22 +159,37 @@ def _quality(product: Product, given: Described) -> Iterator[str]:
     if rule.lengths and given.length_mm:
         metres = Decimal(given.length_mm) / 1000
         if metres not in rule.lengths:
-            allowed = " or ".join(map(str, rule.lengths))
-            yield f"its length is {metres} m, not {allowed} ({product.cite(rule)})"
+            allowed = joined(" or ", map(str, rule.lengths))
+            yield say(
+                "its length is {metres} m, not {allowed} ({rule})",
+                metres=metres,
+                allowed=allowed,
+                rule=product.cite(rule),
+            )
     if given.certificate == "":
-        yield f"it has no quality certificate ({product.cite(product.rules.certificate)})"
+        yield say("it has no quality certificate ({rule})", rule=product.cite(product.rules.certificate))
 
 
 def _weight(product: Product, weight_kg: int, weighed_kg: int | None) -> Iterator[str]:
     rule = product.rules.weight
     if not within_tolerance(product, weight_kg):
-        unit = f"{product.rules.unit.tonnes} t ±{percent(rule.tolerance)}"
-        yield f"its weight of {tonnes(weight_kg)} t is outside {unit} ({product.cite(rule)})"
+        yield say(
+            "its weight of {weight} t is outside {tonnes} t ±{tolerance} ({rule})",
+            weight=tonnes(weight_kg),
+            tonnes=product.rules.unit.tonnes,
+            tolerance=percent(rule.tolerance),
+            rule=product.cite(rule),
+        )
     allowed = rule.scale_difference
     if allowed is not None and weighed_kg and abs(weighed_kg - weight_kg) > weight_kg * allowed:
         yield (
-            f"it weighed {tonnes(weighed_kg)} t, more than {percent(allowed)} from its "
-            f"{tonnes(weight_kg)} t ({product.cite(rule)})"
+            say(
+                "it weighed {weighed} t, more than {allowed} from its {weight} t ({rule})",
+                weighed=tonnes(weighed_kg),
+                allowed=percent(allowed),
+                weight=tonnes(weight_kg),
+                rule=product.cite(rule),
+            )
         )
 
 
@@ -149,7 +198,12 @@ def _received(today: WarrantDay, product: Product, given: Described) -> Iterator
     if rule and given.produced_from and given.received:
         latest = end_of(rule, given.produced_from, today.calendar)
         if given.received > latest:
-            yield f"its goods came in on {given.received}, and were due by {latest} ({product.cite(rule)})"
+            yield say(
+                "its goods came in on {received}, and were due by {latest} ({rule})",
+                received=given.received,
+                latest=latest,
+                rule=product.cite(rule),
+            )
 
 
 def _capacity(today: WarrantDay, product: Product, goods: Goods) -> Iterator[str]:
@@ -158,7 +212,11 @@ def _capacity(today: WarrantDay, product: Product, goods: Goods) -> Iterator[str
     factory = factory_of(reference, goods.product, goods.site, today.day)
     if factory is None:
         if in_force(reference, FactoryApproved, goods.product, today.day):
-            yield f"its site, {goods.site or 'not given'}, is not an approved factory ({rule})"
+            yield say(
+                "its site, {site}, is not an approved factory ({rule})",
+                site=goods.site or say("not given"),
+                rule=rule,
+            )
         return
     out_kg = goods.weight_kg + sum(
         each.goods.weight_kg
@@ -168,6 +226,11 @@ def _capacity(today: WarrantDay, product: Product, goods: Goods) -> Iterator[str
     )
     if out_kg > factory.capacity_kg:
         yield (
-            f"{factory.factory} would have {tonnes(out_kg)} t of warrants out, above its approved "
-            f"{tonnes(factory.capacity_kg)} t ({rule})"
+            say(
+                "{factory} would have {out} t of warrants out, above its approved {capacity} t ({rule})",
+                factory=factory.factory,
+                out=tonnes(out_kg),
+                capacity=tonnes(factory.capacity_kg),
+                rule=rule,
+            )
         )

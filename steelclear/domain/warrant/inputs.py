@@ -4,6 +4,7 @@ from datetime import date
 from typing import Literal
 
 from steelclear.domain.events import Input
+from steelclear.messages import say, term
 
 WarrantKind = Literal["warehouse", "factory"]
 Ground = Literal["quality", "quantity", "packaging", "surface"]
@@ -39,7 +40,12 @@ class WarrantInstruction(Instruction):
     weight_kg: int | None = None
 
     def describe(self) -> str:
-        return f"the {self.action} row of warrant {self.warrant} on {self.trading_day}"
+        return say(
+            "the {action} row of warrant {warrant} on {day}",
+            action=term(self.action, "action"),
+            warrant=self.warrant,
+            day=self.trading_day,
+        )
 
 
 class Described(WarrantInstruction):

@@ -16,12 +16,15 @@ from steelclear.domain.warrant.inputs import Objection, PickupRecorded
 from steelclear.domain.warrant.periods import end_of, pickup_ends
 from steelclear.domain.warrant.state import ClaimWindow, Pickup
 from steelclear.domain.warrant.warrant import Outcomes, Warrant
+from steelclear.messages import say, term
 
 
 def move_goods(warrant: Warrant, today: WarrantDay, told: PickupRecorded) -> Outcomes:
     if warrant.state.goods.kind == "warehouse":
         if told.action != "collect":
-            raise Objection(f"warrant {warrant.id} is a warehouse's, so its goods leave by `collect`")
+            raise Objection(
+                say("warrant {warrant} is a warehouse's, so its goods leave by `collect`", warrant=warrant.id)
+            )
         warrant.require_as_told(told, owner=True, weight=True)
         yield from warrant.collect(today)
         return
@@ -41,7 +44,11 @@ def move_goods(warrant: Warrant, today: WarrantDay, told: PickupRecorded) -> Out
 def _agreed(warrant: Warrant, product: Product, *statuses: str) -> Pickup:
     pickup = warrant.state.pickup
     if pickup is None or warrant.status not in statuses:
-        cause = f"warrant {warrant.id} is {warrant.status}, with no confirmed pick-up under way"
+        cause = say(
+            "warrant {warrant} is {status}, with no confirmed pick-up under way",
+            warrant=warrant.id,
+            status=term(warrant.status, "status"),
+        )
         raise product.objection(cause, product.rules.application, warrant.status in ("active", "applied"))
     return pickup
 
@@ -49,7 +56,9 @@ def _agreed(warrant: Warrant, product: Product, *statuses: str) -> Pickup:
 def _attend(warrant: Warrant, today: WarrantDay, pickup: Pickup, day: date) -> Outcomes:
     product = today.product(warrant.product)
     if day > pickup.day and not pickup.moved_kg:
-        cause = f"the owner came after the pick-up day, {pickup.day}: record what it took with `collect`"
+        cause = say(
+            "the owner came after the pick-up day, {day}: record what it took with `collect`", day=pickup.day
+        )
         raise product.objection(cause, product.rules.late_shipment)
     yield warrant.step(today, events.PickupAttended, pickup=replace(pickup, owner_waits=True))
 
@@ -59,8 +68,14 @@ def _ship(warrant: Warrant, today: WarrantDay, pickup: Pickup, told: PickupRecor
     moved_kg = pickup.moved_kg + told.weight_kg if told.weight_kg else weight_kg
     complete = told.final or moved_kg >= weight_kg
     if complete and not within_tolerance(product, moved_kg):
-        unit = f"{product.rules.unit.tonnes} t ±{percent(product.rules.weight.tolerance)}"
-        cause = f"the pick-up of warrant {warrant.id} would end at {tonnes(moved_kg)} t, outside {unit}"
+        unit, tolerance = product.rules.unit.tonnes, product.rules.weight.tolerance
+        cause = say(
+            "the pick-up of warrant {warrant} would end at {moved} t, outside {unit} t ±{tolerance}",
+            warrant=warrant.id,
+            moved=tonnes(moved_kg),
+            unit=unit,
+            tolerance=percent(tolerance),
+        )
         raise product.objection(cause, product.rules.shipped_weight)
     if warrant.status == "confirmed":
         yield _delay(warrant, product, told, list(_late(pickup, min(moved_kg, weight_kg), told.day)))
@@ -149,13 +164,23 @@ def terminate(warrant: Warrant, today: WarrantDay) -> Outcomes:
     ends = pickup_ends(product.rules, pickup)
     # Its price is that of the trading day before the next day, so the row belongs to that trading day.
     if today.day != (only := today.calendar.on_or_before(ends)):
-        cause = f"the pick-up of warrant {warrant.id} runs to {ends}, and can be ended only on {only}"
+        cause = say(
+            "the pick-up of warrant {warrant} runs to {ends}, and can be ended only on {only}",
+            warrant=warrant.id,
+            ends=ends,
+            only=only,
+        )
         raise product.objection(cause, rule)
     if not (pickup.owner_waits or pickup.moved_kg):
-        cause = f"the owner of warrant {warrant.id} is not known to have come for it: record `attend`"
+        cause = say(
+            "the owner of warrant {warrant} is not known to have come for it: record `attend`",
+            warrant=warrant.id,
+        )
         raise product.objection(cause, rule, may_be_early=True)
     left_kg = warrant.state.goods.weight_kg - pickup.moved_kg
-    code, price_fen = today.nearest_month(warrant.product, f"the refund on warrant {warrant.id}")
+    code, price_fen = today.nearest_month(
+        warrant.product, say("the refund on warrant {warrant}", warrant=warrant.id)
+    )
     fen = value_of_weight(apply_rate(price_fen, rule.refund), left_kg)
     detail = recorded("refund", price_fen=price_fen, contract=code, weight_kg=left_kg, rate=rule.refund)
     yield Owed(warrant.state, "termination", -fen, detail, rule)

@@ -8,6 +8,7 @@ from steelclear.domain.contract.reference import Reference
 from steelclear.domain.events import Impossible, Input, ReferenceInput
 from steelclear.domain.money import yuan
 from steelclear.domain.warrant.state import Goods
+from steelclear.messages import say
 
 S = TypeVar("S", bound=ReferenceInput)
 
@@ -32,7 +33,12 @@ class FactoryApproved(ProductTable):
         return self.factory
 
     def describe(self) -> str:
-        return f"the {self.product} factory {self.factory} from {self.trading_day}"
+        return say(
+            "the {product} factory {factory} from {day}",
+            product=self.product,
+            factory=self.factory,
+            day=self.trading_day,
+        )
 
 
 class PickupSiteListed(ProductTable):
@@ -47,7 +53,12 @@ class PickupSiteListed(ProductTable):
         return repr((self.factory, self.site))
 
     def describe(self) -> str:
-        return f"the pick-up site {self.site} of {self.factory} from {self.trading_day}"
+        return say(
+            "the pick-up site {site} of {factory} from {day}",
+            site=self.site,
+            factory=self.factory,
+            day=self.trading_day,
+        )
 
 
 class BrandRegistered(ProductTable):
@@ -60,7 +71,13 @@ class BrandRegistered(ProductTable):
         return repr((self.producer, self.brand))
 
     def describe(self) -> str:
-        return f"the {self.product} brand {self.brand} of {self.producer} from {self.trading_day}"
+        return say(
+            "the {product} brand {brand} of {producer} from {day}",
+            product=self.product,
+            brand=self.brand,
+            producer=self.producer,
+            day=self.trading_day,
+        )
 
 
 class PremiumSet(ProductTable):
@@ -82,7 +99,7 @@ class PremiumSet(ProductTable):
 
     def describe(self) -> str:
         named = " ".join(filter(None, (self.product, *self.named)))
-        return f"the premium for {named} from {self.trading_day}"
+        return say("the premium for {named} from {day}", named=named, day=self.trading_day)
 
 
 class StorageRateSet(ProductTable):
@@ -94,7 +111,18 @@ class StorageRateSet(ProductTable):
         return self.site
 
     def describe(self) -> str:
-        return f"the {self.product} storage rate at {self.site or 'all warehouses'} from {self.trading_day}"
+        if self.site:
+            return say(
+                "the {product} storage rate at {site} from {day}",
+                product=self.product,
+                site=self.site,
+                day=self.trading_day,
+            )
+        return say(
+            "the {product} storage rate at all warehouses from {day}",
+            product=self.product,
+            day=self.trading_day,
+        )
 
 
 def in_force(reference: Reference, kind: type[S], product: str, day: date) -> Iterable[S]:
@@ -134,12 +162,18 @@ def reference_faults(reference: Reference, event: Input) -> Iterator[Impossible]
         return
     rules = reference.rules(event.product, event.trading_day) if event.product in reference.products else None
     if rules is None or rules.delivery is None:
-        yield Impossible(event.source, event.line, f"{event.product} is not a product with warrants")
+        yield Impossible(
+            event.source, event.line, say("{product} is not a product with warrants", product=event.product)
+        )
     elif isinstance(event, FactoryApproved) and (rule := rules.delivery.guarantor) and not event.guarantor:
         assets = None if event.net_assets_fen is None else yuan(event.net_assets_fen)
         if assets is not None and assets < rule.net_assets_below:
-            cause = (
-                f"{event.factory} has net assets of {assets:,}; below {rule.net_assets_below:,} a factory "
-                f"needs a letter of guarantee, so name its guarantor ({rules.cite(rule)})"
+            cause = say(
+                "{factory} has net assets of {assets:,}; below {net_assets_below:,} a factory "
+                "needs a letter of guarantee, so name its guarantor ({rule})",
+                factory=event.factory,
+                assets=assets,
+                net_assets_below=rule.net_assets_below,
+                rule=rules.cite(rule),
             )
             yield Impossible(event.source, event.line, cause)

@@ -15,6 +15,7 @@ from steelclear.domain.warrant.events import WarrantEvent
 from steelclear.domain.warrant.goods import new_warrant
 from steelclear.domain.warrant.inputs import Described, Objection, WarrantInstruction
 from steelclear.domain.warrant.state import ClaimWindow, WarrantState, WarrantStatus
+from steelclear.messages import say, term
 
 OUTSIDE = ("delivered", "transferred")
 # A submitted warrant outlasts its delivery, and one that is being picked up has been drawn in time.
@@ -52,21 +53,39 @@ class Warrant(Aggregate):
 
     def owner(self) -> str:
         if self.account is None:
-            raise Objection(f"warrant {self.id} was {self.status} to an owner outside the ledger")
+            raise Objection(
+                say(
+                    "warrant {warrant} was {status} to an owner outside the ledger",
+                    warrant=self.id,
+                    status=term(self.status, "status"),
+                )
+            )
         return self.account
 
     @staticmethod
     def issue(today: WarrantDay, given: Described, account: str | None, contract: str | None) -> Outcomes:
         """With no account, its owner is outside the ledger and is about to part with it."""
         if known := today.warrants.get(given.warrant):
-            raise Objection(f"warrant {given.warrant} was already issued, on {known.issued}")
+            raise Objection(
+                say(
+                    "warrant {warrant} was already issued, on {issued}",
+                    warrant=given.warrant,
+                    issued=known.issued,
+                )
+            )
         state = new_warrant(today, given, account, contract)
         state = state if account else replace(state, status="transferred")
         yield events.WarrantIssued(trading_day=today.day, state=state)
 
     def transfer(self, today: WarrantDay, account: str) -> Outcomes:
         if self.account == account:
-            raise Objection(f"warrant {self.id} is already {account}'s: name the account that receives it")
+            raise Objection(
+                say(
+                    "warrant {warrant} is already {account}'s: name the account that receives it",
+                    warrant=self.id,
+                    account=account,
+                )
+            )
         self.require_sellable(today, "transferred")
         yield from self.hand_over(today, events.WarrantTransferred, "transferred", account)
 
@@ -104,7 +123,14 @@ class Warrant(Aggregate):
         if self.status not in OUTSIDE:
             self.require(today, "allocated", "submitted")
             if self.state.contract != contract:
-                raise Objection(f"warrant {self.id} was submitted for {self.state.contract}, not {contract}")
+                raise Objection(
+                    say(
+                        "warrant {warrant} was submitted for {contract}, not {other_contract}",
+                        warrant=self.id,
+                        contract=self.state.contract,
+                        other_contract=contract,
+                    )
+                )
         self.require_fit_for(today, today.life(contract))
         yield self.step(today, events.WarrantAllocated, status="allocated", contract=contract)
 
@@ -156,14 +182,32 @@ class Warrant(Aggregate):
         """A step that is missing may be in a file still to come, unless the warrant's life is over."""
         if self.status not in statuses:
             ended = self.status in ("expired", "cancelled", "collected", "terminated")
-            status = f"expired after {self.state.valid_until}" if self.status == "expired" else self.status
-            cause = f"warrant {self.id} cannot be {done} on {today.day}: it is {status}"
+            if self.status == "expired":
+                cause = say(
+                    "warrant {warrant} cannot be {done} on {day}: it is expired after {valid_until}",
+                    warrant=self.id,
+                    done=term(done, "done"),
+                    day=today.day,
+                    valid_until=self.state.valid_until,
+                )
+            else:
+                cause = say(
+                    "warrant {warrant} cannot be {done} on {day}: it is {status}",
+                    warrant=self.id,
+                    done=term(done, "done"),
+                    day=today.day,
+                    status=term(self.status, "status"),
+                )
             raise self._misuse(today, cause, may_be_early=not ended)
 
     def require_free(self, today: WarrantDay, done: str) -> None:
         self.require(today, done, "active")
         if self.state.dispute and self.state.dispute.status == "open":
-            cause = f"warrant {self.id} cannot be {done} until its dispute is decided"
+            cause = say(
+                "warrant {warrant} cannot be {done} until its dispute is decided",
+                warrant=self.id,
+                done=term(done, "done"),
+            )
             raise self._misuse(today, cause, may_be_early=True)
 
     def require_sellable(self, today: WarrantDay, done: str) -> None:
@@ -172,7 +216,15 @@ class Warrant(Aggregate):
         if self.status not in OUTSIDE:
             self.require_free(today, done)
         elif until and until < today.day:
-            raise self._misuse(today, f"warrant {self.id} cannot be {done}: it expired after {until}")
+            raise self._misuse(
+                today,
+                say(
+                    "warrant {warrant} cannot be {done}: it expired after {until}",
+                    warrant=self.id,
+                    done=term(done, "done"),
+                    until=until,
+                ),
+            )
 
     def _misuse(self, today: WarrantDay, cause: str, may_be_early: bool = False) -> Objection:
         product = today.product(self.product)
@@ -180,15 +232,26 @@ class Warrant(Aggregate):
 
     def require_product_of(self, contract: str) -> None:
         if product_of(contract) != self.product:
-            raise Objection(f"warrant {self.id} is for {self.product}, not {contract}")
+            raise Objection(
+                say(
+                    "warrant {warrant} is for {product}, not {contract}",
+                    warrant=self.id,
+                    product=self.product,
+                    contract=contract,
+                )
+            )
 
     def require_fit_for(self, today: WarrantDay, life: Life) -> None:
         self.require_product_of(life.contract)
         until, factory = self.state.valid_until, self.state.goods.kind == "factory"
         if until and until < life.last_delivery_day:
-            cause = (
-                f"warrant {self.id} is valid until {until}, which does not cover the last delivery "
-                f"day of {life.contract}, {life.last_delivery_day}"
+            cause = say(
+                "warrant {warrant} is valid until {until}, which does not cover the last delivery"
+                " day of {contract}, {last_delivery_day}",
+                warrant=self.id,
+                until=until,
+                contract=life.contract,
+                last_delivery_day=life.last_delivery_day,
             )
             product = today.product(self.product)
             rule = product.rules.factory_validity if factory else product.rules.warehouse_claims
@@ -200,6 +263,20 @@ class Warrant(Aggregate):
         if told.product:
             self.require_product_of(told.product)
         if weight and told.weight_kg not in (None, goods.weight_kg):
-            raise Objection(f"warrant {self.id} is for {tonnes(goods.weight_kg)} t, and cannot be split")
+            raise Objection(
+                say(
+                    "warrant {warrant} is for {weight} t, and cannot be split",
+                    warrant=self.id,
+                    weight=tonnes(goods.weight_kg),
+                )
+            )
         if owner and told.account not in (None, self.account):
-            raise Objection(f"warrant {self.id} is not {told.account}'s on {told.trading_day}", True)
+            raise Objection(
+                say(
+                    "warrant {warrant} is not {account}'s on {day}",
+                    warrant=self.id,
+                    account=told.account,
+                    day=told.trading_day,
+                ),
+                True,
+            )

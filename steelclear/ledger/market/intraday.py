@@ -12,6 +12,7 @@ from steelclear.domain.account.market import Market, Quote
 from steelclear.domain.account.terms import TermsSet
 from steelclear.domain.events import Event
 from steelclear.ledger.open_days import OpenDay, days_with_orders, has_order_book, market_day, open_days
+from steelclear.messages import say
 from steelclear.projections import ranking
 from steelclear.projections.catalogue import VIEWS
 from steelclear.projections.fills_and_journal import FILLS
@@ -39,7 +40,9 @@ def is_provisional(book: Book, name: str, as_of: date) -> bool:
 def open_day_notes(book: Book, name: str) -> list[str]:
     """For one who asked for no day, and so sees the last settled one while a later one trades."""
     days = days_with_orders(book) if name in _VIEWS and has_order_book(book) else []
-    return [f"the market has reached {day}; give --as-of {day} to see it so far" for day in days[-1:]]
+    return [
+        say("the market has reached {day}; give --as-of {day} to see it so far", day=day) for day in days[-1:]
+    ]
 
 
 def show_provisional(book: Book, name: str, query: Query) -> Table:
@@ -48,7 +51,9 @@ def show_provisional(book: Book, name: str, query: Query) -> Table:
     whole = VIEWS[name].page(book, replace(query, days=settled, search=None, sort=None, offset=0, limit=None))
     rows = [*whole, *_open_rows(book, name, query)]
     table = cut_page(query, whole.columns, ([row[column] for column in whole.columns] for row in rows))
-    table.notes.append(f"{query.days[-1]} is not settled: its figures are provisional, as if it closed now")
+    table.notes.append(
+        say("{last} is not settled: its figures are provisional, as if it closed now", last=query.days[-1])
+    )
     return table
 
 

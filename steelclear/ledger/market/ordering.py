@@ -18,6 +18,7 @@ from steelclear.ledger.draft import Draft
 from steelclear.ledger.importing.pipeline import Options, take_in
 from steelclear.ledger.open_days import has_order_book, market_day, market_time, open_days
 from steelclear.ledger.writer import Writer
+from steelclear.messages import say
 from steelclear.store.book import Book
 
 T = TypeVar("T")
@@ -69,7 +70,9 @@ def cancel(writer: Writer, account: str, order_id: object, day: date | None, tim
     def work(draft: Draft) -> Answer:
         on = _day(draft.book, day)
         if own_id not in _placed(draft.book, on, name):
-            raise NotFound(f"account {name} has no order {own_id} on {on}")
+            raise NotFound(
+                say("account {name} has no order {own_id} on {on}", name=name, own_id=own_id, on=on)
+            )
         at = _time(draft.book, on, time)
         return _send(draft, CancelRequested(trading_day=on, account=name, order_id=own_id, time=at))
 
@@ -78,7 +81,9 @@ def cancel(writer: Writer, account: str, order_id: object, day: date | None, tim
 
 def require_order_book(book: Book) -> None:
     if not has_order_book(book):
-        raise Refused("this ledger has no order book; orders need one made with `init --profile sim2009`")
+        raise Refused(
+            say("this ledger has no order book; orders need one made with `init --profile sim2009`")
+        )
 
 
 def read_as_cell(name: str, parse: Callable[[str], T], given: object) -> T:
@@ -87,8 +92,10 @@ def read_as_cell(name: str, parse: Callable[[str], T], given: object) -> T:
         if cell := values.tidy(text):
             return parse(cell)
     except ValueError as error:
-        raise Refused(f"{name} {values.quoted(text)} {error}") from None
-    raise Refused(f"{name} is empty")
+        raise Refused(
+            say("{name} {given} {fault}", name=name, given=values.quoted(text), fault=str(error))
+        ) from None
+    raise Refused(say("{name} is empty", name=name))
 
 
 def _placed(book: Book, day: date, account: str) -> dict[str, OrderPlaced]:
@@ -103,9 +110,15 @@ def _day(book: Book, given: date | None) -> date:
     require_order_book(book)
     day = given or market_day(book)
     if day is None:
-        raise NotReady("the market has no day yet; import a price to seed a contract")
+        raise NotReady(say("the market has no day yet; import a price to seed a contract"))
     if book.last_settled and day <= book.last_settled:
-        raise Refused(f"{day} is over: the ledger is settled through {book.last_settled}")
+        raise Refused(
+            say(
+                "{day} is over: the ledger is settled through {last_settled}",
+                day=day,
+                last_settled=book.last_settled,
+            )
+        )
     return day
 
 
@@ -114,7 +127,9 @@ def _time(book: Book, day: date, given: object) -> str:
         return market_time(book, day)
     dated, _, clock = read_as_cell("time", values.moment, given).rpartition(" ")
     if dated not in ("", day.isoformat()):
-        raise Refused(f"the time is on {dated}, but the order is for {day}; give that day too")
+        raise Refused(
+            say("the time is on {dated}, but the order is for {day}; give that day too", dated=dated, day=day)
+        )
     return clock
 
 

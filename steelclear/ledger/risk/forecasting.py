@@ -12,6 +12,7 @@ from steelclear.domain.money import percent, yuan
 from steelclear.domain.risk.holders import KIND_OF, cap_for, counted_lots
 from steelclear.errors import NotFound, NotReady, Refused
 from steelclear.ledger.showing import holder_of, settled_day
+from steelclear.messages import joined, say, term
 from steelclear.store.book import Book
 from steelclear.table import Table, Value
 
@@ -23,13 +24,17 @@ COLUMNS = ("trading_day", "account", *_MONEY, *_LIMIT, "breaches", "changes", "p
 
 def forecast(book: Book, as_of: date | None, days: int, moves: Moves, account: str | None) -> Table:
     if not 1 <= days <= MOST_DAYS:
-        raise Refused(f"a forecast covers 1 to {MOST_DAYS} trading days")
+        raise Refused(say("a forecast covers 1 to {most_days} trading days", most_days=MOST_DAYS))
     start, reference = settled_day(book, as_of), book.reference
     shown = _chosen(book, account)
     # Every account is cleared, since deliveries and forced orders need their other sides.
     first = was = book.close(start)
     if unknown := sorted(moves.keys() - {"", *reference.products, *first.contracts}):
-        raise NotFound(f"there is no product or contract {', '.join(unknown)} on {start}")
+        raise NotFound(
+            say(
+                "there is no product or contract {names} on {start}", names=joined(", ", unknown), start=start
+            )
+        )
     register = {name: book.register[name] for name in first.accounts}
     table, confirmed = Table(COLUMNS), reference.calendar.confirmed_through
     try:
@@ -37,11 +42,11 @@ def forecast(book: Book, as_of: date | None, days: int, moves: Moves, account: s
             table += Table(COLUMNS, ((day, *row, day > confirmed) for row in _rows(was, now, shown)))
             was = now
     except NotReady as error:
-        table.notes.append(f"the forecast stops early, since {error}")
+        table.notes.append(say("the forecast stops early, since {error}", error=str(error)))
     table.total = len(table)
     table.notes += _caveats(book, start, first, moves, shown)
     if reference.calendar.shift(start, days) > confirmed:
-        table.notes.append(f"days after {confirmed} rest on unannounced holidays")
+        table.notes.append(say("days after {confirmed} rest on unannounced holidays", confirmed=confirmed))
     return table
 
 
@@ -59,7 +64,7 @@ def _rows(was: Close, now: Close, accounts: Sequence[str]) -> Iterator[tuple[Val
     for name in filter(now.accounts.__contains__, accounts):
         settled = now.accounts[name]
         nearest = _nearest_limit(now, settled, holders[settled.holder])
-        why = "; ".join(dict.fromkeys(changes(was, now, name))) or None
+        why = joined("; ", dict.fromkeys(changes(was, now, name))) or None
         yield name, *_money(was.accounts[name], settled), *nearest, _breaches(now, settled), why
 
 
@@ -86,8 +91,11 @@ def _nearest_limit(close: Close, settled: DaySettled, holder: Sequence[DaySettle
 def _breaches(close: Close, settled: DaySettled) -> str | None:
     checked, held = close.holders.get(settled.holder), {each.contract for each in settled.positions}
     of_holder = [each for each in (checked.breaches if checked else ()) if each.contract in held]
-    named = (f"{each.kind} {each.contract or ''}".strip() for each in (*settled.breaches, *of_holder))
-    return "; ".join(dict.fromkeys(named)) or None
+    named = (
+        joined(" ", filter(None, (term(each.kind, "kind"), each.contract)))
+        for each in (*settled.breaches, *of_holder)
+    )
+    return joined("; ", dict.fromkeys(named)) or None
 
 
 def _caveats(book: Book, start: date, close: Close, moves: Moves, accounts: Sequence[str]) -> Iterator[str]:
@@ -101,8 +109,12 @@ def _caveats(book: Book, start: date, close: Close, moves: Moves, accounts: Sequ
         settled = close.contracts[code]
         limit = settled.outlook.next_limit.rate
         if abs(move_of(code, moves)) >= limit:
-            yield f"the move reaches the {percent(limit)} limit of {code}; a lock would raise margin further"
+            yield say(
+                "the move reaches the {limit} limit of {code}; a lock would raise margin further",
+                limit=percent(limit),
+                code=code,
+            )
         elif settled.lock:
-            yield f"{code} is locked, and is taken to unlock on the next day"
+            yield say("{code} is locked, and is taken to unlock on the next day", code=code)
     if any(book.log.days("account", start)):
-        yield f"fills and cash recorded for days after {start} are not counted"
+        yield say("fills and cash recorded for days after {start} are not counted", start=start)

@@ -13,6 +13,7 @@ from steelclear.domain.risk.liquidation import ForcedClose, Plan
 from steelclear.domain.words import CLOSED_BY
 from steelclear.errors import NotFound, Refused
 from steelclear.ledger.showing import holder_of, settled_day
+from steelclear.messages import joined, say, term
 from steelclear.store.book import Book
 from steelclear.table import Table, Value
 
@@ -46,21 +47,31 @@ def liquidate(book: Book, as_of: date | None, account: str | None, member: str |
     table.notes += _uncured(market, close, plan, [name for name in planned if name in shown])
     table.notes += _dearer(market, close, {each.account for each in closes})
     if short_fen:
-        table.notes.append(f"the reserve of {member} stays {yuan(short_fen):,} below zero")
+        table.notes.append(
+            say("the reserve of {member} stays {short:,} below zero", member=member, short=yuan(short_fen))
+        )
     for name, each in close.members.items() if not (member or account) else ():
         if (each.reserve_fen or 0) < 0:
-            table.notes.append(f"the reserve of {name} is below zero; --member plans its liquidation")
+            table.notes.append(
+                say("the reserve of {name} is below zero; --member plans its liquidation", name=name)
+            )
     if later := sorted(book.inputs(next_day(market), {each.account for each in closes}).accounts):
-        table.notes.append(f"what is recorded for {next_day(market)} is not counted: {', '.join(later)}")
+        table.notes.append(
+            say(
+                "what is recorded for {next_day} is not counted: {names}",
+                next_day=next_day(market),
+                names=joined(", ", later),
+            )
+        )
     return table
 
 
 def _chosen(book: Book, close: Close, account: str | None, member: str | None) -> Collection[str]:
     if account and member:
-        raise Refused("give an account or a member, not both")
+        raise Refused(say("give an account or a member, not both"))
     if member:
         if member not in close.members:
-            raise NotFound(f"there is no member {member} on that day")
+            raise NotFound(say("there is no member {member} on that day", member=member))
         return {name for name in close.accounts if member_of(book.register[name]) == member}
     if account in book.register:
         return {account} & close.accounts.keys()
@@ -80,17 +91,31 @@ def _row(market: Market, plan: Plan, close: ForcedClose) -> tuple[Value, ...]:
 def _uncured(market: Market, close: Close, plan: Plan, accounts: Collection[str]) -> Iterator[str]:
     for name in accounts:
         if (available_fen := plan.available_fen(name)) < 0:
-            yield f"{name} stays short by {yuan(-available_fen):,}: closing more lots would free nothing"
+            yield say(
+                "{name} stays short by {available:,}: closing more lots would free nothing",
+                name=name,
+                available=yuan(-available_fen),
+            )
     holders = sorted({close.accounts[name].holder for name in accounts} & close.holders.keys())
     found = [each for name in accounts for each in close.accounts[name].breaches]
     for breach in (*found, *(each for holder in holders for each in close.holders[holder].breaches)):
         kind, subject, contract = breach.kind, breach.subject, breach.contract
         if kind in _CURABLE and contract and not trades_next_day(market, contract):
-            yield f"the {kind} breach of {subject} stays: {contract} does not trade on {next_day(market)}"
+            yield say(
+                "the {kind} breach of {subject} stays: {contract} does not trade on {next_day}",
+                kind=term(kind, "kind"),
+                subject=subject,
+                contract=contract,
+                next_day=next_day(market),
+            )
     for holder in holders:
         for use in close.holders[holder].quotas:
             if use.purpose == "hedge" and use.held and not use.quota:
-                yield f"{holder} has no hedge quota on record in {use.contract}; no lot is closed for that"
+                yield say(
+                    "{holder} has no hedge quota on record in {contract}; no lot is closed for that",
+                    holder=holder,
+                    contract=use.contract,
+                )
 
 
 def _dearer(market: Market, close: Close, accounts: Collection[str]) -> Iterator[str]:
@@ -100,4 +125,8 @@ def _dearer(market: Market, close: Close, accounts: Collection[str]) -> Iterator
     for code in sorted({each.contract for name in accounts for each in close.accounts[name].positions}):
         was, now = close.contracts[code], coming.get(code)
         if now and (now.margin.rate > was.margin.rate or (was.relief and not now.relief)):
-            yield f"{code} takes more margin from the settlement of {day}, which the plan does not allow for"
+            yield say(
+                "{code} takes more margin from the settlement of {day}, which the plan does not allow for",
+                code=code,
+                day=day,
+            )

@@ -17,6 +17,8 @@ from steelclear.ledger.draft import Draft
 from steelclear.ledger.importing.pipeline import Options, take_in
 from steelclear.ledger.risk.reduction_day import ReductionDay
 from steelclear.ledger.writer import Writer
+from steelclear.messages import say
+from steelclear.messages.citations import citation
 from steelclear.store.book import Book
 from steelclear.store.entry import believed, of_kind
 from steelclear.table import Table, Value
@@ -55,9 +57,9 @@ def book_reduction(writer: Writer, request: Request, options: Options) -> Reduce
         imported = take_in(draft, [working.reading(options.correct)], Options(correct=True, reason=reason))
         reduced = replace(working.reduced(), batch=imported.batch, seal=imported.seal)
         if imported.batch == was.batch:
-            reduced.rows.notes.append("nothing new was booked, so no batch was added")
+            reduced.rows.notes.append(say("nothing new was booked, so no batch was added"))
         elif imported.changes:
-            reduced.rows.notes.append(f"the settled days from {request.day} were restated")
+            reduced.rows.notes.append(say("the settled days from {day} were restated", day=request.day))
         return reduced
 
     return writer.write("reduce --book", work, reason)
@@ -68,12 +70,14 @@ class _Working:
         contract, day = request.contract, request.day
         life = book.reference.life(contract, day)
         if life is None:
-            raise NotFound(f"there is no contract {contract}")
+            raise NotFound(say("there is no contract {contract}", contract=contract))
         if not (life.calendar.is_open(day) and life.listed <= day <= life.last_trading_day):
-            raise Refused(f"{contract} did not trade on {day}")
+            raise Refused(say("{contract} did not trade on {day}", contract=contract, day=day))
         rules, rule = life.rules, life.rules.forced_reduction
         if rule is None:
-            raise Refused(f"this ledger's {rules.product} rulebook has no forced reduction")
+            raise Refused(
+                say("this ledger's {product} rulebook has no forced reduction", product=rules.product)
+            )
         orders = read_declared_orders(request.orders)
         self._book, self._request, self._base = book, request, (base := ReductionDay(book, life, day))
         trapped = base.trapped(orders)
@@ -111,10 +115,16 @@ class _Working:
         rows, done = Table(COLUMNS, self._rows()), self._done
         rows.sort(key=lambda row: (row["role"] != "self", row["tier"] or 0))
         wanted = done.tiers[0].wanted
+        reduced = wanted - done.unallocated
         rows.notes = [*self._base.notes, *self._turned_away()]
         rows.notes.append(
-            f"of {wanted:,} qualifying lots declared, {wanted - done.unallocated:,} are reduced "
-            f"and {done.unallocated:,} stay unallocated"
+            say(
+                "of {wanted:,} qualifying lots declared, {reduced:,} are reduced and "
+                "{unallocated:,} stay unallocated",
+                wanted=wanted,
+                reduced=reduced,
+                unallocated=done.unallocated,
+            )
         )
         return Reduced(rows, done.unallocated)
 
@@ -124,14 +134,18 @@ class _Working:
             for role, side, tier, eligible, lots in each.shares:
                 if lots:
                     fill = each.account, side, lots, price(each.price_fen)
-                    yield *fill, tier, role, eligible, each.net_lots, profit, each.rule
+                    yield *fill, tier, role, eligible, each.net_lots, profit, citation(each.rule)
 
     def _turned_away(self) -> Iterator[str]:
         for each in self._worked:
             if each.declared and not any(share.role != "profit" for share in each.shares):
                 yield (
-                    f"{each.account} may not declare, for want of a unit loss of "
-                    f"{percent(each.loss_from)}: {each.working()[0]}"
+                    say(
+                        "{account} may not declare, for want of a unit loss of {loss_from}: {working}",
+                        account=each.account,
+                        loss_from=percent(each.loss_from),
+                        working=each.working()[0],
+                    )
                 )
 
     def reading(self, correct: bool) -> Reading:
@@ -148,14 +162,22 @@ class _Working:
         same_fills = _terms(booked) == _terms(self._fills)
         if not correct and ((earlier and not same_working) or (booked and not same_fills)):
             raise Refused(
-                f"a different forced reduction of {contract} is already booked on {day}; "
-                "give --correct and --reason to replace it"
+                say(
+                    "a different forced reduction of {contract} is already booked on {day}; give "
+                    "--correct and --reason to replace it",
+                    contract=contract,
+                    day=day,
+                )
             )
         for account, of_day in self._base.inputs.accounts.items():
             if account in self._fills and any(lots.contract == contract for lots in of_day.carried):
                 raise Refused(
-                    f"the lots of {account} were carried in at the close of {day}, so no fill of that day "
-                    "can close them. Carry them in on the trading day before"
+                    say(
+                        "the lots of {account} were carried in at the close of {day}, so no fill of that "
+                        "day can close them. Carry them in on the trading day before",
+                        account=account,
+                        day=day,
+                    )
                 )
         reading.records += self._worked
         reading.cancelled += [event for account, event in earlier.items() if account not in worked]

@@ -16,6 +16,7 @@ from steelclear.domain.risk.net_position import NetPosition, openings
 from steelclear.domain.words import CLOSES, Direction, Side
 from steelclear.errors import BadInput, NotFound, NotReady, Problem, Refused
 from steelclear.ledger.refusal import refusal
+from steelclear.messages import say, term
 from steelclear.store.book import Book
 from steelclear.store.entry import believed, of_kind
 
@@ -33,7 +34,13 @@ class ReductionDay:
         close = self._cleared()
         self.contract = close.contracts[life.contract]
         if self.contract.settlement_fen is None:
-            raise NotReady(f"there is no settlement price for {life.contract} on {day}; import it first")
+            raise NotReady(
+                say(
+                    "there is no settlement price for {contract} on {day}; import it first",
+                    contract=life.contract,
+                    day=day,
+                )
+            )
         self.settlement_fen = self.contract.settlement_fen
         self.holders = self._net_positions(close)
 
@@ -53,7 +60,9 @@ class ReductionDay:
         book, day = self._book, self._day
         first = book.first_day()
         if first is None or day < first or (day not in book.settled_days and not self.inputs.prices):
-            raise NotFound(f"the ledger has no prices for {day}; import the day's prices and fills first")
+            raise NotFound(
+                say("the ledger has no prices for {day}; import the day's prices and fills first", day=day)
+            )
         close = book.close_before(day)
         try:
             for each in book.reference.calendar.days(min(book.next_day() or day, day), day):
@@ -90,12 +99,26 @@ class ReductionDay:
         """The side that could not close."""
         if lock := self.contract.lock:
             return TRAPPED[lock.direction]
-        unlocked = f"the prices do not mark {self._life.contract} as locked on {self._day}"
         sides = {side for _, side, _, _ in orders}
         if len(sides) != 1:
-            raise Refused(f"{unlocked}, and the orders are not all on one side; give `locked` in the prices")
+            raise Refused(
+                say(
+                    "the prices do not mark {contract} as locked on {day}, and the orders are not all"
+                    " on one side; give `locked` in the prices",
+                    contract=self._life.contract,
+                    day=self._day,
+                )
+            )
         (side,) = sides
-        self.notes.append(f"{unlocked}; the {side} orders are taken to show which way it was")
+        self.notes.append(
+            say(
+                "the prices do not mark {contract} as locked on {day}; the {side} orders are "
+                "taken to show which way it was",
+                contract=self._life.contract,
+                day=self._day,
+                side=term(side, "side"),
+            )
+        )
         return CLOSES[side]
 
     def declared(self, path: Path, orders: Sequence[Order], trapped: Direction) -> Counter[str]:
@@ -106,11 +129,21 @@ class ReductionDay:
             net = self.holders.get(opened.holder) if opened else None
             held = net.held(trapped)[account] if net else 0
             if opened is None:
-                cause = f"account {account} is unknown"
+                cause = say("account {account} is unknown", account=account)
             elif CLOSES[side] != trapped:
-                cause = f"the lock traps {trapped} lots, so an order to {side} cannot have been left unfilled"
+                cause = say(
+                    "the lock traps {trapped} lots, so an order to {side} cannot have been left unfilled",
+                    trapped=term(trapped, "side"),
+                    side=term(side, "side"),
+                )
             elif declared[account] > held:
-                cause = f"{account} declares {declared[account]:,} {trapped} lots, but holds {held:,}"
+                cause = say(
+                    "{account} declares {declared:,} {trapped} lots, but holds {held:,}",
+                    account=account,
+                    declared=declared[account],
+                    trapped=term(trapped, "side"),
+                    held=held,
+                )
             else:
                 continue
             problems.append(Problem(str(path), line, cause))
@@ -124,25 +157,47 @@ class ReductionDay:
         if given_fen is not None:
             tick_fen = self._life.rules.contract.tick_fen
             if given_fen % tick_fen:
-                raise Refused(f"{price(given_fen)} is off the tick of {contract}, which is {price(tick_fen)}")
+                raise Refused(
+                    say(
+                        "{given} is off the tick of {contract}, which is {tick}",
+                        given=price(given_fen),
+                        contract=contract,
+                        tick=price(tick_fen),
+                    )
+                )
             if derived_fen not in (None, given_fen):
-                self.notes.append(f"by the ledger's own rates the limit price is {price(derived_fen or 0)}")
+                self.notes.append(
+                    say(
+                        "by the ledger's own rates the limit price is {derived}",
+                        derived=price(derived_fen or 0),
+                    )
+                )
             return given_fen
         if band is None or derived_fen is None:
             before = self._life.calendar.shift(self._day, -1)
-            lack = (
-                f"the limit price of {contract} on {self._day} rests on its settlement price of {before}, "
-                "which the ledger lacks. Import that price, or give the limit price with --price"
+            lack = say(
+                "the limit price of {contract} on {day} rests on its settlement price of "
+                "{before}, which the ledger lacks. Import that price, or give the limit price "
+                "with --price",
+                contract=contract,
+                day=self._day,
+                before=before,
             )
             if booking:
                 raise NotReady(lack)
-            self.notes.append(f"{lack}. The lots do not depend on it, and are shown at the settlement price")
+            self.notes.append(
+                say("{lack}. The lots do not depend on it, and are shown at the settlement price", lack=lack)
+            )
             return self.settlement_fen
         if not band.down_fen <= self.settlement_fen <= band.up_fen:
-            doubt = (
-                f"{contract} settled at {price(self.settlement_fen)}, outside its limits of "
-                f"{price(band.down_fen)} to {price(band.up_fen)}, so the limit price is in doubt. "
-                "Import the notice that widened them, or give the limit price with --price"
+            doubt = say(
+                "{contract} settled at {settlement}, outside its limits of {down} to {up}, so the"
+                " limit price is in doubt. Import the notice that widened them, or give the limit"
+                " price with --price",
+                contract=contract,
+                settlement=price(self.settlement_fen),
+                down=price(band.down_fen),
+                up=price(band.up_fen),
             )
             if booking:
                 raise NotReady(doubt)
