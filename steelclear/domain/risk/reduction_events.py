@@ -70,7 +70,7 @@ class ReductionWorked(AccountInput):
                     "net {net_lots:,} {net_side} lots, with a unit profit of {unit_profit:,} at the "
                     "settlement price of {settlement}",
                     net_lots=self.net_lots,
-                    net_side=self.net_side,
+                    net_side=term(self.net_side or "", "side"),
                     unit_profit=yuan(self.unit_profit_fen),
                     settlement=price(self.settlement_fen),
                 )
