@@ -51,7 +51,7 @@ class Admission:
                 )
                 yield Impossible(event.source, line, cause, may_be_early=True)
         if type(event) is AccountOpened:
-            causes: Iterator[str] = self._account(event)
+            causes = self._account(event)
         elif isinstance(event, ReferenceInput):
             yield from reference_faults(self._reference, event)
             yield from self._quota(event) if type(event) is QuotaRecorded else ()
@@ -63,8 +63,7 @@ class Admission:
         else:
             yield from self._fills(event) if type(event) is FillsRecorded else ()
             causes = self._daily(event)
-        for cause in causes:
-            yield Impossible(event.source, line, cause)
+        yield from (Impossible(event.source, line, each) for each in causes)
 
     def _tick(self, contract: str, day: date, trading: bool) -> int | str:
         """The contract's tick in fen, or why it has none that day."""
