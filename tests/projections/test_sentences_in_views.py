@@ -2,7 +2,9 @@
 
 import pytest
 
+from steelclear.ledger import showing
 from steelclear.messages import Message
+from steelclear.projections.view import Query
 from tests.desk import TRADES, flat_prices
 
 DAY = "2025-03-04"
@@ -28,7 +30,11 @@ def starts(rows):
 
 
 def test_breaches_are_searched_sorted_and_paged_by_their_english(breached):
-    show = breached.ledger.show
+    def show(view, **options):
+        # Only the console searches, and it does so by this road.
+        with breached.ledger._book() as book:
+            return showing.show(book, view, query=Query((), **options))
+
     assert starts(show("breaches")) == ["fill 10", "fill 9", "short by", "fill 8"]
     assert starts(show("breaches", sort="detail")) == ["fill 10", "fill 8", "fill 9", "short by"]
     assert starts(show("breaches", sort="-subject")) == ["short by", "fill 8", "fill 10", "fill 9"]
