@@ -40,13 +40,18 @@ class Audit(Base):
         to_day: Day,
         output: File,
         known_at: Knowledge = None,
+        withhold_text: bool = False,
         progress: Progress | None = None,
     ) -> Table:
-        """Write an evidence pack. The one row says what it holds, and the seal that it leads to."""
+        """Write an evidence pack. The one row says what it holds, and the seal that it leads to.
+
+        The notes list the free text that it includes. `withhold_text` leaves all of that out.
+        """
         from steelclear.audit.inquiry.packing import write_pack
 
+        first, last = day_of(from_day), day_of(to_day)
         with self._book(known_at) as book:
-            return write_pack(book, accounts, day_of(from_day), day_of(to_day), Path(output), progress)
+            return write_pack(book, accounts, first, last, Path(output), withhold_text, progress)
 
     def backup(self, file: File) -> Receipt:
         """Copy the ledger to a new SQLite file, while it is in use."""

@@ -5,6 +5,7 @@ from steelclear.errors import Refused
 from steelclear.formats.files import expand
 from steelclear.ledger import contract_calendar, settling, showing
 from steelclear.ledger.arguments import Day, Knowledge, contract_of, day_of, optional_day
+from steelclear.ledger.corrections import taking_up
 from steelclear.ledger.importing import pipeline
 from steelclear.ledger.writer import DEFAULT_PROFILE, Progress, Receipt
 from steelclear.projections.view import Query
@@ -36,6 +37,12 @@ class Clearing(Base):
         """Record the installed package's calendar and rulebooks, where they differ from the ledger's."""
         options = pipeline.Options(dry_run=dry_run, correct=correct, reason=reason)
         return pipeline.adopt_packaged(self._writer, options)
+
+    def restate(
+        self, *, reason: str, from_day: Day | None = None, dry_run: bool = False
+    ) -> taking_up.Restated:
+        """Take up what this edition would clear differently, as one correction."""
+        return taking_up.take_up(self._writer, reason, optional_day(from_day), dry_run)
 
     def settle(self, through: Day, *, progress: Progress | None = None) -> settling.Settled:
         """Settle each trading day not yet settled. `progress` is given the days done and the days in all."""

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from steelclear.cli.commands import DONE, Commands, add_as_of, add_known_at, options
-from steelclear.cli.terminal import conclude, emit, on_screen, progress_bar, say, warn_of
+from steelclear.cli.terminal import conclude, emit, on_screen, progress_bar, tell, warn_of
 from steelclear.errors import Refused
 from steelclear.table import Table
 
@@ -37,6 +37,9 @@ def register(commands: Commands) -> None:
     inquiry.add_argument("--from", dest="from_day", required=True, metavar="DAY")
     inquiry.add_argument("--to", dest="to_day", required=True, metavar="DAY")
     add_known_at(inquiry)
+    inquiry.add_argument(
+        "--withhold-text", action="store_true", help="leave out names, references, reasons and file names"
+    )
 
     backup = commands.add("backup", "copy the ledger to a new SQLite file, while it is in use", _backup)
     export = commands.add("export", "write the log to a new file, as JSON Lines", _export)
@@ -54,7 +57,7 @@ def _explain(ledger: Ledger, args: Namespace) -> int:
     from steelclear.cli.outline import outline
 
     heading, *notes = table.notes
-    say("\n".join([heading[0].upper() + heading[1:], *outline(table)]), args)
+    tell("\n".join([heading[0].upper() + heading[1:], *outline(table)]), args)
     warn_of(notes)
     return DONE
 
@@ -66,21 +69,21 @@ def _diff(ledger: Ledger, args: Namespace) -> int:
         return DONE
     from steelclear.cli.outline import changes_by_batch
 
-    say("\n".join(changes_by_batch(table)), args)
+    tell("\n".join(changes_by_batch(table)), args)
     return DONE
 
 
 def _inquiry(ledger: Ledger, args: Namespace) -> int:
     if args.output is None:
         raise Refused("a pack cannot go to standard output: give --output PACK.zip")
-    given = options(args, "from_day", "to_day", "output", "known_at")
+    given = options(args, "from_day", "to_day", "output", "known_at", "withhold_text")
     with progress_bar("proving", "batch") as progress:
         written = ledger.inquiry(*args.account, **given, progress=progress)
     (pack,) = written
     args.output = None  # it holds the pack, so the summary must go elsewhere
     if on_screen(args):
         warn_of(written.notes)
-    withheld = f"; {pack['withheld']} withheld, as they name another client" if pack["withheld"] else ""
+    withheld = f"; {pack['withheld']} withheld, as they could name another client" if pack["withheld"] else ""
     conclude(f"Wrote {pack['file']}: {pack['events']} events proved{withheld}.", written, args)
     return DONE
 

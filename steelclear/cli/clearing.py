@@ -6,7 +6,8 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 from steelclear.cli.commands import DONE, Commands, add_as_of, add_file_defaults, add_known_at, options
-from steelclear.cli.terminal import conclude, emit, on_screen, progress_bar, say, say_seal, warn_of
+from steelclear.cli.terminal import conclude, emit, on_screen, progress_bar, say_seal, tell, warn_of
+from steelclear.messages import say
 from steelclear.table import Table
 
 if TYPE_CHECKING:
@@ -39,6 +40,11 @@ def register(commands: Commands) -> None:
     record.add_argument("--open-accounts", action="store_true", help="open unknown accounts, as companies")
     _add_correction(record)
     _add_correction(commands.add("adopt", "take up this version's calendar and rulebooks", _adopt))
+
+    restate = commands.add("restate", "take up what this edition would clear differently", _restate)
+    restate.add_argument("--reason", required=True, metavar="TEXT", help="kept with the batch")
+    restate.add_argument("--from", dest="from_day", metavar="DAY", help="leave earlier days as they are")
+    restate.add_argument("--dry-run", action="store_true", help="show what would happen, and record nothing")
 
     settle = commands.add("settle", "settle every trading day not yet settled", _settle)
     settle.add_argument("--through", required=True, metavar="DAY")
@@ -101,13 +107,33 @@ def _report(imported: Imported, args: Namespace) -> int:
     if changes:
         subjects, first = len({row["subject"] for row in changes}), changes[0]["trading_day"]
         verb = "Would restate" if args.dry_run else "Restated"
-        say(f"{verb} {subjects:,} account(s) or contract(s) from {first}.", args)
+        tell(f"{verb} {subjects:,} account(s) or contract(s) from {first}.", args)
     if args.dry_run:
-        say("Dry run: nothing was recorded.", args)
+        tell("Dry run: nothing was recorded.", args)
         return DONE
     if not any(row["recorded"] or row["amended"] or row["cancelled"] for row in files):
-        say("Nothing new, so no batch was added.", args)
+        tell("Nothing new, so no batch was added.", args)
     say_seal(imported.batch, imported.seal, args)
+    return DONE
+
+
+def _restate(ledger: Ledger, args: Namespace) -> int:
+    restated = ledger.restate(**options(args, "reason", "from_day", "dry_run"))
+    if restated.changes or not on_screen(args):
+        emit(restated.changes, args)
+    else:
+        warn_of(restated.changes.notes)
+    results = restated.results
+    if not results:
+        tell(say("Nothing is outdated, so no batch was added."), args)
+    elif args.dry_run:
+        tell(
+            say("Would restate {results:,} result(s). Dry run: nothing was recorded.", results=results), args
+        )
+    else:
+        tell(say("Restated {results:,} result(s).", results=results), args)
+    if not args.dry_run:
+        say_seal(restated.batch, restated.seal, args)
     return DONE
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from steelclear.cli.commands import DONE, Commands
-from steelclear.cli.terminal import emit, say
+from steelclear.cli.terminal import emit, tell
 from steelclear.table import Table
 
 if TYPE_CHECKING:
@@ -42,15 +42,15 @@ def _demo(named: Ledger, args: Namespace) -> int:
     db = args.db or str(_FOLDER / "demo.db")
     with named if args.db else Ledger(db) as ledger:
         receipt = ledger.demo(_FOLDER)
-        say(
+        tell(
             "Cleared a made-up book from July to October 2025, through the expiry of rb2510 and ss2510.", args
         )
-        say(f"Its input files are in {_FOLDER}/. Batch {receipt.batch}, seal {receipt.seal}", args)
+        tell(f"Its input files are in {_FOLDER}/. Batch {receipt.batch}, seal {receipt.seal}", args)
         for title, table in _tour(ledger):
-            say(f"\n{title}", args)
+            tell(f"\n{title}", args)
             emit(table, args)
         option = "--db URL" if "://" in db else f"--db {shlex.quote(db)}"
-        say("\n".join(["\nTry next:", *(f"  steelclear {option} {command}" for command in _NEXT)]), args)
+        tell("\n".join(["\nTry next:", *(f"  steelclear {option} {command}" for command in _NEXT)]), args)
         if args.serve:
             ledger.serve(port=args.port)
     return DONE

@@ -6,7 +6,8 @@ from argparse import Namespace
 from typing import TYPE_CHECKING
 
 from steelclear.cli.commands import DONE, FOUND_SOMETHING, Commands
-from steelclear.cli.terminal import conclude, emit, on_screen, progress_bar, say
+from steelclear.cli.terminal import conclude, emit, on_screen, progress_bar, tell
+from steelclear.messages import say
 from steelclear.table import Table
 
 if TYPE_CHECKING:
@@ -28,9 +29,12 @@ def _verify(ledger: Ledger, args: Namespace) -> int:
     notes, findings.notes = findings.notes, []
     if findings or not on_screen(args):
         emit(findings, args)
-    first = next((row["batch"] for row in findings if row["batch"]), None)
+    # A view's row is no part of any batch, so it cannot make one bad.
+    in_the_log = [row for row in findings if row["check"] != "projection"]
+    first = next((row["batch"] for row in in_the_log if row["batch"]), None)
     verdict = f"FAILED. The first bad batch is {first}." if first else "FAILED."
-    say("\n".join([verdict if findings else "Verified.", *notes]), args)
+    verdict = verdict if in_the_log else say("FAILED. The log is sound, and `rebuild` restores the views.")
+    tell("\n".join([verdict if findings else "Verified.", *notes]), args)
     return FOUND_SOMETHING if findings else DONE
 
 

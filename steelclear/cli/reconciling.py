@@ -15,7 +15,7 @@ from steelclear.cli.commands import (
     add_known_at,
     options,
 )
-from steelclear.cli.terminal import conclude, emit, on_screen, say, say_seal, warn_of
+from steelclear.cli.terminal import conclude, emit, on_screen, say_seal, tell, warn_of
 from steelclear.errors import Refused
 from steelclear.table import Table
 
@@ -60,11 +60,11 @@ def _reconcile(ledger: Ledger, args: Namespace) -> int:
     else:
         warn_of(breaks.notes)
     roots = sum(row["root"] is True for row in breaks)
-    say(f"{len(breaks):,} break(s), of which {roots:,} are root causes." if breaks else "No breaks.", args)
+    tell(f"{len(breaks):,} break(s), of which {roots:,} are root causes." if breaks else "No breaks.", args)
     if terms:
         _write_terms(breaks.terms, terms, args)
     elif breaks.terms:
-        say("Other rates are implied: --write-terms FILE writes them out to review and import.", args)
+        tell("Other rates are implied: --write-terms FILE writes them out to review and import.", args)
     if args.record:
         say_seal(breaks.batch, breaks.seal, args)
     return FOUND_SOMETHING if breaks else DONE
@@ -76,9 +76,11 @@ def _write_terms(terms: Table, path: Path, args: Namespace) -> None:
     warn_of(terms.notes)
     if terms:
         write(terms, "csv", path)
-        say(f"Wrote {len(terms):,} row(s) of terms to {path}. Review them, then import with --correct.", args)
+        tell(
+            f"Wrote {len(terms):,} row(s) of terms to {path}. Review them, then import with --correct.", args
+        )
     else:
-        say(f"No other rates are implied, so {path} was not written.", args)
+        tell(f"No other rates are implied, so {path} was not written.", args)
 
 
 def _close_break(ledger: Ledger, args: Namespace) -> int:

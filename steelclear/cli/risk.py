@@ -7,7 +7,7 @@ from argparse import Namespace
 from typing import TYPE_CHECKING
 
 from steelclear.cli.commands import DONE, Commands, add_as_of, add_known_at, options
-from steelclear.cli.terminal import emit, say, say_seal
+from steelclear.cli.terminal import emit, say_seal, tell
 from steelclear.errors import Refused
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ def _reduce(ledger: Ledger, args: Namespace) -> int:
     if args.book:
         say_seal(reduced.batch, reduced.seal, args)
     else:
-        say("A preview: nothing was recorded. --book records it.", args)
+        tell("A preview: nothing was recorded. --book records it.", args)
     return DONE
 
 

@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 from steelclear.cli.commands import DONE, FOUND_SOMETHING, Commands
-from steelclear.cli.terminal import emit, on_screen, say, say_seal
+from steelclear.cli.terminal import emit, on_screen, say_seal, tell
 from steelclear.table import Table
 
 if TYPE_CHECKING:
@@ -36,10 +36,10 @@ def _run(ledger: Ledger, args: Namespace) -> int:
         done = ledger.run(args.inbox, outbox=args.outbox, config=args.config, once=args.once, stop=stop)
     if not on_screen(args):
         emit(Table(list(vars(done)), [list(vars(done).values())]), args)
-    say(f"Imported {done.imported:,} file(s) and refused {done.refused:,}.", args)
-    say(f"Settled {done.days:,} trading day(s).", args)
+    tell(f"Imported {done.imported:,} file(s) and refused {done.refused:,}.", args)
+    tell(f"Settled {done.days:,} trading day(s).", args)
     if done.reconciled:
-        say(f"Reconciled {done.reconciled:,} file(s), and found {done.breaks:,} break(s).", args)
+        tell(f"Reconciled {done.reconciled:,} file(s), and found {done.breaks:,} break(s).", args)
     say_seal(done.batch, done.seal, args)
     return FOUND_SOMETHING if args.once and done.breaks else DONE
 

@@ -25,7 +25,7 @@ def conclude(done: str, result: Table, args: Namespace) -> None:
     """The end of a writing command: a sentence, and the batch and seal that `result` also gives scripts."""
     if not on_screen(args):
         emit(result, args)
-    say(done, args)
+    tell(done, args)
     say_seal(cast(int, result[0]["batch"]), str(result[0]["seal"]), args)
 
 
@@ -38,13 +38,13 @@ def warn(text: str) -> None:
     print(_printable(text), file=sys.stderr)
 
 
-def say(text: str, args: Namespace) -> None:
+def tell(text: str, args: Namespace) -> None:
     """A sentence for a person. It stays off standard output when that carries data."""
     print(_printable(text), file=sys.stdout if args.format == "table" or args.output else sys.stderr)
 
 
 def say_seal(batch: int | None, seal: str | None, args: Namespace) -> None:
-    say(f"Batch {batch}, seal {seal}", args)
+    tell(f"Batch {batch}, seal {seal}", args)
 
 
 def _printable(text: str) -> str:

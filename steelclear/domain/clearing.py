@@ -4,17 +4,19 @@ Settling, restating, verifying and forecasting all call it, and differ only in w
 """
 
 from collections import defaultdict
+from collections.abc import Mapping
 from datetime import date
 
 from steelclear.domain.account.account import Account, member_of
 from steelclear.domain.account.day import AccountDay, DeliveryEffects
+from steelclear.domain.account.events import DaySettled
 from steelclear.domain.account.market import Market
 from steelclear.domain.contract.reference import Reference
 from steelclear.domain.day import Close, DayCleared, DayInputs, Register, settle_contracts
 from steelclear.domain.delivery.day import DeliveryDay
 from steelclear.domain.matching.session import match_day
 from steelclear.domain.risk.holders import check_holder
-from steelclear.domain.risk.members import MemberTotals, settle_member
+from steelclear.domain.risk.members import MemberSettled, MemberTotals, settle_member
 from steelclear.errors import NotReady
 from steelclear.messages import joined, say
 
@@ -34,18 +36,16 @@ def clear_day(
     market = Market(reference, day, close.contracts)
     _require_prices(market, before, inputs)
     delivery = DeliveryDay(market, before.last_steps, register, before.accounts)
-    effects = delivery.open(inputs.instructions, inputs.accounts)
+    effects = delivery.open(inputs.instructions, inputs.facts, inputs.accounts)
+    close.passed_over = delivery.passed_over
 
     quiet, undisturbed = AccountDay(), DeliveryEffects()
     holders: dict[str, list[str]] = defaultdict(list)
-    members = defaultdict(MemberTotals, others or {})
     for name, opened in register.items():
         account = Account(opened, before.accounts.get(name))
         settled = account.settle(market, inputs.accounts.get(name, quiet), effects.get(name, undisturbed))
         close.accounts[name] = settled
         holders[opened.holder].append(name)
-        if member := member_of(opened):
-            members[member].add(member, opened, settled)
     _require_delivery_prices(close)
     events, close.last_steps = delivery.close(close.accounts)
     close.others.extend(events)
@@ -54,11 +54,27 @@ def clear_day(
         days = [close.accounts[name] for name in names]
         if checked := check_holder(market, register[names[0]], days, fills, before.holders.get(holder)):
             close.holders[holder] = checked
-    for member, totals in sorted(members.items()):
-        if totals.sums["accounts"]:
-            close.members[member] = settle_member(market, member, totals, before.members.get(member))
+    close.members = settle_members(market, register, close.accounts, before, others)
     close.cleared = DayCleared(trading_day=day)
     return close
+
+
+def settle_members(
+    market: Market,
+    register: Register,
+    accounts: Mapping[str, DaySettled],
+    before: Close,
+    others: dict[str, MemberTotals] | None,
+) -> dict[str, MemberSettled]:
+    members = defaultdict(MemberTotals, others or {})
+    for name, settled in accounts.items():
+        if member := member_of(register[name]):
+            members[member].add(member, register[name], settled)
+    return {
+        member: settle_member(market, member, totals, before.members.get(member))
+        for member, totals in sorted(members.items())
+        if totals.sums["accounts"]
+    }
 
 
 def _require_prices(market: Market, before: Close, inputs: DayInputs) -> None:

@@ -14,7 +14,7 @@ from steelclear.domain.contract.inputs import PriceRecorded
 from steelclear.domain.contract.reference import Reference
 from steelclear.domain.delivery.book import LastSteps
 from steelclear.domain.delivery.day import DELIVERY_AGGREGATES
-from steelclear.domain.events import Event, Result
+from steelclear.domain.events import Event, Impossible, Place, Result
 from steelclear.domain.risk.holders import HolderChecked
 from steelclear.domain.risk.members import MemberSettled
 
@@ -40,6 +40,8 @@ class Close:
     # The rest of the day's results.
     others: list[Event] = field(default_factory=list)
     cleared: DayCleared | None = None
+    # Facts that this edition cannot carry out. They are no part of the results.
+    passed_over: list[Impossible] = field(default_factory=list)
 
     def apply(self, events: Iterable[Event]) -> "Close":
         for event in events:
@@ -71,6 +73,8 @@ class DayInputs:
     accounts: dict[str, AccountDay] = field(default_factory=dict)
     instructions: list[Event] = field(default_factory=list)
     orders: list[Event] = field(default_factory=list)
+    # Instructions that an earlier edition accepted. They never stop a day.
+    facts: frozenset[Place] = frozenset()
 
     def add(self, events: Iterable[Event]) -> "DayInputs":
         for event in events:

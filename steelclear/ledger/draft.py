@@ -10,13 +10,16 @@ from typing import cast
 
 from sqlalchemy import Connection
 
+from steelclear.domain.edition import EDITION
 from steelclear.domain.events import Event, Input, Place
+from steelclear.errors import Unavailable
+from steelclear.messages import say
 from steelclear.projections.writing import Superseded, end_belief, project
 from steelclear.store.book import Book
 from steelclear.store.entry import Entry, StreamName
 from steelclear.store.log import last_batch, timestamp
 from steelclear.store.mapper import DomainEvent
-from steelclear.store.schema import batches
+from steelclear.store.schema import batches, migrate
 from steelclear.store.seals import NO_SEAL, Batch, Source, Tree
 
 _EVENTS_A_WRITE = 5000
@@ -26,9 +29,16 @@ class Draft:
     """`book` is the ledger as it will be if the draft is committed."""
 
     def __init__(self, connection: Connection, operator: str, command: str, reason: str | None) -> None:
+        self._connection, self.operator = connection, operator
+        self.start(command, reason)
+
+    def start(self, command: str, reason: str | None) -> None:
+        """Begin the batch that follows the last one sealed."""
+        connection = self._connection
         self.previous = last_batch(connection)
+        require_known_edition(self.previous)
         self.book = Book(connection, self.previous.batch + 1 if self.previous else 1)
-        self.operator, self.command, self.reason = operator, command, reason
+        self.command, self.reason = command, reason
         self.sources: list[Source] = []
         self.committed: Batch | None = None
         self._first_position = self.previous.first_position + self.previous.events if self.previous else 1
@@ -90,14 +100,16 @@ class Draft:
 
     def seal(self) -> Batch | None:
         """Write the header. A draft with no events makes no batch."""
-        leaves, previous = self.book.application.recorder.leaves, self.previous
+        recorder, previous = self.book.application.recorder, self.previous
+        leaves = recorder.leaves
         if not leaves:
             return None
         recorded_at = max(timestamp(datetime.now(UTC)), previous.recorded_at if previous else "")
         details = self.operator, self.command, self.reason, json.dumps(self.sources)
         tree = self._first_position, len(leaves), Tree(leaves).root
-        header = Batch(self.book.batch, recorded_at, *details, *tree, "")
+        header = Batch(self.book.batch, recorded_at, *details, *tree, "", EDITION, recorder.secret, 0)
         header = header._replace(seal=header.seal_after(previous.seal if previous else NO_SEAL))
+        migrate(self.book.connection)
         self.book.connection.execute(batches.insert(), header._asdict())
         return header
 
@@ -106,6 +118,19 @@ class Draft:
         self.committed = self.seal() or self.previous
         self.book.connection.commit()
         return cast(Batch, self.committed)
+
+
+def require_known_edition(newest: Batch | None) -> None:
+    """This code would undo a later edition's mends, and take its results for false."""
+    if newest and newest.cleared_by > EDITION:
+        raise Unavailable(
+            say(
+                "the ledger was written by edition {later} of the clearing code, and this steelclear has "
+                "edition {edition}. Upgrade steelclear",
+                later=newest.cleared_by,
+                edition=EDITION,
+            )
+        )
 
 
 def storable(text: str) -> str:

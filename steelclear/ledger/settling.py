@@ -7,10 +7,11 @@ from typing import NamedTuple
 from steelclear.domain.calendar import SHANGHAI
 from steelclear.domain.clearing import clear_day
 from steelclear.domain.contract.reference import Reference
-from steelclear.domain.day import Close, DayInputs, Register
-from steelclear.domain.events import CannotBeTrue, Input, Result
+from steelclear.domain.day import Close, Register
+from steelclear.domain.events import CannotBeTrue, Result
 from steelclear.errors import NotReady, Refused
-from steelclear.ledger.corrections.restating import differences, record
+from steelclear.ledger.corrections.recorded_day import differences
+from steelclear.ledger.corrections.restating import record
 from steelclear.ledger.draft import Draft
 from steelclear.ledger.refusal import refusal
 from steelclear.ledger.writer import Progress, Writer
@@ -95,9 +96,7 @@ def _settle_day(draft: Draft, resumed: _Resumed, day: date) -> Close:
     stored = draft.book.log.entries(CLEARED, day)
     entries = believed(stored)
     try:
-        close = clear_day(
-            reference, resumed.register, day, resumed.before, DayInputs().add(of_kind(Input, entries))
-        )
+        close = clear_day(reference, resumed.register, day, resumed.before, draft.book.inputs_among(entries))
     except CannotBeTrue as error:
         raise refusal(draft.book, error) from None
     # The scheduler may have fired some of the day's transitions already.

@@ -1,7 +1,7 @@
 """The English of each sentence that is stored in an event, by its code.
 
-A code and its parameters are in ledgers for good. Release 1.0.0 stored this English itself, and
-`verify` compares those ledgers with it.
+A code and its parameters are in ledgers for good. So is its English: release 1.0.0 stored that, and
+inquiry packs are checked by being written again. To reword a sentence, give it a new code.
 """
 
 

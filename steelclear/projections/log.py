@@ -82,7 +82,17 @@ class Batches:
     """Every batch known, whatever the day."""
 
     settled_only = False
-    columns = ("batch", "recorded_at", "operator", "reason", "seal", "command", "events", "sources")
+    columns = (
+        "batch",
+        "recorded_at",
+        "operator",
+        "reason",
+        "seal",
+        "command",
+        "events",
+        "sources",
+        "edition",
+    )
 
     def page(self, book: Book, query: Query) -> Table:
         if query.account or query.contract:
@@ -97,6 +107,7 @@ class Batches:
                 each.command,
                 each.events,
                 _files(each),
+                each.cleared_by,
             )
             for each in book.log.batches()
         )

@@ -1,6 +1,6 @@
 """The books as one batch knew them, read from the log into the domain's types."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import nullcontext
 from datetime import date, datetime
 from functools import cached_property
@@ -21,13 +21,14 @@ from steelclear.domain.contract.reference import Reference
 from steelclear.domain.day import Close, DayInputs
 from steelclear.domain.delivery.book import LastSteps
 from steelclear.domain.delivery.day import DELIVERY_AGGREGATES
+from steelclear.domain.edition import EDITION
 from steelclear.domain.events import Event, Input, ReferenceInput, Result
 from steelclear.errors import NotFound
 from steelclear.store.application import LedgerApplication
 from steelclear.store.entry import Entry, StreamName, believed, of_kind
 from steelclear.store.log import Log, last_batch, timestamp
 from steelclear.store.recorder import Recorder
-from steelclear.store.schema import batches
+from steelclear.store.schema import batches, format_of
 from steelclear.store.stream import Stream
 
 # Aggregates with inputs for a trading day, and those that a day's clearing writes to.
@@ -132,7 +133,24 @@ class Book:
         return believed(entries + self.log.entries(["holder"], day, holders))
 
     def inputs(self, day: date, scope: Scope = None) -> DayInputs:
-        return DayInputs().add(of_kind(Input, self.day_entries(day, scope)))
+        return self.inputs_among(self.day_entries(day, scope))
+
+    def inputs_among(self, entries: Sequence[Entry], decoded: Iterable[Event] | None = None) -> DayInputs:
+        """`decoded` spares decoding them, for a caller that has them already."""
+        told = (each for each in entries if each.aggregate in DELIVERY_AGGREGATES and each.is_a(Input))
+        facts = frozenset(each.event.place for each in told if self.is_of_earlier_edition(each))
+        return DayInputs(facts=facts).add(of_kind(Input, entries) if decoded is None else decoded)
+
+    @cached_property
+    def last_of_earlier_edition(self) -> int:
+        """The last batch that an earlier edition wrote, or 0. Editions never fall."""
+        query = select(batches.c.batch).order_by(batches.c.batch.desc()).limit(1)
+        if format_of(self.connection) != 1:
+            query = query.where(func.coalesce(batches.c.edition, 1) < EDITION)
+        return self.connection.scalar(query) or 0
+
+    def is_of_earlier_edition(self, entry: Entry) -> bool:
+        return entry.batch <= self.last_of_earlier_edition
 
     def close(self, day: date | None, scope: Scope = None) -> Close:
         """A settled day's recorded results; with no day, the empty books before the first."""

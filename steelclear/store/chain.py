@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 from sqlalchemy import func, select
 
+from steelclear.messages import say
 from steelclear.store.entry import Damaged
 from steelclear.store.log import Log
 from steelclear.store.schema import events
-from steelclear.store.seals import NO_SEAL, Batch, Tree
+from steelclear.store.seals import Batch, Tree
 
 
 class BrokenSeal(NamedTuple):
@@ -36,10 +37,12 @@ def _fault_in_header(batch: Batch, number: int, position: int, previous: Batch |
         return f"the batch is missing; the next one is {batch.batch}"
     if batch.first_position != position or not isinstance(batch.events, int):
         return f"its header does not start at event {position}, as it should"
-    if batch.seal != batch.seal_after(previous.seal if previous else NO_SEAL):
+    if not batch.follows(previous):
         return "its header and the seal before it do not give its seal"
     if previous and batch.recorded_at < previous.recorded_at:
         return "it is dated before the batch before it"
+    if previous and batch.cleared_by < previous.cleared_by:
+        return say("its edition is earlier than that of the batch before it")
     return None
 
 
@@ -51,7 +54,7 @@ def _fault_in_events(log: Log, batch: Batch) -> str | None:
         if entry.batch != batch.batch:
             return f"event {entry.position} claims to be of batch {entry.batch}"
         try:
-            leaves.append(entry.leaf)
+            leaves.append(entry.leaf(batch.secret))
         except Damaged:
             return f"event {entry.position} cannot be read"
     if len(leaves) != batch.events:

@@ -9,13 +9,13 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, Literal
 
-from sqlalchemy import Connection, Engine, Table, create_engine, event, inspect, select
+from sqlalchemy import Connection, Engine, Table, create_engine, event, inspect
 from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
 from sqlalchemy.pool import QueuePool
 
 from steelclear.errors import Unavailable
 from steelclear.store.location import parse, shown, without_secrets
-from steelclear.store.schema import FORMAT_VERSION, ledger_format
+from steelclear.store.schema import FORMAT_VERSION, format_of, ledger_format
 
 WAIT_SECONDS = 120  # for another writer
 _RETRY_SECONDS = 0.02
@@ -168,9 +168,9 @@ def _open_sqlite(path: Path) -> sqlite3.Connection:
 def holds_ledger(connection: Connection, name: str) -> bool:
     if not inspect(connection).has_table(ledger_format.name):
         return False
-    version = connection.scalar(select(ledger_format.c.version))
-    if version != FORMAT_VERSION:
-        reads = f"this steelclear reads format {FORMAT_VERSION}"
+    version = format_of(connection)
+    if version not in range(1, FORMAT_VERSION + 1):
+        reads = f"this steelclear reads formats up to {FORMAT_VERSION}"
         raise Unavailable(f"the ledger at {name} has format {version}; {reads}. Upgrade steelclear")
     return True
 

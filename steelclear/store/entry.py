@@ -93,8 +93,12 @@ class Entry(NamedTuple):
             raise Damaged(self, error) from None
 
     @property
-    def leaf(self) -> bytes:
-        return seals.leaf(self.position, *self.stream, self.version, self.topic, self.slot, self.json)
+    def heading(self) -> seals.Heading:
+        return seals.Heading(self.position, *self.stream, self.version, self.topic)
+
+    def leaf(self, secret: str | None) -> bytes:
+        """Given the secret of its batch."""
+        return seals.leaf(self.heading, self.slot, self.json, secret)
 
 
 _RETRACTED = topic_of(Retracted)

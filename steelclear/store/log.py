@@ -10,7 +10,7 @@ from sqlalchemy import Connection, Select, bindparam, func, null, select
 
 from steelclear.domain.events import Event
 from steelclear.store.entry import Entry, believed, entries_of
-from steelclear.store.schema import batches, events
+from steelclear.store.schema import batches, events, select_batches
 from steelclear.store.seals import Batch
 
 _PAGE = 500
@@ -25,7 +25,6 @@ _NEXT_DAY = select(func.min(_c.trading_day)).where(
 _DAY_BEFORE = select(func.max(_c.trading_day)).where(
     _c.aggregate == bindparam("aggregate"), _c.trading_day < bindparam("before")
 )
-_LAST_BATCH = select(batches).order_by(batches.c.batch.desc()).limit(1)
 
 
 @cache
@@ -48,8 +47,8 @@ def timestamp(moment: datetime) -> str:
 
 
 def last_batch(connection: Connection) -> Batch | None:
-    row = connection.execute(_LAST_BATCH).first()
-    return Batch._make(row) if row else None
+    row = connection.execute(select_batches(connection).order_by(batches.c.batch.desc()).limit(1)).first()
+    return Batch(*row) if row else None
 
 
 class Log:
@@ -117,8 +116,8 @@ class Log:
             first = page[-1].position + 1
 
     def batches(self, first: int = 0) -> list[Batch]:
-        query = select(batches).where(batches.c.batch.between(first, self.batch)).order_by(batches.c.batch)
-        return list(map(Batch._make, self.connection.execute(query)))
+        query = select_batches(self.connection).where(batches.c.batch.between(first, self.batch))
+        return [Batch(*row) for row in self.connection.execute(query.order_by(batches.c.batch))]
 
     def header(self, batch: int) -> Batch:
-        return Batch._make(self.connection.execute(select(batches).filter_by(batch=batch)).one())
+        return Batch(*self.connection.execute(select_batches(self.connection).filter_by(batch=batch)).one())

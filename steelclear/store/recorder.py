@@ -1,5 +1,6 @@
 """An `eventsourcing` recorder over the log's table: bulk inserts, batch numbers and Merkle leaves."""
 
+import os
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ from steelclear.store.subscription import PollingSubscription
 Connect = Callable[[], AbstractContextManager[Connection]]
 _LAST_POSITION = select(func.max(events.c.position))
 _LARGEST_POSITION = 2**63 - 1
+_SECRET_BYTES = 32
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class Recorder(ApplicationRecorder):
     def __init__(self, connect: Connect, batch: int | None = None) -> None:
         super().__init__()
         self.connect, self.batch = connect, batch
+        self.secret = os.urandom(_SECRET_BYTES).hex()  # salts the leaves of what it writes
         self.leaves: list[bytes] = []
 
     def insert_events(self, stored_events: Sequence[StoredEvent], **kwargs: Any) -> Sequence[int]:
@@ -49,9 +52,9 @@ class Recorder(ApplicationRecorder):
                 if stream is None:
                     raise persistence.DataError(f"{stored.originator_id} is not aggregate/day/subject")
                 slot = stored.slot if isinstance(stored, Slotted) else stored.topic
-                heading = *stream, stored.originator_version, stored.topic, slot
-                leaves.append(seals.leaf(position, *heading, stored.state))
-                rows.append((position, self.batch, *heading, pack(stored.state)))
+                place = *stream, stored.originator_version, stored.topic
+                leaves.append(seals.leaf(seals.Heading(position, *place), slot, stored.state, self.secret))
+                rows.append((position, self.batch, *place, slot, pack(stored.state)))
             try:
                 with connection.begin_nested():
                     insert_rows(connection, events, rows)

@@ -1,8 +1,23 @@
 """The log's tables. Their shape is the stored format; docs/format.md describes it."""
 
-from sqlalchemy import BigInteger, Column, Connection, Index, Integer, LargeBinary, MetaData, Table, Text
+from typing import Any
 
-FORMAT_VERSION = 1
+from sqlalchemy import (
+    BigInteger,
+    Column,
+    Connection,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Select,
+    Table,
+    Text,
+    select,
+)
+from sqlalchemy.schema import CreateColumn
+
+FORMAT_VERSION = 2
 
 # Bytewise order on PostgreSQL too, so both databases list rows alike.
 Name = Text().with_variant(Text(collation="C"), "postgresql")
@@ -25,7 +40,12 @@ batches = Table(
     Column("events", Whole, nullable=False),
     Column("root", Text, nullable=False),
     Column("seal", Text, nullable=False),
+    Column("edition", Integer),
+    Column("secret", Text),
+    Column("operator_verified", Integer),
+    Column("approved_by", Text),
 )
+_ADDED_IN_FORMAT_2 = ("edition", "secret", "operator_verified", "approved_by")
 
 events = Table(
     "events",
@@ -66,3 +86,23 @@ def create_log(connection: Connection) -> None:
             f"CREATE TRIGGER {table.name}_no_change BEFORE UPDATE OR DELETE OR TRUNCATE ON {table.name} "
             "FOR EACH STATEMENT EXECUTE FUNCTION refuse_change()"
         )
+
+
+def format_of(connection: Connection) -> int | None:
+    return connection.scalar(select(ledger_format.c.version))
+
+
+def select_batches(connection: Connection) -> Select[Any]:
+    """The columns that this ledger has: reading never migrates it."""
+    lacking = _ADDED_IN_FORMAT_2 if format_of(connection) == 1 else ()
+    return select(*(column for column in batches.c if column.name not in lacking))
+
+
+def migrate(connection: Connection) -> None:
+    """From format 1, within the writer's transaction. No row is touched, so every old seal stands."""
+    if format_of(connection) == FORMAT_VERSION:
+        return
+    for name in _ADDED_IN_FORMAT_2:
+        column = CreateColumn(batches.c[name]).compile(connection)
+        connection.exec_driver_sql(f"ALTER TABLE {batches.name} ADD COLUMN {column}")
+    connection.execute(ledger_format.update().values(version=FORMAT_VERSION))

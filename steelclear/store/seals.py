@@ -3,9 +3,14 @@
 import json
 from collections.abc import Sequence
 from hashlib import sha256
+from itertools import count
 from typing import NamedTuple
 
+from steelclear.store.free_text import with_texts_replaced
+
 NO_SEAL = "0" * 64
+
+Part = str | int | None  # of a batch's details
 
 
 class Source(NamedTuple):
@@ -14,7 +19,7 @@ class Source(NamedTuple):
 
 
 class Batch(NamedTuple):
-    """A batch's header, field for field as it is stored."""
+    """A batch's header, field for field as it is stored. Format 1 has none of those with a default."""
 
     batch: int
     recorded_at: str  # ISO, in UTC, to the microsecond
@@ -26,36 +31,111 @@ class Batch(NamedTuple):
     events: int
     root: str
     seal: str
+    edition: int | None = None
+    secret: str | None = None
+    operator_verified: int | None = None  # 1 if the operator signed in, and 0 if the name is only claimed
+    approved_by: str | None = None
+
+    @property
+    def format(self) -> int:
+        # By any of them, so that none can be added to a batch of format 1 unnoticed.
+        return 2 if any(getattr(self, name) is not None for name in self._field_defaults) else 1
+
+    @property
+    def cleared_by(self) -> int:
+        """The edition of the clearing code. Release 1.0.0 did not record its own."""
+        return self.edition or 1
 
     @property
     def files(self) -> list[Source]:
         return [Source(*pair) for pair in json.loads(self.sources)]
 
     @property
+    def parts(self) -> list[Part]:
+        """What format 2 hashes one by one, so that a pack can show some and withhold others."""
+        told = self.operator, self.command, self.reason, self.sources
+        return [*told, self.operator_verified, self.approved_by, *(file.name for file in self.files)]
+
+    @property
     def details(self) -> str:
         """Hashed apart from the rest, so a pack can withhold words that might name another client."""
-        words = [self.operator, self.command, self.reason, self.sources]
-        return sha256(json.dumps(words, separators=(",", ":")).encode()).hexdigest()
+        if self.format == 1:
+            return sha256(_json([self.operator, self.command, self.reason, self.sources])).hexdigest()
+        hashes = (part_hash(salt(str(self.secret), 0, n), part) for n, part in enumerate(self.parts, 1))
+        return details_of(list(hashes))
 
     def seal_after(self, previous: str) -> str:
-        return seal(
-            previous, self.batch, self.recorded_at, self.first_position, self.events, self.details, self.root
-        )
+        heading = self.batch, self.recorded_at, self.first_position, self.events
+        return seal(previous, *heading, self.details, self.root, self.edition)
+
+    def follows(self, previous: "Batch | None") -> bool:
+        """Whether this header, however damaged, and the seal before it give its seal."""
+        try:
+            return self.seal == self.seal_after(previous.seal if previous else NO_SEAL)
+        except (ValueError, TypeError, RecursionError):
+            return False
 
 
 def seal(
-    previous: str, batch: int, recorded_at: str, first_position: int, events: int, details: str, root: str
+    previous: str,
+    batch: int,
+    recorded_at: str,
+    first_position: int,
+    events: int,
+    details: str,
+    root: str,
+    edition: int | None,
 ) -> str:
-    lines = previous, batch, recorded_at, first_position, events, details, root
-    return sha256("\n".join(map(str, lines)).encode()).hexdigest()
+    lines = previous, batch, recorded_at, first_position, events, details, root, edition
+    return sha256("\n".join(str(line) for line in lines if line is not None).encode()).hexdigest()
 
 
-def leaf(
-    position: int, aggregate: str, day: str, subject: str, version: int, topic: str, slot: str, state: bytes
-) -> bytes:
-    """`state` is the event's JSON, uncompressed."""
-    heading = f"\0{position}\n{aggregate}\n{day}\n{subject}\n{version}\n{topic}\n{slot}\n"
-    return sha256(heading.encode() + state).digest()
+def salt(secret: str, position: int, number: int) -> str:
+    """Position 0 is the batch's details. Number 0 is the leaf's own salt, and its texts count from 1."""
+    return sha256(f"{secret}\n{position}\n{number}".encode()).hexdigest()
+
+
+def text_hash(salted_with: str, text: bytes) -> str:
+    return sha256(salted_with.encode() + text).hexdigest()
+
+
+def part_hash(salted_with: str, part: Part) -> str:
+    return text_hash(salted_with, _json(part))
+
+
+def details_of(hashes: Sequence[str]) -> str:
+    return sha256("\n".join(hashes).encode()).hexdigest()
+
+
+def _json(value: object) -> bytes:
+    return json.dumps(value, separators=(",", ":")).encode()
+
+
+class Heading(NamedTuple):
+    """What a leaf says of an event's place, but for its slot."""
+
+    position: int
+    aggregate: str
+    trading_day: str
+    subject: str
+    version: int
+    topic: str
+
+
+def leaf(heading: Heading, slot: str, state: bytes, secret: str | None) -> bytes:
+    """`state` is the event's JSON, uncompressed. A batch of format 1 has no secret."""
+    if secret is None:
+        return leaf_over("", heading, slot, state)
+    position, numbers = heading.position, count(1)
+    covered = with_texts_replaced(
+        slot, state, lambda text: text_hash(salt(secret, position, next(numbers)), text.stored)
+    )
+    return leaf_over(salt(secret, position, 0), heading, *covered)
+
+
+def leaf_over(salted_with: str, heading: Heading, slot: str, state: bytes) -> bytes:
+    lines = "\n".join(map(str, heading))
+    return sha256(f"\0{salted_with}{lines}\n{slot}\n".encode() + state).digest()
 
 
 def _parent(left: bytes, right: bytes) -> bytes:

@@ -90,7 +90,9 @@ def test_the_words_of_a_batch_are_withheld_where_they_could_mean_someone_else(de
     desk.correct(f"{PRICES}\n{TUE},rb2505,3286,,", reason="the exchange republished")
     files = pack(desk, desk.folder, "EAST1")
     assert [row["reason"] for row in sheet(files, "Batches")][-4:] == [
-        *["不予披露 withheld"] * 3,
+        "不予披露 withheld",
+        "late",
+        "不予披露 withheld",
         "the exchange republished",
     ]
     assert naming(files, "王小明", "wang", "Wang") == []
@@ -102,11 +104,15 @@ def test_an_event_whose_text_names_another_client_is_withheld_and_the_pack_says_
     files = pack(desk, desk.folder, "EAST1")
     assert naming(files, "WANG7") == []
     withheld = {(row["trading_day"], row["type"]) for row in sheet(files, "Withheld events")}
-    assert withheld == {(MON, "CashMoved/1"), (MON, "DaySettled/1"), (TUE, "FillsRecorded/1")}
-    # What the withheld settlement replaced must not pass for the truth, nor a fee go to the wrong fill.
-    assert [row["trading_day"] for row in sheet(files, "Daily funds")] == [TUE]
-    assert {row["fee"] for row in sheet(files, "Fills")} == {None}
-    assert "3 event(s) are withheld" in desk.run("verify", desk.folder / "pack.zip").out
+    assert withheld == {(TUE, "FillsRecorded/1")}
+    # A reference is withheld by itself, and the figures around it keep their proof.
+    assert [row["trading_day"] for row in sheet(files, "Daily funds")] == [MON, TUE]
+    assert [row["ref"][:9] for row in sheet(files, "Cash and payments") if row["amount"] == -70] == [
+        "[withheld"
+    ]
+    # No fee may go to the wrong fill.
+    assert {row["fee"] for row in sheet(files, "Fills") if row["trading_day"] == TUE} == {None}
+    assert "1 event(s) are withheld" in desk.run("verify", desk.folder / "pack.zip").out
 
 
 def test_numbers_and_words_that_only_look_like_other_accounts_withhold_nothing(desk):

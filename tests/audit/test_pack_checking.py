@@ -109,6 +109,10 @@ def test_an_edited_reason_or_time_is_caught_though_the_report_is_made_to_match(f
     assert checks(forged(files, "batches.jsonl", b'"recorded_at":"20', b'"recorded_at":"19')) == {"seal"}
 
 
+def test_words_put_in_the_place_of_a_withheld_text_are_caught(files, checks):
+    assert checks(forged(files, "events.jsonl", b"[withheld]", b"a made-up source")) == {"proof"}
+
+
 def test_a_pack_cannot_be_passed_off_as_another_accounts_or_another_periods(files, checks):
     assert checks(forged(files, "pack.json", b"EAST1", b"EAST2")) == {"gap"}
     assert checks(forged(files, "pack.json", b"2025-", b"2024-")) == {"gap"}
@@ -130,12 +134,12 @@ def test_an_event_left_out_is_caught_though_the_report_is_made_to_match(files, c
 
 
 def test_what_is_no_pack_or_too_large_or_of_a_later_form_is_refused(files, desk, monkeypatch):
-    later = {**files, "pack.json": files["pack.json"].replace(b'"version":1', b'"version":2')}
+    later = {**files, "pack.json": files["pack.json"].replace(b'"version":2', b'"version":3')}
     for path, cause in (
         (desk.folder / "missing.zip", "cannot read"),
         (desk.file("words"), "not a zip file"),
         (zipped({"a.txt": b""}, desk.folder / "other.zip"), "not an inquiry pack"),
-        (zipped(later, desk.folder / "later.zip"), "of form 2"),
+        (zipped(later, desk.folder / "later.zip"), "of form 3"),
     ):
         with pytest.raises(Refused, match=cause):
             verify_pack(path)
@@ -144,7 +148,7 @@ def test_what_is_no_pack_or_too_large_or_of_a_later_form_is_refused(files, desk,
         verify_pack(zipped(files, desk.folder / "large.zip"))
 
 
-@pytest.mark.parametrize("name", ["trading", "delivery"])
-def test_packs_of_form_1_verify_for_good(name):
+@pytest.mark.parametrize("name", ["1-trading", "1-delivery", "2-trading", "2-delivery"])
+def test_packs_of_every_form_verify_for_good(name):
     """They are of the books in stories.py. If this fails, mend the code: regulators hold such packs."""
-    assert verify_pack(Path(__file__).with_name(f"form1-{name}.zip")) == []
+    assert verify_pack(Path(__file__).with_name(f"form{name}.zip")) == []

@@ -4,6 +4,7 @@ import pytest
 from sqlalchemy import create_engine, make_url
 from sqlalchemy.exc import DBAPIError
 
+from steelclear.audit.verify import finding
 from steelclear.domain.account import trading_book
 from steelclear.domain.account.account import Account
 from tests.desk import TRADES, flat_prices
@@ -110,3 +111,30 @@ def test_a_view_of_a_damaged_ledger_is_refused_without_a_traceback(desk, monkeyp
     ran = desk.run("show", "margin")
     assert (ran.status, ran.err.count("\n")) == (2, 1)
     assert "run `verify`" in ran.err
+
+
+def test_a_flood_of_projection_findings_hides_no_forged_equity(desk, monkeypatch):
+    monkeypatch.setattr(finding, "FINDINGS_KEPT", 2)
+    accounts = "\n".join(f"B{n},company" for n in range(5))
+    desk.record(
+        f"account,type\nA,company\n{accounts}", FILL, flat_prices("2025-03-03", "2025-03-05", rb2510=3490)
+    )
+    desk.settle("2025-03-04")
+    settle = Account.settle
+    with monkeypatch.context() as forging:
+        forged = {"equity_fen": 1}
+        forging.setattr(
+            Account,
+            "settle",
+            lambda me, *day: settle(me, *day).model_copy(update=forged if me.id == "A" else {}),
+        )
+        desk.settle("2025-03-05")
+    run_sql(desk, "UPDATE view_margin SET equity = 5 WHERE day < '2025-03-05'", unguard=False)
+    ran = desk.run("verify", "--format", "json")
+    assert [(row["check"], row["batch"]) for row in ran.rows] == [
+        ("recomputation", 5),
+        *[("trial_balance", 5)] * 2,
+        *[("projection", 3)] * 2,
+    ]
+    assert "The first bad batch is 5." in ran.err
+    assert "10 more findings of the projection check" in ran.err

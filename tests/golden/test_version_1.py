@@ -3,25 +3,14 @@
 Never make these files again. If this fails, mend the code, or add a migration.
 """
 
-import json
-import lzma
 from pathlib import Path
 
 import pytest
 
 from steelclear.domain.event_types import EVENT_TYPES
+from tests.golden.ledgers import HERE, expected, stopped_at, stored, unpacked
 
-HERE = Path(__file__).parent
 NAMES = ("clearing", "delivery", "market", "reconciling", "risk")
-
-
-def expected(name):
-    return json.loads(lzma.decompress((HERE / f"{name}.views.json.xz").read_bytes()))
-
-
-def stored(name, path):
-    path.write_bytes(lzma.decompress((HERE / f"{name}.db.xz").read_bytes()))
-    return path
 
 
 def assert_whole(desk, name):
@@ -52,3 +41,28 @@ def test_a_stored_ledger_can_be_carried_on(any_desk, tmp_path):
 def test_the_stored_ledgers_hold_every_event_type():
     cases = (case for name in NAMES for case in expected(name) if case["view"] == "events")
     assert {row["type"] for case in cases for row in case["rows"]} == set(EVENT_TYPES)
+
+
+@pytest.mark.parametrize("batch", [4, 8, 13], ids=["mid-month", "mid-delivery", "mid-pick-up"])
+def test_a_ledger_stopped_part_way_carries_on_and_keeps_its_past(desk, batch):
+    stopped_at(desk, "delivery", batch)
+    views = ("margin", "positions", "breaches", "warrants", "deliveries", "charges", "deadlines", "journal")
+
+    def past():
+        return [desk.show(view, known_at=n, from_day="2025-10-09") for view in views for n in (3, batch)]
+
+    before = past()
+    desk.settle("2025-11-05")
+    assert (desk.ledger.verify(), past()) == ([], before)
+    for case in expected("delivery"):
+        if case["view"] in views and "from_day" in case["options"]:
+            rows = desk.show(case["view"], **case["options"])
+            assert [{column: row[column] for column in case["rows"][0]} for row in rows] == case["rows"]
+
+
+def test_an_export_of_release_1_restores_and_exports_as_it_was(any_desk, tmp_path):
+    export = unpacked("undeliverable.jsonl", tmp_path / "old.jsonl")
+    any_desk.ledger.restore(export)
+    any_desk.ledger.export(tmp_path / "again.jsonl")
+    assert any_desk.ledger.verify() == []
+    assert (tmp_path / "again.jsonl").read_bytes() == export.read_bytes()

@@ -11,13 +11,14 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
 
 from steelclear.audit.inquiry import contents as form
 from steelclear.audit.inquiry.contents import Contents
+from steelclear.audit.inquiry.covered import details_agree, leaf_of
 from steelclear.audit.inquiry.gaps import gaps
 from steelclear.audit.inquiry.packing import Unreadable, contents_of, files_of
+from steelclear.audit.verify.finding import capped
 from steelclear.errors import Refused
 from steelclear.store import seals
 from steelclear.table import Table
 
-_FINDINGS_KEPT = 1000
 _HASH = re.compile("[0-9a-f]{64}")
 _ZIP_FAULTS = (BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
 
@@ -36,14 +37,14 @@ def verify_pack(path: Path, seal: str | None = None) -> Table:
     except Unreadable as fault:
         return Table(Finding._fields, [Finding("file", None, str(fault))])
     # Only what is sealed and proved is worth decoding.
-    findings = list(islice(_broken_links(contents), 1)) or list(islice(_unproved(contents), _FINDINGS_KEPT))
-    findings = findings or _misstated(contents, files)
+    findings = list(islice(_broken_links(contents), 1)) or list(_unproved(contents))
+    findings, left_out = capped(findings or _misstated(contents, files))
     noted = next((link for link in contents.links if link.seal == seal), None)
     if seal and not noted:
         detail = f"seal {seal} is not in the pack's chain: it is later than the pack, or of a different log"
         findings.append(Finding("noted_seal", None, detail))
     table = Table(Finding._fields, findings)
-    table.notes += [] if findings else _what_is_proved(contents, noted.batch if noted else None)
+    table.notes += left_out if findings else _what_is_proved(contents, noted.batch if noted else None)
     return table
 
 
@@ -97,28 +98,29 @@ def _broken_links(contents: Contents) -> Iterator[Finding]:
     for number, link in enumerate(contents.links, 1):
         if (link.batch, link.first_position) != (number, position):
             yield Finding("seal", number, "the batch is missing or out of place")
-        elif link.seal != seals.seal(previous, *link[:6]):
+        elif link.seal != seals.seal(previous, *link[:6], link.edition):
             yield Finding("seal", number, "its header and the seal before it do not give its seal")
-        elif link.words and link.words.header.details != link.details:
+        elif not details_agree(link):
             yield Finding("seal", number, "its operator, command, reason or files were altered")
         previous, position = link.seal, position + link.events
     if not contents.links or (scope.batch, scope.seal) != (len(contents.links), previous):
         yield Finding("seal", None, f"the chain does not end at the batch and seal in {form.SCOPE}")
-    if (scope.form, scope.version) != (form.FORM, form.VERSION):
+    if scope.form != form.FORM or scope.version < (2 if any(link.edition for link in contents.links) else 1):
         yield Finding("file", None, f"{form.SCOPE} does not name the form of a pack")
 
 
 def _unproved(contents: Contents) -> Iterator[Finding]:
     links, last = {link.batch: link for link in contents.links}, 0
-    for event, proof in contents.proved:
+    for proved in contents.proved:
+        event, proof, leaf = proved.event, proved.proof, leaf_of(proved)
         link = links.get(event.batch)
         if event.position <= last:
             yield Finding("proof", event.batch, f"event {event.position} is repeated or out of order")
         elif not (
             link
+            and leaf
             and all(map(_HASH.fullmatch, proof))
-            and seals.root_from(event.leaf, event.position - link.first_position, link.events, proof)
-            == link.root
+            and seals.root_from(leaf, event.position - link.first_position, link.events, proof) == link.root
         ):
             yield Finding("proof", event.batch, f"event {event.position} is not what its batch sealed")
         last = event.position
@@ -137,7 +139,7 @@ def _misstated(contents: Contents, files: Mapping[str, bytes]) -> list[Finding]:
         line = next(number for number, (found, right) in pairs if found != right)
         place = name if name == form.WORKBOOK else f"{name}, from line {line},"
         findings.append(Finding("file", None, f"{place} is not what the pack's events and headers give"))
-    return findings[:_FINDINGS_KEPT]
+    return findings
 
 
 def _what_is_proved(contents: Contents, noted: int | None) -> Iterator[str]:
@@ -147,7 +149,7 @@ def _what_is_proved(contents: Contents, noted: int | None) -> Iterator[str]:
         f"{scope.to_day}, with the report and the workbook. Batch {scope.batch}, seal {scope.seal}"
     )
     if contents.withheld:
-        yield f"{len(contents.withheld):,} event(s) are withheld, as they name another client."
+        yield f"{len(contents.withheld):,} event(s) are withheld, as they could name another client."
     if noted is None:
         yield "The pack agrees with itself. To tie it to the ledger, give --seal from an independent record."
         return

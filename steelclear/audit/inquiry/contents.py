@@ -2,23 +2,28 @@
 
 Packs are kept for years, and are checked by writing their files again. So nothing that a form
 writes may ever change: a different table, label or style needs a new version beside this one.
+Form 2 is form 1 with the fields that have a default, which prove the batches of format 2.
 """
 
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
+
+from pydantic import Field
 
 from steelclear.domain.events import Event, Retracted
 from steelclear.ledger.backup.sealed import OpenEvent
 from steelclear.store.encoding import decode
-from steelclear.store.seals import Batch
+from steelclear.store.seals import Batch, Part
 
-FORM, VERSION = "steelclear inquiry", 1
+FORM, VERSION = "steelclear inquiry", 2
 SCOPE, BATCHES, EVENTS, WITHHELD = "pack.json", "batches.jsonl", "events.jsonl", "withheld.jsonl"
 REPORT, WORKBOOK = "report.html", "tables.xlsx"
 FILES = (REPORT, WORKBOOK, SCOPE, BATCHES, EVENTS, WITHHELD)
 LARGEST_UNPACKED_BYTES = 512 << 20
+
+Hash = Annotated[str, Field(pattern="^[0-9a-f]{64}$")]
 
 
 class Scope(NamedTuple):
@@ -43,6 +48,19 @@ class Words(NamedTuple):
         return Batch(0, "", *self, 0, 0, "", "")
 
 
+class Told(NamedTuple):
+    """A part of a batch's details that the pack shows."""
+
+    salt: Hash
+    value: Part
+
+
+class Salted(NamedTuple):
+    """A text of an event that the pack shows."""
+
+    salt: Hash
+
+
 class Link(NamedTuple):
     """A batch's header. Its words are under the seal through `details`, so they can be left out."""
 
@@ -54,11 +72,15 @@ class Link(NamedTuple):
     root: str
     seal: str
     words: Words | None
+    edition: int | None = None
+    parts: tuple[Told | Hash, ...] = ()
 
 
 class Proved(NamedTuple):
     event: OpenEvent
     proof: tuple[str, ...]
+    salt: Hash | None = None
+    texts: tuple[Salted | Hash, ...] = ()
 
 
 class Withheld(NamedTuple):
@@ -68,7 +90,7 @@ class Withheld(NamedTuple):
     batch: int
     trading_day: date
     topic: str
-    account: str | None  # if it is in the stream of one of the pack's accounts
+    account: str | None  # if it is in a stream of one of the pack's accounts
     version: int
     replaces: int | None  # the position of an event in the pack
 

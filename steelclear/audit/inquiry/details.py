@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 
 from steelclear.domain.money import price, tonnes, yuan
+from steelclear.domain.sentences import from_stored
 
 _BOOKKEEPING = ("trading_day", "source", "line", "occurrence", "step", "last", "sequence")
 _SUBJECTS = ("account", "holder", "member", "product", "contract", "warrant", "delivery", "charge")
@@ -31,7 +32,9 @@ def details(state: str, subject: str) -> str | None:
 
 
 def _words(name: str, value: object) -> Iterator[str]:
-    if isinstance(value, dict):
+    if isinstance(value, dict) and "code" in value:
+        yield f"{name} {from_stored(value)}"
+    elif isinstance(value, dict):
         inner = (words for field, each in value.items() for words in _words(field, each))
         yield from [f"{name} ({', '.join(inner)})"] if name and name not in _WRAPPERS else inner
     elif isinstance(value, list) and name in _RECORDS and value and not isinstance(value[0], list):

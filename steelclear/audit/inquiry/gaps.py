@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from steelclear.audit.inquiry.contents import Contents
+from steelclear.audit.inquiry.contents import Contents, Withheld
 from steelclear.audit.inquiry.tables import FILL_TYPES
 from steelclear.domain.account.day import AccountDay
 from steelclear.domain.account.events import DaySettled
@@ -43,11 +43,16 @@ def gaps(contents: Contents) -> Iterator[Gap]:
 
 def _out_of_scope(contents: Contents) -> Iterator[Gap]:
     scope = contents.scope
-    opened = sorted(each.event.subject for each in contents.believed if each.event.aggregate == "register")
-    if opened != list(scope.accounts):
+    opened = {each.event.subject for each in contents.believed if each.event.aggregate == "register"}
+    opened |= {each.account for each in contents.withheld if each.account and _opens(each)}
+    if sorted(opened) != list(scope.accounts):
         yield None, f"the pack's events are not those of {', '.join(scope.accounts)}"
     if any(not scope.from_day <= day <= scope.to_day for day, _ in contents.account_days):
         yield None, f"the pack's events are not those of {scope.from_day} to {scope.to_day}"
+
+
+def _opens(withheld: Withheld) -> bool:
+    return withheld.topic.startswith("AccountOpened/")
 
 
 def _skips(contents: Contents, before: DaySettled, after: DaySettled) -> bool:
@@ -60,11 +65,11 @@ def _skips(contents: Contents, before: DaySettled, after: DaySettled) -> bool:
 def _missing_versions(contents: Contents) -> Iterator[Gap]:
     """An account's events of one day are numbered from 1."""
     versions = defaultdict(set)
-    for event, _ in contents.proved:
+    for event, *_ in contents.proved:
         if event.aggregate == "account":
             versions[event.subject, event.trading_day].add(event.version)
     for each in contents.withheld:
-        if each.account:
+        if each.account and not _opens(each):
             versions[each.account, each.trading_day.isoformat()].add(each.version)
     for (account, day), present in versions.items():
         if max(present) != len(present):

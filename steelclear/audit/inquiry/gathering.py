@@ -1,16 +1,18 @@
 """Choosing a pack's events from the log, and proving each one."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from itertools import groupby, takewhile
+from operator import attrgetter
 
 from sqlalchemy import select
 
 from steelclear.audit.delivery_steps import last_steps
 from steelclear.audit.event_fields import event_fields
-from steelclear.audit.inquiry.contents import FORM, VERSION, Contents, Link, Proved, Scope, Withheld, Words
+from steelclear.audit.inquiry.contents import FORM, VERSION, Contents, Link, Proved, Scope, Withheld
 from steelclear.audit.inquiry.privacy import Others
+from steelclear.audit.inquiry.screen import Opening, Screen
 from steelclear.domain.account.account import member_of
 from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.contract.life import product_of
@@ -18,13 +20,12 @@ from steelclear.domain.delivery.day import DELIVERY_AGGREGATES, accounts_named
 from steelclear.domain.event_types import EVENT_TYPES, type_name
 from steelclear.domain.events import Input
 from steelclear.errors import NotFound, Refused, Unavailable
-from steelclear.ledger.backup.sealed import OpenEvent
 from steelclear.ledger.writer import Progress
 from steelclear.projections.delivery import WARRANTS
 from steelclear.store.book import Book
 from steelclear.store.entry import Entry
 from steelclear.store.schema import events
-from steelclear.store.seals import Batch, Tree
+from steelclear.store.seals import Batch, Source, Tree, salt
 
 # Inputs of these types are the whole market's, so a batch of them says nothing of any client.
 _OF_THE_MARKET = (
@@ -40,8 +41,14 @@ _OF_THE_MARKET = (
 
 
 def gather(
-    book: Book, accounts: Sequence[str], first: date, last: date, progress: Progress | None
-) -> Contents:
+    book: Book,
+    accounts: Sequence[str],
+    first: date,
+    last: date,
+    withhold_text: bool,
+    progress: Progress | None,
+) -> tuple[Contents, dict[str, set[str]]]:
+    """And the free text that it includes, by field."""
     if first > last:
         raise Refused(f"the range starts on {first}, after its end on {last}")
     if not accounts:
@@ -49,33 +56,32 @@ def gather(
     if unknown := [name for name in accounts if name not in book.register]:
         raise NotFound(f"there is no account {', '.join(unknown)} as of batch {book.batch}")
     own = [book.register[name] for name in sorted(set(accounts))]
-    others = Others(book, own)
-    business, doubtful = _delivery_business(book, others.accounts, first, last)
-    shown, withheld = _sift(sorted(_clearing(book, own, first, last) + business), doubtful, others)
+    screen = Screen(Others(book, own), withhold_text)
+    business, doubtful = _delivery_business(book, set(accounts), first, last)
     headers = {batch.batch: batch for batch in book.log.batches()}
-    by_batch = [(headers[number], list(some)) for number, some in groupby(shown, key=lambda each: each.batch)]
-    proved, words = list[Proved](), dict[int, Words | None]()
+    shown, withheld = _sift(sorted(_clearing(book, own, first, last) + business), doubtful, screen, headers)
+    links = {number: _link(batch) for number, batch in headers.items()}
+    by_batch = [(headers[number], list(some)) for number, some in groupby(shown, key=attrgetter("batch"))]
+    proved = list[Proved]()
     for done, (batch, entries) in enumerate(by_batch, 1):
-        proved += _proved(book, batch, entries)
-        words[batch.batch] = _words(book, batch, entries, others)
+        proved += _proved(book, batch, [shown[entry] for entry in entries])
+        shared = bool(batch.reason or batch.files) and _is_shared(book, batch, entries, accounts)
+        files = _files_behind(batch, entries)
+        links[batch.batch] = (
+            _link(batch)._replace(words=screen.words(batch, shared, files))
+            if batch.format == 1
+            else _link(batch)._replace(parts=screen.parts(batch, shared, files))
+        )
         if progress:
             progress(done, len(by_batch))
-    links = [
-        Link(
-            *each[:2],
-            each.first_position,
-            each.events,
-            each.details,
-            each.root,
-            each.seal,
-            words.get(each.batch),
-        )
-        for each in headers.values()
-    ]
     names = tuple(each.account for each in own)
-    return Contents(
-        Scope(FORM, VERSION, names, first, last, book.batch, links[-1].seal), links, proved, withheld
-    )
+    scope = Scope(FORM, VERSION, names, first, last, book.batch, headers[book.batch].seal)
+    return Contents(scope, list(links.values()), proved, withheld), screen.included
+
+
+def _link(batch: Batch) -> Link:
+    heading = batch.batch, batch.recorded_at, batch.first_position, batch.events
+    return Link(*heading, batch.details, batch.root, batch.seal, words=None, edition=batch.edition)
 
 
 def _clearing(book: Book, own: Sequence[AccountOpened], first: date, last: date) -> list[Entry]:
@@ -136,46 +142,41 @@ def _contracts(entry: Entry) -> set[str]:
     return {str(value) for name, value in event_fields(entry.event).items() if name.endswith("contract")}
 
 
-def _slot(entry: Entry) -> tuple[str, ...]:
-    return entry.place
-
-
-def _sift(entries: Sequence[Entry], doubtful: set[int], others: Others) -> tuple[list[Entry], list[Withheld]]:
-    shown, withheld = [], []
+def _sift(
+    entries: Sequence[Entry], doubtful: set[int], screen: Screen, headers: Mapping[int, Batch]
+) -> tuple[dict[Entry, Opening], list[Withheld]]:
+    shown, withheld = {}, []
     showing: dict[tuple[str, ...], int] = {}
     for entry in entries:
-        if entry.position in doubtful or others.named_by(entry.event):
-            account = entry.subject if entry.aggregate == "account" else None
-            place = entry.position, entry.batch, date.fromisoformat(entry.trading_day), entry.topic
-            withheld.append(Withheld(*place, account, entry.version, showing.pop(_slot(entry), None)))
+        if entry.position not in doubtful and (opening := screen.event(entry, headers[entry.batch].secret)):
+            shown[entry], showing[entry.place] = opening, entry.position
         else:
-            shown.append(entry)
-            showing[_slot(entry)] = entry.position
+            account = entry.subject if entry.aggregate in ("account", "register") else None
+            place = entry.position, entry.batch, date.fromisoformat(entry.trading_day), entry.topic
+            withheld.append(Withheld(*place, account, entry.version, showing.pop(entry.place, None)))
     return shown, withheld
 
 
-def _proved(book: Book, batch: Batch, entries: Sequence[Entry]) -> list[Proved]:
+def _proved(book: Book, batch: Batch, openings: Sequence[Opening]) -> Iterator[Proved]:
     whole = book.log.scan(batch.first_position, batch.first_position + batch.events - 1)
-    tree = Tree([entry.leaf for entry in whole])
+    tree = Tree([entry.leaf(batch.secret) for entry in whole])
     if tree.root != batch.root:
         raise Unavailable(f"the events of batch {batch.batch} do not give its root; run `verify`")
-    return [
-        Proved(OpenEvent.of(each), tuple(tree.proof(each.position - batch.first_position)))
-        for each in entries
-    ]
+    for event, texts in openings:
+        proof = tuple(tree.proof(event.position - batch.first_position))
+        yield Proved(event, proof, batch.secret and salt(batch.secret, event.position, 0), texts)
 
 
-def _words(book: Book, batch: Batch, shown: Sequence[Entry], others: Others) -> Words | None:
-    """A reason or a file's name could mean another client by any name, if the batch has one's inputs."""
-    texts = [batch.operator, batch.command, batch.reason or "", *(file.name for file in batch.files)]
-    if any(map(others.named_in, texts)) or (
-        (batch.reason or batch.files) and _is_shared(book, batch, shown, others)
-    ):
-        return None
-    return Words(batch.operator, batch.command, batch.reason, batch.sources)
+def _files_behind(batch: Batch, shown: Sequence[Entry]) -> list[Source]:
+    """A file that gave the pack nothing may be wholly another client's, sent again."""
+    inputs = [entry.event for entry in shown if _is_input(entry.slot)]
+    sources = {event.source for event in inputs if isinstance(event, Input) and event.source}
+    # A cancellation names no file.
+    alone = bool(inputs) and len(batch.files) == 1
+    return [file for file in batch.files if alone or file.sha256.startswith(tuple(sources))]
 
 
-def _is_shared(book: Book, batch: Batch, shown: Sequence[Entry], others: Others) -> bool:
+def _is_shared(book: Book, batch: Batch, shown: Sequence[Entry], accounts: Collection[str]) -> bool:
     columns, positions = events.c, {entry.position for entry in shown}
     written = select(columns.position, columns.aggregate, columns.subject, columns.slot).where(
         columns.position.between(batch.first_position, batch.first_position + batch.events - 1)
@@ -184,6 +185,6 @@ def _is_shared(book: Book, batch: Batch, shown: Sequence[Entry], others: Others)
         position not in positions
         and _is_input(slot)
         and type_name(slot) not in _OF_THE_MARKET
-        and not (aggregate in ("account", "order") and subject in others.accounts)
+        and not (aggregate in ("account", "order") and subject in accounts)
         for position, aggregate, subject, slot in book.connection.execute(written).all()
     )

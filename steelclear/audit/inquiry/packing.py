@@ -1,6 +1,6 @@
 """A pack's files from its contents, and its contents from its files."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any, TypeVar
@@ -16,8 +16,9 @@ from steelclear.audit.inquiry.tables import sections
 from steelclear.audit.inquiry.workbook import workbook, zipped
 from steelclear.errors import Refused
 from steelclear.formats.output.saving import write_atomically
-from steelclear.ledger.backup.export_form import json_line
+from steelclear.ledger.backup.export_form import fields_of, json_line
 from steelclear.ledger.writer import Progress
+from steelclear.messages import say, term
 from steelclear.store.book import Book
 from steelclear.table import Table
 
@@ -29,11 +30,17 @@ class Unreadable(Exception):
 
 
 def write_pack(
-    book: Book, accounts: Sequence[str], first: date, last: date, path: Path, progress: Progress | None = None
+    book: Book,
+    accounts: Sequence[str],
+    first: date,
+    last: date,
+    path: Path,
+    withhold_text: bool,
+    progress: Progress | None = None,
 ) -> Table:
     if path.is_file() and path.stat().st_size and not is_zipfile(path):
         raise Refused(f"{path} exists and is not a zip file; the pack would destroy it")
-    contents = gather(book, accounts, first, last, progress)
+    contents, included = gather(book, accounts, first, last, withhold_text, progress)
     write_atomically(path, pack_of(contents))
     row = str(path), len(contents.proved), len(contents.withheld), contents.scope.batch, contents.scope.seal
     table = Table(("file", "events", "withheld", "batch", "seal"), [row])
@@ -43,7 +50,24 @@ def write_pack(
         table.notes.append(
             f"the days after {book.last_settled} are not settled; the pack has only their inputs"
         )
+    table.notes += _cautions(contents, included)
     return table
+
+
+def _cautions(contents: Contents, included: Mapping[str, set[str]]) -> Iterator[str]:
+    if unsalted := {each.event.batch for each in contents.proved if each.salt is None}:
+        yield say(
+            "{batches:,} of the pack's batches are of format 1, whose hashes have no salt: "
+            "a reader who guesses a neighbouring record exactly can confirm the guess",
+            batches=len(unsalted),
+        )
+    if included:
+        yield say(
+            "no screen finds every name. Read the free text that the pack includes before you send it, "
+            "or leave it all out with --withhold-text"
+        )
+    for field, texts in sorted(included.items()):
+        yield say("free text in {field}: {texts}", field=term(field), texts=" | ".join(sorted(texts)))
 
 
 def pack_of(contents: Contents) -> bytes:
@@ -91,5 +115,7 @@ def _lines(records: Iterable[object]) -> bytes:
 
 def _plain(value: Any) -> Any:
     if hasattr(value, "_asdict"):
-        return {name: _plain(inner) for name, inner in value._asdict().items()}
+        return {name: _plain(inner) for name, inner in fields_of(value).items()}
+    if isinstance(value, tuple):
+        return list(map(_plain, value))
     return value.isoformat() if isinstance(value, date) else value

@@ -1,103 +1,115 @@
-"""Whether an event or a text names a client outside the pack."""
+"""Whether a text names a client outside the pack."""
 
 import re
 import unicodedata
 from collections.abc import Collection, Iterator
+from functools import cache
 
-from steelclear.audit.event_fields import fields_of
+from opencc import OpenCC
+
 from steelclear.domain.account.inputs import AccountOpened
-from steelclear.domain.events import Event
 from steelclear.store.book import Book
 
-# Fields that hold the ledger's own words, never a clerk's.
-_VOCABULARY = (
-    *("source", "rule", "contract", "product", "side", "offset", "purpose", "basis", "time", "entry"),
-    *("kind", "status", "type", "action", "phase", "period", "role", "forced", "locked", "direction"),
-    *("decision", "of_aggregate", "notes"),
-)
-# The exchange's serial numbers run through every account number sooner or later, and name nobody.
-_SERIALS = ("trade_id", "order_id", "cancelled", "warrant", "allocated")
-_COMPOSED = ("detail", "book", "counterparty")
-_SIDE = re.compile("/(long|short)/")  # as in the name of a delivery
 _SHORT = 4
 _DAY = re.compile(r"20[0-9]{2}-[01][0-9]-[0-3][0-9]")
-_QUANTITY = re.compile(r"(?<!\S)[-0-9,.]+[%;:]?(?!\S)")
+_LEGAL_FORM = re.compile(r"((股份)?有限(责任)?公司|公司|(\W+(co|company|corp|inc|limited|ltd))+\W*)$")
+
+Span = tuple[int, int]
 
 
 class Others:
-    """The account ids, holders and names of everyone else, present or past."""
+    """The account ids, holders and names of every other client that the ledger has ever had."""
 
     def __init__(self, book: Book, own: Collection[AccountOpened]) -> None:
-        # A futures firm that clears the account is no other client.
-        self._own = {
-            name for each in own for name in (each.account, each.holder, each.member, each.name) if name
-        }
-        self.accounts = {each.account for each in own}
-        events = (entry.event for entry in book.log.history(["register"]))
+        # Whatever batch the pack is known at: a client opened later can be named earlier.
+        events = (entry.event for entry in Book.known_at(book.connection).log.history(["register"]))
         opened = [event for event in events if isinstance(event, AccountOpened)]
-        self._exact = {name for each in opened for name in (each.account, each.holder, each.name) if name}
-        self._exact -= self._own
-        self._by_folded: dict[str, list[str]] = {}
-        for name in self._exact:
-            self._by_folded.setdefault(_folded(name), []).append(name)
-        self._lengths = {len(name) for name in self._by_folded}
+        # A futures firm that clears the account is no other client.
+        own_ids = {name for each in own for name in (each.account, each.holder, each.member) if name}
+        self.ids = {name for each in opened for name in (each.account, each.holder)} - own_ids
+        self._own_ids = {_Squeezed(name).text for name in own_ids}
+        # The client's own name is screened too, so it excuses only a name that is the very same.
+        same = own_ids | {form for each in own for form in _forms(each.name)}
+        self._names: dict[str, list[str]] = {}
+        for name in (self.ids | {form for each in opened for form in _forms(each.name)}) - same:
+            self._names.setdefault(_Squeezed(name).text, []).append(name)
+        self._lengths = {len(name) for name in self._names if name}
 
-    def named_by(self, event: Event) -> bool:
-        return any(self._in_field(field, text) for field, text in _texts("", event))
+    def hinted_in(self, text: str) -> bool:
+        """For free text, which can be withheld by itself. A name counts wherever it stands."""
+        squeezed = _Squeezed(text)
+        return any(
+            not _is_common(squeezed.text[slice(*span)]) or squeezed.is_word(span, name)
+            for name, span in self._found(squeezed)
+        )
 
-    def _in_field(self, field: str, text: str) -> bool:
-        if field in ("account", "holder", "former"):
-            return text in self._exact
-        if field in _VOCABULARY or text in self._own or (field in _SERIALS and text.isdigit()):
-            return False
-        if field in _COMPOSED or _SIDE.search(text):
-            # The ledger spells ids as given: its "short" is not account SHORT, nor is a price an account.
-            words = _QUANTITY.sub("", text)
-            return any(name in words for name in self._found(words))
-        return self.named_in(text)
+    def named_in(self, text: str, as_spelt: bool = False) -> bool:
+        """For an id or the ledger's own words, which cost the whole event. A1 is not in A10."""
+        squeezed = _Squeezed(text)
+        return any(
+            squeezed.stands_alone(span, name) and (name in text or not as_spelt)
+            for name, span in self._found(squeezed)
+        )
 
-    def named_in(self, text: str) -> bool:
-        # The word "a" is not account A.
-        return any(len(name) > 1 or name in text for name in self._found(text))
-
-    def _found(self, text: str) -> Iterator[str]:
-        """The names in a text, whatever their case or width there."""
-        folded = _DAY.sub(" ", _folded(text))
-        # "Dongfang" inside the client's own "Dongfang Steel" is not another client.
-        own = [found.span() for name in self._own for found in re.finditer(re.escape(_folded(name)), folded)]
-        for start, end in ((at, at + n) for n in self._lengths for at in range(len(folded) - n + 1)):
-            names = self._by_folded.get(folded[start:end])
-            if names and _stands_alone(folded, start, end):
+    def _found(self, squeezed: "_Squeezed") -> Iterator[tuple[str, Span]]:
+        text = squeezed.text
+        own = [found.span() for name in self._own_ids for found in re.finditer(re.escape(name), text)]
+        for start, end in ((at, at + n) for n in self._lengths for at in range(len(text) - n + 1)):
+            for name in self._names.get(text[start:end], ()):
                 inside = (
-                    span for span in own if span[0] <= start and end <= span[1] and span != (start, end)
+                    first <= start and end <= last and last - first > end - start for first, last in own
                 )
-                yield from () if any(inside) else names
+                if not any(inside):
+                    yield name, (start, end)
+
+
+class _Squeezed:
+    """A text's letters and digits, whatever their case, width, script or separators."""
+
+    def __init__(self, text: str) -> None:
+        self._typed, self._folded = text, _DAY.sub(" ", _folded(text))
+        self._places = [at for at, char in enumerate(self._folded) if char.isalnum()]
+        self.text = "".join(self._folded[at] for at in self._places)
+
+    def is_word(self, span: Span, name: str) -> bool:
+        """A number between letters is a word, and so are letters between digits."""
+        kind = str.isdigit if self.text[span[0]].isdigit() else str.isalpha
+        runs_on = any(outer.isascii() and kind(outer) for outer in self._beside(span))
+        # The word "a" is not account A.
+        return not runs_on and (len(name) > 1 or name.isdigit() or name in self._typed)
+
+    def stands_alone(self, span: Span, name: str) -> bool:
+        found, (before, after) = self.text[slice(*span)], self._beside(span)
+        if (before.isdigit() and found[0].isdigit()) or (after.isdigit() and found[-1].isdigit()):
+            return False
+        if len(found) >= _SHORT or not found.isascii():
+            return True
+        # A small number on its own, or after a slash, is a serial. After a word it may be an account.
+        if found.isdigit() and before != " " and before.isascii():
+            return False
+        runs_on = any(outer.isascii() and outer.isalnum() for outer in (before, after))
+        return not runs_on and (len(name) > 1 or name in self._typed)
+
+    def _beside(self, span: Span) -> tuple[str, str]:
+        first, last = self._places[span[0]], self._places[span[1] - 1]
+        return self._folded[max(first - 1, 0) : first], self._folded[last + 1 : last + 2]
+
+
+def _is_common(name: str) -> bool:
+    """A few letters, or a few digits, are inside most texts."""
+    return len(name) < _SHORT and name.isascii() and (name.isalpha() or name.isdigit())
+
+
+def _forms(name: str | None) -> set[str]:
+    """People leave out "Co., Ltd."."""
+    return {name, _LEGAL_FORM.sub("", _folded(name)) or name} if name else set()
 
 
 def _folded(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).casefold()
+    plain = unicodedata.normalize("NFKC", text).casefold()
+    return plain if plain.isascii() else str(_to_simplified().convert(plain))
 
 
-def _stands_alone(text: str, start: int, end: int) -> bool:
-    """A1 is not in A10, and a short id counts only as a word of its own."""
-    name = text[start:end]
-    edges = (text[start - 1 : start] if start else "", name[0]), (text[end : end + 1], name[-1])
-    if any(outer.isdigit() and inner.isdigit() for outer, inner in edges):
-        return False
-    if len(name) >= _SHORT or not name.isascii():
-        return True
-    # A small number on its own, or after a slash, is a serial. After a word it may be an account.
-    if name.isdigit() and edges[0][0] != " " and edges[0][0].isascii():
-        return False
-    return not any(outer.isascii() and outer.isalnum() for outer, _ in edges)
-
-
-def _texts(field: str, value: object) -> Iterator[tuple[str, str]]:
-    if isinstance(value, str):
-        yield field, value
-    elif fields := fields_of(value):
-        for name, inner in fields.items():
-            yield from _texts(name, inner)
-    elif isinstance(value, tuple):
-        for inner in value:
-            yield from _texts(field, inner)
+@cache
+def _to_simplified() -> OpenCC:
+    return OpenCC("t2s")

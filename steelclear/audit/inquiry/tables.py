@@ -1,10 +1,10 @@
-"""The tables of form 1, made from the pack's events and nothing else."""
+"""A pack's tables, made from the pack's events and nothing else."""
 
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime, timedelta, timezone
 from typing import NamedTuple, TypeVar
 
-from steelclear.audit.inquiry.contents import Contents
+from steelclear.audit.inquiry.contents import Contents, Told
 from steelclear.audit.inquiry.history import corrections, delivery_records, other_records
 from steelclear.audit.inquiry.wording import both
 from steelclear.domain.account.day import AccountDay
@@ -24,6 +24,7 @@ Rows = Iterator[tuple[Value, ...]]
 _BEIJING = timezone(timedelta(hours=8))
 # These have columns of their own in the daily funds.
 _DAILY_ENTRIES = ("cash", "close_pnl", "position_pnl", "fees", "other_products")
+_FIRST_FILE = 6  # among a batch's parts
 
 
 class Section(NamedTuple):
@@ -136,6 +137,9 @@ def _batches(contents: Contents) -> Rows:
             told: tuple[Value, ...] = (both("withheld"),) * 4
             if words := link.words:
                 told = *words[:3], "; ".join(file.name for file in words.header.files) or None
+            elif link.parts:
+                parts = [each.value if isinstance(each, Told) else both("withheld") for each in link.parts]
+                told = *parts[:3], "; ".join(dict.fromkeys(map(str, parts[_FIRST_FILE:]))) or None
             yield link.batch, moment(link.recorded_at), *told, link.seal
 
 

@@ -2,21 +2,19 @@
 
 import re
 from collections.abc import Iterator
-from itertools import islice
 
-from steelclear.audit.verify.finding import Finding
+from steelclear.audit.verify.finding import Finding, capped
 from steelclear.audit.verify.results import ResultCheck
 from steelclear.audit.verify.rows import RowCheck
 from steelclear.domain.events import Event
 from steelclear.errors import Refused
+from steelclear.ledger.draft import require_known_edition
 from steelclear.ledger.writer import Progress
 from steelclear.projections.writing import PROJECTED_AGGREGATES, expected_rows
 from steelclear.store.book import CLEARED, Book
 from steelclear.store.chain import first_broken_seal
 from steelclear.store.entry import Damaged
 from steelclear.table import Table
-
-FINDINGS_KEPT = 1000
 
 
 def noted_seal(text: str) -> str:
@@ -27,35 +25,45 @@ def noted_seal(text: str) -> str:
 
 
 def verify(book: Book, seal: str | None = None, progress: Progress | None = None) -> Table:
-    """What is wrong, the earliest batch first. It is empty for a sound ledger."""
-    batches = book.log.batches()
-    broken = first_broken_seal(book.log, batches)
-    findings = [Finding("seal", *broken)] if broken else []
-    if not findings:
-        try:
-            findings += islice(_unsound_contents(book, progress), FINDINGS_KEPT)
-        except Damaged as damage:
-            findings.append(
-                Finding("recomputation", damage.batch, str(damage).removesuffix("; run `verify`"))
-            )
+    """What is wrong: with the log, the earliest batch first, and then with the views. Empty if nothing is."""
+    batches, results = book.log.batches(), None
+    if broken := first_broken_seal(book.log, batches):
+        findings, left_out = [Finding("seal", *broken)], list[str]()
+    else:
+        require_known_edition(batches[-1])
+        results = ResultCheck(book)
+        findings, left_out = capped(_unless_damaged(_unsound_contents(book, results, progress)))
     noted = next((batch for batch in batches if batch.seal == seal), None)
     if seal and not noted:
         detail = (
             f"seal {seal} is not in the chain: the log was cut short or rewritten, or is another ledger's"
         )
         findings.append(Finding("noted_seal", None, detail))
-    table = Table(Finding._fields, sorted(findings, key=lambda finding: finding.batch or book.batch + 1))
+    table = Table(Finding._fields, sorted(findings, key=_worst_first))
+    table.notes += left_out
     if not findings:
         events = batches[-1].first_position + batches[-1].events - 1
         counts = f"{len(batches):,} batches, {events:,} events and {len(book.settled_days):,} settled days"
         table.notes.append(f"Checked {counts}. Batch {book.batch}, seal {batches[-1].seal}")
         table.notes += [f"The noted seal is that of batch {noted.batch}."] if noted else []
+    table.notes += results.notes() if results and not findings else ()
     return table
 
 
-def _unsound_contents(book: Book, progress: Progress | None) -> Iterator[Finding]:
+def _worst_first(finding: Finding) -> tuple[bool, bool, int]:
+    return finding.check == "projection", finding.batch is None, finding.batch or 0
+
+
+def _unless_damaged(findings: Iterator[Finding]) -> Iterator[Finding]:
+    try:
+        yield from findings
+    except Damaged as damage:
+        yield Finding("recomputation", damage.batch, str(damage).removesuffix("; run `verify`"))
+
+
+def _unsound_contents(book: Book, results: ResultCheck, progress: Progress | None) -> Iterator[Finding]:
     log, aggregates = book.log, sorted({*CLEARED, *PROJECTED_AGGREGATES})
-    results, rows = ResultCheck(book), RowCheck(book.connection)
+    rows = RowCheck(book.connection)
     days = sorted({day for aggregate in aggregates for day in log.days(aggregate)})
     for done, day in enumerate(days, 1):
         entries, decoded = log.entries(aggregates, day), dict[int, Event]()

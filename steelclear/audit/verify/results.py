@@ -1,22 +1,23 @@
-"""Recorded results against a recomputation from their inputs, and the trial balance."""
+"""Recorded results against a recomputation from their inputs."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 
 from steelclear.audit.verify.finding import Finding
-from steelclear.domain.account.events import DaySettled
+from steelclear.audit.verify.trial_balance import unbalanced
 from steelclear.domain.clearing import clear_day
-from steelclear.domain.day import Close, DayInputs
-from steelclear.domain.events import CannotBeTrue, Event, Input, Result
+from steelclear.domain.day import Close
+from steelclear.domain.events import CannotBeTrue, Event, Result
 from steelclear.domain.money import yuan
 from steelclear.errors import NotReady
 from steelclear.ledger.corrections.affected_accounts import scope_of
-from steelclear.ledger.corrections.restating import clear_again, differences
+from steelclear.ledger.corrections.recorded_day import RecordedDay, differences, place_of
 from steelclear.ledger.corrections.unsettled_days import stale_transitions
+from steelclear.messages import say
 from steelclear.store.book import Book
 from steelclear.store.encoding import encode
-from steelclear.store.entry import Entry, believed, of_kind
+from steelclear.store.entry import Entry, believed
 
 
 class ResultCheck:
@@ -27,6 +28,7 @@ class ResultCheck:
         self._settled = set(book.settled_days)
         # By the batch that replaced them and their day, the aggregates and subjects of replaced results.
         self._replaced: dict[int, dict[date, set[tuple[str, str]]]] = defaultdict(lambda: defaultdict(set))
+        self._outdated, self._passed_over = Counter[date](), 0
 
     def day(self, day: date, entries: Sequence[Entry], decoded: dict[int, Event]) -> Iterator[Finding]:
         """Adds the day's results to `decoded`, by position."""
@@ -43,18 +45,35 @@ class ResultCheck:
             return
         book, before = self._book, self._before
         try:
-            close = clear_day(
-                book.reference, book.register, day, before, DayInputs().add(of_kind(Input, standing))
+            close = clear_day(book.reference, book.register, day, before, book.inputs_among(standing))
+        except (CannotBeTrue, NotReady):
+            close = None
+        if close is None or not _is_as_recorded(close, results, decoded):
+            findings, self._outdated[day] = _judge(RecordedDay(book, day, None), before, close)
+            yield from findings
+            self._before = book.close(day)
+        else:
+            self._before = close
+        self._passed_over += len(close.passed_over) if close else 0
+        yield from unbalanced(standing, before, self._before.accounts)
+
+    def notes(self) -> Iterator[str]:
+        if outdated := +self._outdated:
+            yield say(
+                "{results:,} result(s) on {days:,} day(s), from {first}, are outdated: an earlier edition "
+                "cleared them, and this one would clear them differently. They are unaltered and they "
+                "balance. `restate --dry-run --reason TEXT` shows the changes, and without --dry-run takes "
+                "them up.",
+                results=outdated.total(),
+                days=len(outdated),
+                first=min(outdated),
             )
-            findings = list(_compare(close, results, decoded))
-        except (CannotBeTrue, NotReady) as error:
-            findings = [Finding("recomputation", max(entry.batch for entry in results), _cannot(day, error))]
-        yield from findings
-        self._before = book.close(day) if findings else close
-        for entry in results:
-            if entry.kind is DaySettled:
-                settled, earlier = self._before.accounts[entry.subject], before.accounts.get(entry.subject)
-                yield from _unbalanced(settled, earlier, entry.batch)
+        if self._passed_over:
+            yield say(
+                "{count:,} instruction(s) that an earlier edition accepted would be refused now. "
+                "`restate --dry-run --reason TEXT` names them.",
+                count=self._passed_over,
+            )
 
     def _note_replaced(self, day: date, entries: Sequence[Entry]) -> None:
         last: dict[tuple[str, str, str], Entry] = {}
@@ -72,17 +91,35 @@ class ResultCheck:
                 yield from _recheck(then, day, days[day])
 
 
-def _compare(close: Close, results: Sequence[Entry], decoded: dict[int, Event]) -> Iterator[Finding]:
+def _is_as_recorded(close: Close, results: Sequence[Entry], decoded: dict[int, Event]) -> bool:
     right = {(event.aggregate, event.subject, event.slot): event for event in close.events()}
     for entry in results:
-        event = right.pop((entry.aggregate, entry.subject, entry.slot), None)
-        # Equal bytes spare the decoding.
-        if event and (encode(event) == entry.json or event == entry.event):
+        event = right.get((entry.aggregate, entry.subject, entry.slot))
+        # Equal bytes spare the decoding. An older sentence is equal too, but is not projected alike.
+        if event and encode(event) == entry.json:
             decoded[entry.position] = event
-        else:
-            yield Finding("recomputation", entry.batch, _disagreement(entry.event, event))
-    for event in right.values():
-        yield Finding("recomputation", max(entry.batch for entry in results), _disagreement(None, event))
+        elif event != entry.event:
+            return False
+    return len(right) == len(results)
+
+
+def _judge(recorded: RecordedDay, before: Close, close: Close | None = None) -> tuple[list[Finding], int]:
+    """The results that are false, and how many are only outdated."""
+    batches = {place: entry.batch for place, entry in recorded.stored.items()}
+    latest = max(batches.values())
+    try:
+        close = close or recorded.clear_again(before)
+    except (CannotBeTrue, NotReady) as error:
+        if latest <= recorded.book.last_of_earlier_edition:
+            return [], len(batches)
+        return [Finding("recomputation", latest, _cannot(recorded.day, error))], 0
+    outdated = recorded.outdated(before, close)
+    found = differences(recorded.results, recorded.with_members_summed(before, close, outdated))
+    return [
+        Finding("recomputation", batches.get(place_of(each), latest), _disagreement(*each))
+        for each in found
+        if place_of(each) not in outdated
+    ], len(outdated)
 
 
 def _recheck(book: Book, day: date, replaced: set[tuple[str, str]]) -> Iterator[Finding]:
@@ -90,31 +127,10 @@ def _recheck(book: Book, day: date, replaced: set[tuple[str, str]]) -> Iterator[
     accounts = {subject for aggregate, subject in replaced if aggregate == "account"}
     accounts |= {name for name, opened in register.items() if ("holder", opened.holder) in replaced}
     scope = None if book.reference.general_rules(day).matching else scope_of(book, accounts)
-    entries = book.day_entries(day, scope)
-    results = [entry for entry in entries if entry.is_a(Result)]
-    recorded = {event.place: event for event in of_kind(Result, results)}
-    batches = {place: entry.batch for place, entry in zip(recorded, results, strict=True)}
-    try:
-        close = clear_again(
-            book, day, scope, book.close_before(day, scope), of_kind(Input, entries), recorded
-        )
-    except (CannotBeTrue, NotReady) as error:
-        yield Finding("recomputation", max(batches.values()), _cannot(day, error))
-        return
-    for old, new in differences(recorded, close):
-        yield Finding(
-            "recomputation", batches[old.place] if old else max(batches.values()), _disagreement(old, new)
-        )
-
-
-def _unbalanced(day: DaySettled, before: DaySettled | None, batch: int) -> Iterator[Finding]:
-    """The client's postings, and the statement's lines, must each come to the change in equity."""
-    posted = (before.equity_fen if before else 0) + sum([movement.amount_fen for movement in day.movements])
-    profit = day.close_pnl_fen + day.position_pnl_fen - day.fees_fen + day.delivery_fen + day.other_fen
-    for what, fen in (("postings", posted), ("figures", day.opening_fen + day.cash_fen + profit)):
-        if fen != day.equity_fen:
-            detail = f"the {what} of {day.account} on {day.trading_day} come to {yuan(fen):,}"
-            yield Finding("trial_balance", batch, f"{detail}, but its equity is {yuan(day.equity_fen):,}")
+    recorded, before = RecordedDay(book, day, scope), book.close_before(day, scope)
+    yield from _judge(recorded, before)[0]
+    if recorded.is_of_earlier_edition:
+        yield from unbalanced(recorded.entries, before, Close().apply(recorded.results.values()).accounts)
 
 
 def _name(entry: Entry) -> str:

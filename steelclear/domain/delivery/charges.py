@@ -22,6 +22,7 @@ GUARANTEES, ADVANCES = "factory_guarantees", "exchange_advances"
 _BOOKS: dict[ChargeKind, str] = {
     "delivery_fee": FEE_INCOME,
     "undeliverable_fine": FINES,
+    "undeliverable_compensation": FINES,
     "default_fine": FINES,
     "late_invoice": FINES,
 }

@@ -1,7 +1,7 @@
 """One day of warrant and delivery business, across all accounts."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from datetime import date
 from functools import partial
 
@@ -18,7 +18,7 @@ from steelclear.domain.delivery.inputs import ChargeStepRecorded, DefaultRecorde
 from steelclear.domain.delivery.outcomes import enact
 from steelclear.domain.delivery.routing import carry_out, follows_delivery, order_of
 from steelclear.domain.delivery.settlement import Settlement
-from steelclear.domain.events import Breach, CannotBeTrue, Event, Impossible
+from steelclear.domain.events import Breach, CannotBeTrue, Event, Impossible, Place
 from steelclear.domain.money import apply_rate, value_of_weight
 from steelclear.domain.sentences import recorded
 from steelclear.domain.warrant import applications, pickup
@@ -54,12 +54,14 @@ class DeliveryDay:
         self._state, self._book = state, DeliveryBook(market, state, register, accounts_before)
         self._defaults: dict[str, list[Default]] = defaultdict(list)
         self._faults: dict[str, Impossible] = {}
+        self._facts: Collection[Place] = ()
+        self.passed_over: list[Impossible] = []
 
     def open(
-        self, instructions: Sequence[Event], inputs: Mapping[str, AccountDay]
+        self, instructions: Sequence[Event], facts: Collection[Place], inputs: Mapping[str, AccountDay]
     ) -> Mapping[str, DeliveryEffects]:
         """Do the day's business before accounts settle. Raises CannotBeTrue for an impossible instruction."""
-        self._book.inputs = inputs
+        self._book.inputs, self._facts = inputs, facts
         told = [each for each in instructions if isinstance(each, Instruction)]
         try:
             self._do_business(sorted(told, key=partial(order_of, self._book)))
@@ -113,8 +115,13 @@ class DeliveryDay:
             try:
                 act()
             except Objection as objection:
-                place = instruction.source, instruction.line
-                self._faults[instruction.subject] = Impossible(*place, str(objection), objection.may_be_early)
+                fault = Impossible(
+                    instruction.source, instruction.line, str(objection), objection.may_be_early
+                )
+                if instruction.place in self._facts:
+                    self.passed_over.append(fault)
+                else:
+                    self._faults[instruction.subject] = fault
 
     def _stop_at_faults(self) -> None:
         if self._faults:

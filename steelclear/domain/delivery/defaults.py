@@ -17,6 +17,8 @@ from steelclear.domain.warrant.inputs import Objection
 from steelclear.messages import say, term
 from steelclear.rulebooks.base import Rule
 
+_RECEIVED = ("default_compensation", "undeliverable_compensation")
+
 
 class Default(NamedTuple):
     delivery: str
@@ -61,6 +63,12 @@ def close_undeliverable(book: DeliveryBook, state: DeliveryState) -> None:
         rule = book.product(state.contract).rules.undeliverable
         end_lots(book, state.delivery, lots, defaulted=False)
         _charge(book, state.delivery, "undeliverable_fine", lots, rule.fine, rule)
+
+
+def compensate(book: DeliveryBook, name: str, lots: int) -> None:
+    """The exchange passes the fine on to a holder who could deliver, and was closed against those lots."""
+    rule = book.product(book.deliveries[name].contract).rules.undeliverable
+    _charge(book, name, "undeliverable_compensation", lots, rule.fine, rule)
 
 
 def end_lots(book: DeliveryBook, name: str, lots: int, defaulted: bool) -> None:
@@ -132,4 +140,4 @@ def _charge(book: DeliveryBook, name: str, kind: ChargeKind, lots: int, rate: De
     fen = apply_rate(_value_fen(book, state, lots), rate)
     weight = book.product(state.contract).rulebook.contract.lot_tonnes * lots
     detail = recorded("default", price_fen=state.price_fen or 0, tonnes=weight, lots=lots, rate=rate)
-    charge_delivery(book, state, kind, -fen if kind == "default_compensation" else fen, detail, rule)
+    charge_delivery(book, state, kind, -fen if kind in _RECEIVED else fen, detail, rule)

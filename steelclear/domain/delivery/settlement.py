@@ -1,7 +1,8 @@
 """A contract's last delivery day: buyers pay, title passes and margin is released, all at once."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from steelclear.domain.account.funds import CLEARING_HOUSE
 from steelclear.domain.calendar import add_months
@@ -14,13 +15,14 @@ from steelclear.domain.delivery.defaults import (
     Default,
     charge_default,
     close_undeliverable,
+    compensate,
     discharge,
     end_defaulted,
     end_lots,
     forfeit,
     paired,
 )
-from steelclear.domain.delivery.inputs import Defaulter, delivery_name
+from steelclear.domain.delivery.inputs import delivery_name
 from steelclear.domain.delivery.outcomes import enact
 from steelclear.domain.delivery.parties import tendered
 from steelclear.domain.delivery.state import DeliveryState, Payment
@@ -31,6 +33,8 @@ from steelclear.domain.warrant.reference import premium_fen
 from steelclear.domain.warrant.state import ClaimWindow
 from steelclear.domain.warrant.warrant import Warrant
 from steelclear.domain.words import SIGN, Direction
+
+_Pay = Callable[[str, int], None] | None  # what a party receives for lots that end without goods
 
 
 class Settlement:
@@ -84,38 +88,42 @@ class Settlement:
             self.book.deliveries[party.delivery] = begun
             close_undeliverable(self.book, begun)
         if self.whole_market and (excess := self._long_excess()):
-            self._close("long" if excess > 0 else "short", abs(excess), "neither")
+            self._close("long" if excess > 0 else "short", abs(excess), partial(compensate, self.book))
 
     def _pass_on(self, default: Default) -> None:
         """The penalty goes to those left without. A seller that has no warrant either gets none of it."""
         book, unit = self.book, self.product.unit_lots
         if book.deliveries[default.delivery].side == "short":
             charge_default(book, default)
-            self._close("long", default.lots, "counterparty")
+            self._close("long", default.lots, self._pay_penalty)
             return
         unsold, lots = tendered(book, self.contract), default.lots
         for seller in self._parties("short")[::-1]:
             spare = unsold.get(seller.account, [])[: min(seller.open_lots, lots) // unit]
             for each in spare:
                 enact(book, book.warrant(each.warrant).give_back(book))
-            lots -= self._end(seller, len(spare) * unit, "counterparty")
+            lots -= self._end(seller, len(spare) * unit, self._pay_penalty)
         charge_default(book, default._replace(lots=default.lots - lots))
         forfeit(book, default._replace(lots=lots))
-        self._close("short", lots, "neither")
+        self._close("short", lots, pay=None)
 
-    def _close(self, side: Direction, lots: int, defaulter: Defaulter) -> None:
+    def _pay_penalty(self, delivery: str, lots: int) -> None:
+        charge_default(self.book, Default(delivery, lots, "counterparty"))
+
+    def _close(self, side: Direction, lots: int, pay: _Pay) -> None:
         """End lots whose other side has gone: those without warrants first, then the last in time."""
         offered = tendered(self.book, self.contract) if side == "short" else {}
         for party in self._parties(side)[::-1]:
             bare = max(party.open_lots - len(offered.get(party.account, ())) * self.product.unit_lots, 0)
-            lots -= self._end(party, min(bare, lots), defaulter)
+            lots -= self._end(party, min(bare, lots), pay)
         for party in self._parties(side)[::-1]:
-            lots -= self._end(party, min(party.open_lots, lots), defaulter)
+            lots -= self._end(party, min(party.open_lots, lots), pay)
 
-    def _end(self, party: DeliveryState, lots: int, defaulter: Defaulter) -> int:
+    def _end(self, party: DeliveryState, lots: int, pay: _Pay) -> int:
         if lots:
             end_lots(self.book, party.delivery, lots, defaulted=False)
-            charge_default(self.book, Default(party.delivery, lots, defaulter))
+            if pay:
+                pay(party.delivery, lots)
         return lots
 
     def _deliver(self) -> None:

@@ -13,6 +13,7 @@ ChargeKind = (
     | Literal[
         "delivery_fee",
         "undeliverable_fine",
+        "undeliverable_compensation",
         "default_penalty",
         "default_compensation",
         "default_fine",

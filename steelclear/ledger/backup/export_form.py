@@ -7,15 +7,16 @@ from collections.abc import Iterable, Iterator
 from io import BufferedIOBase
 from itertools import count
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import Discriminator, Tag, TypeAdapter, ValidationError
 
 from steelclear.errors import BadInput, Problem
 from steelclear.ledger.backup.sealed import OpenEvent, Record
+from steelclear.store.schema import FORMAT_VERSION
 from steelclear.store.seals import Batch
 
-FORM, VERSION = "steelclear export", 1
+FORM = "steelclear export"
 LONGEST_LINE_BYTES = 256 << 20
 _LONGEST_HEADING_BYTES = 1000
 _GZIP_MARK = b"\x1f\x8b"
@@ -31,11 +32,17 @@ def json_line(fields: dict[str, Any]) -> bytes:
     return json.dumps(fields, ensure_ascii=False, separators=(",", ":")).encode() + b"\n"
 
 
+def fields_of(record: NamedTuple) -> dict[str, Any]:
+    """A field that a later form added is left out at its default, so that an earlier form keeps its bytes."""
+    added = record._field_defaults
+    return {name: value for name, value in record._asdict().items() if (name, value) not in added.items()}
+
+
 def write_export(file: BufferedIOBase, head: Batch, records: Iterable[Record]) -> None:
     # The last seal comes first, so a file that was cut short cannot pass for a shorter ledger.
-    file.write(json_line({"form": FORM, "version": VERSION, "batches": head.batch, "seal": head.seal}))
+    file.write(json_line({"form": FORM, "version": head.format, "batches": head.batch, "seal": head.seal}))
     for record in records:
-        line = json_line(record._asdict())
+        line = json_line(fields_of(record))
         if len(line) > LONGEST_LINE_BYTES:
             raise BadInput([Problem("", 0, f"batch {record.batch} has an event too large for an export")])
         file.write(line)
@@ -76,9 +83,10 @@ class ExportReader:
             heading = None
         if not isinstance(heading, dict) or heading.get("form") != FORM:
             raise self.refusal("it is neither a backup nor an export as `export` wrote it, in UTF-8")
-        if heading.get("version") != VERSION:
+        if heading.get("version") not in range(1, FORMAT_VERSION + 1):
             raise self.refusal(
-                f"its form is version {heading.get('version')!r}; this steelclear reads {VERSION}"
+                f"its form is version {heading.get('version')!r}; "
+                f"this steelclear reads up to {FORMAT_VERSION}"
             )
         return heading.get("batches"), heading.get("seal")
 

@@ -9,7 +9,7 @@ from steelclear.store import seals
 from steelclear.store.encoding import pack
 from steelclear.store.entry import Entry
 from steelclear.store.log import Log
-from steelclear.store.seals import NO_SEAL, Batch
+from steelclear.store.seals import Batch
 
 
 class OpenEvent(NamedTuple):
@@ -36,9 +36,8 @@ class OpenEvent(NamedTuple):
         return Entry(**fields)
 
     @property
-    def leaf(self) -> bytes:
-        heading = self.aggregate, self.trading_day, self.subject, self.version, self.topic, self.slot
-        return seals.leaf(self.position, *heading, self.state.encode())
+    def heading(self) -> seals.Heading:
+        return seals.Heading(*(getattr(self, name) for name in seals.Heading._fields))
 
 
 Record = Batch | OpenEvent
@@ -63,7 +62,7 @@ def checked(records: Iterable[Record]) -> Iterator[Record]:
             _check_link(batch, record)
             batch, root = record, _Root()
         elif batch and (record.batch, record.position) == (batch.batch, batch.first_position + root.leaves):
-            root.add(record.leaf)
+            root.add(seals.leaf(record.heading, record.slot, record.state.encode(), batch.secret))
         else:
             raise Unsealed(f"event {record.position} is out of place: one is missing, repeated or moved")
         yield record
@@ -76,7 +75,7 @@ def _check_link(previous: Batch | None, batch: Batch) -> None:
     due = (previous.batch + 1, previous.first_position + previous.events) if previous else (1, 1)
     if (batch.batch, batch.first_position) != due:
         raise Unsealed(f"batch {due[0]} is missing or out of place")
-    if batch.seal != batch.seal_after(previous.seal if previous else NO_SEAL):
+    if not batch.follows(previous):
         raise Unsealed(f"the header of batch {batch.batch} does not give its seal")
 
 

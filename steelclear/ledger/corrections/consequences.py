@@ -6,6 +6,7 @@ from datetime import date
 from steelclear.domain.events import CannotBeTrue, Input
 from steelclear.ledger.corrections import unsettled_days
 from steelclear.ledger.corrections.affected_accounts import affected_by
+from steelclear.ledger.corrections.outdated import refuse_new_faults
 from steelclear.ledger.corrections.restating import Restatement, restate
 from steelclear.ledger.draft import Draft
 from steelclear.store.book import Book
@@ -17,13 +18,14 @@ def follow_through(draft: Draft, was: Book, changed: Sequence[Input]) -> Restate
         return Restatement()
     affected = affected_by(was, draft.book, changed)
     rules_changed = affected.recheck_from < date.max
-    if rules_changed and (faults := list(unsettled_days.readmit(draft.book, affected.recheck_from))):
-        raise CannotBeTrue(*faults)
+    if rules_changed:
+        first = affected.recheck_from
+        refuse_new_faults(unsettled_days.readmit(draft.book, first), unsettled_days.readmit(was, first))
     restatement = restate(draft, was, affected)
     if rules_changed:
         unsettled_days.withdraw_stale_transitions(draft)
     traded = {event.subject for event in changed if event.aggregate == "account"}
     if faults := list(unsettled_days.closes_not_held(draft, traded)):
         raise CannotBeTrue(*faults)
-    unsettled_days.rehearse_deliveries(draft)
+    refuse_new_faults(unsettled_days.rehearse_deliveries(draft.book), unsettled_days.rehearse_deliveries(was))
     return restatement

@@ -1,21 +1,20 @@
 """Restating settled days: clear them again from the corrected inputs, and record only what differs."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
 from steelclear.domain import money
-from steelclear.domain.account.account import member_of
 from steelclear.domain.account.events import DaySettled
-from steelclear.domain.clearing import clear_day
 from steelclear.domain.contract.events import ContractSettled
 from steelclear.domain.contract.inputs import PriceRecorded
-from steelclear.domain.day import Close, DayInputs, Register, settle_contracts
+from steelclear.domain.day import Close, DayInputs, settle_contracts
 from steelclear.domain.delivery.day import DELIVERY_AGGREGATES
-from steelclear.domain.events import Event, Place, Result, Retracted
-from steelclear.domain.risk.members import MemberTotals
+from steelclear.domain.events import Event, Impossible, Place, Retracted
 from steelclear.ledger.corrections.affected_accounts import Affected, scope_of
+from steelclear.ledger.corrections.outdated import leave_outdated
+from steelclear.ledger.corrections.recorded_day import Difference, RecordedDay, differences, place_of
 from steelclear.ledger.draft import Draft
 from steelclear.store.book import Book, Scope
 from steelclear.store.entry import of_kind
@@ -24,27 +23,22 @@ from steelclear.table import Value
 CHANGE_COLUMNS = ("trading_day", "subject", "figure", "before", "after", "change")
 _MONEY = ("cash", "close_pnl", "position_pnl", "fees", "delivery", "equity", "margin", "available")
 
-Difference = tuple[Event | None, Event | None]  # what was recorded, and what is now right
-
 
 @dataclass
 class Restatement:
     changes: list[tuple[Value, ...]] = field(default_factory=list)
     # The first day on which more changed than what a settlement says of later days.
     binding_from: date | None = None
-
-
-def differences(recorded: Mapping[Place, Event], close: Close) -> list[Difference]:
-    right = {event.place: event for event in close.events()}
-    gone: list[Difference] = [(old, None) for place, old in recorded.items() if place not in right]
-    return gone + [(recorded.get(place), new) for place, new in right.items() if recorded.get(place) != new]
+    results: int = 0  # recorded or retracted, whether or not a figure changed
+    passed_over: list[Impossible] = field(default_factory=list)
 
 
 def record(draft: Draft, found: list[Difference]) -> None:
     draft.add(new or Retracted.of(old) for old, new in found if old or new)  # type: ignore[arg-type]
 
 
-def restate(draft: Draft, was: Book, affected: Affected) -> Restatement:
+def restate(draft: Draft, was: Book, affected: Affected, take_up: bool = False) -> Restatement:
+    """Outdated results stay as they are, unless the draft is to `take_up` this edition's."""
     book, restatement = draft.book, Restatement()
     settled = was.settled_days
     if not settled or affected.first > settled[-1]:
@@ -63,13 +57,15 @@ def restate(draft: Draft, was: Book, affected: Affected) -> Restatement:
             before = before or book.close_before(day, scope)
             if day >= everyone_from or _market_moved(book, day, before):
                 scope = before = None
-        entries = book.day_entries(day, scope)
-        recorded = {event.place: event for event in of_kind(Result, entries)}
-        close = Close()
+        recorded, close, outdated = RecordedDay(book, day, scope), Close(), set[Place]()
         if day in days:
             before = before or book.close_before(day, scope)
-            before = close = clear_again(book, day, scope, before, draft.inputs_among(entries), recorded)
-        found = differences(recorded, close)
+            close = recorded.clear_again(before, draft.inputs_among(recorded.entries))
+            if not take_up:
+                close, outdated = leave_outdated(was, recorded, scope, before, close)
+            before = None if outdated else close
+        found = [each for each in differences(recorded.results, close) if place_of(each) not in outdated]
+        restatement.passed_over += close.passed_over
         record(draft, found)
         _note(restatement, day, found)
         if any(each.aggregate in DELIVERY_AGGREGATES for pair in found for each in pair if each):
@@ -77,20 +73,6 @@ def restate(draft: Draft, was: Book, affected: Affected) -> Restatement:
         if not found and day >= last:
             break
     return restatement
-
-
-def clear_again(
-    book: Book,
-    day: date,
-    scope: Scope,
-    before: Close,
-    inputs: Iterable[Event],
-    recorded: Mapping[Place, Event],
-) -> Close:
-    """Members' totals for the accounts out of scope are taken from what is recorded."""
-    accounts = book.register if scope is None else {name: book.register[name] for name in scope}
-    others = None if scope is None else _totals_without(accounts, Close().apply(recorded.values()))
-    return clear_day(book.reference, accounts, day, before, DayInputs().add(inputs), others)
 
 
 def _market_moved(book: Book, day: date, before: Close) -> bool:
@@ -109,15 +91,8 @@ def _binds(old: Event | None, new: Event | None) -> bool:
     return aggregate in ("account", "holder", "day") or (aggregate == "contract" and old is not None)
 
 
-def _totals_without(accounts: Register, recorded: Close) -> dict[str, MemberTotals]:
-    totals = {member: MemberTotals.of(settled) for member, settled in recorded.members.items()}
-    for name, day in recorded.accounts.items():
-        if member := member_of(accounts[name]):
-            totals[member].add(member, accounts[name], day, sign=-1)
-    return totals
-
-
 def _note(restatement: Restatement, day: date, found: list[Difference]) -> None:
+    restatement.results += len(found)
     if restatement.binding_from is None and any(_binds(*pair) for pair in found):
         restatement.binding_from = day
     for old, new in found:

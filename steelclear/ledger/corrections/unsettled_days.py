@@ -38,12 +38,12 @@ def closes_not_held(draft: Draft, accounts: Collection[str]) -> Iterator[Impossi
         yield from overclosed(held.get(account), pending)
 
 
-def rehearse_deliveries(draft: Draft) -> None:
-    """Clear the days that hold warrant instructions, for the CannotBeTrue that this may raise.
+def rehearse_deliveries(book: Book) -> Iterator[Impossible]:
+    """Clear the days that hold warrant instructions, for a CannotBeTrue, or the old facts passed over.
 
     Nothing is recorded. No refusal rests on a price, so those that have not come are stood in for.
     """
-    book, settled = draft.book, draft.book.last_settled
+    settled = book.last_settled
     instructed = [
         day for aggregate in DELIVERY_AGGREGATES for day in book.log.days(aggregate, settled or date.min)
     ]
@@ -67,6 +67,7 @@ def rehearse_deliveries(draft: Draft) -> None:
                 price = price.model_copy(update={"delivery_price_fen": price.settlement_fen})
             inputs.prices[code] = price
         close = clear_day(reference, register, day, close, inputs)
+        yield from close.passed_over
 
 
 def readmit(book: Book, first: date) -> Iterator[Impossible]:

@@ -9,7 +9,9 @@ from steelclear.domain.events import CannotBeTrue, Input, Retracted
 from steelclear.errors import BadInput, NotReady, Problem, Refused
 from steelclear.formats.reading import Reading
 from steelclear.ledger.corrections.consequences import follow_through
+from steelclear.ledger.corrections.outdated import ReachesOutdated
 from steelclear.ledger.corrections.restating import CHANGE_COLUMNS, Restatement
+from steelclear.ledger.corrections.taking_up import take_up_first
 from steelclear.ledger.draft import Draft, storable
 from steelclear.ledger.importing.checking import check
 from steelclear.ledger.importing.intake import OUTCOMES, Intake
@@ -17,6 +19,7 @@ from steelclear.ledger.importing.late_orders import too_late
 from steelclear.ledger.importing.reading import read_sources
 from steelclear.ledger.refusal import refusal
 from steelclear.ledger.writer import Writer, packaged_reference
+from steelclear.messages import say
 from steelclear.store.book import Book
 from steelclear.store.seals import Source
 from steelclear.table import Table
@@ -71,6 +74,29 @@ def adopt_packaged(writer: Writer, options: Options) -> Imported:
 
 def take_in(draft: Draft, readings: Sequence[Reading], options: Options = PLAIN) -> Imported:
     """The steps that follow reading. The draft is committed unless this is a dry run."""
+    notes = []
+    while True:
+        try:
+            with draft.book.connection.begin_nested():
+                intake, restatement = _try_out(draft, readings, options)
+            break
+        except ReachesOutdated as reached:
+            if not options.correct:
+                cause = say(
+                    "this changes results of an earlier edition, from {day}; run `restate` first, "
+                    "or give --correct and --reason",
+                    day=reached.day,
+                )
+                raise BadInput(Problem(str(reading.path), 0, cause) for reading in readings) from None
+            notes.append(take_up_first(draft, reached))
+    head = None if options.dry_run else draft.commit()
+    receipt = (head.batch, head.seal) if head else (None, None)
+    files = _files_table(readings, intake, *receipt)
+    files.notes += notes
+    return Imported(files, Table(CHANGE_COLUMNS, restatement.changes), *receipt)
+
+
+def _try_out(draft: Draft, readings: Sequence[Reading], options: Options) -> tuple[Intake, Restatement]:
     was = draft.before()
     try:
         intake = check(was, readings, correct=options.correct, open_unknown=options.open_accounts)
@@ -82,10 +108,7 @@ def take_in(draft: Draft, readings: Sequence[Reading], options: Options = PLAIN)
         raise BadInput([Problem("", 0, f"the settled days cannot be restated: {error}")]) from None
     if not options.correct:
         _refuse_unless_harmless(draft, was, readings, intake, restatement)
-    head = None if options.dry_run else draft.commit()
-    receipt = (head.batch, head.seal) if head else (None, None)
-    changes = Table(CHANGE_COLUMNS, restatement.changes)
-    return Imported(_files_table(readings, intake, *receipt), changes, *receipt)
+    return intake, restatement
 
 
 def _record(draft: Draft, readings: Sequence[Reading], intake: Intake) -> None:

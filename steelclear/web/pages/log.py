@@ -126,7 +126,10 @@ def event(visit: Visit) -> Page:
             *facts_of(visit, row, "subject trading_day batch"),
             Fact(label("recorded_at"), Cell(visit.recorded(entry.batch))),
             *facts_of(visit, row, "source"),
-            Fact(say("Leaf hash"), Cell(entry.leaf.hex(), "whole-hash")),
+            Fact(
+                say("Leaf hash"),
+                Cell(entry.leaf(visit.book.log.header(entry.batch).secret).hex(), "whole-hash"),
+            ),
         ],
         panels=[
             _versioned(visit, "versions", say("Its versions"), figure_events.versions(visit.book, entry), ""),

@@ -1,0 +1,93 @@
+"""A settled day as it is recorded, to set beside what clearing gives now."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+from datetime import date
+from functools import cached_property
+
+from steelclear.domain.account.account import member_of
+from steelclear.domain.account.market import Market
+from steelclear.domain.clearing import clear_day, settle_members
+from steelclear.domain.day import Close, DayCleared, Register
+from steelclear.domain.events import Event, Place, Result
+from steelclear.domain.risk.members import MemberTotals
+from steelclear.store.book import Book, Scope
+from steelclear.store.entry import Entry
+
+Difference = tuple[Event | None, Event | None]  # what was recorded, and what is now right
+
+
+def differences(recorded: Mapping[Place, Event], close: Close) -> list[Difference]:
+    right = by_place(close)
+    gone: list[Difference] = [(old, None) for place, old in recorded.items() if place not in right]
+    return gone + [(recorded.get(place), new) for place, new in right.items() if recorded.get(place) != new]
+
+
+def by_place(close: Close) -> dict[Place, Event]:
+    return {event.place: event for event in close.events()}
+
+
+def place_of(difference: Difference) -> Place:
+    return next(each.place for each in difference if each)
+
+
+class RecordedDay:
+    """For the market and the accounts in scope. Members' totals for the others are taken as recorded."""
+
+    def __init__(self, book: Book, day: date, scope: Scope) -> None:
+        self.book, self.day, self._scope = book, day, scope
+        self.entries = book.day_entries(day, scope)
+        found = ((entry.event, entry) for entry in self.entries if entry.is_a(Result))
+        self.results: dict[Place, Event] = {}
+        self.stored: dict[Place, Entry] = {}
+        for event, entry in found:
+            self.results[event.place], self.stored[event.place] = event, entry
+
+    @property
+    def is_of_earlier_edition(self) -> bool:
+        """Whether one first settled it. Only then can it have outdated results."""
+        settled = self.stored.get(DayCleared(trading_day=self.day).place)
+        return settled is not None and self.book.is_of_earlier_edition(settled)
+
+    def clear_again(self, before: Close, decoded: Iterable[Event] | None = None) -> Close:
+        inputs = self.book.inputs_among(self.entries, decoded)
+        return clear_day(self.book.reference, self._register, self.day, before, inputs, self._others())
+
+    def outdated(self, before: Close, close: Close) -> set[Place]:
+        """Where an earlier edition's result, or its lack of one, is not what `close` has."""
+        if not self.is_of_earlier_edition:
+            return set()
+        own = {place for place in self._earlier_differing(close) if place[0] != "member"}
+        return own | self._earlier_differing(self.with_members_summed(before, close, own))
+
+    def with_members_summed(self, before: Close, close: Close, outdated: Collection[Place]) -> Close:
+        """A member's totals are of its accounts as they stand in the books, outdated or not."""
+        if not outdated:
+            return close
+        kept = Close().apply(self.results[place] for place in outdated if place in self.results)
+        market = Market(self.book.reference, self.day, close.contracts)
+        accounts = close.accounts | kept.accounts
+        return replace(
+            close, members=settle_members(market, self._register, accounts, before, self._others())
+        )
+
+    def _earlier_differing(self, close: Close) -> set[Place]:
+        places = map(place_of, differences(self.results, close))
+        return {p for p in places if p not in self.stored or self.book.is_of_earlier_edition(self.stored[p])}
+
+    @cached_property
+    def _register(self) -> Register:
+        register = self.book.register
+        if self._scope is None:
+            return register
+        return {name: register[name] for name in self._scope if name in register}
+
+    def _others(self) -> dict[str, MemberTotals] | None:
+        if self._scope is None:
+            return None
+        recorded = Close().apply(self.results.values())
+        totals = {member: MemberTotals.of(settled) for member, settled in recorded.members.items()}
+        for name, day in recorded.accounts.items():
+            if member := member_of(self._register[name]):
+                totals[member].add(member, self._register[name], day, sign=-1)
+        return totals

@@ -1,0 +1,87 @@
+"""`restate`: taking up what this edition clears differently, as an ordinary correction."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from steelclear.domain.edition import EDITION
+from steelclear.domain.events import CannotBeTrue
+from steelclear.errors import BadInput, NotReady, Problem, Refused
+from steelclear.ledger.corrections import unsettled_days
+from steelclear.ledger.corrections.affected_accounts import Affected
+from steelclear.ledger.corrections.outdated import ReachesOutdated
+from steelclear.ledger.corrections.restating import CHANGE_COLUMNS, Restatement, restate
+from steelclear.ledger.draft import Draft
+from steelclear.ledger.refusal import refusal
+from steelclear.ledger.writer import Writer
+from steelclear.messages import say
+from steelclear.store.book import Scope
+from steelclear.table import Table
+
+COMMAND = "restate"
+
+
+@dataclass(frozen=True)
+class Restated:
+    changes: Table  # the figures that changed. Its notes name the inputs that this edition would refuse.
+    results: int  # how many were recorded again, whether or not a figure changed
+    # The ledger's newest batch; None after a dry run.
+    batch: int | None
+    seal: str | None
+
+
+def take_up(writer: Writer, reason: str, first: date | None, dry_run: bool) -> Restated:
+    def work(draft: Draft) -> Restated:
+        book, restatement = draft.book, Restatement()
+        if book.last_of_earlier_edition:
+            restatement = _clear_again(draft, first or date.min, None)
+            restatement.passed_over += unsettled_days.readmit(book, first or date.min)
+            restatement.passed_over += unsettled_days.rehearse_deliveries(book)
+        changes = Table(CHANGE_COLUMNS, restatement.changes)
+        if restatement.passed_over:
+            changes.notes += [
+                say(
+                    "an earlier edition accepted this, and it stands until you correct it: {problem}",
+                    problem=each,
+                )
+                for each in refusal(book, CannotBeTrue(*restatement.passed_over)).problems
+            ]
+        head = None if dry_run else draft.commit()
+        return Restated(
+            changes, restatement.results, head.batch if head else None, head.seal if head else None
+        )
+
+    if not (reason or "").strip():
+        raise Refused(say("a correction needs its reason: give --reason"))
+    # Refuses a missing ledger, which a writer would create.
+    with writer.database.reading():
+        pass
+    return writer.write(COMMAND, work, reason)
+
+
+def take_up_first(draft: Draft, reached: ReachesOutdated) -> str:
+    """Seal a batch of its own ahead of a correction, whose draft starts afresh. Gives a note that says so."""
+    command, reason = draft.command, draft.reason
+    draft.start(
+        COMMAND, f"edition {EDITION} taken up from {reached.day}, for the correction in the next batch"
+    )
+    restatement, batch = _clear_again(draft, reached.day, reached.scope), draft.book.batch
+    draft.seal()
+    draft.start(command, reason)
+    return say(
+        "this reaches results of an earlier edition, so batch {batch} first restates {results:,} result(s) "
+        "from {day}, under a reason of its own",
+        batch=batch,
+        results=restatement.results,
+        day=reached.day,
+    )
+
+
+def _clear_again(draft: Draft, first: date, scope: Scope) -> Restatement:
+    affected = Affected(first, date.max, set(scope or ()), date.min if scope is None else date.max)
+    try:
+        return restate(draft, draft.before(), affected, take_up=True)
+    except CannotBeTrue as error:
+        raise refusal(draft.book, error) from None
+    except NotReady as error:
+        cause = say("the settled days cannot be restated: {error}", error=str(error))
+        raise BadInput([Problem("", 0, cause)]) from None

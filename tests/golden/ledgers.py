@@ -1,0 +1,36 @@
+"""Ledgers that release 1.0.0 stored. Their data are made up."""
+
+import json
+import lzma
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+HERE = Path(__file__).parent
+
+
+def expected(name):
+    """The views as release 1.0.0 showed them."""
+    return json.loads(lzma.decompress((HERE / f"{name}.views.json.xz").read_bytes()))
+
+
+def unpacked(name, path):
+    Path(path).write_bytes(lzma.decompress((HERE / f"{name}.xz").read_bytes()))
+    return Path(path)
+
+
+def stored(name, path):
+    return unpacked(f"{name}.db", path)
+
+
+def stopped_at(desk, name, batch):
+    """The ledger as it stood after that batch, still of format 1."""
+    with closing(sqlite3.connect(stored(name, desk.db))) as database, database:
+        triggers = database.execute("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'").fetchall()
+        for trigger, _ in triggers:
+            database.execute(f"DROP TRIGGER {trigger}")
+        for table in ("events", "batches"):
+            database.execute(f"DELETE FROM {table} WHERE batch > ?", [batch])
+        for _, sql in triggers:
+            database.execute(sql)
+    desk.ledger.rebuild()
