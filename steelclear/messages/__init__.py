@@ -1,6 +1,19 @@
 """Every sentence shown to a person, and its Chinese."""
 
 from steelclear.messages.catalogue import CHINESE, ENGLISH, translation
-from steelclear.messages.message import Message, joined, plural, say, term, worded
+from steelclear.messages.columns import STATUS_COLUMNS
+from steelclear.messages.message import N_, Message, joined, plural, say, term, worded
 
-__all__ = ["CHINESE", "ENGLISH", "Message", "joined", "plural", "say", "term", "translation", "worded"]
+__all__ = [
+    "CHINESE",
+    "ENGLISH",
+    "N_",
+    "STATUS_COLUMNS",
+    "Message",
+    "joined",
+    "plural",
+    "say",
+    "term",
+    "translation",
+    "worded",
+]

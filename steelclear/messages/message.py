@@ -66,6 +66,11 @@ def term(name: str, column: str | None = None, english: str | None = None) -> Me
     return _Term(name if english is None else english, name, {}, column)
 
 
+def N_(template: str) -> str:
+    """Marks a sentence for the catalogue where only plain text can be kept. It is said later."""
+    return template
+
+
 def worded(value: Any, language: str) -> Any:
     """Anything that is no message, such as a clerk's own text, stays as it is."""
     return value.in_language(language) if language != ENGLISH and isinstance(value, Message) else value

@@ -7,7 +7,8 @@ from decimal import Decimal
 from itertools import zip_longest
 
 from steelclear.formats.output.text import display_width, printable
-from steelclear.statements.document import Document, Label, Section, figure
+from steelclear.statements.document import Document, Section, figure
+from steelclear.statements.headings import Label
 from steelclear.table import Value
 
 _PAGE = 100
@@ -25,7 +26,7 @@ def as_text(document: Document) -> str:
         lines.append("  ".join(_funds_line(*line) if line else " " * _COLUMN for line in pair))
     for section in document.sections:
         lines += ["", *_table(section)]
-    lines += ["", *document.remarks, document.provenance]
+    lines += ["", *document.bilingual_remarks, document.provenance]
     return "".join(line.rstrip() + "\n" for line in lines)
 
 

@@ -6,25 +6,12 @@ from decimal import Decimal
 from typing import NamedTuple, cast
 
 from steelclear.formats.statement import Method
-from steelclear.messages import chinese
+from steelclear.messages import CHINESE, term, worded
+from steelclear.statements.headings import Label
 from steelclear.table import Row, Table, Value
 
-# As CTP prints them.
-_WORDS = {
-    **{"buy": "买", "sell": "卖", "long": "买", "short": "卖"},
-    **{"open": "开", "close": "平昨", "close_today": "平今", "liquidation": "强平", "reduction": "强减"},
-    **{"general": "投机", "hedge": "套保", "arbitrage": "套利", "yes": "是"},
-}
-_WORDED = ("side", "offset", "purpose", "carried_in")
-
-
-class Label(NamedTuple):
-    name: str  # in JSON and CSV
-    chinese: str
-    english: str
-
-    def __str__(self) -> str:
-        return f"{self.chinese} {self.english}"
+# The columns of status words, and where the catalogue has them as CTP prints them.
+_WORDED = {"entry": "entry", **dict.fromkeys(("side", "offset", "purpose", "carried_in"), "statement word")}
 
 
 class Section(NamedTuple):
@@ -69,6 +56,10 @@ class Document(NamedTuple):
         return "交易结算单(逐笔) Settlement Statement(Trade-for-Trade)"
 
     @property
+    def bilingual_remarks(self) -> list[str]:
+        return [f"{worded(remark, CHINESE)}{remark}" for remark in self.remarks]
+
+    @property
     def provenance(self) -> str:
         return f"账本批次 Ledger batch {self.batch}, 封签 seal {self.seal}"
 
@@ -94,6 +85,6 @@ def figure(label: Label, value: Decimal | None, grouped: bool = False) -> str:
 
 
 def _worded(column: str, value: Value) -> Value:
-    if value and column == "entry":
-        return chinese.label(str(value), column)
-    return _WORDS[str(value)] if value and column in _WORDED else value
+    if value and column in _WORDED:
+        return str(worded(term(str(value), _WORDED[column]), CHINESE))
+    return value

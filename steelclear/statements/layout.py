@@ -10,10 +10,11 @@ from steelclear.domain.contract.life import product_of
 from steelclear.domain.money import divide_half_up, price, ratio, yuan
 from steelclear.domain.words import Purpose
 from steelclear.formats.statement import Method
+from steelclear.messages import say
 from steelclear.statements.books import AccountBooks
 from steelclear.statements.document import Document, Section
 from steelclear.statements.funds import CASH_ENTRIES, draw_funds, held_pnl_fen
-from steelclear.statements.labels import LABELS
+from steelclear.statements.headings import Label
 from steelclear.table import Row
 
 _OTHER: Row = {"product": "其他品种", "contract": "other_products"}
@@ -56,8 +57,8 @@ class Layout:
         book = self._books.day.book
         return Document(
             *(settled.account, name, self._day, self._method),
-            flows=[(LABELS[line], yuan(fen)) for line, fen in flows.items()],
-            levels=[(LABELS[line], value) for line, value in levels.items()],
+            flows=[(Label(line), yuan(fen)) for line, fen in flows.items()],
+            levels=[(Label(line), value) for line, value in levels.items()],
             sections=self._sections(),
             remarks=list(self._remarks()),
             batch=book.batch,
@@ -177,18 +178,18 @@ class Layout:
 
     def _remarks(self) -> Iterator[str]:
         if fen := self._drawn.funds.margin_call_fen:
-            yield f"请追加保证金 {yuan(fen):,f} 元。Margin call. Please pay in {yuan(fen):,f} yuan."
+            yield say("Margin call. Please pay in {amount:,f} yuan.", amount=yuan(fen))
         if self._books.inputs.carried:
-            yield "转入持仓按今结算价入账，当日无盯市盈亏。Lots carried in enter at today's settlement price."
+            yield say("Lots carried in enter at today's settlement price.")
         if any(self._drawn.other):
-            yield "其他品种为外部结算单的合计，未经本账核算。Other products pass through unchecked."
+            yield say("Other products pass through unchecked.")
 
 
 def _section(title: str, names: str, lines: Iterable[Row]) -> Section:
     rows = list(lines)
     shown = [name for name in names.split() if name not in _OPTIONAL or any(row.get(name) for row in rows)]
     summed = [name for name in shown if name in _SUMMED.split()]
-    return Section(LABELS[title], [LABELS[name] for name in shown], summed, rows)
+    return Section(Label(title), [Label(name) for name in shown], summed, rows)
 
 
 def _average(position: Position) -> Decimal:

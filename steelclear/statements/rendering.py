@@ -71,7 +71,7 @@ def _sheets(document: Document) -> dict[str, Table]:
         ("客户名称 Client Name", document.name),
         ("日期 Date", document.day),
         *((str(label), value) for label, value in (*document.flows, *document.levels)),
-        *((remark, None) for remark in document.remarks),
+        *((remark, None) for remark in document.bilingual_remarks),
         ("账本批次 Ledger batch", document.batch),
         ("封签 Seal", document.seal),
     ]

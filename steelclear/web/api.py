@@ -14,9 +14,11 @@ from steelclear.audit.event_log import events_after
 from steelclear.formats.output.rendering import render
 from steelclear.ledger import showing
 from steelclear.ledger.arguments import contract_of, optional_day
+from steelclear.messages import ENGLISH, N_, worded
 from steelclear.projections.catalogue import VIEWS
 from steelclear.projections.view import Query
 from steelclear.web.book_cache import BookCache
+from steelclear.web.wording import worded_rows
 
 PREFIX = "/api/v1"
 HEALTH = f"{PREFIX}/health"
@@ -28,15 +30,18 @@ class Asked(BaseModel):
     # A misspelt `as_of` must not pass for the latest day.
     model_config = ConfigDict(extra="forbid")
 
-    as_of: str = Field("", description="The day's close. By default, the last settled day.")
-    known_at: str = Field("", description="A batch number or a time. By default, now.")
-    from_day: str = Field("", description="Every trading day from this one to as_of.")
-    account: str = Field("", pattern=_NO_NUL, description="Only this account.")
-    contract: str = Field("", description="Only this contract.")
-    search: str = Field("", pattern=_NO_NUL, description="Only rows with this in a text column.")
-    sort: str = Field("", description="A column. A leading minus puts the largest first.")
-    offset: int = Field(0, ge=0, le=_MOST_ROWS, description="Rows to skip.")
-    limit: int | None = Field(None, ge=1, le=_MOST_ROWS, description="Rows to return. By default, all.")
+    as_of: str = Field("", description=N_("The day's close. By default, the last settled day."))
+    known_at: str = Field("", description=N_("A batch number or a time. By default, now."))
+    from_day: str = Field("", description=N_("Every trading day from this one to as_of."))
+    account: str = Field("", pattern=_NO_NUL, description=N_("Only this account."))
+    contract: str = Field("", description=N_("Only this contract."))
+    search: str = Field("", pattern=_NO_NUL, description=N_("Only rows with this in a text column."))
+    sort: str = Field("", description=N_("A column. A leading minus puts the largest first."))
+    lang: Literal["", "en", "zh"] = Field(
+        "", description=N_("The language of sentences. By default, English.")
+    )
+    offset: int = Field(0, ge=0, le=_MOST_ROWS, description=N_("Rows to skip."))
+    limit: int | None = Field(None, ge=1, le=_MOST_ROWS, description=N_("Rows to return. By default, all."))
 
 
 class EventsAsked(BaseModel):
@@ -65,23 +70,23 @@ class Health(BaseModel):
 
 
 _HEADERS = {
-    "X-Total-Count": "The number of rows before paging.",
-    "X-Known-At": "The batch that was read.",
-    "X-Notes": "Caveats about the rows, as a JSON list.",
-    "Link": "The next page, of the same batch.",
+    "X-Total-Count": N_("The number of rows before paging."),
+    "X-Known-At": N_("The batch that was read."),
+    "X-Notes": N_("Caveats about the rows, as a JSON list."),
+    "Link": N_("The next page, of the same batch."),
 }
 _UNAVAILABLE: dict[int | str, dict[str, Any]] = {
-    503: {"model": Refusal, "description": "The ledger cannot be read."}
+    503: {"model": Refusal, "description": N_("The ledger cannot be read.")}
 }
 _RESPONSES: dict[int | str, dict[str, Any]] = {
     200: {
-        "description": "Flat rows. Money, prices, weights and rates are decimal strings.",
+        "description": N_("Flat rows. Money, prices, weights and rates are decimal strings."),
         "model": list[dict[str, str | int | bool | None]],
         "headers": {
             name: {"description": job, "schema": {"type": "string"}} for name, job in _HEADERS.items()
         },
     },
-    "4XX": {"model": Refusal, "description": "Refused, with the cause."},
+    "4XX": {"model": Refusal, "description": N_("Refused, with the cause.")},
     **_UNAVAILABLE,
 }
 _EVENTS = {**_RESPONSES, 200: {"description": "Superseded events too.", "model": list[EventRow]}}
@@ -92,19 +97,21 @@ def routes(cache: BookCache) -> APIRouter:
     # Declared for the schema's sake. The guard in front of every route does the checking.
     bearer = [Depends(HTTPBearer(auto_error=False))]
 
-    @router.get("/health", summary="Whether the ledger can be read", responses=_UNAVAILABLE)
+    @router.get("/health", summary=N_("Whether the ledger can be read"), responses=_UNAVAILABLE)
     def health() -> Health:
         with cache.book():
             return Health()
 
-    @router.get("/views", summary="The names of the views", dependencies=bearer)
+    @router.get("/views", summary=N_("The names of the views"), dependencies=bearer)
     def views() -> list[str]:
         return list(VIEWS)
 
-    @router.get("/views/{view}", summary="The rows of a view", responses=_RESPONSES, dependencies=bearer)
+    @router.get("/views/{view}", summary=N_("The rows of a view"), responses=_RESPONSES, dependencies=bearer)
     def rows(
         request: Request,
-        view: Annotated[str, Path(description="The view's name.", json_schema_extra={"enum": list(VIEWS)})],
+        view: Annotated[
+            str, Path(description=N_("The view's name."), json_schema_extra={"enum": list(VIEWS)})
+        ],
         asked: Annotated[Asked, Parameter()],
     ) -> Response:
         query = Query(
@@ -119,14 +126,16 @@ def routes(cache: BookCache) -> APIRouter:
         with cache.book(asked.known_at) as book:
             table = showing.show(book, view, optional_day(asked.as_of), optional_day(asked.from_day), query)
         headers = {"X-Total-Count": str(table.total), "X-Known-At": str(book.batch)}
+        language = asked.lang or ENGLISH
         if table.notes:
-            headers["X-Notes"] = json.dumps(table.notes)
+            headers["X-Notes"] = json.dumps([worded(note, language) for note in table.notes])
         if (seen := asked.offset + len(table)) < table.total:
             following = request.url.include_query_params(offset=seen, known_at=book.batch)
             headers["Link"] = f'<{PREFIX}/views/{view}?{following.query}>; rel="next"'
-        return Response(render(table, "json"), headers=headers, media_type="application/json")
+        content = render(worded_rows(table, language), "json")
+        return Response(content, headers=headers, media_type="application/json")
 
-    @router.get("/events", summary="The log's events in order", responses=_EVENTS, dependencies=bearer)
+    @router.get("/events", summary=N_("The log's events in order"), responses=_EVENTS, dependencies=bearer)
     def events(asked: Annotated[EventsAsked, Parameter()]) -> Response:
         with cache.book() as book:
             table = events_after(book, asked.after, asked.limit)

@@ -12,6 +12,7 @@ from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
 from steelclear.errors import Refused
+from steelclear.messages import say
 from steelclear.store.database import Database
 from steelclear.web import api
 from steelclear.web.access import Access
@@ -96,7 +97,7 @@ async def _refuse(request: Request, error: Exception) -> Response:
         cause = "; ".join(f"{each['loc'][-1]}: {each['msg']}" for each in error.errors())
     elif isinstance(error, HTTPException):
         status, headers = error.status_code, error.headers
-        cause = "there is nothing at this address" if status == 404 else error.detail
+        cause = say("there is nothing at this address") if status == 404 else error.detail
     if request.url.path.startswith("/api/"):
         return JSONResponse({"detail": cause}, status, headers)
     return html(request, "refused.html", status, cause=cause)

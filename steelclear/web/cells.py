@@ -5,19 +5,18 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from steelclear.domain.money import percent
-from steelclear.formats.output.text import as_word, printable
+from steelclear.formats.output.text import as_word
+from steelclear.messages import STATUS_COLUMNS, joined, say
 from steelclear.table import Row, Value
 from steelclear.web.restated import Was
 from steelclear.web.visit import Visit
-from steelclear.web.wording import Wording
+from steelclear.web.wording import label
 
 # Columns, by how their values are written.
 _SHARES = {"risk", "used", "return"}
 _METERED = {"risk", "used"}
 _RATES = ("rate", "price_limit", "next_limit")  # endings
 _BADGES = {"status", "kind", "phase", "locked"}
-_WORDS = _BADGES | {"type", "side", "purpose", "offset", "margin_basis", "holder_type", "period", "entry"}
-_WORDS |= {"forced", "action", "aggregate", "figure", "event", "basis", "direction", "dispute", "product"}
 _SENTENCES = {"detail", "rule", "note", "cause", "step", "item", "working"}
 _LOOKS = {
     "seal": "hash",
@@ -60,11 +59,11 @@ def is_figure(value: Value) -> bool:
     return type(value) in (int, Decimal)
 
 
-def text_of(words: Wording, column: str, value: Value) -> str:
+def text_of(column: str, value: Value) -> str:
     if value is None:
         return "–"
     if isinstance(value, bool):
-        return words.label("yes" if value else "no")
+        return label("yes" if value else "no")
     if isinstance(value, Decimal):
         if column in _SHARES:
             return f"{value:,.2%}"
@@ -77,10 +76,8 @@ def text_of(words: Wording, column: str, value: Value) -> str:
         return as_word(value)
     if column == "book":
         book, _, client = value.partition(":")
-        return printable(f"{words.label(book)} {client}".strip())
-    if column in _WORDS:
-        return printable(words.label(value, column))
-    return printable(words.recorded(value) if column in _SENTENCES else value)
+        return joined(" ", [label(book), client]) if client else label(book)
+    return label(value, column) if column in STATUS_COLUMNS else value
 
 
 def cell(
@@ -98,7 +95,7 @@ def cell(
         return Cell(value, parts=tuple(parts))
     if column in _ANY_FIGURE and "item" in row:
         written_as = str(row["figure"]) if "figure" in row else str(row["item"]).rpartition(" ")[2]
-    text, look = text_of(visit.words, written_as, value), _look(column, value)
+    text, look = text_of(written_as, value), _look(column, value)
     link = None if value is None else _page_of(visit, column, row, account_page)
     if (is_figure(value) or column == "kind") and not link:
         link, look = events, f"figure {look}"
@@ -107,10 +104,9 @@ def cell(
 
 
 def _earlier(visit: Visit, column: str, row: Row, was: Was) -> Cell:
-    say = visit.words.say
-    text = say("new") if was.value is None else say("was {}", text_of(visit.words, column, was.value))
+    text = say("new") if was.value is None else say("was {value}", value=text_of(column, was.value))
     link = visit.address.changed(as_of=row.get("trading_day") or visit.as_of, known_at=was.batch - 1)
-    return Cell(text, link=link, hint=say("Restated by batch {}", was.batch))
+    return Cell(text, link=link, hint=say("Restated by batch {batch}", batch=was.batch))
 
 
 def events_of(visit: Visit, row: Row, subject: str | None = None) -> str | None:

@@ -7,6 +7,7 @@ from itertools import groupby
 from math import ceil, floor
 from typing import NamedTuple, cast
 
+from steelclear.messages import joined
 from steelclear.table import Table
 from steelclear.web.cells import Cell
 
@@ -123,11 +124,13 @@ def line_chart(
 
     def reading(index: int) -> str:
         parts = [
-            f"{each.name} {written(value)}" for each in series if (value := each.values[index]) is not None
+            joined(" ", [each.name, written(value)])
+            for each in series
+            if (value := each.values[index]) is not None
         ]
         if band and (low := band[1][index]) and (high := band[2][index]):
-            parts.append(f"{band[0]} {written(low)} – {written(high)}")
-        return "\n".join([str(days[index]), *parts])
+            parts.append(joined(" ", [band[0], f"{written(low)} – {written(high)}"]))
+        return joined("\n", [str(days[index]), *parts])
 
     apart = int(_DATE / day_width) + 1
     return Chart(

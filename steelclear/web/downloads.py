@@ -6,8 +6,10 @@ from fastapi import Response
 
 from steelclear.errors import NotFound
 from steelclear.formats.output.rendering import render
+from steelclear.messages import ENGLISH, say
 from steelclear.web.page import Page
 from steelclear.web.visit import Visit
+from steelclear.web.wording import worded_rows
 
 _MEDIA = {
     "csv": "text/csv",
@@ -21,8 +23,9 @@ def download(visit: Visit, page: Page) -> Response:
     name, _, suffix = visit.download.partition(".")
     panel = next((each for each in page.panels if each.name == name), None)
     if panel is None or suffix not in ("csv", "xlsx"):
-        raise NotFound(f"this page has no download {visit.download!r}")
-    table = panel.load(panel.query(visit))
+        raise NotFound(say("this page has no download {file!r}", file=visit.download))
+    # Only a language named in the address counts, so that a file does not depend on the browser.
+    table = worded_rows(panel.load(panel.query(visit)), visit.address.given.get("lang", ENGLISH))
     # Without the mark, a spreadsheet reads Chinese text in the local code page.
     content = codecs.BOM_UTF8 + render(table, "csv") if suffix == "csv" else render(table, "xlsx")
     return attachment(visit, visit.download, content)

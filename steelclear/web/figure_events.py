@@ -11,6 +11,7 @@ from steelclear.domain.contract.inputs import PriceRecorded
 from steelclear.domain.contract.life import product_of
 from steelclear.domain.delivery.day import DELIVERY_AGGREGATES
 from steelclear.errors import NotFound
+from steelclear.messages import say
 from steelclear.projections.clearing import ACCOUNTS
 from steelclear.projections.delivery import DELIVERIES
 from steelclear.projections.projection import believed_at
@@ -31,7 +32,9 @@ def between(book: Book, first: int, last: int) -> list[Entry]:
 def entry_at(book: Book, position: int) -> Entry:
     for entry in between(book, position, position):
         return entry
-    raise NotFound(f"there is no event {position} as of batch {book.batch}")
+    raise NotFound(
+        say("there is no event {position} as of batch {batch}", position=position, batch=book.batch)
+    )
 
 
 def versions(book: Book, entry: Entry) -> list[Entry]:

@@ -10,6 +10,7 @@ from steelclear.web.charts import Bars, Chart, Timeline
 from steelclear.web.panels import Panel
 from steelclear.web.restated import Earlier
 from steelclear.web.visit import Visit
+from steelclear.web.wording import label
 
 
 class Fact(NamedTuple):
@@ -43,7 +44,4 @@ class Page:
 
 def facts_of(visit: Visit, row: Row, columns: str, was: Earlier | None = None) -> list[Fact]:
     events, was = events_of(visit, row), was or {}
-    return [
-        Fact(visit.words.label(name), cell(visit, name, row, was.get(name), events))
-        for name in columns.split()
-    ]
+    return [Fact(label(name), cell(visit, name, row, was.get(name), events)) for name in columns.split()]

@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from steelclear.ledger import showing
+from steelclear.messages import say
 from steelclear.projections.view import Query, cut_page
 from steelclear.table import Table
 from steelclear.web.cells import Cell, cell, events_of, is_figure
 from steelclear.web.restated import Earlier
 from steelclear.web.visit import Visit
+from steelclear.web.wording import label
 
 SHORT, MEDIUM, LONG = 10, 25, 50  # rows on a page
 
@@ -43,7 +45,7 @@ def view_panel(
             visit.book, view, visit.day, None, replace(query, account=account, contract=contract)
         )
 
-    return Panel(view, visit.words.label(view, "view"), load, empty, earlier=visit.earlier(view), **more)
+    return Panel(view, label(view, "view"), load, empty, earlier=visit.earlier(view), **more)
 
 
 def if_any(*panels: Panel) -> list[Panel]:
@@ -63,7 +65,6 @@ def held(table: Table) -> Callable[[Query], Table]:
 
 def daily(visit: Visit, view: str, history: Table, columns: str) -> Panel:
     """The figures that a chart is drawn from."""
-    say = visit.words.say
     return Panel(
         "history",
         say("Day by day"),
@@ -118,4 +119,4 @@ def _heading(visit: Visit, panel: Panel, sort: str | None, column: str, table: T
     largest_first = order == "ascending" or (figures and order is None)
     changes = {f"{panel.name}.sort": f"-{column}" if largest_first else column, f"{panel.name}.page": None}
     link = f"{visit.address.changed(**changes)}#{panel.name}" if panel.sortable else None
-    return Heading(visit.words.label(column), figures, link, order)
+    return Heading(label(column), figures, link, order)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from steelclear.errors import Refused
 from steelclear.formats.output.text import printable
 from steelclear.ledger import showing
 from steelclear.ledger.arguments import optional_day
+from steelclear.messages import say, worded
 from steelclear.store.book import Book
 from steelclear.web import charts
 from steelclear.web.book_cache import BookCache, status_of
@@ -20,24 +22,30 @@ from steelclear.web.downloads import download
 from steelclear.web.page import Page
 from steelclear.web.panels import lay_out
 from steelclear.web.visit import Address, Visit
-from steelclear.web.wording import LANGUAGES, Wording
-
-_TEMPLATES = Environment(
-    loader=FileSystemLoader(Path(__file__).with_name("templates")),
-    autoescape=True,
-    undefined=StrictUndefined,
-    auto_reload=False,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
-_TEMPLATES.globals.update(languages=LANGUAGES, geometry=charts)
-_TEMPLATES.filters.update(printable=printable)
+from steelclear.web.wording import LANGUAGES, chosen_language
 
 Builder = Callable[[Visit], Page | Response]
 
 
-def wording_of(request: Request) -> Wording:
-    return Wording.chosen(request.query_params.get("lang"), request.headers.get("accept-language", ""))
+@cache
+def _templates(language: str) -> Environment:
+    """Whatever a template writes is worded first, and then escaped."""
+    templates = Environment(
+        loader=FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        finalize=partial(worded, language=language),
+        undefined=StrictUndefined,
+        auto_reload=False,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.globals.update(say=say, language=language, languages=LANGUAGES, geometry=charts)
+    templates.filters.update(printable=lambda text: printable(worded(text, language)))
+    return templates
+
+
+def _language(request: Request) -> str:
+    return chosen_language(request.query_params.get("lang"), request.headers.get("accept-language", ""))
 
 
 def local_path(path: str) -> str:
@@ -48,28 +56,27 @@ def local_path(path: str) -> str:
 
 
 def html(request: Request, template: str, status: int = 200, **context: Any) -> Response:
-    words = wording_of(request)
     shared = {
         "address": Address(local_path(request.url.path), request.query_params),
         "visit": None,
         "section": "",
-        "words": words,
-        "say": words.say,
         "signed_in": request.app.state.access.needs_token,
     }
-    return HTMLResponse(_TEMPLATES.get_template(template).render(shared | context), status)
+    return HTMLResponse(
+        _templates(_language(request)).get_template(template).render(shared | context), status
+    )
 
 
-def respond(cache: BookCache, request: Request, build: Builder, section: str, of_a_day: bool) -> Response:
+def respond(books: BookCache, request: Request, build: Builder, section: str, of_a_day: bool) -> Response:
     """A page `of_a_day` shows a settled day's figures. The log's pages do without one."""
     address = Address(request.url.path, request.query_params)
     try:
         address.check()
-        with cache.book(address.given.get("known_at")) as book:
+        with books.book(address.given.get("known_at")) as book:
             day = _day(book, optional_day(address.given.get("as_of")), of_a_day)
             # Every link names both clocks, so that it shows the same figures for good.
             address.given |= {"known_at": str(book.batch)} | ({"as_of": str(day)} if day else {})
-            visit = Visit(address, wording_of(request), book, day, request.query_params.get("download", ""))
+            visit = Visit(address, _language(request), book, day, request.query_params.get("download", ""))
             shared = {"visit": visit, "address": address, "section": section}
             if of_a_day and day is None:
                 return html(request, "unsettled.html", 200, **shared)

@@ -8,12 +8,12 @@ from urllib.parse import urlencode
 
 from steelclear.errors import NotFound, Refused
 from steelclear.formats.output.text import printable
+from steelclear.messages import say
 from steelclear.projections.log import recorded_at
 from steelclear.store.book import Book
 from steelclear.store.log import last_batch
 from steelclear.table import Table
 from steelclear.web.restated import Earlier, earlier_values, restating_batches, settled_in
-from steelclear.web.wording import Wording
 
 _CARRIED = ("as_of", "known_at", "lang")
 _NAMING = ("account", "contract", "subject", "batch", "position", "method")
@@ -47,11 +47,11 @@ class Address:
     def check(self) -> None:
         for name, value in self.given.items():
             if printable(value) != value:
-                raise Refused(f"{name} holds a control character")
+                raise Refused(say("{name} holds a control character", name=name))
 
     def text(self, name: str) -> str:
         if name not in self.given:
-            raise Refused(f"the address names no {name}")
+            raise Refused(say("the address names no {name}", name=name))
         return self.given[name]
 
     def number(self, name: str, default: int | None = None) -> int:
@@ -59,7 +59,7 @@ class Address:
             return default
         text = self.text(name)
         if not (text.isascii() and text.isdigit() and len(text) <= _MOST_DIGITS and int(text)):
-            raise Refused(f"{name} must be a whole number, from 1 up")
+            raise Refused(say("{name} must be a whole number, from 1 up", name=name))
         return int(text)
 
 
@@ -71,7 +71,7 @@ def _url(path: str, parameters: Mapping[str, object]) -> str:
 @dataclass
 class Visit:
     address: Address
-    words: Wording
+    language: str
     book: Book
     as_of: date | None  # None while nothing is settled
     download: str = ""  # the file asked for in place of the page
@@ -79,7 +79,9 @@ class Visit:
     @property
     def day(self) -> date:
         if self.as_of is None:
-            raise NotFound(f"no day was settled as of batch {self.book.batch}; `settle` does that")
+            raise NotFound(
+                say("no day was settled as of batch {batch}; `settle` does that", batch=self.book.batch)
+            )
         return self.as_of
 
     @cached_property

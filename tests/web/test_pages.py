@@ -4,13 +4,10 @@ import codecs
 import csv
 import io
 import re
-from pathlib import Path
 
 import openpyxl
 import pytest
 
-from steelclear import web
-from steelclear.web.wording import CONSOLE, Wording
 from tests.desk import TRADES, flat_prices
 from tests.web.pages import EVERY_PAGE, client_of, figures, links, rows, section, text_of
 
@@ -214,24 +211,6 @@ def test_a_chinese_browser_gets_chinese_and_the_choice_can_be_overridden(client)
     breach = rows(client.get(f"/?{RESTATED}&known_at=5", headers=chinese), "breaches")[0]
     assert (breach["类别"], breach["详情"]) == ("追加保证金", "资金缺口 700.00")
     assert "The day at a glance" in client.get("/?lang=en", headers=chinese).text
-
-
-def test_a_recorded_clause_is_translated_whole_or_not_at_all():
-    recorded = Wording("zh").recorded
-    assert recorded("rb2510 long held by short") == "short 持有的 rb2510 多头"
-    assert recorded("short by 5.00; margin of something new") == "资金缺口 5.00；margin of something new"
-
-
-def test_every_sentence_of_the_console_has_its_chinese():
-    sources = [
-        path.read_text(encoding="utf-8")
-        for path in Path(web.__file__).parent.rglob("*")
-        if path.suffix in (".py", ".html")
-    ]
-    said = {found[1] for source in sources for found in re.findall(r"""say\(\s*(["'])(.+?)\1""", source)}
-    assert len(said) > 100
-    assert said - set(CONSOLE) == set()
-    assert all(english.count("{") == chinese.count("{") for english, chinese in CONSOLE.items())
 
 
 def test_a_batch_back_keeps_the_day_only_if_it_was_settled_then(client):

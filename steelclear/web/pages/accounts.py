@@ -5,6 +5,7 @@ from dataclasses import replace
 from fastapi import Response
 from fastapi.responses import RedirectResponse
 
+from steelclear.messages import joined, say
 from steelclear.projections.catalogue import VIEWS
 from steelclear.projections.view import Query
 from steelclear.table import Row
@@ -13,6 +14,7 @@ from steelclear.web.page import Link, Page, facts_of
 from steelclear.web.pages import books, delivery, overview, reconciliation
 from steelclear.web.panels import LONG, Panel, daily, if_any
 from steelclear.web.visit import Visit
+from steelclear.web.wording import label
 
 _LISTED = "account name? type equity margin available margin_call risk position_pnl fees"
 _FLOWS = "opening_balance cash close_pnl position_pnl fees"
@@ -20,7 +22,6 @@ _RARE_FLOWS = ("delivery", "collateral", "other_products", "other_margin")
 
 
 def accounts(visit: Visit) -> Page:
-    say = visit.words.say
     panel = Panel(
         "accounts",
         say("Funds and margin"),
@@ -31,11 +32,11 @@ def accounts(visit: Visit) -> Page:
         rows=LONG,
         searchable=True,
     )
-    return Page(say("Accounts"), say("The close of {}, in yuan", visit.day), panels=[panel])
+    return Page(say("Accounts"), say("The close of {day}, in yuan", day=visit.day), panels=[panel])
 
 
 def account(visit: Visit) -> Page | Response:
-    name, say = visit.address.text("account"), visit.words.say
+    name = visit.address.text("account")
     margin = VIEWS["margin"].page(visit.book, Query([visit.day], account=name))
     if not margin:
         # A holder, a member or a part of a name: the search finds their accounts.
@@ -47,10 +48,7 @@ def account(visit: Visit) -> Page | Response:
     history = VIEWS["margin"].page(
         visit.book, Query(visit.days_back(charts.CHARTED_DAYS), ranged=True, account=name)
     )
-    series = [
-        charts.Series(visit.words.label(each), each, charts.column(history, each))
-        for each in ("equity", "margin")
-    ]
+    series = [charts.Series(label(each), each, charts.column(history, each)) for each in ("equity", "margin")]
     chart = charts.line_chart(
         say("Equity and margin"), charts.days_of(history), series, visit.on_day, from_zero=True
     )
@@ -84,12 +82,11 @@ def account(visit: Visit) -> Page | Response:
 
 def headed(visit: Visit, name: str) -> Page:
     """The heading and the tabs that an account's pages share."""
-    say, label = visit.words.say, visit.words.label
     found = VIEWS["accounts"].page(visit.book, Query([visit.day], account=name))
     opened: Row = found[0] if found else {}
     parts = [opened.get("name"), label(str(opened.get("type", "")), "type")]
     parts += [
-        f"{label(each)} {opened[each]}"
+        joined(" ", [label(each), str(opened[each])])
         for each in ("holder", "member")
         if opened.get(each) not in (None, name)
     ]
@@ -104,4 +101,8 @@ def headed(visit: Visit, name: str) -> Page:
         for path, text in paths.items()
     ]
     tabs.append(Link(say("Events"), visit.address.to("/events", subject=name)))
-    return Page(say("Account {}", name), " · ".join(str(part) for part in parts if part), tabs=tabs)
+    return Page(
+        say("Account {account}", account=name),
+        joined(" · ", (str(part) for part in parts if part)),
+        tabs=tabs,
+    )

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import cache
 
 from steelclear.ledger import showing
+from steelclear.messages import say
 from steelclear.projections.view import Query
 from steelclear.table import Table
 from steelclear.web.near_limit import nearest_limits
@@ -19,7 +20,7 @@ def positions_panel(visit: Visit, account: str | None = None, contract: str | No
     return view_panel(
         visit,
         "positions",
-        visit.words.say("No lots were held at this close."),
+        say("No lots were held at this close."),
         account,
         contract,
         columns=" ".join([*columns, "side purpose lots mark position_pnl floating_pnl margin_rate margin"]),
@@ -33,7 +34,7 @@ def fills_panel(visit: Visit, account: str | None = None) -> Panel:
     return view_panel(
         visit,
         "fills",
-        visit.words.say("Nothing was traded on this day."),
+        say("Nothing was traded on this day."),
         account,
         columns=("" if account else "account ")
         + "trade_id time? contract side offset purpose price lots fee forced?",
@@ -44,13 +45,11 @@ def fills_panel(visit: Visit, account: str | None = None) -> Panel:
 
 
 def positions(visit: Visit) -> Page:
-    say = visit.words.say
     panels = [positions_panel(visit), fills_panel(visit)]
-    return Page(say("Positions and fills"), say("The close of {}, in yuan", visit.day), panels=panels)
+    return Page(say("Positions and fills"), say("The close of {day}, in yuan", day=visit.day), panels=panels)
 
 
 def limits(visit: Visit) -> Page:
-    say = visit.words.say
     nearest = cache(lambda search: nearest_limits(visit.book, visit.day, search, _NEAREST))
 
     def load(query: Query) -> Table:
@@ -63,8 +62,8 @@ def limits(visit: Visit) -> Page:
         if query.holders and table.total >= _NEAREST:
             table.notes.append(
                 say(
-                    "Only the holders of the {} positions nearest a limit are listed; search for others.",
-                    _NEAREST,
+                    "Only the holders of the {count} positions nearest a limit are listed; search for others.",
+                    count=_NEAREST,
                 )
             )
         return table
@@ -87,12 +86,11 @@ def limits(visit: Visit) -> Page:
         say("No account names an exchange member."),
         columns="member type accounts margin funds reserve minimum withdrawable may_open",
     )
-    subtitle = say("Each holder's lots beside the limit in force on {}", visit.day)
+    subtitle = say("Each holder's lots beside the limit in force on {day}", day=visit.day)
     return Page(say("Limits"), subtitle, panels=[held, quotas, members])
 
 
 def journal(visit: Visit) -> Page:
-    say = visit.words.say
     panel = view_panel(
         visit,
         "journal",
@@ -101,14 +99,13 @@ def journal(visit: Visit) -> Page:
         rows=LONG,
         sortable=False,
     )
-    return Page(say("Journal"), say("The double entries of {}, in yuan", visit.day), panels=[panel])
+    return Page(say("Journal"), say("The double entries of {day}, in yuan", day=visit.day), panels=[panel])
 
 
 def market(visit: Visit) -> Page:
-    say = visit.words.say
     panels = [
         view_panel(visit, "market", say("No contract was listed on this day.")),
         view_panel(visit, "ranking", say("No account was open on this day."), searchable=True),
         view_panel(visit, "orders", say("No order was placed on this day."), rows=MEDIUM, searchable=True),
     ]
-    return Page(say("Orders and ranking"), say("The close of {}, in yuan", visit.day), panels=panels)
+    return Page(say("Orders and ranking"), say("The close of {day}, in yuan", day=visit.day), panels=panels)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import date
 
 from steelclear.audit.diff import diff
+from steelclear.messages import say
 from steelclear.projections.log import recorded_at
 from steelclear.table import Table
 from steelclear.web import figure_events, totals
@@ -15,10 +16,10 @@ from steelclear.web.visit import Visit
 
 
 def of_the_day(visit: Visit) -> Page:
-    say, book = visit.words.say, visit.book
+    book = visit.book
     accounts = Panel(
         "restated",
-        say("Accounts restated on {}", visit.day),
+        say("Accounts restated on {day}", day=visit.day),
         lambda query: totals.restated_accounts(book, visit.day, query),
         say("Every account stands as it was first settled."),
         rows=MEDIUM,
@@ -55,12 +56,12 @@ def _day_of(visit: Visit, position: int) -> date:
 
 
 def of_an_account(visit: Visit) -> Page:
-    say, name = visit.words.say, visit.address.text("account")
+    name = visit.address.text("account")
     first = min(restating_batches(visit.book, visit.day, [name]), default=visit.book.batch + 1)
     table = diff(visit.book.connection, visit.day, first - 1, visit.book.batch, name)
     panel = Panel(
         "changes",
-        say("What changed since {} was first settled", visit.day),
+        say("What changed since {day} was first settled", day=visit.day),
         held(table or Table(table.columns)),
         say("Nothing: it stands as it was first settled."),
         "batch trading_day kind subject item before after change file? reason",

@@ -7,6 +7,7 @@ from steelclear.domain.contract.life import Life
 from steelclear.domain.money import percent
 from steelclear.ledger import contract_calendar
 from steelclear.ledger.arguments import contract_of
+from steelclear.messages import CHINESE, say
 from steelclear.projections.catalogue import VIEWS
 from steelclear.projections.view import Query
 from steelclear.table import Table
@@ -15,12 +16,12 @@ from steelclear.web.page import Link, Page, facts_of
 from steelclear.web.pages import books, delivery, overview
 from steelclear.web.panels import LONG, Panel, daily, held, if_any, view_panel
 from steelclear.web.visit import Visit
+from steelclear.web.wording import label
 
 _DAILY = "settlement next_limit_down next_limit_up margin_rate margin_basis open_interest? locked?"
 
 
 def contracts(visit: Visit) -> Page:
-    say = visit.words.say
     columns = f"contract phase last_trading_day {_DAILY} delivery_price?"
     panel = view_panel(
         visit,
@@ -30,20 +31,20 @@ def contracts(visit: Visit) -> Page:
         rows=LONG,
         searchable=True,
     )
-    return Page(say("Contracts"), say("The close of {}, in yuan a tonne", visit.day), panels=[panel])
+    return Page(say("Contracts"), say("The close of {day}, in yuan a tonne", day=visit.day), panels=[panel])
 
 
 def contract(visit: Visit) -> Page:
-    code, say, label = contract_of(visit.address.text("contract")), visit.words.say, visit.words.label
+    code = contract_of(visit.address.text("contract"))
     life = contract_calendar.life_in(visit.book.reference, code)
     life = visit.book.reference.life(code, visit.day) or life
     alive = list(life.calendar.days(life.listed, life.last_delivery_day))
     days = [day for day in alive if day <= visit.day]
     history = VIEWS["contracts"].page(visit.book, Query(days, ranged=True, contract=code))
-    product = (visit.words.language == "zh" and life.rules.name_zh) or life.rules.name.capitalize()
+    product = (visit.language == CHINESE and life.rules.name_zh) or life.rules.name.capitalize()
     page = Page(
-        say("Contract {}", code),
-        say("{}, for delivery in {:%Y-%m}", product, life.month),
+        say("Contract {contract}", contract=code),
+        say("{product}, for delivery in {month:%Y-%m}", product=product, month=life.month),
         actions=[Link(say("Events"), visit.address.to("/events", subject=code))],
         timeline=charts.timeline(
             [(day, life.phase(day), label(life.phase(day), "phase")) for day in alive], visit.day
@@ -75,7 +76,6 @@ def contract(visit: Visit) -> Page:
 
 
 def _steps(visit: Visit, life: Life) -> Panel:
-    say = visit.words.say
     rows = [
         (day, kind, what, rule, "passed" if day <= visit.day else "ahead")
         for day, kind, what, rule in contract_calendar.steps(life)
@@ -85,7 +85,7 @@ def _steps(visit: Visit, life: Life) -> Panel:
 
 
 def _charts(visit: Visit, history: Table) -> list[charts.Chart]:
-    say, label, days = visit.words.say, visit.words.label, charts.days_of(history)
+    days = charts.days_of(history)
 
     def edge(name: str) -> list[Decimal | None]:
         """A day's band was fixed at the settlement before it."""

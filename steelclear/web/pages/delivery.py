@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from steelclear.messages import say
 from steelclear.projections.deadlines import Deadlines
 from steelclear.projections.view import Query
 from steelclear.table import Table
@@ -16,7 +17,7 @@ def deadlines(visit: Visit, account: str | None = None) -> Panel:
     return view_panel(
         visit,
         "deadlines",
-        visit.words.say("Nothing falls due."),
+        say("Nothing falls due."),
         account,
         columns="due kind account? contract? warrant? detail rule overdue?",
     )
@@ -37,21 +38,20 @@ def deliveries(visit: Visit, account: str | None = None, contract: str | None = 
     columns = (
         "account contract side lots weight delivery_price amount status delivered? defaulted_lots? open_lots?"
     )
-    empty = visit.words.say("No lots have been held to expiry.")
+    empty = say("No lots have been held to expiry.")
     return view_panel(visit, "deliveries", empty, account, contract, columns=columns, searchable=True)
 
 
 def warrants(visit: Visit, account: str | None = None) -> Panel:
     columns = "warrant account product kind site? weight status valid_until contract? dispute?"
-    empty = visit.words.say("No warrant has been recorded.")
+    empty = say("No warrant has been recorded.")
     return view_panel(visit, "warrants", empty, account, columns=columns, searchable=True)
 
 
 def delivery(visit: Visit) -> Page:
-    say = visit.words.say
     columns = "arose kind payer payee amount outstanding status warrant? detail rule"
     charges = view_panel(visit, "charges", say("No charge has arisen."), columns=columns, searchable=True)
-    subtitle = say("The close of {}, in tonnes and yuan", visit.day)
+    subtitle = say("The close of {day}, in tonnes and yuan", day=visit.day)
     return Page(
         say("Warrants and deliveries"), subtitle, panels=[warrants(visit), deliveries(visit), charges]
     )

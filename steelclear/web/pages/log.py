@@ -8,6 +8,7 @@ from steelclear.domain.event_types import type_name
 from steelclear.domain.events import BEGINNING, Input
 from steelclear.errors import NotFound
 from steelclear.ledger import showing
+from steelclear.messages import joined, say
 from steelclear.projections.log import recorded_at
 from steelclear.projections.view import Query
 from steelclear.store.entry import Entry
@@ -18,16 +19,17 @@ from steelclear.web.cells import Cell, text_of
 from steelclear.web.page import Fact, Link, Page, facts_of
 from steelclear.web.panels import LONG, Panel, held
 from steelclear.web.visit import Visit
+from steelclear.web.wording import label
 
 _COLUMNS = ("position", "batch", "trading_day", "aggregate", "event", "subject", "summary", "source")
 _LISTED = "position batch trading_day event subject summary source?"
 
 
 def batches(visit: Visit) -> Page:
-    say, head = visit.words.say, visit.book.log.header(visit.book.batch)
+    head = visit.book.log.header(visit.book.batch)
     panel = Panel(
         "batches",
-        visit.words.label("batches"),
+        label("batches"),
         lambda query: showing.show(visit.book, "batches", query=query),
         say("None."),
         "batch recorded_at operator command reason? events seal",
@@ -41,16 +43,16 @@ def batches(visit: Visit) -> Page:
         say("Nothing in it is ever changed. Each batch's seal covers every batch before it."),
         facts=[
             *facts_of(visit, row, "batch events"),
-            Fact(visit.words.label("seal"), Cell(head.seal, "whole-hash")),
+            Fact(label("seal"), Cell(head.seal, "whole-hash")),
         ],
         panels=[panel],
     )
 
 
 def batch(visit: Visit) -> Page:
-    say, number, book = visit.words.say, visit.address.number("batch"), visit.book
+    number, book = visit.address.number("batch"), visit.book
     if number > book.batch:
-        raise NotFound(f"there is no batch {number} as of batch {book.batch}")
+        raise NotFound(say("there is no batch {wanted} as of batch {batch}", wanted=number, batch=book.batch))
     header = book.log.header(number)
 
     def load(query: Query) -> Table:
@@ -62,13 +64,13 @@ def batch(visit: Visit) -> Page:
 
     row: Row = header._asdict() | {"recorded_at": recorded_at(header)}
     hashes = {
-        visit.words.label("seal"): header.seal,
+        label("seal"): header.seal,
         say("Previous seal"): book.log.header(number - 1).seal if number > 1 else NO_SEAL,
         say("Merkle root of its events"): header.root,
     }
     files = Table(("file", "sha256"), header.files)
     return Page(
-        say("Batch {}", number),
+        say("Batch {batch}", batch=number),
         actions=[
             Link(say("The books as this batch knew them"), visit.address.to("/", known_at=number, as_of=None))
         ],
@@ -84,7 +86,7 @@ def batch(visit: Visit) -> Page:
 
 
 def events(visit: Visit) -> Page:
-    say, subject = visit.words.say, visit.address.text("subject")
+    subject = visit.address.text("subject")
     own = figure_events.of_subject(visit.book, subject, visit.day)
     relied_on = figure_events.relied_on(visit.book, subject, visit.day, own)
     pages = {
@@ -92,8 +94,8 @@ def events(visit: Visit) -> Page:
         "contract": ("/contract", say("The contract")),
     }
     return Page(
-        say("Events of {}", subject),
-        say("What lies behind its figures for {}", visit.day),
+        say("Events of {subject}", subject=subject),
+        say("What lies behind its figures for {day}", day=visit.day),
         actions=[
             Link(text, visit.address.to(path, **{aggregate: subject}))
             for aggregate, (path, text) in pages.items()
@@ -109,19 +111,18 @@ def events(visit: Visit) -> Page:
 
 
 def event(visit: Visit) -> Page:
-    say, label = visit.words.say, visit.words.label
     entry = figure_events.entry_at(visit.book, visit.address.number("position"))
     row, fields = _listed(visit, [entry])[0], event_contents.scalars(entry.event)
     written = Table(
         ("field", "value"),
         (
-            (" · ".join(map(label, name.split("."))), _written(visit, name, value))
+            (joined(" · ", map(label, name.split("."))), _written(name, value))
             for name, value in fields.items()
         ),
     )
     return Page(
-        say("Event {}", entry.position),
-        text_of(visit.words, "event", row["event"]),
+        say("Event {position}", position=entry.position),
+        text_of("event", row["event"]),
         facts=[
             *facts_of(visit, row, "subject trading_day batch"),
             Fact(label("recorded_at"), Cell(visit.recorded(entry.batch))),
@@ -139,8 +140,8 @@ def event(visit: Visit) -> Page:
     )
 
 
-def _written(visit: Visit, field: str, value: Value) -> str:
-    return text_of(visit.words, field.rpartition(".")[2], value)
+def _written(field: str, value: Value) -> str:
+    return text_of(field.rpartition(".")[2], value)
 
 
 def _listed(visit: Visit, entries: Iterable[Entry]) -> Table:
@@ -151,11 +152,11 @@ def _listed(visit: Visit, entries: Iterable[Entry]) -> Table:
         if isinstance(event, Input) and (file := file_named(event.source)):
             source = f"{file}:{event.line}" if event.line else file
         gist = (
-            f"{visit.words.label(name.replace('.', '_'))} {_written(visit, name, value)}"
+            joined(" ", [label(name.replace(".", "_")), _written(name, value)])
             for name, value in event_contents.gist(event).items()
         )
         place = entry.position, entry.batch, None if day == BEGINNING else day, entry.aggregate
-        return *place, type_name(entry.topic), entry.subject or None, " · ".join(gist) or None, source
+        return *place, type_name(entry.topic), entry.subject or None, joined(" · ", gist) or None, source
 
     return Table(_COLUMNS, map(row, entries))
 

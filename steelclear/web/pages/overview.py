@@ -5,6 +5,7 @@ from decimal import Decimal
 from itertools import pairwise
 
 from steelclear.formats.output.text import printable
+from steelclear.messages import say
 from steelclear.projections.catalogue import VIEWS
 from steelclear.projections.view import Query
 from steelclear.web import charts, totals
@@ -14,6 +15,7 @@ from steelclear.web.pages import delivery, reconciliation
 from steelclear.web.panels import Panel, view_panel
 from steelclear.web.restated import compare
 from steelclear.web.visit import Visit
+from steelclear.web.wording import label
 
 _RISK_PERCENTS = (0, 25, 50, 80, 100)
 _ACCOUNTS_CHARTED = 6
@@ -23,10 +25,9 @@ _SORTED_BY = {"pnl": "position_pnl", "available": "available"}
 
 
 def overview(visit: Visit) -> Page:
-    say = visit.words.say
     return Page(
         say("The day at a glance"),
-        say("The close of {}, in yuan", visit.day),
+        say("The close of {day}, in yuan", day=visit.day),
         figures=_figures(visit),
         charts=[_by_risk(visit), _largest(visit)],
         panels=[
@@ -39,18 +40,16 @@ def overview(visit: Visit) -> Page:
 
 
 def calls(visit: Visit, account: str | None = None) -> Panel:
-    panel = view_panel(visit, "calls", visit.words.say("No margin call stands at this close."), account)
-    return replace(panel, title=visit.words.say("Margin calls"))
+    panel = view_panel(visit, "calls", say("No margin call stands at this close."), account)
+    return replace(panel, title=say("Margin calls"))
 
 
 def breaches(visit: Visit, account: str | None = None, contract: str | None = None) -> Panel:
-    return view_panel(
-        visit, "breaches", visit.words.say("No rule was breached on this day."), account, contract
-    )
+    return view_panel(visit, "breaches", say("No rule was breached on this day."), account, contract)
 
 
 def _figures(visit: Visit) -> list[Fact]:
-    say, now = visit.words.say, totals.day_totals(visit.book, visit.day)
+    now = totals.day_totals(visit.book, visit.day)
     (was,) = compare(
         [now],
         (),
@@ -58,12 +57,12 @@ def _figures(visit: Visit) -> list[Fact]:
         lambda batch: [totals.day_totals(visit.book_at(batch), visit.day)],
     )
     remarks = {
-        "equity": say("Accounts: {:,}", now["accounts"]),
-        "margin_call": say("Accounts short of funds: {:,}", now["called"]),
+        "equity": say("Accounts: {count:,}", count=now["accounts"]),
+        "margin_call": say("Accounts short of funds: {count:,}", count=now["called"]),
     }
     return [
         Fact(
-            visit.words.label(name),
+            label(name),
             cell(visit, name, now, was.get(name), _accounts(visit, _SORTED_BY.get(name, f"-{name}"))),
             remarks.get(name, ""),
         )
@@ -76,7 +75,7 @@ def _accounts(visit: Visit, sort: str) -> str:
 
 
 def _by_risk(visit: Visit) -> charts.Bars:
-    say, counts = visit.words.say, totals.accounts_by_risk(visit.book, visit.day, _RISK_PERCENTS)
+    counts = totals.accounts_by_risk(visit.book, visit.day, _RISK_PERCENTS)
     names = [
         say("No margin"),
         *(f"{low}–{high}%" for low, high in pairwise(_RISK_PERCENTS)),
@@ -107,4 +106,4 @@ def _largest(visit: Visit) -> charts.Bars:
         )
         if margin
     ]
-    return charts.bars(visit.words.say("Accounts with the most margin"), rows)
+    return charts.bars(say("Accounts with the most margin"), rows)

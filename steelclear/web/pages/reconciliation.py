@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from steelclear.messages import say
 from steelclear.web.page import Page
 from steelclear.web.panels import MEDIUM, Panel, view_panel
 from steelclear.web.visit import Visit
@@ -10,21 +11,19 @@ _BREAK = "break trading_day account kind contract? ledger outside difference"
 
 
 def breaks(visit: Visit, account: str | None = None) -> Panel:
-    say = visit.words.say
     empty = say("No recorded reconciliation has left a break open.")
     panel = view_panel(visit, "breaks", empty, account, columns=f"{_BREAK} cause days_open")
     return replace(panel, title=say("Open breaks"))
 
 
 def reconciliation(visit: Visit) -> Page:
-    say = visit.words.say
     columns = f"{_BREAK} status note closed_at operator"
     closed = view_panel(
         visit, "closed_breaks", say("No break has been closed."), columns=columns, searchable=True
     )
     return Page(
         say("Reconciliation"),
-        say("Where outside files disagree with the ledger, up to {}", visit.day),
+        say("Where outside files disagree with the ledger, up to {day}", day=visit.day),
         panels=[replace(breaks(visit), rows=MEDIUM, searchable=True), closed],
         notes=[
             say(

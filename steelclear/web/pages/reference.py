@@ -3,21 +3,27 @@
 from collections.abc import Callable
 from typing import Any
 
+from steelclear.messages import Message, say
 from steelclear.projections.catalogue import VIEWS
 from steelclear.table import Table
 from steelclear.web.api import PREFIX
 from steelclear.web.page import Link, Page
 from steelclear.web.panels import LONG, Panel, held
 from steelclear.web.visit import Visit
+from steelclear.web.wording import label
+
+
+def _said(text: str) -> Message:
+    """The schema keeps only the plain text of what web/api.py marks with `N_`."""
+    return text if isinstance(text, Message) else Message(text, text, {}, None)
 
 
 def api(schema: Callable[[], dict[str, Any]], visit: Visit) -> Page:
-    say = visit.words.say
     operations = {path: methods["get"] for path, methods in schema()["paths"].items()}
     rows = operations[f"{PREFIX}/views/{{view}}"]
 
     def panel(name: str, title: str, column: str, described: dict[str, str]) -> Panel:
-        table = Table((column, "meaning"), ((key, say(text)) for key, text in described.items()))
+        table = Table((column, "meaning"), ((key, _said(text)) for key, text in described.items()))
         return Panel(name, title, held(table), "", rows=LONG, sortable=False)
 
     parameters = {each["name"]: each["description"] for each in rows["parameters"]}
@@ -40,8 +46,6 @@ def api(schema: Callable[[], dict[str, Any]], visit: Visit) -> Page:
             panel("parameters", say("Parameters of a view"), "parameter", parameters),
             panel("headers", say("Headers of the answer"), "header", headers),
             panel("statuses", say("Statuses"), "http_status", statuses),
-            panel(
-                "views", say("Views"), "view_name", {name: visit.words.label(name, "view") for name in VIEWS}
-            ),
+            panel("views", say("Views"), "view_name", {name: label(name, "view") for name in VIEWS}),
         ],
     )

@@ -10,6 +10,7 @@ from fastapi import Response
 from steelclear.audit.explain import explain
 from steelclear.errors import NotFound, Refused
 from steelclear.formats.statement import Method
+from steelclear.messages import joined, say, term
 from steelclear.statements.document import Document, Section
 from steelclear.statements.rendering import METHODS, draw_up, render
 from steelclear.table import Row, Table
@@ -20,6 +21,7 @@ from steelclear.web.pages.accounts import headed
 from steelclear.web.panels import LONG, Panel, held
 from steelclear.web.restated import Earlier, compare, restating_batches
 from steelclear.web.visit import Visit
+from steelclear.web.wording import label
 
 _FILES = {"statement.html": "html", "statement.txt": "text", "statement.xlsx": "xlsx"}
 _LINE_KEY = ("trade_id", "contract", "side", "purpose", "open_day", "entry", "ref")
@@ -27,10 +29,10 @@ _MOST_LINES = 200
 
 
 def statement(visit: Visit) -> Page | Response:
-    say, name, address = visit.words.say, visit.address.text("account"), visit.address
+    name, address = visit.address.text("account"), visit.address
     method = cast(Method, address.given.get("method", "mark_to_market"))
     if method not in METHODS:
-        raise Refused(f"{method!r} is not one of {', '.join(METHODS)}")
+        raise Refused(say("{given!r} is not one of {choices}", given=method, choices=joined(", ", METHODS)))
     if visit.download in _FILES:
         return attachment(
             visit, visit.download, render(visit.book, name, visit.day, method, _FILES[visit.download])
@@ -44,9 +46,7 @@ def statement(visit: Visit) -> Page | Response:
         def lines(batch: int) -> list[Row]:
             return [row for each in then(batch).sections if each.title == section.title for row in each.rows]
 
-        return replace(
-            _section(visit, name, section), earlier=lambda rows: _earlier(visit, rows, _LINE_KEY, lines)
-        )
+        return replace(_section(name, section), earlier=lambda rows: _earlier(visit, rows, _LINE_KEY, lines))
 
     funds = _funds(document)
     (was,) = _earlier(visit, [funds], (), lambda batch: [_funds(then(batch))])
@@ -56,10 +56,10 @@ def statement(visit: Visit) -> Page | Response:
         headed(visit, name),
         actions=[
             *(Link(text, address.changed(method=each), each == method) for each, text in methods.items()),
-            *(Link(f"↓ {text}", address.changed(download=file)) for file, text in formats),
+            *(Link(joined(" ", ["↓", text]), address.changed(download=file)) for file, text in formats),
         ],
         sums=[
-            facts_of(visit, funds, " ".join(label.name for label, _ in lines), was)
+            facts_of(visit, funds, " ".join(line.name for line, _ in lines), was)
             for lines in (document.flows, document.levels)
         ],
         panels=[panel(section) for section in document.sections],
@@ -69,16 +69,16 @@ def statement(visit: Visit) -> Page | Response:
 
 def _funds(document: Document) -> Row:
     lines = (*document.flows, *document.levels)
-    return {"account": document.account, **{label.name: value for label, value in lines}}
+    return {"account": document.account, **{line.name: value for line, value in lines}}
 
 
-def _section(visit: Visit, account: str, section: Section) -> Panel:
+def _section(account: str, section: Section) -> Panel:
     columns = [column.name for column in section.columns]
     table = Table(columns, ([row.get(name) for name in columns] for row in section.rows))
     shown = (
         name + "?" * name.endswith("_average") for name in columns if name not in ("trading_day", "product")
     )
-    title = section.title.chinese if visit.words.language == "zh" else visit.words.label(section.title.name)
+    title = term(section.title.name, "statement", label(section.title.name))
     return Panel(section.title.name, title, held(table), "", " ".join(shown), subject=account, rows=LONG)
 
 
@@ -89,7 +89,7 @@ def explanation(visit: Visit) -> Page:
     del table.notes[0]
     panel = Panel(
         "explanation",
-        visit.words.say("How each figure came about"),
+        say("How each figure came about"),
         held(table),
         "",
         "figure item value working rule events",
