@@ -1,7 +1,6 @@
 """Any event's fields as a clerk reads them: yuan, tonnes and words."""
 
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import is_dataclass
 from datetime import date
 from decimal import Decimal
@@ -17,20 +16,11 @@ _WRAPPERS = ("state", "goods")  # their fields stand as the event's own
 _PRICES = ("price_fen", "prices_fen", "settlement_fen", "mark_fen", "premium_fen")
 
 
-def title(event: Event) -> str:
-    """WarrantIssued is "warrant issued"."""
-    return re.sub(r"(?<=.)(?=[A-Z])", " ", type(event).__name__).lower()
-
-
 def event_fields(event: Event) -> dict[str, Value]:
     """Nested fields have dotted names. What is empty is left out."""
     fields = dict(_flat("", {name: value for name, value in event if name not in _BOOKKEEPING}))
     fields.pop(getattr(event, "subject_field", None) or event.aggregate, None)
     return fields
-
-
-def in_words(fields: Mapping[str, Value]) -> str:
-    return ", ".join(name if value is True else f"{name} {value}" for name, value in fields.items())
 
 
 def fields_of(value: object) -> dict[str, object] | None:

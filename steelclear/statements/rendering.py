@@ -9,6 +9,7 @@ from steelclear.formats.output import rendering
 from steelclear.formats.statement import Method
 from steelclear.ledger import showing
 from steelclear.ledger.showing import opening_of
+from steelclear.messages import joined, say
 from steelclear.statements.as_text import as_text
 from steelclear.statements.books import DayBooks
 from steelclear.statements.document import Document
@@ -27,7 +28,9 @@ def render(
     """Text is UTF-8. With no day, the last settled one."""
     for given, choices in ((method, METHODS), (format, FORMATS)):
         if given not in choices:
-            raise Refused(f"{given!r} is not one of {', '.join(choices)}")
+            raise Refused(
+                say("{given!r} is not one of {choices}", given=given, choices=joined(", ", choices))
+            )
     document = draw_up(book, account, showing.settled_day(book, day), cast(Method, method))
     return _in_format(document, format)
 
@@ -49,7 +52,14 @@ def draw_up(book: Book, account: str, day: date, method: Method) -> Document:
     opened = opening_of(book, account)
     books = DayBooks(book, day, [account]).of(account)
     if books is None:
-        raise NotFound(f"account {account} was opened on {opened.trading_day}, after {day}")
+        raise NotFound(
+            say(
+                "account {account} was opened on {opened}, after {day}",
+                account=account,
+                opened=opened.trading_day,
+                day=day,
+            )
+        )
     return Layout(books, method).document(opened.name)
 
 

@@ -1,6 +1,6 @@
 """What changed about a day between two states of knowledge, batch by batch."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from functools import cache
@@ -8,9 +8,10 @@ from functools import cache
 from sqlalchemy import Connection
 
 from steelclear.audit.diff.changes import Change, changes_since
-from steelclear.audit.event_fields import in_words
+from steelclear.audit.item_names import field_name
 from steelclear.domain.events import BEGINNING
 from steelclear.errors import NotFound, Refused
+from steelclear.messages import STATUS_COLUMNS, Message, joined, say, term
 from steelclear.projections.log import recorded_at
 from steelclear.store.book import Book
 from steelclear.table import Table, Value
@@ -33,10 +34,16 @@ def diff(
     """The day's inputs and figures that changed, and the earlier inputs of each batch that restated it."""
     earlier, book = Book.known_at(connection, first_batch), Book.known_at(connection, second_batch)
     if first_batch > second_batch:
-        raise Refused(f"batch {first_batch} comes after batch {second_batch}: give the earlier one first")
+        raise Refused(
+            say(
+                "batch {first} comes after batch {second}: give the earlier one first",
+                first=first_batch,
+                second=second_batch,
+            )
+        )
     day = _trading_day(earlier, book, day)
     if contract and book.reference.life(contract, day) is None:
-        raise NotFound(f"there is no contract {contract}")
+        raise NotFound(say("there is no contract {contract}", contract=contract))
     header, file_named = cache(book.log.header), cache(book.file_named)
 
     def rows(change: Change) -> Iterator[tuple[Value, ...]]:
@@ -50,7 +57,14 @@ def diff(
     changes = changes_since(first_batch, book, day, account, contract)
     table = Table(COLUMNS, (row for change in changes for row in rows(change)))
     if not table:
-        table.notes.append(f"nothing changed about {day} from batch {first_batch} to batch {second_batch}")
+        table.notes.append(
+            say(
+                "nothing changed about {day} from batch {first} to batch {second}",
+                day=day,
+                first=first_batch,
+                second=second_batch,
+            )
+        )
     return table
 
 
@@ -59,7 +73,7 @@ def _trading_day(earlier: Book, book: Book, day: date | None) -> date:
     if day:
         return max(each.reference.calendar.on_or_before(day) for each in (earlier, book))
     if book.last_settled is None:
-        raise NotFound(f"no day was settled as of batch {book.batch}; give --as-of")
+        raise NotFound(say("no day was settled as of batch {batch}; give --as-of", batch=book.batch))
     return book.last_settled
 
 
@@ -68,14 +82,30 @@ def _compared(change: Change) -> Iterator[tuple[Value, ...]]:
     fact, both = change.fact, change.old and change.new
     if fact.whole and not both:
         # A rulebook or a calendar is too long to spell out.
-        words = in_words(fact.fields) if len(fact.fields) <= _MOST_FIELDS else None
-        yield fact.item, *((None, words or "recorded") if change.new else (words or "recorded", None)), None
+        spelt = _in_words(fact.fields) if len(fact.fields) <= _MOST_FIELDS else None
+        words = spelt or say("recorded")
+        yield fact.item, *((None, words) if change.new else (words, None)), None
         return
     old, new = (each.fields if each else {} for each in (change.old, change.new))
     for name in old | new:
         before, after = old.get(name), new.get(name)
         if before != after and (both or before or after):
-            yield f"{fact.item} {name}".strip(), before, after, _difference(before, after)
+            item = joined(" ", filter(None, [fact.item, field_name(name)]))
+            yield item, _as_term(name, before), _as_term(name, after), _difference(before, after)
+
+
+def _in_words(fields: Mapping[str, Value]) -> Message:
+    def spelt(name: str, value: Value) -> Message:
+        return (
+            field_name(name) if value is True else joined(" ", [field_name(name), str(_as_term(name, value))])
+        )
+
+    return joined(", ", (spelt(name, value) for name, value in fields.items()))
+
+
+def _as_term(field: str, value: Value) -> Value:
+    column = field.rpartition(".")[2]
+    return term(value, column) if column in STATUS_COLUMNS and isinstance(value, str) else value
 
 
 def _difference(before: Value, after: Value) -> Value:

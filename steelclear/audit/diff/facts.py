@@ -4,7 +4,15 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
-from steelclear.audit.event_fields import event_fields, title
+from steelclear.audit.event_fields import event_fields
+from steelclear.audit.item_names import (
+    breach_name,
+    call_name,
+    obligation_name,
+    position_name,
+    quota_name,
+    title,
+)
 from steelclear.domain.account.events import DaySettled
 from steelclear.domain.account.fills import Fill, FillsMatched, FillsRecorded, standing_fills
 from steelclear.domain.account.inputs import CashMoved
@@ -15,6 +23,7 @@ from steelclear.domain.events import Event, Input
 from steelclear.domain.money import price, yuan
 from steelclear.domain.risk.holders import HolderChecked
 from steelclear.domain.risk.members import MemberSettled
+from steelclear.messages import joined, say, term
 from steelclear.projections.clearing import CONTRACTS, MARGIN, MEMBERS, QUOTAS
 from steelclear.projections.projection import Projection
 from steelclear.table import Value
@@ -55,17 +64,18 @@ def _of_event(event: Event) -> Iterator[Fact]:
             yield Fact("figure", "", _as_shown(CONTRACTS, event, _CAPS)[0], contract=event.contract)
         case MemberSettled():
             yield Fact(
-                "figure", "member", _as_shown(MEMBERS, event, ("contract", "side", "lots", "limit"))[0]
+                "figure", term("member"), _as_shown(MEMBERS, event, ("contract", "side", "lots", "limit"))[0]
             )
         case HolderChecked():
             for use, fields in zip(event.quotas, _as_shown(QUOTAS, event, _QUOTA_KEY), strict=True):
-                yield Fact("figure", f"{' '.join(use.key)} quota", fields, contract=use.contract)
+                item = say("{position} quota", position=quota_name(*use.key))
+                yield Fact("figure", item, fields, contract=use.contract)
         case _:
             yield _record(event)
     if isinstance(event, DaySettled | ContractSettled | MemberSettled | HolderChecked):
         seen = Counter[str]()
         for breach in event.breaches:
-            item = f"breach {breach.kind} {breach.contract or ''}".strip()
+            item = say("breach {name}", name=breach_name(breach.kind, breach.contract))
             seen[item] += 1
             yield Fact("figure", item, {"": breach.detail}, contract=breach.contract, slot=str(seen[item]))
 
@@ -74,7 +84,8 @@ def _fill(kind: Literal["input", "figure"], fill: Fill, source: str) -> Fact:
     fields: dict[str, Value] = {"offset": fill.offset, "contract": fill.contract, "lots": fill.lots}
     fields |= {"price": price(fill.price_fen), "purpose": fill.purpose}
     fields |= {name: text for name, text in (("time", fill.time), ("forced", fill.forced)) if text}
-    return Fact(kind, f"fill {fill.trade_id} {fill.side}", fields, True, fill.contract, source, fill.line)
+    item = say("fill {trade_id} {side}", trade_id=fill.trade_id, side=term(fill.side))
+    return Fact(kind, item, fields, True, fill.contract, source, fill.line)
 
 
 def _account(day: DaySettled) -> Iterator[Fact]:
@@ -82,14 +93,14 @@ def _account(day: DaySettled) -> Iterator[Fact]:
     for held in day.positions:
         fields: dict[str, Value] = {"lots": held.lots, "position_pnl": yuan(held.pnl_fen)}
         fields |= {"margin_rate": held.margin_rate, "margin": yuan(held.charged_fen)}
-        yield Fact("figure", " ".join(held.key).removesuffix(" general"), fields, contract=held.contract)
+        yield Fact("figure", position_name(held.key), fields, contract=held.contract)
     for owed in day.obligations:
-        item = f"{owed.contract} {owed.side} to deliver"
+        item = obligation_name(owed.contract, owed.side)
         yield Fact(
             "figure", item, {"lots": owed.lots, "price": price(owed.price_fen)}, contract=owed.contract
         )
     for call in day.calls:
-        yield Fact("figure", f"call of {call.issued}", {"status": call.status})
+        yield Fact("figure", call_name(call.issued), {"status": call.status})
 
 
 def _as_shown(projection: Projection, event: Event, left_out: Iterable[str]) -> list[dict[str, Value]]:
@@ -112,11 +123,11 @@ def _record(event: Event) -> Fact:
         fact = fact._replace(kind="input", source=event.source, line=event.line)
     match event:
         case CashMoved():
-            item = f"cash {event.ref or ''}".strip()
+            item = joined(" ", filter(None, [term("cash"), event.ref]))
             return fact._replace(item=item, fields={"": yuan(event.amount_fen)}, whole=False)
         case PriceRecorded():
-            return fact._replace(item="published", whole=False)
+            return fact._replace(item=say("published"), whole=False)
         case CalendarAdopted():
-            closed: dict[str, Value] = {str(day): "closed" for day in event.closed_weekdays}
+            closed: dict[str, Value] = {str(day): term("closed", "market") for day in event.closed_weekdays}
             return fact._replace(fields={"confirmed_through": event.confirmed_through, **closed})
     return fact

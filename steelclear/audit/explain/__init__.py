@@ -11,6 +11,7 @@ from steelclear.audit.explain.trading import Trading
 from steelclear.domain.events import Input
 from steelclear.ledger import showing
 from steelclear.ledger.showing import opening_of
+from steelclear.messages import joined, say
 from steelclear.store.book import Book
 from steelclear.table import Table, Value
 
@@ -46,12 +47,25 @@ def explain(book: Book, account: str, day: date | None = None) -> Table:
     )
     table = Table(COLUMNS, (_row(records, line) for line in lines))
     _mark_totals(table)
-    table.notes.append(f"account {account} at the close of {records.day}, as known at batch {book.batch}")
+    table.notes.append(
+        say(
+            "account {account} at the close of {day}, as known at batch {batch}",
+            account=account,
+            day=records.day,
+            batch=book.batch,
+        )
+    )
     for code in sorted(records.inputs.contracts().union(records.held_contracts)):
         settled = records.market.contracts[code]
-        table.notes += [f"{code}: {note}" for note in settled.notes]
+        table.notes += [say("{contract}: {note}", contract=code, note=note) for note in settled.notes]
         if settled.rulebook > records.day:
-            table.notes.append(f"{code} is cleared under the later rulebook of {settled.rulebook}")
+            table.notes.append(
+                say(
+                    "{contract} is cleared under the later rulebook of {day}",
+                    contract=code,
+                    day=settled.rulebook,
+                )
+            )
     return table
 
 
@@ -68,7 +82,7 @@ def _mark_totals(table: Table) -> None:
 def _row(records: Records, line: Line) -> tuple[Value, ...]:
     events = [event for event in line.events if event]
     positions = " ".join(map(str, sorted({records.position(event) for event in events})))
-    rule = "; ".join(dict.fromkeys(line.rules))
+    rule = joined("; ", dict.fromkeys(line.rules))
     source = next((event for event in events if isinstance(event, Input) and event.source), None)
     place = (records.file(source) or None, line.file_line or source.line or None) if source else (None, None)
     reason = line.working or None, rule or None, "(assumed)" in rule

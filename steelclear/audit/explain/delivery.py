@@ -5,20 +5,27 @@ from collections.abc import Iterator
 from typing import TypeVar
 
 from steelclear.audit.delivery_steps import last_steps
-from steelclear.audit.event_fields import title
 from steelclear.audit.explain.lines import TOTAL, Line, Part, amount, counted, summed
 from steelclear.audit.explain.records import Records
+from steelclear.audit.item_names import (
+    obligation_name,
+    side_name,
+    title,
+)
 from steelclear.domain.account.events import Movement
 from steelclear.domain.account.obligations import obligation_margin
 from steelclear.domain.contract.life import product_of
 from steelclear.domain.delivery.day import DELIVERY_AGGREGATES, accounts_named
 from steelclear.domain.delivery.events import ChargeEvent, DeliveryEvent
+from steelclear.domain.delivery.state import ChargeState, DeliveryState
 from steelclear.domain.events import Event
 from steelclear.domain.money import apply_rate, percent, price, tonnes, value_of_weight, yuan
 from steelclear.domain.warrant.day import Product
 from steelclear.domain.warrant.events import Step, WarrantEvent
 from steelclear.domain.warrant.inputs import Instruction
 from steelclear.domain.warrant.reference import PremiumSet, in_force
+from steelclear.domain.warrant.state import WarrantState
+from steelclear.messages import Message, joined, say, term
 from steelclear.projections.delivery import CHARGES, DELIVERIES, WARRANTS
 from steelclear.projections.projection import Projection
 
@@ -78,7 +85,11 @@ class Delivery:
     def _payment(self, moved: Movement) -> Part:
         if charge := self._charges.get(moved.ref):
             state = charge.state
-            working = f"{state.detail}; paid from {moved.book}" if state.direct else state.detail
+            working = (
+                say("{charge}; paid from {book}", charge=state.detail, book=term(moved.book))
+                if state.direct
+                else state.detail
+            )
             return Part(state.charge, moved.amount_fen, working, [state.rule], self._behind(charge))
         party, paid = self._paid[moved.ref, moved.amount_fen > 0]
         records, contract = self._records, party.state.contract
@@ -86,15 +97,22 @@ class Delivery:
             records.book.reference.rules(product_of(contract), records.day),
             tonnes(paid.weight_kg),
         )
-        item = f"warrant {paid.warrant} {'sold' if moved.amount_fen > 0 else 'bought'} for {contract}"
+        if moved.amount_fen > 0:
+            item = say("warrant {warrant} sold for {contract}", warrant=paid.warrant, contract=contract)
+        else:
+            item = say("warrant {warrant} bought for {contract}", warrant=paid.warrant, contract=contract)
         warrant = self._warrants[paid.warrant]
         events = [*self._behind(warrant), party]
         if party.state.method == "exchange":
             cited = [rules.cite(rules.delivery.exchange)] if rules.delivery else []
-            return Part(
-                item, moved.amount_fen, f"agreed price {price(paid.price_fen)} x {weight} t", cited, events
-            )
-        working = f"(delivery price {price(paid.price_fen)} + premium {price(paid.premium_fen)}) x {weight} t"
+            working = say("agreed price {price} x {weight} t", price=price(paid.price_fen), weight=weight)
+            return Part(item, moved.amount_fen, working, cited, events)
+        working = say(
+            "(delivery price {price} + premium {premium}) x {weight} t",
+            price=price(paid.price_fen),
+            premium=price(paid.premium_fen),
+            weight=weight,
+        )
         cited = [
             rules.cite(rule)
             for rule in (rules.delivery_price, rules.delivery and rules.delivery.procedure)
@@ -111,7 +129,7 @@ class Delivery:
             if records.market.is_trading(owed.contract):
                 continue
             rules = records.book.reference.rules(product_of(owed.contract), records.day)
-            working = f"{counted(owed.lots)}, which keep the last trading day's margin"
+            working = say("{lots}, which keep the last trading day's margin", lots=counted(owed.lots))
             covering = [
                 each
                 for each in self._warrants.values()
@@ -122,11 +140,14 @@ class Delivery:
             covered, cited = {}, [rules.cite(rules.margin)]
             if covering and rules.delivery:
                 covered[owed.contract] = len(covering) * Product(rules, rules.delivery).unit_lots
-                working += (
-                    f", {amount(owed.margin_fen)}, but warrants cover {counted(covered[owed.contract])}"
+                working = say(
+                    "{kept}, {margin}, but warrants cover {lots}",
+                    kept=working,
+                    margin=amount(owed.margin_fen),
+                    lots=counted(covered[owed.contract]),
                 )
                 cited.append(rules.cite(rules.delivery.procedure))
-            item, held_fen = f"{owed.contract} {owed.side} to deliver", obligation_margin([owed], covered)[0]
+            item, held_fen = obligation_name(owed.contract, owed.side), obligation_margin([owed], covered)[0]
             yield Part(item, held_fen, working, cited, [records.settled, *covering])
 
     def collateral(self) -> Iterator[Line]:
@@ -136,12 +157,17 @@ class Delivery:
             return
         rules = records.general_rules
         bounds = [
-            f"the warrants' {amount(sum(part.amount_fen for part in lodged))}",
-            f"{rules.collateral.cash_multiple} x equity {amount(day.equity_fen)}",
-            *([f"margin {amount(day.margin_fen)}"] if rules.collateral_use.margin_only else []),
+            say("the warrants' {value}", value=amount(sum(part.amount_fen for part in lodged))),
+            say(
+                "{multiple} x equity {equity}",
+                multiple=rules.collateral.cash_multiple,
+                equity=amount(day.equity_fen),
+            ),
         ]
+        if rules.collateral_use.margin_only:
+            bounds.append(say("margin {margin}", margin=amount(day.margin_fen)))
         cited = [rules.cite(rules.collateral), rules.cite(rules.collateral_use)]
-        working = f"the least of {'; '.join(bounds)}"
+        working = say("the least of {bounds}", bounds=joined("; ", bounds))
         yield Line("collateral", TOTAL, yuan(day.collateral_fen), working, cited, [day])
         yield from (part.line("collateral") for part in lodged)
 
@@ -153,48 +179,74 @@ class Delivery:
         quote = self._records.quotes[code]
         rules = quote.life.rules
         share = rules.collateral.value_share
-        worth = f"{code} settlement {price(quote.settlement_fen)} x {tonnes(goods.weight_kg)} t"
-        working = f"{worth} x {percent(share)}"
+        working = say(
+            "{contract} settlement {price} x {weight} t x {share}",
+            contract=code,
+            price=price(quote.settlement_fen),
+            weight=tonnes(goods.weight_kg),
+            share=percent(share),
+        )
         value_fen = apply_rate(value_of_weight(quote.settlement_fen, goods.weight_kg), share)
         events = self._records.prices.get(code), quote.settled, step
-        return Part(f"warrant {step.subject}", value_fen, working, [rules.cite(rules.collateral)], events)
+        item = say("warrant {warrant}", warrant=step.subject)
+        return Part(item, value_fen, working, [rules.cite(rules.collateral)], events)
 
     def business(self) -> Iterator[Line]:
         """What is held, owed or unpaid, and whatever took a step today."""
         for warrant in self._warrants.values():
-            state, goods = warrant.state, warrant.state.goods
-            facts = (
-                f"{goods.product} {goods.kind} warrant{f' at {goods.site}' if goods.site else ''}",
-                f"{state.status}{f' for {state.contract}' if state.contract else ''}"
-                if state.account
-                else "",
-                f"valid until {state.valid_until}" if state.valid_until else "",
-            )
-            working = ", ".join(filter(None, facts)) + self._today(warrant)
-            yield Line(
-                "warrant", state.warrant, tonnes(goods.weight_kg), working, events=self._behind(warrant)
-            )
+            state, working = warrant.state, self._with_today(_warrant_facts(warrant.state), warrant)
+            weight = tonnes(state.goods.weight_kg)
+            yield Line("warrant", state.warrant, weight, working, events=self._behind(warrant))
         for party in self._deliveries.values():
-            if party.state.open_lots or self._today(party):
-                owed = party.state
-                working = (
-                    f"{owed.status}: {owed.delivered_lots} delivered, {owed.defaulted_lots} defaulted, "
-                    f"{owed.closed_lots} closed, {owed.open_lots} open{self._today(party)}"
-                )
-                item = f"{owed.contract} {owed.side}"
+            owed = party.state
+            if owed.open_lots or self._today(party):
+                item, working = side_name(owed.contract, owed.side), self._with_today(_progress(owed), party)
                 yield Line("obligation", item, owed.lots, working, events=self._behind(party))
         for charge in self._charges.values():
             due = charge.state
             if due.direct and (due.outstanding_fen or self._today(charge)):
-                payer = "the account pays" if due.amount_fen >= 0 else "the account is paid by"
-                working = (
-                    f"{due.detail}; {payer} {due.counterparty} directly, "
-                    f"{amount(due.outstanding_fen)} outstanding{self._today(charge)}"
-                )
+                working = self._with_today(_paid_directly(due), charge)
                 yield Line(
                     "charge", due.charge, yuan(due.amount_fen), working, [due.rule], self._behind(charge)
                 )
 
-    def _today(self, step: Step) -> str:
-        steps = sorted(self._steps.get((step.aggregate, step.subject), ()), key=lambda each: each.step)
-        return f"; today: {', '.join(map(title, steps))}" if steps else ""
+    def _today(self, step: Step) -> list[Step]:
+        return sorted(self._steps.get((step.aggregate, step.subject), ()), key=lambda each: each.step)
+
+    def _with_today(self, state: Message, step: Step) -> Message:
+        steps = joined(", ", map(title, self._today(step)))
+        return say("{state}; today: {steps}", state=state, steps=steps) if steps else state
+
+
+def _warrant_facts(state: WarrantState) -> Message:
+    goods, status = state.goods, term(state.status, "status")
+    named = {"product": term(goods.product), "kind": term(goods.kind)}
+    if goods.site:
+        facts = [say("{product} {kind} warrant at {site}", site=goods.site, **named)]
+    else:
+        facts = [say("{product} {kind} warrant", **named)]
+    if state.account and state.contract:
+        facts.append(say("{status} for {contract}", status=status, contract=state.contract))
+    elif state.account:
+        facts.append(status)
+    if state.valid_until:
+        facts.append(say("valid until {day}", day=state.valid_until))
+    return joined(", ", facts)
+
+
+def _progress(owed: DeliveryState) -> Message:
+    return say(
+        "{status}: {delivered} delivered, {defaulted} defaulted, {closed} closed, {open} open",
+        status=term(owed.status, "status"),
+        delivered=owed.delivered_lots,
+        defaulted=owed.defaulted_lots,
+        closed=owed.closed_lots,
+        open=owed.open_lots,
+    )
+
+
+def _paid_directly(due: ChargeState) -> Message:
+    values = {"charge": due.detail, "party": due.counterparty, "amount": amount(due.outstanding_fen)}
+    if due.amount_fen >= 0:
+        return say("{charge}; the account pays {party} directly, {amount} outstanding", **values)
+    return say("{charge}; the account is paid by {party} directly, {amount} outstanding", **values)

@@ -5,9 +5,13 @@ from typing import cast
 
 from sqlalchemy import select
 
-from steelclear.audit.explain.lines import Line, counted
+from steelclear.audit.explain.lines import Line, lock_run
 from steelclear.audit.explain.records import Records
-from steelclear.domain.account.events import DaySettled
+from steelclear.audit.item_names import (
+    quota_name,
+    side_name,
+)
+from steelclear.domain.account.events import DaySettled, Position
 from steelclear.domain.account.market import Quote
 from steelclear.domain.contract.events import ContractSettled
 from steelclear.domain.contract.position_limits import phase_caps
@@ -15,6 +19,7 @@ from steelclear.domain.events import Event
 from steelclear.domain.money import percent, price
 from steelclear.domain.risk.holders import KIND_OF, HolderChecked
 from steelclear.domain.risk.inputs import MemberLimitSet, QuotaRecorded
+from steelclear.messages import Message, joined, say, term
 from steelclear.projections.catalogue import VIEWS
 from steelclear.projections.clearing import ACCOUNTS
 from steelclear.projections.projection import believed_at
@@ -22,9 +27,13 @@ from steelclear.projections.view import Query
 from steelclear.rulebooks.risk import Cap
 
 _PHASES = {
-    "general": "the general months",
-    "pre_delivery": "the month before delivery",
-    "delivery_month": "the delivery month",
+    "general": say("the general months"),
+    "pre_delivery": say("the month before delivery"),
+    "delivery_month": say("the delivery month"),
+}
+_QUOTA_STATUSES = {
+    "none": say("none approved"),
+    "carried_over": say("carried over from the general months"),
 }
 
 
@@ -35,30 +44,36 @@ def position_limits(records: Records) -> Iterator[Line]:
     days = _days_of_holder(records) if rows else []
     for row in rows:
         contract, side, limit = str(row["contract"]), str(row["side"]), cast(int | None, row["limit"])
-        quote, name = records.quotes[contract], f"{contract} {side}"
+        quote, name = records.quotes[contract], side_name(contract, side)
         working, cited, behind = _cap(records, quote)
         if adds := sum(
             use.adds
             for use in (checked.quotas if checked else ())
             if (use.contract, use.side) == (contract, side)
         ):
-            working += f", plus an arbitrage quota of {adds:,}"
+            working = say("{limit}, plus an arbitrage quota of {lots:,}", limit=working, lots=adds)
             cited.append(quote.life.rules.cite(quote.life.rules.quota_use))
         if row["next_limit"] not in (limit, None):
-            working += f"; {row['next_limit']:,} on the next trading day"
+            working = say("{limit}; {lots:,} on the next trading day", limit=working, lots=row["next_limit"])
         yield Line("limit", name, limit, working, cited, [*behind, quote.settled, checked if adds else None])
         shares = [
-            f"{each.lots:,} {each.purpose} in {day.account}"
-            + (" (not counted)" if each.purpose == "hedge" else "")
+            _share(day.account, each)
             for day in days
             for each in day.positions
             if (each.contract, each.side) == (contract, side)
         ]
         broker = row["holder_type"] == "broker"
-        working = "its own and its clients' lots, hedges apart" if broker else " + ".join(shares)
-        yield Line("limit", f"{name} held by {holder}", row["lots"], working, cited[:1], days)
+        working = say("its own and its clients' lots, hedges apart") if broker else joined(" + ", shares)
+        item = say("{position} held by {holder}", position=name, holder=holder)
+        yield Line("limit", item, row["lots"], working, cited[:1], days)
     if checked:
         yield from _quotas(records, checked)
+
+
+def _share(account: str, held: Position) -> Message:
+    if held.purpose == "hedge":
+        return say("{lots:,} hedge in {account} (not counted)", lots=held.lots, account=account)
+    return say("{lots:,} {purpose} in {account}", lots=held.lots, purpose=term(held.purpose), account=account)
 
 
 def _days_of_holder(records: Records) -> list[DaySettled]:
@@ -74,26 +89,44 @@ def _cap(records: Records, quote: Quote) -> tuple[str, list[str], list[Event | N
     rules, kind, caps = quote.life.rules, KIND_OF[records.opened.type], quote.settled.caps
     rule, cited = rules.position_limits, [rules.cite(rules.position_limits)]
     cap: Cap = getattr(phase_caps(quote.life, records.day), kind)
-    fixed = "the fixed figure" if cap.lots else "no limit"
-    whose = f"for a {kind} in {_PHASES[quote.settled.phase]}"
+    whose = {"holder": term(kind, "holder_type"), "phase": _PHASES[quote.settled.phase]}
+    if cap.lots:
+        fixed = say("the fixed figure for a {holder} in {phase}", **whose)
+    else:
+        fixed = say("no limit for a {holder} in {phase}", **whose)
     if cap.share is None:
-        return f"{fixed} {whose}", cited, []
+        return fixed, cited, []
     cited.append(rules.cite(rules.limit_basis))
     earlier = rules.limit_basis.open_interest_at == "previous_close"
     behind: list[Event | None] = [
         records.one(ContractSettled, records.day_before if earlier else records.day, quote.life.contract)
     ]
-    basis = f"the open interest at {'the previous' if earlier else 'this'} close"
+    basis = (
+        say("the open interest at the previous close") if earlier else say("the open interest at this close")
+    )
     if caps is None or caps.open_interest is None:
-        return f"{fixed} {whose}, as {basis} is unknown", cited, behind
+        return say("{limit}, as {basis} is unknown", limit=fixed, basis=basis), cited, behind
     if caps.open_interest < rule.open_interest_from:
-        below = f"{basis}, {caps.open_interest:,}, is below {rule.open_interest_from:,}"
-        return f"{fixed} {whose}, as {below}", cited, behind
-    working = f"{percent(cap.share)} of {basis}, {caps.open_interest:,}, rounded down, {whose}"
+        working = say(
+            "{limit}, as {basis}, {lots:,}, is below {threshold:,}",
+            limit=fixed,
+            basis=basis,
+            lots=caps.open_interest,
+            threshold=rule.open_interest_from,
+        )
+        return working, cited, behind
+    working = say(
+        "{share} of {basis}, {lots:,}, rounded down, for a {holder} in {phase}",
+        share=percent(cap.share),
+        basis=basis,
+        lots=caps.open_interest,
+        **whose,
+    )
     multipliers = records.book.reference.about(MemberLimitSet, records.opened.holder)
     raised = [each for each in multipliers if each.trading_day <= records.day]
     if raised and kind == "broker":
-        return f"{working}, x {raised[-1].multiplier}", cited, [raised[-1], *behind]
+        working = say("{limit}, x {multiplier}", limit=working, multiplier=raised[-1].multiplier)
+        return working, cited, [raised[-1], *behind]
     return working, cited, behind
 
 
@@ -104,17 +137,20 @@ def _quotas(records: Records, checked: HolderChecked) -> Iterator[Line]:
         cited = [rules.cite(rules.quotas)] if rules.quotas else []
         if use.status == "carried_over" or use.adds or use.used != use.held:
             cited.append(rules.cite(rules.quota_use))
-        status = {"none": "none approved", "carried_over": "carried over from the general months"}
-        working = (
-            f"{use.period}-month quota, {status.get(use.status, use.status)}: "
-            f"{use.applied:,} applied for, {use.held:,} held, {use.used:,} used"
+        working = say(
+            "{period}-month quota, {status}: {applied:,} applied for, {held:,} held, {used:,} used",
+            period=term(use.period, "period"),
+            status=_QUOTA_STATUSES.get(use.status) or term(use.status, "status"),
+            applied=use.applied,
+            held=use.held,
+            used=use.used,
         )
         own = [
             each
             for each in reversed(entries)
             if (each.contract, each.side, each.purpose) == use.key and each.trading_day <= records.day
         ]
-        yield Line("quota", " ".join(use.key), use.quota, working, cited, [*own, checked])
+        yield Line("quota", quota_name(*use.key), use.quota, working, cited, [*own, checked])
 
 
 def price_limits(records: Records) -> Iterator[Line]:
@@ -122,12 +158,20 @@ def price_limits(records: Records) -> Iterator[Line]:
         settled = records.market.contracts[contract]
         limit, band, lock = settled.outlook.next_limit, settled.outlook.next_band, settled.lock
         if band and settled.settlement_fen:
-            working = (
-                f"{price(band.down_fen)} to {price(band.up_fen)} on the next trading day: "
-                f"{price(settled.settlement_fen)} less and plus {percent(limit.rate)}, down to the tick"
+            working = say(
+                "{down} to {up} on the next trading day: {settlement} less and plus {rate}, down to the tick",
+                down=price(band.down_fen),
+                up=price(band.up_fen),
+                settlement=price(settled.settlement_fen),
+                rate=percent(limit.rate),
             )
             if lock:
-                locked = f"locked {lock.direction} for {counted(lock.days, 'day')}"
-                working += f"; {locked}, from a limit of {percent(lock.first_limit)}"
+                working = say(
+                    "{band}; {lock}, from a limit of {rate}",
+                    band=working,
+                    lock=lock_run(lock),
+                    rate=percent(lock.first_limit),
+                )
+            item = joined(" ", [contract, term(limit.basis, "margin_basis")])
             events = records.prices.get(contract), settled
-            yield Line("price_limit", f"{contract} {limit.basis}", limit.rate, working, [limit.rule], events)
+            yield Line("price_limit", item, limit.rate, working, [limit.rule], events)

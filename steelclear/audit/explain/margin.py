@@ -3,18 +3,21 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from steelclear.audit.explain.lines import Line, Part, amount, counted, summed
+from steelclear.audit.explain.lines import Line, Part, amount, counted, lock_run, share_of_value, summed
 from steelclear.audit.explain.records import Records
-from steelclear.audit.explain.trading import position_name
+from steelclear.audit.item_names import (
+    position_name,
+)
 from steelclear.domain.account.events import Position
 from steelclear.domain.account.market import Quote
-from steelclear.domain.account.terms import charged_rate
+from steelclear.domain.account.terms import TermsSet, charged_rate
 from steelclear.domain.contract.day import ContractDay
 from steelclear.domain.contract.position_limits import two_sided
 from steelclear.domain.contract.rates import ZERO, Level
 from steelclear.domain.events import Event
-from steelclear.domain.money import percent, price, yuan
+from steelclear.domain.money import percent, yuan
 from steelclear.domain.words import Purpose
+from steelclear.messages import Message, joined, say, term
 
 
 def margin(records: Records, held_for_delivery: Iterable[Part]) -> Iterator[Line]:
@@ -29,15 +32,19 @@ def margin(records: Records, held_for_delivery: Iterable[Part]) -> Iterator[Line
 def _position(records: Records, position: Position) -> Part:
     quote = records.quotes[position.contract]
     rules, cited = quote.life.rules, _grounds(quote, quote.margin[position.purpose], position.purpose)
-    lots = counted(position.lots - position.covered_lots)
-    working = (
-        f"{price(quote.settlement_fen)} x {lots} x {quote.lot_tonnes} t x {percent(position.margin_rate)}"
-    )
+    lots = position.lots - position.covered_lots
+    working = share_of_value(quote.settlement_fen, lots, quote.lot_tonnes, position.margin_rate)
     if position.charged_fen != position.margin_fen and rules.larger_side:
-        working += f" = {amount(position.margin_fen)}, not charged: it is on the smaller side"
+        working = say(
+            "{sum} = {margin}, not charged: it is on the smaller side",
+            sum=working,
+            margin=amount(position.margin_fen),
+        )
         cited.append(rules.cite(rules.larger_side))
     if position.covered_lots and rules.delivery:
-        working += f"; warrants cover another {counted(position.covered_lots)}"
+        working = say(
+            "{sum}; warrants cover another {lots}", sum=working, lots=counted(position.covered_lots)
+        )
         cited.append(rules.cite(rules.delivery.procedure))
     events = records.prices.get(position.contract), quote.settled
     return Part(position_name(position.key), position.charged_fen, working, cited, events)
@@ -57,12 +64,17 @@ def _rates(records: Records, quote: Quote, purpose: Purpose) -> Iterator[Line]:
     exchange, winner = settled.margin_for(purpose), quote.margin[purpose]
     if terms and (terms.margin_rate or terms.margin_add):
         levels.append(Level(charged_rate(exchange.rate, terms), "broker", terms.describe()))
-    name = f"{life.contract} {purpose}".removesuffix(" general")
+    name = [life.contract] if purpose == "general" else [life.contract, term(purpose)]
     for level in levels:
         why, behind = _reason(records, contract, quote, level, exchange)
-        outcome = "charged" if level == winner else f"not above the {winner.basis} rate"
-        item, cited = f"{name} {level.basis}", _grounds(quote, level, purpose)
-        yield Line("margin_rate", item, level.rate, f"{outcome}: {why}", cited, [behind, settled])
+        if level == winner:
+            working = say("charged: {reason}", reason=why)
+        else:
+            working = say(
+                "not above the {basis} rate: {reason}", basis=term(winner.basis, "margin_basis"), reason=why
+            )
+        item, cited = joined(" ", [*name, term(level.basis, "margin_basis")]), _grounds(quote, level, purpose)
+        yield Line("margin_rate", item, level.rate, working, cited, [behind, settled])
 
 
 def _reason(
@@ -71,33 +83,44 @@ def _reason(
     life, lock, terms = quote.life, quote.settled.lock, quote.terms
     published = records.prices.get(life.contract)
     if level.basis == "broker" and terms:
-        added = f"the exchange's {percent(exchange.rate)} + {percent(terms.margin_add or ZERO)}"
-        floor = f"the broker's own {percent(terms.margin_rate or ZERO)}"
-        both = f"the higher of {floor} and {added}"
-        return (
-            both if terms.margin_rate and terms.margin_add else floor if terms.margin_rate else added,
-            terms,
-        )
+        return _brokers_rate(terms, exchange), terms
     if level.basis == "notice":
         given = (each for each in contract.notices if each.describe() == level.rule)
         notice = next(
             (each for each in given if level.rate in (each.margin_rate, each.hedge_margin_rate)), None
         )
-        until = f", until {notice.until_day}" if notice and notice.until_day else ""
-        return f"set by the exchange{until}", notice
+        if notice and notice.until_day:
+            return say("set by the exchange, until {day}", day=notice.until_day), notice
+        return say("set by the exchange"), notice
     if level.basis == "lock" and lock:
-        usual = f"the next limit {percent(lock.next_limit)} + {percent(life.rules.locks.margin_over_limit)}"
-        return (
-            f"locked {lock.direction} for {counted(lock.days, 'day')}: {usual}, and never falling",
-            published,
+        why = say(
+            "{lock}: the next limit {limit} + {added}, and never falling",
+            lock=lock_run(lock),
+            limit=percent(lock.next_limit),
+            added=percent(life.rules.locks.margin_over_limit),
         )
+        return why, published
     if level.basis == "tier":
-        return f"the tier for an open interest of {quote.settled.open_interest:,}", published
+        why = say("the tier for an open interest of {lots:,}", lots=quote.settled.open_interest)
+        return why, published
     starts = [life.day_of(stage.starts) for stage in life.rules.margin.stages if stage.rate == level.rate]
     if not starts:
-        return "the rate from listing", None
+        return say("the rate from listing"), None
     first = life.calendar.shift(starts[0], -1)
-    return f"the stage from {starts[0]}, first charged at the settlement of {first}", None
+    why = say("the stage from {day}, first charged at the settlement of {first}", day=starts[0], first=first)
+    return why, None
+
+
+def _brokers_rate(terms: TermsSet, exchange: Level) -> Message:
+    added = say(
+        "the exchange's {rate} + {added}",
+        rate=percent(exchange.rate),
+        added=percent(terms.margin_add or ZERO),
+    )
+    if not terms.margin_rate:
+        return added
+    own = say("the broker's own {rate}", rate=percent(terms.margin_rate))
+    return say("the higher of {own} and {added}", own=own, added=added) if terms.margin_add else own
 
 
 def _larger_sides(records: Records) -> Iterator[Line]:
@@ -115,13 +138,19 @@ def _larger_sides(records: Records) -> Iterator[Line]:
             if quote.relief_group:
                 sides[position.side] += position.margin_fen
             else:
-                working = (
-                    f"charged in full from the settlement of {quote.life.day_of(rules.larger_side.ends)}"
+                working = say(
+                    "charged in full from the settlement of {day}",
+                    day=quote.life.day_of(rules.larger_side.ends),
                 )
                 item = position_name(position.key)
                 yield Line("larger_side", item, yuan(position.margin_fen), working, cited, [quote.settled])
         if sides:
             long, short = sides["long"], sides["short"]
             paid = "short" if short > long else "long"
-            working = f"long {amount(long)} against short {amount(short)}: only the {paid} side is charged"
-            yield Line("larger_side", product, yuan(sides[paid]), working, cited, [records.settled])
+            working = say(
+                "long {long} against short {short}: only the {side} side is charged",
+                long=amount(long),
+                short=amount(short),
+                side=term(paid, "position"),
+            )
+            yield Line("larger_side", term(product), yuan(sides[paid]), working, cited, [records.settled])

@@ -12,6 +12,7 @@ from steelclear.domain.account.market import Market
 from steelclear.domain.day import Close, DayInputs
 from steelclear.domain.events import Event, Input, Place
 from steelclear.errors import NotFound
+from steelclear.messages import say
 from steelclear.store.book import Book
 from steelclear.store.entry import Entry, believed
 
@@ -27,7 +28,14 @@ class Records:
         self.own = own = self.read("account", day, [self.account])
         settled = Close().apply(own).accounts.get(self.account)
         if settled is None:
-            raise NotFound(f"account {self.account} was opened on {opened.trading_day}, after {day}")
+            raise NotFound(
+                say(
+                    "account {account} was opened on {opened}, after {day}",
+                    account=self.account,
+                    opened=opened.trading_day,
+                    day=day,
+                )
+            )
         self.settled, self.inputs = settled, AccountDay.of(own)
         self.before = self.one(DaySettled, self.day_before, self.account)
         contracts = self.read("contract", day)

@@ -4,8 +4,11 @@ from collections.abc import Iterator
 from decimal import Decimal
 from itertools import groupby
 
-from steelclear.audit.explain.lines import Line, Part, counted, summed
+from steelclear.audit.explain.lines import Line, Part, counted, share_of_value, summed
 from steelclear.audit.explain.records import Records
+from steelclear.audit.item_names import (
+    position_name,
+)
 from steelclear.domain.account.breaches import CLEARING_RULES
 from steelclear.domain.account.events import DaySettled, Lot
 from steelclear.domain.account.fills import Fill, FillsMatched
@@ -13,18 +16,26 @@ from steelclear.domain.account.lots import OpenLots
 from steelclear.domain.account.market import Quote
 from steelclear.domain.account.trading_book import TradingBook, gone_without_a_fill
 from steelclear.domain.events import CannotBeTrue, Event
-from steelclear.domain.money import percent, price, yuan
+from steelclear.domain.money import price, yuan
 from steelclear.domain.words import SIGN, Direction, PositionKey
 from steelclear.errors import Unavailable
+from steelclear.messages import Message, joined, say, term
+
+# The prices that a profit runs between.
+_OPENED, _CLOSED = term("open_price", english="opened"), term("close_price", english="closed")
+_PREVIOUS = term("previous_settlement", english="previous settlement")
+_SETTLEMENT, _DELIVERY = term("settlement"), term("delivery_price", english="delivery price")
 
 
-def position_name(key: PositionKey) -> str:
-    return " ".join(key).removesuffix(" general")
-
-
-def fill_name(fill: Fill) -> str:
-    forced = f" (forced {fill.forced})" if fill.forced else ""
-    return f"fill {fill.trade_id} {fill.side} {fill.offset} {fill.contract}{forced}"
+def _fill_name(fill: Fill) -> Message:
+    name = say(
+        "fill {trade_id} {side} {offset} {contract}",
+        trade_id=fill.trade_id,
+        side=term(fill.side),
+        offset=term(fill.offset, "offset"),
+        contract=fill.contract,
+    )
+    return say("{fill} (forced {cause})", fill=name, cause=term(fill.forced)) if fill.forced else name
 
 
 class Trading:
@@ -42,7 +53,9 @@ class Trading:
         try:
             self._book.trade(self._exchanged, closed=self._closed)
         except CannotBeTrue as error:
-            raise Unavailable(f"{error.reasons[0].cause}, though the day is settled; run `verify`") from None
+            raise Unavailable(
+                say("{cause}, though the day is settled; run `verify`", cause=error.reasons[0].cause)
+            ) from None
         parts = sorted(inputs.parts, key=lambda part: part.part)
         self._recorded_in: dict[object, Event] = {fill.key: part for part in parts for fill in part.fills}
         self._matched = records.one(FillsMatched, records.day, records.account) if inputs.matched else None
@@ -60,10 +73,13 @@ class Trading:
     def _exchanges(self) -> Iterator[Part]:
         for key, lots in self._exchanged.items():
             mark = price(self._book.holdings[key].mark_fen)
-            working = f"{counted(lots)} closed at the previous settlement {mark}, so with no profit that day"
-            yield Part(
-                f"{position_name(key)} exchanged for physicals", 0, working, events=[self._records.before]
+            working = say(
+                "{lots} closed at the previous settlement {price}, so with no profit that day",
+                lots=counted(lots),
+                price=mark,
             )
+            item = say("{position} exchanged for physicals", position=position_name(key))
+            yield Part(item, 0, working, events=[self._records.before])
 
     def _closes(self) -> Iterator[Part]:
         records = self._records
@@ -72,10 +88,10 @@ class Trading:
             today, quote = fill.offset == "close_today", records.quotes[fill.contract]
             earlier = None if today else records.before or records.inputs.brought
             for lot in _merged(taken):
-                start = ("opened", lot.price_fen) if today else ("previous settlement", holding.mark_fen)
-                fen, working = _profit(quote, fill.direction, lot, start, ("closed", fill.price_fen))
+                start = (_OPENED, lot.price_fen) if today else (_PREVIOUS, holding.mark_fen)
+                fen, working = _profit(quote, fill.direction, lot, start, (_CLOSED, fill.price_fen))
                 events = self.event_of(fill), earlier
-                yield Part(fill_name(fill), fen, working, [CLEARING_RULES], events, fill.line)
+                yield Part(_fill_name(fill), fen, working, [CLEARING_RULES], events, fill.line)
 
     def _marks(self, for_cash: bool) -> Iterator[Part]:
         records = self._records
@@ -83,21 +99,25 @@ class Trading:
             if _ends_in_cash(records.quotes[key.contract]) == for_cash:
                 yield from self._marked(key, holding)
         for lots in () if for_cash else records.inputs.carried:
-            working = f"{counted(lots.lots)} opened at {price(lots.open_price_fen)}, carried in at this close"
+            working = say(
+                "{lots} opened at {price}, carried in at this close",
+                lots=counted(lots.lots),
+                price=price(lots.open_price_fen),
+            )
             yield Part(position_name(lots.position), 0, working, events=[lots])
 
     def _marked(self, key: PositionKey, holding: OpenLots) -> Iterator[Part]:
         records = self._records
         quote, published = records.quotes[key.contract], records.prices.get(key.contract)
-        rules, end, cited = quote.life.rules, ("settlement", quote.mark_fen), [CLEARING_RULES]
+        rules, end, cited = quote.life.rules, (_SETTLEMENT, quote.mark_fen), [CLEARING_RULES]
         if quote.expires:
-            end, cited = ("delivery price", quote.mark_fen), [*cited, rules.cite(rules.delivery_price)]
+            end, cited = (_DELIVERY, quote.mark_fen), [*cited, rules.cite(rules.delivery_price)]
         earlier = records.before or records.inputs.brought
         for lot in _merged(list(holding.older)):
-            fen, working = _profit(quote, key.side, lot, ("previous settlement", holding.mark_fen), end)
+            fen, working = _profit(quote, key.side, lot, (_PREVIOUS, holding.mark_fen), end)
             yield Part(position_name(key), fen, working, cited, [published, quote.settled, earlier])
         for lot in _merged(list(holding.today)):
-            fen, working = _profit(quote, key.side, lot, ("opened", lot.price_fen), end)
+            fen, working = _profit(quote, key.side, lot, (_OPENED, lot.price_fen), end)
             events = published, quote.settled, *records.inputs.parts, self._matched
             yield Part(position_name(key), fen, working, cited, events)
 
@@ -107,16 +127,28 @@ class Trading:
             quote = records.quotes[fill.contract]
             rates, rules = quote.fee_rates, quote.life.rules
             rate, per_lot = rates.charged_on(fill.offset == "close_today")
-            turnover = f"{price(fill.price_fen)} x {counted(fill.lots)} x {quote.lot_tonnes} t"
-            terms = [f"{turnover} x {percent(rate)}"] if rate else []
-            terms += [f"{counted(fill.lots)} x {per_lot:.2f}"] if per_lot else []
-            working, cited = " + ".join(terms) or f"{counted(fill.lots)}, free", [rates.rule]
+            working, cited = _fee_formula(fill, quote, rate, per_lot), [rates.rule]
             exact: Decimal = (yuan(fill.price_fen) * quote.lot_tonnes * rate + per_lot) * fill.lots
             if exact != yuan(fee_fen):
-                working += f" = {exact.normalize():f}, rounded {rules.rounding.fee.replace('_', ' ')}"
+                working = _rounded(working, exact.normalize(), rules.rounding.fee)
                 cited.append(rules.cite(rules.rounding))
             setter = quote.settled if rates is quote.settled.fees else quote.terms
-            yield Part(fill_name(fill), fee_fen, working, cited, [self.event_of(fill), setter], fill.line)
+            yield Part(_fill_name(fill), fee_fen, working, cited, [self.event_of(fill), setter], fill.line)
+
+
+def _fee_formula(fill: Fill, quote: Quote, rate: Decimal, per_lot: Decimal) -> Message:
+    lots, terms = counted(fill.lots), []
+    if rate:
+        terms.append(share_of_value(fill.price_fen, fill.lots, quote.lot_tonnes, rate))
+    if per_lot:
+        terms.append(say("{lots} x {fee:.2f}", lots=lots, fee=per_lot))
+    return joined(" + ", terms) or say("{lots}, free", lots=lots)
+
+
+def _rounded(working: Message, exact: Decimal, rounding: str) -> Message:
+    if rounding == "down":
+        return say("{sum} = {exact:f}, rounded down", sum=working, exact=exact)
+    return say("{sum} = {exact:f}, rounded half up", sum=working, exact=exact)
 
 
 def _ends_in_cash(quote: Quote) -> bool:
@@ -133,9 +165,20 @@ def _profit(
 ) -> tuple[int, str]:
     """`start` and `end` are prices with their names."""
     opened, open_price_fen, lots = lot
-    gain, cost = (f"{name} {price(fen)}" for name, fen in ((end, start) if side == "long" else (start, end)))
-    working = f"({gain} - {cost}) x {counted(lots)} x {quote.lot_tonnes} t"
-    (start_name, start_fen), (_, end_fen) = start, end
-    if start_name != "opened":
-        working += f"; opened {f'on {opened} ' if opened else ''}at {price(open_price_fen)}"
+    gain, cost = (
+        joined(" ", [name, str(price(fen))])
+        for name, fen in ((end, start) if side == "long" else (start, end))
+    )
+    working = say(
+        "({gain} - {cost}) x {lots} x {tonnes} t",
+        gain=gain,
+        cost=cost,
+        lots=counted(lots),
+        tonnes=quote.lot_tonnes,
+    )
+    (start_name, start_fen), (_, end_fen), open_price = start, end, price(open_price_fen)
+    if start_name != _OPENED and opened:
+        working = say("{sum}; opened on {day} at {price}", sum=working, day=opened, price=open_price)
+    elif start_name != _OPENED:
+        working = say("{sum}; opened at {price}", sum=working, price=open_price)
     return (end_fen - start_fen) * SIGN[side] * lots * quote.lot_tonnes, working

@@ -62,7 +62,8 @@ def limits(visit: Visit) -> Page:
         if query.holders and table.total >= _NEAREST:
             table.notes.append(
                 say(
-                    "Only the holders of the {count} positions nearest a limit are listed; search for others.",
+                    "Only the holders of the {count} positions nearest a limit are listed; "
+                    "search for others.",
                     count=_NEAREST,
                 )
             )
