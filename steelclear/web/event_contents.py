@@ -30,11 +30,11 @@ def scalars(event: Event) -> Row:
 
 
 def lists(event: Event) -> dict[str, Table]:
-    """Its fills, positions and the like."""
+    """Its fills, positions and the like, by their dotted names."""
     found: dict[str, dict[str, Row]] = defaultdict(lambda: defaultdict(dict))
     for name, value in event_fields(event).items():
         if place := _OF_A_LIST.fullmatch(name):
-            found[place[1].replace(".", "_")][place[2]][place[3] or "value"] = value
+            found[place[1]][place[2]][place[3] or "value"] = value
     tables = {}
     for name, rows in found.items():
         columns = list(dict.fromkeys(column for row in rows.values() for column in row))

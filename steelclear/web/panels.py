@@ -11,7 +11,7 @@ from steelclear.table import Table
 from steelclear.web.cells import Cell, cell, events_of, is_figure
 from steelclear.web.restated import Earlier
 from steelclear.web.visit import Visit
-from steelclear.web.wording import label
+from steelclear.web.wording import field_label, label
 
 SHORT, MEDIUM, LONG = 10, 25, 50  # rows on a page
 
@@ -119,4 +119,4 @@ def _heading(visit: Visit, panel: Panel, sort: str | None, column: str, table: T
     largest_first = order == "ascending" or (figures and order is None)
     changes = {f"{panel.name}.sort": f"-{column}" if largest_first else column, f"{panel.name}.page": None}
     link = f"{visit.address.changed(**changes)}#{panel.name}" if panel.sortable else None
-    return Heading(label(column), figures, link, order)
+    return Heading(field_label(column), figures, link, order)

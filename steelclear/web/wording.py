@@ -1,6 +1,6 @@
 """The console's languages, and its headings."""
 
-from steelclear.messages import CHINESE, ENGLISH, Message, term, worded
+from steelclear.messages import CHINESE, ENGLISH, Message, joined, term, worded
 from steelclear.table import Table
 
 LANGUAGES = {ENGLISH: "English", CHINESE: "中文"}
@@ -21,6 +21,11 @@ def label(name: str, column: str | None = None) -> Message:
     """A column's heading, or a status word under `column`."""
     words = name.upper() if column == "product" else name.replace("_", " ").replace("pnl", "P&L")
     return term(name, column, _SPELT.get(name) or words[:1].upper() + words[1:])
+
+
+def field_label(dotted: str) -> Message:
+    """The heading of an event's field, which may lie inside others."""
+    return joined(" · ", map(label, dotted.split(".")))
 
 
 def worded_rows(table: Table, language: str) -> Table:

@@ -19,7 +19,7 @@ from steelclear.web.cells import Cell, text_of
 from steelclear.web.page import Fact, Link, Page, facts_of
 from steelclear.web.panels import LONG, Panel, held
 from steelclear.web.visit import Visit
-from steelclear.web.wording import label
+from steelclear.web.wording import field_label, label
 
 _COLUMNS = ("position", "batch", "trading_day", "aggregate", "event", "subject", "summary", "source")
 _LISTED = "position batch trading_day event subject summary source?"
@@ -115,10 +115,7 @@ def event(visit: Visit) -> Page:
     row, fields = _listed(visit, [entry])[0], event_contents.scalars(entry.event)
     written = Table(
         ("field", "value"),
-        (
-            (joined(" · ", map(label, name.split("."))), _written(name, value))
-            for name, value in fields.items()
-        ),
+        ((field_label(name), _written(name, value)) for name, value in fields.items()),
     )
     return Page(
         say("Event {position}", position=entry.position),
@@ -133,7 +130,7 @@ def event(visit: Visit) -> Page:
             _versioned(visit, "versions", say("Its versions"), figure_events.versions(visit.book, entry), ""),
             Panel("fields", say("What it holds"), held(written), "", rows=LONG, sortable=False),
             *(
-                Panel(name, label(name), held(rows), "", rows=LONG)
+                Panel(name.replace(".", "_"), field_label(name), held(rows), "", rows=LONG)
                 for name, rows in event_contents.lists(entry.event).items()
             ),
         ],
