@@ -2,7 +2,7 @@
 
 from steelclear.messages.catalogue import CHINESE, ENGLISH, translation
 from steelclear.messages.columns import STATUS_COLUMNS
-from steelclear.messages.message import N_, Message, joined, plural, say, term, worded
+from steelclear.messages.message import N_, Message, joined, plural, say, say_marked, term, worded
 
 __all__ = [
     "CHINESE",
@@ -13,6 +13,7 @@ __all__ = [
     "joined",
     "plural",
     "say",
+    "say_marked",
     "term",
     "translation",
     "worded",

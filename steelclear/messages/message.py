@@ -67,8 +67,13 @@ def term(name: str, column: str | None = None, english: str | None = None) -> Me
 
 
 def N_(template: str) -> str:
-    """Marks a sentence for the catalogue where only plain text can be kept. It is said later."""
+    """Marks a sentence for the catalogue where only plain text can be kept. `say_marked` says it later."""
     return template
+
+
+def say_marked(template: str, /, **values: object) -> Message:
+    """As `say`, for a template that `N_` has marked elsewhere."""
+    return say(template, **values)
 
 
 def worded(value: Any, language: str) -> Any:

@@ -64,11 +64,11 @@ def test_both_languages_have_the_same_placeholders(entries):
 
 
 def test_every_sentence_is_a_literal_so_that_it_can_be_found():
-    # Only `messages` itself may choose a template while it runs.
+    # Elsewhere, a template that is chosen while the code runs goes through `N_` and `say_marked`.
     computed = [
         f"{call.path}:{call.line}"
         for call in calls()
-        if call.keyword != "term" and call.literals[0] != "" and not wanted_by(call)
+        if call.keyword not in ("term", "joined") and not wanted_by(call)
         if call.path.parent != PACKAGE / "messages"
     ]
     assert computed == []

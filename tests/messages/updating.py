@@ -36,7 +36,7 @@ def read(path: Path) -> Chinese:
 
 
 def updated(wanted: Iterable[Wanted], *catalogues: Chinese) -> Chinese:
-    """What the code says, and the terms that it may look up. A later catalogue's Chinese wins."""
+    """What the code says, and the words that it may look up. A later catalogue's Chinese wins."""
     known = {
         (each.context, each.english): chinese
         for catalogue in catalogues
@@ -56,8 +56,10 @@ def updated(wanted: Iterable[Wanted], *catalogues: Chinese) -> Chinese:
 
 
 def _is_looked_up(context: str | None, english: str) -> bool:
-    if context in (None, "list"):
+    if context is None:
         return False
+    if context == "list":
+        return is_mentioned(f'"{english}"')
     # An old pack is checked by rendering it again, so it needs even the words that the code has dropped.
     return context.startswith("pack") or is_mentioned(english)
 

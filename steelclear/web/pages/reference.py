@@ -1,9 +1,9 @@
 """The API's manual, drawn from its OpenAPI schema."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from steelclear.messages import Message, say
+from steelclear.messages import say, say_marked
 from steelclear.projections.catalogue import VIEWS
 from steelclear.table import Table
 from steelclear.web.api import PREFIX
@@ -13,22 +13,19 @@ from steelclear.web.visit import Visit
 from steelclear.web.wording import label
 
 
-def _said(text: str) -> Message:
-    """The schema keeps only the plain text of what web/api.py marks with `N_`."""
-    return text if isinstance(text, Message) else Message(text, text, {}, None)
-
-
 def api(schema: Callable[[], dict[str, Any]], visit: Visit) -> Page:
     operations = {path: methods["get"] for path, methods in schema()["paths"].items()}
     rows = operations[f"{PREFIX}/views/{{view}}"]
 
-    def panel(name: str, title: str, column: str, described: dict[str, str]) -> Panel:
-        table = Table((column, "meaning"), ((key, _said(text)) for key, text in described.items()))
+    def panel(name: str, title: str, column: str, described: Mapping[str, str]) -> Panel:
+        table = Table((column, "meaning"), described.items())
         return Panel(name, title, held(table), "", rows=LONG, sortable=False)
 
-    parameters = {each["name"]: each["description"] for each in rows["parameters"]}
-    headers = {name: each["description"] for name, each in rows["responses"]["200"]["headers"].items()}
-    statuses = {status: each["description"] for status, each in rows["responses"].items()}
+    parameters = {each["name"]: say_marked(each["description"]) for each in rows["parameters"]}
+    headers = {
+        name: say_marked(each["description"]) for name, each in rows["responses"]["200"]["headers"].items()
+    }
+    statuses = {status: say_marked(each["description"]) for status, each in rows["responses"].items()}
     return Page(
         say("JSON API"),
         say("The rows that the command line prints, for scripts"),
@@ -41,7 +38,7 @@ def api(schema: Callable[[], dict[str, Any]], visit: Visit) -> Page:
                 "routes",
                 say("Routes"),
                 "route",
-                {f"GET {path}": each["summary"] for path, each in operations.items()},
+                {f"GET {path}": say_marked(each["summary"]) for path, each in operations.items()},
             ),
             panel("parameters", say("Parameters of a view"), "parameter", parameters),
             panel("headers", say("Headers of the answer"), "header", headers),
