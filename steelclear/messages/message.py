@@ -66,6 +66,16 @@ def term(name: str, column: str | None = None, english: str | None = None) -> Me
     return _Term(name if english is None else english, name, {}, column)
 
 
+def N_(template: str) -> str:
+    """Marks a sentence for the catalogue where only plain text can be kept. `say_marked` says it later."""
+    return template
+
+
+def say_marked(template: str, /, **values: object) -> Message:
+    """As `say`, for a template that `N_` has marked elsewhere."""
+    return say(template, **values)
+
+
 def worded(value: Any, language: str) -> Any:
     """Anything that is no message, such as a clerk's own text, stays as it is."""
     return value.in_language(language) if language != ENGLISH and isinstance(value, Message) else value
