@@ -4,11 +4,7 @@ A code and its parameters are in ledgers for good. So is its English: release 1.
 inquiry packs are checked by being written again. To reword a sentence, give it a new code.
 """
 
-
-def N_(template: str) -> str:
-    """Marks a template for Babel to extract. It is worded later."""
-    return template
-
+from steelclear.messages.message import N_
 
 TEMPLATES = {
     # Parts

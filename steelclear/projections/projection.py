@@ -64,7 +64,6 @@ class Projection:
         indexed: Iterable[str] = (),
     ) -> None:
         self.columns, self.projectors, self.lasting = columns, projectors, lasting
-        self.coded = any(kind.coded for kind in columns.values())
         place = ("stream", "day") if lasting else ("day", "stream")
         self.table = Table(
             f"view_{name}",

@@ -61,15 +61,9 @@ def expected_rows(entries: Iterable[Entry], decoded: dict[int, Event] | None = N
     for entry in sorted(entries, reverse=True):
         slot = entry.place
         if projections := FED_BY.get(entry.kind):
-            recomputed = decoded.get(entry.position) if decoded else None
-            event = recomputed or entry.event
+            event = (decoded and decoded.get(entry.position)) or entry.event
             for projection in projections:
-                place = entry.position, entry.batch, next_batch.get(slot)
-                given = projection.rows(event, *place)
-                # An equal event may hold as a code what this one holds as text.
-                if given and projection.coded and recomputed:
-                    given = projection.rows(entry.event, *place)
-                rows[projection] += given
+                rows[projection] += projection.rows(event, entry.position, entry.batch, next_batch.get(slot))
         next_batch[slot] = entry.batch
     return rows
 

@@ -11,7 +11,7 @@ from steelclear.domain.words import PositionKey
 from steelclear.formats.reading import Reading
 from steelclear.formats.statement import Statement
 from steelclear.ledger import showing
-from steelclear.messages.recorded import N_
+from steelclear.messages import N_
 from steelclear.reconciliation import market, positions
 from steelclear.reconciliation.fees import FeeCheck
 from steelclear.reconciliation.fills import Pairing, named

@@ -10,7 +10,7 @@ from steelclear.domain.sentences import recorded
 from steelclear.errors import BadInput, Problem
 from steelclear.formats.reading import Reading
 from steelclear.ledger.importing.reading import context_of
-from steelclear.messages import joined, say
+from steelclear.messages import joined, say, say_marked
 from steelclear.projections.breaks import BREAK_COLUMNS, difference
 from steelclear.reconciliation.comparison import Comparison
 from steelclear.reconciliation.findings import KINDS, Break, Finding
@@ -159,9 +159,9 @@ def _compared(days: Sequence[date], accounts: int, counts: str) -> str:
 def _notes(comparison: Comparison) -> Iterator[str]:
     days = sorted({scope.day for scope in comparison.scopes})
     accounts = {scope.account for scope in comparison.scopes} - {""}
-    if counts := [say(what, count=count) for what, count in comparison.compared.items() if count]:
+    if counts := [say_marked(what, count=count) for what, count in comparison.compared.items() if count]:
         yield _compared(days, len(accounts), joined("; ", counts))
-    yield from (say(caveat, count=count) for caveat, count in comparison.caveats.items() if count)
+    yield from (say_marked(caveat, count=count) for caveat, count in comparison.caveats.items() if count)
     if not comparison.complete and any(
         s.against in ("trades", "positions", "cash") for s in comparison.scopes
     ):

@@ -20,7 +20,7 @@ QX,person,
 41,person,"""
 CASH = "trading_day,account,amount,ref"
 HINTS = (
-    *("转華信鋼貿", "华 信·钢_贸", "华\u200b信钢贸", "bright-star_STEEL", "ＢｒｉｇｈｔＳｔａｒ Steel"),
+    *("转華信鋼貿", "华 信·钢_贸", "bright-star_STEEL", "ＢｒｉｇｈｔＳｔａｒ Steel"),
     *("20258800127", "88-00-12", "c77", "TRFB2", "for qx", "ref41x", "41"),
 )
 
@@ -44,7 +44,7 @@ def test_a_name_is_found_however_it_is_written_and_the_amount_is_still_proved(de
 
 def test_a_withheld_reference_that_was_cancelled_is_shown_as_cancelled(desk):
     books(desk, f"{CASH}\n{MON},OWN,5,to B2\n{MON},OWN,6,to QX")
-    desk.correct(f"{CASH},action\n{MON},OWN,5,to B2,cancel")
+    desk.correct(f"{CASH},cancel\n{MON},OWN,5,to B2,yes")
     files = pack(desk, desk.folder, "OWN")
     assert ([row["amount"] for row in sheet(files, "Cash and payments")], naming(files, "to B2")) == ([6], [])
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from steelclear.domain.clearing import clear_day
 from steelclear.domain.day import Close
 from steelclear.domain.edition import EDITION
+from steelclear.messages.recorded import TEMPLATES
 from steelclear.store.book import Book
 from steelclear.store.database import Database
 from steelclear.store.encoding import encode
@@ -40,3 +41,9 @@ def test_results_change_only_with_the_edition(tmp_path):
 def test_the_manual_says_what_each_edition_changed():
     manual = (Path(__file__).parents[2] / "docs" / "editions.md").read_text(encoding="utf-8")
     assert all(f"\n| {edition} | " in manual for edition in range(1, EDITION + 1))
+
+
+def test_a_recorded_sentence_keeps_its_english():
+    """Old ledgers and packs hold it. A new code adds a line to sentences.txt."""
+    noted = dict(line.split() for line in (HERE / "sentences.txt").read_text().splitlines())
+    assert {code: sha256(english.encode()).hexdigest()[:8] for code, english in TEMPLATES.items()} == noted

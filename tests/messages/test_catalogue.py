@@ -87,10 +87,10 @@ def test_every_view_column_and_status_word_has_a_term(demo):
 
 
 def test_the_wording_of_old_inquiry_packs_never_changes(entries):
-    """Even a new word would change how an old pack is rendered."""
+    """Only a word that no released ledger can hold may be added: any other would change an old pack."""
     contexts = ("pack column", "pack word", "pack record")
     fixed = sorted((*each[:2], chinese) for each, chinese in entries.items() if each.context in contexts)
-    assert hashlib.sha256(repr(fixed).encode()).hexdigest()[:16] == "7c41516792619f4d"
+    assert hashlib.sha256(repr(fixed).encode()).hexdigest()[:16] == "bb91b34f2e371d15"
 
 
 def test_a_message_inside_another_is_found_and_a_computed_one_is_not(tmp_path):

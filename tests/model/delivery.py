@@ -152,7 +152,7 @@ class Deliveries:
             fine = fen(due.closed * rules.spec(code).tonnes * price * Decimal("0.2"))
             due.client.post("delivery", "exchange_fines", -fine)
         if self.whole_market(code):
-            self._close_unmatched(buyers, sellers, rules.spec(code).unit)
+            self._close_unmatched(buyers, sellers, rules.spec(code), price)
         sold = [(due, warrant) for due in sellers for warrant in self.offered(due)]
         if self.whole_market(code):
             bought = allocate([warrant for _, warrant in sold], buyers, code)
@@ -171,8 +171,9 @@ class Deliveries:
             )
             warrant.contract = None
 
-    def _close_unmatched(self, buyers, sellers, unit):
-        """The longer side loses lots without warrants first, then the last in time."""
+    def _close_unmatched(self, buyers, sellers, spec, price):
+        """The longer side loses lots without warrants first, then the last in time, and is paid 20%."""
+        unit, before = spec.unit, [due.closed for due in buyers + sellers]
         while surplus := sum(due.open for due in buyers) - sum(due.open for due in sellers):
             if surplus > 0:
                 candidates = [due for due in buyers if due.open]
@@ -181,6 +182,9 @@ class Deliveries:
             if not candidates:
                 raise Unspecified("which of a seller's warrants is handed back")
             candidates[-1].closed += unit
+        for due, closed in zip(buyers + sellers, before, strict=True):
+            paid = fen((due.closed - closed) * spec.tonnes * price * Decimal("0.2"))
+            due.client.post("delivery", "exchange_fines", paid)
 
 
 def valid_until(goods):

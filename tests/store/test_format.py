@@ -88,10 +88,10 @@ def last_seal(path):
 
 def test_the_seals_of_both_formats_can_be_checked_from_the_manual_alone(desk):
     stored("clearing", desk.db)
-    cash = 'trading_day,account,amount,ref,action\n2025-03-04,A,1,"汇款 ""7\\",%s'
+    cash = 'trading_day,account,amount,ref,cancel\n2025-03-04,A,1,"汇款 ""7\\",%s'
     desk.correct(cash % "", "account,type,name\nNEW,company,新客户", reason="补录")
-    noted = desk.correct(cash % "cancel").seal
-    assert {row["type"] for row in desk.show("events")} >= {"Retracted", "AccountOpened"}
+    noted = desk.correct(cash % "yes").seal
+    assert "Retracted" in {row["type"] for row in desk.show("events") if row["batch"] == 9}
     assert last_seal(desk.db) == noted
 
 

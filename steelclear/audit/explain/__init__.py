@@ -12,6 +12,7 @@ from steelclear.domain.events import Input
 from steelclear.ledger import showing
 from steelclear.ledger.showing import opening_of
 from steelclear.messages import joined, say
+from steelclear.messages.citations import citation
 from steelclear.store.book import Book
 from steelclear.table import Table, Value
 
@@ -82,7 +83,7 @@ def _mark_totals(table: Table) -> None:
 def _row(records: Records, line: Line) -> tuple[Value, ...]:
     events = [event for event in line.events if event]
     positions = " ".join(map(str, sorted({records.position(event) for event in events})))
-    rule = joined("; ", dict.fromkeys(line.rules))
+    rule = joined("; ", map(citation, dict.fromkeys(line.rules)))
     source = next((event for event in events if isinstance(event, Input) and event.source), None)
     place = (records.file(source) or None, line.file_line or source.line or None) if source else (None, None)
     reason = line.working or None, rule or None, "(assumed)" in rule

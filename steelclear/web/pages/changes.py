@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import date
 
 from steelclear.audit.diff import diff
+from steelclear.ledger.corrections import taking_up
 from steelclear.messages import say
 from steelclear.projections.log import recorded_at
 from steelclear.table import Table
@@ -31,7 +32,7 @@ def of_the_day(visit: Visit) -> Page:
         (
             (each.batch, recorded_at(each), each.operator, each.reason, _day_of(visit, each.first_position))
             for each in book.log.batches()
-            if "--correct" in each.command
+            if "--correct" in each.command or each.command == taking_up.COMMAND
         ),
     )
     every = Panel(

@@ -12,6 +12,7 @@ from steelclear.domain.delivery import day as delivery_day
 from steelclear.domain.warrant.inputs import Objection
 from tests.audit.test_verify import run_sql
 from tests.golden.ledgers import stopped_at, stored
+from tests.web.pages import client_of
 
 AS_STORED = Decimal("499959.20")  # 500,000 less a fee of 1,020,000 × 0.004%
 DUE = 204_000
@@ -76,7 +77,7 @@ def test_a_correction_beside_outdated_results_leaves_them(old, account, day):
     before, corrected = equity(old, account), old.correct(f"{CASH}\n{day},{account},7")
     assert (corrected.batch, equity(old, account)) == (11, before + 7)
     assert {(row["subject"], row["change"]) for row in corrected.changes} == {(account, 7)}
-    assert old.ledger.show("members")[0]["funds"] == funds + 7
+    assert old.ledger.show("members")[0]["funds"] == funds  # a client's deposit is not the member's money
     assert old.ledger.verify() == []
     old.ledger.restate(reason="edition 2")
     assert (equity(old), old.ledger.verify()) == (AS_STORED + DUE + 7 * (account == "MILL"), [])
@@ -120,3 +121,9 @@ def test_a_correction_may_not_strand_an_old_instruction(desk):
     table = f"trading_day,warrant,action\n2025-10-09,{issued['subject']},freeze"
     ran = desk.run("import", desk.file(table), "--correct", "--reason", "a court's order")
     assert (ran.status, "(imported earlier)" in ran.err) == (2, True)
+
+
+def test_the_console_lists_a_restatement_with_its_reason(old):
+    old.ledger.restate(reason="taking up the mend")
+    with client_of(old) as browser:
+        assert "taking up the mend" in browser.get("/changes").text
