@@ -175,6 +175,18 @@ def holds_ledger(connection: Connection, name: str) -> bool:
     return True
 
 
+@contextmanager
+def undone_on(connection: Connection, *errors: type[Exception]) -> Iterator[None]:
+    """A savepoint. Any other error ends the transaction, as SQLite may already have done on a full disk."""
+    savepoint = connection.begin_nested()
+    try:
+        yield
+    except errors:
+        savepoint.rollback()
+        raise
+    savepoint.commit()
+
+
 def insert_rows(connection: Connection, table: Table, rows: Sequence[tuple[Any, ...]]) -> None:
     """Whole rows in column order, by the database's fastest road."""
     if not rows:

@@ -13,7 +13,7 @@ from sqlalchemy import Connection, Select, func, select
 from sqlalchemy.exc import IntegrityError
 
 from steelclear.store import seals
-from steelclear.store.database import insert_rows
+from steelclear.store.database import insert_rows, undone_on
 from steelclear.store.encoding import pack
 from steelclear.store.entry import Entry, StreamName, entries_of
 from steelclear.store.mapper import Slotted
@@ -55,10 +55,11 @@ class Recorder(ApplicationRecorder):
                 place = *stream, stored.originator_version, stored.topic
                 leaves.append(seals.leaf(seals.Heading(position, *place), slot, stored.state, self.secret))
                 rows.append((position, self.batch, *place, slot, pack(stored.state)))
+            doubled = IntegrityError, connection.dialect.loaded_dbapi.IntegrityError
             try:
-                with connection.begin_nested():
+                with undone_on(connection, *doubled):
                     insert_rows(connection, events, rows)
-            except (IntegrityError, connection.dialect.loaded_dbapi.IntegrityError) as error:
+            except doubled as error:
                 raise persistence.IntegrityError("a stream already has an event of that version") from error
             self.leaves += leaves
         return list(range(first, first + len(rows)))

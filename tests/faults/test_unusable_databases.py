@@ -48,10 +48,10 @@ def test_a_busy_ledger_says_so_and_can_still_be_read(desk, monkeypatch):
 
 def test_a_newer_format_is_refused_by_readers_and_writers(desk):
     with closing(Database(desk.db)) as database, database.writing() as connection:
-        connection.exec_driver_sql("UPDATE ledger_format SET version = 2")
+        connection.exec_driver_sql("UPDATE ledger_format SET version = 3")
         connection.commit()
     for command in (("show", "batches"), ("import", desk.file(ACCOUNTS)), ("rebuild",)):
-        assert "has format 2; this steelclear reads format 1" in refusal(desk.run(*command))
+        assert "has format 3; this steelclear reads formats up to 2" in refusal(desk.run(*command))
 
 
 @pytest.mark.parametrize("isolation", ["read committed", "repeatable read"])

@@ -18,6 +18,7 @@ from typing import NamedTuple
 from steelclear import Ledger
 from steelclear.store.book import Book
 from steelclear.store.database import Database
+from steelclear.store.seals import Tree
 from tests.desk import Desk
 from tests.faults.children import Child, Ended
 from tests.faults.sites import PASSWORD, filled
@@ -39,7 +40,14 @@ def batches_in(db):
         if not database.exists():
             return []
         with database.reading() as connection:
-            return Book.known_at(connection).log.batches()
+            log = Book.known_at(connection).log
+            return [each._replace(root=unsalted_root(log, each)) for each in log.batches()]
+
+
+def unsalted_root(log, batch):
+    """The same events give the same one, in any run."""
+    entries = log.scan(batch.first_position, batch.first_position + batch.events - 1)
+    return Tree([entry.leaf(None) for entry in entries]).root
 
 
 def sound_batches(db):

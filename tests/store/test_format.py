@@ -58,32 +58,44 @@ def salts_of(secret, position, first):
     return (digest(f"{secret}\n{position}\n{number}") for number in count(first))
 
 
-def last_seal(path):
+def last_seal(batches, events):
     """By docs/format.md, with no code of the product's."""
     seal = "0" * 64
-    with closing(sqlite3.connect(path)) as database:
-        for row in database.execute("SELECT * FROM batches ORDER BY 1").fetchall():
-            batch, at, *words, first, events = row[:8]
-            edition, secret, verified, approver = row[10:]
-            leaves = []
-            for position, _, *fields, slot, packed in database.execute(
-                "SELECT * FROM events WHERE batch = ? ORDER BY 1", [batch]
-            ):
-                salt, state = "", (packed if packed.startswith(b"{") else zlib.decompress(packed)).decode()
-                if secret:
-                    salts = salts_of(secret, position, 0)
-                    salt = next(salts)
-                    slot, state = covered(slot, state, salts)
-                heading = "".join(f"{field}\n" for field in (position, *fields, slot))
-                leaves.append(bytes.fromhex(digest("\0", salt, heading, state)))
-            details = digest(compact(words))
+    for batch in batches:
+        leaves, secret = [], batch.get("secret")
+        for event in (each for each in events if each["batch"] == batch["batch"]):
+            salt, slot, state = "", event["slot"], event["state"]
             if secret:
-                parts = *words, verified, approver, *(name for name, _ in json.loads(words[3]))
-                salts = salts_of(secret, 0, 1)
-                details = digest("\n".join(digest(next(salts), compact(part)) for part in parts))
-            lines = seal, batch, at, first, events, details, merkle_root(leaves).hex()
-            seal = digest("\n".join(map(str, (*lines, edition) if secret else lines)))
+                salts = salts_of(secret, event["position"], 0)
+                salt = next(salts)
+                slot, state = covered(slot, state, salts)
+            names = "position", "aggregate", "trading_day", "subject", "version", "topic"
+            heading = "".join(f"{event[name]}\n" for name in names)
+            leaves.append(bytes.fromhex(digest("\0", salt, heading, slot, "\n", state)))
+        words = [batch[name] for name in ("operator", "command", "reason", "sources")]
+        details = digest(compact(words))
+        if secret:
+            files = (name for name, _ in json.loads(batch["sources"]))
+            parts, salts = (
+                (*words, batch["operator_verified"], batch.get("approved_by"), *files),
+                salts_of(secret, 0, 1),
+            )
+            details = digest("\n".join(digest(next(salts), compact(part)) for part in parts))
+        header = (batch[name] for name in ("batch", "recorded_at", "first_position", "events"))
+        lines = seal, *header, details, merkle_root(leaves).hex()
+        seal = digest("\n".join(map(str, (*lines, batch["edition"]) if secret else lines)))
     return seal
+
+
+def rows_of(path, table):
+    with closing(sqlite3.connect(path)) as database:
+        database.row_factory = sqlite3.Row
+        rows = [dict(row) for row in database.execute(f"SELECT * FROM {table} ORDER BY 1")]
+    for row in (each for each in rows if "state" in each):
+        row["state"] = (
+            row["state"] if row["state"].startswith(b"{") else zlib.decompress(row["state"])
+        ).decode()
+    return rows
 
 
 def test_the_seals_of_both_formats_can_be_checked_from_the_manual_alone(desk):
@@ -92,7 +104,7 @@ def test_the_seals_of_both_formats_can_be_checked_from_the_manual_alone(desk):
     desk.correct(cash % "", "account,type,name\nNEW,company,新客户", reason="补录")
     noted = desk.correct(cash % "yes").seal
     assert "Retracted" in {row["type"] for row in desk.show("events") if row["batch"] == 9}
-    assert last_seal(desk.db) == noted
+    assert last_seal(rows_of(desk.db, "batches"), rows_of(desk.db, "events")) == noted
 
 
 def test_a_newer_format_is_refused(desk):

@@ -21,6 +21,7 @@ from steelclear.ledger.refusal import refusal
 from steelclear.ledger.writer import Writer, packaged_reference
 from steelclear.messages import say
 from steelclear.store.book import Book
+from steelclear.store.database import undone_on
 from steelclear.store.seals import Source
 from steelclear.table import Table
 
@@ -77,7 +78,7 @@ def take_in(draft: Draft, readings: Sequence[Reading], options: Options = PLAIN)
     notes = []
     while True:
         try:
-            with draft.book.connection.begin_nested():
+            with undone_on(draft.book.connection, ReachesOutdated):
                 intake, restatement = _try_out(draft, readings, options)
             break
         except ReachesOutdated as reached:

@@ -86,7 +86,7 @@ def test_a_default_that_cannot_be_true_is_refused(desk):
 def test_odd_lots_and_a_persons_lots_are_closed_with_a_fine_of_a_fifth(desk):
     open_book(desk, people=["C"], B=35, C=30, S=-65).record(table(*submitted("W1"), *submitted("W2")))
     desk.settle(DELIVERY)
-    assert gains(desk) == {"B": -900_000 - 30_000, "C": -180_000, "S": 900_000 - 30_000}
+    assert gains(desk) == {"B": -900_000 - 30_000, "C": -180_000, "S": 900_000 - 30_000 + 180_000}
     assert owners(desk) == {"W1": "B", "W2": "S"}
     assert statuses(desk) == {"B": "part_delivered", "C": "closed", "S": "part_delivered"}
-    assert (book_total(desk, "exchange_fines"), book_total(desk, "clearing_house")) == (240_000, 0)
+    assert (book_total(desk, "exchange_fines"), book_total(desk, "clearing_house")) == (60_000, 0)

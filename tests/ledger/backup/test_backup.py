@@ -6,7 +6,6 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing
-from hashlib import sha256
 
 import pytest
 
@@ -15,6 +14,7 @@ from steelclear.ledger.backup import export_form
 from tests.audit import stories
 from tests.audit.stories import CASH, MON, WED
 from tests.desk import Desk
+from tests.store.test_format import last_seal
 
 VIEWS = ("margin", "positions", "fills", "limits", "members", "contracts", "events", "batches")
 
@@ -55,30 +55,9 @@ def test_a_ledger_moves_to_postgresql_and_back_with_its_seals(traded, exported, 
 
 
 def test_the_seals_can_be_checked_from_the_export_alone_as_the_manual_describes(exported):
-    def root(leaves):
-        if len(leaves) == 1:
-            return leaves[0]
-        half = 1 << (len(leaves) - 1).bit_length() - 1
-        return sha256(b"\1" + root(leaves[:half]) + root(leaves[half:])).digest()
-
     heading, *lines = map(json.loads, exported.read_bytes().splitlines())
-    seal, fields = (
-        "0" * 64,
-        ("position", "aggregate", "trading_day", "subject", "version", "topic", "slot", "state"),
-    )
-    for batch in (line for line in lines if "seal" in line):
-        events = [line for line in lines if "state" in line and line["batch"] == batch["batch"]]
-        leaves = [
-            sha256(("\0" + "\n".join(str(each[name]) for name in fields)).encode()).digest()
-            for each in events
-        ]
-        words = json.dumps(
-            [batch[name] for name in ("operator", "command", "reason", "sources")], separators=",:"
-        )
-        header = [batch[name] for name in ("batch", "recorded_at", "first_position", "events")]
-        parts = seal, *header, sha256(words.encode()).hexdigest(), root(leaves).hex()
-        seal = sha256("\n".join(map(str, parts)).encode()).hexdigest()
-    assert heading == {"form": "steelclear export", "version": 1, "batches": 5, "seal": seal}
+    seal = last_seal([line for line in lines if "seal" in line], [line for line in lines if "state" in line])
+    assert heading == {"form": "steelclear export", "version": 2, "batches": 5, "seal": seal}
 
 
 def replaced(old, new):
@@ -98,7 +77,7 @@ DAMAGE = {
     "a last batch lost": (without_last_batch, "does not end at batch 5"),
     "half a last line": (lambda lines: [*lines[:-1], lines[-1][:50]], "neither a batch nor an event"),
     "a field of another type": (replaced(b'"position":7,', b'"position":"7",'), "position"),
-    "a later form": (lambda lines: [lines[0].replace(b":1,", b":2,"), *lines[1:]], "version 2"),
+    "a later form": (lambda lines: [lines[0].replace(b":2,", b":3,"), *lines[1:]], "version 3"),
     "a later event": (replaced(b"CashMoved/1", b"CashMoved/9"), "CashMoved/9"),
     "another file": (lambda lines: [b"trading_day,account\n"], "neither a backup nor an export"),
     "an empty file": (lambda lines: [], "neither a backup nor an export"),
