@@ -2,6 +2,7 @@
 
 from steelclear.api.base import Base, File
 from steelclear.errors import Refused
+from steelclear.formats.choices import ColumnChoices, Headings, Meanings
 from steelclear.formats.files import expand
 from steelclear.ledger import contract_calendar, settling, showing
 from steelclear.ledger.arguments import Day, Knowledge, contract_of, day_of, optional_day
@@ -26,9 +27,17 @@ class Clearing(Base):
         open_accounts: bool = False,
         correct: bool = False,
         reason: str | None = None,
+        column: Meanings = None,
+        ignore_column: Headings = None,
     ) -> pipeline.Imported:
-        """Record files and folders as one batch. `day` and `account` supply what a file lacks."""
-        options = pipeline.Options(optional_day(day), account, dry_run, open_accounts, correct, reason)
+        """Record files and folders as one batch. `day` and `account` supply what a file lacks.
+
+        `column` says what a doubtful heading means, as {"HEADING": "FIELD"} or ["HEADING=FIELD"].
+        """
+        choices = ColumnChoices.of(column, ignore_column)
+        options = pipeline.Options(
+            optional_day(day), account, dry_run, open_accounts, correct, reason, choices
+        )
         return pipeline.import_files(self._writer, expand(files), options)
 
     def adopt(

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from steelclear.api.base import Base, File
 from steelclear.errors import Refused
+from steelclear.formats.choices import ColumnChoices, Headings, Meanings
 from steelclear.formats.files import expand
 from steelclear.ledger.arguments import Day, Knowledge, optional_day
 from steelclear.ledger.writer import Receipt
@@ -23,11 +24,15 @@ class Reconciling(Base):
         account: str | None = None,
         complete: bool = False,
         record: bool = False,
+        column: Meanings = None,
+        ignore_column: Headings = None,
     ) -> Reconciliation:
         """The breaks between the files and the ledger, root causes first. Only `record` writes anything."""
         from steelclear.reconciliation import reconcile, recording
 
-        options = reconcile.Options(optional_day(day), account, complete)
+        options = reconcile.Options(
+            optional_day(day), account, complete, ColumnChoices.of(column, ignore_column)
+        )
         if record and known_at is not None:
             raise Refused("a recorded reconciliation is of the ledger as it is now: leave out --known-at")
         if record:

@@ -85,7 +85,7 @@ def _calendar(ledger: Ledger, args: Namespace) -> int:
 
 
 def _import(ledger: Ledger, args: Namespace) -> int:
-    names = ("day", "account", "dry_run", "open_accounts", "correct", "reason")
+    names = ("day", "account", "dry_run", "open_accounts", "correct", "reason", "column", "ignore_column")
     return _report(ledger.import_files(*args.files, **options(args, *names)), args)
 
 

@@ -42,6 +42,12 @@ def options(args: Namespace, *names: str) -> dict[str, Any]:
 def add_file_defaults(parser: ArgumentParser) -> None:
     parser.add_argument("--day", help="the trading day, for a file that gives none")
     parser.add_argument("--account", metavar="ID", help="the account, for a file that names none")
+    parser.add_argument(
+        "--column", action="append", metavar="HEADING=FIELD", help="what a doubtful column means"
+    )
+    parser.add_argument(
+        "--ignore-column", action="append", metavar="HEADING", help="a column that means nothing"
+    )
 
 
 def add_as_of(parser: ArgumentParser) -> None:

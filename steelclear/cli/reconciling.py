@@ -50,7 +50,7 @@ def _reconcile(ledger: Ledger, args: Namespace) -> int:
     if terms and (terms.exists() or terms == args.output or not terms.absolute().parent.is_dir()):
         raise Refused(f"--write-terms needs a new file in a folder that exists, not {terms}")
     names = ("known_at", "day", "account", "complete", "record")
-    breaks = ledger.reconcile(*args.files, **options(args, *names))
+    breaks = ledger.reconcile(*args.files, **options(args, *names, "column", "ignore_column"))
     if not on_screen(args):
         emit(breaks, args)
     elif breaks:

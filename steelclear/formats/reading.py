@@ -1,7 +1,7 @@
 """What reading one file yields."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -11,7 +11,10 @@ from steelclear.domain.account.inputs import AccountOpened, BroughtForward
 from steelclear.domain.calendar import Calendar
 from steelclear.domain.events import Input
 from steelclear.domain.words import Side
+from steelclear.formats.choices import NO_CHOICES, ColumnChoices
 from steelclear.formats.statement import Statement
+from steelclear.formats.values import quoted
+from steelclear.messages import say
 
 SOURCE_DIGITS = 12
 
@@ -26,6 +29,7 @@ class Context:
     calendar: Calendar
     day: date | None = None  # for a file that gives no date
     account: str | None = None  # for a file that names no account
+    choices: ColumnChoices = NO_CHOICES
 
 
 @dataclass
@@ -48,7 +52,18 @@ class Reading:
     # How often each fill with no trade number has come up so far.
     unnumbered: Counter[tuple[object, ...]] = field(default_factory=Counter)
     statements: list[Statement] = field(default_factory=list)
+    # The folded headings for which the clerk's choice was used.
+    chosen: set[str] = field(default_factory=set)
 
     @property
     def source(self) -> str:
         return self.sha256[:SOURCE_DIGITS]
+
+
+def unused_choices(choices: ColumnChoices, readings: Iterable[Reading]) -> list[str]:
+    used = {key for reading in readings for key in reading.chosen}
+    return [
+        say("no file has the column {heading}, so the option for it was not used", heading=quoted(heading))
+        for key, (heading, _) in choices.given.items()
+        if key not in used
+    ]

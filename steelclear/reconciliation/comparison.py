@@ -37,6 +37,7 @@ class Comparison:
         # Both are by template, which has a place for the count.
         self.compared: Counter[str] = Counter()
         self.caveats: Counter[str] = Counter()
+        self.remarks: list[str] = []
         self.terms = ImpliedTerms()
         days = by_day(readings)
         accounts = set[str]().union(*(outside.accounts() for outside in days.values()))

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from steelclear.domain.sentences import recorded
 from steelclear.errors import BadInput, Problem
-from steelclear.formats.reading import Reading
+from steelclear.formats.choices import NO_CHOICES, ColumnChoices
+from steelclear.formats.reading import Reading, unused_choices
 from steelclear.ledger.importing.reading import context_of
 from steelclear.messages import joined, say, say_marked
 from steelclear.projections.breaks import BREAK_COLUMNS, difference
@@ -33,6 +34,7 @@ class Options(NamedTuple):
     day: date | None = None  # for a file that gives none
     account: str | None = None  # for a file that names none
     complete: bool = False  # the tables cover every account
+    choices: ColumnChoices = NO_CHOICES
 
 
 PLAIN = Options()
@@ -53,8 +55,9 @@ def reconcile(book: Book, files: Sequence[Path], options: Options = PLAIN) -> Re
 
 def compare(book: Book, files: Sequence[Path], options: Options) -> Comparison:
     """Refuses if nothing at all can be compared. Among other files, such a file is itself a break."""
-    readings = read_outside(files, context_of(book.reference, options.day, options.account))
+    readings = read_outside(files, context_of(book.reference, options.day, options.account, options.choices))
     comparison = Comparison(book, readings, options.complete)
+    comparison.remarks += unused_choices(options.choices, readings)
     breaks = comparison.breaks
     mentioned = comparison.days.keys() | {each.reading.sha256 for each in breaks}
     breaks += [_unchecked(reading) for reading in readings if reading.sha256 not in mentioned]
@@ -157,6 +160,7 @@ def _compared(days: Sequence[date], accounts: int, counts: str) -> str:
 
 
 def _notes(comparison: Comparison) -> Iterator[str]:
+    yield from comparison.remarks
     days = sorted({scope.day for scope in comparison.scopes})
     accounts = {scope.account for scope in comparison.scopes} - {""}
     if counts := [say_marked(what, count=count) for what, count in comparison.compared.items() if count]:

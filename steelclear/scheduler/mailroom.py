@@ -68,7 +68,7 @@ class Mailroom:
         options = pipeline.Options(open_accounts=self._settings.open_accounts)
 
         def work(draft: Draft) -> tuple[pipeline.Imported, set[Path]]:
-            readings = read_sources(draft.book.reference, files)
+            readings = read_sources(draft.book.reference, files, choices=self._settings.choices)
             return pipeline.take_in(draft, readings, options), {r.path for r in readings if r.statements}
 
         imported, statements = self._writer.write("import", work)
@@ -102,7 +102,7 @@ class Mailroom:
         with self._writer.database.reading() as connection:
             reference = Book.known_at(connection).reference
         try:
-            return read_sources(reference, [path])[0]
+            return read_sources(reference, [path], choices=self._settings.choices)[0]
         except Exception:  # its verdict has already said why
             return None
 

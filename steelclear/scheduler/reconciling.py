@@ -9,9 +9,11 @@ from typing import NamedTuple
 from sqlalchemy import select
 
 from steelclear.domain.calendar import SHANGHAI
+from steelclear.formats.choices import ColumnChoices
 from steelclear.ledger.importing.reading import context_of
 from steelclear.ledger.writer import Writer
 from steelclear.reconciliation.outside import by_day, read_outside
+from steelclear.reconciliation.reconcile import Options
 from steelclear.reconciliation.recording import record_reconciliation
 from steelclear.scheduler.arrivals import Arrival, Sighting, Watch
 from steelclear.scheduler.importing import record_what_can_be
@@ -33,6 +35,7 @@ class _Contents(NamedTuple):
 class Comparer:
     def __init__(self, writer: Writer, inbox: Inbox, settings: Settings, outcome: Outcome) -> None:
         self._writer, self._inbox, self._outcome = writer, inbox, outcome
+        self._choices = settings.choices
         self._watch = Watch(timedelta(seconds=settings.still_seconds), settings.wait_for_open_files)
         self._contents: dict[Arrival, _Contents] = {}  # so that a file is not read again while it waits
         self._due: dict[Path, Arrival] = {}
@@ -46,7 +49,9 @@ class Comparer:
             return
         with self._writer.database.reading() as connection:
             book = Book.known_at(connection)
-            self._contents = {each: self._contents.get(each) or _read(book, each.path) for each in whole}
+            self._contents = {
+                each: self._contents.get(each) or _read(book, each.path, self._choices) for each in whole
+            }
             for arrival, contents in self._contents.items():
                 if _is_reconciled(book, contents):
                     self._inbox.file_away(arrival)
@@ -59,7 +64,7 @@ class Comparer:
                 self._outcome.refused += 1
 
     def _record(self, files: Sequence[Path]) -> None:
-        breaks = record_reconciliation(self._writer, files)
+        breaks = record_reconciliation(self._writer, files, Options(choices=self._choices))
         names = listed(file.name for file in files)
         level = logging.WARNING if breaks else logging.INFO
         log.log(level, "reconciled %s: %s break(s); batch %s", names, len(breaks), breaks.batch)
@@ -69,9 +74,9 @@ class Comparer:
             self._inbox.file_away(self._due[file])
 
 
-def _read(book: Book, path: Path) -> _Contents:
+def _read(book: Book, path: Path, choices: ColumnChoices) -> _Contents:
     try:
-        (reading,) = read_outside([path], context_of(book.reference))
+        (reading,) = read_outside([path], context_of(book.reference, choices=choices))
     except Exception:  # it is due at once, and reconciling it gives the reason
         return _Contents("", date.min)
     return _Contents(reading.sha256, max(by_day([reading]), default=date.min))

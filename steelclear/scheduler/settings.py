@@ -2,12 +2,22 @@
 
 import tomllib
 from datetime import time
+from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic import (
+    AliasChoices,
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 
 from steelclear.errors import BadInput, Problem, Refused
+from steelclear.formats.choices import ColumnChoices
 from steelclear.formats.statement import Method
 from steelclear.projections.catalogue import VIEWS
 
@@ -29,6 +39,10 @@ class Settings(BaseModel):
     grace_seconds: Seconds = 10
     settle_from: time | None = None
     open_accounts: bool = False
+    column: dict[str, str] | tuple[str, ...] = Field((), validation_alias=AliasChoices("column", "columns"))
+    ignore_column: tuple[str, ...] = Field(
+        (), validation_alias=AliasChoices("ignore_column", "ignore_columns")
+    )
     hold_while_refused: bool = False
 
     reports: tuple[str, ...] = (
@@ -41,6 +55,18 @@ class Settings(BaseModel):
     outbox_days: Days = 20
 
     calendar_warning_days: Days = 60
+
+    @cached_property
+    def choices(self) -> ColumnChoices:
+        return ColumnChoices.of(self.column, self.ignore_column)
+
+    @model_validator(mode="after")
+    def _has_sound_choices(self) -> Self:
+        try:
+            ColumnChoices.of(self.column, self.ignore_column)
+        except Refused as error:
+            raise ValueError(str(error)) from None
+        return self
 
     @field_validator("reports")
     @classmethod

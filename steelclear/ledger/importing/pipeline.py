@@ -7,7 +7,8 @@ from pathlib import Path
 
 from steelclear.domain.events import CannotBeTrue, Input, Retracted
 from steelclear.errors import BadInput, NotReady, Problem, Refused
-from steelclear.formats.reading import Reading
+from steelclear.formats.choices import NO_CHOICES, ColumnChoices
+from steelclear.formats.reading import Reading, unused_choices
 from steelclear.ledger.corrections.consequences import follow_through
 from steelclear.ledger.corrections.outdated import ReachesOutdated
 from steelclear.ledger.corrections.restating import CHANGE_COLUMNS, Restatement
@@ -34,6 +35,7 @@ class Options:
     open_accounts: bool = False
     correct: bool = False
     reason: str | None = None
+    choices: ColumnChoices = NO_CHOICES
 
     def __post_init__(self) -> None:
         if self.correct and not (self.reason or "").strip():
@@ -54,9 +56,10 @@ class Imported:
 
 def import_files(writer: Writer, files: Sequence[Path], options: Options = PLAIN) -> Imported:
     def work(draft: Draft) -> Imported:
-        return take_in(
-            draft, read_sources(draft.book.reference, files, options.day, options.account), options
-        )
+        readings = read_sources(draft.book.reference, files, options.day, options.account, options.choices)
+        imported = take_in(draft, readings, options)
+        imported.files.notes += unused_choices(options.choices, readings)
+        return imported
 
     if not files:
         raise Refused("name at least one file to import")

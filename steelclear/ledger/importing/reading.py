@@ -10,22 +10,32 @@ from steelclear.domain.contract.reference import Reference
 from steelclear.domain.events import ReferenceInput
 from steelclear.errors import BadInput, Problem, Refused
 from steelclear.formats import values
+from steelclear.formats.choices import NO_CHOICES, ColumnChoices
 from steelclear.formats.files import is_rulebook, read_file
 from steelclear.formats.reading import Context, Reading
 from steelclear.rulebooks.loading import LARGEST_FILE_BYTES, parse_rulebook
 
 
-def context_of(reference: Reference, day: date | None = None, account: str | None = None) -> Context:
+def context_of(
+    reference: Reference,
+    day: date | None = None,
+    account: str | None = None,
+    choices: ColumnChoices = NO_CHOICES,
+) -> Context:
     lot_sizes = {rules.product: rules.contract.lot_tonnes for rules in reference.rulebooks(date.max)}
     try:
         named = values.identifier(values.tidy(account or ""))
     except ValueError as error:
         raise Refused(f"the account {values.quoted(account or '')} {error}") from None
-    return Context(lot_sizes, reference.calendar, day, named or None)
+    return Context(lot_sizes, reference.calendar, day, named or None, choices)
 
 
 def read_sources(
-    reference: Reference, files: Sequence[Path], day: date | None = None, account: str | None = None
+    reference: Reference,
+    files: Sequence[Path],
+    day: date | None = None,
+    account: str | None = None,
+    choices: ColumnChoices = NO_CHOICES,
 ) -> list[Reading]:
     """Every file, or every fault in all of them."""
     in_toml = dict.fromkeys(filter(is_rulebook, files))
@@ -33,10 +43,10 @@ def read_sources(
     if problems:
         raise BadInput(problems)
     tables = [file for file in files if file not in in_toml]
-    context = context_of(_with(reference, rulebooks), day, account)
+    context = context_of(_with(reference, rulebooks), day, account, choices)
     readings, problems = _read_each(tables, context)
     # A calendar among the files decides which trading day the others' clock times fall on.
-    amended = context_of(_with(reference, rulebooks + readings), day, account)
+    amended = context_of(_with(reference, rulebooks + readings), day, account, choices)
     if amended != context:
         readings, problems = _read_each(tables, amended)
     if problems:
