@@ -4,7 +4,7 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from itertools import accumulate, islice
 from typing import NamedTuple
 
@@ -42,6 +42,11 @@ class Sheet(NamedTuple):
     # The last line of text that does not end in a line break, and so may have been cut off.
     open_line: int = 0
     hidden: bool = False
+    # These three may fill as the runs are read: ask only about lines that have been yielded.
+    hidden_lines: Container[int] = ()
+    # The line and 0-based column of each cell that took its value from a merged cell above it.
+    merged: Container[tuple[int, int]] = ()
+    hidden_columns: Container[int] = ()
 
 
 def encoding_of(content: bytes) -> str:
