@@ -3,7 +3,7 @@
 Settling, restating, verifying and forecasting all call it, and differ only in what they do with its events.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from datetime import date
 
@@ -78,10 +78,24 @@ def settle_members(
 
 
 def _require_prices(market: Market, before: Close, inputs: DayInputs) -> None:
-    held = {position.contract for settled in before.accounts.values() for position in settled.positions}
-    wanted = held.union(*(account.contracts() for account in inputs.accounts.values()))
-    trading = [market.contracts[code] for code in sorted(wanted) if market.is_trading(code)]
-    if missing := [settled.contract for settled in trading if settled.settlement_fen is None]:
+    """Of what is held at the close. A statement gives no price for a contract that was only traded."""
+    lots = Counter[str]()
+    unpriced = {
+        code
+        for code, each in market.contracts.items()
+        if each.settlement_fen is None and market.is_trading(code)
+    }
+    for position in (position for settled in before.accounts.values() for position in settled.positions):
+        lots[position.contract] += position.lots
+    for account in inputs.accounts.values():
+        if not unpriced.isdisjoint(account.contracts()):
+            for carried in account.carried:
+                lots[carried.contract] += carried.lots
+            for brought in account.brought.lots if account.brought else ():
+                lots[brought.contract] += brought.lots
+            for fill in account.fills:
+                lots[fill.contract] += fill.lots if fill.offset == "open" else -fill.lots
+    if missing := sorted(code for code in unpriced if lots[code] > 0):
         raise NotReady(
             say(
                 "{day} cannot settle: no settlement price for {names}",

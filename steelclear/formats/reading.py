@@ -13,10 +13,11 @@ from steelclear.domain.events import Input
 from steelclear.domain.words import Side
 from steelclear.formats.choices import NO_CHOICES, ColumnChoices
 from steelclear.formats.statement import Statement
-from steelclear.formats.values import quoted
+from steelclear.formats.values import first_few, quoted
 from steelclear.messages import say
 
 SOURCE_DIGITS = 12
+_PRODUCTS_NAMED = 100
 
 AccountDay = tuple[date, str]
 
@@ -43,7 +44,7 @@ class Reading:
     cancelled_fills: dict[AccountDay, list[Fill]] = field(default_factory=dict)
     # What a statement implies, wanted only where the ledger does not know the account or its past.
     if_new: list[AccountOpened | BroughtForward] = field(default_factory=list)
-    out_of_scope: int = 0
+    other_products: Counter[str] = field(default_factory=Counter)  # the rows out of scope
     notes: list[str] = field(default_factory=list)
     # The optional columns that the file had, so that an absent one is not taken for a stated default.
     columns: set[str] = field(default_factory=set)
@@ -59,11 +60,28 @@ class Reading:
     def source(self) -> str:
         return self.sha256[:SOURCE_DIGITS]
 
+    @property
+    def out_of_scope(self) -> int:
+        return self.other_products.total()
+
+    @property
+    def remarks(self) -> list[str]:
+        """Its notes, and which products were passed over."""
+        counts = [
+            say("{product} ({count:,})", product=name, count=count)
+            for name, count in self.other_products.most_common()
+        ]
+        named = say("rows out of scope: {products}", products=first_few(counts, _PRODUCTS_NAMED))
+        return [named, *self.notes] if counts else self.notes
+
 
 def unused_choices(choices: ColumnChoices, readings: Iterable[Reading]) -> list[str]:
     used = {key for reading in readings for key in reading.chosen}
     return [
-        say("no file has the column {heading}, so the option for it was not used", heading=quoted(heading))
+        say(
+            "the option for {heading} was not used: no table has that column, or that field",
+            heading=quoted(heading),
+        )
         for key, (heading, _) in choices.given.items()
         if key not in used
     ]

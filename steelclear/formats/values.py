@@ -8,6 +8,7 @@ from decimal import ROUND_HALF_UP, Decimal
 
 from steelclear.domain.calendar import SHANGHAI
 from steelclear.formats import limits
+from steelclear.messages import joined, say
 
 UNCALCULATED = "#UNCALCULATED!"
 # Control characters, and the marks that reorder or break the text around them.
@@ -18,13 +19,28 @@ _PADDING = " \t\r\n\0\xa0\u3000\u200b\ufeff"
 # How spreadsheets, and our own CSV, are told that a cell is text.
 MARKED_AS_TEXT = re.compile(r"""="([^"]*)"|'('*[-=+@0-9].*)""", re.DOTALL)
 _NUMBER = re.compile(r"[-+]?(([1-9][0-9]{0,2}(,[0-9]{3})+|[0-9]+)(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
-_CURRENCY = re.compile(r"^([-+]?)(?:¥|RMB|CNY) ?| ?(?:元|RMB|CNY)$")
+_CURRENCY = re.compile(r"^([-+]?)(?:¥|RMB|CNY) ?| ?(?:元/吨|元|RMB|CNY)$")
+_SPACED_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}([ '’][0-9]{3})+(\.[0-9]*)?")
+_MYRIADS = {"万": 4, "亿": 8}
+# With how many places each moves the point.
+_SHARES = (
+    (r"(.+?) ?%", 2),
+    (r"(.+?) ?‰", 3),
+    (r"(.+?) ?(?:‱|bps?)", 4),
+    ("千分之(.+)", 3),
+    ("万分之(.+)", 4),
+)
 _FLOAT_NOISE = Decimal("0.0001")  # of a fen
 _NO_PRICE = Decimal("1e300")
 _DAY = r"([0-9]{4})(?:[-/.年] ?([0-9]{1,2})[-/.月] ?([0-9]{1,2})日?|([0-9]{2})([0-9]{2})(?:\.0)?)"
-_YEAR_FIRST = re.compile(_DAY + r"(?:[ T]0?0:00(?::00(?:\.0+)?)?(?:Z|\+08:?00)?)?")
+# With midnight, or with a time of day at which the calendar date is the trading day.
+_YEAR_FIRST = re.compile(
+    _DAY + r"(?:[ T]0?0:00(?::00(?:\.0+)?)?(?:Z|\+08:?00)?|[ T](?:0?[6-9]|1[0-7])(?::[0-5][0-9]){1,2})?"
+)
+_WEEKDAY = re.compile(r" ?\(?(星期|周)[一二三四五六日天]\)?$")
 _YEAR_LAST = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4})")
-_MONTH_NAMED = re.compile(r"([0-9]{1,2})[- ]([A-Za-z]{3})[- ]([0-9]{4})")
+_MONTH_NAMED = re.compile(r"([0-9]{1,2})[- ]([A-Za-z]{3})[a-z]*[- ]([0-9]{4})")
+_MONTH_FIRST = re.compile(r"([A-Za-z]{3,9}) ([0-9]{1,2}), ?([0-9]{4})")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MOMENT = re.compile(
     r"(?:(.+?)[ T]+)??([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:\.[0-9]+)?)?"
@@ -36,12 +52,14 @@ _SERIAL_EPOCH = date(1899, 12, 30)
 def tidy(cell: str) -> str:
     """A cell without its padding. Empty means that it holds no value."""
     if len(cell) > limits.CELL_CHARACTERS:
-        raise ValueError(f"is longer than {limits.CELL_CHARACTERS:,} characters")
+        raise ValueError(say("is longer than {most:,} characters", most=limits.CELL_CHARACTERS))
     cell = cell.strip(_PADDING)
     if cell == UNCALCULATED:
-        raise ValueError("is a formula with no saved value: open the workbook in a spreadsheet and save it")
+        raise ValueError(
+            say("is a formula with no saved value: open the workbook in a spreadsheet and save it")
+        )
     if cell in _SHEET_ERRORS:
-        raise ValueError("is a spreadsheet error")
+        raise ValueError(say("is a spreadsheet error"))
     if marked := MARKED_AS_TEXT.fullmatch(cell):
         return marked[2] or marked[1].strip()
     return "" if cell in _NOT_APPLICABLE else cell
@@ -59,7 +77,10 @@ def quoted(cell: str) -> str:
 
 def first_few(items: Sequence[str], most: int) -> str:
     """A list for a message, cut short with a count of the rest."""
-    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
+    listed = joined(", ", items[:most])
+    return (
+        say("{listed} and {count:,} more", listed=listed, count=len(items) - most) if items[most:] else listed
+    )
 
 
 def text(cell: str) -> str:
@@ -67,18 +88,20 @@ def text(cell: str) -> str:
     cell = " ".join(cell.split())
     # Not isprintable: banks write the rare characters of names in the private-use area.
     if UNPRINTABLE.search(cell):
-        raise ValueError("holds a control character")
+        raise ValueError(say("holds a control character"))
     return cell
 
 
 def identifier(cell: str) -> str:
     cell = narrow(cell)
     if not cell.isprintable():
-        raise ValueError("holds a control character")
+        raise ValueError(say("holds a control character"))
     if len(cell) > limits.ID_CHARACTERS:
-        raise ValueError(f"is longer than {limits.ID_CHARACTERS} characters")
+        raise ValueError(say("is longer than {most:,} characters", most=limits.ID_CHARACTERS))
     if re.fullmatch(r"[0-9](\.[0-9]+[eE]\+?|[eE]\+)[0-9]+", cell):
-        raise ValueError("has lost digits in a spreadsheet: format the column as text and export it again")
+        raise ValueError(
+            say("has lost digits in a spreadsheet: format the column as text and export it again")
+        )
     return cell[:-2] if cell.endswith(".0") and cell[:-2].isdecimal() else cell
 
 
@@ -91,26 +114,31 @@ def number(cell: str) -> Decimal:
     cell = _CURRENCY.sub(r"\1", narrow(cell))
     if cell.startswith("(") and cell.endswith(")"):
         cell = "-" + cell[1:-1]
+    if _SPACED_THOUSANDS.fullmatch(cell):
+        cell = re.sub("[ '’]", "", cell)
+    if cell[-1:] in _MYRIADS and _NUMBER.fullmatch(cell[:-1].rstrip()):
+        return number(cell[:-1].rstrip()).scaleb(_MYRIADS[cell[-1]])
     if _NUMBER.fullmatch(cell):
         return Decimal(cell.replace(",", ""))
     if re.fullmatch(r"[-+]?[0-9. ]+,[0-9]+", cell):
-        raise ValueError("is ambiguous: write decimals with a point, and commas only between thousands")
-    raise ValueError("is not a number")
+        raise ValueError(say("is ambiguous: write decimals with a point, and commas only between thousands"))
+    raise ValueError(say("is not a number"))
 
 
 def count(cell: str) -> int:
     """A whole number from zero up."""
     value = number(cell)
     if not 0 <= value <= limits.COUNT:
-        raise ValueError(f"is not between 0 and {limits.COUNT:,}")
+        raise ValueError(say("is not between {least} and {most:,}", least=0, most=limits.COUNT))
     if value != int(value):
-        raise ValueError("is not a whole number")
+        raise ValueError(say("is not a whole number"))
     return int(value)
 
 
 def lots(cell: str) -> int:
+    cell = cell.removesuffix("手").rstrip()
     if not 1 <= number(cell) <= limits.LOTS:
-        raise ValueError(f"is not between 1 and {limits.LOTS:,}")
+        raise ValueError(say("is not between {least} and {most:,}", least=1, most=limits.LOTS))
     return count(cell)
 
 
@@ -118,7 +146,7 @@ def rounded_money(cell: str) -> int:
     """Fen, from a figure that another system worked out and may not have rounded."""
     fen = number(cell) * 100
     if abs(fen) > limits.MONEY_FEN:
-        raise ValueError(f"is beyond {limits.MONEY_FEN // 100:,} yuan")
+        raise ValueError(say("is beyond {most:,} yuan", most=limits.MONEY_FEN // 100))
     return int(fen.to_integral_value(ROUND_HALF_UP))
 
 
@@ -126,14 +154,14 @@ def money(cell: str) -> int:
     """Fen. The trace that a binary float leaves, as in 611.5400000000006, is dropped."""
     fen = rounded_money(cell)
     if abs(number(cell) * 100 - fen) > _FLOAT_NOISE:
-        raise ValueError("is finer than a fen")
+        raise ValueError(say("is finer than a fen"))
     return fen
 
 
 def price(cell: str) -> int:
     fen = money(cell)
     if not 0 < fen <= limits.PRICE_FEN:
-        raise ValueError(f"is not a price above 0 and up to {limits.PRICE_FEN // 100:,}")
+        raise ValueError(say("is not a price above 0 and up to {most:,}", most=limits.PRICE_FEN // 100))
     return fen
 
 
@@ -143,61 +171,93 @@ def published_price(cell: str) -> int | None:
     return None if value == 0 or value > _NO_PRICE else price(cell)
 
 
+def stated_share(cell: str) -> Decimal | None:
+    """A rate that says what it is a share of, such as 7% or 万分之1."""
+    for pattern, places in _SHARES:
+        if found := re.fullmatch(pattern, narrow(cell)):
+            return number(found[1]).scaleb(-places)
+    return None
+
+
 def rate(cell: str) -> Decimal:
-    cell = narrow(cell)
-    is_percentage = cell.endswith("%")
-    value = number(cell[:-1].rstrip()).scaleb(-2) if is_percentage else number(cell)
-    if not is_percentage and 1 <= value <= 100:
-        raise ValueError(f"is ambiguous: write {value:f}% or {value.scaleb(-2):f}")
+    cell = re.sub(r"^(±|\+/?-) ?", "", narrow(cell))
+    stated = stated_share(cell)
+    value = number(cell) if stated is None else stated
+    if stated is None and 1 <= value <= 100:
+        raise ValueError(
+            say("is ambiguous: write {value:f}% or {share:f}", value=value, share=value.scaleb(-2))
+        )
     if not 0 <= value <= 1:
-        raise ValueError("is not a rate between 0 and 100%")
+        raise ValueError(say("is not a rate between 0 and 100%"))
     rounded = round(value, limits.RATE_PLACES)
     if abs(value - rounded) > Decimal("1e-15"):
-        raise ValueError(f"has more than {limits.RATE_PLACES} decimals")
+        raise ValueError(say("has more than {places} decimals", places=limits.RATE_PLACES))
     return abs(rounded).normalize()
 
 
 def day(cell: str) -> date:
-    cell = narrow(cell)
+    cell = _MONTH_FIRST.sub(r"\2 \1 \3", _WEEKDAY.sub("", narrow(cell)))
     if found := _YEAR_FIRST.fullmatch(cell):
         year, month, nth = (int(part) for part in found.groups() if part)
     elif found := _YEAR_LAST.fullmatch(cell):
         month, nth = sorted((int(found[1]), int(found[2])))
         year = int(found[3])
         if month != nth <= 12:
-            raise ValueError("is ambiguous: write the year first, as in 2025-03-04")
+            raise ValueError(say("is ambiguous: write the year first, as in 2025-03-04"))
     elif (found := _MONTH_NAMED.fullmatch(cell)) and found[2].lower() in _MONTHS:
         year, month, nth = int(found[3]), _MONTHS.index(found[2].lower()) + 1, int(found[1])
     elif re.fullmatch(r"[0-9]{5}(\.0+)?", cell):
         year, month, nth = (_SERIAL_EPOCH + timedelta(days=int(cell[:5]))).timetuple()[:3]
     else:
-        raise ValueError("is not a day such as 2025-03-04")
+        raise ValueError(say("is not a day such as 2025-03-04"))
     if not limits.FIRST_YEAR <= year <= limits.LAST_YEAR:
-        raise ValueError(f"is not in the years {limits.FIRST_YEAR} to {limits.LAST_YEAR}")
+        raise ValueError(
+            say("is not in the years {first} to {last}", first=limits.FIRST_YEAR, last=limits.LAST_YEAR)
+        )
     try:
         return date(year, month, nth)
     except ValueError:
-        raise ValueError("is not a day of the calendar") from None
+        raise ValueError(say("is not a day of the calendar")) from None
 
 
 def moment(cell: str) -> str:
     """Shanghai time as HH:MM:SS, after its ISO date and a space where it has one."""
     cell = narrow(cell)
-    if re.fullmatch(r"[0-9]{6}|9[0-9]{4}", cell):
-        cell = f"{cell[:-4]}:{cell[-4:-2]}:{cell[-2:]}"
-    found = _MOMENT.fullmatch(cell)
+    found = _MOMENT.fullmatch(cell) or _MOMENT.fullmatch(_with_colons(cell))
     if not found:
-        raise ValueError("is not a time such as 21:05:00 or 2025-03-03 21:05:00")
+        raise ValueError(say("is not a time such as 21:05:00 or 2025-03-03 21:05:00"))
     dated, hours, minutes, seconds, half, zone = found.groups()
     hour = int(hours) % 12 + 12 * (half in "Pp") if half else int(hours)
     try:
         clock = time(hour, int(minutes), int(seconds or 0))
     except ValueError:
-        raise ValueError("is not a time of day") from None
+        raise ValueError(say("is not a time of day")) from None
     if zone:
         there = datetime.fromisoformat(f"{day(dated or '20250303')} {clock}{zone}")
         return there.astimezone(SHANGHAI).strftime("%Y-%m-%d %H:%M:%S" if dated else "%H:%M:%S")
     return f"{day(dated)} {clock}" if dated else str(clock)
+
+
+def _with_colons(cell: str) -> str:
+    """The other ways of writing a time: bare digits, Chinese, a spreadsheet's number, and tqsdk's."""
+    if found := re.fullmatch(
+        r"(20[0-9]{6} ?|(?=[0-9]{6}$|9[0-9]{4}$))([0-9]{1,2})([0-9]{2})([0-9]{2})", cell
+    ):
+        return f"{found[1].strip()} {found[2]}:{found[3]}:{found[4]}".strip()
+    # Fewer places could not tell the second.
+    if found := re.fullmatch(r"(0|[0-9]{5})(\.[0-9]{5,}|\.[0-9]{0,3}5)", cell):
+        clock = timedelta(seconds=min(round(Decimal(found[2]) * 86_400), 86_399))
+        return f"{found[1]} {clock}".removeprefix("0 ")
+    if re.fullmatch(r"1[0-9]{18}", cell):
+        return f"{datetime.fromtimestamp(int(cell[:10]), SHANGHAI):%Y-%m-%d %H:%M:%S}"
+    cell = re.sub(r"([0-9]+)[时時点]([0-9]+)分(?:([0-9]+)秒)?", _clock_with_colons, cell).replace("日", "日 ")
+    return re.sub(
+        r"([上下])午 ?(.+)", lambda found: f" {found[2]} {'AM' if found[1] == '上' else 'PM'}", cell
+    ).strip()
+
+
+def _clock_with_colons(found: re.Match[str]) -> str:
+    return f"{found[1]}:{found[2]:0>2}:{found[3] or '':0>2}"
 
 
 def clock(cell: str) -> str:

@@ -1,24 +1,53 @@
 """Parsers of the trade's words and contract codes, in English and Chinese."""
 
 import re
-from collections.abc import Callable, Container, Mapping
-from typing import TypeVar
+from collections.abc import Callable, Collection, Mapping
+from functools import cache
+from typing import Any, TypeVar
 
 from steelclear.domain.words import Direction, Purpose, Side
+from steelclear.formats.listed_products import CODES, NAMED
 from steelclear.formats.values import narrow
+from steelclear.messages import say
 
 T = TypeVar("T")
 
-_EXCHANGES = "shfe|shf|xsge|ine|dce|czce|zce|cffex|cfx|gfex|gfe"
-_EXCHANGE = re.compile(rf"^(?:{_EXCHANGES})[.:]|\.(?:{_EXCHANGES})$")
-_CODE = re.compile(r"([a-z]+)(.*)")
+_EXCHANGES = (
+    "shfe|shf|sfe|xsge|ine|xine|dce|xdce|czce|czc|zce|xzce|cffex|cfx|ccfx|gfex|gfe|上期所|大商所|郑商所"
+)
+_EXCHANGE = re.compile(
+    rf"^(?:(?:{_EXCHANGES})[-.:_ /|]+(?:f\|)?|nf_|shfe|上期所)|[-.:_ /@(]+(?:{_EXCHANGES})\)?$"
+)
+# A product by code or name, then perhaps a month, which may have its century.
+_SPELT = re.compile(r"(.+?)(?:期货)?[-._ |]?(?:(?:20(?=[0-9]{4}$))?([0-9]{3,4}(?:[^0-9].*)?))?(?:合约)?")
+_CODE = re.compile(r"([^\W\d_]+)(.*)")
 _MONTH = r"[0-9]{2}(0[1-9]|1[0-2])"
-_OPTION = re.compile(_MONTH + r"-?[cp]-?[0-9]+")
+_OPTION = re.compile(_MONTH + r"-?[cp购沽]-?[0-9]+")
+# A vendor's continuous series, such as RB0, rb888, RBL8, RB.SHF, KQ.m@SHFE.rb or 螺纹主连.
+_SERIES = re.compile(
+    r"kq\.[mi]@.+|[a-z]+l?\.shf|(shfe\.)?[a-z]+(0{1,3}|8{2,4}|889|9{2,4}|l[0-9]|\.?(hot|2nd|main|idx))(\.[a-z]+)?"
+    r"|\w+(主连|连续|指数|主力|加权)"
+)
 
 
 def folded(cell: str) -> str:
-    """A word or heading without its case, width, spaces and joining marks."""
-    return re.sub(r"[\s_\-./*:\ufeff\u200b]+", "", narrow(cell).lower())
+    """A word or heading without its case, width, script, spaces and joining marks."""
+    return re.sub(r"[\s_\-./*:\ufeff\u200b]+", "", simplified(narrow(cell).lower()))
+
+
+def simplified(text: str) -> str:
+    try:
+        text.encode("gb2312")  # it has no traditional characters, so most files never load the converter
+    except UnicodeEncodeError:
+        return str(_to_simplified().convert(text.encode(errors="replace").decode()))
+    return text
+
+
+@cache
+def _to_simplified() -> Any:
+    from opencc import OpenCC
+
+    return OpenCC("t2s")
 
 
 def one_of(spellings: Mapping[T, str]) -> Callable[[str], T]:
@@ -33,37 +62,50 @@ def one_of(spellings: Mapping[T, str]) -> Callable[[str], T]:
     def parse(cell: str) -> T:
         word = folded(cell.removesuffix(".0"))
         if word not in meanings or cell.startswith(("-", ".")):
-            raise ValueError(f"is not one of {choices}")
+            raise ValueError(say("is not one of {choices}", choices=choices))
         return meanings[word]
 
     return parse
 
 
-_SIDES: dict[Side, str] = {"buy": "b 买 买入 多", "sell": "s 卖 卖出 空"}
-_DIRECTIONS: dict[Direction, str] = {"long": "buy 多 多头 买 买入", "short": "sell 空 空头 卖 卖出"}
-_PURPOSES: dict[Purpose, str] = {
-    "general": "speculation spec trade market_maker 投机 投 一般 交易 做市商",
+_SIDES: dict[Side, str] = {"buy": "b 买 买入 多 direction.long", "sell": "s 卖 卖出 空 direction.short"}
+_DIRECTIONS: dict[Direction, str] = {
+    "long": "buy 多 多头 多单 买 买入 direction.long",
+    "short": "sell 空 空头 空单 卖 卖出 direction.short",
+}
+PURPOSES: dict[Purpose, str] = {
+    "general": "speculation spec trade market_maker 投机 投 一般 交易 做市商 投机(一般) 一般(投机)",
     "hedge": "hedging 套保 保 保值 套期保值",
     "arbitrage": "套利 利",
 }
 _UNFORCED = {
-    "open": "position_opening 开 开仓",
-    "close": "position_close close_yesterday close_prev 平 平仓 平昨 平昨仓",
-    "close_today": "position_close_today 平今 平今仓",
+    "open": "position_opening offset.open 开 开仓",
+    "close": "position_close close_yesterday close_prev offset.close offset.close_yesterday 平 "
+    "平仓 平昨 平昨仓",
+    "close_today": "position_close_today offset.close_today 平今 平今仓",
 }
-_FORCED = {
+FORCED = {
     "liquidation": "forced_liquidation local_forced_liquidation 强平 本地强平 强行平仓",
     "reduction": "forced_reduction 强减 强制减仓",
 }
+MOVEMENTS = {
+    "deposit": "in 入金 入 转入 收入 收 收款 存入 存 存款 银期入金 客户入金 手工入金 银转期 银行转期货",
+    "withdrawal": "out withdraw 出金 出 转出 支出 支 付 付款 取出 取 取款 提取 提现 银期出金 "
+    "客户出金 手工出金 "
+    "期转银 期货转银行",
+    "": "出入金 银期转账",
+}
+# Which way these move the money depends on whose books they are from.
+DEBITS, CREDITS = "借 借方 debit dr", "贷 贷方 credit cr"
 _NO = "false n 0 否"
 
 side = one_of(_SIDES)
 direction = one_of(_DIRECTIONS)
-purpose = one_of(_PURPOSES)
+purpose = one_of(PURPOSES)
 offset = one_of(_UNFORCED)
 # A forced close is written in the offset's place.
-offset_or_forced = one_of(_UNFORCED | _FORCED)
-forced = one_of({"": f"no {_NO}"} | _FORCED)
+offset_or_forced = one_of(_UNFORCED | FORCED)
+forced = one_of({"": f"no {_NO}"} | FORCED)
 _yes_or_no = one_of({"yes": "true y 1 是", "no": _NO})
 
 
@@ -72,25 +114,34 @@ def yes(cell: str) -> bool:
 
 
 def product(cell: str) -> str:
-    """A product or a contract, in lower case and without its exchange."""
-    code = _EXCHANGE.sub("", narrow(cell).lower())
-    if not re.fullmatch(r"[a-z][-a-z0-9&_ ]{0,40}", code):
-        raise ValueError("is not a code such as rb or rb2510")
-    return code.removesuffix("_f")
+    """A product or a contract, as its code in lower case and without its exchange."""
+    text = _EXCHANGE.sub("", simplified(narrow(cell).lower())).removesuffix("_f")
+    if found := _SPELT.fullmatch(text):
+        name = NAMED.get(re.sub("[-_ ]", "", found[1]), found[1])
+        # A Chinese name that we do not know is another product's, if a month follows it.
+        if name.isalpha() and (name.isascii() or found[2]):
+            return name + (found[2] or "")
+    if not re.fullmatch(r"[a-z][-a-z0-9&_ ]{0,40}", text):
+        raise ValueError(say("is not a code such as rb or rb2510"))
+    return text
 
 
 def contract(cell: str) -> str:
     code = product(cell)
-    if code.isalpha():
-        raise ValueError("is not a contract such as rb2510")
+    if code.isalpha() and not code.endswith("efp"):
+        raise ValueError(say("is not a contract such as {product}2510", product="rb"))
     return code
+
+
+def is_series(cell: str) -> bool:
+    return bool(_SERIES.fullmatch(simplified(narrow(cell).lower())))
 
 
 def delivery_month(cell: str) -> str:
     month = narrow(cell).removesuffix(".0").zfill(4)
-    if not re.fullmatch(_MONTH, month):
-        raise ValueError("is not a delivery month such as 2510")
-    return month
+    if not re.fullmatch(f"(20)?{_MONTH}", month):
+        raise ValueError(say("is not a delivery month such as 2510"))
+    return month[-4:]
 
 
 def product_of(code: str) -> str:
@@ -98,12 +149,42 @@ def product_of(code: str) -> str:
     return found[1] if found else code
 
 
-def in_scope(code: str, products: Container[str]) -> bool:
-    """Whether a code is one of the products or a future on one. A garbled future is an error."""
+def in_scope(code: str, products: Collection[str]) -> bool:
+    """Whether a code is one of the products or a future on one. What may be a garbled one is an error."""
     letters = product_of(code)
     rest = code[len(letters) :]
-    if letters not in products or _OPTION.fullmatch(rest) or re.fullmatch(r"_[a-z]+", rest):
+    if _OPTION.fullmatch(rest) or (letters in products and re.fullmatch(r"_[a-z]+", rest)):
         return False
-    if rest and not re.fullmatch(_MONTH, rest):
-        raise ValueError(f"is not a contract such as {letters}2510")
-    return True
+    if letters in products:
+        if rest and not re.fullmatch(_MONTH, rest):
+            raise ValueError(say("is not a contract such as {product}2510", product=letters))
+        return True
+    for own in products:
+        if within := re.search(rf"(?<![a-z]){own}{_MONTH}", code):
+            raise ValueError(
+                say("holds {contract}, but is no contract: write each one alone", contract=within[0])
+            )
+        names = (own, *(name for name, its in NAMED.items() if its == own and not name.isascii()))
+        if letters not in CODES and any(_is_a_slip_for(name, letters) for name in names):
+            cause = say(
+                "looks like a slip: no exchange lists {typed}, which is close to {product}",
+                typed=letters,
+                product=own,
+            )
+            raise ValueError(cause)
+    return False
+
+
+def other_product(code: str, products: Collection[str]) -> str:
+    """What to call a code that is out of scope."""
+    letters = product_of(code)
+    return say("options and other codes of {product}", product=letters) if letters in products else letters
+
+
+def _is_a_slip_for(name: str, typed: str) -> bool:
+    """One key wrong, added or dropped, or two swapped; or a Chinese name with more words around it."""
+    shorter, longer = sorted((name, typed), key=len)
+    if len(name) == len(typed):
+        return sum(a != b for a, b in zip(name, typed, strict=True)) == 1 or sorted(name) == sorted(typed)
+    dropped = (longer[:at] + longer[at + 1 :] for at in range(len(longer)))
+    return shorter in dropped or (not name.isascii() and name in typed)

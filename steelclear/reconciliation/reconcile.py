@@ -175,5 +175,5 @@ def _notes(comparison: Comparison) -> Iterator[str]:
     yield from (
         say("{path}: {note}", path=reading.path, note=note)
         for reading in comparison.readings
-        for note in reading.notes
+        for note in reading.remarks
     )

@@ -39,9 +39,11 @@ class Settings(BaseModel):
     grace_seconds: Seconds = 10
     settle_from: time | None = None
     open_accounts: bool = False
-    column: dict[str, str] | tuple[str, ...] = Field((), validation_alias=AliasChoices("column", "columns"))
+    column: dict[str, str] | tuple[str, ...] = Field(
+        default=(), validation_alias=AliasChoices("column", "columns")
+    )
     ignore_column: tuple[str, ...] = Field(
-        (), validation_alias=AliasChoices("ignore_column", "ignore_columns")
+        default=(), validation_alias=AliasChoices("ignore_column", "ignore_columns")
     )
     hold_while_refused: bool = False
 

@@ -3,11 +3,9 @@
 import re
 import unicodedata
 from collections.abc import Collection, Iterator
-from functools import cache
-
-from opencc import OpenCC
 
 from steelclear.domain.account.inputs import AccountOpened
+from steelclear.formats.words import simplified
 from steelclear.store.book import Book
 
 _SHORT = 4
@@ -106,10 +104,4 @@ def _forms(name: str | None) -> set[str]:
 
 
 def _folded(text: str) -> str:
-    plain = unicodedata.normalize("NFKC", text).casefold()
-    return plain if plain.isascii() else str(_to_simplified().convert(plain))
-
-
-@cache
-def _to_simplified() -> OpenCC:
-    return OpenCC("t2s")
+    return simplified(unicodedata.normalize("NFKC", text).casefold())

@@ -7,6 +7,7 @@ from steelclear.formats.tables.layout import (
     Block,
     TableKind,
 )
+from steelclear.messages import say
 
 # Starts the id of a fill whose file gave it none.
 UNNUMBERED = "~"
@@ -17,7 +18,9 @@ def _take_unnumbered(block: Block, reading: Reading) -> None:
     fields, ids = block.fields, []
     if not reading.unnumbered:
         reading.notes.append(
-            f"it has no trade numbers, so its fills were given ids that start with {UNNUMBERED}"
+            say(
+                "it has no trade numbers, so its fills were given ids that start with {mark}", mark=UNNUMBERED
+            )
         )
     terms = ("trading_day", "account", "contract", "side", "offset", "purpose", "price_fen", "lots")
     for day, account, contract, side, offset, purpose, price_fen, lots in zip(

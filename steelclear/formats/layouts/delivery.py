@@ -37,6 +37,7 @@ from steelclear.formats.tables.layout import (
     required,
 )
 from steelclear.formats.words import one_of
+from steelclear.messages import joined, say, term
 
 _NO_CERTIFICATE = ("no", "n", "none", "false", "missing", "0", "无", "否", "缺")
 
@@ -55,7 +56,13 @@ def _instruction(
     given = {field: value for field, value in row.items() if value is not None}
     fields = kind.model_fields
     if unused := [each.name for each in columns if each.field in given.keys() - fields.keys() - repeatable]:
-        raise ValueError(f"the action {action} takes no {' or '.join(unused)}")
+        raise ValueError(
+            say(
+                "the action {action} takes no {fields}",
+                action=action,
+                fields=joined(" or ", map(term, unused)),
+            )
+        )
     given = {field: value for field, value in given.items() if field in fields}
     needed = {field for field, about in fields.items() if about.is_required()}
     if row.cancelled:
@@ -63,9 +70,21 @@ def _instruction(
     elif action == "agree":
         needed.add("amount_fen")
     if missing := [each.name for each in columns if each.field in needed - given.keys()]:
-        raise ValueError(f"the action {action} needs {' and '.join(missing)}")
+        raise ValueError(
+            say(
+                "the action {action} needs {fields}",
+                action=action,
+                fields=joined(" and ", map(term, missing)),
+            )
+        )
     if "side" in given and "side" not in needed and given["side"] != fields["side"].default:
-        raise ValueError(f"the action {action} is for the {fields['side'].default} side")
+        raise ValueError(
+            say(
+                "the action {action} is for the {side} side",
+                action=action,
+                side=term(fields["side"].default, "side"),
+            )
+        )
     return kind.model_construct(**given) if row.cancelled else kind(**given)
 
 
@@ -132,7 +151,7 @@ WARRANTS = _instructions(
         "kind", one_of({"warehouse": "仓库 仓库仓单", "factory": "厂库 厂库仓单"}), "仓单类型 类型 种类"
     ),
     SITE,
-    optional("weight", thousandths, "重量 净重 吨数 重量(吨)", field="weight_kg"),
+    optional("weight", thousandths, "重量 净重 吨数", field="weight_kg"),
     optional("produced_from", values.day, "最早生产日期 生产日期起 | 生产日期"),
     optional("produced_to", values.day, "最晚生产日期 生产日期止"),
     optional("received", values.day, "入库日期 入库日"),

@@ -4,6 +4,7 @@ from decimal import Decimal
 
 from steelclear.formats import limits, values, words
 from steelclear.formats.tables.layout import optional, required
+from steelclear.messages import say
 
 _LARGEST_MEASURE = 100_000_000
 
@@ -12,30 +13,32 @@ def thousandths(cell: str, lowest: int = 1) -> int:
     """Kilograms from tonnes, or millimetres from metres."""
     value = values.number(cell) * 1000
     if not lowest <= value <= _LARGEST_MEASURE * 1000:
-        raise ValueError(f"is not {'above 0' if lowest else 'from 0'} and up to {_LARGEST_MEASURE:,}")
+        if lowest:
+            raise ValueError(say("is not above 0 and up to {most:,}", most=_LARGEST_MEASURE))
+        raise ValueError(say("is not from 0 and up to {most:,}", most=_LARGEST_MEASURE))
     if abs(value - round(value)) > Decimal("0.0001"):
-        raise ValueError("has more than 3 decimals")
+        raise ValueError(say("has more than 3 decimals"))
     return round(value)
 
 
 def premium(cell: str) -> int:
     fen = values.money(cell)
     if abs(fen) > limits.PRICE_FEN:
-        raise ValueError(f"is beyond {limits.PRICE_FEN // 100:,} a tonne")
+        raise ValueError(say("is beyond {most:,} a tonne", most=limits.PRICE_FEN // 100))
     return fen
 
 
 def unsigned_money(cell: str) -> int:
     fen = values.money(cell)
     if fen < 0:
-        raise ValueError("is negative")
+        raise ValueError(say("is negative"))
     return fen
 
 
 def product(cell: str) -> str:
     code = words.product(cell)
     if not code.isalpha():
-        raise ValueError("is not a product such as rb")
+        raise ValueError(say("is not a product such as rb"))
     return code
 
 

@@ -16,13 +16,14 @@ from steelclear.formats.layouts.delivery_columns import (
     unsigned_money,
 )
 from steelclear.formats.tables.layout import FROM_DAY, Column, TableKind, optional, required
+from steelclear.messages import say
 
 _FACTORY = required("factory", values.text, "厂库 厂库名称")
 
 
 def _days(cell: str) -> int:
     if (days := values.count(cell)) > 366:
-        raise ValueError("is more than 366 days")
+        raise ValueError(say("is more than 366 days"))
     return days
 
 

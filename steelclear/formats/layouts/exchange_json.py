@@ -1,47 +1,47 @@
-"""The exchange's JSON files: its daily quotes (kxYYYYMMDD.dat) and its settlement parameters."""
+"""The exchange's JSON files: its daily quotes (kxYYYYMMDD.dat) and its settlement and trading parameters."""
 
 import json
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from typing import Any
 
 from steelclear.formats import values
-from steelclear.formats.layouts.prices import PRICES, PRICES_BY_MONTH
-from steelclear.formats.layouts.settlement_parameters import PARAMETERS
+from steelclear.formats.layouts.prices import PRICES_BY_MONTH
+from steelclear.formats.layouts.settlement_parameters import PARAMETERS, TRADING_PARAMETERS
 from steelclear.formats.reading import Context, Reading
-from steelclear.formats.tables.cells import is_total
+from steelclear.formats.tables.headings import keys_of
 from steelclear.formats.tables.reader import TableReader
+from steelclear.formats.tables.remarks import is_total
 from steelclear.formats.tables.sheets import Run, Sheet, Unreadable
+from steelclear.formats.words import folded
+from steelclear.messages import say
 
+_KINDS = PRICES_BY_MONTH, PARAMETERS, TRADING_PARAMETERS
 _QUOTES = ("PRODUCTID", "DELIVERYMONTH", "SETTLEMENTPRICE", "VOLUME", "OPENINTEREST")
-_PARAMETERS = (
-    "INSTRUMENTID",
-    "SETTLEMENTPRICE",
-    "SPEC_LONGMARGINRATIO",
-    "SPEC_SHORTMARGINRATIO",
-    "LONGMARGINRATIO",
-    "SHORTMARGINRATIO",
-)
 
 
 def read_exchange_json(text: str, reading: Reading, context: Context) -> None:
     """A record's line is its place in the file's list, since the file itself is one line."""
     document = _parse(text)
     if str(document.get("o_code", "0")).strip("0."):
-        raise Unreadable(f"the exchange reported a failure: {values.quoted(str(document.get('o_msg')))}")
+        raise Unreadable(
+            say(
+                "the exchange reported a failure: {message}",
+                message=values.quoted(str(document.get("o_msg"))),
+            )
+        )
     headings, records = _records(document)
     rows = [[_cell(record.get(heading)) for heading in headings] for record in records]
     kept = {line: row for line, row in enumerate(rows, 1) if not (is_total(row) or is_total(row[1:]))}
     day = _day(document, records, reading.path.name) or context.day
     if day is None:
-        raise Unreadable("it gives no date: give --day")
+        raise Unreadable(say("it gives no date: give --day"))
     sheet = Sheet("", iter([Run([0, *kept], [list(headings), *kept.values()])]))
-    TableReader(reading, replace(context, day=day), (PRICES, PRICES_BY_MONTH, PARAMETERS)).read_sheets(
-        [sheet]
-    )
+    TableReader(reading, replace(context, day=day), _KINDS).read_sheets([sheet])
     if not kept:
-        reading.notes.append(f"it holds no prices: the exchange lists no contract for {day}")
+        reading.notes.append(say("it holds no prices: the exchange lists no contract for {day}", day=day))
 
 
 def _parse(text: str) -> dict[str, Any]:
@@ -49,29 +49,42 @@ def _parse(text: str) -> dict[str, Any]:
         # Numbers stay text, so that no float touches a price.
         document = json.loads(text, parse_float=str, parse_int=str, parse_constant=str)
     except json.JSONDecodeError as error:
-        raise Unreadable(f"its JSON is damaged or cut off: {error.msg}", error.lineno) from None
+        raise Unreadable(
+            say("its JSON is damaged or cut off: {cause}", cause=error.msg), error.lineno
+        ) from None
     except RecursionError:
-        raise Unreadable("its JSON is nested too deeply") from None
+        raise Unreadable(say("its JSON is nested too deeply")) from None
     return document if isinstance(document, dict) else {"": document}
 
 
-def _records(document: dict[str, Any]) -> tuple[tuple[str, ...], list[dict[str, Any]]]:
+def _records(document: dict[str, Any]) -> tuple[Sequence[str], list[dict[str, Any]]]:
     for name, records in document.items():
         if isinstance(records, list) and all(isinstance(record, dict) for record in records):
+            keys = list(dict.fromkeys(key for record in records for key in record))
             if name == "o_curinstrument":
-                return _checked(_QUOTES, records)
-            if records and "SPEC_LONGMARGINRATIO" in records[0]:
-                return _checked(_PARAMETERS, records)
-    raise Unreadable("it is JSON, but neither the exchange's daily quotes nor its settlement parameters")
+                return _checked([key for key in _QUOTES if key in keys or not records], _QUOTES[:3], records)
+            if rate := next((key for key in keys if folded(key) == "speclongmarginratio"), None):
+                # The day is the file's, and the rest are of no use to a clerk as a note.
+                read = {
+                    key
+                    for kind in _KINDS[1:]
+                    for each in kind.columns[1:]
+                    for key in keys_of(f"{each.name} {each.headings}")
+                }
+                wanted = [key for key in keys if folded(key) in read or "FEE" in key]
+                return _checked(wanted, ("INSTRUMENTID", rate), records)
+    raise Unreadable(
+        say("it is JSON, but neither the exchange's daily quotes nor its settlement or trading parameters")
+    )
 
 
 def _checked(
-    headings: tuple[str, ...], records: list[dict[str, Any]]
-) -> tuple[tuple[str, ...], list[dict[str, Any]]]:
+    headings: Sequence[str], needed: Sequence[str], records: list[dict[str, Any]]
+) -> tuple[Sequence[str], list[dict[str, Any]]]:
     for line, record in enumerate(records, 1):
-        if lacking := [heading for heading in headings[:3] if heading not in record]:
-            raise Unreadable(f"the record has no {lacking[0]}", line)
-    return tuple(h for h in headings if not records or any(h in record for record in records)), records
+        if lacking := [heading for heading in needed if heading not in record]:
+            raise Unreadable(say("the record has no {key}", key=lacking[0]), line)
+    return headings, records
 
 
 def _cell(value: object) -> str:
@@ -91,4 +104,4 @@ def _day(document: dict[str, Any], records: list[dict[str, Any]], name: str) -> 
     try:
         return values.day(cell) if cell else None
     except ValueError as error:
-        raise Unreadable(f"its date {values.quoted(cell)} {error}") from None
+        raise Unreadable(say("its date {cell} {cause}", cell=values.quoted(cell), cause=str(error))) from None

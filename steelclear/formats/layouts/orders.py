@@ -11,6 +11,7 @@ from steelclear.formats.tables.layout import (
     optional,
     required,
 )
+from steelclear.messages import joined, say, term
 
 # Optional as columns, since a request to cancel needs none of them.
 TERMS = (
@@ -28,7 +29,7 @@ _STAND_INS = {"contract": "", "side": "buy", "offset": "open", "price_fen": 0, "
 def order_id(cell: str) -> str:
     cell = values.trade_id(cell)
     if cell.startswith(FORCED_PREFIX):
-        raise ValueError("is the id of a forced order, which only the market places or ends")
+        raise ValueError(say("is the id of a forced order, which only the market places or ends"))
     return cell
 
 
@@ -36,11 +37,11 @@ def _order(row: Row) -> OrderPlaced | CancelRequested:
     terms = {column.field: row.pop(column.field) for column in TERMS}
     if row.pop("action") == "cancel":
         if not row["time"]:
-            raise ValueError("a request to cancel is known by its time, which is empty")
+            raise ValueError(say("a request to cancel is known by its time, which is empty"))
         return CancelRequested(**row)
     lacking = [column.name for column in TERMS if terms[column.field] is None]
     if lacking and not row.cancelled:
-        raise ValueError(f"the order has no {' or '.join(lacking)}")
+        raise ValueError(say("the order has no {fields}", fields=joined(" or ", map(term, lacking))))
     return OrderPlaced(**row, **(_STAND_INS if row.cancelled else terms))
 
 

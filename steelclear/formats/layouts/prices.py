@@ -1,7 +1,5 @@
 """Settlement prices, as we, the exchange and the data vendors lay them out."""
 
-import re
-
 from steelclear.domain.contract.inputs import PriceRecorded
 from steelclear.formats import values, words
 from steelclear.formats.tables.layout import (
@@ -13,21 +11,25 @@ from steelclear.formats.tables.layout import (
     optional,
     required,
 )
-
-# A vendor's continuous series, such as RB0, rb888 or RB.SHF.
-_SERIES = re.compile(r"[a-z]+(0|88|888|889|99|999|8888|9999|\.shf)")
+from steelclear.messages import say
 
 
 def _listed_contract(cell: str) -> str | None:
-    return None if _SERIES.fullmatch(cell.lower()) else words.contract(cell)
+    return None if words.is_series(cell) else words.contract(cell)
+
+
+def _open_interest(cell: str) -> int:
+    """The exchange's web page puts the day's change after a slash."""
+    return values.count(cell.partition("/")[0].strip())
 
 
 def price_record(row: Row) -> PriceRecorded:
+    row.pop("change", None)
     if "delivery" in row:
         row["contract"] = words.product_of(row.pop("product")) + row.pop("delivery")
     if row["settlement_fen"] is None:
         if not row.cancelled:
-            raise Skipped(f"having no settlement price of {row['contract']}")
+            raise Skipped(say("having no settlement price of {contract}", contract=row["contract"]))
         row["settlement_fen"] = 0
     if "volume" in row.present:
         row["volume"] = row["volume"] or 0
@@ -44,17 +46,34 @@ SETTLEMENT = required(
 )._replace(may_be_empty=True)
 _FIGURES = (
     SETTLEMENT,
-    optional("volume", values.count, "vol 成交量 | 成交手 成交手数"),
-    optional("open_interest", values.count, "oi 持仓量 | 持仓手 hold"),
+    optional("volume", values.count, "vol 成交量 | 成交手 成交手数")._replace(synonyms="总成交量 总手"),
+    optional("open_interest", _open_interest, "oi 持仓量 | 持仓手 hold")._replace(
+        synonyms="持仓量/变化 持仓手/变化 持仓 总持仓 空盘量 open_int"
+    ),
     optional(
         "locked",
         words.one_of({"up": "涨停 涨", "down": "跌停 跌", None: "no 否 无"}),
         "单边市 涨跌停 停板",
+    )._replace(
+        synonyms="单边市方向 涨跌停状态 涨跌停标志 limit_status", doubtful="是否单边市 is_single_market"
     ),
-    optional("delivery_price", values.published_price, "交割结算价", field="delivery_price_fen"),
+    optional("delivery_price", values.published_price, "交割结算价", field="delivery_price_fen")._replace(
+        synonyms="delv_settle delivery_settle delivery_settlement delivery_settlement_price 交割价 最后结算价"
+    ),
 )
 
-PRICES = TableKind("prices", (TRADING_DAY, LISTED_CONTRACT, *_FIGURES), price_record)
+_DAY = TRADING_DAY._replace(headings=f"{TRADING_DAY.headings} timestamp datetime")
+# A broker's list of positions has settlement prices too, and a trading system's are not final.
+PRICES = TableKind(
+    "prices", (_DAY, LISTED_CONTRACT, *_FIGURES), price_record, foreign="PosiDirection OpenCost"
+)
+# The exchange's history workbook.
+HISTORY = TableKind(
+    "prices",
+    (*PRICES.columns, required("涨跌1", str, "ch1", field="change")._replace(may_be_empty=True)),
+    price_record,
+    carried_down="contract",
+)
 PRICES_BY_MONTH = TableKind(
     "prices",
     (

@@ -14,6 +14,7 @@ from steelclear.formats.tables.layout import (
     required,
 )
 from steelclear.formats.words import one_of
+from steelclear.messages import say
 
 _LARGEST_MULTIPLIER = 100
 
@@ -21,7 +22,9 @@ _LARGEST_MULTIPLIER = 100
 def _multiplier(cell: str) -> Decimal:
     factor = values.number(cell)
     if not 0 < factor <= _LARGEST_MULTIPLIER or factor != round(factor, 4):
-        raise ValueError(f"is not above 0 and up to {_LARGEST_MULTIPLIER}, with at most 4 decimals")
+        raise ValueError(
+            say("is not above 0 and up to {most}, with at most 4 decimals", most=_LARGEST_MULTIPLIER)
+        )
     return factor
 
 

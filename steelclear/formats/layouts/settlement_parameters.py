@@ -1,53 +1,97 @@
-"""The exchange's settlement parameters: a day's price and margin rates."""
+"""The exchange's settlement and trading parameters: margin rates, with a day's price or its limit."""
 
+from datetime import date
+from decimal import Decimal
+
+from steelclear.domain.calendar import add_months
 from steelclear.domain.contract.inputs import NoticeIssued
 from steelclear.domain.events import Input
 from steelclear.formats import values
 from steelclear.formats.layouts.prices import LISTED_CONTRACT, SETTLEMENT, price_record
-from steelclear.formats.tables.layout import TRADING_DAY, Row, TableKind, optional, required
+from steelclear.formats.tables.layout import TRADING_DAY, Row, Skipped, TableKind, optional, required
+from steelclear.messages import say
 
 
-def _parameters(row: Row) -> list[Input]:
+def _one_rate(row: Row, name: str, sides: tuple[str, str] = ("long", "short")) -> Decimal | None:
     """The ledger keeps one rate for both sides, as the exchange does in practice."""
-    rates = {}
-    for name in ("margin_rate", "hedge_margin_rate"):
-        stated = {row.pop(f"long_{name}"), row.pop(f"short_{name}")} - {None, 0}
-        if len(stated) > 1:
-            raise ValueError(f"the long and short {name} differ: enter the one that applies as a notice")
-        rates[name] = stated.pop() if stated else None
-    notice = NoticeIssued(
+    stated: set[Decimal] = {row.pop(f"{side}_{name}") for side in sides} - {None, 0}
+    if len(stated) > 1:
+        raise ValueError(
+            say(
+                "the {first} and {second} {name} differ: enter the one that applies as a notice",
+                first=sides[0],
+                second=sides[1],
+                name=name,
+            )
+        )
+    return stated.pop() if stated else None
+
+
+def _margin_notice(row: Row) -> NoticeIssued:
+    return NoticeIssued(
         trading_day=row["trading_day"],
         product=row["contract"],
-        margin_rate=rates["margin_rate"],
-        hedge_margin_rate=rates["hedge_margin_rate"],
+        margin_rate=_one_rate(row, "margin_rate"),
+        hedge_margin_rate=_one_rate(row, "hedge_margin_rate"),
         source=row["source"],
         line=row["line"],
     )
-    notices: list[Input] = [notice]
-    if not any(rates.values()) and not row.cancelled:
-        notices = []
+
+
+def _settlement_parameters(row: Row) -> list[Input]:
+    notice = _margin_notice(row)
+    notices: list[Input] = [notice] if notice.margin_rate or notice.hedge_margin_rate or row.cancelled else []
     return notices if notices and row["settlement_fen"] is None else [price_record(row), *notices]
 
 
+def _trading_parameters(row: Row) -> NoticeIssued:
+    """They hold during their day, so they were set at the settlement before it."""
+    notice, limit = _margin_notice(row), _one_rate(row, "price_limit", ("upper", "lower"))
+    if not (notice.margin_rate or notice.hedge_margin_rate or limit or row.cancelled):
+        raise Skipped(say("giving no rate"))
+    month = date(2000 + int(notice.product[-4:-2]), int(notice.product[-2:]), 1)
+    # An end past the contract's own lets it stand beside that day's settlement parameters.
+    period = {
+        "trading_day": row.context.calendar.shift(notice.trading_day, -1),
+        "until_day": add_months(month, 1),
+    }
+    return notice.model_copy(update={**period, "price_limit": limit})
+
+
+_MARGIN_RATES = (
+    required("long_margin_rate", values.rate, "spec_long_margin_ratio 投机买保证金率")._replace(
+        may_be_empty=True, empty=None
+    ),
+    optional("short_margin_rate", values.rate, "spec_short_margin_ratio 投机卖保证金率"),
+    # HDEGE is the exchange's own spelling.
+    optional(
+        "long_hedge_margin_rate",
+        values.rate,
+        "hedge_long_margin_ratio hedg_long_margin_ratio hdege_long_margin_ratio b_hedging_margin_rate "
+        "套保买保证金率 | long_margin_ratio",
+    ),
+    optional(
+        "short_hedge_margin_rate",
+        values.rate,
+        "hedge_short_margin_ratio hedg_short_margin_ratio hdege_short_margin_ratio s_hedging_margin_rate "
+        "套保卖保证金率 | short_margin_ratio",
+    ),
+)
 PARAMETERS = TableKind(
     "settlement parameters",
+    (TRADING_DAY, LISTED_CONTRACT, SETTLEMENT, *_MARGIN_RATES),
+    _settlement_parameters,
+    telltale="long_margin_rate",
+)
+TRADING_PARAMETERS = TableKind(
+    "trading parameters",
     (
-        TRADING_DAY,
-        LISTED_CONTRACT,
-        SETTLEMENT,
-        required("long_margin_rate", values.rate, "spec_long_margin_ratio 投机买保证金率")._replace(
+        *(TRADING_DAY, LISTED_CONTRACT, *_MARGIN_RATES),
+        required("upper_price_limit", values.rate, "upper_value 涨停板幅度")._replace(
             may_be_empty=True, empty=None
         ),
-        optional("short_margin_rate", values.rate, "spec_short_margin_ratio 投机卖保证金率"),
-        optional(
-            "long_hedge_margin_rate", values.rate, "hedge_long_margin_ratio long_margin_ratio 套保买保证金率"
-        ),
-        optional(
-            "short_hedge_margin_rate",
-            values.rate,
-            "hedge_short_margin_ratio short_margin_ratio 套保卖保证金率",
-        ),
+        optional("lower_price_limit", values.rate, "lower_value 跌停板幅度"),
     ),
-    _parameters,
-    telltale="long_margin_rate",
+    _trading_parameters,
+    telltale="upper_price_limit",
 )

@@ -1,6 +1,7 @@
-"""Fills: our own table, which also fits vn.py's export."""
+"""Fills: our own table, and the exports of vn.py and tqsdk."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import repeat
 from typing import cast
 
@@ -50,21 +51,55 @@ FILL_COLUMNS = (
     required("trade_id", values.trade_id, "成交号 成交编号 成交序号 | trans_no trade_no"),
     ACCOUNT,
     CONTRACT._replace(empty=""),
-    required("price", values.price, "成交价 成交价格 | trade_price 价格", field="price_fen", if_cancelled=0),
+    required(
+        "price",
+        values.price,
+        "成交价 成交价格 | trade_price 价格 成交均价",
+        field="price_fen",
+        if_cancelled=0,
+    ),
     required("lots", values.lots, "手数 成交手数 | 成交量 成交数量 数量 volume quantity qty", if_cancelled=0),
-    optional("time", values.clock, "成交时间 trade_time | 时间 datetime", empty=""),
-    optional("forced", words.forced, "强平标志", empty=""),
+    optional("time", values.clock, "成交时间 trade_time | 时间 datetime timestamp trade_date_time", empty=""),
+    optional("forced", words.forced, "强平标志", empty="")._replace(synonyms="强平类型 强平原因"),
     optional("fee", values.rounded_money, "手续费 | commission fees"),
 )
+
+_SIDE = required("side", words.side, "买卖 买卖方向 买卖标志 | 方向 direction b/s")
+_OFFSET = required("offset", words.offset_or_forced, "开平 开平标志 开平仓 | o/c", if_cancelled="close")
 
 TRADES = TableKind(
     "trades",
     (
         *FILL_COLUMNS,
-        required("side", words.side, "买卖 买卖方向 买卖标志 | 方向 direction b/s"),
-        required("offset", words.offset_or_forced, "开平 开平标志 开平仓 | o/c", if_cancelled="close"),
+        _SIDE,
+        _OFFSET,
         PURPOSE,
     ),
     take=take_fills,
     telltale="trade_id",
+)
+
+# In vn.py a long is a purchase, even one that closes. Elsewhere it may be the side that is closed.
+VNPY_TRADES = replace(
+    TRADES,
+    columns=(
+        *FILL_COLUMNS,
+        _SIDE._replace(
+            parse=lambda cell: {"long": "buy", "short": "sell"}.get(cell.lower()) or words.side(cell)
+        ),
+        _OFFSET,
+        PURPOSE,
+        required("gateway_name", str, "gateway 接口")._replace(may_be_empty=True, empty=""),
+    ),
+)
+# tqsdk's own trade_id joins the order's number to the exchange's, which statements give.
+TQSDK_TRADES = replace(
+    TRADES,
+    columns=(
+        *(column for column in TRADES.columns if column.name not in ("trade_id", "account")),
+        required("exchange_trade_id", values.trade_id, field="trade_id"),
+        optional("trade_id", str, field="own_id"),
+        ACCOUNT._replace(headings=f"{ACCOUNT.headings} user_id"),
+    ),
+    telltale="exchange_trade_id",
 )

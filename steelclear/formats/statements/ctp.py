@@ -9,7 +9,7 @@ from steelclear.formats.reading import Context, Reading
 from steelclear.formats.statement import Funds, Method
 from steelclear.formats.statements.inputs import book_statement
 from steelclear.formats.statements.sections import Entry, Parts, Section
-from steelclear.formats.tables.cells import is_total
+from steelclear.formats.tables.remarks import is_total
 from steelclear.formats.tables.sheets import Unreadable
 from steelclear.formats.words import folded
 

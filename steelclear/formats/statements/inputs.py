@@ -22,7 +22,7 @@ def book_statement(parts: Parts, reading: Reading, context: Context) -> None:
     day, account, source = statement.day, statement.account, reading.source
     reading.kind = "statement"
     reading.statements.append(statement)
-    reading.out_of_scope += statement.out_of_scope
+    reading.other_products["other"] += statement.out_of_scope
     reading.columns.update(("purpose", "fee"))
     for fill, fee_fen, _ in statement.fills:
         reading.fills.setdefault((day, account), []).append(fill)

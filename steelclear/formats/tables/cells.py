@@ -1,27 +1,26 @@
 """Turns the rows under a heading into values: a column at a time, or row by row where that fails."""
 
-import re
-from collections.abc import Callable, Iterator, Sequence
-from datetime import date, datetime
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from decimal import Decimal
 from itertools import compress
 from typing import Any
 
 from steelclear.formats import limits, values, words
 from steelclear.formats.reading import Context
-from steelclear.formats.tables.headings import Layout, columns_of, key_of
+from steelclear.formats.tables import units
+from steelclear.formats.tables.dating import Dating
+from steelclear.formats.tables.doubts import Doubts
+from steelclear.formats.tables.headings import Layout, columns_of
 from steelclear.formats.tables.layout import CANCEL, IDENTITY, Block, Column, supplied
+from steelclear.formats.tables.remarks import holds_a_totals_label, is_remark, is_total, label_of
 from steelclear.formats.tables.sheets import Run
+from steelclear.formats.tables.totals import Totals
+from steelclear.messages import joined, say, term
 
-_TOTAL = re.compile(r"(合计|总计|小计|共\d+[条笔]).*|(grand|sub)?totals?|sum\d*")
 _REMEMBERED = 200_000
 _SCOPED = ("contract", "product")
-# Brokers put either the trading day or the calendar date under these.
-_DOUBTFUL_DAYS = ("tradedate", "成交日期")
 _UNSET: Any = object()
-
-
-def is_total(row: Sequence[str]) -> bool:
-    return bool(_TOTAL.fullmatch(words.folded(next(filter(str.strip, row), ""))))
 
 
 class Memo(dict[str, Any]):
@@ -35,9 +34,12 @@ class Memo(dict[str, Any]):
             tidied = values.tidy(cell)
             value = self.parse(tidied) if tidied else self.empty
         except ValueError as error:
-            raise ValueError(f"{self.name} {values.quoted(cell.strip())} {error}") from None
+            told = values.quoted(cell.strip())
+            raise ValueError(
+                say("{field} {cell} {cause}", field=term(self.name), cell=told, cause=str(error))
+            ) from None
         if value is _UNSET:
-            raise ValueError(f"{self.name} is empty")
+            raise ValueError(say("{field} is empty", field=term(self.name)))
         if len(self) >= _REMEMBERED:
             self.clear()
         self[cell] = value
@@ -65,57 +67,65 @@ def _plain_trade_ids(cells: Sequence[str]) -> Sequence[str]:
 
 
 class Cells:
-    """The parser of one table's rows."""
+    """The parser of one table's rows. `unit_of` gives the unit of some columns, by name."""
 
-    def __init__(self, layout: Layout, context: Context, complain: Callable[[int, str], None]) -> None:
-        self.layout, self.context, self.complain = layout, context, complain
+    def __init__(
+        self,
+        layout: Layout,
+        context: Context,
+        unit_of: Mapping[str, str],
+        complain: Callable[[int, str], None],
+    ) -> None:
+        self.layout, self.context, self.complain, self._unit_of = layout, context, complain, unit_of
         self.columns = [column for column in columns_of(layout.kind) if column.name != CANCEL.name]
         self.named = max(at for at, heading in enumerate(layout.headings) if heading.strip()) + 1
         self.starts_with_a_code = 0 in map(layout.places.get, ("trading_day", "from_day", *_SCOPED))
-        self.timed = "time" in layout.places
-        day_heading = layout.headings[layout.places["trading_day"]] if "trading_day" in layout.places else ""
-        self.doubtful_day = day_heading if self.timed and key_of(day_heading) in _DOUBTFUL_DAYS else ""
+        self.dating = Dating(layout, context) if "time" in layout.places else None
         self.memos = {
             cancelled: [self._memo(column, cancelled) for column in self.columns]
             for cancelled in (False, True)
         }
         self.cancel = Memo(CANCEL.name, CANCEL.parse, False)
-        self.scopes = [
-            (layout.places[column.name], self._scope(column))
-            for column in self.columns
-            if column.name in _SCOPED and column.name in layout.places
-        ]
-        self.days = Memo("time", self._trading_day, context.day)
-        self.out_of_scope = 0
-        self.past_total = False
+        self.scopes = {at: self._scope(column) for column, at in layout.present if column.name in _SCOPED}
+        self.doubts, self.totals = Doubts(layout, complain), Totals(layout)
+        labelled = (*layout.unclaimed, *(at for column, at in layout.present if column.name == "ref"))
+        self._may_hold_a_label = [at for at in labelled if at < self.named] if self.totals.places else []
+        self.other_products: Counter[str] = Counter()
+        self.remarks: dict[int, str] = {}
+        self._after_a_remark = False
 
     def _memo(self, column: Column, cancelled: bool) -> Memo:
-        empty = _UNSET
+        empty, parse = _UNSET, column.parse
         if not column.required or column.may_be_empty or (cancelled and column.empty is not IDENTITY):
             empty = column.empty
-        elif column.name == "trading_day" and self.timed:
+        elif column.name == "trading_day" and self.dating:
             empty = None
         elif column.name not in self.layout.places:
             empty = supplied(column, self.context) or _UNSET
-        return Memo(column.name, column.parse, empty)
+        if column.parse_if_chosen and self.layout.said_of(column.name):
+            parse = column.parse_if_chosen
+        if unit := self._unit_of.get(column.name):
+            parse = units.scaled(
+                values.number if units.in_tonnes(unit, column.measure) else parse, unit, column.measure
+            )
+        return Memo(column.name, parse, empty)
 
     def _scope(self, column: Column) -> Memo:
-        def in_scope(cell: str) -> bool:
+        """Gives nothing for a row in scope, and otherwise what to call its product."""
+
+        def other_product(cell: str) -> str:
             if is_total([cell]):
-                raise ValueError("is the label of a totals row")
+                raise ValueError(say("is the label of a totals row"))
             code = column.parse(cell)
-            return code is not None and words.in_scope(code, self.context.lot_sizes)
+            if code is None:
+                return say("continuous series")
+            return (
+                ""
+                if words.in_scope(code, self.context.lot_sizes)
+                else words.other_product(code, self.context.lot_sizes)
+            )
 
-        return Memo(column.name, in_scope, True)
-
-    def _trading_day(self, cell: str) -> date | None:
-        moment = values.moment(cell)
-        if " " not in moment:
-            return self.context.day
-        try:
-            return self.context.calendar.trading_day_at(datetime.fromisoformat(moment))
-        except ValueError as error:
-            raise ValueError(f"is in no trading day: {error}") from None
+        return Memo(column.name, other_product, "")
 
     def blocks(self, run: Run) -> Iterator[Block]:
         if not all(map(any, run.rows)):
@@ -131,13 +141,19 @@ class Cells:
             yield block
 
     def _by_column(self, run: Run) -> Block:
-        columns = list(zip(*run.rows, strict=True))
+        whole = columns = list(zip(*run.rows, strict=True))
         if len(columns) < self.named or any(map(any, columns[self.named :])):
-            raise ValueError(f"the row has more cells than the {self.named} headings: is a comma unquoted?")
-        lines = run.lines
-        for at, scope in self.scopes:
-            keep = scope.column(columns[at])
-            if not all(keep):
+            cause = say(
+                "the row has more cells than the {count} headings: is a comma unquoted?", count=self.named
+            )
+            raise ValueError(cause)
+        if any(holds_a_totals_label(columns[at]) for at in self._may_hold_a_label):
+            raise ValueError("a totals row is taken by itself")
+        lines, others = run.lines, list[str]()
+        for at, scope in self.scopes.items():
+            if any(named := scope.column(columns[at])):
+                keep = [not name for name in named]
+                others += filter(None, named)
                 lines = list(compress(lines, keep))
                 columns = [tuple(compress(column, keep)) for column in columns]
         at_cancel = self.layout.places.get(CANCEL.name)
@@ -145,7 +161,10 @@ class Cells:
         if len(flags) > 1:
             raise ValueError("cancel rows are taken one at a time")
         fields = self._fields(columns, len(lines), True in flags) if lines else {}
-        self.out_of_scope += len(run.lines) - len(lines)
+        self.other_products.update(others)
+        self.totals.add(whole)
+        if lines:
+            self.doubts.look(columns, fields, lines)
         return Block(fields, lines, True in flags)
 
     def _fields(self, columns: list[tuple[str, ...]], size: int, cancelled: bool) -> dict[str, Sequence[Any]]:
@@ -158,24 +177,25 @@ class Cells:
             except ValueError as error:
                 causes.append(str(error))
         if causes:
-            raise ValueError("; ".join(causes))
-        if self.timed and "trading_day" in fields:
-            fields["trading_day"] = self._dated(fields["trading_day"], columns[self.layout.places["time"]])
+            raise ValueError(joined("; ", causes))
+        for column in self.columns:
+            if units.in_tonnes(self._unit_of.get(column.name, ""), column.measure):
+                pairs = zip(fields[column.field], fields.get("contract") or fields["product"], strict=True)
+                fields[column.field] = [tonnes and self._lots(column, tonnes, code) for tonnes, code in pairs]
+        if self.dating and "trading_day" in fields:
+            fields["trading_day"] = self.dating.days(
+                fields["trading_day"], columns[self.layout.places["time"]]
+            )
         return fields
 
-    def _dated(self, days: Sequence[date | None], times: Sequence[str]) -> Sequence[date | None]:
-        if self.doubtful_day:
-            clocks = (values.clock(tidied) for time in set(times) if (tidied := values.tidy(time)))
-            if not all("06" <= clock < "18" for clock in clocks):
-                raise ValueError(
-                    f"{values.quoted(self.doubtful_day)} is ambiguous for a night fill: head it trading_day, "
-                    "or, if it is the calendar date, move it into the time column"
-                )
-        if not all(days):
-            days = [day or self.days[time] for day, time in zip(days, times, strict=True)]
-            if not all(days):
-                raise ValueError("the row has no trading_day, and its time has no date: give --day")
-        return days
+    def _lots(self, column: Column, tonnes: Decimal, contract: str) -> Any:
+        size = self.context.lot_sizes.get(words.product_of(contract), 1)
+        if (lots := tonnes / size) != int(lots):
+            cause = say(
+                "{tonnes:f} tonnes are not a whole number of lots of {size} tonnes", tonnes=tonnes, size=size
+            )
+            raise ValueError(cause)
+        return Memo(column.name, column.parse)[str(int(lots))]
 
     def _one_row(self, line: int, row: list[str]) -> Iterator[Block]:
         filled = [cell for cell in row if cell.strip()]
@@ -185,13 +205,25 @@ class Cells:
         try:
             block = self._by_column(Run([line], [cells]))
         except ValueError as error:
-            label = words.folded(filled[0])
-            # An account could be called Total, but its row would be full.
-            may_be_data = len(filled) >= self.named and label.isascii() and not self.starts_with_a_code
-            total = is_total(row) and not may_be_data
-            is_signature = self.past_total and len(filled) <= 2 and not label[:1].isascii()
-            self.past_total |= total
-            if not (total or is_signature or row == self.layout.headings):
+            if self._is_a_total(cells, filled):
+                self.totals.state(line, cells)
+                self._after_a_remark = True
+            elif is_remark(filled, self._after_a_remark) and not self._has_a_figure(cells):
+                self.remarks[line], self._after_a_remark = " ".join(filled), True
+            elif filled != [heading for heading in self.layout.headings if heading.strip()]:
                 self.complain(line, str(error))
         else:
             yield block
+
+    def _is_a_total(self, cells: Sequence[str], filled: Sequence[str]) -> bool:
+        # An account could be called Total, but its row would be full.
+        may_be_data = len(filled) >= self.named and label_of(cells).isascii() and not self.starts_with_a_code
+        return (is_total(cells) and not may_be_data) or any(
+            holds_a_totals_label([cells[at]]) for at in self._may_hold_a_label
+        )
+
+    def _has_a_figure(self, cells: Sequence[str]) -> bool:
+        return any(
+            cells[at].strip().lstrip("-").replace(",", "").replace(".", "", 1).isdigit()
+            for at in self.totals.places
+        )

@@ -1,29 +1,21 @@
 """Which kind of table a heading row announces, and where its columns are."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
+from steelclear.formats import values
+from steelclear.formats.choices import IGNORED, ColumnChoices
 from steelclear.formats.tables.layout import CANCEL, IDENTITY, Column, TableKind
-from steelclear.formats.values import narrow, quoted
+from steelclear.formats.tables.remarks import is_total
+from steelclear.formats.tables.units import split_heading
 from steelclear.formats.words import folded
 
 # The command, or a dated time, can stand in for these.
 SUPPLIABLE = ("trading_day", "account")
-# A unit in brackets is dropped, unless it scales the figures as 万元 and % do.
-_PLAIN_UNIT = re.compile(r"\((元|手|吨|元/吨|元/手|yuan|cny|rmb|lots?)\)$")
-_LIKENESS = 0.8
-# Real columns of other systems that happen to resemble ours.
-_UNRELATED = {
-    "openinterestchg",
-    "presettle",
-    "presettlement",
-    "tradetype",
-    "ordertime",
-    "number",
-    "productname",
-}
+# What a clerk may say of a date or a time, beside the names of the columns themselves.
+CALENDAR_DATE, CALENDAR_TIME, TRADING_TIME = "calendar_date", "calendar_time", "trading_time"
+_READINGS = {CALENDAR_DATE: "trading_day", CALENDAR_TIME: "time", TRADING_TIME: "time"}
 
 
 class Layout(NamedTuple):
@@ -31,6 +23,7 @@ class Layout(NamedTuple):
     headings: Sequence[str]
     places: dict[str, int]  # by column name
     missing: list[str]
+    chosen: Mapping[int, str]  # what the clerk said of some places: a meaning, or IGNORED
 
     @property
     def required_found(self) -> int:
@@ -40,27 +33,59 @@ class Layout(NamedTuple):
     def is_told(self) -> bool:
         return self.kind.telltale in self.places and self.required_found > 2
 
+    @property
+    def present(self) -> list[tuple[Column, int]]:
+        return [(each, self.places[each.name]) for each in columns_of(self.kind) if each.name in self.places]
+
+    @property
+    def unclaimed(self) -> list[int]:
+        """The places that neither a column nor the clerk accounts for."""
+        used = {*self.places.values(), *self.chosen}
+        return [at for at in range(len(self.headings)) if at not in used]
+
+    def said_of(self, name: str) -> str | None:
+        return self.chosen.get(self.places.get(name, -1))
+
 
 def key_of(heading: str) -> str:
-    return folded(_PLAIN_UNIT.sub("", narrow(heading).strip().lower()))
+    return folded(split_heading(heading)[0])
 
 
 @cache
-def _spellings(name: str, headings: str) -> tuple[list[str], list[str]]:
-    usual, _, fallback = headings.partition("|")
-    return [folded(word) for word in (name, *usual.split())], [folded(word) for word in fallback.split()]
+def keys_of(headings: str) -> tuple[str, ...]:
+    return tuple(key_of(word) for word in headings.split() if word != "|")
+
+
+def usual_keys(column: Column) -> tuple[str, ...]:
+    return keys_of(f"{column.name} {column.headings.partition('|')[0]}")
 
 
 def columns_of(kind: TableKind) -> tuple[Column, ...]:
     return (*(column for column in kind.columns if column.name != CANCEL.name), CANCEL)
 
 
-def _fit(kind: TableKind, headings: Sequence[str], keys: list[str]) -> Layout:
-    places = {}
+def meanings_in(kinds: Sequence[TableKind]) -> set[str]:
+    """What --column may say of a heading."""
+    return {*_READINGS, *(column.name for kind in kinds for column in columns_of(kind))}
+
+
+def _fit(kind: TableKind, headings: Sequence[str], keys: list[str], said: Mapping[int, str]) -> Layout:
+    # A choice is for the tables that have its field: the same heading may stand in another file.
+    names = {column.name: column.name for column in columns_of(kind)}
+    names |= {
+        column.field.removesuffix("_fen"): column.name
+        for column in kind.columns
+        if column.field.removesuffix("_fen") not in names
+    }
+    names |= {reading: name for reading, name in _READINGS.items() if name in names and "time" in names}
+    chosen = {at: meaning for at, meaning in said.items() if meaning in names or meaning == IGNORED}
+    places = {names[meaning]: at for at, meaning in reversed(chosen.items()) if meaning != IGNORED}
+    chosen = {at: meaning for at, meaning in chosen.items() if meaning == IGNORED or at in places.values()}
+    free = [None if at in chosen else key for at, key in enumerate(keys)]
     for column in columns_of(kind):
-        usual, fallback = _spellings(column.name, column.headings)
-        if found := next((key for key in (*usual, *fallback) if key in keys), None):
-            places[column.name] = keys.index(found)
+        spellings = keys_of(f"{column.name} {column.headings}")
+        if column.name not in places and (found := next((key for key in spellings if key in free), None)):
+            places[column.name] = free.index(found)
     missing = [
         column.name
         for column in kind.columns
@@ -68,67 +93,54 @@ def _fit(kind: TableKind, headings: Sequence[str], keys: list[str]) -> Layout:
         and column.name not in (*places, *SUPPLIABLE)
         and not (CANCEL.name in places and column.empty is not IDENTITY)
     ]
-    return Layout(kind, headings, places, missing)
+    return Layout(kind, headings, places, missing, chosen)
 
 
-def candidates(headings: Sequence[str], kinds: Sequence[TableKind]) -> list[Layout]:
+def candidates(headings: Sequence[str], kinds: Sequence[TableKind], choices: ColumnChoices) -> list[Layout]:
     """The kinds that a row could head, likeliest first. The first may lack required columns."""
     keys = [key_of(heading) for heading in headings]
-    fits = [fit for kind in kinds if len((fit := _fit(kind, headings, keys)).places) >= 2]
+    said = {
+        at: meaning for at, each in enumerate(headings) if (meaning := choices.meaning_of(each)) is not None
+    }
+    fits = [fit for kind in kinds if len((fit := _fit(kind, headings, keys, said)).places) >= 2]
     whole = [fit for fit in fits if not fit.missing]
     # A kind gives way to one that explains all of its columns and more.
     used = [set(fit.places.values()) for fit in whole]
     whole = [fit for fit, own in zip(whole, used, strict=True) if not any(own < other for other in used)]
-    whole.sort(key=lambda fit: (not fit.is_told, -fit.required_found, -len(fit.places)))
+    whole.sort(key=lambda fit: (not fit.is_told, -fit.required_found, -_width(fit)))
     if whole and whole[0].is_told:
         return whole
     # Trades that lack a column must not pass for cash because they have a day, an account and an amount.
-    explained = len(whole[0].places) if whole else 1
+    explained = _width(whole[0]) if whole else 0
     partial = [fit for fit in fits if fit.missing and (fit.is_told or fit.required_found > explained)]
-    partial.sort(key=lambda fit: (not fit.is_told, len(fit.missing) - len(fit.places)))
+    partial.sort(key=lambda fit: (not fit.is_told, len(fit.missing) - _width(fit)))
     return partial or whole
 
 
-def ignored(layout: Layout) -> list[str]:
-    used = set(layout.places.values())
-    return [
-        heading.strip() for at, heading in enumerate(layout.headings) if at not in used and key_of(heading)
-    ]
+def _width(layout: Layout) -> int:
+    return len(set(layout.places.values()))
 
 
-def faults(layout: Layout) -> list[str]:
-    """Headings that would lose data if the table were read as it stands."""
-    keys = [key_of(heading) for heading in layout.headings]
-    foreign = {folded(word) for word in layout.kind.foreign.split()}
-    unknown = ignored(layout)
-    causes = [
-        f"a table of {layout.kind.name} cannot have the column {quoted(heading)}"
-        for heading in unknown
-        if key_of(heading) in foreign
-    ]
+def with_evidence(layout: Layout, rows: Sequence[Sequence[str]]) -> Layout:
+    """The first rows tell which of two twins is filled, and whether a synonym holds what it should."""
+    places, data = dict(layout.places), [row for row in rows if not is_total(row)]
+
+    def cells(at: int) -> set[str]:
+        return {row[at].strip() for row in data if at < len(row)} - {"", layout.headings[at].strip()}
+
     for column in columns_of(layout.kind):
-        usual, _ = _spellings(column.name, column.headings)
-        if column.name in layout.places:
-            own = {keys[layout.places[column.name]], *usual}
-            twins = [
-                quoted(heading) for heading, key in zip(layout.headings, keys, strict=True) if key in own
-            ]
-            if len(twins) > 1:
-                causes.append(f"the columns {' and '.join(twins)} both give {column.name}: keep one")
-        else:
-            causes += [
-                f"the column {quoted(heading)} looks like {column.name}: correct its heading, or remove it"
-                for heading in unknown
-                if _resembles(key_of(heading), usual)
-            ]
-    return causes
+        own = places.get(column.name)
+        if own is None or (own not in layout.chosen and not cells(own)):
+            keys = keys_of(column.synonyms) if own is None else usual_keys(column)
+            for at in layout._replace(places=places).unclaimed:
+                if key_of(layout.headings[at]) in keys and _could_hold(column, cells(at)):
+                    places[column.name] = at
+                    break
+    return layout._replace(places=places)
 
 
-def _resembles(key: str, spellings: list[str]) -> bool:
-    from difflib import SequenceMatcher
-
-    bare = re.sub(r"\(.*\)|%", "", key)
-    return key not in _UNRELATED and any(
-        sorted(bare) == sorted(spelling) or SequenceMatcher(None, bare, spelling).ratio() >= _LIKENESS
-        for spelling in spellings
-    )
+def _could_hold(column: Column, cells: set[str]) -> bool:
+    try:
+        return bool([column.parse(tidied) for cell in cells if (tidied := values.tidy(cell))])
+    except ValueError:
+        return False

@@ -2,20 +2,21 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
 
 from steelclear.domain.events import Input
 from steelclear.errors import BadInput, Problem
 from steelclear.formats import limits
 from steelclear.formats.reading import Context, Reading
-from steelclear.formats.tables import headings
-from steelclear.formats.tables.cells import Cells, is_total
-from steelclear.formats.tables.headings import Layout
+from steelclear.formats.tables import units
+from steelclear.formats.tables.cells import Cells
+from steelclear.formats.tables.finding import LISTED, Found, NoHeading, find_table, no_heading, units_of
+from steelclear.formats.tables.headings import Layout, key_of
 from steelclear.formats.tables.layout import Block, Row, Skipped, TableKind, supplied
+from steelclear.formats.tables.remarks import is_remark, is_total
 from steelclear.formats.tables.sheets import Run, Sheet, Unreadable
 from steelclear.formats.values import first_few, quoted
-
-_LISTED = 8
+from steelclear.formats.words import folded
+from steelclear.messages import say
 
 
 class TableReader:
@@ -24,153 +25,203 @@ class TableReader:
     def __init__(self, reading: Reading, context: Context, kinds: Sequence[TableKind]) -> None:
         self.reading, self.context, self.kinds = reading, context, kinds
         self.problems: list[Problem] = []
-        self.place = ""
+        self.sheet = ""  # its name, where the file has several
         self.occurrences: Counter[tuple[object, ...]] = Counter()
         self.skipped: dict[str, list[int]] = {}
         self.kinds_read: dict[str, None] = {}
 
     def read_text(self, attempts: Iterable[Sheet]) -> None:
         """Reads the first split of the text that shows a heading."""
-        refusal = None
+        refusals: list[Unreadable] = []
         for sheet in attempts:
             try:
-                found = self._find_heading(sheet)
+                found = self._find(sheet)
             except Unreadable as error:
-                refusal = refusal or error
+                refusals.append(error)
                 continue
             if found:
-                self._read(sheet, *found)
+                self._read(sheet, found)
                 break
-        if refusal and not self.kinds_read:
-            raise refusal
-        self._finish()
+        self._finish(min(refusals, key=lambda error: isinstance(error, NoHeading), default=None))
 
     def read_sheets(self, sheets: Sequence[Sheet]) -> None:
+        unknown = None
         for sheet in sheets:
-            self.place = f"sheet {quoted(sheet.name)}: " if len(sheets) > 1 else ""
+            self.sheet = sheet.name if len(sheets) > 1 else ""
             if sheet.hidden:
-                self._note("it is hidden, and was not read")
+                self._note(say("it is hidden, and was not read"))
                 continue
             try:
-                if found := self._find_heading(sheet):
-                    self._read(sheet, *found)
+                if found := self._find(sheet):
+                    self._read(sheet, found)
+            except NoHeading as error:
+                unknown = unknown or NoHeading(self._placed(str(error)), error.line)
+                self._note(say("it has no known heading, and was not read"))
             except Unreadable as error:
                 self._complain(error.line, str(error))
-        self._finish()
+        self._finish(unknown)
+
+    def _find(self, sheet: Sheet) -> Found | None:
+        return find_table(sheet, self.kinds, self.context.choices, self.reading.path.stem, self._note)
+
+    def _placed(self, text: str) -> str:
+        return say("sheet {sheet}: {text}", sheet=quoted(self.sheet), text=text) if self.sheet else text
 
     def _complain(self, line: int, cause: str) -> None:
-        self.problems.append(Problem(str(self.reading.path), line, self.place + cause))
+        self.problems.append(Problem(str(self.reading.path), line, self._placed(cause)))
         if len(self.problems) >= limits.PROBLEMS:
-            stop = Problem(str(self.reading.path), 0, f"reading stopped after {limits.PROBLEMS} problems")
-            raise BadInput([*self.problems, stop])
+            stop = say("reading stopped after {count} problems", count=limits.PROBLEMS)
+            raise BadInput([*self.problems, Problem(str(self.reading.path), 0, stop)])
 
     def _note(self, note: str) -> None:
-        self.reading.notes.append(self.place + note)
+        self.reading.notes.append(self._placed(note))
 
-    def _finish(self) -> None:
+    def _finish(self, if_nothing_was_read: Unreadable | None) -> None:
         if self.problems:
             raise BadInput(self.problems)
         if not self.kinds_read:
-            names = ", ".join(dict.fromkeys(kind.name for kind in self.kinds))
-            raise Unreadable(
-                f"none of its first {limits.TITLE_ROWS} rows is the heading of a table of {names}"
-            )
+            raise if_nothing_was_read or Unreadable(no_heading())
         self.reading.kind = ", ".join(self.kinds_read)
         for cause, lines in self.skipped.items():
             self.reading.notes.append(
-                f"skipped for {cause}: line {first_few(list(map(str, lines)), _LISTED)}"
+                say("skipped for {cause}: line {lines}", cause=cause, lines=_listed(lines))
             )
 
-    def _find_heading(self, sheet: Sheet) -> tuple[Layout, int, Iterator[Run]] | None:
-        first = next(sheet.runs, Run((), []))
-        nearest: tuple[Layout, int] | None = None
-        for at, row in enumerate(first.rows[: limits.TITLE_ROWS]):
-            if len(row) > limits.COLUMNS and any(row[limits.COLUMNS :]):
-                raise Unreadable(f"it has more than {limits.COLUMNS} columns", first.lines[at])
-            fits = headings.candidates(row, self.kinds) if any(row) else []
-            if fits and not fits[0].missing:
-                rest = Run(first.lines[at + 1 :], first.rows[at + 1 :])
-                return self._choose(fits, rest.rows), first.lines[at], chain([rest], sheet.runs)
-            if fits and (nearest is None or len(fits[0].places) > len(nearest[0].places)):
-                nearest = fits[0], first.lines[at]
-        if nearest:
-            layout, line = nearest
-            lacking = " or ".join(layout.missing)
-            raise Unreadable(
-                f"it looks like a table of {layout.kind.name}, but has no {lacking} column", line
-            )
-        if self.place and any(map(any, first.rows)):
-            self._note("it has no known heading, and was not read")
-        return None
-
-    def _choose(self, fits: list[Layout], rows: Sequence[list[str]]) -> Layout:
-        """One heading can fit two kinds. Then the cells or the file's name decide, and a note says so."""
-        chosen = fits[0]
-        rival = next((e for e in fits if e.kind.name != chosen.kind.name and e.places == chosen.places), None)
-        if rival is None:
-            return chosen
-        # The cells that the first kind cannot do without, and its rival can.
-        needed = _required(chosen) - _required(rival)
-        data = [row for row in rows if any(row) and not is_total(row)]
-        has_gaps = any(not row[at].strip() for row in data for at in needed if at < len(row))
-        could_be = all(each.name in rival.places for each in rival.kind.columns if each.required)
-        if could_be and (has_gaps or rival.kind.name in self.reading.path.stem.lower()):
-            chosen, rival = rival, chosen
-        own = {column.name for column in chosen.kind.columns}
-        mark = next((column.name for column in rival.kind.columns if column.name not in own), None)
-        advice = f": add an empty {mark} column if they are {rival.kind.name}" if mark else ""
-        self._note(f"the rows were read as {chosen.kind.name}{advice}")
-        return chosen
-
-    def _heading_faults(self, layout: Layout) -> list[str]:
-        causes = headings.faults(layout)
+    def _unsupplied(self, layout: Layout) -> Iterator[str]:
         for column in layout.kind.columns:
             if column.required and column.name not in layout.places and not supplied(column, self.context):
                 if column.name == "account":
-                    causes.append("it names no account: add an account column, or give --account")
+                    yield say("it names no account: add an account column, or give --account")
                 elif column.name == "trading_day" and "time" not in layout.places:
-                    causes.append("it gives no date: add a trading_day column, or give --day")
-        return causes
+                    yield say("it gives no date: add a trading_day column, or give --day")
 
-    def _read(self, sheet: Sheet, layout: Layout, heading_line: int, runs: Iterator[Run]) -> None:
+    def _read(self, sheet: Sheet, found: Found) -> None:
+        layout, problems_before = found.layout, len(self.problems)
         self.kinds_read[layout.kind.name] = None
-        if causes := self._heading_faults(layout):
+        if causes := list(self._unsupplied(layout)):
             for cause in causes:
-                self._complain(heading_line, cause)
+                self._complain(found.line, cause)
             return
-        if unknown := headings.ignored(layout):
-            self._note(f"columns not used: {first_few(list(map(quoted, unknown)), _LISTED)}")
-        self.reading.columns.update(
-            column.name
-            for column in headings.columns_of(layout.kind)
-            if not column.required and column.name in layout.places
-        )
-        cells = Cells(layout, self.context, self._complain)
-        for run in runs:
+        unit_of = units_of(found)
+        self._describe(layout, unit_of)
+        cells, hidden = Cells(layout, self.context, unit_of, self._complain), list[int]()
+        for run in _carried_down(layout, found.runs):
             if run.rows and run.lines[-1] == sheet.open_line:
                 run = self._check_end(run, cells)
             for block in cells.blocks(run):
+                hidden += (
+                    (line for line in block.lines if line in sheet.hidden_lines) if sheet.hidden_lines else ()
+                )
+                if sheet.merged:
+                    self._refuse_merged_figures(sheet, cells, block)
                 if layout.kind.take and block.lines:
                     layout.kind.take(block, self.reading)
                 else:
                     self._build(layout, block)
-        self.reading.out_of_scope += cells.out_of_scope
+        self.reading.other_products += cells.other_products
+        self._check_remarks(found, cells)
+        # A row that could not be read is in no sum.
+        if len(self.problems) == problems_before:
+            self._check_totals(cells, hidden)
+
+    def _describe(self, layout: Layout, unit_of: dict[str, str]) -> None:
+        self.reading.chosen.update(folded(layout.headings[at]) for at in layout.chosen)
+        self.reading.columns.update(column.name for column, _ in layout.present if not column.required)
+        if unused := [
+            quoted(layout.headings[at].strip()) for at in layout.unclaimed if key_of(layout.headings[at])
+        ]:
+            self._note(say("columns not used: {headings}", headings=first_few(unused, LISTED)))
+        for name, unit in unit_of.items():
+            heading = quoted(layout.headings[layout.places[name]])
+            self._note(say("the figures under {heading} were read as {unit}", heading=heading, unit=unit))
 
     def _check_end(self, run: Run, cells: Cells) -> Run:
         last = run.rows[-1]
-        if len(last) < cells.named and any(map(str.strip, last)) and not is_total(last):
-            cause = f"the file ends after {len(last)} of the row's {cells.named} cells: it was cut off"
+        filled = [cell for cell in last if cell.strip()]
+        if (
+            len(last) < cells.named
+            and filled
+            and not (is_total(last) or is_remark(filled, follows_one=False))
+        ):
+            cause = say(
+                "the file ends after {found} of the row's {count} cells: it was cut off",
+                found=len(last),
+                count=cells.named,
+            )
             self._complain(run.lines[-1], cause)
             return Run(run.lines[:-1], run.rows[:-1])
-        self._note(f"line {run.lines[-1]} does not end in a line break: check that the file is whole")
+        self._note(
+            say("line {line} does not end in a line break: check that the file is whole", line=run.lines[-1])
+        )
         return run
+
+    def _refuse_merged_figures(self, sheet: Sheet, cells: Cells, block: Block) -> None:
+        for line, at in ((line, at) for line in block.lines for at in cells.totals.places):
+            if (line, at) in sheet.merged:
+                cause = say(
+                    "its {heading} is merged with the row above, and could count once or twice: give "
+                    "each row its own",
+                    heading=quoted(cells.layout.headings[at]),
+                )
+                self._complain(line, cause)
+
+    def _check_remarks(self, found: Found, cells: Cells) -> None:
+        """A footnote comes too late to be applied, but may not be passed over."""
+        known = units.units_stated(found.titles)
+        for line, remark in cells.remarks.items():
+            self.skipped.setdefault(say("being a signature or a footnote"), []).append(line)
+            for unit in units.units_stated([remark]) - known:
+                plain = (
+                    each for each, at in found.layout.present if not units.own_unit(found.layout.headings[at])
+                )
+                if any(
+                    units.changes_figures(unit, each.measure)
+                    for each in plain
+                    if each.field.endswith(("_fen", "lots", "_kg"))
+                ):
+                    self._complain(
+                        line,
+                        say(
+                            "this note says that figures are in {unit}: put that in their "
+                            "heading, in brackets",
+                            unit=unit,
+                        ),
+                    )
+
+    def _check_totals(self, cells: Cells, hidden: Sequence[int]) -> None:
+        totals = cells.totals
+        faults = list(totals.faults())
+        for line, cause in faults:
+            hiding = say(
+                "{cause}. They include hidden line {lines}: show or delete it",
+                cause=cause,
+                lines=_listed(hidden),
+            )
+            self._complain(line, hiding if hidden else cause)
+        if totals.unchecked:
+            self._note(
+                say(
+                    "the total on line {lines} is of some rows only, and was not checked",
+                    lines=_listed(totals.unchecked),
+                )
+            )
+        if hidden and totals.lines and totals.lines[-1] > hidden[-1]:
+            self._note(
+                say("line {lines} is hidden, and was read because the total counts it", lines=_listed(hidden))
+            )
+        elif hidden and not faults:
+            cause = say(
+                "line {lines} is hidden or filtered out: show it if it is to be booked, or delete it",
+                lines=_listed(hidden),
+            )
+            self._complain(hidden[0], cause)
 
     def _build(self, layout: Layout, block: Block) -> None:
         build, present, source = layout.kind.build, frozenset(layout.places), self.reading.source
         records = self.reading.cancelled if block.cancelled else self.reading.records
         for line, *cells in zip(block.lines, *block.fields.values(), strict=True):
             row = Row(zip(block.fields, cells, strict=True), source=source, line=line)
-            row.cancelled, row.present = block.cancelled, present
+            row.cancelled, row.present, row.context = block.cancelled, present, self.context
             try:
                 built = build(row) if build else []
             except Skipped as skipped:
@@ -182,9 +233,17 @@ class TableReader:
                     records.append(numbered(record, self.occurrences, block.cancelled))
 
 
-def _required(layout: Layout) -> set[int]:
-    names = {column.name for column in layout.kind.columns if column.required}
-    return {at for name, at in layout.places.items() if name in names}
+def _listed(lines: Sequence[int]) -> str:
+    return first_few(list(map(str, lines)), LISTED)
+
+
+def _carried_down(layout: Layout, runs: Iterator[Run]) -> Iterator[Run]:
+    at, above = layout.places.get(layout.kind.carried_down), ""
+    for run in runs:
+        for row in run.rows if at is not None else ():
+            if at is not None and at < len(row) and sum(map(bool, row)) > len(layout.places) // 2:
+                above = row[at] = row[at].strip() or above
+        yield run
 
 
 def numbered(record: Input, seen: Counter[tuple[object, ...]], cancelled: bool = False) -> Input:

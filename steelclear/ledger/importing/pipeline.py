@@ -138,5 +138,9 @@ def _files_table(readings: Sequence[Reading], intake: Intake, batch: int | None,
         counts = (intake.counts(reading)[outcome] for outcome in OUTCOMES)
         rows.append((str(reading.path), reading.kind, *counts, reading.out_of_scope, batch, seal))
     files = Table(("file", "kind", *OUTCOMES, "out_of_scope", "batch", "seal"), rows)
-    files.notes = [f"{reading.path}: {note}" for reading in readings for note in reading.notes]
+    files.notes = [
+        say("{path}: {note}", path=reading.path, note=note)
+        for reading in readings
+        for note in reading.remarks
+    ]
     return files

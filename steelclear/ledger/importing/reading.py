@@ -12,7 +12,10 @@ from steelclear.errors import BadInput, Problem, Refused
 from steelclear.formats import values
 from steelclear.formats.choices import NO_CHOICES, ColumnChoices
 from steelclear.formats.files import is_rulebook, read_file
+from steelclear.formats.layouts.catalogue import KINDS
 from steelclear.formats.reading import Context, Reading
+from steelclear.formats.tables.headings import meanings_in
+from steelclear.messages import say
 from steelclear.rulebooks.loading import LARGEST_FILE_BYTES, parse_rulebook
 
 
@@ -27,6 +30,9 @@ def context_of(
         named = values.identifier(values.tidy(account or ""))
     except ValueError as error:
         raise Refused(f"the account {values.quoted(account or '')} {error}") from None
+    if unknown := {meaning for _, meaning in choices.given.values() if meaning} - meanings_in(KINDS):
+        field = values.quoted(min(unknown))
+        raise Refused(say("no table has a field called {field}; docs/files.md lists them", field=field))
     return Context(lot_sizes, reference.calendar, day, named or None, choices)
 
 

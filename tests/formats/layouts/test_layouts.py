@@ -9,9 +9,7 @@ import pytest
 
 from steelclear.errors import BadInput, Refused
 from steelclear.formats.layouts import delivery, orders
-from steelclear.formats.layouts.back_office_trades import UNNUMBERED_TRADES
 from steelclear.formats.layouts.catalogue import KINDS
-from steelclear.formats.layouts.ctp_trades import CTP_TRADES
 from steelclear.rulebooks.loading import packaged_files
 from tests.desk import TRADES
 from tests.formats.made_up import xlsx
@@ -233,7 +231,8 @@ def test_a_folder_is_imported_whole_without_its_litter(desk):
 
 def test_the_manual_names_every_column():
     page = (Path(__file__).parents[3] / "docs/files.md").read_text(encoding="utf-8")
-    elsewhere = (*delivery.KINDS, *orders.KINDS, CTP_TRADES, UNNUMBERED_TRADES)
-    for kind in (kind for kind in KINDS if kind not in elsewhere):
+    elsewhere = (*delivery.KINDS, *orders.KINDS)
+    # The first of each name is our own table, and the rest are other systems'.
+    for kind in {kind.name: kind for kind in reversed(KINDS) if kind not in elsewhere}.values():
         (row,) = (line for line in page.splitlines() if line.startswith(f"| {kind.name} |"))
         assert [column.name for column in kind.columns if f"`{column.name}`" not in row] == []

@@ -121,7 +121,7 @@ def test_every_faulty_line_is_named_even_after_a_cell_of_two_lines(read):
         (PLAIN + ROW[:-7], "it was cut off"),
         (CHINESE.encode()[:-10], "it was cut off"),
         (PLAIN.encode() + b"\xff\xff\n", "line 3: it is not a workbook, nor text"),
-        ("trading_day,account,金额(万元)\n2025-03-03,A1,5\n", "has no amount column"),
+        ("trading_day,account,金额(千泰铢)\n2025-03-03,A1,5\n", "has no amount column"),
         ("", "it is empty"),
         ("Dear clerk, good morning.\n", "the heading of a table"),
     ],
