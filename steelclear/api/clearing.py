@@ -3,7 +3,7 @@
 from steelclear.api.base import Base, File
 from steelclear.errors import Refused
 from steelclear.formats.choices import ColumnChoices, Headings, Meanings
-from steelclear.formats.files import expand
+from steelclear.formats.folders import expand
 from steelclear.ledger import contract_calendar, settling, showing
 from steelclear.ledger.arguments import Day, Knowledge, contract_of, day_of, optional_day
 from steelclear.ledger.corrections import taking_up
@@ -38,7 +38,10 @@ class Clearing(Base):
         options = pipeline.Options(
             optional_day(day), account, dry_run, open_accounts, correct, reason, choices
         )
-        return pipeline.import_files(self._writer, expand(files), options)
+        found = expand(files, self._database.path)
+        imported = pipeline.import_files(self._writer, found.files, options)
+        imported.files.notes += found.notes
+        return imported
 
     def adopt(
         self, *, dry_run: bool = False, correct: bool = False, reason: str | None = None

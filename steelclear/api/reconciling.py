@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from steelclear.api.base import Base, File
 from steelclear.errors import Refused
 from steelclear.formats.choices import ColumnChoices, Headings, Meanings
-from steelclear.formats.files import expand
+from steelclear.formats.folders import expand
 from steelclear.ledger.arguments import Day, Knowledge, optional_day
 from steelclear.ledger.writer import Receipt
 
@@ -35,10 +35,14 @@ class Reconciling(Base):
         )
         if record and known_at is not None:
             raise Refused("a recorded reconciliation is of the ledger as it is now: leave out --known-at")
+        found = expand(files, self._database.path)
         if record:
-            return recording.record_reconciliation(self._writer, expand(files), options)
-        with self._book(known_at) as book:
-            return reconcile.reconcile(book, expand(files), options)
+            breaks = recording.record_reconciliation(self._writer, found.files, options)
+        else:
+            with self._book(known_at) as book:
+                breaks = reconcile.reconcile(book, found.files, options)
+        breaks.notes += found.notes
+        return breaks
 
     def close_break(self, *numbers: int, note: str) -> Receipt:
         """Close recorded breaks, by the numbers that the `breaks` view gives them."""

@@ -1,62 +1,33 @@
-"""Finds the files to read, and gives each to the reader that its content calls for."""
+"""Gives each file, loose or in a zip, to the reader that its content calls for."""
 
 import gc
 import hashlib
-import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Container, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from datetime import date
 from pathlib import Path
+from zipfile import ZipFile
 
 from steelclear.domain.calendar import Calendar
 from steelclear.domain.words import Side
 from steelclear.errors import BadInput, Problem
-from steelclear.formats import limits, values, words
+from steelclear.formats import archives, limits, own_files, values, words
+from steelclear.formats.encodings import encoding_of
 from steelclear.formats.layouts.catalogue import KINDS
 from steelclear.formats.reading import Context, Reading
 from steelclear.formats.tables import sheets, workbooks
 from steelclear.formats.tables.layout import ACCOUNT, Block, TableKind, required
+from steelclear.formats.tables.monitoring_pages import with_sheets_restored
 from steelclear.formats.tables.reader import TableReader
-from steelclear.formats.tables.sheets import Unreadable
+from steelclear.formats.tables.sheets import Sheet, Unreadable
+from steelclear.messages import say
 
 _STATEMENT_TITLE = re.compile(r"交易结算单|Settlement Statement", re.IGNORECASE)
 _STATEMENT_FUNDS = re.compile(r"资金状况|Account Summary|(客户号|Client ID) *[:：]", re.IGNORECASE)
-# What file managers and spreadsheets leave in a folder.
-_LITTER = re.compile(r"\.|~\$|(thumbs\.db|desktop\.ini|__macosx)$", re.IGNORECASE)
 _RULEBOOK_KEY = re.compile(rb"^(effective *= *[0-9]{4}-|extends *= *[\"'])", re.MULTILINE)
 _MONITORING_SHEETS = {"客户交易结算日报", "客户交易结算月报"}
 _CLOSING_SIDE = words.one_of({"buy": "b 买 买入 short 空 空头", "sell": "s 卖 卖出 long 多 多头"})
-
-
-def expand(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
-    """The files named, and those within the folders named, each once."""
-    files: dict[Path, Path] = {}
-    problems = []
-    for path in map(Path, paths):
-        try:
-            found = _within(path, frozenset()) if path.is_dir() else [path]
-            if not path.exists():
-                problems.append(Problem(str(path), 0, "there is no such file or folder"))
-            elif not found:
-                problems.append(Problem(str(path), 0, "the folder holds no files"))
-            for file in found:
-                files.setdefault(file.resolve(), file)
-        except (OSError, RuntimeError, ValueError) as error:
-            problems.append(Problem(str(path), 0, f"it cannot be read: {error}"))
-    if problems:
-        raise BadInput(problems)
-    return list(files.values())
-
-
-def _within(folder: Path, above: frozenset[Path]) -> list[Path]:
-    real = folder.resolve()
-    if real in above:  # a link back to a folder that contains it
-        return []
-    entries = sorted(entry for entry in folder.iterdir() if not _LITTER.match(entry.name))
-    return [
-        file for entry in entries for file in (_within(entry, above | {real}) if entry.is_dir() else [entry])
-    ]
 
 
 def sha256_of(path: Path) -> str:
@@ -72,6 +43,25 @@ def is_rulebook(path: Path) -> bool:
         with path.open("rb") as file:
             head = file.read(sheets.HEAD_BYTES)
     except OSError:
+        return False
+    return _is_rulebook(path, head)
+
+
+def zipped_rulebooks(path: Path, most_bytes: int) -> dict[Path, bytes]:
+    """The rulebooks in a zip, each cut short at `most_bytes`. Whoever reads the rest reports any fault."""
+    with suppress(OSError, Unreadable):
+        if _mark(path) == archives.MARK and (archive := _zip_in(_content(path))):
+            return {
+                path / member.name: member.read(most_bytes)
+                for member in archives.members(archive)
+                if _is_rulebook(path / member.name, member.read(sheets.HEAD_BYTES))
+            }
+    return {}
+
+
+def _is_rulebook(path: Path, head: bytes) -> bool:
+    # A zip can hold a rulebook's text as it is.
+    if head.startswith(workbooks.MARKS):
         return False
     return path.suffix.lower() == ".toml" or bool(_RULEBOOK_KEY.search(head.replace(b"\0", b"")))
 
@@ -95,7 +85,7 @@ def read_declared_orders(path: Path) -> list[tuple[str, Side, int, int]]:
         Path(path), Context({}, Calendar(frozenset(), date.min)), [TableKind("orders", columns, take=take)]
     )
     if reading.kind != "orders":
-        raise BadInput([Problem(str(path), 0, "it is not a table of account, side and lots")])
+        raise BadInput([Problem(str(path), 0, say("it is not a table of account, side and lots"))])
     return orders
 
 
@@ -106,7 +96,9 @@ def _refusing(path: Path) -> Iterator[None]:
     except Unreadable as error:
         raise BadInput([Problem(str(path), error.line, str(error))]) from error
     except OSError as error:
-        raise BadInput([Problem(str(path), 0, f"it cannot be read: {error.strerror}")]) from error
+        raise BadInput(
+            [Problem(str(path), 0, say("it cannot be read: {cause}", cause=error.strerror))]
+        ) from error
 
 
 @contextmanager
@@ -123,27 +115,97 @@ def _collector_paused() -> Iterator[None]:
 
 def _check_size(size: int, limit: int) -> None:
     if size > limit:
-        raise Unreadable(f"it is larger than {limit >> 20:,} MiB: split it")
+        raise Unreadable(say("it is larger than {most:,} MiB: split it", most=limit >> 20))
 
 
 def read_file(path: Path, context: Context, kinds: Sequence[TableKind] = KINDS) -> Reading:
+    """For a command that takes one file."""
+    reading, *others = read_files(path, context, kinds)
+    if others:
+        raise BadInput([Problem(str(path), 0, say("it holds several files, where one is wanted"))])
+    return reading
+
+
+def read_files(
+    path: Path, context: Context, kinds: Sequence[TableKind] = KINDS, already_read: Container[Path] = ()
+) -> list[Reading]:
+    """The file, or each file in a zip under a path such as week.zip/a.csv."""
     with _refusing(path), _collector_paused():
-        _check_size(path.stat().st_size, limits.FILE_BYTES)
-        if not path.is_file():
-            raise Unreadable("it is not an ordinary file")
         # Read once, so that the hash is of the very bytes parsed even if the file is being rewritten.
-        content = path.read_bytes()
-        reading = Reading(path, hashlib.sha256(content).hexdigest())
-        if content.startswith((workbooks.XLSX_MARK, workbooks.XLS_MARK)):
-            _read_workbook(content, reading, context, kinds)
-        else:
-            _read_text(content, reading, context, kinds)
-        return reading
+        content = _content(path)
+        if not (archive := _zip_in(content)):
+            return [_read_content(path, content, context, kinds)]
+        if not (members := archives.members(archive)):
+            raise Unreadable(say("the zip holds no files"))
+        _check_workbooks_within(members, archives.unpacked_bytes(archive), len(content))
+        readings, problems = [], list[Problem]()
+        for member in members:
+            inner = path / member.name
+            try:
+                with _refusing(inner):
+                    if inner not in already_read:
+                        readings.append(_read_member(inner, member.read(), context, kinds))
+            except BadInput as error:
+                problems += error.problems
+        if problems:
+            raise BadInput(problems)
+        return readings
 
 
-def _read_workbook(content: bytes, reading: Reading, context: Context, kinds: Sequence[TableKind]) -> None:
-    _check_size(len(content), limits.DOCUMENT_BYTES)
-    book = workbooks.sheets_of(content)
+def _mark(path: Path) -> bytes:
+    if not path.is_file():
+        return b""
+    with path.open("rb") as file:
+        return file.read(len(archives.MARK))
+
+
+def _content(path: Path) -> bytes:
+    size = path.stat().st_size
+    _check_size(size, limits.DOCUMENT_BYTES if _mark(path) in workbooks.MARKS else limits.FILE_BYTES)
+    if not path.is_file():
+        raise Unreadable(say("it is not an ordinary file"))
+    return path.read_bytes()
+
+
+def _zip_in(content: bytes) -> ZipFile | None:
+    """None for anything but a zip of files."""
+    if not content.startswith((archives.MARK, archives.EMPTY_MARK)):
+        return None
+    archive = archives.opened(content)
+    if kind := own_files.kind_of_archive(archive.namelist()):
+        raise Unreadable(own_files.not_input(kind))
+    return None if archives.is_workbook(archive) else archive
+
+
+def _check_workbooks_within(members: Sequence[archives.Member], unpacked: int, packed: int) -> None:
+    """They share the zip's limit, or each could unpack as far again."""
+    for member in members:
+        with suppress(Unreadable):  # reading it gives the cause, under its own name
+            if member.entry.file_size <= limits.DOCUMENT_BYTES and member.read(4) == archives.MARK:
+                unpacked += archives.unpacked_bytes(archives.opened(member.read()))
+        archives.check_unpacked(unpacked, packed)
+
+
+def _read_member(path: Path, content: bytes, context: Context, kinds: Sequence[TableKind]) -> Reading:
+    if content.startswith(workbooks.MARKS):
+        _check_size(len(content), limits.DOCUMENT_BYTES)
+    if _zip_in(content):
+        raise Unreadable(say("it is a zip within a zip: unpack the outer one"))
+    return _read_content(path, content, context, kinds)
+
+
+def _read_content(path: Path, content: bytes, context: Context, kinds: Sequence[TableKind]) -> Reading:
+    if kind := own_files.kind_of_content(content[: sheets.HEAD_BYTES]):
+        raise Unreadable(own_files.not_input(kind))
+    reading = Reading(path, hashlib.sha256(content).hexdigest())
+    if content.startswith(workbooks.MARKS):
+        _read_workbook(workbooks.sheets_of(content), reading, context, kinds)
+    else:
+        _read_text(content, reading, context, kinds)
+    return reading
+
+
+def _read_workbook(book: list[Sheet], reading: Reading, context: Context, kinds: Sequence[TableKind]) -> None:
     if any(sheet.name.strip() in _MONITORING_SHEETS for sheet in book):
         from steelclear.formats.statements.monitoring_centre import read_monitoring_statement
 
@@ -153,13 +215,19 @@ def _read_workbook(content: bytes, reading: Reading, context: Context, kinds: Se
 
 
 def _read_text(content: bytes, reading: Reading, context: Context, kinds: Sequence[TableKind]) -> None:
-    encoding = sheets.encoding_of(content)
+    encoding, doubt = encoding_of(content)
+    if doubt:
+        reading.notes.append(doubt)
     head = sheets.head_of(content, encoding).lstrip()
     if not head and len(content) <= sheets.HEAD_BYTES:
-        raise Unreadable("it is empty")
-    if re.match(r"<(!|\?xml|html|head|body|table|meta|script|div|h1|title)", head, re.IGNORECASE):
-        raise Unreadable("it is a web page, not data: download it again, or save its table as xlsx or CSV")
-    if re.match(r"\{|\[\s*[{\[\]]", head):
+        raise Unreadable(say("it is empty"))
+    if workbooks.is_markup(head):
+        _check_size(len(content), limits.DOCUMENT_BYTES)
+        book = workbooks.sheets_of_markup(content.decode(encoding))
+        if not workbooks.is_spreadsheet_ml(head):
+            book = with_sheets_restored(book, _MONITORING_SHEETS)
+        _read_workbook(book, reading, context, kinds)
+    elif re.match(r"\{|\[\s*[{\[\]]", head):
         from steelclear.formats.layouts.exchange_json import read_exchange_json
 
         _check_size(len(content), limits.DOCUMENT_BYTES)

@@ -6,8 +6,10 @@ DOCUMENT_BYTES = 128 << 20
 UNPACKED_BYTES = 1 << 30
 # An honest sheet packs to about a tenth of its size.
 PACKING_RATIO = 200
+MEMBERS = 10_000  # of a zip
 ROWS = 20_000_000
 SHEET_ROWS = 1_048_576
+SHEET_COLUMNS = 16_384  # with the empty ones
 SHEET_DIGITS = 15  # a spreadsheet keeps no more of a number
 COLUMNS = 500
 CELL_CHARACTERS = 2_000

@@ -13,7 +13,7 @@ from steelclear.domain.account.inputs import CashMoved, LotsCarriedIn
 from steelclear.domain.contract.inputs import NoticeIssued, PriceRecorded
 from steelclear.errors import BadInput, Problem, Refused
 from steelclear.formats import values
-from steelclear.formats.files import read_file
+from steelclear.formats.files import read_files
 from steelclear.formats.layouts.accounts import POSITIONS
 from steelclear.formats.layouts.catalogue import KINDS
 from steelclear.formats.reading import AccountDay, Context, Reading
@@ -73,8 +73,8 @@ def read_outside(paths: Sequence[Path], context: Context) -> list[Reading]:
     problems: list[Problem] = []
     for path in paths:
         try:
-            reading = read_file(path, context, _KINDS)
-            readings.setdefault(reading.sha256, reading)
+            for reading in read_files(path, context, _KINDS):
+                readings.setdefault(reading.sha256, reading)
         except BadInput as error:
             problems += error.problems
     if problems:

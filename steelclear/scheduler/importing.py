@@ -38,14 +38,19 @@ def record_what_can_be(files: Sequence[Path], record: Record) -> Verdicts:
     return verdicts
 
 
+def with_holders(path: Path) -> set[Path]:
+    """A member of a zip is named as if the zip were a folder, but it is the zip that lies in the inbox."""
+    return {path, *path.parents}
+
+
 def _try_together(files: Sequence[Path], record: Record) -> dict[Path, BadInput]:
     """Leave out the files that a refusal names until the rest go in. Gives those left out, in order."""
     group, failures = list(files), dict[Path, BadInput]()
     while group and (failure := _attempt(group, record)):
         # A file that looks early may only be missing what a faulty one holds.
         certain = [problem for problem in failure.problems if not problem.may_be_early]
-        named = {problem.file for problem in certain or failure.problems}
-        failures |= dict.fromkeys([file for file in group if str(file) in named] or group, failure)
+        named = {each for problem in certain or failure.problems for each in with_holders(Path(problem.file))}
+        failures |= dict.fromkeys([file for file in group if file in named] or group, failure)
         group = [file for file in group if file not in failures]
     return {file: failures[file] for file in files if file in failures}
 

@@ -14,7 +14,7 @@ from steelclear.ledger.importing import pipeline
 from steelclear.ledger.importing.reading import read_sources
 from steelclear.ledger.writer import Writer
 from steelclear.scheduler.arrivals import Arrival, Sighting, Watch
-from steelclear.scheduler.importing import record_what_can_be
+from steelclear.scheduler.importing import record_what_can_be, with_holders
 from steelclear.scheduler.inbox import Inbox
 from steelclear.scheduler.outcome import Outcome
 from steelclear.scheduler.readiness import Wait
@@ -43,7 +43,7 @@ class Mailroom:
         for path, refusal in verdicts.early.items():
             if self._whole[path] not in self._early:
                 log.warning("%s waits for another file: %s", self._inbox.name_of(path), refusal)
-        self._early = {self._whole[path]: _first_day(self._reading(path)) for path in verdicts.early}
+        self._early = {self._whole[path]: _first_day(self._readings(path)) for path in verdicts.early}
         self._inbox.note_waiting({path: str(refusal) for path, refusal in verdicts.early.items()})
 
     def holds_up(self, day: date) -> Wait | None:
@@ -69,7 +69,8 @@ class Mailroom:
 
         def work(draft: Draft) -> tuple[pipeline.Imported, set[Path]]:
             readings = read_sources(draft.book.reference, files, choices=self._settings.choices)
-            return pipeline.take_in(draft, readings, options), {r.path for r in readings if r.statements}
+            statements = {path for each in readings if each.statements for path in with_holders(each.path)}
+            return pipeline.take_in(draft, readings, options), statements
 
         imported, statements = self._writer.write("import", work)
         for row in imported.files:
@@ -79,6 +80,7 @@ class Mailroom:
                 "imported %s (%s): %s recorded, %s skipped; batch %s", self._inbox.name_of(path), *counts
             )
             self._outcome.imported += 1
+        for path in files:
             if path in statements:
                 self._inbox.keep_to_reconcile(self._whole[path])
             else:
@@ -88,9 +90,9 @@ class Mailroom:
 
     def _set_aside(self, path: Path, refusal: BadInput) -> None:
         """A statement that the ledger cannot take is still compared with it, which shows what differs."""
-        reading, arrival = self._reading(path), self._whole[path]
-        days = [statement.day for statement in reading.statements] if reading else []
-        if days and max(days) <= self._last_settled():
+        readings, arrival = self._readings(path), self._whole[path]
+        days = [statement.day for reading in readings for statement in reading.statements]
+        if days and max(days) <= self._last_settled() and all(each.statements for each in readings):
             log.info("%s is for a settled day, so it is only reconciled", self._inbox.name_of(path))
             self._inbox.keep_to_reconcile(arrival)
         elif aside := self._inbox.set_aside(arrival, refusal):
@@ -98,21 +100,22 @@ class Mailroom:
             if days:
                 self._inbox.copy_to_reconcile(aside)
 
-    def _reading(self, path: Path) -> Reading | None:
+    def _readings(self, path: Path) -> list[Reading]:
         with self._writer.database.reading() as connection:
             reference = Book.known_at(connection).reference
         try:
-            return read_sources(reference, [path], choices=self._settings.choices)[0]
+            return read_sources(reference, [path], choices=self._settings.choices)
         except Exception:  # its verdict has already said why
-            return None
+            return []
 
     def _last_settled(self) -> date:
         with self._writer.database.reading() as connection:
             return Book.known_at(connection).last_settled or date.min
 
 
-def _first_day(reading: Reading | None) -> date:
-    if reading is None:
+def _first_day(readings: Sequence[Reading]) -> date:
+    if not readings:
         return date.min
-    dated = (each.trading_day for each in reading.records if each.aggregate != "register")
-    return min([*dated, *(day for day, _ in reading.fills)], default=date.max)
+    records = (record for reading in readings for record in reading.records)
+    dated = (each.trading_day for each in records if each.aggregate != "register")
+    return min([*dated, *(day for reading in readings for day, _ in reading.fills)], default=date.max)

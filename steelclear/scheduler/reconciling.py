@@ -4,7 +4,6 @@ import logging
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from pathlib import Path
-from typing import NamedTuple
 
 from sqlalchemy import select
 
@@ -26,10 +25,7 @@ from steelclear.store.schema import events
 
 log = logging.getLogger(__package__)
 
-
-class _Contents(NamedTuple):
-    sha256: str
-    last_day: date
+_Contents = dict[str, date]  # the last day of the file, or of each file in a zip, by its SHA-256
 
 
 class Comparer:
@@ -53,9 +49,9 @@ class Comparer:
                 each: self._contents.get(each) or _read(book, each.path, self._choices) for each in whole
             }
             for arrival, contents in self._contents.items():
-                if _is_reconciled(book, contents):
+                if contents and all(_is_reconciled(book, *each) for each in contents.items()):
                     self._inbox.file_away(arrival)
-                elif contents.last_day <= (book.last_settled or date.min):
+                elif max(contents.values(), default=date.min) <= (book.last_settled or date.min):
                     self._due[arrival.path] = arrival
         verdicts = record_what_can_be(list(self._due), self._record)
         # With its days settled, no other file can cure one that seems early.
@@ -76,17 +72,17 @@ class Comparer:
 
 def _read(book: Book, path: Path, choices: ColumnChoices) -> _Contents:
     try:
-        (reading,) = read_outside([path], context_of(book.reference, choices=choices))
+        readings = read_outside([path], context_of(book.reference, choices=choices))
     except Exception:  # it is due at once, and reconciling it gives the reason
-        return _Contents("", date.min)
-    return _Contents(reading.sha256, max(by_day([reading]), default=date.min))
+        return {}
+    return {reading.sha256: max(by_day([reading]), default=date.min) for reading in readings}
 
 
-def _is_reconciled(book: Book, file: _Contents) -> bool:
+def _is_reconciled(book: Book, sha256: str, last_day: date) -> bool:
     """Whether it was, against the very books that stand now: it was sent again, or a crash left it here."""
-    earlier = book.log.entries(["reconciliation"], file.last_day, [file.sha256]) if file.sha256 else []
+    earlier = book.log.entries(["reconciliation"], last_day, [sha256])
     if not earlier:
         return False
     since = events.c.position > max(entry.position for entry in earlier)
-    restated = events.c.aggregate.in_(CLEARED), events.c.trading_day <= file.last_day.isoformat()
+    restated = events.c.aggregate.in_(CLEARED), events.c.trading_day <= last_day.isoformat()
     return book.connection.scalar(select(events.c.position).where(since, *restated).limit(1)) is None

@@ -9,18 +9,14 @@ from itertools import accumulate, islice
 from typing import NamedTuple
 
 from steelclear.formats import limits
+from steelclear.messages import say
 
 # Small enough that a run's cells stay in the processor's cache while its columns are parsed.
 RUN_ROWS = 512
 HEAD_BYTES = 1 << 16
-_SLICE_BYTES = 1 << 20
+_SLICE_BYTES = 1 << 19
 _DELIMITERS = ",\t;|"
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_NAMED_DELIMITER = re.compile(r'"?sep=([^\r\n"])"?[,;\t]*[\r\n]', re.IGNORECASE)
 
 
 class Unreadable(Exception):
@@ -42,35 +38,25 @@ class Sheet(NamedTuple):
     # The last line of text that does not end in a line break, and so may have been cut off.
     open_line: int = 0
     hidden: bool = False
-    # These three may fill as the runs are read: ask only about lines that have been yielded.
+    # These four may fill as the runs are read: ask only about lines that have been yielded.
     hidden_lines: Container[int] = ()
     # The line and 0-based column of each cell that took its value from a merged cell above it.
     merged: Container[tuple[int, int]] = ()
     hidden_columns: Container[int] = ()
+    # A format shows numbers there as % or 万. The cells hold true values, so a stated unit must not apply.
+    scaled_columns: Container[int] = ()
+    # Days count from 1904, so a bare serial number is 1,462 less than usual.
+    is_1904: bool = False
 
 
-def encoding_of(content: bytes) -> str:
-    """An encoding under which the whole content decodes."""
-    head = content[:200]
-    choices = [encoding for mark, encoding in _MARKS if content.startswith(mark)][:1]
-    if not choices and head.count(0) > len(head) // 5:
-        choices = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    if not choices and content.isascii():
-        return "ascii"
-    furthest = 0
-    for encoding in choices or ("utf-8", "gb18030"):
-        decoder = codecs.getincrementaldecoder(encoding)()
-        try:
-            for start in range(0, len(content), _SLICE_BYTES):
-                decoder.decode(content[start : start + _SLICE_BYTES])
-        except UnicodeDecodeError as error:
-            furthest = max(furthest, start + error.start)
-            continue
-        if decoder.getstate()[0]:
-            raise Unreadable("it ends in the middle of a character: it was cut off")
-        return encoding
-    line = content.count(b"\n", 0, furthest) + 1
-    raise Unreadable("it is not a workbook, nor text in UTF-8, GBK or UTF-16: save it as UTF-8", line)
+def too_wide(line: int) -> Unreadable:
+    return Unreadable(say("it has more than {most} columns", most=limits.COLUMNS), line)
+
+
+def decoded_slices(content: bytes, encoding: str) -> Iterator[str]:
+    decoder = codecs.getincrementaldecoder(encoding)()
+    for start in range(0, len(content), _SLICE_BYTES):
+        yield decoder.decode(content[start : start + _SLICE_BYTES], start + _SLICE_BYTES >= len(content))
 
 
 def head_of(content: bytes, encoding: str) -> str:
@@ -79,30 +65,51 @@ def head_of(content: bytes, encoding: str) -> str:
 
 def delimited(content: bytes, encoding: str) -> Iterator[Sheet]:
     """The text as a sheet under each delimiter that it holds, the commonest first."""
-    if encoding.startswith(("utf-16", "utf-32")):
-        content, encoding = content.decode(encoding).encode(), "utf-8"
-    step = limits.LINE_CHARACTERS
-    for start in range(0, len(content) - step, step):
-        if content.find(b"\n", start, start + step) < 0 and content.find(b"\r", start, start + step) < 0:
-            raise Unreadable(f"it has a line of more than {step:,} characters")
-    breaks = content.count(b"\n") or content.count(b"\r")
-    if breaks > limits.ROWS:
-        raise Unreadable(f"it has more than {limits.ROWS:,} rows: split it")
-    open_line = 0 if content.rstrip(b" \x1a").endswith((b"\n", b"\r")) else breaks + 1
+    open_line = _check_lines(content, encoding)
     head = head_of(content, encoding)
-    for delimiter in sorted(filter(head.__contains__, _DELIMITERS), key=head.count, reverse=True):
+    delimiters = sorted(filter(head.__contains__, _DELIMITERS), key=head.count, reverse=True)
+    if named := _NAMED_DELIMITER.match(head):
+        delimiters = [named[1]]
+    for delimiter in delimiters:
         yield Sheet("", _runs(content, encoding, delimiter), open_line)
 
 
+def _check_lines(content: bytes, encoding: str) -> int:
+    """Gives the last line's number if it has no line break, and otherwise 0."""
+    feeds, returns, length, last = 0, 0, 0, ""
+    for text in decoded_slices(content, encoding):
+        # No slice is longer than a line may be, so only a line that crosses slices can be too long.
+        first = min((at for at in (text.find("\n"), text.find("\r")) if at >= 0), default=len(text))
+        if length + first > limits.LINE_CHARACTERS:
+            cause = say("it has a line of more than {most:,} characters", most=limits.LINE_CHARACTERS)
+            raise Unreadable(cause, (feeds or returns) + 1)
+        end = max(text.rfind("\n"), text.rfind("\r"))
+        length = len(text) - end - 1 if end >= 0 else length + len(text)
+        feeds += text.count("\n")
+        returns += 0 if feeds else text.count("\r")
+        if (feeds or returns) > limits.ROWS:
+            raise Unreadable(say("it has more than {most:,} rows: split it", most=limits.ROWS))
+        last = text.rstrip(" \x1a")[-1:] or last
+    return 0 if last in ("\n", "\r") else (feeds or returns) + 1
+
+
 def _runs(content: bytes, encoding: str, delimiter: str) -> Iterator[Run]:
-    text = io.TextIOWrapper(io.BytesIO(content.removesuffix(b"\x1a")), encoding, newline="")
+    # In UTF-16 the old end-of-file mark's byte may be half of a character.
+    body = content if encoding.startswith(("utf-16", "utf-32")) else content.removesuffix(b"\x1a")
+    text = io.TextIOWrapper(io.BytesIO(body), encoding, newline="")
     reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True, strict=True)
+
+    def narrowed(row: list[str]) -> list[str]:
+        if any(row[limits.COLUMNS :]):
+            raise too_wide(reader.line_num)
+        return row[: limits.COLUMNS]
+
     while True:
         first = reader.line_num + 1
         try:
-            rows = list(islice(reader, RUN_ROWS))
+            rows = [row if len(row) <= limits.COLUMNS else narrowed(row) for row in islice(reader, RUN_ROWS)]
         except csv.Error as error:
-            cause = f"a cell is too long, cut off or wrongly quoted ({error})"
+            cause = say("a cell is too long, cut off or wrongly quoted ({fault})", fault=str(error))
             raise Unreadable(cause, reader.line_num) from None
         if not rows:
             return

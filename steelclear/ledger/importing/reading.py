@@ -1,7 +1,7 @@
 """Reading an import's files against the ledger's rules, and those that the files themselves bring."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from steelclear.domain.events import ReferenceInput
 from steelclear.errors import BadInput, Problem, Refused
 from steelclear.formats import values
 from steelclear.formats.choices import NO_CHOICES, ColumnChoices
-from steelclear.formats.files import is_rulebook, read_file
+from steelclear.formats.files import is_rulebook, read_files, zipped_rulebooks
 from steelclear.formats.reading import Context, Reading
 from steelclear.rulebooks.loading import LARGEST_FILE_BYTES, parse_rulebook
 
@@ -39,37 +39,46 @@ def read_sources(
 ) -> list[Reading]:
     """Every file, or every fault in all of them."""
     in_toml = dict.fromkeys(filter(is_rulebook, files))
-    rulebooks, problems = _read_each(in_toml, None)
+    rulebooks, problems = _read_each(files, lambda file: _read_rulebooks(file, file in in_toml))
     if problems:
         raise BadInput(problems)
     tables = [file for file in files if file not in in_toml]
+    read = {reading.path for reading in rulebooks}
     context = context_of(_with(reference, rulebooks), day, account, choices)
-    readings, problems = _read_each(tables, context)
+    readings, problems = _read_each(tables, lambda file: read_files(file, context, already_read=read))
     # A calendar among the files decides which trading day the others' clock times fall on.
     amended = context_of(_with(reference, rulebooks + readings), day, account, choices)
     if amended != context:
-        readings, problems = _read_each(tables, amended)
+        readings, problems = _read_each(tables, lambda file: read_files(file, amended, already_read=read))
     if problems:
         raise BadInput(problems)
     return rulebooks + readings
 
 
-def _read_each(files: Iterable[Path], context: Context | None) -> tuple[list[Reading], list[Problem]]:
-    readings, problems = [], list[Problem]()
+def _read_each(
+    files: Iterable[Path], read: Callable[[Path], list[Reading]]
+) -> tuple[list[Reading], list[Problem]]:
+    readings, problems = list[Reading](), list[Problem]()
     for file in files:
         try:
-            readings.append(read_file(file, context) if context else _read_rulebook(file))
+            readings += read(file)
         except BadInput as error:
             problems += error.problems
     return readings, problems
 
 
-def _read_rulebook(path: Path) -> Reading:
+def _read_rulebooks(path: Path, is_loose: bool) -> list[Reading]:
+    if not is_loose:
+        return [_rulebook(*each) for each in zipped_rulebooks(path, LARGEST_FILE_BYTES + 1).items()]
     try:
         with path.open("rb") as file:
             content = file.read(LARGEST_FILE_BYTES + 1)
     except OSError as error:
         raise BadInput([Problem(str(path), 0, f"it cannot be read: {error.strerror}")]) from error
+    return [_rulebook(path, content)]
+
+
+def _rulebook(path: Path, content: bytes) -> Reading:
     rules = parse_rulebook(content, str(path))
     reading = Reading(path, hashlib.sha256(content).hexdigest(), "rulebook")
     reading.records.append(
