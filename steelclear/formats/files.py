@@ -12,11 +12,11 @@ from zipfile import ZipFile
 from steelclear.domain.calendar import Calendar
 from steelclear.domain.words import Side
 from steelclear.errors import BadInput, Problem
-from steelclear.formats import archives, limits, own_files, values, words
-from steelclear.formats.encodings import encoding_of
+from steelclear.formats import limits, own_files, values, words
 from steelclear.formats.layouts.catalogue import KINDS
 from steelclear.formats.reading import Context, Reading
-from steelclear.formats.tables import sheets, workbooks
+from steelclear.formats.tables import archives, sheets, workbooks
+from steelclear.formats.tables.encodings import encoding_of
 from steelclear.formats.tables.layout import ACCOUNT, Block, TableKind, required
 from steelclear.formats.tables.monitoring_pages import with_sheets_restored
 from steelclear.formats.tables.reader import TableReader
@@ -197,6 +197,8 @@ def _read_member(path: Path, content: bytes, context: Context, kinds: Sequence[T
 def _read_content(path: Path, content: bytes, context: Context, kinds: Sequence[TableKind]) -> Reading:
     if kind := own_files.kind_of_content(content[: sheets.HEAD_BYTES]):
         raise Unreadable(own_files.not_input(kind))
+    if len(content) > limits.DOCUMENT_BYTES:
+        sheets.check_before_decoding(content)
     reading = Reading(path, hashlib.sha256(content).hexdigest())
     if content.startswith(workbooks.MARKS):
         _read_workbook(workbooks.sheets_of(content), reading, context, kinds)

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from steelclear.errors import BadInput, Problem
-from steelclear.formats.archives import LITTER
 from steelclear.formats.own_files import not_input, own_kind
+from steelclear.formats.tables.archives import LITTER
 from steelclear.messages import say
 
 

@@ -7,7 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 from zipfile import BadZipFile, ZipFile
 
-from steelclear.formats import archives, limits
+from steelclear.formats import limits
+from steelclear.formats.tables import archives
 from steelclear.formats.tables.sheets import HEAD_BYTES
 from steelclear.messages import say
 

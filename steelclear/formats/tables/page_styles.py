@@ -41,5 +41,5 @@ def hides(declarations: str) -> bool:
 def format_in(declarations: str) -> NumberFormat | None:
     if not (found := _FORMAT.search(declarations)):
         return None
-    code = (found[2] or found[3] or "").strip()
+    code = found[2] or (found[3] or "").strip()
     return number_format(_ESCAPE.sub(lambda each: chr(int(each[1], 16)) if each[1] else each[2], code))

@@ -15,6 +15,7 @@ from steelclear.messages import say
 RUN_ROWS = 512
 HEAD_BYTES = 1 << 16
 _SLICE_BYTES = 1 << 19
+_WIDEST_CHARACTER_BYTES = 4
 _DELIMITERS = ",\t;|"
 _NAMED_DELIMITER = re.compile(r'"?sep=([^\r\n"])"?[,;\t]*[\r\n]', re.IGNORECASE)
 
@@ -65,13 +66,44 @@ def head_of(content: bytes, encoding: str) -> str:
 
 def delimited(content: bytes, encoding: str) -> Iterator[Sheet]:
     """The text as a sheet under each delimiter that it holds, the commonest first."""
-    open_line = _check_lines(content, encoding)
+    # Latin-1 finds the same lines much sooner, but cannot measure them.
+    must_decode = _is_wide(encoding) or _has_unbroken(content, limits.LINE_CHARACTERS // 2)
+    open_line = _check_lines(content, encoding if must_decode else "latin-1")
     head = head_of(content, encoding)
     delimiters = sorted(filter(head.__contains__, _DELIMITERS), key=head.count, reverse=True)
     if named := _NAMED_DELIMITER.match(head):
         delimiters = [named[1]]
     for delimiter in delimiters:
         yield Sheet("", _runs(content, encoding, delimiter), open_line)
+
+
+def check_before_decoding(content: bytes) -> None:
+    """Refuses what is beyond a limit in any encoding, since choosing one for a huge file takes long."""
+    if _has_unbroken(content, _WIDEST_CHARACTER_BYTES * (limits.LINE_CHARACTERS + 1)):
+        raise _too_long(0)
+    if b"\0" not in content[:HEAD_BYTES] and content.count(b"\n") > limits.ROWS:
+        raise _too_many_rows()
+
+
+def _is_wide(encoding: str) -> bool:
+    return encoding.startswith(("utf-16", "utf-32"))
+
+
+def _has_unbroken(content: bytes, step: int) -> bool:
+    return any(
+        content.find(b"\n", start, start + step) < 0 and content.find(b"\r", start, start + step) < 0
+        for start in range(0, len(content) - step + 1, step)
+    )
+
+
+def _too_long(line: int) -> Unreadable:
+    return Unreadable(
+        say("it has a line of more than {most:,} characters", most=limits.LINE_CHARACTERS), line
+    )
+
+
+def _too_many_rows() -> Unreadable:
+    return Unreadable(say("it has more than {most:,} rows: split it", most=limits.ROWS))
 
 
 def _check_lines(content: bytes, encoding: str) -> int:
@@ -81,22 +113,24 @@ def _check_lines(content: bytes, encoding: str) -> int:
         # No slice is longer than a line may be, so only a line that crosses slices can be too long.
         first = min((at for at in (text.find("\n"), text.find("\r")) if at >= 0), default=len(text))
         if length + first > limits.LINE_CHARACTERS:
-            cause = say("it has a line of more than {most:,} characters", most=limits.LINE_CHARACTERS)
-            raise Unreadable(cause, (feeds or returns) + 1)
+            raise _too_long((feeds or returns) + 1)
         end = max(text.rfind("\n"), text.rfind("\r"))
         length = len(text) - end - 1 if end >= 0 else length + len(text)
         feeds += text.count("\n")
         returns += 0 if feeds else text.count("\r")
         if (feeds or returns) > limits.ROWS:
-            raise Unreadable(say("it has more than {most:,} rows: split it", most=limits.ROWS))
+            raise _too_many_rows()
         last = text.rstrip(" \x1a")[-1:] or last
     return 0 if last in ("\n", "\r") else (feeds or returns) + 1
 
 
 def _runs(content: bytes, encoding: str, delimiter: str) -> Iterator[Run]:
-    # In UTF-16 the old end-of-file mark's byte may be half of a character.
-    body = content if encoding.startswith(("utf-16", "utf-32")) else content.removesuffix(b"\x1a")
-    text = io.TextIOWrapper(io.BytesIO(body), encoding, newline="")
+    # DOS ends a file with a mark. UTF-16 may have its two bytes in either order.
+    marks = (b"\x1a\0", b"\0\x1a") if encoding.startswith("utf-16") else (b"\x1a",)
+    is_marked = encoding != "utf-32" and content.endswith(marks)
+    text = io.TextIOWrapper(
+        io.BytesIO(content[: -len(marks[0])] if is_marked else content), encoding, newline=""
+    )
     reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True, strict=True)
 
     def narrowed(row: list[str]) -> list[str]:

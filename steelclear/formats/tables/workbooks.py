@@ -2,7 +2,7 @@
 
 import re
 
-from steelclear.formats import archives
+from steelclear.formats.tables import archives
 from steelclear.formats.tables.grids import guarded
 from steelclear.formats.tables.sheets import Sheet
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
 from steelclear.formats import limits
-from steelclear.formats.encodings import encoding_of
+from steelclear.formats.tables.encodings import encoding_of
 from steelclear.formats.tables.sheets import Unreadable
 from steelclear.messages import say
 

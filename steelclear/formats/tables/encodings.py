@@ -25,11 +25,20 @@ _DECLARABLE = {"utf-8": _UTF8, "utf8": _UTF8, "big5": _BIG5, "shift_jis": "cp932
 _DECLARABLE |= dict.fromkeys(("gb2312", "gbk", "gb18030", "x-gbk", "cp936"), _GBK)
 _ALPHABETS = ("cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257")
 _SEPARATORS = "\r\n,\t;|<>"
+# In UTF-16 every other byte is the upper half of a character, which these almost never are.
+_NARROW_PAIR = re.compile(rb"[,1-9A-M]{2}")
 _SAMPLE_BYTES, _SAMPLE_WORDS = 1 << 18, 2_000
 # The second byte of a GBK or Big5 character can be any of @ to ~.
 _WORD = re.compile(rb"[0-9A-Za-z]{0,20}(?:[\x80-\xff][@-~]?[0-9A-Za-z]*)+")
 _UTF8_CHINESE = re.compile(
     rb"[\xe4-\xe9](?<![\x80-\xff].)[\x80-\xbf]{2}(?:[\xe3-\xe9\xef][\x80-\xbf]{2})+(?![\x80-\xff])", re.DOTALL
+)
+# Where a file's only Chinese is a name or two, a surname is the best evidence to be had.
+_SURNAMES = (
+    "王李张刘陈杨黄赵吴周徐孙马朱胡郭何高林罗郑梁谢宋唐许韩冯邓曹彭曾肖萧田董袁潘于蒋蔡余杜叶程苏魏吕"
+    "丁任沈姚卢姜崔钟谭陆汪范金石廖贾夏韦付傅方白邹孟熊秦邱江尹薛闫阎段雷侯龙史陶黎贺顾毛郝龚邵万钱严"
+    "覃武戴莫孔向汤洪赖庄張劉陳楊黃趙吳孫馬羅鄭謝許韓馮鄧蕭於蔣餘葉蘇呂盧鍾譚陸範賈韋鄒閆閻龍賀顧龔萬"
+    "錢嚴湯賴莊"
 )
 # How unlikely a character is in an office's Chinese.
 _COMMON, _UNCOMMON, _RARE, _ALIEN = 0, 1, 2, 6
@@ -63,15 +72,14 @@ def encoding_of(content: bytes) -> Encoding:
 
 
 def _unmarked_utf16(head: bytes) -> str | None:
-    """There, a separator is paired with a zero byte. A CTP dump has zero bytes too, but few."""
-    separators = sum(map(head.count, _SEPARATORS.encode()))
-    if not (separators and b"\0" in head):
+    """There, a separator is paired with a zero byte. A CTP dump has zero bytes too."""
+    if b"\0" not in head:
         return None
     paired, codec = max(
         (sum(map(head.decode(codec, "ignore").count, _SEPARATORS)), codec)
         for codec in ("utf-16-le", "utf-16-be")
     )
-    return codec if 2 * paired > separators else None
+    return codec if paired > 1 + len(_NARROW_PAIR.findall(head)) else None
 
 
 def _fault(content: bytes, codec: str) -> tuple[int, bool] | None:
@@ -161,12 +169,21 @@ def _is_surely_spelt(word: str) -> bool:
     return _is_spelt(word) and (len(word) >= 4 or any(map(str.isascii, word)))
 
 
+def _is_western(word: bytes) -> bool:
+    plain = sum(byte < 0x80 for byte in word)
+    return 2 * plain >= len(word) and _is_surely_spelt(word.decode(_WESTERN, "replace"))
+
+
+def _are_names(words: list[bytes], codec: str) -> bool:
+    return all(len(word) >= 4 and word.decode(codec, "replace")[0] in _SURNAMES for word in words)
+
+
 def _utf8_or_gbk(content: bytes, words: list[bytes]) -> Encoding:
     for_utf8, for_gbk, open_words = 0, list[bytes](), list[bytes]()
     for word in words:
         text = word.decode(errors="ignore")
         is_chinese = max(_oddities(word, _GBK), default=_ALIEN) <= _UNCOMMON
-        is_wide = any(each >= "\u0800" and _oddness(each) <= _UNCOMMON for each in text)
+        is_wide = any(each >= "\u0800" and (not is_chinese or _oddness(each) <= _UNCOMMON) for each in text)
         if is_wide or _is_surely_spelt(text) or (_is_spelt(text) and not is_chinese):
             for_utf8 += 1
         else:
@@ -200,11 +217,17 @@ def _legacy(content: bytes, words: list[bytes]) -> Encoding:
     as_gbk = sum(map(sum, oddities.values()))
     gbk_fault = _fault(content, _GBK)
     is_gbk = gbk_fault is None
+    if _are_names(words, _BIG5) and not _are_names(words, _GBK) and _decodes(content, _BIG5):
+        return _doubted(_BIG5, _GBK, oddest) if as_gbk else _doubted(_GBK, _BIG5, oddest)
     if is_gbk and not as_gbk:
         return Encoding(_GBK)
     is_plain_gbk = is_gbk and all(_encoded(word.decode(_GBK, "replace"), "gb2312") for word in words)
-    is_western = all(_is_surely_spelt(word.decode(_WESTERN, "replace")) for word in words)
-    if is_western and not is_plain_gbk and _decodes(content, _WESTERN) and content[-1:].isascii():
+    if (
+        all(map(_is_western, words))
+        and not is_plain_gbk
+        and _decodes(content, _WESTERN)
+        and content[-1:].isascii()
+    ):
         return _unusual(_WESTERN, oddest)
     as_big5 = sum(sum(_oddities(word, _BIG5)) for word in words)
     if as_big5 < as_gbk and not (gbk_fault and gbk_fault[1]) and _decodes(content, _BIG5):
@@ -215,7 +238,8 @@ def _legacy(content: bytes, words: list[bytes]) -> Encoding:
         raise _refusal(content, _UTF8, _GBK)
     is_odd = sum(oddities[oddest]) >= _RARE * len(oddities[oddest]) and len(oddest) > 2
     is_all_odd = as_gbk >= max(3, 0.7 * sum(map(len, oddities.values())))
-    return _unusual(_GBK, oddest) if is_odd or is_all_odd else Encoding(_GBK)
+    is_traditional = not any(_oddness(each, _BIG5) for word in words for each in word.decode(_GBK, "replace"))
+    return _unusual(_GBK, oddest) if (is_odd or is_all_odd) and not is_traditional else Encoding(_GBK)
 
 
 def _unusual(codec: str, word: bytes) -> Encoding:
