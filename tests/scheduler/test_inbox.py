@@ -159,8 +159,12 @@ def test_a_file_replaced_while_it_was_being_imported_is_read_again(office, monke
 
 
 def test_a_file_that_trips_a_fault_of_ours_is_set_aside_too(office, monkeypatch):
-    def read(reference, files):
-        return 1 / 0 if any(file.name == "odd.csv" for file in files) else read_sources(reference, files)
+    def read(reference, files, **options):
+        return (
+            1 / 0
+            if any(file.name == "odd.csv" for file in files)
+            else read_sources(reference, files, **options)
+        )
 
     read_sources = mailroom.read_sources
     monkeypatch.setattr(mailroom, "read_sources", read)

@@ -11,7 +11,7 @@ from steelclear.formats.tables import headings, units
 from steelclear.formats.tables.headings import Layout
 from steelclear.formats.tables.layout import TableKind
 from steelclear.formats.tables.remarks import is_total
-from steelclear.formats.tables.sheets import Run, Sheet, Unreadable
+from steelclear.formats.tables.sheets import Run, Sheet, Unreadable, too_wide
 from steelclear.formats.values import first_few, quoted
 from steelclear.messages import joined, say, term
 
@@ -42,7 +42,7 @@ def find_table(
     nearest: tuple[Layout, int] | None = None
     for at, row in enumerate(first.rows[: limits.TITLE_ROWS]):
         if len(row) > limits.COLUMNS and any(row[limits.COLUMNS :]):
-            raise Unreadable(say("it has more than {most} columns", most=limits.COLUMNS), first.lines[at])
+            raise too_wide(first.lines[at])
         fits = headings.candidates(row, kinds, choices) if any(row) else []
         if fits and not fits[0].missing:
             start, unit_row = _under_the_heading(first.rows, at + 1, fits[0], kinds, choices)

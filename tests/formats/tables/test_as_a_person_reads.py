@@ -215,3 +215,13 @@ def test_trading_parameters_hold_from_the_settlement_before_beside_that_days_own
     desk.settle("2025-06-06")
     row = desk.one("contracts", contract="rb2510")
     assert (row["settlement"], row["margin_rate"], row["next_price_limit"]) == ("3100", "0.09", "0.07")
+
+
+def test_a_unit_is_not_applied_to_a_cell_that_its_format_scales_and_a_bare_day_may_count_from_1904(read):
+    book = openpyxl.Workbook()
+    book.epoch = openpyxl.utils.datetime.MAC_EPOCH
+    book.active.append(["生效日", "账户", "保证金率(%)"])
+    book.active.append([(date(2025, 6, 4) - date(1904, 1, 1)).days, "K7", 0.09])
+    book.active["C2"].number_format = "0%"
+    (terms,) = read(saved(book)).records
+    assert (terms.trading_day, terms.margin_rate) == (date(2025, 6, 4), Decimal("0.09"))
