@@ -1,9 +1,7 @@
 """The one reader under every kind of table."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 
 from steelclear.domain.events import Input
 from steelclear.errors import BadInput, Problem
@@ -11,16 +9,15 @@ from steelclear.formats import limits
 from steelclear.formats.reading import Context, Reading
 from steelclear.formats.tables import units
 from steelclear.formats.tables.cells import Cells
+from steelclear.formats.tables.conventions import as_the_sheet_writes
 from steelclear.formats.tables.finding import LISTED, Found, NoHeading, find_table, no_heading, units_of
 from steelclear.formats.tables.headings import Layout, key_of
-from steelclear.formats.tables.layout import Block, Parser, Row, Skipped, TableKind, supplied
+from steelclear.formats.tables.layout import Block, Row, Skipped, TableKind, supplied
 from steelclear.formats.tables.remarks import is_remark, is_total
 from steelclear.formats.tables.sheets import Run, Sheet, Unreadable
-from steelclear.formats.values import clock, day, first_few, quoted
+from steelclear.formats.values import first_few, quoted
 from steelclear.formats.words import folded
 from steelclear.messages import say
-
-_DAYS_TO_1904 = 1462
 
 
 class TableReader:
@@ -114,8 +111,7 @@ class TableReader:
         self._describe(layout, unit_of)
         if unseen := [quoted(layout.headings[at]) for _, at in layout.present if at in sheet.hidden_columns]:
             self._note(say("hidden columns were read: {headings}", headings=first_few(unseen, LISTED)))
-        if sheet.is_1904:
-            layout = _counting_from_1904(layout)
+        layout = as_the_sheet_writes(layout, sheet)
         cells, hidden = Cells(layout, self.context, unit_of, self._complain), list[int]()
         for run in _carried_down(layout, found.runs):
             if run.rows and run.lines[-1] == sheet.open_line:
@@ -247,21 +243,6 @@ class TableReader:
 
 def _listed(lines: Sequence[int]) -> str:
     return first_few(list(map(str, lines)), LISTED)
-
-
-def _counting_from_1904(layout: Layout) -> Layout:
-    """For a day that is a bare number, with no format to show it as a date."""
-
-    def shifted(parse: Parser) -> Parser:
-        return lambda cell: parse(
-            re.sub(r"^[3-8][0-9]{4}(?=\.|$)", lambda n: str(int(n[0]) + _DAYS_TO_1904), cell)
-        )
-
-    columns = (
-        each._replace(parse=shifted(each.parse)) if each.parse in (day, clock) else each
-        for each in layout.kind.columns
-    )
-    return layout._replace(kind=replace(layout.kind, columns=tuple(columns)))
 
 
 def _carried_down(layout: Layout, runs: Iterator[Run]) -> Iterator[Run]:

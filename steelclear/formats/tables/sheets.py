@@ -48,6 +48,8 @@ class Sheet(NamedTuple):
     scaled_columns: Container[int] = ()
     # Days count from 1904, so a bare serial number is 1,462 less than usual.
     is_1904: bool = False
+    # Spreadsheets split by semicolons where a point stands between thousands.
+    has_semicolons: bool = False
 
 
 def too_wide(line: int) -> Unreadable:
@@ -74,7 +76,7 @@ def delimited(content: bytes, encoding: str) -> Iterator[Sheet]:
     if named := _NAMED_DELIMITER.match(head):
         delimiters = [named[1]]
     for delimiter in delimiters:
-        yield Sheet("", _runs(content, encoding, delimiter), open_line)
+        yield Sheet("", _runs(content, encoding, delimiter), open_line, has_semicolons=delimiter == ";")
 
 
 def check_before_decoding(content: bytes) -> None:

@@ -65,6 +65,7 @@ def test_a_rate_is_read_in_its_stated_unit(read, heading, cell):
         (f"{CASH}\n{TWO}共3条,,\n", "it counts 3 rows, but there are 2"),
         (f"{TRADES}\n{FILL}\n合计,,,,,,,5\n", "the total of 'lots' is 5"),
         (f"{CASH}\n{TWO}备注：,K9,50\n", "line 4: trading_day"),
+        ("日期;账户;金额\n2025-06-04;K7;1.500\n", "amount '1.500' is ambiguous"),
         ("account,name\nK7,某钢贸\n", "a table of accounts, but has no type column"),
         (f"日期,资金账号,划款数\n{TWO}", "add --column 划款数=amount"),
     ],
