@@ -232,7 +232,7 @@ def overclosed(before: DaySettled | None, days: Iterable[AccountDay]) -> Iterato
         for fill in day.fills:
             pool, key = older if fill.offset == "close" else today, fill.position
             if (left := pool[key] + fill.lots_added) < 0:
-                yield day.overclosed(fill, pool[key])
+                yield day.overclosed(fill, older[key], today[key])
             else:
                 pool[key] = left
         for key, lots in today.items():

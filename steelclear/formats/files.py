@@ -15,6 +15,7 @@ from steelclear.errors import BadInput, Problem
 from steelclear.formats import limits, own_files, values, words
 from steelclear.formats.layouts.catalogue import KINDS
 from steelclear.formats.reading import Context, Reading
+from steelclear.formats.statements.recognition import is_statement
 from steelclear.formats.tables import archives, sheets, workbooks
 from steelclear.formats.tables.encodings import encoding_of
 from steelclear.formats.tables.layout import ACCOUNT, Block, TableKind, required
@@ -23,8 +24,6 @@ from steelclear.formats.tables.reader import TableReader
 from steelclear.formats.tables.sheets import Sheet, Unreadable
 from steelclear.messages import say
 
-_STATEMENT_TITLE = re.compile(r"交易结算单|Settlement Statement", re.IGNORECASE)
-_STATEMENT_FUNDS = re.compile(r"资金状况|Account Summary|(客户号|Client ID) *[:：]", re.IGNORECASE)
 _RULEBOOK_KEY = re.compile(rb"^(effective *= *[0-9]{4}-|extends *= *[\"'])", re.MULTILINE)
 _MONITORING_SHEETS = {"客户交易结算日报", "客户交易结算月报"}
 _CLOSING_SIDE = words.one_of({"buy": "b 买 买入 short 空 空头", "sell": "s 卖 卖出 long 多 多头"})
@@ -234,7 +233,7 @@ def _read_text(content: bytes, reading: Reading, context: Context, kinds: Sequen
 
         _check_size(len(content), limits.DOCUMENT_BYTES)
         read_exchange_json(content.decode(encoding), reading, context)
-    elif _STATEMENT_TITLE.search(head) and _STATEMENT_FUNDS.search(head):
+    elif is_statement(head):
         from steelclear.formats.statements.ctp import read_ctp_statements
 
         _check_size(len(content), limits.DOCUMENT_BYTES)

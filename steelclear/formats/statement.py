@@ -1,5 +1,6 @@
 """One account's day as its broker states it, whichever layout it came in. Amounts are fen."""
 
+from collections import Counter
 from datetime import date
 from decimal import Decimal
 from typing import Literal, NamedTuple
@@ -31,6 +32,13 @@ class Funds(NamedTuple):
     margin_fen: int
     available_fen: int
     margin_call_fen: int
+
+
+class Fault(NamedTuple):
+    """Where a statement's tables disagree. A line of 0 means the statement as a whole."""
+
+    line: int
+    cause: str
 
 
 class CashMovement(NamedTuple):
@@ -93,7 +101,11 @@ class Position(NamedTuple):
     long_average: Decimal
     short_average: Decimal
     line: int
-    delivery_price_fen: int | None = None  # our own statements give it on a last trading day
+    delivery_price_fen: int | None = None  # on a last trading day
+
+    @property
+    def sides(self) -> tuple[tuple[Direction, int], ...]:
+        return ("long", self.long_lots), ("short", self.short_lots)
 
 
 class OtherProducts(NamedTuple):
@@ -124,4 +136,28 @@ class Statement(NamedTuple):
     positions: tuple[Position, ...]
     other: OtherProducts
     gaps: frozenset[Gap]
-    out_of_scope: int  # rows of other products
+    out_of_scope: Counter[str]  # rows of other products
+    fund_account: str | None = None  # 资金账号, of which a client may have several
+    line: int = 0  # of its title
+    faults: tuple[Fault, ...] = ()
+
+    @property
+    def lots_opened(self) -> list[OpenLot | ClosedLot]:
+        """Those listed as opened on the day, whether still held or closed again."""
+        held = [lot for lot in self.open_lots if lot.opened_today and not lot.carried_in]
+        return [*held, *(lot for lot in self.closed_lots if lot.opened_today)]
+
+    def still_held_of_today(self, row: Position, side: Direction) -> tuple[int, int]:
+        """The lots that the day's fills leave, and the sum of their opening prices."""
+        key = row.contract, row.purpose, side
+        moves = [
+            (fill.lots, fill.price_fen)
+            for fill, _, _ in self.fills
+            if fill.offset == "open" and (fill.contract, fill.purpose, fill.direction) == key
+        ]
+        moves += [
+            (-lot.lots, lot.open_price_fen)
+            for lot in self.closed_lots
+            if lot.opened_today and (lot.contract, lot.purpose, lot.side) == key
+        ]
+        return sum(lots for lots, _ in moves), sum(lots * price for lots, price in moves)

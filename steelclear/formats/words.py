@@ -105,7 +105,7 @@ purpose = one_of(PURPOSES)
 offset = one_of(_UNFORCED)
 # A forced close is written in the offset's place.
 offset_or_forced = one_of(_UNFORCED | FORCED)
-forced = one_of({"": f"no {_NO}"} | FORCED)
+forced = one_of({"": f"no {_NO}", "exercise": "行权"} | FORCED)
 _yes_or_no = one_of({"yes": "true y 1 是", "no": _NO})
 
 

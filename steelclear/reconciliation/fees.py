@@ -30,7 +30,7 @@ class FeeCheck:
         self._theirs: Counter[str] = Counter()
         self._differing: dict[str, list[tuple[Match, int, int]]] = defaultdict(list)
         for match in matches:
-            if all(fill.key in stated_fen for fill in match.outside):
+            if all(fill.key in stated_fen and fill.forced != "exercise" for fill in match.outside):
                 contract = match.outside[0].contract
                 ours = sum(charged_fen[fill.key] for fill in match.ledger)
                 theirs = sum(stated_fen[fill.key] for fill in match.outside)

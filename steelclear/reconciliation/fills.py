@@ -27,6 +27,9 @@ class Pairing:
     ) -> None:
         """`paper` is the outside one: "file" or "statement". `purposes` says whether it gives them."""
         self._ledger, self._outside = list(ledger), list(outside)
+        if paper == "file" and all(fill.forced != "exercise" for fill in outside):
+            # A list of trades leaves out the lots that an option's exercise opened.
+            self._ledger = [fill for fill in ledger if fill.forced != "exercise"]
         self._paper, self._purposes = paper, purposes
         self.matches = self._take(lambda fill: (fill.key, self._terms(fill), fill.lots), _one_each)
         exact = len(self.matches)

@@ -18,6 +18,7 @@ from steelclear.formats.layouts.accounts import POSITIONS
 from steelclear.formats.layouts.catalogue import KINDS
 from steelclear.formats.reading import AccountDay, Context, Reading
 from steelclear.formats.statement import Statement
+from steelclear.formats.statements.rivals import rivals
 from steelclear.formats.tables.layout import Column
 from steelclear.messages import say
 
@@ -77,6 +78,7 @@ def read_outside(paths: Sequence[Path], context: Context) -> list[Reading]:
                 readings.setdefault(reading.sha256, reading)
         except BadInput as error:
             problems += error.problems
+    problems += [Problem(str(each.path), *fault) for each, fault in rivals(readings.values(), to_book=False)]
     if problems:
         raise BadInput(problems)
     return list(readings.values())

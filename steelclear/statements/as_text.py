@@ -26,7 +26,9 @@ def as_text(document: Document) -> str:
         lines.append("  ".join(_funds_line(*line) if line else " " * _COLUMN for line in pair))
     for section in document.sections:
         lines += ["", *_table(section)]
-    lines += ["", *document.bilingual_remarks, document.provenance]
+    # Said again, so that a head which is damaged, or joined to another statement's figures, can be told.
+    end = f"结算单结束 End of statement {_cell(document.day)} {_cell(document.account)}"
+    lines += ["", *document.bilingual_remarks, end, document.provenance]
     return "".join(line.rstrip() + "\n" for line in lines)
 
 

@@ -35,7 +35,7 @@ def held_pnl_fen(position: Position, method: Method) -> int:
 def draw_funds(books: AccountBooks, method: Method) -> Drawn:
     settled, before, reported = books.settled, books.before, books.inputs.other
     marked = method == "mark_to_market"
-    pledged_fen = reported.pledged_fen if reported else _pledged_fen(books.day.book, settled)
+    pledged_fen = _pledged_fen(books.day.book, settled)
     other_held_fen = settled.other_held_fen - pledged_fen
     if marked:
         other_held_fen -= before.other_held_fen - _pledged_fen(books.day.book, before)
@@ -72,10 +72,10 @@ def draw_funds(books: AccountBooks, method: Method) -> Drawn:
 
 
 def _pledged_fen(book: Book, settled: DaySettled) -> int:
-    """Other products' pledges, which stand from the last statement that reported them."""
+    """Other products' pledges, which stand from the last statement, less the ledger's own collateral."""
     for day in reversed(book.settled_days) if settled.other_held_fen else ():
         if day <= settled.trading_day:
             reported = AccountDay.of(book.log.believed_events("account", day, settled.account)).other
             if reported:
-                return reported.pledged_fen
+                return settled.other_held_fen - reported.floating_fen
     return 0

@@ -147,6 +147,10 @@ class Delivery:
                     lots=counted(covered[owed.contract]),
                 )
                 cited.append(rules.cite(rules.delivery.procedure))
+            stated = records.inputs.other
+            if owed.side == "short" and stated and not stated.delivery_margin_fen and not covering:
+                covered[owed.contract] = owed.lots
+                working = say("{kept}, but the day's statement holds no delivery margin", kept=working)
             item, held_fen = obligation_name(owed.contract, owed.side), obligation_margin([owed], covered)[0]
             yield Part(item, held_fen, working, cited, [records.settled, *covering])
 

@@ -50,11 +50,13 @@ def other_products(records: Records) -> Iterator[Line]:
     day, reported = records.settled, records.inputs.other
     if reported:
         held_before_fen = records.before.other_held_fen if records.before else 0
+        lodged_fen = reported.floating_fen + reported.pledged_fen - day.other_held_fen
         terms = [
             (term("profit"), reported.pnl_fen),
             (term("fees"), -reported.fees_fen),
             (say("floating profit"), reported.floating_fen),
             (say("pledges"), reported.pledged_fen),
+            (say("pledges that the ledger holds as collateral"), -lodged_fen),
             (say("floating profit and pledges at the previous close"), -held_before_fen),
         ]
         own_fen = day.other_fen - sum(fen for _, fen in terms)

@@ -35,6 +35,8 @@ def _fill_name(fill: Fill) -> Message:
         offset=term(fill.offset, "offset"),
         contract=fill.contract,
     )
+    if fill.forced == "exercise":
+        return say("{fill} (an option's exercise)", fill=name)
     return say("{fill} (forced {cause})", fill=name, cause=term(fill.forced)) if fill.forced else name
 
 
@@ -127,6 +129,8 @@ class Trading:
             quote = records.quotes[fill.contract]
             rates, rules = quote.fee_rates, quote.life.rules
             rate, per_lot = rates.charged_on(fill.offset == "close_today")
+            if fill.forced == "exercise":
+                rate = per_lot = Decimal(0)
             working, cited = _fee_formula(fill, quote, rate, per_lot), [rates.rule]
             exact: Decimal = (yuan(fill.price_fen) * quote.lot_tonnes * rate + per_lot) * fill.lots
             if exact != yuan(fee_fen):

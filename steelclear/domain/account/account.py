@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import partial
 from typing import Self
 
 from steelclear.domain.account import breaches
@@ -13,7 +14,7 @@ from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.account.margin import Margin, margin_calls, usable_collateral
 from steelclear.domain.account.market import Market
 from steelclear.domain.account.obligations import carried_obligations, obligation_margin
-from steelclear.domain.account.other_products import other_products
+from steelclear.domain.account.other_products import OtherProducts, other_products
 from steelclear.domain.account.trading_book import Closing, TradingBook
 from steelclear.domain.aggregate import Aggregate
 from steelclear.domain.events import Breach, Event
@@ -49,16 +50,23 @@ class Account(Aggregate):
         book.trade(delivery.exchanged, at_exchange_rates=member_of(self.opened) is not None)
         marked = book.close(delivery.covered_lots)
         other = other_products(inputs.other, before, delivery)
-        funds = post_funds(
+        post = partial(
+            post_funds,
             previous_equity_fen=before.equity_fen,
             brought_fen=inputs.brought.balance_fen if inputs.brought else 0,
             cash=[*self._opening_funds(market), *cash_movements(inputs)],
             marked=marked,
             fees_fen=sum(book.fees_fen),
-            other_fen=other.flow_fen,
             delivery=delivery.movements,
         )
-        margin = self._hold_margin(market, marked, funds, delivery, other.margin_fen)
+        funds = post(other_fen=other.flow_fen)
+        margin = self._hold_margin(market, marked, funds, delivery, other)
+        if margin.collateral_fen and other.pledged_fen:
+            # A statement's pledges include the warrants that the ledger knows to be lodged.
+            other = other.less_pledges(margin.collateral_fen)
+            once = post(other_fen=other.flow_fen)
+            margin = margin._replace(available_fen=margin.available_fen - funds.equity_fen + once.equity_fen)
+            funds = once
         calls = margin_calls(before, market.day, funds.cash_fen, max(-margin.available_fen, 0))
         return DaySettled(
             trading_day=market.day,
@@ -88,22 +96,22 @@ class Account(Aggregate):
             yield Movement("opening_funds", BANK, to_fen(funding.opening_funds[self.opened.type]))
 
     def _hold_margin(
-        self, market: Market, marked: Closing, funds: Funds, delivery: DeliveryEffects, other_margin_fen: int
+        self, market: Market, marked: Closing, funds: Funds, delivery: DeliveryEffects, other: OtherProducts
     ) -> Margin:
         """On the open lots, and on those that expired earlier and await delivery."""
         owed = carried_obligations(self.settled.obligations if self.settled else (), delivery.discharged)
         kept_fen, exchange_kept_fen = obligation_margin(owed, delivery.covered_lots)
         margin_fen, collateral_fen = marked.margin_fen + kept_fen, 0
         if delivery.lodged_fen:
-            rules = market.reference.general_rules(market.day)
-            collateral_fen = usable_collateral(rules, delivery.lodged_fen, funds.equity_fen, margin_fen)
+            rules, cash_fen = market.reference.general_rules(market.day), funds.equity_fen - other.pledged_fen
+            collateral_fen = usable_collateral(rules, delivery.lodged_fen, cash_fen, margin_fen)
         return Margin(
             obligations=(*owed, *marked.obligations),
             margin_fen=margin_fen,
             exchange_margin_fen=marked.exchange_margin_fen + exchange_kept_fen,
-            other_margin_fen=other_margin_fen,
+            other_margin_fen=other.margin_fen,
             collateral_fen=collateral_fen,
-            available_fen=funds.equity_fen + collateral_fen - margin_fen - other_margin_fen,
+            available_fen=funds.equity_fen + collateral_fen - margin_fen - other.margin_fen,
         )
 
     def _short_of_funds(

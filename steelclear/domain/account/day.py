@@ -25,6 +25,7 @@ class DeliveryEffects:
     movements: list[Movement] = field(default_factory=list)
     # Lots of an obligation that end today, delivered or not.
     discharged: dict[tuple[str, Direction], int] = field(default_factory=dict)
+    ended_by_statement: bool = False  # whether some did on a statement's word alone
     # Older lots exchanged for physicals, which close at the previous settlement price.
     exchanged: dict[PositionKey, int] = field(default_factory=dict)
     # Levels at the close: short lots covered by submitted warrants, and collateral after its haircut.
@@ -76,7 +77,9 @@ class AccountDay:
         named = {fill.contract for fill in self.fills} | {lots.contract for lots in self.carried}
         return named | {lot.contract for lot in self.brought.lots} if self.brought else named
 
-    def overclosed(self, fill: Fill, held: int) -> Impossible:
+    def overclosed(self, fill: Fill, older: int, today: int) -> Impossible:
+        """`older` and `today` are the lots then held in each pool."""
+        held = today if fill.offset == "close_today" else older
         (_, source), part = standing_fills(self.parts)[fill.key], self.parts[0]
         figures = {"trade_id": fill.trade_id, "day": part.trading_day, "lots": fill.lots, "held": held}
         figures |= {"side": term(fill.direction, "side"), "purpose": term(fill.purpose, "purpose")}
@@ -98,5 +101,17 @@ class AccountDay:
                 "fill {trade_id} of {day} closes {lots} today's {side} {purpose} lots of {contract}, "
                 "but account {account} then holds {held} (fills with no time run in trade-number order)",
                 **figures,
+            )
+        if fill.offset == "close" and today:
+            cause = say(
+                "{cause}. It holds {today} opened that day: to close those, write close_today (平今)",
+                cause=cause,
+                today=today,
+            )
+        elif fill.offset == "close_today" and older:
+            cause = say(
+                "{cause}. It holds {older} from earlier days: to close those, write close (平仓)",
+                cause=cause,
+                older=older,
             )
         return Impossible(source, fill.line, cause, may_be_early=True)

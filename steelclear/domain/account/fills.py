@@ -11,11 +11,13 @@ from steelclear.domain.fast_paths import IN_BULK
 from steelclear.domain.words import CLOSES, OPENS, Direction, Offset, PositionKey, Purpose, Side
 from steelclear.messages import say
 
-Forced = Literal["", "liquidation", "reduction"]
+# Why a fill was made with no order of the account's. An option's exercise opens lots at its strike price.
+Forced = Literal["", "liquidation", "reduction", "exercise"]
 FillKey = tuple[str, Side]
 
 
 _EVENING = EVENING.isoformat()
+_AFTER_THE_CLOSE = ("reduction", "exercise")
 _NUMBERED = re.compile(r"(.*?)([0-9]+)")
 
 
@@ -108,9 +110,8 @@ def standing_fills(parts: Sequence[FillsRecorded]) -> dict[FillKey, tuple[Fill, 
 def fills_in_order(parts: Sequence[FillsRecorded]) -> Sequence[Fill]:
     """A day's fills as they happened, whatever order they arrived in."""
     fills = parts[0].fills if len(parts) == 1 else [fill for fill, _ in standing_fills(parts).values()]
-    # A forced reduction is done after the close.
-    if reduced := [fill for fill in fills if fill.forced == "reduction"]:
-        return [*_as_traded([fill for fill in fills if fill.forced != "reduction"]), *reduced]
+    if late := [fill for fill in fills if fill.forced in _AFTER_THE_CLOSE]:
+        return [*_as_traded([fill for fill in fills if fill.forced not in _AFTER_THE_CLOSE]), *late]
     return _as_traded(fills)
 
 

@@ -123,6 +123,13 @@ class OtherProductsReported(AccountInput):
     delivery_pnl_fen: int = 0
     delivery_paid_fen: int = 0
     delivery_margin_fen: int = 0
+    # Kept so that another fund account of the same client is not merged with this one.
+    fund_account: str | None = None
+
+    def same_as(self, other: Input) -> bool:
+        """Only some layouts name the fund account."""
+        named = getattr(other, "fund_account", None)
+        return Input.same_as(self.model_copy(update={"fund_account": named}), other)
 
     def describe(self) -> str:
         return say(

@@ -11,6 +11,13 @@ class OtherProducts(NamedTuple):
     flow_fen: int  # the day's change in equity
     held_fen: int  # floating profit and pledges
     margin_fen: int
+    pledged_fen: int = 0  # the pledges that the day's statement reports
+
+    def less_pledges(self, collateral_fen: int) -> "OtherProducts":
+        fen = min(collateral_fen, self.pledged_fen)
+        return OtherProducts(
+            self.flow_fen - fen, self.held_fen - fen, self.margin_fen, self.pledged_fen - fen
+        )
 
 
 def other_products(
@@ -22,10 +29,15 @@ def other_products(
     owed = {obligation.contract for obligation in before.obligations}
     lots_left = delivery.exchanged or any(position.contract in owed for position in before.positions)
     own_fen = reported.delivery_pnl_fen if lots_left else 0
-    own_fen += reported.delivery_paid_fen if delivery.movements else 0
+    if delivery.ended_by_statement:
+        # The statement has all of the delivery's money, and the ledger at most a part, such as a fine.
+        own_fen += sum(each.amount_fen for each in delivery.movements)
+    elif delivery.movements:
+        own_fen += reported.delivery_paid_fen
     held_fen = reported.floating_fen + reported.pledged_fen
     return OtherProducts(
         reported.pnl_fen - own_fen - reported.fees_fen + held_fen - before.other_held_fen,
         held_fen,
         reported.margin_fen - (reported.delivery_margin_fen if owed else 0),
+        reported.pledged_fen,
     )

@@ -82,8 +82,10 @@ class TradingBook:
                 if closed is not None:
                     closed.append((fill, taken := []))
                 if not holding.close(price_fen, lots, today, taken):
-                    held = holding.today_lots if today else holding.older_lots
-                    raise CannotBeTrue(self._inputs.overclosed(fill, held))
+                    raise CannotBeTrue(self._inputs.overclosed(fill, holding.older_lots, holding.today_lots))
+            if fill.forced == "exercise":  # no trade, so no trading fee and no price limit
+                fees.append(0)
+                continue
             fees.append(quote.fees.fee_fen(price_fen, lots, today))
             if at_exchange_rates:
                 self.exchange_fees_fen += quote.exchange_fees.fee_fen(price_fen, lots, today)

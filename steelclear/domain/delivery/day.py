@@ -18,6 +18,7 @@ from steelclear.domain.delivery.inputs import ChargeStepRecorded, DefaultRecorde
 from steelclear.domain.delivery.outcomes import enact
 from steelclear.domain.delivery.routing import carry_out, follows_delivery, order_of
 from steelclear.domain.delivery.settlement import Settlement
+from steelclear.domain.delivery.stated import cover_as_stated, end_as_stated
 from steelclear.domain.events import Breach, CannotBeTrue, Event, Impossible, Place
 from steelclear.domain.money import apply_rate, value_of_weight
 from steelclear.domain.sentences import recorded
@@ -104,7 +105,9 @@ class DeliveryDay:
             elif each.action == "apply":
                 self._attempt(each, partial(applications.require_minimum, book.warrant(each.subject), book))
         self._stop_at_faults()
+        end_as_stated(book)
         self._cover_and_lodge()
+        cover_as_stated(book)
         self._flag_open()
         for state in book.warrants_that_are("applied"):
             enact(book, applications.late_confirmation(book.warrant(state.warrant), book, book.day))

@@ -11,6 +11,7 @@ from steelclear.formats.statement import ClosedLot, OpenLot, Position, Statement
 from steelclear.formats.statements.tables import trade_order
 from steelclear.formats.tables.sheets import Unreadable
 from steelclear.formats.words import product_of
+from steelclear.messages import say, term
 
 
 def brought_forward(statement: Statement, lot_sizes: Mapping[str, int], source: str) -> BroughtForward:
@@ -25,7 +26,10 @@ def brought_forward(statement: Statement, lot_sizes: Mapping[str, int], source: 
     lots = []
     for lot in (lot for lot in listed if not lot.opened_today):
         if lot.contract not in previous:
-            raise Unreadable(f"it holds older lots of {lot.contract}, but no previous settlement", lot.line)
+            raise Unreadable(
+                say("it holds older lots of {contract}, but no previous settlement", contract=lot.contract),
+                lot.line,
+            )
         open_day = lot.open_day if lot.open_day and lot.open_day < statement.day else None
         lots.append(
             EarlierLot(
@@ -59,20 +63,10 @@ def _floating(lot: EarlierLot) -> int:
     return SIGN[lot.side] * (lot.previous_settlement_fen - lot.open_price_fen) * lot.lots
 
 
-def _todays(statement: Statement, row: Position, side: Direction) -> tuple[int, int]:
-    """The lots opened today and still held, and the sum of their opening prices."""
-    key = row.contract, row.purpose, side
-    moves = [
-        (fill.lots, fill.price_fen)
-        for fill, _, _ in statement.fills
-        if fill.offset == "open" and (fill.contract, fill.purpose, fill.direction) == key
-    ]
-    moves += [
-        (-lot.lots, lot.open_price_fen)
-        for lot in statement.closed_lots
-        if lot.opened_today and (lot.contract, lot.purpose, lot.side) == key
-    ]
-    return sum(lots for lots, _ in moves), sum(lots * price for lots, price in moves)
+def _no_opening_price(row: Position) -> Unreadable:
+    return Unreadable(
+        say("the floating P&L of {contract} fits no opening price", contract=row.contract), row.line
+    )
 
 
 def _costs(
@@ -81,8 +75,8 @@ def _costs(
     """Each side's sum of opening prices. The floating P&L fixes their difference exactly."""
     gain, remainder = divmod(row.pnl_fen, lot_size)
     if remainder:
-        raise Unreadable(f"the floating P&L of {row.contract} fits no opening price", row.line)
-    net = row.settlement_fen * (row.long_lots - row.short_lots) - gain
+        raise _no_opening_price(row)
+    net = (row.delivery_price_fen or row.settlement_fen) * (row.long_lots - row.short_lots) - gain
     if todays_long[0] == row.long_lots:
         long = todays_long[1]
     elif todays_short[0] == row.short_lots:
@@ -97,12 +91,19 @@ def _costs(
 
 def _unlisted_lots(statement: Statement, row: Position, lot_sizes: Mapping[str, int]) -> Iterator[OpenLot]:
     """Older lots whose total cost is exact, though its spread among them is unknown."""
-    held: dict[Direction, int] = {"long": row.long_lots, "short": row.short_lots}
-    todays = {side: _todays(statement, row, side) for side in held}
+    held = dict(row.sides)
+    todays = {side: statement.still_held_of_today(row, side) for side in held}
     for side, lots in held.items():
         older = lots - todays[side][0]
         if older < 0:
-            raise Unreadable(f"it holds fewer {side} lots of {row.contract} than its fills leave", row.line)
+            raise Unreadable(
+                say(
+                    "it holds fewer {side} lots of {contract} than its fills leave",
+                    side=term(side, "side"),
+                    contract=row.contract,
+                ),
+                row.line,
+            )
         if not older:
             continue
         # Mark-to-market figures do not depend on the opening price, and do not reveal it.
@@ -113,7 +114,7 @@ def _unlisted_lots(statement: Statement, row: Position, lot_sizes: Mapping[str, 
         step = 1 if cost % FEN_PER_YUAN else FEN_PER_YUAN
         steps, dearer = divmod(cost // step, older)
         if not 0 < steps * step <= limits.PRICE_FEN:
-            raise Unreadable(f"the floating P&L of {row.contract} fits no opening price", row.line)
+            raise _no_opening_price(row)
         for count, price in ((older - dearer, steps * step), (dearer, (steps + 1) * step)):
             if count:
                 yield OpenLot(row.contract, side, row.purpose, count, price, False, None, "", row.line)

@@ -1,45 +1,70 @@
 """A statement must agree with itself. One that has lost rows or been edited does not."""
 
 from collections import Counter
+from collections.abc import Iterator
+from decimal import Decimal
 
 from steelclear.domain.account.fills import FillKey
+from steelclear.domain.money import yuan
 from steelclear.domain.words import Direction
-from steelclear.formats.statement import Method, Statement
+from steelclear.formats.statement import Statement
+from steelclear.formats.statements.columns import CLOSE_PNL, FEE, HELD_PNL, MARGIN
 from steelclear.formats.statements.sections import Parts, agree
 from steelclear.formats.tables.sheets import Unreadable
+from steelclear.messages import say, term
 
-FEE = "手续费 Fee"
-CLOSE_PNL = "平仓盈亏 Realized_P/L Total_P/L"
-MARGIN = "保证金占用 Margin_Occupied 交易保证金"
-HELD_PNL: dict[Method, str] = {
-    "mark_to_market": "持仓盯市盈亏 MTM_P/L 盯市盈亏 持仓盈亏",
-    "trade_for_trade": "浮动盈亏 Accum._P/L 持仓盈亏",
-}
+Lots = Counter[tuple[str, Direction]]
 
 
 def check_funds(parts: Parts) -> None:
     funds = parts.funds
     flows = funds.cash_fen + funds.close_pnl_fen + funds.position_pnl_fen + funds.sundry_fen - funds.fees_fen
-    agree("the closing balance", funds.closing_fen, funds.opening_fen + flows)
-    agree("the equity", funds.equity_fen, funds.closing_fen + funds.floating_fen + funds.pledged_fen)
-    free = funds.equity_fen - funds.margin_fen
-    # Collateral cannot be withdrawn, so some brokers leave its unused part out of the available funds.
-    if funds.available_fen > free or not (parts.has_holds or funds.pledged_fen):
-        agree("the amount available", funds.available_fen, free)
-    held_pnl = funds.position_pnl_fen + funds.floating_fen
+    agree(say("the closing balance"), funds.closing_fen, funds.opening_fen + flows)
+    agree(say("the equity"), funds.equity_fen, funds.closing_fen + funds.floating_fen + funds.pledged_fen)
+    _check_available(parts)
+    held_pnl, held = funds.position_pnl_fen + funds.floating_fen, say("the P&L of the positions")
     tables = (
-        ("commission", funds.fees_fen - parts.extra_fees_fen, parts.fills, FEE),
-        ("closed P&L", funds.close_pnl_fen, parts.fills, CLOSE_PNL),
-        ("margin", funds.margin_fen - parts.extra_margin_fen, parts.positions, MARGIN),
-        ("P&L of the positions", held_pnl, parts.positions, HELD_PNL[parts.method]),
-        ("closed P&L", funds.close_pnl_fen, parts.closed, CLOSE_PNL),
+        (say("the commission"), funds.fees_fen - parts.extra_fees_fen, parts.fills, FEE),
+        (say("the closed P&L"), funds.close_pnl_fen, parts.fills, CLOSE_PNL),
+        (say("the margin"), funds.margin_fen - parts.extra_margin_fen, parts.positions, MARGIN),
+        (held, held_pnl, parts.positions, HELD_PNL[parts.method]),
+        (say("the closed P&L"), funds.close_pnl_fen, parts.closed, CLOSE_PNL),
     )
     for what, stated, section, headings in tables:
         if stated and not section.headings:
-            raise Unreadable(f"it states a {what}, but has no {section.title} table: part of it is missing")
-        agree(f"against {section.title}, the {what}", stated, section.total(headings))
+            raise Unreadable(
+                say(
+                    "it states {what}, but has no {table} table: part of it is missing",
+                    what=what,
+                    table=section.title,
+                )
+            )
+        agree(section.against(what), stated, section.total(headings))
     if parts.lots.headings:
-        agree(f"against {parts.lots.title}, the P&L", held_pnl, parts.lots.total(HELD_PNL[parts.method]))
+        agree(parts.lots.against(held), held_pnl, parts.lots.total(HELD_PNL[parts.method]))
+
+
+def _check_available(parts: Parts) -> None:
+    """Brokers differ in how much of the frozen funds and the unused collateral they leave out."""
+    funds, stated = parts.funds, parts.funds.available_fen
+    free = funds.equity_fen - funds.margin_fen
+    if parts.delivery_margin_fen > max(funds.equity_fen - stated, 0):
+        raise Unreadable(say("its delivery margin is more than all that it holds back from the equity"))
+    unused = max(funds.pledged_fen - funds.margin_fen, 0)
+    usual = {free - held - kept for held in (0, parts.holds_fen) for kept in (0, unused, funds.pledged_fen)}
+    if stated in usual:
+        return
+    is_cut = any(yuan(stated) in _cuts(f"{yuan(fen):f}") for fen in usual)
+    if is_cut or not min(usual) <= stated <= free:
+        agree(say("the amount available"), stated, free)
+
+
+def _cuts(figure: str) -> Iterator[Decimal]:
+    """What a figure can become by losing a run of its characters."""
+    for start in range(len(figure)):
+        for end in range(start + 1, len(figure) + 1):
+            if (left := figure[:start] + figure[end:]).strip("-."):
+                yield Decimal(left)
 
 
 def check_lots(statement: Statement) -> None:
@@ -47,26 +72,37 @@ def check_lots(statement: Statement) -> None:
     first_lines: dict[FillKey, int] = {}
     for fill, _, _ in statement.fills:
         if first_lines.setdefault(fill.key, fill.line) != fill.line:
-            raise Unreadable(f"it lists {fill.side} fill {fill.trade_id} twice", fill.line)
-    held: Counter[tuple[str, Direction]] = Counter()
-    listed: Counter[tuple[str, Direction]] = Counter()
+            raise Unreadable(
+                say("it lists {side} fill {trade_id} twice", side=term(fill.side), trade_id=fill.trade_id),
+                fill.line,
+            )
+    held, listed = Lots(), Lots()
     for position in statement.positions:
         held[position.contract, "long"] += position.long_lots
         held[position.contract, "short"] += position.short_lots
     for lot in statement.open_lots:
         listed[lot.contract, lot.side] += lot.lots
-    if "no_lots" not in statement.gaps:
-        _same_lots("its summary holds", held, "its lot detail lists", listed)
+    if "no_lots" not in statement.gaps and (figures := _first_difference(held, listed)):
+        raise Unreadable(
+            say(
+                "its summary holds {one} {side} lots of {contract}, but its lot detail lists {other}",
+                **figures,
+            )
+        )
 
 
-def check_closes(traded: Counter[tuple[str, Direction]], matched: Counter[tuple[str, Direction]]) -> None:
-    _same_lots("its fills close", traded, "its closed positions list", matched)
+def check_closes(traded: Lots, matched: Lots) -> None:
+    if figures := _first_difference(traded, matched):
+        raise Unreadable(
+            say(
+                "its fills close {one} {side} lots of {contract}, but its closed positions list {other}",
+                **figures,
+            )
+        )
 
 
-def _same_lots(
-    one: str, lots: Counter[tuple[str, Direction]], other: str, other_lots: Counter[tuple[str, Direction]]
-) -> None:
-    for contract, side in sorted({*lots, *other_lots}):
-        first, second = lots[contract, side], other_lots[contract, side]
-        if first != second:
-            raise Unreadable(f"{one} {first} {side} lots of {contract}, but {other} {second}")
+def _first_difference(one: Lots, other: Lots) -> dict[str, object]:
+    for key in sorted({*one, *other}):
+        if one[key] != other[key]:
+            return {"contract": key[0], "side": term(key[1], "side"), "one": one[key], "other": other[key]}
+    return {}

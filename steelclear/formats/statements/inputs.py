@@ -1,6 +1,7 @@
 """What a statement tells the ledger. Its steel P&L, fees and margin stay out, to be reconciled."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 from steelclear.domain.account.inputs import AccountOpened, CashMoved, LotsCarriedIn, OtherProductsReported
 from steelclear.domain.contract.inputs import PriceRecorded
@@ -8,21 +9,21 @@ from steelclear.formats.reading import Context, Reading
 from steelclear.formats.statement import Statement
 from steelclear.formats.statements.brought_forward import brought_forward
 from steelclear.formats.statements.checks import check_funds, check_lots
+from steelclear.formats.statements.columns import settle_headings
+from steelclear.formats.statements.cross_checks import CrossChecks
 from steelclear.formats.statements.pools import TODAY_PART
 from steelclear.formats.statements.sections import Parts
 from steelclear.formats.statements.tables import StatementTables
 from steelclear.formats.tables.reader import numbered
+from steelclear.messages import joined, say
 
 
 def book_statement(parts: Parts, reading: Reading, context: Context) -> None:
-    check_funds(parts)
-    tables = StatementTables(parts, context.lot_sizes)
-    statement = tables.statement()
-    check_lots(statement)
+    statement = _checked(parts, reading, context)
     day, account, source = statement.day, statement.account, reading.source
     reading.kind = "statement"
     reading.statements.append(statement)
-    reading.other_products["other"] += statement.out_of_scope
+    reading.other_products += statement.out_of_scope
     reading.columns.update(("purpose", "fee"))
     for fill, fee_fen, _ in statement.fills:
         reading.fills.setdefault((day, account), []).append(fill)
@@ -50,32 +51,51 @@ def book_statement(parts: Parts, reading: Reading, context: Context) -> None:
         for row in {(row.contract, row.settlement_fen): row for row in statement.positions}.values()
     ]
     # Recorded even when all zero, because it ends the levels of the statement before.
-    other = statement.other._asdict()
+    other = {**statement.other._asdict(), "fund_account": statement.fund_account}
     reading.records.append(OtherProductsReported(trading_day=day, account=account, source=source, **other))
     reading.if_new += [
         AccountOpened(account=account, type="company", holder=account, name=statement.name, source=source),
         brought_forward(statement, context.lot_sizes, source),
     ]
-    reading.notes += [f"account {account} on {day}: {note}" for note in (*tables.notes, *_notes(statement))]
+    reading.notes += [
+        say("account {account} on {day}: {note}", account=account, day=day, note=note)
+        for note in (*(fault.cause for fault in statement.faults[:1]), *_notes(statement))
+    ]
 
 
-def _notes(statement: Statement) -> list[str]:
-    notes = []
+def _checked(parts: Parts, reading: Reading, context: Context) -> Statement:
+    for section in (parts.cash, parts.fills, parts.closed, parts.lots, parts.positions):
+        settle_headings(section, context.lot_sizes, context.choices, reading.chosen)
+    check_funds(parts)
+    tables = StatementTables(parts, context.lot_sizes)
+    statement = tables.statement()
+    check_lots(statement)
+    faults = (*statement.faults, *CrossChecks(parts, statement, context.lot_sizes).faults())
+    reading.notes += [note for note in tables.notes if note not in reading.notes]
+    # A short row says least about what is wrong.
+    return statement._replace(faults=faults or parts.faults)
+
+
+def _notes(statement: Statement) -> Iterator[str]:
     traded = {stated.fill.contract for stated in statement.fills}
     if unpriced := sorted(traded - {position.contract for position in statement.positions}):
-        listed = ", ".join(unpriced)
-        notes.append(
-            f"it gives no settlement price for {listed}, traded but not held: a price file must give it"
+        yield say(
+            "it gives no settlement price for {contracts}, traded but not held",
+            contracts=joined(", ", unpriced),
         )
     if "merged_fills" in statement.gaps and statement.fills:
-        notes.append("its fills are merged, so single fills and the rounding of their fees cannot be checked")
-    if "no_lots" in statement.gaps:
-        cost = (
+        yield say("its fills are merged, so single fills and the rounding of their fees cannot be checked")
+    if "no_lots" in statement.gaps and statement.method == "trade_for_trade":
+        yield say(
+            "it lists no lots, so their opening days and prices cannot be checked: "
             "their total cost comes from the floating P&L"
-            if statement.method == "trade_for_trade"
-            else "older lots enter at the previous settlement price"
         )
-        notes.append(f"it lists no lots, so their opening days and prices cannot be checked: {cost}")
+    elif "no_lots" in statement.gaps:
+        yield say(
+            "it lists no lots, so their opening days and prices cannot be checked: "
+            "older lots enter at the previous settlement price"
+        )
     if split := [fill.trade_id for fill, _, _ in statement.fills if fill.trade_id.endswith(TODAY_PART)]:
-        notes.append(f"closes that took both older and today's lots were split off as {', '.join(split)}")
-    return notes
+        yield say(
+            "closes that took both older and today's lots were split off as {ids}", ids=joined(", ", split)
+        )

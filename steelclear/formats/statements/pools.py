@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from steelclear.domain.money import divide_half_up, price
 from steelclear.formats.statement import ClosedLot, StatedFill
 from steelclear.formats.tables.sheets import Unreadable
+from steelclear.messages import say
 
 # Ends the id of the close-today part of a row that took both kinds of lot.
 TODAY_PART = "-T"
@@ -31,8 +32,10 @@ def resolve_pools(
         first = fills[places[0]].fill
         doubtful = [at for at in places if _is_doubtful(fills[at], names_pools)]
         if doubtful and sum(lot.lots for lot in group) != sum(fills[at].fill.lots for at in places):
-            cause = (
-                f"its closed positions do not match the close of {first.contract} at {price(first.price_fen)}"
+            cause = say(
+                "its closed positions do not match the close of {contract} at {price}",
+                contract=first.contract,
+                price=price(first.price_fen),
             )
             raise Unreadable(cause, first.line)
         today = sum(lot.lots for lot in group if lot.opened_today)

@@ -9,17 +9,32 @@ from typing import NamedTuple, TypeVar
 
 from steelclear.domain.money import yuan
 from steelclear.formats import values
-from steelclear.formats.statement import Funds, Method
+from steelclear.formats.statement import Fault, Funds, Method
 from steelclear.formats.tables.sheets import Unreadable
 from steelclear.formats.words import folded
+from steelclear.messages import say
 
 T = TypeVar("T")
 E = TypeVar("E")
+Lines = list[tuple[int, str]]
 
 
 @cache
-def _keys(headings: str) -> list[str]:
+def keys_of(headings: str) -> list[str]:
     return [folded(heading) for heading in headings.split()]
+
+
+def in_each_language(label: str) -> set[str]:
+    key = folded(label)
+    return {re.sub(r"[ -~]", "", key), re.sub(r"[^ -~]", "", key)} - {""}
+
+
+def untitled(line: int) -> Unreadable:
+    return Unreadable(say("funds or tables belong to no title: part of a statement is missing"), line)
+
+
+def _within(place: str, cause: str, line: int) -> Unreadable:
+    return Unreadable(say("{place}: {cause}", place=place, cause=cause), line)
 
 
 class Entry(NamedTuple):
@@ -29,25 +44,30 @@ class Entry(NamedTuple):
     line: int
     cells: dict[str, str]
 
+    def has(self, headings: str) -> bool:
+        return any(key in self.cells for key in keys_of(headings))
+
     def get(self, headings: str, parse: Callable[[str], T], empty: E) -> T | E:
-        heading = next((key for key in _keys(headings) if key in self.cells), "")
+        heading = next((key for key in keys_of(headings) if key in self.cells), "")
         cell = self.cells[heading] if heading else ""
         try:
             return parse(tidied) if (tidied := values.tidy(cell)) else empty
         except ValueError as error:
-            raise self.fault(f"{heading} {values.quoted(cell.strip())} {error}") from None
+            shown = values.quoted(cell.strip())
+            cause = say("{heading} {cell} {fault}", heading=heading, cell=shown, fault=str(error))
+            raise self.fault(cause) from None
 
     def need(self, headings: str, parse: Callable[[str], T]) -> T:
         value = self.get(headings, parse, None)
         if value is None:
-            raise self.fault(f"it gives no {' or '.join(headings.split()[:2])}")
+            raise self.fault(say("it gives no {heading}", heading=" / ".join(headings.split()[:2])))
         return value
 
     def fen(self, headings: str) -> int:
         return self.get(headings, values.money, 0)
 
     def fault(self, cause: str) -> Unreadable:
-        return Unreadable(f"{self.place}: {cause}", self.line)
+        return _within(self.place, cause, self.line)
 
 
 @dataclass
@@ -63,6 +83,15 @@ class Section:
             named = {key: cell for row in keys for key, cell in zip(row, cells, strict=False)}
             yield Entry(self.title, line, named)
 
+    def has(self, headings: str) -> bool:
+        return any(folded(heading) in keys_of(headings) for row in self.headings for heading in row)
+
+    def fault(self, cause: str, line: int) -> Unreadable:
+        return _within(self.title, cause, line)
+
+    def against(self, what: str) -> str:
+        return say("against {table}, {what}", table=self.title, what=what)
+
     def total(self, headings: str) -> int:
         return sum(entry.fen(headings) for entry in self.entries())
 
@@ -74,11 +103,13 @@ class Section:
     def check_footer(self, *, may_be_merged: bool = False) -> None:
         if self.footer is None:
             line = self.rows[-1][0] if self.rows else 0
-            raise Unreadable(f"{self.title}: the table has no totals row: the statement was cut off", line)
+            raise self.fault(say("the table has no totals row: the statement was cut off"), line)
         line, cells = self.footer
         if self.stated_rows < len(self.rows) or (self.stated_rows > len(self.rows) and not may_be_merged):
-            cause = f"it counts {self.stated_rows} rows, but has {len(self.rows)}"
-            raise Unreadable(f"{self.title}: {cause}", line)
+            cause = say(
+                "it counts {stated} rows, but has {rows}", stated=self.stated_rows, rows=len(self.rows)
+            )
+            raise self.fault(cause, line)
         width = len(self.headings[0])
         sums = [sum(_figure(row[at]) or 0 for _, row in self.rows) for at in range(width)]
         # A footer that is short of cells cannot be lined up, but its totals still come in order.
@@ -88,9 +119,12 @@ class Section:
             if stated is None:
                 continue
             if len(cells) == width:
-                agree(f"{self.title}: the total of {self.headings[0][at].strip()}", stated, sums[at], line)
+                what = say(
+                    "{table}: the total of {heading}", table=self.title, heading=self.headings[0][at].strip()
+                )
+                agree(what, stated, sums[at], line)
             elif stated not in ahead:
-                raise Unreadable(f"{self.title}: no column adds up to its total {yuan(stated)}", line)
+                raise self.fault(say("no column adds up to its total {total}", total=yuan(stated)), line)
 
 
 def _figure(cell: str) -> int | None:
@@ -102,7 +136,13 @@ def _figure(cell: str) -> int | None:
 
 def agree(what: str, stated_fen: int, worked_fen: int, line: int = 0) -> None:
     if stated_fen != worked_fen:
-        raise Unreadable(f"{what} is stated as {yuan(stated_fen)}, but works out at {yuan(worked_fen)}", line)
+        cause = say(
+            "{what} is stated as {stated}, but works out at {worked}",
+            what=what,
+            stated=yuan(stated_fen),
+            worked=yuan(worked_fen),
+        )
+        raise Unreadable(cause, line)
 
 
 class Parts(NamedTuple):
@@ -118,11 +158,20 @@ class Parts(NamedTuple):
     closed: Section
     lots: Section
     positions: Section
+    exercises: Section
+    deliveries: Section
     # Whether a plain close is known to take older lots.
     names_pools: bool
     # What the funds include beyond the futures tables.
     extra_fees_fen: int = 0
     extra_margin_fen: int = 0
     # Frozen funds and the like, which the available funds may fall short by.
-    has_holds: bool = False
-    deliveries_fen: tuple[int, int, int] = (0, 0, 0)  # their profit, payments and margin
+    holds_fen: int = 0
+    # The P&L of deliveries: on a line of its own, or taken out of the closed P&L.
+    delivery_pnl_fen: int = 0
+    delivery_pnl_within_fen: int = 0
+    delivery_paid_fen: int = 0
+    delivery_margin_fen: int = 0
+    fund_account: str | None = None
+    line: int = 0
+    faults: tuple[Fault, ...] = ()  # that its layout shows

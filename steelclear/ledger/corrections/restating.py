@@ -29,6 +29,8 @@ class Restatement:
     changes: list[tuple[Value, ...]] = field(default_factory=list)
     # The first day on which more changed than what a settlement says of later days.
     binding_from: date | None = None
+    # The first on which money, lots or a delivery changed.
+    books_from: date | None = None
     results: int = 0  # recorded or retracted, whether or not a figure changed
     passed_over: list[Impossible] = field(default_factory=list)
 
@@ -91,10 +93,18 @@ def _binds(old: Event | None, new: Event | None) -> bool:
     return aggregate in ("account", "holder", "day") or (aggregate == "contract" and old is not None)
 
 
+def _moves_the_books(old: Event | None, new: Event | None) -> bool:
+    if isinstance(old, DaySettled) and isinstance(new, DaySettled):
+        return old.model_copy(update={"breaches": new.breaches}) != new
+    return next(each.aggregate for each in (old, new) if each) not in ("contract", "holder", "member")
+
+
 def _note(restatement: Restatement, day: date, found: list[Difference]) -> None:
     restatement.results += len(found)
     if restatement.binding_from is None and any(_binds(*pair) for pair in found):
         restatement.binding_from = day
+    if restatement.books_from is None and any(_moves_the_books(*pair) for pair in found):
+        restatement.books_from = day
     for old, new in found:
         event = new or old
         if isinstance(event, DaySettled | ContractSettled):

@@ -7,6 +7,7 @@ from steelclear.domain.events import Input, Stream
 from steelclear.domain.money import yuan
 from steelclear.formats.reading import Reading
 from steelclear.ledger.importing.intake import Intake
+from steelclear.messages import joined, say
 
 
 class Cash:
@@ -16,7 +17,7 @@ class Cash:
 
     def is_booked(self, record: Input, reading: Reading) -> bool:
         """A statement gives no ref, so its movement is taken for one of that amount booked with a ref."""
-        if type(record) is not CashMoved or not reading.statements:
+        if type(record) is not CashMoved or reading.kind != "statement":
             return False
         stream, removed = record.stream, self._intake.removed
         booked = {**self._intake.known[stream], **self._new_cash[stream]}
@@ -45,7 +46,13 @@ class Cash:
         if twins:
             twin = max(twins, key=lambda each: each.occurrence)
             self._intake.removed[twin.place] = twin
-            reading.notes.append(f"line {cash.line}: {cash.describe()} is the one that a statement showed")
+            reading.notes.append(
+                say(
+                    "line {line}: {cash} is the one that a statement showed",
+                    line=cash.line,
+                    cash=cash.describe(),
+                )
+            )
 
     def _warn_of_twin(self, cash: CashMoved, reading: Reading) -> None:
         """With no ref, a row meant to amend a movement is one more movement."""
@@ -55,5 +62,12 @@ class Cash:
             if type(each) is CashMoved and not each.ref and each.place not in self._intake.removed
         ]
         if beside:
-            added = f"line {cash.line}: {cash.describe()} is added to the {', '.join(beside)} already there"
-            reading.notes.append(f"{added}; to replace a movement, also send its row with cancel = yes")
+            reading.notes.append(
+                say(
+                    "line {line}: {cash} is added to the {amounts} already there; "
+                    "to replace a movement, also send its row with cancel = yes",
+                    line=cash.line,
+                    cash=cash.describe(),
+                    amounts=joined(", ", beside),
+                )
+            )

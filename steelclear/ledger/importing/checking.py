@@ -18,6 +18,8 @@ from steelclear.ledger.importing.intake import Intake
 from steelclear.ledger.importing.new_accounts import backdate_accounts, open_accounts
 from steelclear.ledger.importing.opening_balances import bring_forward
 from steelclear.ledger.importing.records import Records
+from steelclear.ledger.importing.reissues import statement_faults, withdrawn
+from steelclear.messages import say
 from steelclear.store.book import Book
 
 Standing = TypeVar("Standing", bound=Input)
@@ -26,6 +28,8 @@ _FAR = timedelta(days=30)
 
 def check(book: Book, readings: Sequence[Reading], *, correct: bool, open_unknown: bool) -> Intake:
     """Raises CannotBeTrue, with every reason found."""
+    if faults := statement_faults(book, readings):
+        raise CannotBeTrue(*faults)
     open_accounts(book, readings, correct, open_unknown)
     redundant = bring_forward(book, readings)
     intake = _compare_with_recorded(book, readings, correct)
@@ -49,7 +53,12 @@ def _compare_with_recorded(book: Book, readings: Sequence[Reading], correct: boo
             records.cancel(record, reading)
         for key, some in reading.cancelled_fills.items():
             fills.cancel(key, some, reading)
-    for reading in sorted(readings, key=lambda reading: bool(reading.statements)):
+        for statement in reading.statements:
+            cash, some = withdrawn(intake, reading, statement)
+            for moved in cash:
+                records.cancel(moved, reading)
+            fills.cancel((statement.day, statement.account), some, reading)
+    for reading in sorted(readings, key=lambda reading: reading.kind == "statement"):
         for record in reading.records:
             records.take(record, reading)
         for key, some in reading.fills.items():
@@ -63,7 +72,7 @@ def _warn_of_far_days(reading: Reading) -> None:
     days = {each.trading_day for each in reading.records if each.aggregate != "reference"}
     last = max(days.union(day for day, _ in reading.fills), default=date.min)
     if last > datetime.now(SHANGHAI).date() + _FAR:
-        reading.notes.append(f"it has records for {last}, which is far ahead; check the date")
+        reading.notes.append(say("it has records for {day}, which is far ahead; check the date", day=last))
 
 
 def _admit(book: Book, intake: Intake) -> None:

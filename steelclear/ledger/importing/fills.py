@@ -8,6 +8,7 @@ from steelclear.domain.money import price
 from steelclear.formats.layouts.back_office_trades import UNNUMBERED
 from steelclear.formats.reading import AccountDay, Reading
 from steelclear.ledger.importing.intake import Intake
+from steelclear.messages import joined, say, term
 
 FILLS_AN_EVENT = 10_000
 
@@ -25,12 +26,16 @@ class Fills:
             what = _named(key, fill)
             if standing.pop(fill.key, None):
                 gone.add(fill.key)
-                if intake.allows("cancelled", reading, fill.line, f"cancelling {what} is a correction"):
+                if intake.allows(
+                    "cancelled", reading, fill.line, say("cancelling {record} is a correction", record=what)
+                ):
                     cancelled.append(fill.key)
             elif fill.key in gone:
                 intake.counts(reading)["skipped"] += 1
             else:
-                intake.refuse(reading, fill.line, f"cannot cancel {what}: it was never recorded")
+                intake.refuse(
+                    reading, fill.line, say("cannot cancel {record}: it was never recorded", record=what)
+                )
         if cancelled:
             self._add_part(key, reading, (), cancelled)
 
@@ -49,8 +54,13 @@ class Fills:
         day, account = key
         standing = {name: fill for name, (fill, _) in standing_fills(old + new).items()}
         if len({trade_id.startswith(UNNUMBERED) for trade_id, _ in (*standing, fills[0].key)}) > 1:
-            cause = f"account {account} would have fills with and without trade numbers on {day}"
-            intake.refuse(reading, fills[0].line, f"{cause}, which may be the same ones; cancel one set")
+            cause = say(
+                "account {account} would have fills with and without trade numbers on {day}, "
+                "which may be the same ones; cancel one set",
+                account=account,
+                day=day,
+            )
+            intake.refuse(reading, fills[0].line, cause)
             return []
         cancelled = {name for part in old for name in part.cancelled}
         given, accepted = {fill.key for part in new for fill in part.fills}, []
@@ -59,8 +69,13 @@ class Fills:
             if known and fill.same_as(known):
                 intake.counts(reading)["skipped"] += 1
             elif known and fill.key in given:
-                other = f"once as {_terms(known)}, on line {known.line}"
-                intake.refuse(reading, fill.line, f"{_named(key, fill)} is given twice, differently: {other}")
+                cause = say(
+                    "{record} is given twice, differently: once as {terms}, on line {line}",
+                    record=_named(key, fill),
+                    terms=_terms(known),
+                    line=known.line,
+                )
+                intake.refuse(reading, fill.line, cause)
             else:
                 objection = self._objection(key, fill, known, fill.key in cancelled)
                 if intake.allows("amended" if known else "recorded", reading, fill.line, objection):
@@ -72,8 +87,12 @@ class Fills:
     def _objection(self, key: AccountDay, fill: Fill, known: Fill | None, cancelled: bool) -> str | None:
         what, (day, _) = _named(key, fill), key
         if known:
-            return f"{what} is already recorded with other content ({_terms(known)})"
-        return f"{what} was cancelled" if cancelled else self._intake.lateness(what, day)
+            return say(
+                "{record} is already recorded with other content ({content})",
+                record=what,
+                content=_terms(known),
+            )
+        return say("{record} was cancelled", record=what) if cancelled else self._intake.lateness(what, day)
 
     def _old_parts(self, key: AccountDay) -> list[FillsRecorded]:
         return [each for each in self._intake.known["account", *key].values() if type(each) is FillsRecorded]
@@ -96,9 +115,22 @@ class Fills:
 
 def _named(key: AccountDay, fill: Fill) -> str:
     day, account = key
-    return f"{fill.side} fill {fill.trade_id} of account {account} on {day}"
+    return say(
+        "{side} fill {trade_id} of account {account} on {day}",
+        side=term(fill.side),
+        trade_id=fill.trade_id,
+        account=account,
+        day=day,
+    )
 
 
 def _terms(fill: Fill) -> str:
-    lots = f"{fill.lots} {fill.purpose} {fill.contract}"
-    return f"{fill.offset} {lots} at {price(fill.price_fen)} {fill.time}".strip()
+    terms = say(
+        "{offset} {lots} {purpose} {contract} at {price}",
+        offset=term(fill.offset, "offset"),
+        lots=fill.lots,
+        purpose=term(fill.purpose, "purpose"),
+        contract=fill.contract,
+        price=price(fill.price_fen),
+    )
+    return joined(" ", [terms, fill.time]) if fill.time else terms

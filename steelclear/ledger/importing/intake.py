@@ -7,6 +7,7 @@ from typing import Literal, cast
 
 from steelclear.domain.events import Impossible, Input, Place, Retracted, Stream
 from steelclear.formats.reading import Reading
+from steelclear.messages import say
 from steelclear.store.book import Book
 
 Outcome = Literal["recorded", "skipped", "amended", "cancelled"]
@@ -33,13 +34,15 @@ class Intake:
     def allows(self, outcome: Outcome, reading: Reading, line: int, objection: str | None) -> bool:
         """An objection stands unless the import is a correction."""
         if objection and not self.correct:
-            self.refuse(reading, line, f"{objection}; give --correct and --reason")
+            self.refuse(reading, line, say("{objection}; give --correct and --reason", objection=objection))
             return False
         self.counts(reading)[outcome] += 1
         return True
 
     def lateness(self, what: str, day: date) -> str | None:
-        return f"the ledger is settled through {self.settled} without {what}" if day <= self.settled else None
+        if day > self.settled:
+            return None
+        return say("the ledger is settled through {day} without {record}", day=self.settled, record=what)
 
 
 def _inputs_of(book: Book, streams: Iterable[Stream]) -> dict[Stream, dict[str, Input | None]]:

@@ -9,6 +9,7 @@ from steelclear.domain.events import BEGINNING
 from steelclear.formats.reading import Reading
 from steelclear.formats.values import first_few
 from steelclear.ledger.importing.intake import Intake
+from steelclear.messages import say
 from steelclear.store.book import Book
 
 
@@ -36,7 +37,10 @@ def open_accounts(book: Book, readings: Sequence[Reading], correct: bool, unknow
         if new:
             names = sorted(each.account for each in new)
             reading.notes.append(
-                f"opened {first_few(names, 5)} as type company; an accounts table can correct that"
+                say(
+                    "opened {accounts} as type company; an accounts table can correct that",
+                    accounts=first_few(names, 5),
+                )
             )
             named.update(names)
         reading.records = [

@@ -7,6 +7,7 @@ from steelclear.domain.account.inputs import BroughtForward, EarlierLot
 from steelclear.domain.events import Input
 from steelclear.domain.money import yuan
 from steelclear.formats.reading import Reading
+from steelclear.messages import say
 from steelclear.store.book import Book
 from steelclear.store.entry import believed
 
@@ -39,9 +40,14 @@ def bring_forward(book: Book, readings: Sequence[Reading]) -> list[Input]:
         if brought.balance_fen or brought.lots:
             reading.records.append(brought)
             reading.notes.append(
-                f"account {brought.account} has nothing before {brought.trading_day}, so it starts from this "
-                f"statement, with {sum(lot.lots for lot in brought.lots):,} lot(s) "
-                f"and a marked-to-market balance of {yuan(brought.balance_fen):,}"
+                say(
+                    "account {account} has nothing before {day}, so it starts from this "
+                    "statement, with {lots:,} lot(s) and a marked-to-market balance of {balance:,}",
+                    account=brought.account,
+                    day=brought.trading_day,
+                    lots=sum(lot.lots for lot in brought.lots),
+                    balance=yuan(brought.balance_fen),
+                )
             )
     return redundant
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+from steelclear.domain.contract.inputs import CalendarAdopted, CalendarAmended, RulebookAdopted
 from steelclear.domain.events import CannotBeTrue, Input, Retracted
 from steelclear.errors import BadInput, NotReady, Problem, Refused
 from steelclear.formats.choices import NO_CHOICES, ColumnChoices
@@ -25,6 +26,8 @@ from steelclear.store.book import Book
 from steelclear.store.database import undone_on
 from steelclear.store.seals import Source
 from steelclear.table import Table
+
+_RULES = (CalendarAdopted, CalendarAmended, RulebookAdopted)
 
 
 @dataclass(frozen=True)
@@ -124,9 +127,12 @@ def _refuse_unless_harmless(
     draft: Draft, was: Book, readings: Sequence[Reading], intake: Intake, restatement: Restatement
 ) -> None:
     """Only a correction may change a settled day, or what a participant was told of an order."""
-    if restatement.binding_from:
-        cause = f"this changes the settled days from {restatement.binding_from}; give --correct and --reason"
-        suspects = [each for each in readings if each.kind in ("rulebook", "calendar", "notices")] or readings
+    rules = any(type(each) in _RULES for each in intake.added.values())
+    # Without those, only a late price can have reached a settled day. It may fill in limits and breaches.
+    if day := restatement.binding_from if rules else restatement.books_from:
+        cause = say("this changes the settled days from {day}; give --correct and --reason", day=day)
+        kinds = ("rulebook", "calendar", "notices") if rules else ("prices",)
+        suspects = [each for each in readings if each.kind in kinds] or readings
         raise BadInput(Problem(str(reading.path), 0, cause) for reading in suspects)
     if late := too_late(was, draft.book, list(intake.added.values())):
         raise refusal(draft.book, late, readings)

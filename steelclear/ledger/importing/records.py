@@ -8,6 +8,7 @@ from steelclear.domain.money import price
 from steelclear.formats.reading import Reading
 from steelclear.ledger.importing.cash import Cash
 from steelclear.ledger.importing.intake import Intake
+from steelclear.messages import joined, say
 from steelclear.store.book import Book
 
 _FIGURES = ("volume", "open_interest", "locked", "delivery_price_fen")
@@ -24,12 +25,18 @@ class Records:
         slots = intake.known[record.stream]
         known = slots.get(record.slot)
         if record.aggregate == "register":
-            intake.refuse(reading, record.line, f"cannot cancel {what}: an account stays for good")
+            intake.refuse(
+                reading, record.line, say("cannot cancel {record}: an account stays for good", record=what)
+            )
         elif record.slot not in slots:
-            intake.refuse(reading, record.line, f"cannot cancel {what}: it was never recorded")
+            intake.refuse(
+                reading, record.line, say("cannot cancel {record}: it was never recorded", record=what)
+            )
         elif known is None or record.place in intake.removed:
             intake.counts(reading)["skipped"] += 1
-        elif intake.allows("cancelled", reading, record.line, f"cancelling {what} is a correction"):
+        elif intake.allows(
+            "cancelled", reading, record.line, say("cancelling {record} is a correction", record=what)
+        ):
             intake.removed[record.place] = known
 
     def take(self, record: Input, reading: Reading) -> None:
@@ -43,8 +50,13 @@ class Records:
         if record.same_as(known) if known else self._cash.is_booked(record, reading) or self._is_idle(record):
             intake.counts(reading)["skipped"] += 1
         elif earlier and contradicted:
-            other = f"on line {earlier.line}, {_changes(earlier, record)}"
-            intake.refuse(reading, record.line, f"{record.describe()} is given twice, differently ({other})")
+            cause = say(
+                "{record} is given twice, differently (on line {line}, {changes})",
+                record=record.describe(),
+                line=earlier.line,
+                changes=_changes(earlier, record),
+            )
+            intake.refuse(reading, record.line, cause)
         elif intake.allows(
             "amended" if contradicted else "recorded",
             reading,
@@ -66,10 +78,15 @@ class Records:
             return None
         what = record.describe()
         if contradicted:
-            return f"{what} is already recorded with other content ({_changes(contradicted, record)})"
+            return say(
+                "{record} is already recorded with other content ({content})",
+                record=what,
+                content=_changes(contradicted, record),
+            )
         if self._intake.known[record.stream].get(record.slot, record) is None:
-            return f"{what} was cancelled"
-        return self._intake.lateness(what, record.trading_day)
+            return say("{record} was cancelled", record=what)
+        # A price that adds to a settled day is judged by what restating it changes.
+        return None if type(record) is PriceRecorded else self._intake.lateness(what, record.trading_day)
 
     def _is_idle(self, record: Input) -> bool:
         """A statement's report of no other products, for a day that settled with none."""
@@ -78,9 +95,13 @@ class Records:
         stream = self._book.log.believed_events(*record.stream)
         settled = [each for each in stream if type(each) is DaySettled]
         nothing = OtherProductsReported(trading_day=record.trading_day, account=record.account)
-        return record.same_as(nothing) and any(
-            not (day.other_fen or day.other_margin_fen or day.other_held_fen) for day in settled
-        )
+        return record.same_as(nothing) and any(map(_is_plain, settled))
+
+
+def _is_plain(day: DaySettled) -> bool:
+    """With no other products, and nothing of a delivery that a statement could end."""
+    held_for_delivery = day.margin_fen > sum(position.charged_fen for position in day.positions)
+    return not (day.other_fen or day.other_margin_fen or day.other_held_fen or held_for_delivery)
 
 
 def _merged(new: PriceRecorded, known: PriceRecorded, says_locked: bool) -> tuple[PriceRecorded, bool]:
@@ -97,8 +118,11 @@ def _changes(known: Input, new: Input) -> str:
     said = []
     for name, was in vars(known).items():
         if name not in ("source", "line") and was != getattr(new, name):
-            shown = "empty" if was is None else str(price(was) if name.endswith("_fen") else was)
-            said.append(
-                f"{name.removesuffix('_fen')} {f'was {shown}' if len(shown) < _LONGEST_SHOWN else 'differ'}"
-            )
-    return ", ".join(said)
+            field = name.removesuffix("_fen")
+            if was is None:
+                said.append(say("{field} was empty", field=field))
+            elif len(shown := str(price(was) if name.endswith("_fen") else was)) < _LONGEST_SHOWN:
+                said.append(say("{field} was {value}", field=field, value=shown))
+            else:
+                said.append(say("{field} differ", field=field))
+    return joined(", ", said)
