@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 from steelclear.messages.message import Message, joined, say
-from steelclear.messages.recorded import N_
+from steelclear.messages.message import N_
 
 _SOURCES = (
     N_("general clearing rules"),
