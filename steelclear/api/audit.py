@@ -3,7 +3,15 @@
 from pathlib import Path
 
 from steelclear.api.base import Base, File
-from steelclear.ledger.arguments import Day, Knowledge, contract_of, day_of, knowledge_of, optional_day
+from steelclear.ledger.arguments import (
+    Day,
+    Knowledge,
+    OneOrMore,
+    day_of,
+    knowledge_of,
+    optional_day,
+    selection_of,
+)
 from steelclear.ledger.writer import Progress, Receipt
 from steelclear.store.book import Book
 from steelclear.table import Table
@@ -22,16 +30,18 @@ class Audit(Base):
         *,
         between: tuple[Knowledge, Knowledge],
         as_of: Day | None = None,
-        account: str | None = None,
-        contract: str | None = None,
+        account: OneOrMore = None,
+        holder: OneOrMore = None,
+        member: OneOrMore = None,
+        contract: OneOrMore = None,
     ) -> Table:
         """What changed about a day between two batches or times, who changed it and why."""
         from steelclear.audit.diff import diff
 
-        code = contract_of(contract) if contract else None
+        selection = selection_of(account, holder, member, contract)
         with self._database.reading() as connection:
             first, second = (Book.known_at(connection, knowledge_of(each)).batch for each in between)
-            return diff(connection, optional_day(as_of), first, second, account, code)
+            return diff(connection, optional_day(as_of), first, second, selection)
 
     def inquiry(
         self,

@@ -5,7 +5,15 @@ from steelclear.errors import Refused
 from steelclear.formats.choices import ColumnChoices, Headings, Meanings
 from steelclear.formats.folders import expand
 from steelclear.ledger import contract_calendar, settling, showing
-from steelclear.ledger.arguments import Day, Knowledge, contract_of, day_of, optional_day
+from steelclear.ledger.arguments import (
+    Day,
+    Knowledge,
+    OneOrMore,
+    contract_of,
+    day_of,
+    optional_day,
+    selection_of,
+)
 from steelclear.ledger.corrections import taking_up
 from steelclear.ledger.importing import pipeline
 from steelclear.ledger.writer import DEFAULT_PROFILE, Progress, Receipt
@@ -66,8 +74,10 @@ class Clearing(Base):
         *,
         as_of: Day | None = None,
         known_at: Knowledge = None,
-        account: str | None = None,
-        contract: str | None = None,
+        account: OneOrMore = None,
+        holder: OneOrMore = None,
+        member: OneOrMore = None,
+        contract: OneOrMore = None,
         from_day: Day | None = None,
         sort: str | None = None,
         offset: int = 0,
@@ -76,10 +86,10 @@ class Clearing(Base):
         """A view at the close of a day, or of each day from `from_day` to it."""
         if offset < 0 or (limit or 0) < 0:
             raise Refused("offset and limit cannot be negative")
-        code = contract_of(contract) if contract else None
-        query = Query((), account=account, contract=code, sort=sort, offset=offset, limit=limit)
+        query = Query((), sort=sort, offset=offset, limit=limit)
+        selection = selection_of(account, holder, member, contract)
         with self._book(known_at) as book:
-            return showing.show(book, view, optional_day(as_of), optional_day(from_day), query)
+            return showing.show(book, view, optional_day(as_of), optional_day(from_day), query, selection)
 
     def calendar(self, *contracts: str, steps: bool = False, profile: str | None = None) -> Table:
         """Contracts' dates, or with `steps` a row for each step. With no ledger, by the packaged rules."""

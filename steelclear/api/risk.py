@@ -10,7 +10,15 @@ from typing import TYPE_CHECKING, TypeVar
 from steelclear.api.base import Base, File
 from steelclear.errors import Refused
 from steelclear.formats import values, words
-from steelclear.ledger.arguments import Day, Knowledge, contract_of, day_of, optional_day
+from steelclear.ledger.arguments import (
+    Day,
+    Knowledge,
+    OneOrMore,
+    contract_of,
+    day_of,
+    optional_day,
+    selection_of,
+)
 from steelclear.ledger.importing.pipeline import Options
 from steelclear.table import Table
 
@@ -27,14 +35,16 @@ class Risk(Base):
         *,
         as_of: Day | None = None,
         known_at: Knowledge = None,
-        account: str | None = None,
-        member: str | None = None,
+        account: OneOrMore = None,
+        holder: OneOrMore = None,
+        member: OneOrMore = None,
+        contract: OneOrMore = None,
     ) -> Table:
         """The closes that cure a day's margin calls and breaches, as a trades table. Nothing is recorded."""
         from steelclear.ledger.risk.liquidating import liquidate
 
         with self._book(known_at) as book:
-            return liquidate(book, optional_day(as_of), account, member)
+            return liquidate(book, optional_day(as_of), selection_of(account, holder, member, contract))
 
     def reduce(
         self,
@@ -69,7 +79,10 @@ class Risk(Base):
         move: Number | Mapping[str, Number] | None = None,
         as_of: Day | None = None,
         known_at: Knowledge = None,
-        account: str | None = None,
+        account: OneOrMore = None,
+        holder: OneOrMore = None,
+        member: OneOrMore = None,
+        contract: OneOrMore = None,
     ) -> Table:
         """Margin and limits on the coming days. `move` is a rate, or rates by product or contract."""
         from steelclear.ledger.risk.forecasting import forecast
@@ -79,7 +92,9 @@ class Risk(Base):
             scope and _parsed(words.product, scope): _parsed(_move, rate) for scope, rate in given.items()
         }
         with self._book(known_at) as book:
-            return forecast(book, optional_day(as_of), days, moves, account)
+            return forecast(
+                book, optional_day(as_of), days, moves, selection_of(account, holder, member, contract)
+            )
 
 
 def _move(text: str) -> Decimal:

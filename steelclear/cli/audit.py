@@ -6,7 +6,7 @@ from argparse import Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from steelclear.cli.commands import DONE, Commands, add_as_of, add_known_at, options
+from steelclear.cli.commands import DONE, SELECTION, Commands, add_as_of, add_known_at, add_selection, options
 from steelclear.cli.terminal import conclude, emit, on_screen, progress_bar, tell, warn_of
 from steelclear.errors import Refused
 from steelclear.table import Table
@@ -27,8 +27,7 @@ def register(commands: Commands) -> None:
     diff.add_argument(
         "--between", nargs=2, required=True, metavar="BATCH", help="batches or times, the earlier first"
     )
-    diff.add_argument("--account", metavar="ID")
-    diff.add_argument("--contract", metavar="CODE")
+    add_selection(diff)
 
     inquiry = commands.add(
         "inquiry", "write an evidence pack to --output", _inquiry, ("table", "json", "csv")
@@ -63,7 +62,7 @@ def _explain(ledger: Ledger, args: Namespace) -> int:
 
 
 def _diff(ledger: Ledger, args: Namespace) -> int:
-    table = ledger.diff(between=args.between, as_of=args.as_of, account=args.account, contract=args.contract)
+    table = ledger.diff(**options(args, "between", "as_of", *SELECTION))
     if not on_screen(args) or not table:
         emit(table, args)
         return DONE

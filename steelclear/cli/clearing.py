@@ -5,7 +5,16 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
-from steelclear.cli.commands import DONE, Commands, add_as_of, add_file_defaults, add_known_at, options
+from steelclear.cli.commands import (
+    DONE,
+    SELECTION,
+    Commands,
+    add_as_of,
+    add_file_defaults,
+    add_known_at,
+    add_selection,
+    options,
+)
 from steelclear.cli.terminal import conclude, emit, on_screen, progress_bar, say_seal, tell, warn_of
 from steelclear.messages import say
 from steelclear.table import Table
@@ -55,8 +64,7 @@ def register(commands: Commands) -> None:
     add_known_at(show)
     show.add_argument("--from", dest="from_day", metavar="DAY", help="every day from this one to --as-of")
     show.add_argument("--to", dest="as_of", metavar="DAY", help="the same as --as-of")
-    show.add_argument("--account", metavar="ID")
-    show.add_argument("--contract", metavar="CODE")
+    add_selection(show)
     show.add_argument("--sort", metavar="COLUMN", help="write --sort=-COLUMN for the largest first")
     show.add_argument("--limit", type=int, metavar="N", help="at most so many rows")
 
@@ -111,7 +119,7 @@ def _report(imported: Imported, args: Namespace) -> int:
     if args.dry_run:
         tell("Dry run: nothing was recorded.", args)
         return DONE
-    if not any(row["recorded"] or row["amended"] or row["cancelled"] for row in files):
+    if not imported.added_a_batch:
         tell("Nothing new, so no batch was added.", args)
     say_seal(imported.batch, imported.seal, args)
     return DONE
@@ -153,6 +161,6 @@ def report_settled(verb: str, settled: Settled, args: Namespace) -> int:
 
 
 def _show(ledger: Ledger, args: Namespace) -> int:
-    names = ("as_of", "known_at", "account", "contract", "from_day", "sort", "limit")
+    names = ("as_of", "known_at", *SELECTION, "from_day", "sort", "limit")
     emit(ledger.show(args.view, **options(args, *names)), args)
     return DONE

@@ -1,9 +1,11 @@
 """Declaring a command, and the options that many share."""
 
-from argparse import SUPPRESS, ArgumentParser, Namespace
+from argparse import SUPPRESS, Action, ArgumentParser, Namespace
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from steelclear.messages import say
 
 if TYPE_CHECKING:
     from steelclear import Ledger
@@ -11,8 +13,21 @@ if TYPE_CHECKING:
 DONE, FOUND_SOMETHING, REFUSED, INTERRUPTED = 0, 1, 2, 130
 DB_HELP = "a SQLite path or a PostgreSQL URL (default: STEELCLEAR_DB, else ./steelclear.db)"
 FORMATS = ("table", "json", "csv", "xlsx")
+SELECTION = ("account", "holder", "member", "contract")
 
 Handler = Callable[["Ledger", Namespace], int]
+
+
+class _OneValue(Action):
+    """argparse would let the last of two values win."""
+
+    def __call__(
+        self, parser: ArgumentParser, namespace: Namespace, values: Any, option_string: str | None = None
+    ) -> None:
+        given = vars(namespace).setdefault(f"given to {parser.prog}", {})
+        if given.setdefault(self.dest, values) != values:
+            parser.error(say("{option} takes one value, and was given two", option=option_string))
+        setattr(namespace, self.dest, values)
 
 
 class Commands:
@@ -24,6 +39,7 @@ class Commands:
         parser = self._commands.add_parser(
             name, help=job, description=job[0].upper() + job[1:] + ".", allow_abbrev=False
         )
+        parser.register("action", None, _OneValue)
         parser.add_argument("--db", default=SUPPRESS, metavar="PATH_OR_URL", help=DB_HELP)
         if formats:
             parser.add_argument("--format", choices=formats, default=SUPPRESS, help=f"default: {formats[0]}")
@@ -58,3 +74,14 @@ def add_known_at(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--known-at", metavar="BATCH_OR_TIME", help="as the ledger knew it then (default: now)"
     )
+
+
+def add_selection(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group(
+        "selecting",
+        "Each may be repeated. One option's values add up, and different options narrow each other.",
+    )
+    group.add_argument("--account", action="append", metavar="ID")
+    group.add_argument("--holder", action="append", metavar="ID", help="all the accounts of a holder")
+    group.add_argument("--member", action="append", metavar="ID", help="all the accounts at a member")
+    group.add_argument("--contract", action="append", metavar="CODE")

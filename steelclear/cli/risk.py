@@ -6,7 +6,7 @@ import re
 from argparse import Namespace
 from typing import TYPE_CHECKING
 
-from steelclear.cli.commands import DONE, Commands, add_as_of, add_known_at, options
+from steelclear.cli.commands import DONE, SELECTION, Commands, add_as_of, add_known_at, add_selection, options
 from steelclear.cli.terminal import emit, say_seal, tell
 from steelclear.errors import Refused
 
@@ -24,10 +24,7 @@ def register(commands: Commands) -> None:
     liquidate = commands.add("liquidate", "propose the closes that cure calls and breaches", _liquidate)
     add_as_of(liquidate)
     add_known_at(liquidate)
-    liquidate.add_argument("--account", metavar="ID", help="one account, or one holder's accounts")
-    liquidate.add_argument(
-        "--member", metavar="ID", help="a member's accounts, and its reserve if below zero"
-    )
+    add_selection(liquidate)
 
     reduce = commands.add("reduce", "preview or book a forced reduction", _reduce)
     reduce.add_argument("contract", metavar="CONTRACT")
@@ -56,13 +53,11 @@ def register(commands: Commands) -> None:
     forecast._negative_number_matcher = re.compile(r"-[0-9.]")
     add_as_of(forecast)
     add_known_at(forecast)
-    forecast.add_argument("--account", metavar="ID", help="one account, or a holder's or member's accounts")
+    add_selection(forecast)
 
 
 def _liquidate(ledger: Ledger, args: Namespace) -> int:
-    plan = ledger.liquidate(
-        as_of=args.as_of, known_at=args.known_at, account=args.account, member=args.member
-    )
+    plan = ledger.liquidate(**options(args, "as_of", "known_at", *SELECTION))
     emit(plan.only(*_PLAN_ON_SCREEN) if args.format == "table" else plan, args)
     return DONE
 
@@ -82,6 +77,6 @@ def _forecast(ledger: Ledger, args: Namespace) -> int:
     moves = {scope.lower(): rate for scope, _, rate in (each.rpartition("=") for each in args.move)}
     if len(moves) < len(args.move):
         raise Refused("--move is given twice for the same contracts")
-    names = ("days", "as_of", "known_at", "account")
+    names = ("days", "as_of", "known_at", *SELECTION)
     emit(ledger.forecast(move=moves, **options(args, *names)), args)
     return DONE

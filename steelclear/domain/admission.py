@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
+from functools import cached_property
 
 from steelclear.domain.account.day import AccountDay
 from steelclear.domain.account.events import DaySettled
@@ -35,6 +36,15 @@ def accounts_of(event: Input) -> Iterable[str]:
     return ()
 
 
+def as_excel_shows(account: str) -> str:
+    return account.lstrip("0") if account.isdigit() else account
+
+
+def lookalikes(accounts: Iterable[str]) -> dict[str, str]:
+    """The accounts that are numbers, by what Excel makes of them."""
+    return {as_excel_shows(name): name for name in sorted(accounts) if name.isdigit()}
+
+
 class Admission:
     def __init__(self, reference: Reference, register: Register) -> None:
         self._reference, self._register = reference, register
@@ -46,10 +56,7 @@ class Admission:
         line = event.fills[0].line if type(event) is FillsRecorded and event.fills else event.line
         for account in accounts_of(event):
             if account not in self._register:
-                cause = say(
-                    "account {account} is unknown; import it first, or use --open-accounts", account=account
-                )
-                yield Impossible(event.source, line, cause, may_be_early=True)
+                yield Impossible(event.source, line, self._unknown(account), may_be_early=True)
         if type(event) is AccountOpened:
             causes = self._account(event)
         elif isinstance(event, ReferenceInput):
@@ -64,6 +71,20 @@ class Admission:
             yield from self._fills(event) if type(event) is FillsRecorded else ()
             causes = self._daily(event)
         yield from (Impossible(event.source, line, each) for each in causes)
+
+    def _unknown(self, account: str) -> str:
+        if known := self._lookalikes.get(as_excel_shows(account)):
+            return say(
+                "account {account} is unknown, but {known} is known. Excel drops leading zeros unless the "
+                "column is formatted as text",
+                account=account,
+                known=known,
+            )
+        return say("account {account} is unknown; import it first, or use --open-accounts", account=account)
+
+    @cached_property
+    def _lookalikes(self) -> dict[str, str]:
+        return lookalikes(self._register)
 
     def _tick(self, contract: str, day: date, trading: bool) -> int | str:
         """The contract's tick in fen, or why it has none that day."""

@@ -45,6 +45,8 @@ class Reading:
     # What a statement implies, wanted only where the ledger does not know the account or its past.
     if_new: list[AccountOpened | BroughtForward] = field(default_factory=list)
     other_products: Counter[str] = field(default_factory=Counter)  # the rows out of scope
+    # Of the fills and lots among those: the account, the product, and the day if it can be read.
+    skipped: set[tuple[str, str, date | None]] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
     # The optional columns that the file had, so that an absent one is not taken for a stated default.
     columns: set[str] = field(default_factory=set)

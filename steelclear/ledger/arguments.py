@@ -1,16 +1,20 @@
 """What people type for a day, a state of knowledge or a contract."""
 
 import re
+from collections.abc import Iterable
 from datetime import date, datetime, time
 
 from steelclear.domain.calendar import SHANGHAI
 from steelclear.errors import Refused
 from steelclear.formats import values, words
 from steelclear.messages import say
+from steelclear.projections.selection import Names, Selection
 from steelclear.store.book import KnownAt
 
 Day = date | str
 Knowledge = int | datetime | date | str | None
+OneOrMore = str | Iterable[str] | None
+_DAY_AND_ZONE = re.compile(r"([0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{8}) ?(Z|[+-][0-9]{2}(:?[0-9]{2})?)")
 
 
 def day_of(given: Day) -> date:
@@ -27,13 +31,15 @@ def optional_day(given: Day | None) -> date | None:
 
 
 def knowledge_of(given: Knowledge) -> KnownAt:
-    """A batch or a time. A bare date means the end of that day in Shanghai."""
+    """A batch or a time. A bare date means the end of that day, in Shanghai unless a zone follows."""
     if given is None or isinstance(given, int | datetime):
         return given
     text = str(given).strip()
     if not text or re.fullmatch(r"[0-9]{1,7}", text):
         return int(text) if text else None
     try:
+        if zoned := _DAY_AND_ZONE.fullmatch(text):
+            return datetime.fromisoformat(f"{values.day(zoned[1])}T{time.max}{zoned[2]}")
         if ":" not in text:
             return datetime.combine(values.day(text), time.max, SHANGHAI)
         # In a URL, the plus of a zone arrives as a space.
@@ -51,3 +57,22 @@ def contract_of(given: str) -> str:
         return words.contract(given.strip())
     except ValueError as error:
         raise Refused(say("{given} {fault}", given=values.quoted(given), fault=str(error))) from None
+
+
+def selection_of(
+    account: OneOrMore = None, holder: OneOrMore = None, member: OneOrMore = None, contract: OneOrMore = None
+) -> Selection:
+    codes = _names(contract)
+    return Selection(
+        _names(account), _names(holder), _names(member), codes and frozenset(map(contract_of, codes))
+    )
+
+
+def _names(given: OneOrMore) -> Names:
+    """An empty name is an option left blank. An empty list selects nothing."""
+    if given is None:
+        return None
+    names = frozenset(
+        map(str, given if isinstance(given, Iterable) and not isinstance(given, str) else [given])
+    )
+    return None if names == {""} else names - {""}

@@ -4,16 +4,17 @@ from dataclasses import replace
 from datetime import date
 from typing import cast
 
-from sqlalchemy import exists, or_, select
+from sqlalchemy import select
 
 from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.contract.life import product_of
 from steelclear.errors import NotFound, Refused
 from steelclear.ledger.market.intraday import is_provisional, open_day_notes, show_provisional
-from steelclear.messages import joined, say
+from steelclear.messages import joined, plural, say
 from steelclear.projections.catalogue import VIEWS
 from steelclear.projections.clearing import ACCOUNTS
 from steelclear.projections.projection import believed_at
+from steelclear.projections.selection import Names, Selected, Selection, resolve
 from steelclear.projections.view import Query
 from steelclear.store.book import Book
 from steelclear.store.entry import believed
@@ -23,9 +24,14 @@ EVERYTHING = Query(())
 
 
 def show(
-    book: Book, name: str, as_of: date | None = None, from_day: date | None = None, query: Query = EVERYTHING
+    book: Book,
+    name: str,
+    as_of: date | None = None,
+    from_day: date | None = None,
+    query: Query = EVERYTHING,
+    selection: Selection | None = None,
 ) -> Table:
-    """`query` narrows and pages the view; its days and holder are filled in here."""
+    """`query` sorts and pages the view. Its days are filled in here, and what a `selection` comes to."""
     view = VIEWS.get(name)
     if view is None:
         raise NotFound(
@@ -48,16 +54,40 @@ def show(
             )
         first = book.settled_days[0] if book.settled_days else book.first_day()
         days = list(book.reference.calendar.days(max(from_day, first or day), day))
-    if query.contract and book.reference.life(query.contract, day or date.max) is None:
-        raise NotFound(say("there is no contract {contract}", contract=query.contract))
-    holder = holder_of(book, query.account) if query.account else None
-    query = replace(query, days=days, ranged=from_day is not None, holder=holder)
+    selected = query.selected if selection is None else select_on(book, day, selection)
+    query = replace(query, days=days, ranged=from_day is not None, selected=selected)
     table = show_provisional(book, name, query) if provisional and days else view.page(book, query)
     if view.settled_only:
-        table.notes += _caveats(book, days, query.contract)
+        table.notes += _caveats(book, days, query.selected.contracts)
     if as_of is None:
-        table.notes += open_day_notes(book, name)
+        table.notes += open_day_notes(book, name) or _fills_beyond(book, name, query.selected)
+    if name == "batches" and (as_of or from_day):
+        table.notes.append(
+            say("the days were not used: batches belong to no day, and --known-at limits them")
+        )
     return table
+
+
+def select_on(book: Book, day: date | None, selection: Selection) -> Selected:
+    for code in sorted(selection.contracts or ()):
+        if book.reference.life(code, day or date.max) is None:
+            raise NotFound(say("there is no contract {contract}", contract=code))
+    return resolve(book, selection)
+
+
+def _fills_beyond(book: Book, name: str, selected: Selected) -> list[str]:
+    """With no day given, the view stops at the last settled one."""
+    days = list(book.log.days("account", book.last_settled or date.min)) if name == "fills" else []
+    if not days or not (count := VIEWS[name].page(book, Query(days, selected=selected, limit=0)).total):
+        return []
+    return [
+        plural(
+            "{count:,} more fill lies in days not yet settled; --as-of {last} reaches it",
+            "{count:,} more fills lie in days not yet settled; --as-of {last} reaches them",
+            count,
+            last=days[-1],
+        )
+    ]
 
 
 def settled_day(book: Book, as_of: date | None) -> date:
@@ -89,24 +119,13 @@ def opened(book: Book, account: str) -> AccountOpened | None:
     return None
 
 
-def holder_of(book: Book, name: str) -> str:
-    """A holder's or member's own name is accepted too, for the views that are by holder."""
-    if account := opened(book, name):
-        return account.holder
-    table = ACCOUNTS.table
-    named = or_(table.c.holder == name, table.c.member == name)
-    if not book.connection.scalar(select(exists().where(named, believed_at(table, book.batch)))):
-        raise NotFound(say("there is no account {name} as of batch {batch}", name=name, batch=book.batch))
-    return name
-
-
-def _caveats(book: Book, days: list[date], contract: str | None) -> list[str]:
+def _caveats(book: Book, days: list[date], contracts: Names) -> list[str]:
     if not days:
         return [] if book.settled_days else [say("no day is settled yet")]
     shown = [
         rules
         for rules in book.reference.rulebooks(days[0])
-        if not contract or rules.product == product_of(contract)
+        if contracts is None or rules.product in map(product_of, contracts)
     ]
     early = [rules for rules in shown if rules.effective > days[0]]
     versions = ", ".join(f"{rules.product.upper()} {rules.effective}" for rules in early)

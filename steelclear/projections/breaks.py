@@ -13,6 +13,7 @@ from sqlalchemy import Select, func, select
 from steelclear.domain.reconciliation import BreakClosed, BreakFound
 from steelclear.projections.log import recorded_at
 from steelclear.projections.projection import COUNT, FLAG, TEXT, Projection, Stored, believed_at
+from steelclear.projections.selection import among
 from steelclear.projections.sentences import SENTENCE, shown_sentence, stored_sentence
 from steelclear.projections.view import Query, View, cut_page
 from steelclear.store.book import Book
@@ -100,8 +101,9 @@ class Breaks:
         elif as_of != book.last_settled:
             # By default, breaks of days not yet settled are listed too.
             rows = rows.where(found.day <= as_of.isoformat())
-        rows = rows.where(found.stream == query.account) if query.account else rows
-        rows = rows.where(found.contract == query.contract) if query.contract else rows
+        rows = rows.where(
+            among(found.stream, query.selected.accounts), among(found.contract, query.selected.contracts)
+        )
         more = ("note", "closed_at", "operator") if self.closed else ("days_open",)
         columns = ("break", *BREAK_COLUMNS, "root", "ref", "file", "line", "found_at", "status", *more)
         total = book.connection.scalar(select(func.count()).select_from(rows.subquery()))

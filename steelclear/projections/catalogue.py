@@ -6,7 +6,15 @@ from steelclear.projections.fills_and_journal import FILLS, JOURNAL
 from steelclear.projections.limits import Limits
 from steelclear.projections.log import Batches, Events
 from steelclear.projections.projection import Projection
-from steelclear.projections.view import Listing, View, account_in, contract_in, holder_in
+from steelclear.projections.view import (
+    Listing,
+    View,
+    account_in,
+    contract_in,
+    holder_in,
+    member_in,
+    own_or_owners,
+)
 
 PROJECTIONS = (*clearing.PROJECTIONS, *delivery.PROJECTIONS, *breaks.PROJECTIONS, *orders.PROJECTIONS)
 
@@ -34,7 +42,7 @@ VIEWS: dict[str, View] = {
     "breaches": Listing(
         clearing.BREACHES,
         None,
-        holder_in("stream"),
+        own_or_owners,
         contract_in("contract"),
         order=("subject", "kind", "contract", "detail"),
     ),
@@ -42,7 +50,7 @@ VIEWS: dict[str, View] = {
     "quotas": Listing(
         clearing.QUOTAS, "holder", holder_in("stream"), contract_in("contract"), hidden=("adds", "next_adds")
     ),
-    "members": Listing(clearing.MEMBERS, "member", holder_in("stream")),
+    "members": Listing(clearing.MEMBERS, "member", member_in("stream"), contract_in("contract")),
     "journal": JOURNAL,
     "events": Events(),
     "batches": Batches(),

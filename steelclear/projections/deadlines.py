@@ -1,6 +1,6 @@
 """The deadlines view: what falls due next, and for whom."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
@@ -20,6 +20,7 @@ from steelclear.messages import say, term
 from steelclear.messages.citations import citation
 from steelclear.projections.clearing import ACCOUNTS, POSITIONS
 from steelclear.projections.projection import believed_at
+from steelclear.projections.selection import ALL, among, has
 from steelclear.projections.view import Query, cut_page
 from steelclear.store.book import Book
 from steelclear.table import Table, Value
@@ -77,8 +78,8 @@ def _standing(book: Book, query: Query, day: date, most_named: int | None) -> It
         ),
     ]
     for each in found:
-        wanted = query.contract in (None, each.contract) and (
-            not query.account or each.account in (None, query.account)
+        wanted = has(query.selected.contracts, each.contract) and (
+            each.account is None or has(query.selected.accounts, each.account)
         )
         if wanted and (each.due > day or (each.account and each.kind in _OWED)):
             yield each
@@ -88,18 +89,12 @@ def _of_positions(book: Book, query: Query, day: date, most_named: int | None) -
     """A contract in its general months is listed once for all its holders, unless the view is narrowed."""
     table = POSITIONS.table
     held = [table.c.day == day.isoformat(), believed_at(table, book.batch)]
-    held += [table.c.stream == query.account] if query.account else []
-    codes = (
-        [query.contract]
-        if query.contract
-        else book.connection.scalars(select(table.c.contract).where(*held).distinct())
-    )
+    held.append(among(table.c.stream, query.selected.accounts))
+    codes: Iterable[str] | None = query.selected.contracts
+    if codes is None:
+        codes = book.connection.scalars(select(table.c.contract).where(*held).distinct())
     lives = {code: life for code in codes if (life := book.reference.life(code, day))}
-    near = [
-        code
-        for code, life in lives.items()
-        if query.account or query.contract or life.phase(day) != "general"
-    ]
+    near = [code for code, life in lives.items() if query.selected != ALL or life.phase(day) != "general"]
     if most_named:
         beyond = select(table.c.contract).where(*held).offset(most_named).limit(1)
         crowded = [code for code in near if book.connection.scalar(beyond.where(table.c.contract == code))]

@@ -11,10 +11,9 @@ from steelclear.domain.account.day import AccountDay
 from steelclear.domain.account.events import DaySettled
 from steelclear.domain.events import Event
 from steelclear.domain.money import price, yuan
-from steelclear.errors import NotFound
-from steelclear.messages import say
 from steelclear.projections.clearing import MARGIN
-from steelclear.projections.view import Query, cut_page, on_days
+from steelclear.projections.selection import among, has
+from steelclear.projections.view import Query, cut_page, on_days, refuse_contracts
 from steelclear.store.book import Book
 from steelclear.store.entry import Entry, believed
 from steelclear.table import Table, Value
@@ -25,7 +24,7 @@ _ACCOUNTS_A_READ = 200
 def _fills(account: str, events: Sequence[Event], query: Query) -> Iterator[Sequence[Value]]:
     fees = [fee for event in events if type(event) is DaySettled for fee in event.fill_fees_fen]
     for fill, fee_fen in zip_longest(AccountDay.of(events).fills, fees):
-        if query.contract in (None, fill.contract):
+        if has(query.selected.contracts, fill.contract):
             fee = None if fee_fen is None else yuan(fee_fen)
             more = fill.purpose, fill.time or None, fill.forced or None
             yield (
@@ -42,8 +41,6 @@ def _fills(account: str, events: Sequence[Event], query: Query) -> Iterator[Sequ
 
 
 def _postings(account: str, events: Sequence[Event], query: Query) -> Iterator[Sequence[Value]]:
-    if query.contract:
-        raise NotFound(say("this view cannot be narrowed to one contract"))
     for movement in (each for event in events if type(event) is DaySettled for each in event.movements):
         entry, ref = movement.entry, movement.ref or None
         yield entry, f"client:{account}", yuan(movement.amount_fen), account, ref
@@ -59,20 +56,24 @@ class Entries:
     settled_only: bool
 
     def page(self, book: Book, query: Query) -> Table:
+        if "contract" not in self.columns:
+            refuse_contracts(query.selected)
         columns = ("trading_day", *self.columns) if query.ranged else self.columns
         table = MARGIN.table
         counts = select(table.c.day, table.c.stream, table.c[self.counted_in] * self.rows_each)
         counts = counts.where(on_days(table, book, query), table.c[self.counted_in] > 0)
-        counts = counts.where(table.c.stream == query.account) if query.account else counts
+        counts = counts.where(among(table.c.stream, query.selected.accounts))
         streams = [
             tuple(row) for row in book.connection.execute(counts.order_by(table.c.day, table.c.stream))
         ]
         total: int | None = sum(count for _, _, count in streams)
-        if query.days and query.days[-1] not in book.settled_days:
-            day, only = query.days[-1], [query.account] if query.account else None
-            accounts = sorted({entry.subject for entry in book.log.entries(["account"], day, only)})
-            streams, total = streams + [(day.isoformat(), account, 0) for account in accounts], None
-        if query.contract or query.search or query.sort or total is None:
+        for day in sorted(set(query.days).difference(book.settled_days)):
+            entries = book.log.entries(["account"], day, query.selected.accounts, with_state=False)
+            streams += [
+                (day.isoformat(), account, 0) for account in sorted({each.subject for each in entries})
+            ]
+            total = None
+        if query.selected.contracts is not None or query.search or query.sort or total is None:
             return cut_page(query, columns, self._rows(book, query, streams))
         # Whole accounts before the page need not be read.
         first, offset = 0, query.offset

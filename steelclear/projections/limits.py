@@ -1,12 +1,12 @@
 """The limits view: each holder's lots beside the limit in force."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from sqlalchemy import and_, case, func, literal, select, union_all
 
 from steelclear.projections.clearing import ACCOUNTS, BROKER_POSITIONS, CONTRACTS, POSITIONS, QUOTAS
 from steelclear.projections.projection import COUNT, DAY, RATIO, TEXT, believed_at
+from steelclear.projections.selection import among
 from steelclear.projections.sentences import FIXED_LIMIT, NO_LIMIT, PLAIN_NOTES, stored_sentence
 from steelclear.projections.view import Query, on_days, select_page
 from steelclear.store.book import Book
@@ -29,20 +29,17 @@ class Limits:
         )
 
 
-def _asked(query: Query) -> Sequence[str]:
-    """The holders to show, or none for all."""
-    return [query.holder] if query.holder else query.holders
-
-
 def _holders(book: Book, query: Query) -> Any:
     lots, contracts, quotas, accounts = POSITIONS.table, CONTRACTS.table, QUOTAS.table, ACCOUNTS.table
     group = lots.c.day, lots.c.holder, lots.c.contract, lots.c.side, lots.c.kind
     counted = select(*group, func.sum(lots.c.lots).cast(Whole).label("lots")).group_by(*group)
     counted = counted.where(on_days(lots, book, query), lots.c.purpose != "hedge", lots.c.kind != "broker")
-    if asked := _asked(query):
-        own = select(accounts.c.stream).where(accounts.c.holder.in_(asked), believed_at(accounts, book.batch))
-        counted = counted.where(lots.c.stream.in_(book.connection.scalars(own).all()))
-    held = (counted.where(lots.c.contract == query.contract) if query.contract else counted).subquery()
+    if (holders := query.selected.holders) is not None:
+        own = select(accounts.c.stream).where(
+            among(accounts.c.holder, holders), believed_at(accounts, book.batch)
+        )
+        counted = counted.where(among(lots.c.stream, book.connection.scalars(own).all()))
+    held = counted.where(among(lots.c.contract, query.selected.contracts)).subquery()
     same_position = (
         quotas.c.day == held.c.day,
         quotas.c.stream == held.c.holder,
@@ -84,5 +81,6 @@ def _brokers(book: Book, query: Query) -> Any:
     rows = select(table.c.day, table.c.stream, *columns, literal("broker"), note).where(
         on_days(table, book, query)
     )
-    rows = rows.where(table.c.stream.in_(asked)) if (asked := _asked(query)) else rows
-    return rows.where(table.c.contract == query.contract) if query.contract else rows
+    return rows.where(
+        among(table.c.stream, query.selected.firms), among(table.c.contract, query.selected.contracts)
+    )

@@ -9,11 +9,12 @@ from steelclear.domain.calendar import SHANGHAI
 from steelclear.domain.delivery.day import DELIVERY_AGGREGATES, accounts_named
 from steelclear.domain.event_types import type_name
 from steelclear.domain.events import BEGINNING
-from steelclear.errors import NotFound
 from steelclear.messages import say
 from steelclear.projections.projection import COUNT, DAY, TEXT, Kind
-from steelclear.projections.view import Query, cut_page, select_page
+from steelclear.projections.selection import ALL, Names, among
+from steelclear.projections.view import Query, cut_page, refuse_accounts, refuse_contracts, select_page
 from steelclear.store.book import Book
+from steelclear.store.entry import entries_of
 from steelclear.store.schema import Name, events
 from steelclear.store.seals import Batch
 from steelclear.table import Table
@@ -46,36 +47,52 @@ class Events:
         if query.ranged:
             in_time = events.c.trading_day.in_([day.isoformat() for day in query.days])
         rows = rows.where(events.c.batch <= book.batch, in_time)
-        if query.account or query.contract:
+        selected, notes = query.selected, []
+        if selected.accounts is not None and selected.contracts is not None:
+            rows = rows.where(among(events.c.position, _naming_a_contract(book, query, through)))
+            notes.append(say("these are the accounts' events that name the contract"))
+        elif selected != ALL:
             rows = rows.where(events.c.position.in_(_positions(book, query, through)))
-        return select_page(book, query, rows, {**_EVENT, "aggregate": TEXT, "slot": TEXT}, ["position"])
+        page = select_page(book, query, rows, {**_EVENT, "aggregate": TEXT, "slot": TEXT}, ["position"])
+        page.notes += notes
+        return page
 
 
 def _positions(book: Book, query: Query, through: date) -> CompoundSelect[Any]:
-    """One subject's events, by a seek for each day rather than a scan of the log."""
-    own = events.alias()
+    """The accounts' events, or else the contracts', by a seek for each day rather than a scan of the log."""
+    own, selected = events.alias(), query.selected
 
-    def of(aggregate: str, subject: str | None, daily: bool = True) -> ColumnElement[bool]:
-        chosen = and_(own.c.aggregate == aggregate, own.c.subject == subject)
+    def of(aggregate: str, subjects: Names, daily: bool = True) -> ColumnElement[bool]:
+        chosen = and_(own.c.aggregate == aggregate, among(own.c.subject, subjects))
         if not daily:
             return chosen
         last = book.last_settled or date.min
         days = query.days if query.ranged else [*book.settled_days, *book.log.days(aggregate, last)]
         return and_(chosen, own.c.trading_day.in_([day.isoformat() for day in days if day <= through]))
 
-    parts = []
-    if query.account:
-        last_steps = [
-            e.position
-            for e in book.log.history(DELIVERY_AGGREGATES, through)
-            if query.account in accounts_named(e.event)
+    if (accounts := selected.accounts) is None:
+        parts = [of("contract", selected.contracts), of("reference", selected.contracts, daily=False)]
+    else:
+        steps = book.log.history(DELIVERY_AGGREGATES, through)
+        parts = [
+            *(of(each, selected.subjects(each)) for each in ("account", "order", "holder", "member")),
+            of("register", accounts, daily=False),
+            of("reference", accounts.union(selected.firms or ()), daily=False),
+            among(
+                own.c.position,
+                [e.position for e in steps if not accounts.isdisjoint(accounts_named(e.event))],
+            ),
         ]
-        parts += [of("account", query.account), of("order", query.account), of("holder", query.holder)]
-        parts.append(own.c.position.in_(last_steps))
-        parts += [of(aggregate, query.account, daily=False) for aggregate in ("register", "reference")]
-    if query.contract:
-        parts += [of("contract", query.contract), of("reference", query.contract, daily=False)]
     return union_all(*(select(own.c.position).where(part) for part in parts))
+
+
+def _naming_a_contract(book: Book, query: Query, through: date) -> list[int]:
+    rows = select(events).where(events.c.position.in_(_positions(book, query, through)))
+    contents = (
+        (each.position, each.event.model_dump_json()) for each in entries_of(book.connection.execute(rows))
+    )
+    quoted = [f'"{code}"' for code in query.selected.contracts or ()]
+    return [position for position, content in contents if any(code in content for code in quoted)]
 
 
 class Batches:
@@ -95,8 +112,8 @@ class Batches:
     )
 
     def page(self, book: Book, query: Query) -> Table:
-        if query.account or query.contract:
-            raise NotFound(say("this view cannot be narrowed to one account or contract"))
+        refuse_accounts(query.selected)
+        refuse_contracts(query.selected)
         rows = (
             (
                 each.batch,

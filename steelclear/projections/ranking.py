@@ -9,11 +9,11 @@ from sqlalchemy import case, func, select
 
 from steelclear.domain.account.events import DaySettled
 from steelclear.domain.money import ratio, to_fen, yuan
-from steelclear.errors import NotFound
 from steelclear.messages import say
 from steelclear.projections.clearing import MARGIN
 from steelclear.projections.projection import believed_at
-from steelclear.projections.view import Query, cut_page
+from steelclear.projections.selection import has
+from steelclear.projections.view import Query, cut_page, refuse_contracts
 from steelclear.store.book import Book
 from steelclear.table import Table, Value
 
@@ -58,8 +58,6 @@ def advanced(before: Standings, accounts: Iterable[DaySettled]) -> Standings:
 
 def ranked(book: Book, accounts: Standings, query: Query) -> Iterator[tuple[Value, ...]]:
     """Equal returns share a rank. One account's row keeps its rank among all."""
-    if query.contract:
-        raise NotFound(say("this view cannot be narrowed to one contract"))
     funds = {
         name: to_fen(funding.opening_funds[book.register[name].type])
         for name, standing in accounts.items()
@@ -69,7 +67,7 @@ def ranked(book: Book, accounts: Standings, query: Query) -> Iterator[tuple[Valu
     ranks: dict[Fraction, int] = {}
     for place, name in enumerate(sorted(returns, key=lambda name: (-returns[name], name)), 1):
         rank = ranks.setdefault(returns[name], place)
-        if query.account in (None, name):
+        if has(query.selected.accounts, name):
             opened, own = book.register[name], accounts[name]
             money = map(yuan, (funds[name], funds[name] - own.paid_in_fen, own.equity_fen, own.profit_fen))
             yield rank, name, opened.name, opened.type, *money, ratio(own.profit_fen, funds[name])
@@ -79,6 +77,7 @@ class Ranking:
     settled_only = True
 
     def page(self, book: Book, query: Query) -> Table:
+        refuse_contracts(query.selected)
         funded = [day for day in query.days if book.reference.funding(day)]
         rows = (
             (day, *row) if query.ranged else row

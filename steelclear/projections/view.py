@@ -9,10 +9,12 @@ from typing import Any, Protocol
 from sqlalchemy import ColumnElement, Select, func, or_, select
 
 from steelclear.errors import NotFound
-from steelclear.messages import say, term
+from steelclear.messages import say
 from steelclear.projections.coded_rows import containing, in_english_order
 from steelclear.projections.projection import DAY, TEXT, Kind, Projection, believed_at
+from steelclear.projections.selection import ALL, Selected, among
 from steelclear.store.book import Book
+from steelclear.store.schema import events
 from steelclear.table import Table, Value
 
 
@@ -20,10 +22,7 @@ from steelclear.table import Table, Value
 class Query:
     days: Sequence[date]  # one day, or each settled day of a range; none if nothing is settled
     ranged: bool = False
-    account: str | None = None
-    holder: str | None = None  # of that account
-    holders: Sequence[str] = ()  # narrows the limits view
-    contract: str | None = None
+    selected: Selected = ALL
     search: str | None = None
     sort: str | None = None  # a column; a leading minus reverses it
     offset: int = 0
@@ -133,19 +132,44 @@ def standing(projection: Projection, book: Book, day: date) -> ColumnElement[boo
     return (table.c.day == latest.scalar_subquery()) & believed_at(table, book.batch)
 
 
-Filter = Callable[[Any, Query], ColumnElement[bool]]
+def refuse_accounts(selected: Selected) -> None:
+    if selected.accounts is not None:
+        raise NotFound(say("this view cannot be narrowed to one account, holder or member"))
+
+
+def refuse_contracts(selected: Selected) -> None:
+    if selected.contracts is not None:
+        raise NotFound(say("this view cannot be narrowed to one contract"))
+
+
+Filter = Callable[[Any, Selected], ColumnElement[bool]]
 
 
 def account_in(column: str) -> Filter:
-    return lambda columns, query: columns[column] == query.account
+    return lambda columns, selected: among(columns[column], selected.accounts)
 
 
 def holder_in(column: str) -> Filter:
-    return lambda columns, query: columns[column].in_({query.account, query.holder})
+    return lambda columns, selected: among(columns[column], selected.holders)
+
+
+def member_in(column: str) -> Filter:
+    return lambda columns, selected: among(columns[column], selected.members)
 
 
 def contract_in(column: str) -> Filter:
-    return lambda columns, query: columns[column] == query.contract
+    return lambda columns, selected: among(columns[column], selected.contracts)
+
+
+def own_or_owners(columns: Any, selected: Selected) -> ColumnElement[bool]:
+    """Rows of the accounts, their holders and firms. A holder may share its name with another account."""
+    aggregate = select(events.c.aggregate).where(events.c.position == columns.event).scalar_subquery()
+    return or_(
+        *(
+            among(columns.stream, selected.subjects(each)) & (aggregate == each)
+            for each in ("account", "holder", "member")
+        )
+    )
 
 
 @dataclass(frozen=True)
@@ -171,11 +195,15 @@ class Listing:
             rows = rows.where(standing(self.projection, book, query.days[-1] if query.days else date.max))
         else:
             rows = rows.where(on_days(table, book, query))
-        for wanted, condition, option in (
-            (query.account, self.by_account, "account"),
-            (query.contract, self.by_contract, "contract"),
-        ):
-            if wanted and condition is None:
-                raise NotFound(say("this view cannot be narrowed to one {option}", option=term(option)))
-            rows = rows.where(condition(table.c, query)) if wanted and condition else rows
-        return select_page(book, query, rows, kinds, ("day", *self.order) if query.ranged else self.order)
+        if self.by_account is None:
+            refuse_accounts(query.selected)
+        elif query.selected.accounts is not None:
+            rows = rows.where(self.by_account(table.c, query.selected))
+        if self.by_contract is None:
+            refuse_contracts(query.selected)
+        else:
+            rows = rows.where(self.by_contract(table.c, query.selected))
+        page = select_page(book, query, rows, kinds, ("day", *self.order) if query.ranged else self.order)
+        if self.projection.lasting and query.ranged:
+            page.notes.append(say("over a range, this view has a row only for a day on which it changed"))
+        return page

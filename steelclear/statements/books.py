@@ -1,5 +1,6 @@
 """An account's settled day in full: the recorded figures, with the lots behind them."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from datetime import date
 from functools import cached_property
@@ -8,10 +9,11 @@ from typing import NamedTuple
 from steelclear.domain.account.day import AccountDay
 from steelclear.domain.account.events import DaySettled, Lot, Position
 from steelclear.domain.account.fills import Fill, FillsMatched
+from steelclear.domain.account.inputs import OtherProductSkipped
 from steelclear.domain.account.market import Market
 from steelclear.domain.account.trading_book import TradingBook, gone_without_a_fill
 from steelclear.domain.day import Close, DayInputs
-from steelclear.domain.events import Input, Result
+from steelclear.domain.events import BEGINNING, Input, Result
 from steelclear.domain.money import divide_half_up
 from steelclear.domain.words import SIGN, PositionKey
 from steelclear.formats.statement import Method
@@ -69,6 +71,16 @@ class DayBooks:
     @cached_property
     def _matched(self) -> dict[str, tuple[Fill, ...]]:
         return {event.account: event.fills for event in self.close.others if type(event) is FillsMatched}
+
+    @cached_property
+    def skipped_products(self) -> dict[str, list[str]]:
+        """By account, those that imports passed over on this day or earlier."""
+        entries = self.book.log.entries([OtherProductSkipped.aggregate], BEGINNING, self._accounts)
+        products = defaultdict(list)
+        for each in (entry.event for entry in believed(entries)):
+            if isinstance(each, OtherProductSkipped) and each.first_day <= self.day:
+                products[each.account].append(each.product)
+        return products
 
     def of(self, account: str) -> "AccountBooks | None":
         """None unless the account was settled on the day."""

@@ -10,7 +10,7 @@ from steelclear.domain.contract.life import product_of
 from steelclear.domain.money import divide_half_up, price, ratio, yuan
 from steelclear.domain.words import Purpose
 from steelclear.formats.statement import Method
-from steelclear.messages import say
+from steelclear.messages import joined, say
 from steelclear.statements.books import AccountBooks
 from steelclear.statements.document import Document, Section
 from steelclear.statements.funds import CASH_ENTRIES, draw_funds, held_pnl_fen
@@ -183,6 +183,13 @@ class Layout:
             yield say("Lots carried in enter at today's settlement price.")
         if any(self._drawn.other):
             yield say("Other products pass through unchecked.")
+        skipped = self._books.day.skipped_products.get(self._books.settled.account)
+        # A broker's statement of the day gives their totals.
+        if skipped and not self._books.inputs.other:
+            yield say(
+                "Other products are missing from this statement: {products}.",
+                products=joined(", ", sorted(skipped)),
+            )
 
 
 def _section(title: str, names: str, lines: Iterable[Row]) -> Section:

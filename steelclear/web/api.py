@@ -13,17 +13,19 @@ from pydantic import BaseModel, ConfigDict, Field
 from steelclear.audit.event_log import events_after
 from steelclear.formats.output.rendering import render
 from steelclear.ledger import showing
-from steelclear.ledger.arguments import contract_of, optional_day
+from steelclear.ledger.arguments import optional_day, selection_of
 from steelclear.messages import ENGLISH, N_, worded
 from steelclear.projections.catalogue import VIEWS
 from steelclear.projections.view import Query
 from steelclear.web.book_cache import BookCache
+from steelclear.web.parameters import require_one_value_each
 from steelclear.web.wording import worded_rows
 
 PREFIX = "/api/v1"
 HEALTH = f"{PREFIX}/health"
 _MOST_ROWS = 10**12
 _NO_NUL = r"^[^\x00]*$"  # PostgreSQL's text cannot hold one
+_Name = Annotated[str, Field(pattern=_NO_NUL)]
 
 
 class Asked(BaseModel):
@@ -33,8 +35,10 @@ class Asked(BaseModel):
     as_of: str = Field("", description=N_("The day's close. By default, the last settled day."))
     known_at: str = Field("", description=N_("A batch number or a time. By default, now."))
     from_day: str = Field("", description=N_("Every trading day from this one to as_of."))
-    account: str = Field("", pattern=_NO_NUL, description=N_("Only this account."))
-    contract: str = Field("", description=N_("Only this contract."))
+    account: list[_Name] = Field([], description=N_("Only these accounts."))
+    holder: list[_Name] = Field([], description=N_("Only these holders' accounts."))
+    member: list[_Name] = Field([], description=N_("Only the accounts at these members."))
+    contract: list[str] = Field([], description=N_("Only these contracts."))
     search: str = Field("", pattern=_NO_NUL, description=N_("Only rows with this in a text column."))
     sort: str = Field("", description=N_("A column. A leading minus puts the largest first."))
     lang: Literal["", "en", "zh"] = Field(
@@ -114,17 +118,15 @@ def routes(cache: BookCache) -> APIRouter:
         ],
         asked: Annotated[Asked, Parameter()],
     ) -> Response:
-        query = Query(
-            (),
-            account=asked.account or None,
-            contract=contract_of(asked.contract) if asked.contract else None,
-            search=asked.search,
-            sort=asked.sort,
-            offset=asked.offset,
-            limit=asked.limit,
+        require_one_value_each(request, ("account", "holder", "member", "contract"))
+        query = Query((), search=asked.search, sort=asked.sort, offset=asked.offset, limit=asked.limit)
+        selection = selection_of(
+            *(each or None for each in (asked.account, asked.holder, asked.member, asked.contract))
         )
         with cache.book(asked.known_at) as book:
-            table = showing.show(book, view, optional_day(asked.as_of), optional_day(asked.from_day), query)
+            table = showing.show(
+                book, view, optional_day(asked.as_of), optional_day(asked.from_day), query, selection
+            )
         headers = {"X-Total-Count": str(table.total), "X-Known-At": str(book.batch)}
         language = asked.lang or ENGLISH
         if table.notes:
@@ -136,7 +138,8 @@ def routes(cache: BookCache) -> APIRouter:
         return Response(content, headers=headers, media_type="application/json")
 
     @router.get("/events", summary=N_("The log's events in order"), responses=_EVENTS, dependencies=bearer)
-    def events(asked: Annotated[EventsAsked, Parameter()]) -> Response:
+    def events(request: Request, asked: Annotated[EventsAsked, Parameter()]) -> Response:
+        require_one_value_each(request)
         with cache.book() as book:
             table = events_after(book, asked.after, asked.limit)
         headers = {"X-Total-Count": str(table.total), "X-Known-At": str(book.batch)}

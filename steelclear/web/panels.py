@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from steelclear.ledger import showing
+from steelclear.ledger.arguments import selection_of
 from steelclear.messages import say
 from steelclear.projections.view import Query, cut_page
 from steelclear.table import Table
@@ -42,7 +43,7 @@ def view_panel(
 ) -> Panel:
     def load(query: Query) -> Table:
         return showing.show(
-            visit.book, view, visit.day, None, replace(query, account=account, contract=contract)
+            visit.book, view, visit.day, None, query, selection_of(account, contract=contract)
         )
 
     return Panel(view, label(view, "view"), load, empty, earlier=visit.earlier(view), **more)

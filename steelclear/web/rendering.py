@@ -21,6 +21,7 @@ from steelclear.web.book_cache import BookCache, status_of
 from steelclear.web.downloads import download
 from steelclear.web.page import Page
 from steelclear.web.panels import lay_out
+from steelclear.web.parameters import require_one_value_each
 from steelclear.web.visit import Address, Visit
 from steelclear.web.wording import LANGUAGES, chosen_language
 
@@ -72,6 +73,7 @@ def respond(books: BookCache, request: Request, build: Builder, section: str, of
     address = Address(request.url.path, request.query_params)
     try:
         address.check()
+        require_one_value_each(request)
         with books.book(address.given.get("known_at")) as book:
             day = _day(book, optional_day(address.given.get("as_of")), of_a_day)
             # Every link names both clocks, so that it shows the same figures for good.

@@ -9,6 +9,7 @@ from sqlalchemy import select
 
 from steelclear.projections.catalogue import VIEWS
 from steelclear.projections.fills_and_journal import Entries
+from steelclear.projections.selection import Selected
 from steelclear.projections.view import Listing, Query
 from steelclear.store.book import CLEARED, Book
 from steelclear.store.entry import believed
@@ -121,12 +122,12 @@ def _batches(book: Book, day: date, name: str, subjects: Collection[str]) -> lis
 
 
 def _rows(book: Book, day: date, name: str, subjects: Collection[str]) -> Iterable[Row]:
-    view, query = VIEWS[name], Query([day])
+    view, query, names = VIEWS[name], Query([day]), frozenset(subjects)
     if isinstance(view, Listing):
         narrowed = replace(view, by_account=lambda columns, _: _subject(columns, name).in_(subjects))
-        return narrowed.page(book, replace(query, account="these subjects"))
+        return narrowed.page(book, replace(query, selected=Selected(accounts=names)))
     if isinstance(view, Entries):
         entries = believed(book.log.entries(["account"], day, subjects))
         streams = ((each, [entry.event for entry in entries if entry.subject == each]) for each in subjects)
         return Table(view.columns, (row for stream in streams for row in view.rows_of(*stream, query)))
-    return view.page(book, replace(query, holders=sorted(subjects)))
+    return view.page(book, replace(query, selected=Selected(holders=names, firms=names)))

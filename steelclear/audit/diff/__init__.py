@@ -11,8 +11,10 @@ from steelclear.audit.diff.changes import Change, changes_since
 from steelclear.audit.item_names import field_name
 from steelclear.domain.events import BEGINNING
 from steelclear.errors import NotFound, Refused
+from steelclear.ledger.showing import select_on
 from steelclear.messages import STATUS_COLUMNS, Message, joined, say, term
 from steelclear.projections.log import recorded_at
+from steelclear.projections.selection import Selection
 from steelclear.store.book import Book
 from steelclear.table import Table, Value
 
@@ -28,8 +30,7 @@ def diff(
     day: date | None,
     first_batch: int,
     second_batch: int,
-    account: str | None = None,
-    contract: str | None = None,
+    selection: Selection,
 ) -> Table:
     """The day's inputs and figures that changed, and the earlier inputs of each batch that restated it."""
     earlier, book = Book.known_at(connection, first_batch), Book.known_at(connection, second_batch)
@@ -42,8 +43,7 @@ def diff(
             )
         )
     day = _trading_day(earlier, book, day)
-    if contract and book.reference.life(contract, day) is None:
-        raise NotFound(say("there is no contract {contract}", contract=contract))
+    selected = select_on(book, day, selection)
     header, file_named = cache(book.log.header), cache(book.file_named)
 
     def rows(change: Change) -> Iterator[tuple[Value, ...]]:
@@ -54,7 +54,7 @@ def diff(
         for compared in _compared(change):
             yield *what, *compared, *source, recorded_at(batch), batch.operator, batch.reason
 
-    changes = changes_since(first_batch, book, day, account, contract)
+    changes = changes_since(first_batch, book, day, selected)
     table = Table(COLUMNS, (row for change in changes for row in rows(change)))
     if not table:
         table.notes.append(

@@ -12,7 +12,7 @@ from steelclear.domain.contract.life import product_of
 from steelclear.domain.delivery.day import DELIVERY_AGGREGATES, accounts_named
 from steelclear.domain.event_types import EVENT_TYPES, type_name
 from steelclear.domain.events import Input, Result
-from steelclear.ledger.showing import holder_of
+from steelclear.projections.selection import Selected, has
 from steelclear.store.book import CLEARED, Book
 from steelclear.store.entry import Entry, believed
 from steelclear.store.schema import events
@@ -30,42 +30,40 @@ class Change(NamedTuple):
     fact: Fact  # the later of the two
 
 
-def changes_since(
-    first_batch: int, book: Book, day: date, account: str | None, contract: str | None
-) -> list[Change]:
+def changes_since(first_batch: int, book: Book, day: date, selected: Selected) -> list[Change]:
     """Up to the book's batch, with each batch's inputs before its figures."""
-    scope = _Scope(book, account, contract)
+    scope = _Scope(book, selected)
     own = scope.entries((*CLEARED, *_STANDING), day)
-    changes = list(filter(scope.covers, _changes(own, range(first_batch + 1, book.batch + 1))))
-    if account:
-        # The market's changes belong here only in a batch that changed the account.
-        felt = {change.batch for change in changes if change.subject in scope.names}
-        market = {
-            entry.subject for entry in own if entry.aggregate in ("contract", "reference")
-        } - scope.names
+    changes = list(_changes(own, range(first_batch + 1, book.batch + 1)))
+    if selected.accounts is not None:
+        # The market's changes belong here only in a batch that changed the accounts.
+        market = {each.subject for each in own if each.aggregate in ("contract", "reference")} - scope.names
+        felt = {change.batch for change in changes if change.subject not in market}
         changes = [
             each
             for each in changes
             if each.subject not in market or (each.batch in felt and each.fact.kind == "input")
         ]
+    # Before narrowing to contracts: an earlier fill may have changed only the day's balance.
     for batch in {change.batch for change in changes if change.fact.kind == "figure"}:
-        changes += filter(scope.covers, _causes(scope, book.log.header(batch), day))
-    return sorted(changes, key=lambda each: (each.batch, each.fact.kind != "input", each.day, each.subject))
+        changes += _causes(scope, book.log.header(batch), day)
+    covered = filter(scope.covers, changes)
+    return sorted(covered, key=lambda each: (each.batch, each.fact.kind != "input", each.day, each.subject))
 
 
 class _Scope:
-    def __init__(self, book: Book, account: str | None, contract: str | None) -> None:
-        self.book, self._account, self._contract = book, account, contract
-        self.names = {account, holder_of(book, account)} if account else set()
+    def __init__(self, book: Book, selected: Selected) -> None:
+        self.book, self._selected = book, selected
+        self.names = {*(selected.accounts or ()), *(selected.firms or ())}
 
     def entries(self, aggregates: Iterable[str], day: date, subjects: set[str] | None = None) -> list[Entry]:
-        """Whole streams: the account's own, and the market's."""
+        """Whole streams: the accounts' own, and the market's."""
         found: list[Entry] = []
         for aggregate in aggregates:
-            if not self._account or aggregate == "contract":
+            if self._selected.accounts is None or aggregate == "contract":
                 found += self.book.log.entries([aggregate], day, subjects)
             elif aggregate in ("account", "holder", "member", "register"):
-                found += self.book.log.entries([aggregate], day, self.names)
+                found += self.book.log.entries([aggregate], day, self._selected.subjects(aggregate))
             else:
                 entries = self.book.log.entries([aggregate], day, subjects)
                 mine = {entry.subject for entry in entries if self._concerns(entry)}
@@ -74,16 +72,19 @@ class _Scope:
 
     def _concerns(self, entry: Entry) -> bool:
         event = entry.event
-        named = {getattr(event, field, None) for field in ("account", "holder", "member")} - {None, ""}
-        named |= {*accounts_named(event)} if entry.aggregate in DELIVERY_AGGREGATES else set()
+        named = [
+            (each, name) for each in ("account", "holder", "member") if (name := getattr(event, each, None))
+        ]
+        if entry.aggregate in DELIVERY_AGGREGATES:
+            named += [("account", name) for name in accounts_named(event)]
         market_wide = not named and entry.aggregate == "reference" and isinstance(event, Input)
-        return market_wide or not named.isdisjoint(self.names)
+        return market_wide or any(has(self._selected.subjects(each), name) for each, name in named)
 
     def covers(self, change: Change) -> bool:
-        if not self._contract:
+        if (codes := self._selected.contracts) is None:
             return True
         named = {fact.contract for fact in (change.old, change.new) if fact}
-        return not named.isdisjoint((self._contract, product_of(self._contract)))
+        return not named.isdisjoint((*codes, *map(product_of, codes)))
 
 
 def _causes(scope: _Scope, batch: Batch, day: date) -> Iterator[Change]:

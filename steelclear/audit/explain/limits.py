@@ -23,6 +23,7 @@ from steelclear.messages import Message, joined, say, term
 from steelclear.projections.catalogue import VIEWS
 from steelclear.projections.clearing import ACCOUNTS
 from steelclear.projections.projection import believed_at
+from steelclear.projections.selection import Selected
 from steelclear.projections.view import Query
 from steelclear.rulebooks.risk import Cap
 
@@ -39,7 +40,8 @@ _QUOTA_STATUSES = {
 
 def position_limits(records: Records) -> Iterator[Line]:
     book, holder = records.book, records.opened.holder
-    rows = VIEWS["limits"].page(book, Query([records.day], account=records.account, holder=holder))
+    own = frozenset([holder])
+    rows = VIEWS["limits"].page(book, Query([records.day], selected=Selected(holders=own, firms=own)))
     checked = records.one(HolderChecked, records.day, holder)
     days = _days_of_holder(records) if rows else []
     for row in rows:

@@ -137,3 +137,19 @@ class OtherProductsReported(AccountInput):
             account=self.account,
             day=self.trading_day,
         )
+
+
+class OtherProductSkipped(Input):
+    """An import passed over an account's fills or lots of a product that the ledger does not clear."""
+
+    aggregate = "other_products"
+    subject_field = "account"
+
+    trading_day: date = BEGINNING
+    account: str
+    product: str
+    first_day: date
+
+    @property
+    def key(self) -> str:
+        return self.product

@@ -41,6 +41,9 @@ def read_monthly(sheets: Mapping[str, Rows], reading: Reading, context: Context)
             raise Unreadable(fault.cause, fault.line)
         days[day].append(fill)
         reading.stated_fees[day, account, fill.trade_id, fill.side] = fee_fen
+    # The first day of the month is near enough: a statement of any day in it may lack them.
+    month = min((entry.need(_DAY, values.day) for entry in fills.entries()), default=date.min).replace(day=1)
+    reading.skipped.update((account, product, month) for product in reading.other_products)
     older = _held_at_first(positions, days, context)
     starts_flat = not any(older.values())
     for day, some in sorted(days.items()):

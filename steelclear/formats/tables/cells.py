@@ -2,8 +2,10 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from datetime import date
 from decimal import Decimal
-from itertools import compress
+from itertools import compress, repeat
 from typing import Any
 
 from steelclear.formats import limits, values, words
@@ -91,6 +93,7 @@ class Cells:
         labelled = (*layout.unclaimed, *(at for column, at in layout.present if column.name == "ref"))
         self._may_hold_a_label = [at for at in labelled if at < self.named] if self.totals.places else []
         self.other_products: Counter[str] = Counter()
+        self.skipped: set[tuple[str, str, date | None]] = set()
         self.remarks: dict[int, str] = {}
         self._after_a_remark = False
 
@@ -154,6 +157,7 @@ class Cells:
             if any(named := scope.column(columns[at])):
                 keep = [not name for name in named]
                 others += filter(None, named)
+                self._note_whose(columns, named)
                 lines = list(compress(lines, keep))
                 columns = [tuple(compress(column, keep)) for column in columns]
         at_cancel = self.layout.places.get(CANCEL.name)
@@ -166,6 +170,21 @@ class Cells:
         if lines:
             self.doubts.look(columns, fields, lines)
         return Block(fields, lines, True in flags)
+
+    def _note_whose(self, columns: list[tuple[str, ...]], products: Sequence[str]) -> None:
+        """Nothing in a row of another product is refused, so what cannot be read is left unknown."""
+        if self.layout.kind.name not in ("trades", "positions"):
+            return
+        memos = {memo.name: memo for memo in self.memos[False]}
+        places = (self.layout.places.get(name) for name in ("account", "trading_day"))
+        cells = (repeat("") if at is None else columns[at] for at in places)
+        for product, account, day in set(zip(products, *cells, strict=False)):
+            since = None
+            with suppress(ValueError):
+                since = memos["trading_day"][day]
+            with suppress(ValueError):
+                if product:
+                    self.skipped.add((memos["account"][account], product, since))
 
     def _fields(self, columns: list[tuple[str, ...]], size: int, cancelled: bool) -> dict[str, Sequence[Any]]:
         fields: dict[str, Sequence[Any]] = {}

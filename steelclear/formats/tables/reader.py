@@ -127,6 +127,7 @@ class TableReader:
                 else:
                     self._build(layout, block)
         self.reading.other_products += cells.other_products
+        self.reading.skipped |= cells.skipped
         self._check_remarks(found, cells)
         # A row that could not be read is in no sum.
         if len(self.problems) == problems_before:

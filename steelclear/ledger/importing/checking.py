@@ -19,6 +19,7 @@ from steelclear.ledger.importing.new_accounts import backdate_accounts, open_acc
 from steelclear.ledger.importing.opening_balances import bring_forward
 from steelclear.ledger.importing.records import Records
 from steelclear.ledger.importing.reissues import statement_faults, withdrawn
+from steelclear.ledger.importing.twins import check_twins
 from steelclear.messages import say
 from steelclear.store.book import Book
 
@@ -37,6 +38,7 @@ def check(book: Book, readings: Sequence[Reading], *, correct: bool, open_unknow
         intake.removed.update({event.place: event for event in redundant})
         backdate_accounts(book, intake)
         _admit(book, intake)
+        check_twins(book, readings, intake)
     if intake.faults:
         raise CannotBeTrue(*intake.faults)
     return intake

@@ -23,7 +23,7 @@ class Fills:
         standing, cancelled = standing_fills(parts), list[FillKey]()
         gone = {name for part in parts for name in part.cancelled}
         for fill in fills:
-            what = _named(key, fill)
+            what = named(key, fill)
             if standing.pop(fill.key, None):
                 gone.add(fill.key)
                 if intake.allows(
@@ -71,7 +71,7 @@ class Fills:
             elif known and fill.key in given:
                 cause = say(
                     "{record} is given twice, differently: once as {terms}, on line {line}",
-                    record=_named(key, fill),
+                    record=named(key, fill),
                     terms=_terms(known),
                     line=known.line,
                 )
@@ -85,7 +85,7 @@ class Fills:
         return accepted
 
     def _objection(self, key: AccountDay, fill: Fill, known: Fill | None, cancelled: bool) -> str | None:
-        what, (day, _) = _named(key, fill), key
+        what, (day, _) = named(key, fill), key
         if known:
             return say(
                 "{record} is already recorded with other content ({content})",
@@ -113,7 +113,7 @@ class Fills:
         self._intake.added[part.place] = part
 
 
-def _named(key: AccountDay, fill: Fill) -> str:
+def named(key: AccountDay, fill: Fill) -> str:
     day, account = key
     return say(
         "{side} fill {trade_id} of account {account} on {day}",

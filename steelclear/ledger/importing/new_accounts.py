@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from steelclear.domain.account.inputs import AccountOpened
-from steelclear.domain.admission import accounts_of
+from steelclear.domain.admission import accounts_of, as_excel_shows, lookalikes
 from steelclear.domain.events import BEGINNING
 from steelclear.formats.reading import Reading
 from steelclear.formats.values import first_few
@@ -42,6 +42,17 @@ def open_accounts(book: Book, readings: Sequence[Reading], correct: bool, unknow
                     accounts=first_few(names, 5),
                 )
             )
+            alike = lookalikes(named)
+            reading.notes += [
+                say(
+                    "opened {account}, though {known} is known. Excel drops leading zeros: are they one "
+                    "account?",
+                    account=name,
+                    known=known,
+                )
+                for name in names
+                if (known := alike.get(as_excel_shows(name)))
+            ]
             named.update(names)
         reading.records = [
             each.model_copy(update={"trading_day": _day_of(register.get(each.account), opens)})

@@ -18,6 +18,7 @@ from steelclear.ledger.draft import Draft, storable
 from steelclear.ledger.importing.checking import check
 from steelclear.ledger.importing.intake import OUTCOMES, Intake
 from steelclear.ledger.importing.late_orders import too_late
+from steelclear.ledger.importing.other_products import newly_skipped
 from steelclear.ledger.importing.reading import read_sources
 from steelclear.ledger.refusal import refusal
 from steelclear.ledger.writer import Writer, packaged_reference
@@ -55,6 +56,7 @@ class Imported:
     # The ledger's newest batch; None after a dry run.
     batch: int | None
     seal: str | None
+    added_a_batch: bool = False
 
 
 def import_files(writer: Writer, files: Sequence[Path], options: Options = PLAIN) -> Imported:
@@ -97,10 +99,12 @@ def take_in(draft: Draft, readings: Sequence[Reading], options: Options = PLAIN)
                 raise BadInput(Problem(str(reading.path), 0, cause) for reading in readings) from None
             notes.append(take_up_first(draft, reached))
     head = None if options.dry_run else draft.commit()
-    receipt = (head.batch, head.seal) if head else (None, None)
-    files = _files_table(readings, intake, *receipt)
+    batch, seal = (head.batch, head.seal) if head else (None, None)
+    files = _files_table(readings, intake, batch, seal)
     files.notes += notes
-    return Imported(files, Table(CHANGE_COLUMNS, restatement.changes), *receipt)
+    return Imported(
+        files, Table(CHANGE_COLUMNS, restatement.changes), batch, seal, head not in (None, draft.previous)
+    )
 
 
 def _try_out(draft: Draft, readings: Sequence[Reading], options: Options) -> tuple[Intake, Restatement]:
@@ -121,6 +125,7 @@ def _try_out(draft: Draft, readings: Sequence[Reading], options: Options) -> tup
 def _record(draft: Draft, readings: Sequence[Reading], intake: Intake) -> None:
     draft.sources += [Source(storable(each.path.name), each.sha256) for each in readings if each.sha256]
     draft.add([*map(Retracted.of, intake.removed.values()), *intake.added.values()])
+    draft.add(newly_skipped(draft.book, readings))
 
 
 def _refuse_unless_harmless(

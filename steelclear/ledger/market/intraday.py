@@ -16,6 +16,7 @@ from steelclear.messages import say
 from steelclear.projections import ranking
 from steelclear.projections.catalogue import VIEWS
 from steelclear.projections.fills_and_journal import FILLS
+from steelclear.projections.selection import has
 from steelclear.projections.view import Listing, Query, cut_page
 from steelclear.store.book import Book
 from steelclear.table import Row, Table
@@ -106,15 +107,15 @@ def _listed(view: Listing, events: Sequence[Event], query: Query) -> list[Row]:
             for row in projection.projectors[type(event)](event)
         ),
     )
-    wanted = {"account": query.account, "contract": query.contract}
-    return [row for row in rows if all(row[column] == value for column, value in wanted.items() if value)]
+    wanted = {"account": query.selected.accounts, "contract": query.selected.contracts}
+    return [row for row in rows if all(has(names, row.get(column)) for column, names in wanted.items())]
 
 
 def _fills(day: OpenDay, query: Query) -> list[Row]:
     matched = {each.subject: each for each in day.close.others if type(each) is FillsMatched}
     rows: list[Row] = []
     for account, inputs in sorted(day.inputs.accounts.items()):
-        if query.account in (None, account):
+        if has(query.selected.accounts, account):
             events = [*inputs.parts, matched.get(account), day.close.accounts.get(account)]
             rows += Table(FILLS.columns, FILLS.rows_of(account, list(filter(None, events)), query))
     return rows

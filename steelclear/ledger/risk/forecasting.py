@@ -11,8 +11,9 @@ from steelclear.domain.forecast import Moves, changes, coming_closes, move_of
 from steelclear.domain.money import percent, yuan
 from steelclear.domain.risk.holders import KIND_OF, cap_for, counted_lots
 from steelclear.errors import NotFound, NotReady, Refused
-from steelclear.ledger.showing import holder_of, settled_day
+from steelclear.ledger.showing import select_on, settled_day
 from steelclear.messages import joined, say, term
+from steelclear.projections.selection import Selection, has
 from steelclear.store.book import Book
 from steelclear.table import Table, Value
 
@@ -22,11 +23,12 @@ _LIMIT = ("contract", "side", "lots", "limit")
 COLUMNS = ("trading_day", "account", *_MONEY, *_LIMIT, "breaches", "changes", "provisional")
 
 
-def forecast(book: Book, as_of: date | None, days: int, moves: Moves, account: str | None) -> Table:
+def forecast(book: Book, as_of: date | None, days: int, moves: Moves, selection: Selection) -> Table:
     if not 1 <= days <= MOST_DAYS:
         raise Refused(say("a forecast covers 1 to {most_days} trading days", most_days=MOST_DAYS))
     start, reference = settled_day(book, as_of), book.reference
-    shown = _chosen(book, account)
+    selected = select_on(book, start, selection)
+    shown = sorted(name for name in book.register if has(selected.accounts, name))
     # Every account is cleared, since deliveries and forced orders need their other sides.
     first = was = book.close(start)
     if unknown := sorted(moves.keys() - {"", *reference.products, *first.contracts}):
@@ -39,22 +41,20 @@ def forecast(book: Book, as_of: date | None, days: int, moves: Moves, account: s
     table, confirmed = Table(COLUMNS), reference.calendar.confirmed_through
     try:
         for day, now in coming_closes(reference, register, start, first, days, moves):
-            table += Table(COLUMNS, ((day, *row, day > confirmed) for row in _rows(was, now, shown)))
+            rows = Table(COLUMNS, ((day, *row, day > confirmed) for row in _rows(was, now, shown)))
+            table += [row for row in rows if has(selected.contracts, row["contract"])]
             was = now
     except NotReady as error:
         table.notes.append(say("the forecast stops early, since {error}", error=str(error)))
     table.total = len(table)
+    if selected.contracts is not None:
+        table.notes.append(
+            say("a row's contract is the one nearest its limit; its money is the whole account's")
+        )
     table.notes += _caveats(book, start, first, moves, shown)
     if reference.calendar.shift(start, days) > confirmed:
         table.notes.append(say("days after {confirmed} rest on unannounced holidays", confirmed=confirmed))
     return table
-
-
-def _chosen(book: Book, account: str | None) -> list[str]:
-    if account in book.register:
-        return [account]
-    holder = holder_of(book, account) if account else None
-    return sorted(name for name, each in book.register.items() if holder in (None, each.holder, each.member))
 
 
 def _rows(was: Close, now: Close, accounts: Sequence[str]) -> Iterator[tuple[Value, ...]]:

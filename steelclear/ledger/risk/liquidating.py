@@ -11,9 +11,10 @@ from steelclear.domain.money import price, yuan
 from steelclear.domain.risk.freed_margin import next_day, trades_next_day
 from steelclear.domain.risk.liquidation import ForcedClose, Plan
 from steelclear.domain.words import CLOSED_BY
-from steelclear.errors import NotFound, Refused
-from steelclear.ledger.showing import holder_of, settled_day
+from steelclear.errors import NotFound
+from steelclear.ledger.showing import select_on, settled_day
 from steelclear.messages import joined, say, term
+from steelclear.projections.selection import Selection, has
 from steelclear.store.book import Book
 from steelclear.table import Table, Value
 
@@ -22,16 +23,21 @@ COLUMNS = (*_TRADE, "forced", "reason", "available_after", "detail", "rule")
 _CURABLE = ("over_limit", "over_quota", "person_near_delivery", "lot_multiple")
 
 
-def liquidate(book: Book, as_of: date | None, account: str | None, member: str | None) -> Table:
+def liquidate(book: Book, as_of: date | None, selection: Selection) -> Table:
     day = settled_day(book, as_of)
     close = book.close(day)
-    shown = _chosen(book, close, account, member)
+    selected = select_on(book, day, selection)
+    shown = {name for name in close.accounts if has(selected.accounts, name)}
+    members = {member: _accounts_at(book, close, member) for member in sorted(selection.members or ())}
     market = Market(book.reference, day, close.contracts)
     # A limit is the holder's, so its other accounts are planned too, though they may not be shown.
-    chosen, holders = {close.accounts[name].holder for name in shown}, defaultdict(list)
+    chosen, holders = (
+        {close.accounts[name].holder for name in shown.union(*members.values())},
+        defaultdict(list),
+    )
     for name, settled in close.accounts.items():
         holder = settled.holder
-        if holder in chosen and (member or settled.breaches or holder in close.holders):
+        if holder in chosen and (members or settled.breaches or holder in close.holders):
             holders[holder].append(name)
     planned = sorted(name for names in holders.values() for name in names)
     plan = Plan(market, (close.accounts[name] for name in planned))
@@ -41,17 +47,20 @@ def liquidate(book: Book, as_of: date | None, account: str | None, member: str |
         plan.cure_near_delivery(name)
     for name in sorted(planned, key=lambda name: close.accounts[name].available_fen):
         plan.cure_margin_call(name)
-    short_fen = plan.cure_member(close.members[member], shown) if member else 0
-    closes = [each for each in plan.closes() if each.account in shown]
+    short = {member: plan.cure_member(close.members[member], own) for member, own in members.items()}
+    closes = [
+        each for each in plan.closes() if each.account in shown and has(selected.contracts, each.contract)
+    ]
     table = Table(COLUMNS, (_row(market, plan, each) for each in closes))
     table.notes += _uncured(market, close, plan, [name for name in planned if name in shown])
     table.notes += _dearer(market, close, {each.account for each in closes})
-    if short_fen:
-        table.notes.append(
-            say("the reserve of {member} stays {short:,} below zero", member=member, short=yuan(short_fen))
-        )
-    for name, each in close.members.items() if not (member or account) else ():
-        if (each.reserve_fen or 0) < 0:
+    table.notes += [
+        say("the reserve of {member} stays {short:,} below zero", member=member, short=yuan(short_fen))
+        for member, short_fen in short.items()
+        if short_fen
+    ]
+    for name, each in close.members.items():
+        if (each.reserve_fen or 0) < 0 and has(selected.firms, name) and name not in members:
             table.notes.append(
                 say("the reserve of {name} is below zero; --member plans its liquidation", name=name)
             )
@@ -66,17 +75,10 @@ def liquidate(book: Book, as_of: date | None, account: str | None, member: str |
     return table
 
 
-def _chosen(book: Book, close: Close, account: str | None, member: str | None) -> Collection[str]:
-    if account and member:
-        raise Refused(say("give an account or a member, not both"))
-    if member:
-        if member not in close.members:
-            raise NotFound(say("there is no member {member} on that day", member=member))
-        return {name for name in close.accounts if member_of(book.register[name]) == member}
-    if account in book.register:
-        return {account} & close.accounts.keys()
-    holder = holder_of(book, account) if account else None
-    return {name for name, settled in close.accounts.items() if holder in (None, settled.holder)}
+def _accounts_at(book: Book, close: Close, member: str) -> set[str]:
+    if member not in close.members:
+        raise NotFound(say("there is no member {member} on that day", member=member))
+    return {name for name in close.accounts if member_of(book.register[name]) == member}
 
 
 def _row(market: Market, plan: Plan, close: ForcedClose) -> tuple[Value, ...]:

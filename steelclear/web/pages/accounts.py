@@ -7,6 +7,7 @@ from fastapi.responses import RedirectResponse
 
 from steelclear.messages import joined, say
 from steelclear.projections.catalogue import VIEWS
+from steelclear.projections.selection import Selected
 from steelclear.projections.view import Query
 from steelclear.table import Row
 from steelclear.web import charts, totals
@@ -37,7 +38,7 @@ def accounts(visit: Visit) -> Page:
 
 def account(visit: Visit) -> Page | Response:
     name = visit.address.text("account")
-    margin = VIEWS["margin"].page(visit.book, Query([visit.day], account=name))
+    margin = VIEWS["margin"].page(visit.book, Query([visit.day], selected=_only(name)))
     if not margin:
         # A holder, a member or a part of a name: the search finds their accounts.
         return RedirectResponse(visit.address.to("/accounts", **{"accounts.search": name}))
@@ -46,7 +47,7 @@ def account(visit: Visit) -> Page | Response:
         [_FLOWS, *(each for each in _RARE_FLOWS if row[each] or each in was), "realised_pnl floating_pnl"]
     )
     history = VIEWS["margin"].page(
-        visit.book, Query(visit.days_back(charts.CHARTED_DAYS), ranged=True, account=name)
+        visit.book, Query(visit.days_back(charts.CHARTED_DAYS), ranged=True, selected=_only(name))
     )
     series = [charts.Series(label(each), each, charts.column(history, each)) for each in ("equity", "margin")]
     chart = charts.line_chart(
@@ -82,7 +83,7 @@ def account(visit: Visit) -> Page | Response:
 
 def headed(visit: Visit, name: str) -> Page:
     """The heading and the tabs that an account's pages share."""
-    found = VIEWS["accounts"].page(visit.book, Query([visit.day], account=name))
+    found = VIEWS["accounts"].page(visit.book, Query([visit.day], selected=_only(name)))
     opened: Row = found[0] if found else {}
     parts = [opened.get("name"), label(str(opened.get("type", "")), "type")]
     parts += [
@@ -106,3 +107,7 @@ def headed(visit: Visit, name: str) -> Page:
         joined(" · ", (str(part) for part in parts if part)),
         tabs=tabs,
     )
+
+
+def _only(account: str) -> Selected:
+    return Selected(accounts=frozenset([account]))

@@ -5,6 +5,7 @@ from functools import cache
 
 from steelclear.ledger import showing
 from steelclear.messages import say
+from steelclear.projections.selection import Selected
 from steelclear.projections.view import Query
 from steelclear.table import Table
 from steelclear.web.near_limit import nearest_limits
@@ -55,11 +56,11 @@ def limits(visit: Visit) -> Page:
     def load(query: Query) -> Table:
         """Working out every holder's limit takes too long for a page, though not for a download."""
         if query.limit:
-            query = replace(query, holders=nearest(query.search))
-            if not query.holders:
+            if not (holders := frozenset(nearest(query.search))):
                 return Table(())
+            query = replace(query, selected=Selected(holders=holders, firms=holders))
         table = showing.show(visit.book, "limits", visit.day, None, query)
-        if query.holders and table.total >= _NEAREST:
+        if query.limit and table.total >= _NEAREST:
             table.notes.append(
                 say(
                     "Only the holders of the {count} positions nearest a limit are listed; "

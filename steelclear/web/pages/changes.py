@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import date
 
 from steelclear.audit.diff import diff
+from steelclear.ledger.arguments import selection_of
 from steelclear.ledger.corrections import taking_up
 from steelclear.messages import say
 from steelclear.projections.log import recorded_at
@@ -59,7 +60,7 @@ def _day_of(visit: Visit, position: int) -> date:
 def of_an_account(visit: Visit) -> Page:
     name = visit.address.text("account")
     first = min(restating_batches(visit.book, visit.day, [name]), default=visit.book.batch + 1)
-    table = diff(visit.book.connection, visit.day, first - 1, visit.book.batch, name)
+    table = diff(visit.book.connection, visit.day, first - 1, visit.book.batch, selection_of(name))
     panel = Panel(
         "changes",
         say("What changed since {day} was first settled", day=visit.day),

@@ -9,6 +9,7 @@ from steelclear.ledger import contract_calendar
 from steelclear.ledger.arguments import contract_of
 from steelclear.messages import CHINESE, say
 from steelclear.projections.catalogue import VIEWS
+from steelclear.projections.selection import Selected
 from steelclear.projections.view import Query
 from steelclear.table import Table
 from steelclear.web import charts
@@ -40,7 +41,9 @@ def contract(visit: Visit) -> Page:
     life = visit.book.reference.life(code, visit.day) or life
     alive = list(life.calendar.days(life.listed, life.last_delivery_day))
     days = [day for day in alive if day <= visit.day]
-    history = VIEWS["contracts"].page(visit.book, Query(days, ranged=True, contract=code))
+    history = VIEWS["contracts"].page(
+        visit.book, Query(days, ranged=True, selected=Selected(contracts=frozenset([code])))
+    )
     product = (visit.language == CHINESE and life.rules.name_zh) or life.rules.name.capitalize()
     page = Page(
         say("Contract {contract}", contract=code),
