@@ -17,10 +17,13 @@ from steelclear.cli.commands import (
 )
 from steelclear.cli.terminal import conclude, emit, on_screen, say_seal, tell, warn_of
 from steelclear.errors import Refused
+from steelclear.messages import say
 from steelclear.table import Table
 
 if TYPE_CHECKING:
     from steelclear import Ledger
+
+_BY_SUFFIX = "by suffix"
 
 
 def register(commands: Commands) -> None:
@@ -28,8 +31,19 @@ def register(commands: Commands) -> None:
     close = commands.add("close-break", "close recorded breaks with a note", _close_break)
     close.add_argument("numbers", nargs="+", type=int, metavar="BREAK", help="a number from `show breaks`")
     close.add_argument("--note", required=True, metavar="TEXT", help="why it needs no more work")
+    close.add_argument(
+        "--with-consequences", action="store_true", help="also close the breaks that follow from them"
+    )
+    reopen = commands.add("reopen-break", "reopen closed breaks with a note", _reopen_break)
+    reopen.add_argument(
+        "numbers", nargs="+", type=int, metavar="BREAK", help="a number from `show closed_breaks`"
+    )
+    reopen.add_argument("--note", required=True, metavar="TEXT", help="why it needs more work")
     formats = ("text", "html", "xlsx", "json", "csv", "table")
-    _statement_options(commands.add("statement", "a client's daily statement", _statement, formats))
+    statement = commands.add("statement", "a client's daily statement", _statement, formats)
+    # So that a suffix that names no format is not taken for `--format text`.
+    statement.set_defaults(formats=(_BY_SUFFIX,))
+    _statement_options(statement)
 
 
 def _reconcile_options(parser: ArgumentParser) -> None:
@@ -38,7 +52,9 @@ def _reconcile_options(parser: ArgumentParser) -> None:
     )
     add_known_at(parser)
     add_file_defaults(parser)
-    parser.add_argument("--complete", action="store_true", help="the tables cover every account")
+    parser.add_argument("--complete", action="store_true", help="the files cover every account and day")
+    parser.add_argument("--from", dest="from_day", metavar="DAY", help="the first day that they should cover")
+    parser.add_argument("--to", dest="to_day", metavar="DAY", help="the last day that they should cover")
     parser.add_argument("--record", action="store_true", help="keep the result in the log, for `show breaks`")
     parser.add_argument(
         "--write-terms", type=Path, metavar="FILE", help="write the implied rates as a new CSV"
@@ -49,7 +65,7 @@ def _reconcile(ledger: Ledger, args: Namespace) -> int:
     terms: Path | None = args.write_terms
     if terms and (terms.exists() or terms == args.output or not terms.absolute().parent.is_dir()):
         raise Refused(f"--write-terms needs a new file in a folder that exists, not {terms}")
-    names = ("known_at", "day", "account", "complete", "record")
+    names = ("known_at", "day", "account", "complete", "from_day", "to_day", "record")
     breaks = ledger.reconcile(*args.files, **options(args, *names, "column", "ignore_column"))
     if not on_screen(args):
         emit(breaks, args)
@@ -84,9 +100,17 @@ def _write_terms(terms: Table, path: Path, args: Namespace) -> None:
 
 
 def _close_break(ledger: Ledger, args: Namespace) -> int:
-    receipt, numbers = ledger.close_break(*args.numbers, note=args.note), sorted(set(args.numbers))
-    result = Table(("break", "batch", "seal"), [(number, *receipt) for number in numbers])
-    conclude(f"Closed {len(numbers):,} break(s).", result, args)
+    closing = ledger.close_break(*args.numbers, **options(args, "note", "with_consequences"))
+    result = Table(("break", "batch", "seal"), [(number, *closing) for number in closing.numbers])
+    warn_of(closing.notes)
+    conclude(f"Closed {len(result):,} break(s).", result, args)
+    return DONE
+
+
+def _reopen_break(ledger: Ledger, args: Namespace) -> int:
+    receipt = ledger.reopen_break(*args.numbers, note=args.note)
+    result = Table(("break", "batch", "seal"), [(number, *receipt) for number in sorted(set(args.numbers))])
+    conclude(say("Reopened {count:,} break(s).", count=len(result)), result, args)
     return DONE
 
 
@@ -106,9 +130,10 @@ def _statement_options(parser: ArgumentParser) -> None:
 def _statement(ledger: Ledger, args: Namespace) -> int:
     from steelclear.formats.output.saving import deliver
 
-    format = "text" if args.format == "table" else args.format
+    format = {_BY_SUFFIX: None, "table": "text"}.get(args.format, args.format)
     content = ledger.statement(
-        args.account, as_of=args.as_of, known_at=args.known_at, method=args.method, format=format
+        args.account, format=format, **options(args, "as_of", "known_at", "method", "output")
     )
-    deliver(content, format, args.output)
+    if not args.output:
+        deliver(content, format or "text", None)
     return DONE

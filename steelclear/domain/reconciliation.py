@@ -10,6 +10,11 @@ Against = Literal["statement", "trades", "fees", "prices", "parameters", "positi
 Unit = Literal["amount", "lots", "word"]
 
 
+def kind_of_file(against: Against) -> Against:
+    """Fees are compared apart, but come in a file of trades."""
+    return "trades" if against == "fees" else against
+
+
 class FileReconciled(Input):
     """A file was compared with the ledger as the batch before knew it. Dated at its last day."""
 
@@ -19,6 +24,22 @@ class FileReconciled(Input):
     sha256: str
     file: str
     breaks: int
+
+
+class DayReconciled(Input):
+    """An account's day, or with no account the market's, was compared with one kind of file."""
+
+    aggregate = "reconciliation"
+    subject_field = "account"
+
+    account: str
+    against: Against
+    contracts: tuple[str, ...] = ()  # the market's
+    breaks: int
+
+    @property
+    def key(self) -> str:
+        return self.against
 
 
 class BreakEvent(Input):
@@ -49,10 +70,12 @@ class BreakFound(BreakEvent):
     root: bool
     file: str
     first_batch: int
+    follows: tuple[int, ...] = ()  # the numbers of the breaks that lead directly to it
+    gone: bool = False  # a person closed it, and a later run no longer found it
 
 
 class BreakClosed(BreakEvent):
-    """Retracted if the break comes back."""
+    """Retracted if the break comes back, or a person reopens it."""
 
     note: Sentence
     # By a later reconciliation that no longer found it, rather than by a person.

@@ -154,6 +154,13 @@ TEMPLATES = {
         "{ledger_price}"
     ),
     "cash_missing": N_("cash missing from the {paper}: {amounts}"),
+    "movement_missing": N_("cash missing from the {paper}: {amount:,} with ref {ref}"),
+    "wrong_amount": N_("cash {ref} keyed wrongly: the file has {outside:,}, the ledger {ledger:,}"),
+    "gap_in_statement": N_("a gap: the files have no statement of account {name} for {day}"),
+    "gap_in_trades": N_("a gap: the files have no trades for {day}, and account {name} has fills"),
+    "gap_in_cash": N_("a gap: the files have no cash for {day}, and account {name} has movements"),
+    "gap_in_positions": N_("a gap: the files have no positions of account {name} for {day}"),
+    "gap_in_prices": N_("a gap: the files have no price of {name} for {day}"),
     "wrong_fee": N_("a wrong fee on fill {trade_id}: no one rate gives all of the {paper}'s fees"),
     "fee_rounding": N_("rounding: the rate agrees, but the {paper} merges or splits the fills differently"),
     "other_fee_rate": N_("a different fee rate: the {paper} implies {outside}; the ledger has {ledger}"),

@@ -6,20 +6,23 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
-from sqlalchemy import Select, func, select
+from sqlalchemy import ColumnElement, Select, func, select, true
 
 from steelclear.domain.reconciliation import BreakClosed, BreakFound
+from steelclear.messages import say
 from steelclear.projections.log import recorded_at
 from steelclear.projections.projection import COUNT, FLAG, TEXT, Projection, Stored, believed_at
 from steelclear.projections.sentences import SENTENCE, shown_sentence, stored_sentence
 from steelclear.projections.view import Query, View, cut_page
 from steelclear.store.book import Book
+from steelclear.store.entry import entries_of
+from steelclear.store.schema import events
 from steelclear.table import Table, Value
 
 BREAK_COLUMNS = ("account", "trading_day", "kind", "contract", "ledger", "outside", "difference", "cause")
-_FIGURES: dict[str, Callable[[str], Value]] = {"amount": Decimal, "lots": int, "word": str}
+_FIGURES: dict[str, Callable[[str], Decimal | int | str]] = {"amount": Decimal, "lots": int, "word": str}
 
 
 def _found(found: BreakFound) -> Iterator[Stored]:
@@ -58,6 +61,10 @@ CLOSED = Projection(
 )
 
 
+def figure(unit: str, stored: str | None) -> Decimal | int | str | None:
+    return stored and _FIGURES[unit](stored)
+
+
 def difference(ledger: Value, outside: Value) -> Value:
     """The ledger's figure less the outside one."""
     if isinstance(ledger, int | Decimal) and isinstance(outside, int | Decimal):
@@ -76,6 +83,41 @@ def known_breaks(book: Book) -> Select[Any]:
     )
 
 
+def _standing(book: Book, closed: bool) -> Select[Any]:
+    closed_in = CLOSED.table.c.from_batch
+    return known_breaks(book).where(closed_in.is_not(None) if closed else closed_in.is_(None))
+
+
+def recorded_breaks(book: Book, closed: bool) -> list[BreakFound]:
+    """Their events, which say more than their rows."""
+    positions = _standing(book, closed).with_only_columns(FOUND.table.c.event)
+    found = select(events).where(events.c.position.in_(positions)).order_by(events.c.position)
+    return [cast(BreakFound, entry.event) for entry in entries_of(book.connection.execute(found))]
+
+
+def listed_days(day: ColumnElement[str], book: Book, query: Query) -> ColumnElement[bool]:
+    """A range, or every day up to the one asked for. By default, days not yet settled are listed too."""
+    if query.ranged:
+        return day.in_([each.isoformat() for each in query.days])
+    return day <= query.days[-1].isoformat() if query.days and query.days[-1] != book.last_settled else true()
+
+
+def days_beyond(rows: Select[Any], day: ColumnElement[str], book: Book, query: Query) -> list[str]:
+    """A note of the rows that a range leaves out by stopping at the last settled day."""
+    last = query.days[-1] if query.days else None
+    if not query.ranged or last != book.last_settled:
+        return []
+    later = rows.where(day > (last or date.min).isoformat()).subquery()
+    if count := book.connection.scalar(select(func.count()).select_from(later)):
+        return [
+            say(
+                "{count:,} more row(s) lie beyond the last settled day; a later --as-of lists them",
+                count=count,
+            )
+        ]
+    return []
+
+
 def closing_note(row: Any) -> str:
     """Of a row of `known_breaks`. A person's note is never read as a code, whatever it looks like."""
     note: str = row.note
@@ -92,16 +134,12 @@ class Breaks:
     settled_only = False
 
     def page(self, book: Book, query: Query) -> Table:
-        found, closed_in = FOUND.table.c, CLOSED.table.c.from_batch
-        rows = known_breaks(book).where(closed_in.is_not(None) if self.closed else closed_in.is_(None))
+        found, rows = FOUND.table.c, _standing(book, self.closed)
         as_of = query.days[-1] if query.days else date.max
-        if query.ranged:
-            rows = rows.where(found.day.in_([day.isoformat() for day in query.days]))
-        elif as_of != book.last_settled:
-            # By default, breaks of days not yet settled are listed too.
-            rows = rows.where(found.day <= as_of.isoformat())
         rows = rows.where(found.stream == query.account) if query.account else rows
         rows = rows.where(found.contract == query.contract) if query.contract else rows
+        notes = days_beyond(rows, found.day, book, query)
+        rows = rows.where(listed_days(found.day, book, query))
         more = ("note", "closed_at", "operator") if self.closed else ("days_open",)
         columns = ("break", *BREAK_COLUMNS, "root", "ref", "file", "line", "found_at", "status", *more)
         total = book.connection.scalar(select(func.count()).select_from(rows.subquery()))
@@ -109,13 +147,15 @@ class Breaks:
         if not (query.sort or query.search):
             rows, query = rows.offset(query.offset or None).limit(query.limit), replace(query, offset=0)
         stored = book.connection.execute(rows.order_by(found.number)).all()
-        return cut_page(query, columns, self._rows(book, as_of, stored), total)
+        table = cut_page(query, columns, self._rows(book, as_of, stored), total)
+        table.notes += notes
+        return table
 
     def _rows(self, book: Book, as_of: date, stored: Any) -> Iterator[tuple[Value, ...]]:
         header, settled = cache(book.log.header), book.settled_days
         for row in stored:
             day = date.fromisoformat(row.day)
-            ledger, outside = (text and _FIGURES[row.unit](text) for text in (row.ledger, row.outside))
+            ledger, outside = (figure(row.unit, text) for text in (row.ledger, row.outside))
             age = max(bisect_right(settled, as_of) - bisect_right(settled, day), 0)
             more: tuple[Value, ...] = "open", age
             if self.closed:
@@ -136,7 +176,7 @@ class Breaks:
                     bool(row.root),
                     row.ref,
                 ),
-                *(row.file, row.line or None, recorded_at(header(row.first_batch)), *more),
+                *(row.file or None, row.line or None, recorded_at(header(row.first_batch)), *more),
             )
 
 

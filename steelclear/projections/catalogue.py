@@ -1,7 +1,7 @@
 """Every projection, and every view by name."""
 
 from steelclear.domain.events import Event
-from steelclear.projections import breaks, clearing, delivery, orders
+from steelclear.projections import breaks, clearing, delivery, orders, reconciled
 from steelclear.projections.fills_and_journal import FILLS, JOURNAL
 from steelclear.projections.limits import Limits
 from steelclear.projections.log import Batches, Events
@@ -48,5 +48,6 @@ VIEWS: dict[str, View] = {
     "batches": Batches(),
     **delivery.VIEWS,
     **breaks.VIEWS,
+    "reconciled": reconciled.Reconciled(),
     **orders.VIEWS,
 }

@@ -1,7 +1,7 @@
 """One run: each day of the outside files against the ledger, with an account of what was covered."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 
 from steelclear.domain.account.fills import Fill
@@ -13,6 +13,8 @@ from steelclear.formats.statement import Statement
 from steelclear.ledger import showing
 from steelclear.messages import N_
 from steelclear.reconciliation import market, positions
+from steelclear.reconciliation.cash import CashPairing, is_netted
+from steelclear.reconciliation.coverage import Coverage
 from steelclear.reconciliation.fees import FeeCheck
 from steelclear.reconciliation.fills import Pairing, named
 from steelclear.reconciliation.findings import Break, Finding, Scope
@@ -25,14 +27,22 @@ from steelclear.store.book import Book
 PAPER = "file"
 # Above this many accounts, reading the whole register is quicker than asking for each.
 _FEW_ACCOUNTS = 50
+_NETTED = N_(
+    "the cash of {count:,} account-day(s) agrees only in total: its movements differ, and have no ref to "
+    "match"
+)
+
+Period = tuple[date | None, date | None]  # where an end is None, the files' own
 
 
 class Comparison:
-    def __init__(self, book: Book, readings: Sequence[Reading], complete: bool) -> None:
-        """`complete` says that the tables cover every account, and not only those that they name."""
+    def __init__(
+        self, book: Book, readings: Sequence[Reading], complete: Period | None, only: Collection[date] = ()
+    ) -> None:
+        """`complete` says that the files cover every account and day, and not only those that they name."""
         self._book, self.complete = book, complete
         self.readings, self.breaks = readings, list[Break]()
-        self.scopes: set[Scope] = set()
+        self.scopes: dict[Scope, list[Reading]] = {}  # what was compared, and with which files
         self.days: dict[str, set[date]] = defaultdict(set)  # those compared, by the file's hash
         # Both are by template, which has a place for the count.
         self.compared: Counter[str] = Counter()
@@ -44,13 +54,27 @@ class Comparison:
         few = len(accounts) <= _FEW_ACCOUNTS and not complete
         self._known = {name for name in accounts if showing.opened(book, name)} if few else set(book.register)
         self._settled = set(book.settled_days)
-        for day, outside in days.items():
-            self._day(day, outside)
+        self._coverage = Coverage(book, days, *complete) if complete else None
+        spanned = book.reference.calendar.days(min(days), max(days)) if days else ()
+        # The days for which no file has a row.
+        self.skipped = sorted((self._coverage.days if self._coverage else set(spanned)) - days.keys())
+        for day in sorted(only or {*days, *(self.skipped if complete else ())}):
+            self._day(day, days.get(day) or OutsideDay())
+
+    def at(self, batch: int, days: Collection[date]) -> "Comparison":
+        """Some days of the same files, against the books of an earlier batch."""
+        return Comparison(Book(self._book.connection, batch), self.readings, self.complete, days)
 
     def _day(self, day: date, outside: OutsideDay) -> None:
         if self.complete:
             outside.cover(self._known)
-        books = DayBooks(self._book, day, outside.accounts())
+        books = DayBooks(self._book, day, self._known if self.complete else outside.accounts())
+        if self._coverage and day in self._coverage.days:
+            for scope, gap in self._coverage.left_out(books, outside):
+                if gap:
+                    self.breaks.append(Break(scope, None, gap))
+                else:
+                    self.scopes[scope] = self._coverage.readings[scope.against]
         self._market(books, outside)
         for reading, statement in outside.statements:
             self._statement(books, reading, statement)
@@ -62,7 +86,7 @@ class Comparison:
             self._cash(books, account, cash)
 
     def _add(self, scope: Scope, readings: Sequence[Reading], findings: Iterable[Finding]) -> None:
-        self.scopes.add(scope)
+        self.scopes[scope] = [*self.scopes.get(scope, ()), *readings]
         for reading in readings:
             self.days[reading.sha256].add(scope.day)
         self.breaks += [Break(scope, readings[0], finding) for finding in findings]
@@ -114,6 +138,7 @@ class Comparison:
         self.caveats[N_("{count:,} statement(s) hold other products, which are compared only in total")] += (
             any(statement.other)
         )
+        self.caveats[_NETTED] += is_netted(*check.cash)
         rates = {line: rate for margin in check.margins for line, rate in margin.rates.items()}
         self.terms.observe(statement.account, account.quotes, rates, check.fees.stated)
 
@@ -154,7 +179,8 @@ class Comparison:
 
     def _lots(self, books: DayBooks, account: str, parts: list[tuple[Reading, list[LotsCarriedIn]]]) -> None:
         scope, readings = Scope("positions", books.day, account), [reading for reading, _ in parts]
-        rows = [row for _, some in parts for row in some]
+        # As on import, a row that is in several files counts once.
+        rows = list({(row.key, row.lots): row for _, some in parts for row in some}.values())
         if self._is_unknown(scope, readings, has_rows=bool(rows)):
             return
         if not (settled := books.close.accounts.get(account)):
@@ -183,9 +209,13 @@ class Comparison:
 
     def _cash(self, books: DayBooks, account: str, parts: list[tuple[Reading, list[CashMoved]]]) -> None:
         scope, readings = Scope("cash", books.day, account), [reading for reading, _ in parts]
-        theirs = {moved.key: moved.amount_fen for _, some in parts for moved in some}
-        if self._is_unknown(scope, readings, has_rows=bool(theirs)):
+        given = {moved.key: (reading, moved) for reading, some in parts for moved in some}.values()
+        if self._is_unknown(scope, readings, has_rows=bool(given)):
             return
-        ours = [moved.amount_fen for moved in books.inputs_of(account).cash]
-        self.compared[N_("{count:,} cash movement(s)")] += len(theirs)
-        self._add(scope, readings, positions.cash_findings(ours, list(theirs.values()), PAPER))
+        refs = any("ref" in reading.columns for reading in readings)
+        pairing = CashPairing(books.inputs_of(account).cash, [moved for _, moved in given], refs)
+        self.compared[N_("{count:,} cash movement(s)")] += len(given)
+        self.caveats[_NETTED] += pairing.netted
+        sources = {moved.ref: reading for reading, moved in given}
+        self._add(scope, readings, [])
+        self.breaks += [Break(scope, sources.get(each.ref, readings[0]), each) for each in pairing.findings]

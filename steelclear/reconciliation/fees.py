@@ -49,7 +49,9 @@ class FeeCheck:
             causes = [self._rate_cause(contract, close_today) for close_today in pools]
             if None not in causes:
                 cause = clauses(dict.fromkeys(filter(None, causes)))
-                yield in_money("fees", contract, self._ours[contract], self._theirs[contract], cause)
+                finding = in_money("fees", contract, self._ours[contract], self._theirs[contract], cause)
+                stated = tuple(fee for fee in self.stated[contract] if fee.close_today in pools)
+                yield finding._replace(fees=(Tariff.of(self._quotes[contract].fee_rates, False), stated))
                 continue
             for match, ours, theirs in differing:
                 fill = match.outside[0]

@@ -75,7 +75,10 @@ class Pairing:
         cause = recorded(
             "fill_differs", trade_id=theirs.trade_id, clauses=[each for each, _, _ in differences]
         )
-        return Finding("fill", theirs.contract, ledger, outside, cause, True, named(theirs), theirs.line)
+        lots = (ours.position, ours.lots_added), (theirs.position, -theirs.lots_added)
+        return Finding(
+            "fill", theirs.contract, ledger, outside, cause, True, named(theirs), theirs.line, lots=lots
+        )
 
     def _differences(self, ours: Fill, theirs: Fill) -> Iterator[tuple[str, Figure, Figure]]:
         differs = partial(recorded, paper=self._paper)
@@ -106,18 +109,18 @@ class Pairing:
 
     def _missing(self) -> Iterator[Finding]:
         for fill in self._outside:
-            cause = _missing_from("ledger", fill)
-            yield Finding("fill", fill.contract, 0, fill.lots, cause, True, named(fill), fill.line)
+            cause, lots = missing_from("ledger", fill), ((fill.position, -fill.lots_added),)
+            yield Finding("fill", fill.contract, 0, fill.lots, cause, True, named(fill), fill.line, lots=lots)
         for fill in self._ledger:
-            cause = _missing_from(self._paper, fill)
-            yield Finding("fill", fill.contract, fill.lots, 0, cause, True, named(fill))
+            cause, lots = missing_from(self._paper, fill), ((fill.position, fill.lots_added),)
+            yield Finding("fill", fill.contract, fill.lots, 0, cause, True, named(fill), lots=lots)
 
 
 def named(fill: Fill) -> str:
     return f"{fill.side} {fill.trade_id}"
 
 
-def _missing_from(paper: str, fill: Fill) -> str:
+def missing_from(paper: str, fill: Fill) -> str:
     return recorded(
         "fill_missing",
         paper=paper,

@@ -1,7 +1,7 @@
 """What the outside files say, sorted by day and by account."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import product
@@ -11,6 +11,7 @@ from typing import Generic, TypeVar
 from steelclear.domain.account.fills import Fill
 from steelclear.domain.account.inputs import CashMoved, LotsCarriedIn
 from steelclear.domain.contract.inputs import NoticeIssued, PriceRecorded
+from steelclear.domain.reconciliation import Against
 from steelclear.errors import BadInput, Problem, Refused
 from steelclear.formats import values
 from steelclear.formats.files import read_files
@@ -62,6 +63,14 @@ class OutsideDay:
         for table in (self.fills, self.lots, self.cash):
             table.cover(accounts)
 
+    def subjects(self) -> Iterator[tuple[Against, str, Reading]]:
+        """Each account or contract that each kind of file speaks for."""
+        yield from (("statement", each.account, reading) for reading, each in self.statements)
+        yield from (("prices", each.contract, reading) for reading, each in self.prices)
+        yield from (("trades", name, each) for name, parts in self.fills.items() for each, _ in parts)
+        yield from (("positions", name, each) for name, parts in self.lots.items() for each, _ in parts)
+        yield from (("cash", name, each) for name, parts in self.cash.items() for each, _ in parts)
+
     def accounts(self) -> set[str]:
         return {statement.account for _, statement in self.statements}.union(self.fills, self.lots, self.cash)
 
@@ -79,9 +88,44 @@ def read_outside(paths: Sequence[Path], context: Context) -> list[Reading]:
         except BadInput as error:
             problems += error.problems
     problems += [Problem(str(each.path), *fault) for each, fault in rivals(readings.values(), to_book=False)]
+    problems += _given_twice(each for each in readings.values() if not each.statements)
     if problems:
         raise BadInput(problems)
     return list(readings.values())
+
+
+def _given_twice(tables: Iterable[Reading]) -> Iterator[Problem]:
+    """As on import: comparing either version alone would hide the other."""
+    first: dict[tuple[object, ...], tuple[object, Reading, int]] = {}
+    for reading in tables:
+        for key, content, line in _keyed(reading):
+            known, source, known_line = first.setdefault(key, (content, reading, line))
+            if known != content:
+                day, account, kind, name = key
+                what = (
+                    say("cash {ref}", ref=name) if kind == "cash" else say("fill {trade_id}", trade_id=name)
+                )
+                cause = say(
+                    "{record} of account {account} on {day} is given twice, differently (see {file}, line "
+                    "{line})",
+                    record=what,
+                    account=account,
+                    day=day,
+                    file=source.path.name,
+                    line=known_line,
+                )
+                yield Problem(str(reading.path), line, cause)
+
+
+def _keyed(reading: Reading) -> Iterator[tuple[tuple[date, str, str, str], object, int]]:
+    for each in reading.records:
+        if type(each) is CashMoved and each.ref:
+            yield (each.trading_day, each.account, "cash", each.ref), each.amount_fen, each.line
+    for (day, account), fills in reading.fills.items():
+        for fill in fills:
+            yield (day, account, fill.side, fill.trade_id), fill.terms, fill.line
+            if (fee_fen := reading.stated_fees.get((day, account, *fill.key))) is not None:
+                yield (day, account, f"{fill.side} fee", fill.trade_id), fee_fen, fill.line
 
 
 def by_day(readings: Sequence[Reading]) -> dict[date, OutsideDay]:

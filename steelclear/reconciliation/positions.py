@@ -1,7 +1,7 @@
-"""Lots held, cash moved and prices: what statements and plain tables both give."""
+"""Lots held and prices: what statements and plain tables both give."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 from steelclear.domain.account.events import DaySettled
 from steelclear.domain.account.fills import Fill
@@ -38,7 +38,7 @@ def position_findings(
             code = "position_earlier"
         cause = recorded(code, paper=paper, outside=theirs[key], side=side, purpose=purpose, ledger=ours[key])
         finding = Finding("position", contract, ours[key], theirs[key], cause, ref=f"{side} {purpose}")
-        yield following(finding, "fill") if by_fills and by_fills[key] == gap else finding
+        yield following(finding, "fill", within=contract) if by_fills and by_fills[key] == gap else finding
 
 
 def cost_findings(
@@ -55,18 +55,6 @@ def cost_findings(
             tonnes = quotes[position.contract].lot_tonnes
             finding = in_money("cost", position.contract, ours * tonnes, costs[key] * tonnes, cause)
             yield finding._replace(ref=f"{position.side} {position.purpose}")
-
-
-def cash_findings(ours: Sequence[int], theirs: Sequence[int], paper: str) -> Iterator[Finding]:
-    """Movements may be netted on one side, so only a difference in their total is a break."""
-    if sum(ours) != sum(theirs):
-        lacking = (("ledger", Counter(theirs) - Counter(ours)), (paper, Counter(ours) - Counter(theirs)))
-        causes = [
-            recorded("cash_missing", paper=side, amounts_fen=list(amounts.elements()))
-            for side, amounts in lacking
-            if amounts
-        ]
-        yield in_money("cash", None, sum(ours), sum(theirs), clauses(causes))
 
 
 def price_finding(

@@ -1,39 +1,33 @@
 """Reconciling files with the ledger: the breaks, root causes first, and what was and was not compared."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
-from steelclear.domain.sentences import recorded
 from steelclear.errors import BadInput, Problem
 from steelclear.formats.choices import NO_CHOICES, ColumnChoices
 from steelclear.formats.reading import Reading, unused_choices
+from steelclear.formats.values import first_few
 from steelclear.ledger.importing.reading import context_of
 from steelclear.messages import joined, say, say_marked
 from steelclear.projections.breaks import BREAK_COLUMNS, difference
-from steelclear.reconciliation.comparison import Comparison
-from steelclear.reconciliation.findings import KINDS, Break, Finding
+from steelclear.reconciliation.comparison import Comparison, Period
+from steelclear.reconciliation.findings import Break, Finding
 from steelclear.reconciliation.outside import read_outside
+from steelclear.reconciliation.tracing import traced
 from steelclear.store.book import Book
 from steelclear.table import Table
 
 COLUMNS = (*BREAK_COLUMNS, "root", "ref", "file", "line", "break")
-# What a break that the books inherit can come from, on an earlier day or in another file.
-_INHERITED = {
-    "position": ("fill", "position"),
-    "cost": ("fill", "cost"),
-    "previous_price": ("price",),
-    "opening_balance": ("equity",),
-}
 _COMPARABLE = ("statement", "trades", "prices", "settlement parameters", "positions", "cash")
+_DAYS_NAMED = 10
 
 
 class Options(NamedTuple):
     day: date | None = None  # for a file that gives none
     account: str | None = None  # for a file that names none
-    complete: bool = False  # the tables cover every account
+    complete: Period | None = None  # the files cover every account on these days
     choices: ColumnChoices = NO_CHOICES
 
 
@@ -50,7 +44,8 @@ class Reconciliation(Table):
 
 
 def reconcile(book: Book, files: Sequence[Path], options: Options = PLAIN) -> Reconciliation:
-    return tabulated(compare(book, files, options), {})
+    comparison = compare(book, files, options)
+    return tabulated(comparison, traced(comparison.breaks, book.reference.calendar), {})
 
 
 def compare(book: Book, files: Sequence[Path], options: Options) -> Comparison:
@@ -59,20 +54,20 @@ def compare(book: Book, files: Sequence[Path], options: Options) -> Comparison:
     comparison = Comparison(book, readings, options.complete)
     comparison.remarks += unused_choices(options.choices, readings)
     breaks = comparison.breaks
-    mentioned = comparison.days.keys() | {each.reading.sha256 for each in breaks}
+    mentioned = comparison.days.keys() | {each.reading.sha256 for each in breaks if each.reading}
     breaks += [_unchecked(reading) for reading in readings if reading.sha256 not in mentioned]
     if not comparison.scopes:
         problems = {
             Problem(
-                str(reading.path),
+                str(each.reading.path),
                 0,
-                say("nothing could be compared: {cause}", cause=finding.cause),
-                bool(scope),
+                say("nothing could be compared: {cause}", cause=each.finding.cause),
+                bool(each.scope),
             )
-            for scope, reading, finding in breaks
+            for each in breaks
+            if each.reading
         }
         raise BadInput(sorted(problems))
-    comparison.breaks = sorted(_traced(breaks), key=_order)
     return comparison
 
 
@@ -86,44 +81,24 @@ def _unchecked(reading: Reading) -> Break:
     return Break(None, reading, Finding("unchecked", None, None, None, cause))
 
 
-def _traced(breaks: Sequence[Break]) -> Iterator[Break]:
-    """A difference that the books carry forward is a root only where it first shows."""
-    first: dict[tuple[str, str, str | None], date] = defaultdict(lambda: date.max)
-    for scope, _, finding in breaks:
-        if scope:
-            key = scope.account, finding.kind, finding.contract
-            first[key] = min(first[key], scope.day)
-    for each in breaks:
-        scope, _, finding = each
-        for kind in _INHERITED.get(finding.kind, ()) if finding.root else ():
-            day = first[scope.account, kind, finding.contract] if scope else date.max
-            # A statement has already been checked against its own day's fills.
-            if scope and (
-                day < scope.day or (day == scope.day and kind == "fill" and scope.against != "statement")
-            ):
-                cause = recorded("follows_earlier_break", kind=kind, day=day)
-                each = each._replace(finding=finding._replace(cause=cause, root=False))
-                break
-        yield each
-
-
-def _order(found: Break) -> tuple[object, ...]:
-    scope, _, finding = found
-    place = (scope.day, scope.account) if scope else (date.min, "")
-    return not finding.root, *place, KINDS.index(finding.kind), finding.contract or "", finding.line
-
-
-def tabulated(comparison: Comparison, numbers: Mapping[int, int]) -> Reconciliation:
-    """`numbers` gives each recorded break's number, by its place among the breaks."""
+def tabulated(comparison: Comparison, breaks: Sequence[Break], numbers: Mapping[int, int]) -> Reconciliation:
+    """`numbers` gives each recorded break's number, by its id."""
     table = Reconciliation(
         COLUMNS,
         (
             (
                 *((scope.account or None, scope.day) if scope else (None, None)),
                 *(each.kind, each.contract, each.ledger, each.outside, difference(each.ledger, each.outside)),
-                *(each.cause, each.root, each.ref, str(reading.path), each.line or None, numbers.get(at)),
+                *(
+                    each.cause,
+                    each.root,
+                    each.ref,
+                    str(reading.path) if reading else None,
+                    each.line or None,
+                    numbers.get(id),
+                ),
             )
-            for at, (scope, reading, each) in enumerate(comparison.breaks)
+            for scope, reading, each, id, _ in breaks
         ),
     )
     table.notes, table.terms = list(_notes(comparison)), comparison.terms.table()
@@ -170,6 +145,16 @@ def _notes(comparison: Comparison) -> Iterator[str]:
         s.against in ("trades", "positions", "cash") for s in comparison.scopes
     ):
         yield say("accounts that a table does not name were not compared with it: --complete includes them")
+    if comparison.skipped:
+        named = first_few([str(day) for day in comparison.skipped], _DAYS_NAMED)
+        if comparison.complete:
+            yield say("the files have no rows for {days}", days=named)
+        else:
+            yield say("the files skip {days}, which were not compared: --complete includes them", days=named)
+    if cancels := sum(
+        len(r.cancelled) + sum(map(len, r.cancelled_fills.values())) for r in comparison.readings
+    ):
+        yield say("{count:,} row(s) that cancel a record were not compared", count=cancels)
     if skipped := sum(reading.out_of_scope for reading in comparison.readings):
         yield say("{skipped:,} row(s) of other products were not compared", skipped=skipped)
     yield from (

@@ -9,6 +9,7 @@ from steelclear.domain.sentences import recorded
 from steelclear.domain.words import PositionKey
 from steelclear.formats.statement import Funds, Position, Statement
 from steelclear.reconciliation import positions
+from steelclear.reconciliation.cash import total_findings
 from steelclear.reconciliation.fees import FeeCheck
 from steelclear.reconciliation.fills import Pairing
 from steelclear.reconciliation.findings import KINDS, Finding, following, in_money
@@ -33,6 +34,10 @@ class StatementCheck:
             if row.contract in books.day.close.contracts:
                 products[product_of(row.contract)].append(row)
         self.margins = [MarginCheck(books, rows) for rows in products.values()]
+        self.cash = (
+            [moved.amount_fen for moved in books.settled.movements if moved.entry in CASH_ENTRIES],
+            [moved.amount_fen for moved in statement.cash],
+        )
         # Each step reads what the ones before it found, to tell a root cause from a consequence.
         self.findings = list(self.pairing.findings)
         steel = self._prices, self._positions, self._fees, self._margin, self._pnl
@@ -46,7 +51,11 @@ class StatementCheck:
             for each in self.findings
             if each.root and each.kind in kinds and (each.contract or "").startswith(within or "")
         }
-        return following(finding, *(kind for kind in KINDS if kind in roots)) if roots else finding
+        return (
+            following(finding, *(kind for kind in KINDS if kind in roots), within=within)
+            if roots
+            else finding
+        )
 
     def _prices(self) -> Iterator[Finding]:
         day, marks = self._books.day, self._books.marks
@@ -91,7 +100,7 @@ class StatementCheck:
         ours = [(t.fill.contract, t.fee_fen) for t in self._books.trades if t.fill.key not in paired[0]]
         theirs = [(s.fill.contract, s.fee_fen) for s in self._statement.fills if s.fill.key not in paired[1]]
         for finding in _by_contract("fees", ours, theirs):
-            yield following(finding, "fill")._replace(ref="fills that differ")
+            yield following(finding, "fill", within=finding.contract)._replace(ref="fills that differ")
 
     def _margin(self) -> Iterator[Finding]:
         ours, theirs, net = Counter[Line](), Counter[Line](), Counter[str]()
@@ -108,7 +117,8 @@ class StatementCheck:
             if ours[line] != theirs[line] and net[product]:
                 finding = in_money("margin", contract, ours[line], theirs[line], causes.get(line, ""))
                 if line not in causes:
-                    finding = finding._replace(cause=recorded("follows_larger_side"), root=False)
+                    finding = following(finding, "margin", within=product)
+                    finding = finding._replace(cause=recorded("follows_larger_side"))
                     finding = self._after(finding, ("fill", "price", "position"), product)
                 yield finding._replace(ref=line[1])
 
@@ -136,8 +146,7 @@ class StatementCheck:
     def _funds(self) -> Iterator[Finding]:
         books, statement = self._books, self._statement
         ours, theirs = self._our_funds, statement.funds
-        cash = [moved.amount_fen for moved in books.settled.movements if moved.entry in CASH_ENTRIES]
-        yield from positions.cash_findings(cash, [moved.amount_fen for moved in statement.cash], PAPER)
+        yield from total_findings(*self.cash, PAPER)
         steel = sum(traded.pnl_fen(self._method) - traded.fee_fen for traded in books.trades)
         steel += sum(held_pnl_fen(position, self._method) for position in books.settled.positions)
         stated = sum(each.close_pnl_fen - each.fee_fen for each in statement.fills)

@@ -33,6 +33,7 @@ def test_a_break_is_listed_until_it_is_closed(desk):
             assert (found["Ledger"], found["Outside"], found["Difference"]) == ("3,090", "3,009", "81")
         now = client.get("/reconciliation")
         assert (rows(now, "breaks"), rows(now, "closed_breaks")[0]["Note"]) == ([], "their mistake")
+        assert [(row["Account"], row["Status"]) for row in rows(now, "reconciled")] == [("A", "Breaks")]
 
 
 def test_only_the_practice_market_has_orders_in_its_menu(desk, client):

@@ -21,10 +21,12 @@ def reconciliation(visit: Visit) -> Page:
     closed = view_panel(
         visit, "closed_breaks", say("No break has been closed."), columns=columns, searchable=True
     )
+    empty = say("No reconciliation has been recorded.")
+    reconciled = view_panel(visit, "reconciled", empty, sort="-trading_day", rows=MEDIUM, searchable=True)
     return Page(
         say("Reconciliation"),
         say("Where outside files disagree with the ledger, up to {day}", day=visit.day),
-        panels=[replace(breaks(visit), rows=MEDIUM, searchable=True), closed],
+        panels=[replace(breaks(visit), rows=MEDIUM, searchable=True), closed, reconciled],
         notes=[
             say(
                 "Breaks are listed here once a reconciliation is recorded: steelclear reconcile FILE --record"

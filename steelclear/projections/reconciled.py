@@ -1,0 +1,88 @@
+"""The accounts and days that recorded runs compared, and whether that still stands. Read from the log."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from datetime import date
+from typing import cast
+
+from sqlalchemy import func, select
+
+from steelclear.domain.event_types import topic_of, type_name
+from steelclear.domain.reconciliation import BreakClosed, BreakFound, DayReconciled, kind_of_file
+from steelclear.projections.breaks import days_beyond, listed_days
+from steelclear.projections.view import Query, cut_page
+from steelclear.store.book import Book
+from steelclear.store.entry import Entry, believed
+from steelclear.store.schema import events
+from steelclear.table import Table, Value
+
+COLUMNS = ("account", "trading_day", "kind", "batch", "status")
+# Beside the day's settlement, what each kind of file was compared with.
+_INPUTS = {"statement": ("FillsRecorded", "CashMoved"), "trades": ("FillsRecorded",), "cash": ("CashMoved",)}
+_REPLACEABLE = ("DaySettled", "PriceRecorded", "ContractSettled")
+_c = events.c
+
+
+class Reconciled:
+    settled_only = False
+
+    def page(self, book: Book, query: Query) -> Table:
+        runs = select(_c.trading_day, _c.subject, _c.slot).distinct()
+        runs = runs.where(
+            _c.aggregate == "reconciliation", _c.topic == topic_of(DayReconciled), _c.batch <= book.batch
+        )
+        found = (runs.where(_c.subject == query.account) if query.account else runs).subquery()
+        day = found.c.trading_day
+        by_day = select(day, func.count()).where(listed_days(day, book, query)).group_by(day).order_by(day)
+        counts = {date.fromisoformat(text): count for text, count in book.connection.execute(by_day)}
+        days = list(counts)
+        if query.sort == "-trading_day":  # so that the newest page needs only its own days
+            days, query = days[::-1], replace(query, sort=None)
+        rows = (row for day in days for row in _rows(book, day, [query.account] if query.account else None))
+        table = cut_page(query, COLUMNS, rows, sum(counts.values()))
+        table.notes += days_beyond(select(found), day, book, query)
+        return table
+
+
+def restated_days(book: Book) -> list[date]:
+    """The days on which an account's books, or a price, changed after they were last reconciled."""
+
+    def is_touched(day: date) -> bool:
+        on_day = _c.trading_day == day.isoformat()
+        first = select(func.min(_c.position)).where(_c.aggregate == "reconciliation", on_day)
+        later = _c.aggregate.in_(("account", "contract")), on_day, _c.position > first.scalar_subquery()
+        return book.connection.scalar(select(_c.position).where(*later).limit(1)) is not None
+
+    touched = filter(is_touched, book.log.days("reconciliation"))
+    return [day for day in touched if any(row[-1] == "restated" for row in _rows(book, day, None))]
+
+
+def _rows(book: Book, day: date, accounts: Sequence[str] | None) -> Iterator[tuple[Value, ...]]:
+    entries = believed(book.log.entries(["reconciliation"], day, accounts))
+    runs = [(cast(DayReconciled, each.event), each.batch) for each in entries if each.kind is DayReconciled]
+    closed = {cast(BreakClosed, each.event).number for each in entries if each.kind is BreakClosed}
+    breaks = (cast(BreakFound, each.event) for each in entries if each.kind is BreakFound)
+    unresolved = {(each.account, kind_of_file(each.against)) for each in breaks if each.number not in closed}
+    streams: dict[tuple[str, str], list[Entry]] = defaultdict(list)
+    for aggregate, subjects in (("account", {run.account for run, _ in runs}), ("contract", None)):
+        for entry in book.log.entries([aggregate], day, subjects, with_state=False):
+            streams[aggregate, entry.subject].append(entry)
+    for run, batch in sorted(runs, key=lambda each: (each[0].account, each[0].against)):
+        compared = [("account", run.account), *(("contract", code) for code in run.contracts)]
+        status = "breaks" if run.breaks or (run.account, run.against) in unresolved else "clean"
+        if any(_changed(streams[each], run.against, batch) for each in compared):
+            status = "restated"
+        yield run.account or None, day, run.against, batch, status
+
+
+def _changed(stream: Iterable[Entry], against: str, batch: int) -> bool:
+    """Settling a day for the first time changes nothing that was compared before it."""
+    filled = set[str]()
+    for entry in sorted(stream):
+        kind = type_name(entry.slot)
+        replaces = kind in _REPLACEABLE and entry.slot in filled
+        if entry.batch > batch and (replaces or kind in _INPUTS.get(against, ())):
+            return True
+        filled.add(entry.slot)
+    return False
