@@ -10,6 +10,8 @@ from sqlalchemy import func, select
 
 from steelclear.domain.event_types import topic_of, type_name
 from steelclear.domain.reconciliation import BreakClosed, BreakFound, DayReconciled, kind_of_file
+from steelclear.errors import NotFound
+from steelclear.messages import say, term
 from steelclear.projections.breaks import days_beyond, listed_days
 from steelclear.projections.view import Query, cut_page
 from steelclear.store.book import Book
@@ -28,6 +30,8 @@ class Reconciled:
     settled_only = False
 
     def page(self, book: Book, query: Query) -> Table:
+        if query.contract:
+            raise NotFound(say("this view cannot be narrowed to one {option}", option=term("contract")))
         runs = select(_c.trading_day, _c.subject, _c.slot).distinct()
         runs = runs.where(
             _c.aggregate == "reconciliation", _c.topic == topic_of(DayReconciled), _c.batch <= book.batch

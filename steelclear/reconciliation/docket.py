@@ -54,6 +54,9 @@ class Docket:
         for scope, each in placed:
             if each.id not in stay_closed:
                 self._found(scope, each, known[each.id])
+            elif (was := known[each.id]) and was.follows != self._follows(each):
+                # It shows as it was closed, but what follows from it must still lead back to a root.
+                self.events.append(was.model_copy(update={"follows": self._follows(each)}))
         self._clear_the_rest()
 
     def _read(self, scopes: Collection[Scope]) -> None:
@@ -113,6 +116,9 @@ class Docket:
             different.update(each.id for each in some if _substance(each) not in then)
         return different
 
+    def _follows(self, found: Break) -> tuple[int, ...]:
+        return tuple(sorted({self.numbers.get(id, id) for id in found.follows}))
+
     def _found(self, scope: Scope, found: Break, known: BreakFound | None) -> None:
         reading, finding = found.reading, found.finding
         event = BreakFound(
@@ -128,7 +134,7 @@ class Docket:
             outside=_stored(finding.outside),
             cause=finding.cause,
             root=finding.root,
-            follows=tuple(sorted({self.numbers.get(id, id) for id in found.follows})),
+            follows=self._follows(found),
             file=storable(reading.path.name) if reading else "",
             first_batch=known.first_batch if known else self._book.batch,
             source=reading.source if reading else "",

@@ -80,6 +80,17 @@ def test_a_second_fault_is_not_closed_with_the_first(desk):
     assert close(desk, 2).status == 2
 
 
+def test_a_closed_break_still_links_what_follows_it_to_a_root_found_later(desk):
+    keep_books(desk, DAYS[:2], price=3409)
+    desk.ledger.reconcile(issued(desk, DAYS[1]), record=True)
+    assert roots(desk) == [(1, "opening_balance")]
+    desk.ledger.close_break(1, note="see the day before")
+    desk.ledger.reconcile(issued(desk, DAYS[0]), issued(desk, DAYS[1]), record=True)
+    assert roots(desk) == [(4, "fill")]
+    close(desk, 4)
+    assert desk.show("breaks") == []
+
+
 def test_lots_do_not_follow_from_a_fill_that_differs_only_in_price(desk):
     keep_books(desk, DAYS[:2])
     held = desk.file(f"trading_day,account,contract,side,lots\n{DAYS[1]},A1,rb2510,long,5")
