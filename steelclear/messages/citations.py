@@ -3,7 +3,8 @@
 import re
 from functools import lru_cache
 
-from steelclear.messages.message import N_, Message, joined, say
+from steelclear.messages.message import Message, joined, say
+from steelclear.messages.message import N_
 
 _SOURCES = (
     N_("general clearing rules"),
