@@ -18,6 +18,7 @@ from steelclear.formats.tables.layout import (
     optional,
     required,
 )
+from steelclear.messages import say
 
 _FORCED = frozenset({"liquidation", "reduction"})
 
@@ -41,9 +42,11 @@ def take_fills(block: Block, reading: Reading) -> None:
             grouped[account_day] = [fill]
     if "fee" in reading.columns and not block.cancelled:
         keys = zip(fields["trading_day"], fields["account"], fields["trade_id"], fields["side"], strict=True)
-        reading.stated_fees.update(
-            pair for pair in zip(keys, fields["fee"], strict=True) if pair[1] is not None
-        )
+        for key, fee_fen, line in zip(keys, fields["fee"], block.lines, strict=True):
+            if fee_fen is not None and reading.stated_fees.setdefault(key, fee_fen) != fee_fen:
+                reading.notes.append(
+                    say("line {line} repeats a fill with another fee; the first is compared", line=line)
+                )
 
 
 FILL_COLUMNS = (
