@@ -5,6 +5,7 @@ from threading import Event
 from typing import TYPE_CHECKING
 
 from steelclear.api.base import Base, File
+from steelclear.errors import Refused
 from steelclear.scheduler.outcome import Outcome
 from steelclear.table import Table
 
@@ -30,12 +31,19 @@ class Service(Base):
 
     def status(self, inbox: File | None = None, *, config: File | None = None) -> Table:
         """What is settled, what is awaited and what comes next."""
-        from steelclear.scheduler.inbox import Inbox
+        from steelclear.scheduler.inbox import Inbox, described_failure
         from steelclear.scheduler.status import status
 
         settings = _settings(config, inbox, None)
+        watched = Inbox.of(settings, self._database) if settings.inbox else None
+        if watched:
+            watched.notes.load()
+            settings = settings if config else settings.model_copy(update=watched.notes.settings)
         with self._book() as book:
-            return status(book, settings, Inbox.of(settings, self._database) if settings.inbox else None)
+            try:
+                return status(book, settings, watched)
+            except OSError as error:
+                raise Refused(described_failure(error)) from error
 
 
 def _settings(*paths: File | None) -> "Settings":

@@ -38,7 +38,9 @@ def logging_to_the_terminal() -> Iterator[None]:
 def stopped_by_signals() -> Iterator[threading.Event]:
     """SIGTERM and Ctrl-C set the event, so that the batch in hand is finished first."""
     stop = threading.Event()
-    numbers = (signal.SIGTERM, signal.SIGINT) if threading.current_thread() is threading.main_thread() else ()
+    # Windows sends no SIGTERM. Its service wrappers send Ctrl-Break.
+    known = [getattr(signal, name) for name in ("SIGTERM", "SIGINT", "SIGBREAK") if hasattr(signal, name)]
+    numbers = known if threading.current_thread() is threading.main_thread() else []
     earlier = {number: signal.signal(number, lambda *_: stop.set()) for number in numbers}
     try:
         yield stop

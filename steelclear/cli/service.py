@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 from steelclear.cli.commands import DONE, FOUND_SOMETHING, Commands
 from steelclear.cli.terminal import emit, on_screen, say_seal, tell
+from steelclear.errors import Refused
+from steelclear.messages import say
 from steelclear.table import Table
 
 if TYPE_CHECKING:
@@ -18,6 +20,9 @@ def register(commands: Commands) -> None:
     _add_settings(run)
     run.add_argument("--outbox", metavar="DIR", help="for reports and statements (default: beside the inbox)")
     run.add_argument("--once", action="store_true", help="do all that is due, and exit")
+    run.add_argument(
+        "--check", action="store_true", help="with --once, exit with 1 if anything waits for a person"
+    )
 
     status = commands.add("status", "what is settled, what is awaited and what comes next", _status)
     _add_settings(status)
@@ -32,16 +37,30 @@ def _add_settings(parser: ArgumentParser) -> None:
 def _run(ledger: Ledger, args: Namespace) -> int:
     from steelclear.cli.daemon import logging_to_the_terminal, stopped_by_signals
 
+    if args.check and not args.once:
+        raise Refused(say("--check needs --once; to check a running scheduler, use `status --check`"))
     with logging_to_the_terminal(), stopped_by_signals() as stop:
         done = ledger.run(args.inbox, outbox=args.outbox, config=args.config, once=args.once, stop=stop)
     if not on_screen(args):
         emit(Table(list(vars(done)), [list(vars(done).values())]), args)
-    tell(f"Imported {done.imported:,} file(s) and refused {done.refused:,}.", args)
-    tell(f"Settled {done.days:,} trading day(s).", args)
+    tell(
+        say("Imported {count:,} file(s) and refused {refused:,}.", count=done.imported, refused=done.refused),
+        args,
+    )
+    tell(say("Settled {count:,} trading day(s).", count=done.days), args)
     if done.reconciled:
-        tell(f"Reconciled {done.reconciled:,} file(s), and found {done.breaks:,} break(s).", args)
+        tell(
+            say(
+                "Reconciled {count:,} file(s), and found {breaks:,} break(s).",
+                count=done.reconciled,
+                breaks=done.breaks,
+            ),
+            args,
+        )
+    if done.attention:
+        tell(say("Something waits for a person: `status --inbox` says what."), args)
     say_seal(done.batch, done.seal, args)
-    return FOUND_SOMETHING if args.once and done.breaks else DONE
+    return FOUND_SOMETHING if (args.once and done.breaks) or (args.check and done.attention) else DONE
 
 
 def _status(ledger: Ledger, args: Namespace) -> int:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from steelclear.errors import BadInput, Problem, Refused, Unavailable
+from steelclear.messages import joined, say
 
 log = logging.getLogger(__package__)
 
@@ -66,6 +67,14 @@ def _attempt(files: Sequence[Path], record: Record) -> BadInput | None:
         return BadInput([Problem("", 0, str(refusal))])
     except Exception as error:
         # One file that trips a fault of ours must not stop every day that follows.
-        log.exception("failed on %s", ", ".join(file.name for file in files))
-        return BadInput([Problem("", 0, f"steelclear failed on it, and its log has the details: {error!r}")])
+        log.exception(say("failed on {files}", files=joined(", ", (file.name for file in files))))
+        return BadInput(
+            [
+                Problem(
+                    "",
+                    0,
+                    say("steelclear failed on it, and its log has the details: {error}", error=repr(error)),
+                )
+            ]
+        )
     return None

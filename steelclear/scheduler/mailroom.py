@@ -1,25 +1,30 @@
-"""Takes the inbox's files to the ledger, and knows which days they still hold up."""
+"""Takes the inbox's files to the ledger, and notes those that it cannot take."""
 
 import logging
-import os
+import time
 from collections.abc import Sequence
-from datetime import date, datetime, timedelta
+from contextlib import suppress
+from datetime import date, datetime
+from math import inf
 from pathlib import Path
 
 from steelclear.domain.calendar import SHANGHAI
 from steelclear.errors import BadInput
+from steelclear.formats.files import sha256_of
 from steelclear.formats.reading import Reading
 from steelclear.ledger.draft import Draft
 from steelclear.ledger.importing import pipeline
 from steelclear.ledger.importing.reading import read_sources
 from steelclear.ledger.writer import Writer
-from steelclear.scheduler.arrivals import Arrival, Sighting, Watch
+from steelclear.messages import say
+from steelclear.scheduler.arrivals import Arrival, Sighting, Watch, whole_name
+from steelclear.scheduler.file_days import FileDays, days_of, days_read, readings_of
+from steelclear.scheduler.holds import is_replaced_by, refusal_note, was_imported
 from steelclear.scheduler.importing import record_what_can_be, with_holders
 from steelclear.scheduler.inbox import Inbox
+from steelclear.scheduler.notes import Note
 from steelclear.scheduler.outcome import Outcome
-from steelclear.scheduler.readiness import Wait
 from steelclear.scheduler.settings import Settings
-from steelclear.scheduler.upcoming import listed
 from steelclear.store.book import Book
 
 log = logging.getLogger(__package__)
@@ -28,94 +33,131 @@ log = logging.getLogger(__package__)
 class Mailroom:
     def __init__(self, writer: Writer, inbox: Inbox, settings: Settings, outcome: Outcome) -> None:
         self._writer, self._inbox, self._settings, self._outcome = writer, inbox, settings, outcome
-        self._watch = Watch(timedelta(seconds=settings.still_seconds), settings.wait_for_open_files)
+        self._watch = Watch(settings.still_seconds, settings.wait_for_open_files)
         self._whole: dict[Path, Arrival] = {}
-        self._early: dict[Arrival, date] = {}  # each with the first day that it has something for
+        self._imported_at = -inf
+
+    @property
+    def idle_seconds(self) -> float:
+        return time.monotonic() - self._imported_at
 
     def look(self) -> Sighting:
-        return self._watch.look(self._inbox.to_import(), datetime.now(SHANGHAI))
+        return self._watch.look(self._inbox.to_import())
 
     def take(self) -> None:
-        self._whole = {arrival.path: arrival for arrival in self.look().whole}
+        seen = self.look()
+        self._note_what_is_left(seen)
+        self._whole = {arrival.path: arrival for arrival in self._inbox.not_dealt_with(seen.whole)}
         verdicts = record_what_can_be(list(self._whole), self._record)
-        for path, refusal in verdicts.refused.items():
-            self._set_aside(path, refusal)
-        for path, refusal in verdicts.early.items():
-            if self._whole[path] not in self._early:
-                log.warning("%s waits for another file: %s", self._inbox.name_of(path), refusal)
-        self._early = {self._whole[path]: _first_day(self._readings(path)) for path in verdicts.early}
-        self._inbox.note_waiting({path: str(refusal) for path, refusal in verdicts.early.items()})
+        with self._writer.database.reading() as connection:
+            book = Book.known_at(connection)
+            for path, refusal in verdicts.refused.items():
+                self._set_aside(book, path, refusal)
+            for path, refusal in verdicts.early.items():
+                self._keep_waiting(book, self._whole[path], refusal)
+        self._inbox.write_waiting_reasons()
 
-    def holds_up(self, day: date) -> Wait | None:
-        """Looked at afresh, since a file may have come during a long import."""
-        whole, arriving = self.look()
-        if unread := [*arriving, *(each.path for each in whole if each not in self._early)]:
-            return Wait("arrival", f"{self._listed(unread)} (still arriving)")
-        if early := [each.path for each in whole if self._early[each] <= day]:
-            return Wait("file", f"{self._listed(early)} (came too early)")
-        if refused := self.refused_in_the_way():
-            return Wait("file", f"{self._listed(refused)} (refused)")
-        return None
-
-    def refused_in_the_way(self) -> list[Path]:
-        return list(self._inbox.refused()) if self._settings.hold_while_refused else []
-
-    def _listed(self, paths: Sequence[Path]) -> str:
-        return listed(map(self._inbox.name_of, paths))
+    def _note_what_is_left(self, seen: Sighting) -> None:
+        inbox, choices = self._inbox, self._settings.choices
+        inbox.note_unreadable(seen.unreadable)
+        with self._writer.database.reading() as connection:
+            book = Book.known_at(connection)
+            for path in seen.abandoned:
+                if not inbox.notes.of(path):
+                    # The part that never came may be of any day.
+                    days = FileDays(days_of(path, book.reference, choices).named, date.min)
+                    name = inbox.name_of(whole_name(path))
+                    inbox.notes.add(
+                        path, Note("abandoned", days=days, sent_as=name, noted_on=_latest_day(book))
+                    )
+            for path in inbox.refused():
+                inbox.notes.add(path, note := refusal_note(path, inbox, book, self._settings))
+                if was_imported(note, book):
+                    log.info(say("{file} has been imported by hand", file=inbox.name_of(path)))
+                    inbox.withdraw(path)
 
     def _record(self, files: Sequence[Path]) -> None:
         """As `import` does it. Never a correction."""
-        options = pipeline.Options(open_accounts=self._settings.open_accounts)
+        inbox, options = self._inbox, pipeline.Options(open_accounts=self._settings.open_accounts)
 
-        def work(draft: Draft) -> tuple[pipeline.Imported, set[Path]]:
+        def work(draft: Draft) -> tuple[pipeline.Imported, list[Reading]]:
             readings = read_sources(draft.book.reference, files, choices=self._settings.choices)
-            statements = {path for each in readings if each.statements for path in with_holders(each.path)}
-            return pipeline.take_in(draft, readings, options), statements
+            return pipeline.take_in(draft, readings, options), readings
 
-        imported, statements = self._writer.write("import", work)
+        imported, readings = self._writer.write("import", work)
+        self._imported_at = time.monotonic()
         for row in imported.files:
-            path = Path(str(row["file"]))
-            counts = row["kind"], row["recorded"], row["skipped"], imported.batch
-            log.info(
-                "imported %s (%s): %s recorded, %s skipped; batch %s", self._inbox.name_of(path), *counts
+            said = say(
+                "imported {file} ({kind}): {recorded} recorded, {skipped} skipped; batch {batch}",
+                file=inbox.name_of(Path(str(row["file"]))),
+                kind=row["kind"],
+                recorded=row["recorded"],
+                skipped=row["skipped"],
+                batch=imported.batch,
             )
+            log.info(said)
             self._outcome.imported += 1
+        own: dict[Path, list[Reading]] = {}
+        for reading in readings:
+            for holder in with_holders(reading.path):
+                own.setdefault(holder, []).append(reading)
+            for remark in reading.remarks:
+                log.info(say("{path}: {note}", path=inbox.name_of(reading.path), note=remark))
         for path in files:
-            if path in statements:
-                self._inbox.keep_to_reconcile(self._whole[path])
+            self._replace_earlier(self._whole[path], own[path])
+            if any(each.statements for each in own[path]):
+                inbox.keep_to_reconcile(self._whole[path])
             else:
-                self._inbox.file_away(self._whole[path])
-        for note in imported.files.notes:
-            log.info("%s", note.removeprefix(f"{self._inbox.folder}{os.sep}"))
+                inbox.file_away(self._whole[path])
+        for note in imported.files.notes[sum(len(each.remarks) for each in readings) :]:
+            log.info(note)
 
-    def _set_aside(self, path: Path, refusal: BadInput) -> None:
+    def _replace_earlier(self, good: Arrival, readings: Sequence[Reading]) -> None:
+        inbox, name = self._inbox, self._inbox.name_of(good.path)
+        for path, note in inbox.notes.in_state("refused", "abandoned").items():
+            if note.sent_as != name or path == good.path:
+                continue
+            with self._writer.database.reading() as connection:
+                next_day = Book.known_at(connection).next_day()
+            if is_replaced_by(note, good, days_read(readings), next_day or date.min):
+                log.info(say("{good} replaces {file}", good=name, file=inbox.name_of(path)))
+                inbox.withdraw(path)
+
+    def _set_aside(self, book: Book, path: Path, refusal: BadInput) -> None:
         """A statement that the ledger cannot take is still compared with it, which shows what differs."""
-        readings, arrival = self._readings(path), self._whole[path]
-        days = [statement.day for reading in readings for statement in reading.statements]
-        if days and max(days) <= self._last_settled() and all(each.statements for each in readings):
-            log.info("%s is for a settled day, so it is only reconciled", self._inbox.name_of(path))
-            self._inbox.keep_to_reconcile(arrival)
-        elif aside := self._inbox.set_aside(arrival, refusal):
+        inbox, choices, arrival = self._inbox, self._settings.choices, self._whole[path]
+        readings = readings_of(path, book.reference, choices)
+        stated = [statement.day for reading in readings for statement in reading.statements]
+        if (
+            stated
+            and max(stated) <= (book.last_settled or date.min)
+            and all(each.statements for each in readings)
+        ):
+            log.info(say("{file} is for a settled day, so it is only reconciled", file=inbox.name_of(path)))
+            inbox.keep_to_reconcile(arrival)
+            return
+        days = days_of(path, book.reference, choices, readings)
+        note = Note("refused", str(refusal), days, inbox.name_of(path), _latest_day(book))
+        with suppress(BadInput):
+            if not was_imported(hashed := note._replace(sha256=sha256_of(path)), book):
+                note = hashed
+        if aside := inbox.set_aside(arrival, note):
             self._outcome.refused += 1
-            if days:
-                self._inbox.copy_to_reconcile(aside)
+            if stated:
+                inbox.copy_to_reconcile(aside)
 
-    def _readings(self, path: Path) -> list[Reading]:
-        with self._writer.database.reading() as connection:
-            reference = Book.known_at(connection).reference
-        try:
-            return read_sources(reference, [path], choices=self._settings.choices)
-        except Exception:  # its verdict has already said why
-            return []
+    def _keep_waiting(self, book: Book, arrival: Arrival, refusal: BadInput) -> None:
+        inbox, path = self._inbox, arrival.path
+        if not (note := inbox.notes.of(path)) or note.state != "early":
+            log.warning(
+                say("{file} waits for another file: {cause}", file=inbox.name_of(path), cause=str(refusal))
+            )
+            readings = readings_of(path, book.reference, self._settings.choices)
+            note = Note("early", days=days_read(readings)) if readings else Note("early")
+        if arrival.unchanged:
+            inbox.notes.add(path, note._replace(reason=str(refusal)))
 
-    def _last_settled(self) -> date:
-        with self._writer.database.reading() as connection:
-            return Book.known_at(connection).last_settled or date.min
 
-
-def _first_day(readings: Sequence[Reading]) -> date:
-    if not readings:
-        return date.min
-    records = (record for reading in readings for record in reading.records)
-    dated = (each.trading_day for each in records if each.aggregate != "register")
-    return min([*dated, *(day for reading in readings for day, _ in reading.fills)], default=date.max)
+def _latest_day(book: Book) -> date:
+    """The last trading day that a file sent by now is likely to be for."""
+    return book.reference.calendar.on_or_after(datetime.now(SHANGHAI).date())

@@ -18,7 +18,8 @@ from steelclear.errors import Refused
 from steelclear.formats.output.rendering import Format, render
 from steelclear.formats.output.saving import as_saved, write_atomically
 from steelclear.ledger.showing import show
-from steelclear.scheduler.locking import turn_at
+from steelclear.messages import say
+from steelclear.scheduler.locking import make_folder, turn_at
 from steelclear.scheduler.settings import Settings
 from steelclear.statements.rendering import render_each
 from steelclear.store.book import Book
@@ -40,6 +41,8 @@ class Outbox:
     def __init__(self, database: Database, settings: Settings, stop: Event) -> None:
         self._database, self._settings, self._stop = database, settings, stop
         self._folder = cast(Path, settings.outbox)
+        # Each day's batch, for as long as another day's failure keeps the mark back.
+        self._written: dict[date, int] = {}
 
     def begin(self) -> None:
         """Mark a new outbox before anything settles, so that it misses no day from then on."""
@@ -49,13 +52,22 @@ class Outbox:
                 self.publish()
 
     def publish(self) -> None:
-        self._folder.mkdir(parents=True, exist_ok=True)
+        make_folder(self._folder)
         with turn_at(self._folder), self._database.reading() as connection:
             book, mark = Book.known_at(connection), self._folder / _MARK
             marked = mark.read_text(errors="replace").strip() if mark.exists() else ""
+            failures = []
             for day in self._days_due(book, marked):
-                if not self._write_day(book, day):
-                    return
+                try:
+                    if self._written.get(day) != book.batch and not self._write_day(book, day):
+                        return
+                    self._written[day] = book.batch
+                except OSError as error:
+                    # Windows cannot replace a folder while a file in it is open. Other days go on.
+                    failures.append(error)
+            if failures:
+                raise failures[0]
+            self._written.clear()
             if marked != (seal := book.log.header(book.batch).seal):
                 write_atomically(mark, f"{seal}\n".encode())
 
@@ -73,8 +85,8 @@ class Outbox:
 
     def _write_day(self, book: Book, day: date) -> bool:
         """The day's folder appears whole, or not at all. False if told to stop first."""
-        final, new, old = (self._folder / name for name in (str(day), ".new", ".old"))
-        for leftover in (new, old):
+        final, new, old = (self._folder / name for name in (str(day), ".new", f".old-{os.urandom(4).hex()}"))
+        for leftover in (new, *self._folder.glob(".old*")):
             shutil.rmtree(leftover, ignore_errors=True)
         rows, seal = [], book.log.header(book.batch).seal
         for name, account, content in self._files(book, day):
@@ -87,9 +99,24 @@ class Outbox:
             final.rename(old)
         new.rename(final)
         shutil.rmtree(old, ignore_errors=True)
-        log.info(
-            "%s %s: %s files, at batch %s", "rewrote" if again else "wrote", final, len(rows), book.batch
-        )
+        if again:
+            log.info(
+                say(
+                    "rewrote {folder}: {count} files, at batch {batch}",
+                    folder=final,
+                    count=len(rows),
+                    batch=book.batch,
+                )
+            )
+        else:
+            log.info(
+                say(
+                    "wrote {folder}: {count} files, at batch {batch}",
+                    folder=final,
+                    count=len(rows),
+                    batch=book.batch,
+                )
+            )
         return True
 
     def _files(self, book: Book, day: date) -> Iterator[tuple[str, str | None, bytes]]:
@@ -123,7 +150,7 @@ def _saved(table: Table, kind: Format) -> bytes:
 
 
 def _write(path: Path, content: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
+    make_folder(path.parent)
     with path.open("xb") as file:
         file.write(content)
         file.flush()

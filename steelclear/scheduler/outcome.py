@@ -15,3 +15,4 @@ class Outcome:
     # The ledger's newest batch.
     batch: int = 0
     seal: str = ""
+    attention: int = 0  # the files that wait for a person, and one more if a closed day waits

@@ -1,32 +1,52 @@
 """What the next day to settle is waiting for, as far as the ledger and the clock can tell."""
 
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
+from math import inf
 from typing import Literal, NamedTuple
 
 from steelclear.domain.calendar import SHANGHAI
+from steelclear.domain.clearing import clear_day
 from steelclear.domain.contract.reference import Reference
-from steelclear.domain.events import Input
+from steelclear.domain.day import Close
+from steelclear.domain.events import CannotBeTrue, Input
 from steelclear.errors import NotReady, Refused
+from steelclear.formats.values import first_few
+from steelclear.ledger.refusal import refusal
 from steelclear.ledger.settling import closes_at
+from steelclear.messages import say
+from steelclear.scheduler.price_moves import doubtful_prices
 from steelclear.scheduler.settings import Settings
+from steelclear.scheduler.upcoming import trimmed
 from steelclear.store.book import DAILY, Book
-from steelclear.store.entry import believed
+from steelclear.store.entry import Entry, believed
 
 # A market that matches its own orders makes its own prices.
 _PRICING = ("contract", "order")
+_PRICES_NAMED = 3
 
 
 class Wait(NamedTuple):
-    cause: Literal["calendar", "close", "prices", "grace", "arrival", "file", "ledger"]
+    # `files` is a day of which nothing has come, `file` one that a file holds.
+    cause: Literal["calendar", "close", "files", "prices", "price_move", "grace", "arrival", "file", "ledger"]
     detail: str
 
     @classmethod
     def of(cls, refusal: Refused, day: date) -> "Wait":
         """From the ledger's own refusal to settle."""
-        reason = str(refusal).removeprefix(f"{day} cannot settle: ")
+        reason = trimmed(str(refusal), lambda text: text.removeprefix(f"{day} cannot settle: "))
         if isinstance(refusal, NotReady):
-            return cls("prices", f"more prices: {reason}")
-        return cls("ledger", f"a correction by hand: {reason}")
+            return cls("prices", say("more prices: {reason}", reason=reason))
+        return cls("ledger", say("a correction by hand: {reason}", reason=reason))
+
+    @property
+    def is_stuck(self) -> bool:
+        """Whether only a person can end it."""
+        return self.cause in ("calendar", "price_move", "file", "ledger")
+
+    @property
+    def is_routine(self) -> bool:
+        """The ledger has caught up with all that it was sent."""
+        return self.cause in ("close", "files", "grace")
 
 
 def settles_from(reference: Reference, day: date, settings: Settings) -> datetime:
@@ -34,28 +54,66 @@ def settles_from(reference: Reference, day: date, settings: Settings) -> datetim
     return max(closes, datetime.combine(day, settings.settle_from or closes.time(), SHANGHAI))
 
 
-def awaited(book: Book, day: date, settings: Settings, now: datetime) -> Wait | None:
-    confirmed = book.reference.calendar.confirmed_through
+def not_due(reference: Reference, day: date, settings: Settings, now: datetime) -> Wait | None:
+    confirmed = reference.calendar.confirmed_through
     if day > confirmed:
-        return Wait("calendar", f"a calendar confirmed beyond {confirmed}: import one, or run `adopt`")
-    if now < (earliest := settles_from(book.reference, day, settings)):
-        return Wait("close", f"the end of the day, at {earliest:%H:%M}")
-    if not _has_prices(book, day):
-        # Even with nothing held: the prices are the only sign that the day's files have been sent.
-        later = any(_has_prices(book, each) for kind in _PRICING for each in book.log.days(kind, day))
-        hint = f"; later days have theirs, so if none will come, run `settle --through {day}`"
-        return Wait("prices", "its prices" + (hint if later else ""))
-    if settings.grace_seconds:
-        quiet = now - _last_input_at(book, day)
-        if timedelta() <= quiet < timedelta(seconds=settings.grace_seconds):
-            return Wait("grace", f"{settings.grace_seconds:g} seconds to pass with nothing new for it")
+        return Wait(
+            "calendar", say("a calendar confirmed beyond {day}: import one, or run `adopt`", day=confirmed)
+        )
+    if now < (earliest := settles_from(reference, day, settings)):
+        return Wait("close", say("the end of the day, at {time}", time=f"{earliest:%H:%M}"))
     return None
 
 
-def _has_prices(book: Book, day: date) -> bool:
-    return any(issubclass(each.kind, Input) for each in believed(book.log.entries(_PRICING, day)))
+def lacking(
+    book: Book, day: date, settings: Settings, now: datetime, idle_seconds: float = inf
+) -> Wait | None:
+    """`idle_seconds` since the last import count instead, while the clock is behind the ledger's times."""
+    if not _inputs(book, day, _PRICING) and not _has_no_prices_to_come(book, day):
+        # Even with nothing held: the prices are the only sign that the day's files have been sent.
+        if any(_inputs(book, each, _PRICING) for kind in _PRICING for each in book.log.days(kind, day)):
+            hint = say(
+                "its prices; later days have theirs, so if none will come, run `settle --through {day}`",
+                day=day,
+            )
+            return Wait("prices", hint)
+        return Wait("prices" if _inputs(book, day, DAILY) else "files", say("its prices"))
+    if settings.max_price_move and (doubts := list(doubtful_prices(book, day, settings.max_price_move))):
+        detail = say(
+            "a person's check: {doubts}. If that is right, run `settle --through {day}`. "
+            "If not, give the right price to `import --correct`",
+            doubts=first_few(doubts, _PRICES_NAMED),
+            day=day,
+        )
+        return Wait("price_move", detail)
+    if settings.grace_seconds and (inputs := _inputs(book, day, DAILY)):
+        last = datetime.fromisoformat(book.log.header(max(each.batch for each in inputs)).recorded_at)
+        if ((now - last).total_seconds() if now >= last else idle_seconds) < settings.grace_seconds:
+            seconds = f"{settings.grace_seconds:g}"
+            return Wait("grace", say("{seconds} seconds to pass with nothing new for it", seconds=seconds))
+    return None
 
 
-def _last_input_at(book: Book, day: date) -> datetime:
-    batch = max(each.batch for each in book.log.entries(DAILY, day) if issubclass(each.kind, Input))
-    return datetime.fromisoformat(book.log.header(batch).recorded_at)
+def rehearsed(book: Book, day: date) -> Close | Wait:
+    """Only clearing the day shows which prices it needs."""
+    try:
+        return clear_day(book.reference, book.register, day, book.close(book.last_settled), book.inputs(day))
+    except NotReady as error:
+        return Wait.of(error, day)
+    except CannotBeTrue as error:
+        return Wait.of(refusal(book, error), day)
+
+
+def _has_no_prices_to_come(book: Book, day: date) -> bool:
+    """Whether all that the accounts hold is in delivery, or suspended. Neither has a price that day."""
+    close = rehearsed(book, day)
+    if isinstance(close, Wait):
+        return False
+    owing = (*book.close(book.last_settled).accounts.values(), *close.accounts.values())
+    delivering = any(each.contract in close.contracts for account in owing for each in account.obligations)
+    return delivering or any(account.positions for account in close.accounts.values())
+
+
+def _inputs(book: Book, day: date, aggregates: tuple[str, ...]) -> list[Entry]:
+    entries = believed(book.log.entries(aggregates, day, with_state=False))
+    return [each for each in entries if issubclass(each.kind, Input)]

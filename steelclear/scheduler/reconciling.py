@@ -2,21 +2,23 @@
 
 import logging
 from collections.abc import Sequence
-from datetime import date, datetime, timedelta
+from datetime import date
 from pathlib import Path
 
 from sqlalchemy import select
 
-from steelclear.domain.calendar import SHANGHAI
 from steelclear.formats.choices import ColumnChoices
 from steelclear.ledger.importing.reading import context_of
 from steelclear.ledger.writer import Writer
+from steelclear.messages import say
 from steelclear.reconciliation.outside import by_day, read_outside
 from steelclear.reconciliation.reconcile import Options
 from steelclear.reconciliation.recording import record_reconciliation
 from steelclear.scheduler.arrivals import Arrival, Sighting, Watch
+from steelclear.scheduler.file_days import NO_DAY
 from steelclear.scheduler.importing import record_what_can_be
 from steelclear.scheduler.inbox import Inbox
+from steelclear.scheduler.notes import Note
 from steelclear.scheduler.outcome import Outcome
 from steelclear.scheduler.settings import Settings
 from steelclear.scheduler.upcoming import listed
@@ -32,15 +34,17 @@ class Comparer:
     def __init__(self, writer: Writer, inbox: Inbox, settings: Settings, outcome: Outcome) -> None:
         self._writer, self._inbox, self._outcome = writer, inbox, outcome
         self._choices = settings.choices
-        self._watch = Watch(timedelta(seconds=settings.still_seconds), settings.wait_for_open_files)
+        self._watch = Watch(settings.still_seconds, settings.wait_for_open_files)
         self._contents: dict[Arrival, _Contents] = {}  # so that a file is not read again while it waits
         self._due: dict[Path, Arrival] = {}
 
     def look(self) -> Sighting:
-        return self._watch.look(self._inbox.to_reconcile(), datetime.now(SHANGHAI))
+        return self._watch.look(self._inbox.to_reconcile())
 
     def compare(self) -> None:
-        whole, self._due = self.look().whole, {}
+        seen, self._due = self.look(), {}
+        self._inbox.note_unreadable(seen.unreadable)
+        whole = list(self._inbox.not_dealt_with(seen.whole))
         if not whole:
             return
         with self._writer.database.reading() as connection:
@@ -56,14 +60,23 @@ class Comparer:
         verdicts = record_what_can_be(list(self._due), self._record)
         # With its days settled, no other file can cure one that seems early.
         for path, refusal in (verdicts.refused | verdicts.early).items():
-            if self._inbox.set_aside(self._due[path], refusal):
+            # It was never to be booked, so it holds no day.
+            if self._inbox.set_aside(self._due[path], Note("refused", str(refusal), NO_DAY)):
                 self._outcome.refused += 1
 
     def _record(self, files: Sequence[Path]) -> None:
         breaks = record_reconciliation(self._writer, files, Options(choices=self._choices))
         names = listed(file.name for file in files)
         level = logging.WARNING if breaks else logging.INFO
-        log.log(level, "reconciled %s: %s break(s); batch %s", names, len(breaks), breaks.batch)
+        log.log(
+            level,
+            say(
+                "reconciled {files}: {count} break(s); batch {batch}",
+                files=names,
+                count=len(breaks),
+                batch=breaks.batch,
+            ),
+        )
         self._outcome.reconciled += len(files)
         self._outcome.breaks += len(breaks)
         for file in files:

@@ -4,18 +4,23 @@ import logging
 import traceback
 from datetime import date, datetime
 from itertools import count
+from pathlib import Path
 from threading import Event
 
 from steelclear.domain.calendar import SHANGHAI
 from steelclear.errors import BadInput, NotReady, Refused
 from steelclear.ledger import settling, transitions
 from steelclear.ledger.writer import Writer
-from steelclear.scheduler.inbox import Inbox
+from steelclear.messages import joined, say
+from steelclear.scheduler.arrivals import Arrival
+from steelclear.scheduler.holds import explained, held_by, needs_a_person, survey
+from steelclear.scheduler.inbox import Inbox, described_failure
 from steelclear.scheduler.locking import turn_at
 from steelclear.scheduler.mailroom import Mailroom
+from steelclear.scheduler.notes import Note
 from steelclear.scheduler.outbox import Outbox
 from steelclear.scheduler.outcome import Outcome
-from steelclear.scheduler.readiness import Wait, awaited, settles_from
+from steelclear.scheduler.readiness import Wait, lacking, not_due, settles_from
 from steelclear.scheduler.reconciling import Comparer
 from steelclear.scheduler.settings import Settings
 from steelclear.scheduler.upcoming import calendar_warning, deadlines, described
@@ -54,9 +59,11 @@ class Rounds:
                 break
         return min(later)
 
-    def look(self) -> bool:
-        """Note how the files stand, and say whether there are any."""
-        return any((*self._mailroom.look(), *self._comparer.look()))
+    def look(self) -> list[Arrival]:
+        """Note how the files stand, and give those that may yet be taken."""
+        seen = self._mailroom.look(), self._comparer.look()
+        paths = [path for each in seen for path in (*each.arriving, *(file.path for file in each.whole))]
+        return list(filter(None, map(Arrival.at, paths)))
 
     def poll(self) -> None:
         """A round, unless files, ledger and session are all as they were before the last one."""
@@ -74,9 +81,11 @@ class Rounds:
                 self._seen = state
             self._say("failure", None)
         except (Refused, OSError) as error:
-            self._say("failure", f"will try again: {error}", logging.ERROR)
+            self._say(
+                "failure", say("will try again: {cause}", cause=described_failure(error)), logging.ERROR
+            )
         except Exception:
-            self._say("failure", f"will try again: {traceback.format_exc()}", logging.ERROR)
+            self._say("failure", say("will try again: {cause}", cause=traceback.format_exc()), logging.ERROR)
         finally:
             if self._database.path:
                 # An idle scheduler holds no file open, so the ledger can be moved or restored beside it.
@@ -85,7 +94,7 @@ class Rounds:
     def _state(self) -> object:
         with self._database.reading() as connection:
             head = last_batch(connection)
-        files = self._mailroom.look(), self._comparer.look(), self._mailroom.refused_in_the_way()
+        files = self._mailroom.look(), self._comparer.look(), [*map(Arrival.at, self._inbox.refused())]
         return head, files, self.moment_after(datetime.now(SHANGHAI))
 
     def do(self) -> Wait | None:
@@ -94,42 +103,95 @@ class Rounds:
         with turn_at(self._inbox.folder):
             if self._stop.is_set():
                 return None
-            self._outbox.begin()
-            self._mailroom.take()
-            self._comparer.look()  # so that the statements just imported can be reconciled in this round
-            wait = self._settle_what_is_ready()
-            if not self._stop.is_set():
-                self._fire(date.max)
-                self._comparer.compare()
-                self._outbox.publish()
+            notes = self._inbox.notes
+            notes.load()
+            notes.forget("unreadable")  # each is tried afresh
+            notes.failure = None
+            try:
+                wait = self._steps()
+            except Exception as error:
+                notes.failure = described_failure(error)
+                raise
+            finally:
+                notes.save(self.settings)
         self._take_stock()
         return wait
 
+    def _steps(self) -> Wait | None:
+        self._outbox.begin()
+        self._mailroom.take()
+        self._inbox.notes.save(self.settings)  # settling and publishing can take long
+        self._comparer.look()  # so that the statements just imported can be reconciled in this round
+        wait = self._settle_what_is_ready()
+        if not self._stop.is_set():
+            self._fire(date.max)
+            self._comparer.compare()
+            self._report(wait)
+            self._outbox.publish()
+        return wait
+
+    def _report(self, wait: Wait | None) -> None:
+        with self._database.reading() as connection:
+            files = self._files(Book.known_at(connection))
+        troubled = {self._inbox.name_of(path): note for path, note in files.items() if needs_a_person(note)}
+        self.outcome.attention = len(troubled) + (wait is not None and not wait.is_routine)
+        # Refused and early files were logged as they came.
+        said = (
+            say("{file}: {cause}", file=name, cause=explained(note))
+            for name, note in troubled.items()
+            if note.state not in ("refused", "early")
+        )
+        self._say("files", joined("\n", said), logging.ERROR)
+
+    def _files(self, book: Book) -> dict[Path, Note]:
+        """Looked at afresh, since a file may have come during a long import."""
+        arriving = dict.fromkeys(self._mailroom.look().arriving, Note("arriving"))
+        files = survey(self._inbox, book, self.settings)
+        return arriving | {
+            path: note for path, note in files.items() if path not in arriving or note.state != "inbox"
+        }
+
     def _settle_what_is_ready(self) -> Wait | None:
+        self.outcome.awaited = None
         while not self._stop.is_set():
             with self._database.reading() as connection:
-                book = Book.known_at(connection)
-                day = book.next_day()
-                wait = awaited(book, day, self.settings, datetime.now(SHANGHAI)) if day else None
-            if day is None:
-                return None
+                book, now = Book.known_at(connection), datetime.now(SHANGHAI)
+                if (day := book.next_day()) is None:
+                    return None
+                wait = (
+                    not_due(book.reference, day, self.settings, now)
+                    or self._held(book, day)
+                    or lacking(book, day, self.settings, now, self._mailroom.idle_seconds)
+                )
             if wait := wait or self._settle(day):
-                self.outcome.awaited = f"{day} awaits {wait.detail}"
-                level = logging.ERROR if wait.cause in ("ledger", "calendar") else logging.INFO
-                self._say("wait", self.outcome.awaited, level)
+                self.outcome.awaited = say("{day} awaits {what}", day=day, what=wait.detail)
+                # What is wrong with a file has an entry of its own.
+                level = logging.WARNING if wait.cause == "file" else logging.ERROR
+                self._say("wait", self.outcome.awaited, level if wait.is_stuck else logging.INFO)
                 return wait
         return None
 
+    def _held(self, book: Book, day: date) -> Wait | None:
+        return held_by(self._files(book), self._inbox, day, book, self.settings)
+
     def _settle(self, day: date) -> Wait | None:
         self._fire(day)
-        if wait := self._mailroom.holds_up(day):
-            return wait
+        with self._database.reading() as connection:
+            if wait := self._held(Book.known_at(connection), day):
+                return wait
         try:
             settled = settling.settle(self._writer, day)
         except (NotReady, BadInput) as refusal:
             return Wait.of(refusal, day)
         for each in settled.days:  # none, if another scheduler was first
-            log.info("settled %s: batch %s, seal %s", each, settled.batch, settled.seal)
+            log.info(
+                say(
+                    "settled {day}: batch {batch}, seal {seal}",
+                    day=each,
+                    batch=settled.batch,
+                    seal=settled.seal,
+                )
+            )
         self.outcome.days += len(settled.days)
         return None
 
@@ -143,22 +205,38 @@ class Rounds:
         self.outcome.transitions += len(fired)
         lines = list(described(fired))
         for due, contracts, what in lines[:_FIRINGS_LOGGED]:
-            log.info("fired, due %s: %s: %s", f"{due:%Y-%m-%d %H:%M}", contracts, what)
+            log.info(
+                say(
+                    "fired, due {time}: {contracts}: {what}",
+                    time=f"{due:%Y-%m-%d %H:%M}",
+                    contracts=contracts,
+                    what=what,
+                )
+            )
         if lines[_FIRINGS_LOGGED:]:
-            log.info("fired %s in all, up to those due %s", len(fired), f"{fired[-1].due:%Y-%m-%d %H:%M}")
+            log.info(
+                say(
+                    "fired {count} in all, up to those due {time}",
+                    count=len(fired),
+                    time=f"{fired[-1].due:%Y-%m-%d %H:%M}",
+                )
+            )
 
     def _take_stock(self) -> None:
         today = datetime.now(SHANGHAI).date()
         with self._database.reading() as connection:
             book = Book.known_at(connection)
             if (seal := book.log.header(book.batch).seal) != self.outcome.seal:
-                due = (f"due on {day}: {whose}: {what}" for day, whose, what in deadlines(book, ahead=1))
-                self._say("deadlines", "\n".join(due), logging.WARNING)
+                due = (
+                    say("due on {day}: {whose}: {what}", day=day, whose=whose, what=what)
+                    for day, whose, what in deadlines(book, ahead=1)
+                )
+                self._say("deadlines", joined("\n", due), logging.WARNING)
                 self._reference, self.outcome.batch, self.outcome.seal = book.reference, book.batch, seal
         self._say("calendar", calendar_warning(self._reference, today, self.settings), logging.WARNING)
 
     def _say(self, topic: str, message: str | None, level: int = logging.INFO) -> None:
         """Once for as long as it stays true."""
         if message and message != self._said.get(topic):
-            log.log(level, "%s", message)
+            log.log(level, message)
         self._said[topic] = message

@@ -5,8 +5,10 @@ import time
 from collections.abc import Callable
 from datetime import datetime
 from threading import Event
+from typing import cast
 
 from apscheduler.executors.debug import DebugExecutor
+from apscheduler.jobstores.memory import MemoryJobStore
 from apscheduler.schedulers.background import BackgroundScheduler
 from apscheduler.schedulers.base import BaseScheduler
 from apscheduler.triggers.base import BaseTrigger
@@ -15,6 +17,9 @@ from apscheduler.triggers.interval import IntervalTrigger
 from steelclear.domain.calendar import SHANGHAI
 from steelclear.errors import Refused
 from steelclear.ledger.writer import Writer
+from steelclear.messages import say
+from steelclear.scheduler.arrivals import patience
+from steelclear.scheduler.inbox import described_failure
 from steelclear.scheduler.outcome import Outcome
 from steelclear.scheduler.rounds import Rounds
 from steelclear.scheduler.settings import Settings
@@ -22,6 +27,7 @@ from steelclear.scheduler.settings import Settings
 log = logging.getLogger(__package__)
 
 _STOP_CHECK_SECONDS = 0.1
+_PAUSES = 2  # the second is for a file that was finished during the first
 
 
 class SessionTrigger(BaseTrigger):  # type: ignore[misc]
@@ -34,9 +40,24 @@ class SessionTrigger(BaseTrigger):  # type: ignore[misc]
         return self._moment_after(previous_fire_time or now)
 
 
+class Jobs(MemoryJobStore):  # type: ignore[misc]
+    """Makes every job due when the clock steps back. Else each would sleep until the clock had caught up."""
+
+    _asked_at = 0.0
+
+    def get_next_run_time(self) -> datetime | None:
+        now = datetime.now(SHANGHAI)
+        if now.timestamp() < self._asked_at:
+            for job in self.get_all_jobs():
+                job.modify(next_run_time=now)
+        self._asked_at = now.timestamp()
+        return cast(datetime | None, super().get_next_run_time())
+
+
 def plan(scheduler: BaseScheduler, rounds: Rounds) -> None:
     scheduler.configure(
         timezone=SHANGHAI,
+        jobstores={"default": Jobs()},
         # Despite its name, this is the executor that runs jobs in line, so rounds never overlap.
         executors={"default": DebugExecutor()},
         # By default a job that is a second late is dropped. One round makes up for any number missed.
@@ -51,7 +72,12 @@ def run_until(writer: Writer, settings: Settings, stop: Event) -> Outcome:
     rounds, scheduler = Rounds(writer, settings, stop), BackgroundScheduler(timezone=SHANGHAI)
     plan(scheduler, rounds)
     log.info(
-        "watching %s for the ledger at %s; outbox %s", settings.inbox, writer.database.name, settings.outbox
+        say(
+            "watching {inbox} for the ledger at {ledger}; outbox {outbox}",
+            inbox=settings.inbox,
+            ledger=writer.database.name,
+            outbox=settings.outbox,
+        )
     )
     scheduler.start()
     try:
@@ -62,17 +88,26 @@ def run_until(writer: Writer, settings: Settings, stop: Event) -> Outcome:
         if not stop.is_set():
             stop.set()
         scheduler.shutdown(wait=True)
-    log.info("stopped")
+    log.info(say("stopped"))
     return rounds.outcome
 
 
 def run_once(writer: Writer, settings: Settings, stop: Event) -> Outcome:
-    """It cannot keep watch, so it takes the files that stay the same across one pause, and gives no grace."""
+    """It cannot keep watch, so it takes the files that stay the same across a pause, and gives no grace."""
     rounds = Rounds(writer, settings.model_copy(update={"still_seconds": 0, "grace_seconds": 0}), stop)
     try:
-        if rounds.look():
-            time.sleep(settings.still_seconds)
+        for _ in range(_PAUSES):
+            files = rounds.look()
+            _pause(max((patience(each, settings.still_seconds) for each in files), default=0), stop)
+            if all(each.unchanged for each in files):
+                break
         rounds.do()
     except OSError as error:
-        raise Refused(f"cannot use {error.filename or 'the inbox or outbox'}: {error.strerror}") from error
+        raise Refused(described_failure(error)) from error
     return rounds.outcome
+
+
+def _pause(seconds: float, stop: Event) -> None:
+    while seconds > 0 and not stop.is_set():
+        time.sleep(min(seconds, _STOP_CHECK_SECONDS))
+        seconds -= _STOP_CHECK_SECONDS

@@ -2,6 +2,7 @@
 
 import tomllib
 from datetime import time
+from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Literal, Self
@@ -15,10 +16,12 @@ from pydantic import (
     field_validator,
     model_validator,
 )
+from pydantic_core import ErrorDetails
 
 from steelclear.errors import BadInput, Problem, Refused
 from steelclear.formats.choices import ColumnChoices
 from steelclear.formats.statement import Method
+from steelclear.messages import joined, say
 from steelclear.projections.catalogue import VIEWS
 
 LARGEST_FILE_BYTES = 1 << 16
@@ -45,7 +48,8 @@ class Settings(BaseModel):
     ignore_column: tuple[str, ...] = Field(
         default=(), validation_alias=AliasChoices("ignore_column", "ignore_columns")
     )
-    hold_while_refused: bool = False
+    hold_while_refused: bool = True
+    max_price_move: Annotated[Decimal, Field(ge=0, lt=1)] = Decimal("0.2")
 
     reports: tuple[str, ...] = (
         *("contracts", "margin", "calls", "positions", "limits"),
@@ -74,7 +78,13 @@ class Settings(BaseModel):
     @classmethod
     def _are_views(cls, names: tuple[str, ...]) -> tuple[str, ...]:
         if unknown := [name for name in names if name not in VIEWS]:
-            raise ValueError(f"there is no view {unknown[0]!r}; choose from {', '.join(VIEWS)}")
+            raise ValueError(
+                say(
+                    "there is no view {name}; choose from {views}",
+                    name=repr(unknown[0]),
+                    views=joined(", ", VIEWS),
+                )
+            )
         return names
 
     @field_validator("settle_from", mode="before")
@@ -82,7 +92,7 @@ class Settings(BaseModel):
     def _is_a_clock_time(cls, given: object) -> time:
         moment = time.fromisoformat(given) if isinstance(given, str) else given
         if not isinstance(moment, time) or moment.tzinfo:
-            raise ValueError("write a time in Shanghai, such as 16:30:00")
+            raise ValueError(say("write a time in Shanghai, such as 16:30:00"))
         return moment
 
 
@@ -92,13 +102,22 @@ def load_settings(file: Path | None, inbox: Path | None = None, outbox: Path | N
     inbox, outbox = inbox or settings.inbox, outbox or settings.outbox
     if inbox is None:
         return settings
-    if not inbox.is_dir():
-        raise Refused(f"the inbox {inbox} is not a folder")
+    if not _is_a_folder(inbox):
+        raise Refused(say("the inbox {inbox} is not a folder", inbox=inbox))
     inbox = inbox.resolve()
     outbox = (outbox or inbox.parent / "outbox").resolve()
     if inbox.is_relative_to(outbox):
-        raise Refused(f"the inbox cannot be within the outbox, {outbox}; give another --outbox")
+        raise Refused(
+            say("the inbox cannot be within the outbox, {outbox}; give another --outbox", outbox=outbox)
+        )
     return settings.model_copy(update={"inbox": inbox, "outbox": outbox})
+
+
+def _is_a_folder(path: Path) -> bool:
+    try:
+        return path.is_dir()
+    except OSError as error:
+        raise Refused(say("cannot use {path}: {cause}", path=path, cause=error.strerror)) from None
 
 
 def _read(file: Path) -> Settings:
@@ -109,22 +128,23 @@ def _read(file: Path) -> Settings:
         with file.open("rb") as opened:
             content = opened.read(LARGEST_FILE_BYTES + 1)
         if len(content) > LARGEST_FILE_BYTES:
-            raise refusal(f"settings may hold at most {LARGEST_FILE_BYTES:,} bytes")
+            raise refusal(say("settings may hold at most {most:,} bytes", most=LARGEST_FILE_BYTES))
         text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
         tables = tomllib.loads(text)
         if stray := sorted(tables.keys() - {"scheduler"}):
-            raise refusal(f"{stray[0]} is outside the table [scheduler]")
+            raise refusal(say("{setting} is outside the table [scheduler]", setting=stray[0]))
         return Settings.model_validate(tables.get("scheduler", {}))
     except OSError as error:
-        raise refusal(f"it cannot be read: {error.strerror}") from None
+        raise refusal(say("it cannot be read: {cause}", cause=error.strerror)) from None
     except UnicodeDecodeError:
-        raise refusal("this is not UTF-8 text; save the file as UTF-8") from None
+        raise refusal(say("this is not UTF-8 text; save the file as UTF-8")) from None
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise refusal(f"this is not valid TOML: {error}") from None
+        raise refusal(say("this is not valid TOML: {error}", error=error)) from None
     except ValidationError as error:
-        raise refusal(*(_cause(each["loc"], each["type"], each["msg"]) for each in error.errors())) from None
+        raise refusal(*map(_cause, error.errors())) from None
 
 
-def _cause(place: tuple[int | str, ...], kind: str, message: str) -> str:
-    said = "there is no such setting" if kind == "extra_forbidden" else message.removeprefix("Value error, ")
-    return f"{place[0] if place else 'scheduler'}: {said}"
+def _cause(error: ErrorDetails) -> str:
+    ours = error.get("ctx", {}).get("error", error["msg"])
+    cause = say("there is no such setting") if error["type"] == "extra_forbidden" else str(ours)
+    return say("{setting}: {cause}", setting=error["loc"][0] if error["loc"] else "scheduler", cause=cause)

@@ -3,22 +3,21 @@
 import os
 from collections.abc import Iterator
 from datetime import date, datetime
+from pathlib import Path
 from textwrap import shorten
 from typing import Literal, NamedTuple
 
 from steelclear.domain.calendar import ONE_DAY, SHANGHAI
-from steelclear.domain.clearing import clear_day
-from steelclear.domain.events import CannotBeTrue
-from steelclear.errors import NotReady
-from steelclear.ledger.refusal import refusal
 from steelclear.ledger.showing import show
 from steelclear.ledger.transitions import overdue, transitions_of
+from steelclear.messages import say
 from steelclear.projections.view import Query
-from steelclear.scheduler.arrivals import is_offered
+from steelclear.scheduler.holds import explained, held_by, holds, needs_a_person, survey
 from steelclear.scheduler.inbox import Inbox
-from steelclear.scheduler.readiness import Wait, awaited
+from steelclear.scheduler.notes import Note
+from steelclear.scheduler.readiness import Wait, lacking, not_due, rehearsed
 from steelclear.scheduler.settings import Settings
-from steelclear.scheduler.upcoming import calendar_warning, deadlines, described
+from steelclear.scheduler.upcoming import calendar_warning, deadlines, described, trimmed
 from steelclear.store.book import Book
 from steelclear.table import Table
 
@@ -37,14 +36,21 @@ class Line(NamedTuple):
 
 def status(book: Book, settings: Settings, inbox: Inbox | None) -> Table:
     now, reference = datetime.now(SHANGHAI), book.reference
-    lines = [*_settled(book), _awaited(book, settings, now), *(_files(inbox) if inbox else ())]
+    files = survey(inbox, book, settings) if inbox else {}
+    lines = [*_settled(book), _awaited(book, settings, now, inbox, files)]
+    if inbox:
+        lines += (_file(book, settings, inbox, *each) for each in files.items())
+        if failure := inbox.notes.failure:
+            lines.append(
+                Line("failure", "warning", None, None, say("the last round failed: {cause}", cause=failure))
+            )
     lines += _next(book, now)
     lines += (
         Line("deadline", "ok" if day > (book.last_settled or day) else "warning", str(day), subjects, what)
         for day, subjects, what in deadlines(book, TRADING_DAYS_AHEAD)
     )
     warning = calendar_warning(reference, now.date(), settings)
-    said = warning or "holidays are confirmed through this day"
+    said = warning or say("holidays are confirmed through this day")
     lines.append(
         Line(
             "calendar", "warning" if warning else "ok", str(reference.calendar.confirmed_through), None, said
@@ -55,58 +61,82 @@ def status(book: Book, settings: Settings, inbox: Inbox | None) -> Table:
 
 def _settled(book: Book) -> Iterator[Line]:
     if not (days := book.settled_days):
-        yield Line("settled", "ok", None, None, "no day yet")
+        yield Line("settled", "ok", None, None, say("no day yet"))
         return
-    counts = f"{len(days):,} trading day(s) from {days[0]}; the newest batch is {book.batch}"
+    counts = say(
+        "{count:,} trading day(s) from {day}; the newest batch is {batch}",
+        count=len(days),
+        day=days[0],
+        batch=book.batch,
+    )
     yield Line("settled", "ok", str(days[-1]), None, counts)
     if breaks := show(book, "breaks", query=_COUNT_ONLY).total:
-        yield Line("breaks", "warning", None, None, f"{breaks:,} open; `show breaks` lists them")
+        yield Line(
+            "breaks", "warning", None, None, say("{count:,} open; `show breaks` lists them", count=breaks)
+        )
 
 
-def _awaited(book: Book, settings: Settings, now: datetime) -> Line:
+def _awaited(
+    book: Book, settings: Settings, now: datetime, inbox: Inbox | None, files: dict[Path, Note]
+) -> Line:
     day = book.next_day()
     if day is None:
-        return Line("awaited", "ok", None, None, "the first day's cash, fills, positions or prices")
-    wait = awaited(book, day, settings, now) or _rehearsed(book, day)
-    detail = wait.detail if wait else "only its settlement: the ledger has all that it needs"
-    behind = len(list(book.reference.calendar.days(day, now.date() - ONE_DAY)))
-    if behind:
-        detail += f" ({behind:,} trading day(s) behind)"
-    stuck = wait is not None and wait.cause in ("calendar", "ledger")
+        return Line("awaited", "ok", None, None, say("the first day's cash, fills, positions or prices"))
+    wait = (
+        not_due(book.reference, day, settings, now)
+        or (held_by(files, inbox, day, book, settings) if inbox else None)
+        or lacking(book, day, settings, now)
+        or rehearsed(book, day)
+    )
+    if isinstance(wait, Wait):
+        detail = wait.detail
+    elif inbox:
+        detail = say("only its settlement: the ledger has all that it needs")
+    else:
+        detail = say("its settlement, unless a file holds it: give --inbox to see")
+    if behind := len(list(book.reference.calendar.days(day, now.date() - ONE_DAY))):
+        detail = say("{what} ({count:,} trading day(s) behind)", what=detail, count=behind)
+    stuck = isinstance(wait, Wait) and wait.is_stuck
     return Line("awaited", "warning" if behind or stuck else "ok", str(day), None, detail)
 
 
-def _rehearsed(book: Book, day: date) -> Wait | None:
-    """Only clearing the day shows which prices it needs."""
-    try:
-        clear_day(book.reference, book.register, day, book.close(book.last_settled), book.inputs(day))
-    except NotReady as error:
-        return Wait.of(error, day)
-    except CannotBeTrue as error:
-        return Wait.of(refusal(book, error), day)
-    return None
+def _file(book: Book, settings: Settings, inbox: Inbox, path: Path, note: Note) -> Line:
+    name = inbox.name_of(path)
+    if not needs_a_person(note):
+        if note.state == "arriving":
+            return Line("inbox", "ok", None, name, say("still arriving"))
+        if inbox.is_to_reconcile(path):
+            return Line("inbox", "ok", None, name, say("to be reconciled once its days are settled"))
+        return Line("inbox", "ok", None, name, say("not yet imported"))
+    # The whole of a refusal is in the file's .reason.txt.
+    reason = trimmed(
+        explained(note),
+        lambda text: shorten(
+            text.replace(f"{inbox.folder}{os.sep}", ""), _LONGEST_REASON, placeholder=" ..."
+        ),
+    )
+    first = _first_day_held(note, book, settings)
+    if first and note.state == "refused":
+        reason = say(
+            "{reason}; to release the day, send a good {name} or remove this file",
+            reason=reason,
+            name=note.sent_as,
+        )
+    return Line(note.state, "warning", str(first) if first else None, name, reason)
 
 
-def _files(inbox: Inbox) -> Iterator[Line]:
-    for path in filter(is_offered, inbox.to_import()):
-        if reason := inbox.why_waiting(path):
-            yield Line("early", "warning", None, inbox.name_of(path), _shortened(reason, inbox))
-        else:
-            yield Line("inbox", "ok", None, inbox.name_of(path), "not yet imported")
-    for path in filter(is_offered, inbox.to_reconcile()):
-        yield Line("inbox", "ok", None, inbox.name_of(path), "to be reconciled once its days are settled")
-    for path, reason in inbox.refused().items():
-        yield Line("refused", "warning", None, inbox.name_of(path), _shortened(reason, inbox))
-
-
-def _shortened(reason: str, inbox: Inbox) -> str:
-    """The whole of it is in the file's .reason.txt."""
-    return shorten(reason.replace(f"{inbox.folder}{os.sep}", ""), _LONGEST_REASON, placeholder=" ...")
+def _first_day_held(note: Note, book: Book, settings: Settings) -> date | None:
+    if (next_day := book.next_day()) is None:
+        return None
+    days = {next_day, note.days.onward_from, *note.days.named}
+    return min(
+        (day for day in days if next_day <= day < date.max and holds(note, day, book, settings)), default=None
+    )
 
 
 def _next(book: Book, now: datetime) -> Iterator[Line]:
     if late := list(overdue(book, now)):
-        detail = f"{len(late):,} transition(s) since then; `run` or `settle` records them"
+        detail = say("{count:,} transition(s) since then; `run` or `settle` records them", count=len(late))
         yield Line("unfired", "ok", f"{late[0].due:%Y-%m-%d %H:%M}", None, detail)
     calendar = book.reference.calendar
     days = calendar.days(now.date(), calendar.shift(now.date(), TRADING_DAYS_AHEAD))

@@ -1,7 +1,7 @@
 """Transitions, deadlines and the calendar's end in a clerk's words, for the log and for `status`."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime
 from typing import cast
 
@@ -11,6 +11,7 @@ from steelclear.domain.money import percent
 from steelclear.formats.values import first_few
 from steelclear.ledger.showing import show
 from steelclear.ledger.transitions import Transition
+from steelclear.messages import Message, say, term
 from steelclear.scheduler.settings import Settings
 from steelclear.store.book import Book
 
@@ -19,6 +20,16 @@ _NAMES_SHOWN = 4
 
 def listed(names: Iterable[str]) -> str:
     return first_few(list(dict.fromkeys(names)), _NAMES_SHOWN)
+
+
+def trimmed(text: str, trim: Callable[[str], str]) -> str:
+    """Trims the English, and keeps what is needed to say the whole in another language."""
+    english = trim(str.__str__(text))
+    return (
+        type(text)(english, text.template, text.values, text.context)
+        if isinstance(text, Message)
+        else english
+    )
 
 
 def described(transitions: Iterable[Transition]) -> Iterator[tuple[datetime, str, str]]:
@@ -31,12 +42,18 @@ def described(transitions: Iterable[Transition]) -> Iterator[tuple[datetime, str
 
 def _what(event: ContractEvent) -> str:
     if isinstance(event, Listed):
-        return "listed" if event.listed == event.trading_day else "already trading on the ledger's first day"
+        return (
+            say("listed")
+            if event.listed == event.trading_day
+            else say("already trading on the ledger's first day")
+        )
     if isinstance(event, PhaseChanged):
-        return f"phase {event.phase} from {event.trading_day}"
+        return say("phase {phase} from {day}", phase=term(event.phase, "phase"), day=event.trading_day)
     if isinstance(event, MarginChanged):
-        return f"margin rises from {percent(event.from_rate)} to {percent(event.to_rate)}"
-    return "last trading day ends"
+        return say(
+            "margin rises from {old} to {new}", old=percent(event.from_rate), new=percent(event.to_rate)
+        )
+    return say("last trading day ends")
 
 
 def deadlines(book: Book, ahead: int) -> Iterator[tuple[date, str, str]]:
@@ -50,15 +67,25 @@ def deadlines(book: Book, ahead: int) -> Iterator[tuple[date, str, str]]:
             subjects[due, str(row["kind"])].append((" ".join(names), str(row["detail"])))
     for (due, kind), found in subjects.items():
         details = {detail for _, detail in found}
-        what = details.pop() if len(details) == 1 else "`show deadlines` has each"
-        yield due, listed(name for name, _ in found), f"{kind}: {what}"
+        what = details.pop() if len(details) == 1 else say("`show deadlines` has each")
+        yield (
+            due,
+            listed(name for name, _ in found),
+            say("{kind}: {what}", kind=term(kind, "kind"), what=what),
+        )
 
 
 def calendar_warning(reference: Reference, today: date, settings: Settings) -> str | None:
     left = (reference.calendar.confirmed_through - today).days
     if left > settings.calendar_warning_days:
         return None
-    ends = f"ends in {left} day(s)" if left >= 0 else "has ended"
-    return (
-        f"the confirmed calendar {ends}, and no later day settles: import a calendar, or upgrade and `adopt`"
+    if left < 0:
+        return say(
+            "the confirmed calendar has ended, and no later day settles: import a calendar, or upgrade and "
+            "`adopt`"
+        )
+    return say(
+        "the confirmed calendar ends in {days} day(s), and no later day settles: import a calendar, or "
+        "upgrade and `adopt`",
+        days=left,
     )

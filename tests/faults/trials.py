@@ -202,7 +202,9 @@ class Trials:
 
 def _check_the_folders(story, scratch):
     """Every file sent is filed away once, and every day's outbox is whole."""
-    kept = [path for path in (scratch / "inbox").rglob("*") if path.is_file()]
+    kept = [
+        path for path in (scratch / "inbox").rglob("*") if path.is_file() and ".steelclear" not in path.parts
+    ]
     assert all("done" in path.parts for path in kept)
     sent = (story / "week").rglob("*.csv")
     assert sorted(path.read_bytes() for path in kept) == sorted(path.read_bytes() for path in sent)

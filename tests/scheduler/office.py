@@ -54,6 +54,15 @@ class Office:
     def once(self, *settings):
         return self.desk.ledger.run(self.inbox, config=self.config("still_seconds = 0", *settings), once=True)
 
+    def check(self, *settings):
+        """The exit statuses of `run --once`, with --check and without."""
+        run = "run", "--inbox", self.inbox, "--once", "--config", self.config("still_seconds = 0", *settings)
+        return self.desk.run(*run, "--check").status, self.desk.run(*run).status
+
+    def said(self, item):
+        """By `status`, given nothing but the inbox."""
+        return [row for row in self.desk.ledger.status(self.inbox) if row["item"] == item]
+
     def start(self, at, *settings):
         """A new scheduler, which remembers nothing of any earlier one."""
         self.clock.move_to(shanghai(at))

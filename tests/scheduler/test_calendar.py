@@ -155,3 +155,15 @@ def test_a_simulated_market_settles_once_its_orders_have_come(office):
     office.send(accounts=ACCOUNTS, orders="\n".join(orders))
     office.once()
     assert office.settled() == [MONDAY]
+
+
+def test_polling_and_the_grace_go_on_when_the_clock_steps_back_an_hour(office):
+    office.send(accounts=ACCOUNTS)
+    office.start(f"{MONDAY} 18:00")
+    office.work(seconds=5)
+    office.clock.move_to(shanghai(f"{MONDAY} 17:00:05"))
+    office.send(prices=prices(MONDAY))
+    office.work(seconds=8)
+    assert (office.names(), office.settled()) == ([], [])
+    office.work(seconds=8)
+    assert office.settled() == [MONDAY]

@@ -1,6 +1,5 @@
 """Files that are late, early, half written or wrong."""
 
-import os
 import sys
 
 import pytest
@@ -9,7 +8,7 @@ from steelclear.errors import Refused
 from steelclear.ledger.importing import pipeline
 from steelclear.scheduler import mailroom
 from tests.desk import TRADES
-from tests.scheduler.office import ACCOUNTS, CASH, MONDAY, TUESDAY, fill, prices, shanghai
+from tests.scheduler.office import ACCOUNTS, CASH, MONDAY, TUESDAY, fill, prices
 
 EVENING = f"{MONDAY} 16:00"
 
@@ -77,22 +76,10 @@ def test_a_file_that_is_still_open_is_left_alone_however_quiet_its_writer(office
     assert lots(office) == [2, 3]
 
 
-def test_a_partial_download_holds_up_the_day_until_it_is_abandoned(office):
-    office.send(prices=prices(MONDAY))
-    partial = office.inbox / "fills.csv.part"
-    partial.write_text(TRADES)
-    (office.inbox / ".gitkeep").touch()
-    os.utime(partial, (shanghai("2025-03-05 18:00").timestamp(),) * 2)
-    assert "fills.csv.part" in office.once().awaited
-    office.clock.tick(601)
-    office.once()
-    assert (office.settled(), office.names()) == ([MONDAY], [".gitkeep", "fills.csv.part"])
-
-
-def test_a_refused_file_is_set_aside_with_its_reason_and_blocks_nothing(office):
+def test_a_refused_file_is_set_aside_with_its_reason_and_an_office_may_settle_without_it(office):
     off_the_tick = fill(MONDAY, "A2,rb2510,buy,open,3500.5,1")
     office.send(accounts=ACCOUNTS, bad=off_the_tick, good=fill(MONDAY), page="<html>", prices=prices(MONDAY))
-    office.once()
+    office.once("hold_while_refused = false")
     assert (office.settled(), lots(office)) == ([MONDAY], [2])
     assert office.names("refused") == ["bad.csv", "bad.csv.reason.txt", "page.csv", "page.csv.reason.txt"]
     reason = (office.inbox / "refused/bad.csv.reason.txt").read_text()
@@ -102,13 +89,6 @@ def test_a_refused_file_is_set_aside_with_its_reason_and_blocks_nothing(office):
     office.once()
     assert (office.inbox / "refused/bad.csv").read_text().strip() == off_the_tick
     assert (office.inbox / "refused/bad.2.csv").read_text().strip() == "nonsense"
-
-
-def test_an_office_may_choose_to_settle_nothing_while_a_file_is_refused(office):
-    office.send(page="<html>", prices=prices(MONDAY))
-    assert office.once("hold_while_refused = true").days == 0
-    (office.inbox / "refused/page.csv").unlink()
-    assert office.once("hold_while_refused = true").days == 1
 
 
 def test_fills_that_come_before_their_account_wait_and_hold_up_only_their_own_day(office):
@@ -169,8 +149,8 @@ def test_a_file_that_trips_a_fault_of_ours_is_set_aside_too(office, monkeypatch)
     read_sources = mailroom.read_sources
     monkeypatch.setattr(mailroom, "read_sources", read)
     office.send(odd=ACCOUNTS, prices=prices(MONDAY))
-    assert office.once().refused == 1
-    assert office.settled() == [MONDAY]
+    outcome = office.once()
+    assert (outcome.refused, outcome.imported, office.names("refused")[0]) == (1, 1, "odd.csv")
 
 
 def test_a_ledger_that_goes_away_is_not_replaced_and_costs_no_file(office, caplog):

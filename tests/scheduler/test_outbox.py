@@ -2,9 +2,11 @@
 
 import csv
 import shutil
+from pathlib import Path
 
 import pytest
 
+from steelclear.errors import Refused
 from steelclear.scheduler.outbox import file_names
 from steelclear.statements import rendering
 from tests.scheduler.office import ACCOUNTS, CASH, MONDAY, TUESDAY, fill, prices
@@ -88,3 +90,24 @@ def test_only_an_unsafe_name_is_changed():
     assert (names["8001-02"], names["客户甲"]) == ("8001-02", "客户甲")
     assert (names["con"][:4], names["-rf"][:4]) == ("con~", "_rf~")
     assert len(names["长" * 200].encode()) < 250
+
+
+def test_a_day_that_cannot_be_replaced_keeps_no_later_day_back_and_status_says_so(cleared, monkeypatch):
+    def rename(path, target):
+        if path.name == MONDAY:  # as on Windows, while a file in it is open
+            raise PermissionError(13, "Access is denied", str(path))
+        return really(path, target)
+
+    cleared.once()
+    cleared.desk.correct(prices(MONDAY, 3511))
+    cleared.send(wednesday=prices("2025-03-05"))
+    really = Path.rename
+    with monkeypatch.context() as windows:
+        windows.setattr(Path, "rename", rename)
+        with pytest.raises(Refused, match="Access is denied"):
+            cleared.once()
+    assert (cleared.outbox / "2025-03-05/manifest.csv").exists()
+    assert MONDAY in cleared.said("failure")[0]["detail"]
+    cleared.once()
+    assert rows(cleared.outbox / MONDAY / "margin.csv")[0]["position_pnl"] == "220.00"
+    assert cleared.said("failure") == []

@@ -21,7 +21,9 @@ def wait_until(condition):
 
 def test_two_real_schedulers_share_one_inbox_and_stop_cleanly_on_sigterm(any_desk):
     office, days = Office(any_desk), trading_days(MONDAY, "2025-03-07")
-    config = office.config("poll_seconds = 0.05", "still_seconds = 0.2", "grace_seconds = 0")
+    config = office.config(
+        "poll_seconds = 0.05", "still_seconds = 0.2", "grace_seconds = 0", "hold_while_refused = false"
+    )
     command = [sys.executable, "-m", "steelclear", "--db", any_desk.db, "run", "--inbox", office.inbox]
     logs = [any_desk.folder / f"{name}.log" for name in ("first", "second")]
     with ExitStack() as running:
@@ -51,6 +53,15 @@ def test_once_does_the_files_that_were_only_just_put_in_the_inbox(desk):
     office = Office(desk)
     office.send(accounts=ACCOUNTS, fills=fill(MONDAY))
     (office.inbox / "prices.csv").write_text(prices(MONDAY))  # with no line break at its end
-    ran = desk.run("run", "--inbox", office.inbox, "--once", "--format", "json")
+    ran = desk.run(
+        "run",
+        "--inbox",
+        office.inbox,
+        "--once",
+        "--format",
+        "json",
+        "--config",
+        office.config("still_seconds = 0.05"),
+    )
     assert (ran.status, ran.rows[0]["imported"], ran.rows[0]["days"]) == (0, 3, 1)
     assert ran.rows[0]["seal"] == desk.show("batches")[-1]["seal"]

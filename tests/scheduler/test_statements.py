@@ -36,6 +36,9 @@ def test_a_statement_that_disagrees_books_nothing_and_its_breaks_reach_the_outbo
     if settled_first:
         office.once()
     (office.inbox / "A1.txt").write_bytes(statement)
+    if not settled_first:
+        assert office.once().awaited == f"{MONDAY} awaits refused/A1.txt (refused)"
+        office.desk.settle(MONDAY)
     ran = office.desk.run(
         "run", "--inbox", office.inbox, "--once", "--config", office.config("still_seconds = 0")
     )

@@ -31,7 +31,9 @@ def test_status_says_what_is_settled_what_is_awaited_and_what_comes_next(office)
 
 
 def test_a_day_left_unsettled_overnight_and_a_refused_file_need_attention(office):
-    office.send(monday=prices(MONDAY), page="<html>")
+    office.send(monday=prices(MONDAY))
+    office.once()
+    office.send(page="<html>")
     office.once()
     warnings = {row["item"]: row["detail"] for row in office.status() if row["level"] == "warning"}
     assert warnings.keys() == {"awaited", "refused"}
