@@ -3,8 +3,7 @@
 import re
 from functools import lru_cache
 
-from steelclear.messages.message import Message, joined, say
-from steelclear.messages.message import N_
+from steelclear.messages.message import N_, Message, joined, say
 
 _SOURCES = (
     N_("general clearing rules"),

@@ -51,7 +51,7 @@ def on_sqlite(folder, options):
 
 
 def on_postgresql(folder, options):
-    with closing(Server(folder / "server")) as server:
+    with closing(Server()) as server:
         run_on(server, folder / "postgresql", options)
 
 
