@@ -1,7 +1,7 @@
 """Where a ledger is, and who writes to it."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Self
 
@@ -14,10 +14,19 @@ File = str | os.PathLike[str]
 
 
 class Base:
-    def __init__(self, db: File | None = None, *, operator: str | None = None) -> None:
-        """`db` is a SQLite path or a PostgreSQL URL; by default STEELCLEAR_DB, else ./steelclear.db."""
+    def __init__(
+        self,
+        db: File | None = None,
+        *,
+        operator: str | None = None,
+        on_creation: Callable[[str], None] | None = None,
+    ) -> None:
+        """`db` is a SQLite path or a PostgreSQL URL; by default STEELCLEAR_DB, else ./steelclear.db.
+
+        `on_creation` is told where, if the ledger is created by a method that was only to write to it.
+        """
         self._database = Database(db or os.environ.get("STEELCLEAR_DB") or "steelclear.db")
-        self._writer = Writer(self._database, operator)
+        self._writer = Writer(self._database, operator, on_creation)
 
     def close(self) -> None:
         """Give back the database connections. The ledger opens new ones if it is used again."""

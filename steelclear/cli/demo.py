@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 import shlex
+import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
@@ -49,11 +51,18 @@ def _demo(named: Ledger, args: Namespace) -> int:
         for title, table in _tour(ledger):
             tell(f"\n{title}", args)
             emit(table, args)
-        option = "--db URL" if "://" in db else f"--db {shlex.quote(db)}"
+        option = "--db URL" if "://" in db else f"--db {_quoted(db)}"
         tell("\n".join(["\nTry next:", *(f"  steelclear {option} {command}" for command in _NEXT)]), args)
         if args.serve:
             ledger.serve(port=args.port)
     return DONE
+
+
+def _quoted(path: str) -> str:
+    if sys.platform != "win32":
+        return shlex.quote(path)
+    # Both cmd and PowerShell take double quotes.
+    return path if re.fullmatch(r"[\w.:/\\-]+", path) else f'"{path}"'
 
 
 def _tour(ledger: Ledger) -> Iterator[tuple[str, Table]]:

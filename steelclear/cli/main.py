@@ -20,10 +20,10 @@ from steelclear.cli import (
     service,
 )
 from steelclear.cli.commands import DB_HELP, DONE, FORMATS, INTERRUPTED, REFUSED, Commands
-from steelclear.cli.terminal import warn
+from steelclear.cli.terminal import keep_every_character, warn, warn_of
 from steelclear.errors import Refused
+from steelclear.messages import say
 
-_IF_SOUND = "If it is sound, this is a bug, which STEELCLEAR_TRACEBACK=1 locates"
 # A day's work makes millions of small objects and no cycles, so frequent collections only cost time.
 _ALLOCATIONS_A_COLLECTION = 1_000_000
 
@@ -31,14 +31,14 @@ _ALLOCATIONS_A_COLLECTION = 1_000_000
 def build_parser() -> ArgumentParser:
     parser = ArgumentParser(
         prog="steelclear",
-        description="A clearing ledger for the Shanghai Futures Exchange's steel futures.",
-        epilog="Exit status: 0 done; 1 a break or a failed check was found; 2 refused.",
+        description=say("A clearing ledger for the Shanghai Futures Exchange's steel futures."),
+        epilog=say("Exit status: 0 done; 1 a break or a failed check was found; 2 refused."),
         allow_abbrev=False,
     )
     parser.add_argument("--db", metavar="PATH_OR_URL", help=DB_HELP)
-    parser.add_argument("--format", choices=FORMATS, help="how to write the result (default: table)")
-    parser.add_argument("--output", type=Path, metavar="FILE", help="write the result to a file")
-    parser.add_argument("--version", action="store_true", help="print the version")
+    parser.add_argument("--format", choices=FORMATS, help=say("how to write the result (default: table)"))
+    parser.add_argument("--output", type=Path, metavar="FILE", help=say("write the result to a file"))
+    parser.add_argument("--version", action="store_true", help=say("print the version"))
     commands = Commands(parser)
     for area in (demo, clearing, reconciling, audit, event_log, integrity, risk, market, service, console):
         area.register(commands)
@@ -55,6 +55,7 @@ def as_process() -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     argv = sys.argv[1:] if argv is None else list(argv)
+    keep_every_character()
     if argv == ["--version"]:
         from importlib.metadata import version
 
@@ -65,14 +66,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         _settle_output(args)
         from steelclear import Ledger
 
-        with Ledger(args.db) as ledger:
+        with Ledger(args.db, on_creation=_say_created) as ledger:
             status: int = args.run(ledger, args)
             return status
     except Refused as refusal:
-        warn(f"steelclear: {refusal}")
+        _complain(str(refusal))
         return REFUSED
     except KeyboardInterrupt:
-        warn("steelclear: interrupted; the batch in hand was not recorded")
+        _complain(say("interrupted; the batch in hand was not recorded"))
         return INTERRUPTED
     except BrokenPipeError:
         # The reader, such as `head`, has seen enough.
@@ -82,9 +83,28 @@ def main(argv: Sequence[str] | None = None) -> int:
         if os.environ.get("STEELCLEAR_TRACEBACK"):
             raise
         # Python's own exit status, 1, would tell a script that a break was found.
-        cause = f"{type(error).__name__}: {' '.join(str(error).split())}"
-        warn(f"steelclear: failed ({cause}). The ledger may be damaged: run `verify`. {_IF_SOUND}")
+        _complain(_unexpected(error))
         return REFUSED
+
+
+def _complain(cause: str) -> None:
+    warn(say("steelclear: {cause}", cause=cause))
+
+
+def _say_created(place: str) -> None:
+    warn_of([say("there was no ledger, so a new one was created at {place}", place=place)])
+
+
+def _unexpected(error: Exception) -> str:
+    """Damage is recognised where the ledger is read, and is refused there. This is something else."""
+    cause = f"{type(error).__name__}: {' '.join(str(error).split())}"
+    if isinstance(error, ImportError):
+        return say("a library is missing or broken ({cause}). Install steelclear again", cause=cause)
+    if isinstance(error, MemoryError):
+        return say("there is not enough memory; the batch in hand, if any, was not recorded")
+    if isinstance(error, OSError):
+        return say("the system refused ({cause})", cause=cause)
+    return say("failed unexpectedly ({cause}). STEELCLEAR_TRACEBACK=1 shows where", cause=cause)
 
 
 def _settle_output(args: Namespace) -> None:
@@ -96,8 +116,10 @@ def _settle_output(args: Namespace) -> None:
         args.format = suffix if suffix in args.formats else (*args.formats, "table")[0]
     if args.output is None:
         if args.format == "xlsx":
-            raise Refused("a workbook cannot go to standard output: give --output FILE")
+            raise Refused(say("a workbook cannot go to standard output: give --output FILE"))
     elif args.output.is_dir() or not args.output.absolute().parent.is_dir():
-        raise Refused(f"cannot write {args.output}: it is a folder, or its folder does not exist")
+        raise Refused(
+            say("cannot write {path}: it is a folder, or its folder does not exist", path=str(args.output))
+        )
     elif is_sqlite_file(args.output):
-        raise Refused(f"{args.output} is a database; --output would destroy it")
+        raise Refused(say("{path} is a database; --output would destroy it", path=str(args.output)))

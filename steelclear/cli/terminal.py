@@ -1,12 +1,26 @@
 """Results go to standard output. Notes, seals and progress go beside them, out of a script's way."""
 
+import codecs
+import io
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, cast
 
+from steelclear.messages import say
 from steelclear.table import Table
+
+
+def keep_every_character() -> None:
+    """Windows gives redirected output its code page, which may lack Chinese, or a rare name's character."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = codecs.lookup(stream.encoding).name
+            if not stream.isatty() and not encoding.startswith("utf"):
+                # GB18030 has every character, and writes those of GBK as GBK does.
+                encoding = "gb18030" if encoding.startswith("gb") else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 def emit(table: Table, args: Namespace) -> None:
@@ -31,7 +45,7 @@ def conclude(done: str, result: Table, args: Namespace) -> None:
 
 def warn_of(notes: Iterable[str]) -> None:
     for note in notes:
-        warn(f"note: {note}")
+        warn(say("note: {note}", note=note))
 
 
 def warn(text: str) -> None:

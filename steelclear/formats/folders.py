@@ -1,5 +1,6 @@
 """Finds the files to read."""
 
+import glob
 import os
 from collections.abc import Iterable
 from pathlib import Path
@@ -17,14 +18,17 @@ class Found(NamedTuple):
 
 
 def expand(paths: Iterable[str | os.PathLike[str]], ledger: Path | None) -> Found:
-    """The files named, and those within the folders named, each once."""
+    """The files named, those within the folders named, and those that a pattern matches, each once."""
     files: dict[Path, Path] = {}
     notes, problems = list[str](), list[Problem]()
     for path in map(Path, paths):
         try:
-            found = _in_folder(path, ledger) if path.is_dir() else Found([path], [])
-            if not path.exists():
+            matches = [] if path.exists() else _matching(path)
+            found = _among(matches or [path], ledger) if matches or path.is_dir() else Found([path], [])
+            if not path.exists() and not matches:
                 problems.append(Problem(str(path), 0, say("there is no such file or folder")))
+            elif matches and not found.files:
+                problems.append(Problem(str(path), 0, say("it matches no file that could be input")))
             elif found.notes and not found.files:
                 problems.append(Problem(str(path), 0, say("the folder holds only steelclear's own files")))
             elif not found.files:
@@ -41,13 +45,22 @@ def expand(paths: Iterable[str | os.PathLike[str]], ledger: Path | None) -> Foun
     return Found(list(files.values()), list(dict.fromkeys(notes)))
 
 
-def _in_folder(folder: Path, ledger: Path | None) -> Found:
+def _matching(pattern: Path) -> list[Path]:
+    """Windows' shells leave * and ? to the program. Brackets there are part of a name."""
+    matches = map(Path, glob.glob(str(pattern).replace("[", "[[]")))  # noqa: PTH207, as it may be absolute
+    return sorted(match for match in matches if not LITTER.match(match.name))
+
+
+def _among(paths: Iterable[Path], ledger: Path | None) -> Found:
     found = Found([], [])
-    for file in _within(folder, frozenset()):
-        if kind := own_kind(file, ledger):
-            found.notes.append(say("{path}: it is {kind}, and was passed over", path=str(file), kind=kind))
-        else:
-            found.files.append(file)
+    for path in paths:
+        for file in _within(path, frozenset()) if path.is_dir() else [path]:
+            if kind := own_kind(file, ledger):
+                found.notes.append(
+                    say("{path}: it is {kind}, and was passed over", path=str(file), kind=kind)
+                )
+            else:
+                found.files.append(file)
     return found
 
 

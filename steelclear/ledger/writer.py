@@ -12,6 +12,7 @@ from steelclear.domain.contract.inputs import CalendarAdopted, LedgerCreated, Ru
 from steelclear.domain.events import ReferenceInput
 from steelclear.errors import Refused
 from steelclear.ledger.draft import Draft, storable
+from steelclear.messages import say
 from steelclear.projections.writing import create_projections
 from steelclear.rulebooks import holidays
 from steelclear.rulebooks.loading import packaged_rulebooks
@@ -37,21 +38,26 @@ class Receipt(NamedTuple):
 
 
 class Writer:
-    def __init__(self, database: Database, operator: str | None = None) -> None:
-        self.database, self._operator = database, operator
+    def __init__(
+        self,
+        database: Database,
+        operator: str | None = None,
+        on_creation: Callable[[str], None] | None = None,
+    ) -> None:
+        self.database, self._operator, self._on_creation = database, operator, on_creation
 
     @property
     def operator(self) -> str:
         try:
             return storable(self._operator or os.environ.get("STEELCLEAR_OPERATOR") or getpass.getuser())
-        except (KeyError, OSError):
-            raise Refused("this user has no name; set STEELCLEAR_OPERATOR") from None
+        except (ImportError, KeyError, OSError):
+            raise Refused(say("this user has no name; set STEELCLEAR_OPERATOR")) from None
 
     def create(self, profile: str) -> Receipt:
         def attempt(database: Database) -> tuple[Receipt, bool]:
             with database.writing() as connection:
                 if holds_ledger(connection, database.name):
-                    raise Refused(f"there is already a ledger at {database.name}")
+                    raise Refused(say("there is already a ledger at {name}", name=database.name))
                 return Receipt.of(self._found(connection, profile).commit()), True
 
         return created_whole(self.database, attempt)
@@ -60,16 +66,26 @@ class Writer:
         """Nothing lasts, not even a new ledger, unless `work` commits its draft."""
         reason = storable(reason).strip() if reason else None
         if reason and len(reason) > LONGEST_REASON:
-            raise Refused(f"a reason may hold at most {LONGEST_REASON:,} characters")
+            raise Refused(say("a reason may hold at most {most:,} characters", most=LONGEST_REASON))
+
+        founded = False
 
         def attempt(database: Database) -> tuple[T, bool]:
+            nonlocal founded
             with database.writing() as connection:
-                if not holds_ledger(connection, database.name):
+                is_new = not holds_ledger(connection, database.name)
+                if is_new:
                     self._found(connection, DEFAULT_PROFILE).seal()
                 draft = Draft(connection, self.operator, command, reason)
-                return work(draft), draft.committed is not None
+                result = work(draft)
+                founded = is_new and draft.committed is not None
+                return result, draft.committed is not None
 
-        return created_whole(self.database, attempt)
+        result = created_whole(self.database, attempt)
+        if founded and self._on_creation:
+            path = self.database.path
+            self._on_creation(str(path.absolute()) if path else self.database.name)
+        return result
 
     def _found(self, connection: Connection, profile: str) -> Draft:
         reference = packaged_reference(profile)

@@ -24,6 +24,7 @@ from steelclear.domain.delivery.day import DELIVERY_AGGREGATES
 from steelclear.domain.edition import EDITION
 from steelclear.domain.events import Event, Input, ReferenceInput, Result
 from steelclear.errors import NotFound
+from steelclear.messages import say
 from steelclear.store.application import LedgerApplication
 from steelclear.store.entry import Entry, StreamName, believed, of_kind
 from steelclear.store.log import Log, last_batch, timestamp
@@ -56,10 +57,16 @@ class Book:
                 select(func.max(batches.c.batch)).where(batches.c.recorded_at <= timestamp(moment))
             )
             if found is None:
-                raise NotFound(f"the ledger knew nothing yet at {moment.isoformat()}")
+                raise NotFound(say("the ledger knew nothing yet at {moment}", moment=moment.isoformat()))
             return cls(connection, found)
         if known_at is not None and not 1 <= known_at <= latest:
-            raise NotFound(f"there is no batch {known_at}; the ledger has batches 1 to {latest}")
+            raise NotFound(
+                say(
+                    "there is no batch {batch}; the ledger has batches 1 to {latest}",
+                    batch=known_at,
+                    latest=latest,
+                )
+            )
         return cls(connection, known_at or latest)
 
     @cached_property

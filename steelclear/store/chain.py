@@ -25,22 +25,24 @@ def first_broken_seal(log: Log, batches: Sequence[Batch]) -> BrokenSeal | None:
             return BrokenSeal(number, fault)
         position, previous = position + batch.events, batch
     if not batches:
-        return BrokenSeal(1, "the log has no batches")
+        return BrokenSeal(1, say("the log has no batches"))
     count, first = log.connection.execute(select(func.count(), func.min(events.c.position))).one()
     if stray := count - position + 1:
-        return BrokenSeal(len(batches) + 1 if first == 1 else 1, f"{stray} event(s) are under no seal")
+        return BrokenSeal(
+            len(batches) + 1 if first == 1 else 1, say("{count} event(s) are under no seal", count=stray)
+        )
     return None
 
 
 def _fault_in_header(batch: Batch, number: int, position: int, previous: Batch | None) -> str | None:
     if batch.batch != number:
-        return f"the batch is missing; the next one is {batch.batch}"
+        return say("the batch is missing; the next one is {batch}", batch=batch.batch)
     if batch.first_position != position or not isinstance(batch.events, int):
-        return f"its header does not start at event {position}, as it should"
+        return say("its header does not start at event {position}, as it should", position=position)
     if not batch.follows(previous):
-        return "its header and the seal before it do not give its seal"
+        return say("its header and the seal before it do not give its seal")
     if previous and batch.recorded_at < previous.recorded_at:
-        return "it is dated before the batch before it"
+        return say("it is dated before the batch before it")
     if previous and batch.cleared_by < previous.cleared_by:
         return say("its edition is earlier than that of the batch before it")
     return None
@@ -52,11 +54,15 @@ def _fault_in_events(log: Log, batch: Batch) -> str | None:
         if entry.position != batch.first_position + len(leaves):
             break
         if entry.batch != batch.batch:
-            return f"event {entry.position} claims to be of batch {entry.batch}"
+            return say(
+                "event {position} claims to be of batch {batch}", position=entry.position, batch=entry.batch
+            )
         try:
             leaves.append(entry.leaf(batch.secret))
         except Damaged:
-            return f"event {entry.position} cannot be read"
+            return say("event {position} cannot be read", position=entry.position)
     if len(leaves) != batch.events:
-        return f"event {batch.first_position + len(leaves)} is missing"
-    return None if Tree(leaves).root == batch.root else "its events were altered: they do not give its root"
+        return say("event {position} is missing", position=batch.first_position + len(leaves))
+    if Tree(leaves).root != batch.root:
+        return say("its events were altered: they do not give its root")
+    return None

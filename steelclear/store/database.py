@@ -1,65 +1,79 @@
 """Connections and transactions, on SQLite and PostgreSQL."""
 
 import os
-import sqlite3
-import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain
-from pathlib import Path
 from typing import Any, Literal
 
-from sqlalchemy import Connection, Engine, Table, create_engine, event, inspect
-from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
-from sqlalchemy.pool import QueuePool
+from sqlalchemy import Connection, Engine, Table, event, inspect
+from sqlalchemy.exc import DBAPIError
 
 from steelclear.errors import Unavailable
+from steelclear.messages import N_, say, say_marked
+from steelclear.store import postgresql, sqlite
 from steelclear.store.location import parse, shown, without_secrets
 from steelclear.store.schema import FORMAT_VERSION, format_of, ledger_format
 
 WAIT_SECONDS = 120  # for another writer
-_RETRY_SECONDS = 0.02
-_WRITER_LOCK = int.from_bytes(b"steelclr", "big")
-# In seconds. A server that vanishes in silence is given up within a minute, not the system's two hours.
-_CONNECTION = {"connect_timeout": 10, "keepalives_idle": 30, "keepalives_interval": 10, "keepalives_count": 3}
 
-# SQLite's error names, and PostgreSQL's SQLSTATE codes.
-_BUSY = ("SQLITE_BUSY", "55P03")
-_NO_ROOM = ("SQLITE_FULL", "SQLITE_IOERR_WRITE", "SQLITE_IOERR_SHM", "53100")
+# By SQLite's error names, and PostgreSQL's SQLSTATE codes.
 _SERVER_GONE = ("08", "57P")
-_IN_DOUBT = (
-    "The batch in hand was being committed, so it is recorded whole or not at all; "
-    "`show batches` tells which, and it is safe to import or settle again"
-)
+_NO_ROOM = N_("cannot write to the ledger at {name}: {cause}. Check that its disk has room")
+_EXPLANATIONS = {
+    ("SQLITE_BUSY", "55P03"): N_(
+        "the ledger at {name} is busy: another writer has held it for {seconds:g} seconds"
+    ),
+    ("SQLITE_FULL", "SQLITE_IOERR_WRITE", "SQLITE_IOERR_SHM", "53100"): _NO_ROOM,
+    ("SQLITE_CORRUPT", "XX001", "XX002"): N_("the ledger at {name} is damaged: {cause}. Restore a backup"),
+    ("SQLITE_CANTOPEN", "SQLITE_READONLY"): N_(
+        "cannot use the ledger at {name}: {cause}. Check this user's rights to the file, its folder, "
+        "and any -wal and -shm files beside it"
+    ),
+    ("42501", "3F000"): N_(
+        "cannot use the ledger at {name}: {cause}. A role that writes should own the database, or act as "
+        "its owner; docs/databases.md has the commands"
+    ),
+}
 
 Stage = Literal["connecting", "working", "committing", "finished"]
 
 
 class Database:
     def __init__(self, location: str | os.PathLike[str]) -> None:
-        self._url = parse(os.fspath(location))
-        self.path = Path(self._url.database or "") if self._url.get_backend_name() == "sqlite" else None
-        self.name = str(self.path) if self.path else shown(self._url)
-        self._engine: Engine | None = None
+        self.location = parse(os.fspath(location))
+        self.path = self.location.path
+        self.name = str(self.path) if self.path else shown(self.location.url)
+        self._engines: dict[bool, Engine] = {}
 
     def close(self) -> None:
-        if self._engine:
-            self._engine.dispose()
-            self._engine = None
+        while self._engines:
+            self._engines.popitem()[1].dispose()
 
     def exists(self) -> bool:
-        if self.path and not self.path.exists():
+        if self.lacks_its_file():
             return False
-        with self._transaction(write=False) as connection:
+        with self._snapshot() as connection:
             return holds_ledger(connection, self.name)
+
+    def lacks_its_file(self) -> bool:
+        try:
+            return self.path is not None and not self.path.exists()
+        except OSError as error:
+            cause = error.strerror
+            raise Unavailable(
+                say("cannot reach the ledger at {name}: {cause}", name=self.name, cause=cause)
+            ) from None
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
         """One snapshot of an existing ledger."""
-        missing = Unavailable(f"there is no ledger at {self.name}; `init` or `import` creates one")
-        if self.path and not self.path.exists():
+        missing = Unavailable(
+            say("there is no ledger at {name}; `init` or `import` creates one", name=self.name)
+        )
+        if self.lacks_its_file():
             raise missing
-        with self._transaction(write=False) as connection:
+        with self._snapshot() as connection:
             if not holds_ledger(connection, self.name):
                 raise missing
             yield connection
@@ -67,12 +81,38 @@ class Database:
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """The one writer's turn. Nothing lasts unless the caller commits."""
+        if self.location.mode == "ro":
+            raise Unavailable(say("the URL of {name} says that it is only to be read", name=self.name))
+        if self.path and self.path.exists() and not sqlite.may_write(self.path):
+            raise Unavailable(
+                say("this user may not write to the ledger at {name}, or to its folder", name=self.name)
+            )
         with self._transaction(write=True) as connection:
             yield connection
 
     @contextmanager
-    def _transaction(self, write: bool) -> Iterator[Connection]:
-        engine = self._engine = self._engine or self._connect()
+    def _snapshot(self) -> Iterator[Connection]:
+        """A user who may not write could not make SQLite's side files, or would lock writers out with them.
+
+        So that user reads a file at rest without locks, and checks afterwards that it stayed at rest.
+        """
+        path = self.path
+        version = sqlite.version_at_rest(path) if path and not sqlite.may_write(path) else None
+        try:
+            with self._transaction(write=False, locks=version is None) as connection:
+                yield connection
+        finally:
+            if path and version and sqlite.version_of(path) != version:
+                raise Unavailable(
+                    say("the ledger at {name} changed while it was being read; try again", name=self.name)
+                )
+
+    @contextmanager
+    def _transaction(self, write: bool, locks: bool = True) -> Iterator[Connection]:
+        if (engine := self._engines.get(locks)) is None:
+            engine = self._engines[locks] = (
+                sqlite.engine_of(self.path, locks) if self.path else postgresql.engine_of(self.location.url)
+            )
         stage: Stage = "connecting"
 
         def committing(_: Connection) -> None:
@@ -82,7 +122,7 @@ class Database:
         try:
             with engine.connect() as connection:
                 stage = "working"
-                (_begin_sqlite if self.path else _begin_postgresql)(connection, write)
+                (sqlite.begin if self.path else postgresql.begin)(connection, write, self._wait_seconds)
                 if write:
                     event.listen(connection, "commit", committing)
                 yield connection
@@ -95,83 +135,59 @@ class Database:
             if stage != "finished":
                 raise Unavailable(self._explain(cause, stage)) from None
 
-    def _connect(self) -> Engine:
-        if path := self.path:
-            return create_engine(
-                "sqlite://", creator=lambda: _open_sqlite(path), poolclass=QueuePool, max_overflow=-1
-            )
-        defaults = {key: value for key, value in _CONNECTION.items() if key not in self._url.query}
-        try:
-            return create_engine(self._url, pool_pre_ping=True, connect_args=defaults)
-        except ImportError:
-            raise Unavailable("PostgreSQL needs the extra: pip install '.[postgres]'") from None
-        except (ArgumentError, ValueError):
-            raise Unavailable(f"the host or port in the URL of {self.name} cannot be read") from None
+    @property
+    def _wait_seconds(self) -> float:
+        return WAIT_SECONDS if self.location.timeout is None else self.location.timeout
 
     def _explain(self, error: BaseException, stage: Stage) -> str:
-        cause = without_secrets(str(error), self._url).strip().partition("\n")[0]
+        cause = without_secrets(str(error), self.location.url).strip().partition("\n")[0].rstrip(".")
         code = getattr(error, "sqlite_errorname", None) or getattr(error, "sqlstate", None) or ""
-        ledger = f"the ledger at {self.name}"
-        if code.startswith(_BUSY):
-            return f"{ledger} is busy: another writer has held it for {WAIT_SECONDS:g} seconds"
-        # The latter is how a server with a full disk turns a connection away.
-        if code.startswith(_NO_ROOM) or "could not write init file" in cause:
-            return f"cannot write to {ledger}: {cause}. Check that its disk has room"
-        if "no such table: view_" in cause or 'relation "view_' in cause:
-            return f"{ledger} lacks a projection table; `rebuild` restores it"
+        name = self.name
+        for codes, template in _EXPLANATIONS.items():
+            if code.startswith(codes):
+                return say_marked(template, name=name, cause=cause, seconds=self._wait_seconds)
+        # This is how a server with a full disk turns a connection away.
+        if "could not write init file" in cause:
+            return say_marked(_NO_ROOM, name=name, cause=cause)
+        if "no such table: view_" in cause or (code == "42P01" and "view_" in cause):
+            return say("the ledger at {name} lacks a projection table; `rebuild` restores it", name=name)
         if not self.path and stage == "connecting":
-            return f"cannot reach {ledger}: {cause}"
+            return say("cannot reach the ledger at {name}: {cause}", name=name, cause=cause)
         # The driver gives no code when the server simply went away.
-        if not self.path and (code.startswith(_SERVER_GONE) or type(error).__name__ == "OperationalError"):
-            fate = _IN_DOUBT if stage == "committing" else "The batch in hand, if any, was not recorded"
-            return f"lost the connection to {ledger}: {cause.rstrip('.')}. {fate}"
-        return f"cannot use {ledger}: {cause}"
-
-
-def _begin_sqlite(connection: Connection, write: bool) -> None:
-    deadline = time.monotonic() + WAIT_SECONDS
-    while write:
-        try:
-            connection.exec_driver_sql("PRAGMA journal_mode=WAL")
-            break
-        except OperationalError as error:
-            # SQLite does not wait its turn when two writers switch a file to WAL at once.
-            if "database is locked" not in str(error.orig) or time.monotonic() > deadline:
-                raise
-            time.sleep(_RETRY_SECONDS)
-    connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
-
-
-def _begin_postgresql(connection: Connection, write: bool) -> None:
-    run = connection.exec_driver_sql
-    if not write:
-        run("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
-        return
-    # Whatever the server's defaults: a writer must see the one it waited for, and a seal must be on disk.
-    run("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
-    run(
-        "SELECT set_config('synchronous_commit', 'on', true) "
-        "WHERE current_setting('synchronous_commit') = 'off'"
-    )
-    run(f"SET LOCAL lock_timeout = '{WAIT_SECONDS}s'")
-    run(f"SELECT pg_advisory_xact_lock({_WRITER_LOCK})")
-
-
-def _open_sqlite(path: Path) -> sqlite3.Connection:
-    # An absolute path, so that no name is taken for an in-memory database.
-    connection = sqlite3.connect(path.absolute(), WAIT_SECONDS, isolation_level=None, check_same_thread=False)
-    connection.execute("PRAGMA synchronous=FULL")
-    connection.execute("PRAGMA cache_size=-65536")
-    return connection
+        if self.path or not (code.startswith(_SERVER_GONE) or type(error).__name__ == "OperationalError"):
+            return say("cannot use the ledger at {name}: {cause}", name=name, cause=cause)
+        if stage == "committing":
+            return say(
+                "lost the connection to the ledger at {name}: {cause}. The batch in hand was being "
+                "committed, so it is recorded whole or not at all; `show batches` tells which, and it is "
+                "safe to import or settle again",
+                name=name,
+                cause=cause,
+            )
+        return say(
+            "lost the connection to the ledger at {name}: {cause}. The batch in hand, if any, was not "
+            "recorded",
+            name=name,
+            cause=cause,
+        )
 
 
 def holds_ledger(connection: Connection, name: str) -> bool:
     if not inspect(connection).has_table(ledger_format.name):
+        if connection.dialect.name == "postgresql":
+            postgresql.refuse_a_hidden_ledger(connection, name)
         return False
     version = format_of(connection)
     if version not in range(1, FORMAT_VERSION + 1):
-        reads = f"this steelclear reads formats up to {FORMAT_VERSION}"
-        raise Unavailable(f"the ledger at {name} has format {version}; {reads}. Upgrade steelclear")
+        raise Unavailable(
+            say(
+                "the ledger at {name} has format {version}; this steelclear reads formats up to {newest}. "
+                "Upgrade steelclear",
+                name=name,
+                version=version,
+                newest=FORMAT_VERSION,
+            )
+        )
     return True
 
 

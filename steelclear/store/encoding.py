@@ -5,6 +5,7 @@ import zlib
 
 from steelclear.domain.event_types import CURRENT_TOPICS, EVENT_TYPES
 from steelclear.domain.events import Event
+from steelclear.messages import say
 
 _FASTEST = 1
 # Shorter states are stored as they are: they would shrink by little, and zlib is slow to start.
@@ -19,6 +20,10 @@ def encode(event: Event) -> bytes:
     return event.__pydantic_serializer__.to_json(event, exclude_defaults=True)
 
 
+def unknown_topic(topic: str) -> ValueError:
+    return ValueError(say("{topic} is not an event that this steelclear knows", topic=topic))
+
+
 def decode(topic: str, state: bytes) -> Event:
     """`state` is uncompressed JSON. Older schema versions are upgraded as they are read."""
     if current := CURRENT_TOPICS.get(topic):
@@ -26,5 +31,5 @@ def decode(topic: str, state: bytes) -> Event:
     name, _, version = topic.partition("/")
     kind = EVENT_TYPES.get(name)
     if kind is None or int(version) > kind.schema_version:
-        raise ValueError(f"{topic} is not an event that this steelclear knows")
+        raise unknown_topic(topic)
     return kind.model_validate_json(json.dumps(kind.upgrade(json.loads(state), int(version))))

@@ -11,8 +11,9 @@ from sqlalchemy import CursorResult
 from steelclear.domain.event_types import CURRENT_TOPICS, EVENT_TYPES, topic_of, type_name
 from steelclear.domain.events import Event, Retracted
 from steelclear.errors import Unavailable
+from steelclear.messages import say
 from steelclear.store import seals
-from steelclear.store.encoding import decode
+from steelclear.store.encoding import decode, unknown_topic
 
 # pydantic's own check is slow, and there are few types.
 _is_subclass = cache(issubclass)
@@ -23,9 +24,15 @@ class Damaged(Unavailable):
 
     def __init__(self, entry: "Entry", cause: Exception) -> None:
         self.batch = entry.batch
-        first_line = str(cause).partition("\n")[0]
+        said = str(cause)
+        first_line = said.partition("\n")[0] if "\n" in said else said
         super().__init__(
-            f"event {entry.position} of batch {entry.batch} cannot be read ({first_line}); run `verify`"
+            say(
+                "event {position} of batch {batch} cannot be read ({cause}); run `verify`",
+                position=entry.position,
+                batch=entry.batch,
+                cause=first_line,
+            )
         )
 
 
@@ -74,9 +81,7 @@ class Entry(NamedTuple):
         try:
             return CURRENT_TOPICS.get(self.topic) or EVENT_TYPES[type_name(self.topic)]
         except KeyError:
-            raise Damaged(
-                self, ValueError(f"{self.topic} is not an event that this steelclear knows")
-            ) from None
+            raise Damaged(self, unknown_topic(self.topic)) from None
 
     @property
     def json(self) -> bytes:

@@ -17,6 +17,8 @@ from sqlalchemy import (
 )
 from sqlalchemy.schema import CreateColumn
 
+from steelclear.store.postgresql import require_an_encoding_for_any_text
+
 FORMAT_VERSION = 2
 
 # Bytewise order on PostgreSQL too, so both databases list rows alike.
@@ -67,6 +69,8 @@ _REFUSAL = "the log is append-only"
 
 
 def create_log(connection: Connection) -> None:
+    if connection.dialect.name == "postgresql":
+        require_an_encoding_for_any_text(connection)
     LOG.create_all(connection, checkfirst=False)
     connection.execute(ledger_format.insert().values(version=FORMAT_VERSION))
     run = connection.exec_driver_sql

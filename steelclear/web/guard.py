@@ -63,7 +63,8 @@ async def sign_in(request: Request) -> Response:
     if not access.is_token(form.get("token", "")):
         return html(request, "sign_in.html", 401, wanted=wanted, failed=True)
     response = RedirectResponse(wanted, 303)
-    secure = request.url.scheme == "https"
+    # Anyone may send the header, but it can only make their own cookie stricter.
+    secure = request.url.scheme == "https" or "https" in request.headers.get("x-forwarded-proto", "").lower()
     response.set_cookie(COOKIE, access.new_session(), SESSION_SECONDS, httponly=True, secure=secure)
     return response
 

@@ -1,6 +1,6 @@
 """Listening on a port."""
 
-import os
+import logging
 import socket
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -10,6 +10,7 @@ import uvicorn
 from uvicorn.config import LOGGING_CONFIG
 
 from steelclear.errors import Refused
+from steelclear.messages import joined, say
 from steelclear.store.database import Database
 from steelclear.web.access import is_loopback
 from steelclear.web.app import create_app
@@ -47,6 +48,14 @@ def serve(
         server_header=False,
         timeout_graceful_shutdown=_SECONDS_TO_FINISH,
     )
+    if token is None and (outside := [name for name in allow_hosts if not is_loopback(name)]):
+        logging.getLogger("steelclear.web").warning(
+            say(
+                "there is no access token, so whoever reaches {names} through a proxy sees every account: "
+                "set STEELCLEAR_TOKEN, or give --token-file",
+                names=joined(", ", outside),
+            )
+        )
     with _listen(host, port) as listener, suppress(KeyboardInterrupt):
         ready(f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/")
         uvicorn.Server(config).run([listener])
@@ -56,5 +65,6 @@ def _listen(host: str, port: int) -> socket.socket:
     try:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
-        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "no such address"
+        # Not os.strerror, which does not know Windows' numbers for sockets.
+        cause = (error.strerror or "").partition(" (while")[0]
         raise Refused(f"cannot listen on {host}, port {port}: {cause}") from None

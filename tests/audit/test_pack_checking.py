@@ -152,3 +152,23 @@ def test_what_is_no_pack_or_too_large_or_of_a_later_form_is_refused(files, desk,
 def test_packs_of_every_form_verify_for_good(name):
     """They are of the books in stories.py. If this fails, mend the code: regulators hold such packs."""
     assert verify_pack(Path(__file__).with_name(f"form{name}.zip")) == []
+
+
+def test_a_scope_beyond_its_limit_is_refused_unread(files, tmp_path):
+    with pytest.raises(Refused, match=r"its pack\.json is larger than 4 MiB"):
+        verify_pack(zipped({**files, "pack.json": b" " * ((4 << 20) + 1)}, tmp_path / "pack.zip"))
+
+
+def test_a_pack_of_countless_files_is_refused_unlisted(files, tmp_path):
+    with pytest.raises(Refused, match="too many files"):
+        verify_pack(zipped({**files, **{str(n): b"" for n in range(10_100)}}, tmp_path / "pack.zip"))
+
+
+@pytest.mark.parametrize(
+    ("line", "too_many"),
+    [(b"[" + b"0," * 200_001 + b"0]", True), (b'["' + b'\\",' * 200_001 + b'"]', False)],
+    ids=["values", "text"],
+)
+def test_a_line_of_countless_values_is_not_parsed(files, tmp_path, line, too_many):
+    (finding,) = verify_pack(zipped({**files, "events.jsonl": line}, tmp_path / "pack.zip"))
+    assert ("line 1: the line holds more than 200,000 values" in finding["detail"]) == too_many

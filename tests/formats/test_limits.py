@@ -70,6 +70,7 @@ def test_a_sheet_cannot_run_on_past_its_last_row(read, monkeypatch):
         (ACCOUNTS + "A1,person," + "x" * 2_001 + "\n", "is longer than 2,000 characters"),
         (ACCOUNTS + "A1,person," + "x" * 200_000 + "\n", "a cell is too long"),
         (ACCOUNTS + "x" * (3 << 20), "a line of more than 1,048,576 characters"),
+        (ACCOUNTS + "A1,person," + "," * 1_500_000 + "\n", "a line of more than 1,048,576 characters"),
         (ACCOUNTS + "A" * 65 + ",person,\n", "is longer than 64 characters"),
         ("account,type" + ",x" * 499 + "\n", "more than 500 columns"),
         ("a title\n" * 50 + ACCOUNTS, "none of its first 50 rows"),

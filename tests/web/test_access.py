@@ -138,3 +138,26 @@ def test_the_real_process_serves_on_loopback_and_stops_cleanly(books, desk):
     assert (refused.status_code, len(shown.json()), process.returncode) == (401, 5, 0)
     assert "GET /api/v1/views/margin 401" in log
     assert TOKEN not in log
+
+
+@pytest.mark.parametrize(
+    ("options", "warns"),
+    [
+        (["--allow-host", "ledger.example"], True),
+        (["--allow-host", "localhost"], False),
+        (["--allow-host", "ledger.example", "--token-file", "TOKEN"], False),
+    ],
+)
+def test_a_public_name_without_a_token_is_warned_of(books, desk, monkeypatch, options, warns):
+    monkeypatch.setattr("uvicorn.Server.run", lambda *_: None)
+    ran = books.run(
+        "serve", "--port", "0", *(desk.file(TOKEN) if each == "TOKEN" else each for each in options)
+    )
+    assert (ran.status, "reaches ledger.example through a proxy sees every account" in ran.err) == (0, warns)
+
+
+@pytest.mark.parametrize("scheme", ["https", "http"])
+def test_the_cookie_is_secure_behind_a_proxy_that_speaks_https(guarded, scheme):
+    headers = {"x-forwarded-proto": scheme}
+    answer = guarded.post("/sign-in", data={"token": TOKEN}, headers=headers, follow_redirects=False)
+    assert ("Secure" in answer.headers["set-cookie"]) == (scheme == "https")

@@ -4,6 +4,7 @@ import json
 import re
 import zlib
 from collections.abc import Iterator, Mapping
+from io import BytesIO
 from itertools import islice, zip_longest
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -13,13 +14,17 @@ from steelclear.audit.inquiry import contents as form
 from steelclear.audit.inquiry.contents import Contents
 from steelclear.audit.inquiry.covered import details_agree, leaf_of
 from steelclear.audit.inquiry.gaps import gaps
-from steelclear.audit.inquiry.packing import Unreadable, contents_of, files_of
+from steelclear.audit.inquiry.packing import Unreadable, contents_of, excess_of, files_of
 from steelclear.audit.verify.finding import capped
 from steelclear.errors import Refused
+from steelclear.formats import limits
+from steelclear.formats.tables.archives import ENTRY_MARK
+from steelclear.messages import say
 from steelclear.store import seals
 from steelclear.table import Table
 
 _HASH = re.compile("[0-9a-f]{64}")
+_CHUNK_BYTES = 1 << 20
 _ZIP_FAULTS = (BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
 
 
@@ -50,18 +55,23 @@ def verify_pack(path: Path, seal: str | None = None) -> Table:
 
 def _unpacked(path: Path) -> dict[str, bytes]:
     try:
+        _require_a_size_to_list(path)
         archive = ZipFile(path)
     except OSError as error:
-        raise Refused(f"cannot read {path}: {error.strerror}") from None
+        raise Refused(say("cannot read {path}: {cause}", path=str(path), cause=error.strerror)) from None
     except _ZIP_FAULTS:
-        raise Refused(f"{path} is not a zip file, or is cut short; to check a ledger, give --db") from None
+        raise Refused(
+            say("{path} is not a zip file, or is cut short; to check a ledger, give --db", path=str(path))
+        ) from None
     with archive:
-        members, names = archive.infolist(), archive.namelist()
+        names = archive.namelist()
         if set(names).isdisjoint(form.FILES):
-            raise Refused(f"{path} is not an inquiry pack: it has no {form.SCOPE}")
-        if sum(member.file_size for member in members) > form.LARGEST_UNPACKED_BYTES:
             raise Refused(
-                f"{path} unpacks to more than {form.LARGEST_UNPACKED_BYTES >> 20} MiB, as no pack does"
+                say("{path} is not an inquiry pack: it has no {file}", path=str(path), file=form.SCOPE)
+            )
+        if excess := excess_of([(each.filename, each.file_size) for each in archive.infolist()]):
+            raise Refused(
+                say("{path} is beyond the limits of a pack: {excess}", path=str(path), excess=excess)
             )
         files = {name: _member(archive, name) for name in form.FILES if name in names}
     _require_a_known_form(path, files.get(form.SCOPE, b""))
@@ -70,6 +80,17 @@ def _unpacked(path: Path) -> dict[str, bytes]:
     if added := [name for name in names if name not in form.FILES or names.count(name) > 1]:
         raise Unreadable(f"{added[0]} was added")
     return files
+
+
+def _require_a_size_to_list(path: Path) -> None:
+    """Opening a zip lists its files, which takes long if they are millions."""
+    entries = 0
+    with path.open("rb") as file:
+        while entries <= limits.MEMBERS and file.tell() <= limits.FILE_BYTES:
+            if not (chunk := file.read(_CHUNK_BYTES)):
+                return
+            entries += chunk.count(ENTRY_MARK)
+    raise Refused(say("{path} is too large, or holds too many files, to be an inquiry pack", path=str(path)))
 
 
 def _member(archive: ZipFile, name: str) -> bytes:
@@ -135,7 +156,7 @@ def _misstated(contents: Contents, files: Mapping[str, bytes]) -> list[Finding]:
             Finding("file", None, f"what is sealed cannot be read ({cause}); is it a later steelclear's?")
         ]
     for name in (name for name in form.FILES if files[name] != due[name]):
-        pairs = enumerate(zip_longest(files[name].split(b"\n"), due[name].split(b"\n")), 1)
+        pairs = enumerate(zip_longest(BytesIO(files[name]), BytesIO(due[name])), 1)
         line = next(number for number, (found, right) in pairs if found != right)
         place = name if name == form.WORKBOOK else f"{name}, from line {line},"
         findings.append(Finding("file", None, f"{place} is not what the pack's events and headers give"))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
+from io import BytesIO
 from pathlib import Path
 from typing import Any, TypeVar
 from zipfile import ZIP_DEFLATED, is_zipfile
@@ -14,15 +15,16 @@ from steelclear.audit.inquiry.gathering import gather
 from steelclear.audit.inquiry.report import report
 from steelclear.audit.inquiry.tables import sections
 from steelclear.audit.inquiry.workbook import workbook, zipped
-from steelclear.errors import Refused
+from steelclear.errors import Problem, Refused
 from steelclear.formats.output.saving import write_atomically
-from steelclear.ledger.backup.export_form import fields_of, json_line
+from steelclear.ledger.backup.export_form import excess_in, fields_of, json_line
 from steelclear.ledger.writer import Progress
 from steelclear.messages import say, term
 from steelclear.store.book import Book
 from steelclear.table import Table
 
 T = TypeVar("T")
+LARGEST_SCOPE_BYTES = 4 << 20  # room for 60,000 accounts with the longest ids
 
 
 class Unreadable(Exception):
@@ -72,10 +74,22 @@ def _cautions(contents: Contents, included: Mapping[str, set[str]]) -> Iterator[
 
 def pack_of(contents: Contents) -> bytes:
     files = files_of(contents)
-    if sum(map(len, files.values())) > form.LARGEST_UNPACKED_BYTES:
-        limit = f"{form.LARGEST_UNPACKED_BYTES >> 20} MiB"
-        raise Refused(f"the pack would unpack to more than {limit}: ask for fewer days or accounts")
+    lines = (line for name in (form.SCOPE, form.BATCHES, form.EVENTS) for line in BytesIO(files[name]))
+    sizes = [(name, len(content)) for name, content in files.items()]
+    if excess := excess_of(sizes) or next(filter(None, map(excess_in, lines)), None):
+        raise Refused(
+            say("the pack would be too large ({excess}): ask for fewer days or accounts", excess=excess)
+        )
     return zipped(files, ZIP_DEFLATED)
+
+
+def excess_of(sizes: Sequence[tuple[str, int]]) -> str | None:
+    """The limit that a pack passes, given its files' names and sizes. None is made that cannot be checked."""
+    if sum(size for _, size in sizes) > form.LARGEST_UNPACKED_BYTES:
+        return say("it unpacks to more than {most} MiB", most=form.LARGEST_UNPACKED_BYTES >> 20)
+    if any(name == form.SCOPE and size > LARGEST_SCOPE_BYTES for name, size in sizes):
+        return say("its {file} is larger than {most} MiB", file=form.SCOPE, most=LARGEST_SCOPE_BYTES >> 20)
+    return None
 
 
 def files_of(contents: Contents) -> dict[str, bytes]:
@@ -94,11 +108,15 @@ def contents_of(files: Mapping[str, bytes]) -> Contents:
     def read(name: str, kind: type[T]) -> list[T]:
         parse: Callable[[bytes], T] = TypeAdapter(kind).validate_json
         records = []
-        for number, line in enumerate(files[name].splitlines(), 1):
+        for number, line in enumerate(BytesIO(files[name]), 1):
+            if excess := excess_in(line):
+                raise Unreadable(str(Problem(name, number, excess)))
             try:
                 records.append(parse(line))
             except ValidationError as error:
-                raise Unreadable(f"{name}, line {number}: {error.errors()[0]['msg']}") from None
+                raise Unreadable(
+                    str(Problem(name, number, error.errors(include_input=False)[0]["msg"]))
+                ) from None
         return records
 
     scopes = read(form.SCOPE, Scope)

@@ -31,8 +31,7 @@ def as_saved(content: bytes, format: str) -> bytes:
 def _print(content: bytes, format: str) -> None:
     """People get their terminal's encoding, and scripts get UTF-8."""
     if format in ("table", "text") or not hasattr(sys.stdout, "buffer"):
-        encoding = sys.stdout.encoding or "utf-8"
-        sys.stdout.write(content.decode().encode(encoding, "replace").decode(encoding))
+        sys.stdout.write(content.decode())
     else:
         sys.stdout.flush()
         sys.stdout.buffer.write(content)

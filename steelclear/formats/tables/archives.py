@@ -17,7 +17,7 @@ from steelclear.messages import say
 MARK, EMPTY_MARK = b"PK\x03\x04", b"PK\x05\x06"
 # What file managers and spreadsheets leave in a folder.
 LITTER = re.compile(r"\.|~\$|(thumbs\.db|desktop\.ini|__macosx)$", re.IGNORECASE)
-_ENTRY_MARK = b"PK\x01\x02"
+ENTRY_MARK = b"PK\x01\x02"
 _PARTS_OF_A_WORKBOOK = 20
 _SMALL_BYTES = 1 << 20
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
@@ -48,7 +48,7 @@ def opened(content: bytes) -> ZipFile:
     """The stated sizes can be trusted, because zipfile stops unpacking at them."""
     too_many = Unreadable(say("it holds more than {most:,} files: split it", most=limits.MEMBERS))
     # Listing millions of entries would itself exhaust memory. Workbooks stored within bring their own.
-    if content.count(_ENTRY_MARK) > limits.MEMBERS * _PARTS_OF_A_WORKBOOK:
+    if content.count(ENTRY_MARK) > limits.MEMBERS * _PARTS_OF_A_WORKBOOK:
         raise too_many
     with _undamaged():
         archive = ZipFile(io.BytesIO(content))

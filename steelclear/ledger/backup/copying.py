@@ -1,6 +1,7 @@
 """Backup and export. Each reads one snapshot, so writers carry on and no batch is half copied."""
 
 import gzip
+import os
 import sqlite3
 import stat
 from collections.abc import Iterator
@@ -14,29 +15,37 @@ from steelclear.ledger.backup.new_file import new_file
 from steelclear.ledger.backup.restoring import load
 from steelclear.ledger.backup.sealed import Unsealed, checked, records_of
 from steelclear.ledger.writer import Receipt
+from steelclear.messages import say
 from steelclear.store.book import Book
+from steelclear.store.creation import require_one_file
 from steelclear.store.database import Database
+from steelclear.store.sqlite import leave_wal_mode
 
 _GZIP_LEVEL = 3
 
 
 def backup(database: Database, path: Path) -> Receipt:
-    """The copy is a SQLite ledger, whichever database the original is in."""
-    if Path(f"{path}-wal").exists() and not path.exists():
-        raise Refused(f"{path}-wal is left from another ledger, and would damage the copy; move it away")
+    """The copy is a SQLite ledger in one plain file, whichever database the original is in."""
+    if os.path.lexists(f"{path}-wal") and not path.exists():
+        raise Refused(
+            say(
+                "{path}-wal is left from another ledger, and would damage the copy; move it away",
+                path=str(path),
+            )
+        )
     with _copying(database, path) as (book, draft):
-        if database.path is None:
-            with closing(Database(draft)) as copy:
-                copy.name = str(path)
-                receipt = load(copy, records_of(book.log))
-            if Path(f"{draft}-wal").exists():
-                raise Unavailable(f"cannot finish writing {path}; the disk may be full")
-            return receipt
         try:
-            with closing(sqlite3.connect(draft.absolute())) as pages:
-                cast(sqlite3.Connection, book.connection.connection.driver_connection).backup(pages)
+            if database.path:
+                with closing(sqlite3.connect(draft.absolute())) as pages:
+                    cast(sqlite3.Connection, book.connection.connection.driver_connection).backup(pages)
+            else:
+                with closing(Database(draft)) as copy:
+                    copy.name = str(path)
+                    load(copy, records_of(book.log))
+            leave_wal_mode(draft)
         except sqlite3.Error as error:
-            raise Unavailable(f"cannot write {path}: {error}") from None
+            raise Unavailable(say("cannot write {path}: {cause}", path=str(path), cause=str(error))) from None
+        require_one_file(draft, str(path))
         return Receipt.of(book.log.header(book.batch))
 
 
@@ -55,10 +64,15 @@ def export(database: Database, path: Path) -> Receipt:
 @contextmanager
 def _copying(database: Database, path: Path) -> Iterator[tuple[Book, Path]]:
     try:
-        with database.reading() as connection, new_file(path) as draft:
+        # In this order, a read that fails as it ends leaves no copy.
+        with new_file(path) as draft, database.reading() as connection:
             if database.path:
                 # A copy is no easier to read than the ledger, though its owner must be able to write it.
                 draft.chmod(database.path.stat().st_mode | stat.S_IWUSR)
             yield Book.known_at(connection), draft
     except Unsealed as fault:
-        raise Unavailable(f"the ledger at {database.name} is damaged: {fault}; run `verify`") from None
+        raise Unavailable(
+            say(
+                "the ledger at {name} is damaged: {fault}; run `verify`", name=database.name, fault=str(fault)
+            )
+        ) from None

@@ -2,10 +2,11 @@
 
 import gzip
 import json
+import re
 import zlib
 from collections.abc import Iterable, Iterator
 from io import BufferedIOBase
-from itertools import count
+from itertools import count, islice
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
@@ -13,12 +14,16 @@ from pydantic import Discriminator, Tag, TypeAdapter, ValidationError
 
 from steelclear.errors import BadInput, Problem
 from steelclear.ledger.backup.sealed import OpenEvent, Record
+from steelclear.messages import say
 from steelclear.store.schema import FORMAT_VERSION
 from steelclear.store.seals import Batch
 
 FORM = "steelclear export"
 LONGEST_LINE_BYTES = 256 << 20
+MOST_VALUES = 200_000  # in a line
 _LONGEST_HEADING_BYTES = 1000
+# Up to the next bracket or comma that is outside every string.
+_VALUE = re.compile(rb'(?:[^",\[{]++|"(?:[^"\\]++|\\.?)*+"?)*+[,\[{]?', re.DOTALL)
 _GZIP_MARK = b"\x1f\x8b"
 _RECORD: TypeAdapter[Record] = TypeAdapter(
     Annotated[
@@ -30,6 +35,15 @@ _RECORD: TypeAdapter[Record] = TypeAdapter(
 
 def json_line(fields: dict[str, Any]) -> bytes:
     return json.dumps(fields, ensure_ascii=False, separators=(",", ":")).encode() + b"\n"
+
+
+def excess_in(line: bytes) -> str | None:
+    """Why a line is not to be parsed. Each value would take many times its size in memory."""
+    if len(line) > LONGEST_LINE_BYTES:
+        return say("the line is longer than {most} MiB", most=LONGEST_LINE_BYTES >> 20)
+    if len(line) > MOST_VALUES and next(islice(_VALUE.finditer(line), MOST_VALUES, None), None):
+        return say("the line holds more than {most:,} values", most=MOST_VALUES)
+    return None
 
 
 def fields_of(record: NamedTuple) -> dict[str, Any]:
@@ -44,7 +58,8 @@ def write_export(file: BufferedIOBase, head: Batch, records: Iterable[Record]) -
     for record in records:
         line = json_line(fields_of(record))
         if len(line) > LONGEST_LINE_BYTES:
-            raise BadInput([Problem("", 0, f"batch {record.batch} has an event too large for an export")])
+            cause = say("batch {batch} has an event too large for an export", batch=record.batch)
+            raise BadInput([Problem("", 0, cause)])
         file.write(line)
 
 
@@ -60,7 +75,8 @@ class ExportReader:
             with self.path.open("rb") as raw:
                 yield from self._records(gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == _GZIP_MARK else raw)
         except (OSError, EOFError, zlib.error) as error:
-            raise self.refusal(f"it cannot be read: {getattr(error, 'strerror', None) or error}") from None
+            cause = getattr(error, "strerror", None) or str(error)
+            raise self.refusal(say("it cannot be read: {cause}", cause=cause)) from None
 
     def _records(self, file: BufferedIOBase) -> Iterator[Record]:
         promised, last = self._heading(file.readline(_LONGEST_HEADING_BYTES)), None
@@ -74,7 +90,9 @@ class ExportReader:
                 last = record if isinstance(record, Batch) else last
                 yield record
         if last is None or (last.batch, last.seal) != promised:
-            raise self.refusal(f"it does not end at batch {promised[0]} with the seal in its first line")
+            raise self.refusal(
+                say("it does not end at batch {batch} with the seal in its first line", batch=promised[0])
+            )
 
     def _heading(self, text: bytes) -> tuple[object, object]:
         try:
@@ -82,20 +100,25 @@ class ExportReader:
         except (ValueError, RecursionError):
             heading = None
         if not isinstance(heading, dict) or heading.get("form") != FORM:
-            raise self.refusal("it is neither a backup nor an export as `export` wrote it, in UTF-8")
+            raise self.refusal(say("it is neither a backup nor an export as `export` wrote it, in UTF-8"))
         if heading.get("version") not in range(1, FORMAT_VERSION + 1):
             raise self.refusal(
-                f"its form is version {heading.get('version')!r}; "
-                f"this steelclear reads up to {FORMAT_VERSION}"
+                say(
+                    "its form is version {version!r}; this steelclear reads up to {newest}",
+                    version=heading.get("version"),
+                    newest=FORMAT_VERSION,
+                )
             )
         return heading.get("batches"), heading.get("seal")
 
     def _record(self, text: bytes) -> Record:
-        if len(text) > LONGEST_LINE_BYTES:
-            raise self.refusal(f"the line is longer than {LONGEST_LINE_BYTES >> 20} MiB")
+        if excess := excess_in(text):
+            raise self.refusal(excess)
         try:
             return _RECORD.validate_json(text, strict=True)
         except ValidationError as error:
-            fault = error.errors()[0]
+            fault = error.errors(include_input=False)[0]
             place = "".join(f"{name}: " for name in fault["loc"])
-            raise self.refusal(f"it is neither a batch nor an event ({place}{fault['msg']})") from None
+            raise self.refusal(
+                say("it is neither a batch nor an event ({fault})", fault=place + fault["msg"])
+            ) from None

@@ -6,13 +6,15 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from steelclear.errors import Refused
+from steelclear.messages import say
 from steelclear.store.creation import link_into_place
+from steelclear.store.sqlite import SIDE_FILES
 
 
 @contextmanager
 def new_file(path: Path) -> Iterator[Path]:
     """Yields a name beside the path. What is written there takes the path if the block succeeds."""
-    taken = Refused(f"{path} already exists, and is never overwritten; give another name")
+    taken = Refused(say("{path} already exists, and is never overwritten; give another name", path=str(path)))
     draft = path.with_name(f".{os.urandom(8).hex()}.part") if path.name else path
     try:
         if os.path.lexists(path):
@@ -25,7 +27,7 @@ def new_file(path: Path) -> Iterator[Path]:
             if not link_into_place(draft, path):
                 raise taken
         finally:
-            for suffix in ("", "-wal", "-shm", "-journal"):
+            for suffix in ("", *SIDE_FILES):
                 Path(f"{draft}{suffix}").unlink(missing_ok=True)
     except OSError as error:
-        raise Refused(f"cannot write {path}: {error.strerror}") from error
+        raise Refused(say("cannot write {path}: {cause}", path=str(path), cause=error.strerror)) from error

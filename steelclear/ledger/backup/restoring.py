@@ -12,10 +12,11 @@ from steelclear.errors import Refused
 from steelclear.ledger.backup.export_form import ExportReader
 from steelclear.ledger.backup.sealed import Record, Unsealed, checked, records_of
 from steelclear.ledger.writer import Progress, Receipt
+from steelclear.messages import say
 from steelclear.projections.writing import rebuild
 from steelclear.store.book import Book
 from steelclear.store.creation import created_whole
-from steelclear.store.database import Database, insert_rows
+from steelclear.store.database import Database, holds_ledger, insert_rows
 from steelclear.store.entry import Entry
 from steelclear.store.location import is_sqlite_file
 from steelclear.store.log import Log, last_batch
@@ -29,7 +30,7 @@ def restore(
     target: Database, source: Path, seal: str | None = None, progress: Progress | None = None
 ) -> Receipt:
     """`seal` was noted earlier, and must be in the chain."""
-    if target.path and target.path.exists() and target.path.stat().st_size:
+    if target.path and not target.lacks_its_file() and target.path.stat().st_size:
         raise _occupied(target)
     export = ExportReader(source)
 
@@ -47,12 +48,14 @@ def load(
 ) -> Receipt:
     """One transaction, so a fault in the last line leaves nothing behind."""
     with database.writing() as connection:
-        if inspect(connection).get_table_names():
+        if holds_ledger(connection, database.name) or inspect(connection).get_table_names():
             raise _occupied(database)
         create_log(connection)
         _insert(connection, checked(records))
         if seal and connection.execute(batches.select().filter_by(seal=seal)).first() is None:
-            raise Refused(f"seal {seal} is not in the chain: this is an earlier or a different log")
+            raise Refused(
+                say("seal {seal} is not in the chain: this is an earlier or a different log", seal=seal)
+            )
         head = cast(Batch, last_batch(connection))
         for done, days in rebuild(Log(connection, head.batch)):
             if progress:
@@ -68,7 +71,12 @@ def _insert(connection: Connection, records: Iterable[Record]) -> None:
             connection.execute(batches.insert(), record._asdict())
             continue
         if record.topic not in TOPICS:
-            raise Unsealed(f"{record.topic} is not an event that this steelclear knows; is it a later one's?")
+            raise Unsealed(
+                say(
+                    "{topic} is not an event that this steelclear knows; is it a later one's?",
+                    topic=record.topic,
+                )
+            )
         waiting.append(record.entry)
         size += len(record.state)
         if size >= _BYTES_A_WRITE:
@@ -83,4 +91,6 @@ def _records_in(backup: Path) -> Iterator[Record]:
 
 
 def _occupied(target: Database) -> Refused:
-    return Refused(f"{target.name} is not empty; restore into a new file or an empty database, with --db")
+    return Refused(
+        say("{name} is not empty; restore into a new file or an empty database, with --db", name=target.name)
+    )

@@ -5,6 +5,7 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field
 
+from steelclear.messages import say
 from steelclear.store import seals
 from steelclear.store.encoding import pack
 from steelclear.store.entry import Entry
@@ -64,26 +65,40 @@ def checked(records: Iterable[Record]) -> Iterator[Record]:
         elif batch and (record.batch, record.position) == (batch.batch, batch.first_position + root.leaves):
             root.add(seals.leaf(record.heading, record.slot, record.state.encode(), batch.secret))
         else:
-            raise Unsealed(f"event {record.position} is out of place: one is missing, repeated or moved")
+            raise Unsealed(
+                say(
+                    "event {position} is out of place: one is missing, repeated or moved",
+                    position=record.position,
+                )
+            )
         yield record
     if batch is None:
-        raise Unsealed("it holds no batch")
+        raise Unsealed(say("it holds no batch"))
     _check_events(batch, root)
 
 
 def _check_link(previous: Batch | None, batch: Batch) -> None:
     due = (previous.batch + 1, previous.first_position + previous.events) if previous else (1, 1)
     if (batch.batch, batch.first_position) != due:
-        raise Unsealed(f"batch {due[0]} is missing or out of place")
+        raise Unsealed(say("batch {batch} is missing or out of place", batch=due[0]))
     if not batch.follows(previous):
-        raise Unsealed(f"the header of batch {batch.batch} does not give its seal")
+        raise Unsealed(say("the header of batch {batch} does not give its seal", batch=batch.batch))
 
 
 def _check_events(batch: Batch | None, root: "_Root") -> None:
     if batch and root.leaves != batch.events:
-        raise Unsealed(f"batch {batch.batch} has {root.leaves:,} of its {batch.events:,} events")
+        raise Unsealed(
+            say(
+                "batch {batch} has {found:,} of its {events:,} events",
+                batch=batch.batch,
+                found=root.leaves,
+                events=batch.events,
+            )
+        )
     if batch and root.hex() != batch.root:
-        raise Unsealed(f"the events of batch {batch.batch} were altered: they do not give its root")
+        raise Unsealed(
+            say("the events of batch {batch} were altered: they do not give its root", batch=batch.batch)
+        )
 
 
 class _Root:
