@@ -14,6 +14,7 @@ DONE, FOUND_SOMETHING, REFUSED, INTERRUPTED = 0, 1, 2, 130
 DB_HELP = "a SQLite path or a PostgreSQL URL (default: STEELCLEAR_DB, else ./steelclear.db)"
 FORMATS = ("table", "json", "csv", "xlsx")
 SELECTION = ("account", "holder", "member", "contract")
+_GIVEN_TO = "given to "
 
 Handler = Callable[["Ledger", Namespace], int]
 
@@ -24,14 +25,27 @@ class _OneValue(Action):
     def __call__(
         self, parser: ArgumentParser, namespace: Namespace, values: Any, option_string: str | None = None
     ) -> None:
-        given = vars(namespace).setdefault(f"given to {parser.prog}", {})
+        given = vars(namespace).setdefault(_GIVEN_TO + parser.prog, {})
         if given.setdefault(self.dest, values) != values:
             parser.error(say("{option} takes one value, and was given two", option=option_string))
         setattr(namespace, self.dest, values)
 
 
+def overridden(args: Namespace) -> list[str]:
+    """A note for each option that has one value before the command and another after it."""
+    before, *after = (given for name, given in sorted(vars(args).items()) if name.startswith(_GIVEN_TO))
+    return [
+        say("--{option} before the command was not used: the one after it was", option=name)
+        for given in after
+        for name, value in given.items()
+        if before.get(name, value) != value
+    ]
+
+
 class Commands:
     def __init__(self, parser: ArgumentParser) -> None:
+        parser.register("action", None, _OneValue)
+        parser.set_defaults(**{_GIVEN_TO + parser.prog: {}})
         self._commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
     def add(self, name: str, job: str, run: Handler, formats: tuple[str, ...] = FORMATS) -> ArgumentParser:

@@ -19,7 +19,7 @@ from steelclear.cli import (
     risk,
     service,
 )
-from steelclear.cli.commands import DB_HELP, DONE, FORMATS, INTERRUPTED, REFUSED, Commands
+from steelclear.cli.commands import DB_HELP, DONE, FORMATS, INTERRUPTED, REFUSED, Commands, overridden
 from steelclear.cli.terminal import keep_every_character, warn, warn_of
 from steelclear.errors import Refused
 from steelclear.messages import say
@@ -35,11 +35,11 @@ def build_parser() -> ArgumentParser:
         epilog=say("Exit status: 0 done; 1 a break or a failed check was found; 2 refused."),
         allow_abbrev=False,
     )
+    commands = Commands(parser)
     parser.add_argument("--db", metavar="PATH_OR_URL", help=DB_HELP)
     parser.add_argument("--format", choices=FORMATS, help=say("how to write the result (default: table)"))
     parser.add_argument("--output", type=Path, metavar="FILE", help=say("write the result to a file"))
     parser.add_argument("--version", action="store_true", help=say("print the version"))
-    commands = Commands(parser)
     for area in (demo, clearing, reconciling, audit, event_log, integrity, risk, market, service, console):
         area.register(commands)
     return parser
@@ -63,6 +63,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return DONE
     args = build_parser().parse_args(argv)
     try:
+        warn_of(overridden(args))
         _settle_output(args)
         from steelclear import Ledger
 

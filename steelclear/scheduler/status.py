@@ -8,9 +8,11 @@ from textwrap import shorten
 from typing import Literal, NamedTuple
 
 from steelclear.domain.calendar import ONE_DAY, SHANGHAI
+from steelclear.formats.values import first_few
 from steelclear.ledger.showing import show
 from steelclear.ledger.transitions import overdue, transitions_of
 from steelclear.messages import say
+from steelclear.projections.reconciled import restated_days
 from steelclear.projections.view import Query
 from steelclear.scheduler.holds import explained, held_by, holds, needs_a_person, survey
 from steelclear.scheduler.inbox import Inbox
@@ -74,6 +76,11 @@ def _settled(book: Book) -> Iterator[Line]:
         yield Line(
             "breaks", "warning", None, None, say("{count:,} open; `show breaks` lists them", count=breaks)
         )
+    if restated := [str(day) for day in restated_days(book)]:
+        detail = say(
+            "{days} changed after being reconciled; see `show reconciled`", days=first_few(restated, 3)
+        )
+        yield Line("restated", "warning", restated[0], None, detail)
 
 
 def _awaited(

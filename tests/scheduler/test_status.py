@@ -84,3 +84,16 @@ def test_a_wrong_setting_is_refused_by_name(desk, text, cause):
     ran = desk.run("run", "--once", "--config", desk.file(text, "site.toml"))
     assert ran.status == 2
     assert f"site.toml: {cause}" in ran.err
+
+
+def test_a_day_restated_after_it_reconciled_is_a_warning_until_it_is_reconciled_again(office):
+    office.send(monday=prices(MONDAY))
+    office.once()
+    desk, cash = office.desk, f"trading_day,account,amount,ref\n{MONDAY},Z,{{}},z".format
+    desk.correct("account,type\nZ,company", cash(5))
+    desk.ledger.reconcile(desk.file(cash(5)), record=True)
+    assert lines(office, "restated") == []
+    desk.correct(cash(6))
+    assert [(row["level"], row["when"]) for row in lines(office, "restated")] == [("warning", MONDAY)]
+    desk.ledger.reconcile(desk.file(cash(6)), record=True)
+    assert lines(office, "restated") == []
