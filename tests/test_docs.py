@@ -24,7 +24,6 @@ EXAMPLE = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 )
 def test_the_examples_run(page, tmp_path):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    (tmp_path / "config").symlink_to(ROOT / "config")
     for language, code in EXAMPLE.findall(page.read_text()):
         command = ["bash", "-euc", code] if language == "sh" else [sys.executable, "-c", code]
         ran = subprocess.run(

@@ -5,6 +5,7 @@ import random
 import pytest
 
 from steelclear import NotFound
+from steelclear.cli.main import main
 from steelclear.projections import selection
 from steelclear.projections.catalogue import VIEWS
 from tests.desk import TRADES, Desk, flat_prices
@@ -195,3 +196,10 @@ def test_a_note_says_that_a_day_was_not_used(office):
     assert (
         "only for a day on which it changed" in office.ledger.show("accounts", from_day="2025-08-29").notes[0]
     )
+
+
+def test_an_option_before_the_command_that_another_overrides_is_noted(office, capsys):
+    main(["--db", "elsewhere.db", "show", "margin", "--db", office.db])
+    assert "--db before the command was not used" in capsys.readouterr().err
+    main(["--db", office.db, "show", "margin", "--db", office.db])
+    assert "not used" not in capsys.readouterr().err
