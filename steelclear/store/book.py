@@ -17,13 +17,14 @@ from steelclear.domain.account.fills import FillsRecorded
 from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.aggregate import Aggregate
 from steelclear.domain.calendar import SHANGHAI
+from steelclear.domain.contract.inputs import CalendarAdopted, LedgerCreated
 from steelclear.domain.contract.reference import Reference
 from steelclear.domain.day import Close, DayInputs
 from steelclear.domain.delivery.book import LastSteps
 from steelclear.domain.delivery.day import DELIVERY_AGGREGATES
 from steelclear.domain.edition import EDITION
 from steelclear.domain.events import Event, Input, ReferenceInput, Result
-from steelclear.errors import NotFound
+from steelclear.errors import NotFound, Refused
 from steelclear.messages import say
 from steelclear.store.application import LedgerApplication
 from steelclear.store.entry import Entry, StreamName, believed, of_kind
@@ -88,9 +89,10 @@ class Book:
 
     @cached_property
     def reference(self) -> Reference:
-        return Reference(
-            cast(ReferenceInput, entry.event) for entry in believed(self.log.history(["reference"]))
-        )
+        standing = believed(self.log.history(["reference"]))
+        if not {LedgerCreated, CalendarAdopted} <= {entry.kind for entry in standing}:
+            raise Refused(say("the ledger is damaged: its first batch is incomplete; run `verify`"))
+        return Reference(cast(ReferenceInput, entry.event) for entry in standing)
 
     @cached_property
     def register(self) -> dict[str, AccountOpened]:

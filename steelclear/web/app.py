@@ -94,7 +94,7 @@ async def _refuse(request: Request, error: Exception) -> Response:
         # The health route needs no token, so it does not say where the ledger is.
         cause = "the ledger cannot be read" if request.url.path == api.HEALTH else cause
     elif isinstance(error, RequestValidationError):
-        cause = "; ".join(f"{each['loc'][-1]}: {each['msg']}" for each in error.errors())
+        cause = "; ".join(f"{each['loc'][1]}: {each['msg']}" for each in error.errors())
     elif isinstance(error, HTTPException):
         status, headers = error.status_code, error.headers
         cause = say("there is nothing at this address") if status == 404 else error.detail
