@@ -206,7 +206,9 @@ class Admission:
             yield say("a last trading day or a decision is for one contract; name it in the product column")
         elif (last := event.last_trading_day) and life:
             in_month = last >= day and last.replace(day=1) == life.month
-            if not (in_month and self._reference.calendar.is_open(last)):
+            # A closure that the ledger is told of puts the day off, as it does the usual one.
+            closed_since = any(each.trading_day == last for each in self._reference.every(CalendarAmended))
+            if not (in_month and (self._reference.calendar.is_open(last) or closed_since)):
                 yield say(
                     "last_trading_day {last} is not a trading day of the delivery month from {day} on",
                     last=last,

@@ -4,8 +4,10 @@ Settling, restating, verifying and forecasting all call it, and differ only in w
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date
+from functools import partial
+from typing import NamedTuple
 
 from steelclear.domain.account.account import Account, member_of
 from steelclear.domain.account.day import AccountDay, DeliveryEffects
@@ -16,9 +18,17 @@ from steelclear.domain.day import Close, DayCleared, DayInputs, Register, settle
 from steelclear.domain.delivery.day import DeliveryDay
 from steelclear.domain.matching.session import match_day
 from steelclear.domain.risk.holders import check_holder
-from steelclear.domain.risk.members import MemberSettled, MemberTotals, settle_member
+from steelclear.domain.risk.members import AccountsFills, MemberSettled, MemberTotals, settle_member
 from steelclear.errors import NotReady
 from steelclear.messages import joined, say
+
+
+class Others(NamedTuple):
+    """What the accounts outside a partial clearing add to the results that all accounts share."""
+
+    members: dict[str, MemberTotals]
+    filled: set[str]  # the contracts that they traded, where that matters
+    all_fills: Callable[[], AccountsFills]  # every account's, read only if a member may not open
 
 
 def clear_day(
@@ -27,12 +37,15 @@ def clear_day(
     day: date,
     before: Close,
     inputs: DayInputs,
-    others: dict[str, MemberTotals] | None = None,
+    others: Others | None = None,
 ) -> Close:
     """`register` may be part of the accounts, whole holders at a time; `others` then totals the rest."""
     register = {name: opened for name, opened in sorted(register.items()) if opened.trading_day <= day}
     matched = match_day(reference, register, day, before, inputs)
-    close = settle_contracts(reference, day, before, inputs.prices).apply(matched)
+    others = others or Others({}, set(), partial(fills_of, register, inputs))
+    close = settle_contracts(reference, day, before, inputs.prices, filled(inputs) | others.filled).apply(
+        matched
+    )
     market = Market(reference, day, close.contracts)
     _require_prices(market, before, inputs)
     delivery = DeliveryDay(market, before.last_steps, register, before.accounts)
@@ -59,19 +72,30 @@ def clear_day(
     return close
 
 
+def filled(inputs: DayInputs) -> set[str]:
+    """The contracts that have a fill though their price shows no volume."""
+    idle = {code for code, price in inputs.prices.items() if price.volume == 0}
+    fills = (fill for account in (inputs.accounts.values() if idle else ()) for fill in account.fills)
+    return {fill.contract for fill in fills if fill.contract in idle and fill.is_trade}
+
+
+def fills_of(register: Register, inputs: DayInputs) -> AccountsFills:
+    return ((register[name], day.fills) for name, day in inputs.accounts.items() if name in register)
+
+
 def settle_members(
     market: Market,
     register: Register,
     accounts: Mapping[str, DaySettled],
     before: Close,
-    others: dict[str, MemberTotals] | None,
+    others: Others,
 ) -> dict[str, MemberSettled]:
-    members = defaultdict(MemberTotals, others or {})
+    members = defaultdict(MemberTotals, others.members)
     for name, settled in accounts.items():
         if member := member_of(register[name]):
             members[member].add(member, register[name], settled)
     return {
-        member: settle_member(market, member, totals, before.members.get(member))
+        member: settle_member(market, member, totals, before.members.get(member), others.all_fills())
         for member, totals in sorted(members.items())
         if totals.sums["accounts"]
     }

@@ -1,6 +1,6 @@
 """What goes into a trading day, and what comes out of it."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -92,12 +92,21 @@ class DayInputs:
 
 
 def settle_contracts(
-    reference: Reference, day: date, before: Close, prices: Mapping[str, PriceRecorded]
+    reference: Reference,
+    day: date,
+    before: Close,
+    prices: Mapping[str, PriceRecorded],
+    filled: Container[str] = (),
 ) -> Close:
+    """`filled` holds the contracts in which the ledger has a fill of the day."""
     close = Close()
     for life in reference.lives(day):
         close.apply(Contract.open(life, day, first_day=before.cleared is None))
         close.apply(Contract.close(life, day))
         contract = Contract.resumed(life.contract, before.contracts.get(life.contract))
-        close.apply(contract.settle(ContractDay(reference, life, day), prices.get(life.contract)))
+        close.apply(
+            contract.settle(
+                ContractDay(reference, life, day), prices.get(life.contract), life.contract in filled
+            )
+        )
     return close

@@ -134,3 +134,7 @@ class ReferenceInput(Input):
     """Reference data. Its trading day is the day from which it holds, and need not be an open day."""
 
     aggregate = "reference"
+
+
+class PartyInput(ReferenceInput):
+    """Reference data about the account, holder or member that is its subject; with none, about all."""

@@ -8,6 +8,7 @@ from steelclear.messages.message import N_, Message, joined, say
 _SOURCES = (
     N_("general clearing rules"),
     N_("general risk rules"),
+    N_("general trading rules"),
     N_("general delivery rules"),
     N_("general warrant rules"),
     N_("general hedging and arbitrage rules"),
@@ -22,6 +23,7 @@ _FORMS = {
     r"(?P<source>.+) \(assumed\)": N_("{source} (assumed)"),
     r"(?P<source>.+) as amended from (?P<day>[0-9-]+)": N_("{source} as amended from {day}"),
     r"(?P<product>[A-Z]+) (?P<source>[a-z].+)": N_("{product} {source}"),
+    r"exchange circular (?P<number>[0-9/]+)": N_("exchange circular {number}"),
     r"simulation (?P<source>art\. .+)": N_("simulation {source}"),
     r"art\. (?P<number>\d+)": N_("art. {number}"),
     r"art\. (?P<first>\d+) to (?P<last>\d+)": N_("art. {first} to {last}"),

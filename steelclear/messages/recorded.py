@@ -22,6 +22,7 @@ TEMPLATES = {
     "margin_call_overdue": N_("short by {amount:,}; overdue since the call of {issued}"),
     "over_withdrawal": N_("withdrew {withdrawn:,} with {available:,} available"),
     "fill_outside_band": N_("fill {trade_id} at {price} is outside {down_price} to {up_price}"),
+    "fill_outside_hours": N_("fill {trade_id} at {time} is outside the day's hours, {hours}"),
     "odd_fill": N_("fill {trade_id} of {lots} lots is not a multiple of {multiple}"),
     "odd_position": N_("{lots} {side} lots are not a multiple of {multiple}"),
     "person_near_delivery": N_("a natural person holds {lots} {side} lots past {due}"),
@@ -29,6 +30,7 @@ TEMPLATES = {
     "over_fixed_limit": N_(
         "{lots:,} {side} lots against a limit of {limit:,} (the fixed figure, as open interest is unknown)"
     ),
+    "over_next_limit": N_("{lots:,} {side} lots against next month's limit of {limit:,}: over by {excess:,}"),
     "large_trader": N_(
         "{lots:,} {side} lots against a limit of {limit:,}: a report is due from {report_rate}"
     ),
@@ -40,9 +42,15 @@ TEMPLATES = {
     "no_quota": N_("{lots:,} {side} {purpose} lots used with no approved quota"),
     "reserve_below_minimum": N_("reserve {reserve:,} is below {minimum:,}: it may not open"),
     "reserve_below_zero": N_("reserve {reserve:,} is below {minimum:,}: it is liquidated"),
+    "opened_below_reserve": N_(
+        "fill {trade_id} of {account} opens {lots:,} lots with a reserve of {reserve:,}, below {minimum:,}"
+    ),
     "settlement_outside_band": N_(
         "settled at {price}, outside {down_price} to {up_price}: a wrong price, or a notice that "
         "the ledger lacks"
+    ),
+    "delivery_price_differs": N_(
+        "the delivery price is stated as {stated_price}, which stands, but the rule gives {ruled_price}"
     ),
     "decision_awaited": N_("locked {direction} for {days} days; levels hold until the exchange decides"),
     "delivery_open": N_(
@@ -62,6 +70,7 @@ TEMPLATES = {
         " of more than {days} days"
     ),
     # Notes on a contract
+    "filled_without_volume": N_("counted as traded: the price shows no volume, but the ledger holds a fill"),
     "unknown_volume": N_("the delivery price counts days of unknown volume as traded"),
     "later_rulebook": N_("cleared under the later rulebook of {effective}"),
     "suspended": N_("suspended"),
@@ -78,6 +87,7 @@ TEMPLATES = {
     "claim": N_("{ground} claim on warrant {warrant}"),
     "agreed": N_("agreed at {amount:,} ({rule})"),
     # Orders
+    "forced_over_limit": N_("over a position limit at the close of {day}"),
     "forced_order": N_("short of margin by {amount:,} at the close of {day}"),
     "cancelled": N_("cancelled at {time}"),
     "no_such_order": N_("the account has placed no order {order_id} by then"),

@@ -47,7 +47,7 @@ class StatedFee(NamedTuple):
     def of(cls, fill: Fill, fee_fen: int, quote: Quote, merged: bool) -> "StatedFee":
         # A merged row may have been rounded once for each lot.
         span = FEE_SCALE * (fill.lots if merged else 1)
-        least = fee_fen * FEE_SCALE - (span // 2 if quote.life.rules.rounding.fee == "half_up" else 0)
+        least = fee_fen * FEE_SCALE - (span // 2 if quote.rules.rounding.fee == "half_up" else 0)
         turnover_fen = fill.price_fen * fill.lots * quote.lot_tonnes
         return cls(fill.offset == "close_today", turnover_fen, fill.lots, least, least + span - 1)
 

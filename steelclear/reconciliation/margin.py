@@ -119,8 +119,10 @@ class MarginCheck:
     def _mistimed(self, held: Held, rate: Decimal) -> str | None:
         """The cause's code, if the rate is the one of the settlement before, or of the one after."""
         quote, day = held.quote, self._books.day
-        life, today = quote.life, stage_level(quote.life, day.day).rate
-        before, after = (stage_level(life, life.calendar.shift(day.day, step)).rate for step in (-1, 1))
+        life = day.market.life(quote.contract)
+        before, today, after = (
+            stage_level(life, life.calendar.shift(day.day, step)).rate for step in (-1, 0, 1)
+        )
         yesterday = day.before.contracts.get(life.contract)
         was = yesterday.margin_for(held.line[1]).rate if yesterday else before
         if rate == charged_rate(was, quote.terms):

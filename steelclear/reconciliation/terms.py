@@ -94,9 +94,9 @@ class _Schedule:
                 self._amend(product, today, [each for each in seen if each.day >= day])
             for each in today:
                 if not self._fits(each):
-                    self._amend(each.quote.life.contract, [each], [each])
+                    self._amend(each.quote.contract, [each], [each])
                 if not self._fits(each):
-                    self.unexplained.append((each.quote.life.contract, day))
+                    self.unexplained.append((each.quote.contract, day))
 
     def _in_force(self, seen: Charged, scope: str) -> TermsSet | None:
         """For a contract, or for its product as a whole."""
@@ -106,7 +106,7 @@ class _Schedule:
         )
 
     def _fits(self, seen: Charged) -> bool:
-        terms = self._in_force(seen, seen.quote.life.contract)
+        terms = self._in_force(seen, seen.quote.contract)
         return seen.margin_fits(terms) and seen.fees_fit(terms)
 
     def _amend(self, scope: str, today: list[Charged], onward: list[Charged]) -> None:

@@ -22,6 +22,12 @@ class Rulebook(Section):
     contract: trading.ContractTerms
     hours: trading.Hours
     night: trading.Night | None = None
+    # A ledger's own rulebooks may be older than a section. Its default is then the packaged figure.
+    opening_auction: trading.OpeningAuction = Field(
+        default_factory=lambda: trading.OpeningAuction(
+            source="general trading rules", standing="assumed", minutes=1
+        )
+    )
     listing: trading.Listing
     delivery_days: trading.DaysByContract
     delivery_price: trading.DeliveryPrice
@@ -38,6 +44,11 @@ class Rulebook(Section):
     larger_side: risk.LargerSide | None = None
     position_limits: risk.PositionLimits
     limit_basis: risk.LimitBasis
+    next_limit: risk.NextLimit = Field(
+        default_factory=lambda: risk.NextLimit(
+            source="exchange circular 2013/167", standing="reported", counts_at_month_end=True
+        )
+    )
     large_trader: risk.LargeTrader
     lot_multiple: risk.LotMultiple | None = None
     persons_flat: trading.DaysByContract | None = None
@@ -52,6 +63,16 @@ class Rulebook(Section):
     reduction_method: risk.ReductionMethod
 
     delivery: Delivery | None = None
+
+    @property
+    def limit_widens(self) -> bool:
+        """Whether the general rules for new contracts and locked days apply."""
+        return not (self.matching and self.matching.fixed_limit)
+
+    @property
+    def counts_next_limit(self) -> bool:
+        """The practice market's own text says when each limit starts."""
+        return self.next_limit.counts_at_month_end and not self.matching
 
     def cite(self, rule: Rule) -> str:
         """Such as "RB art. 43", or "general risk rules (reported)"."""

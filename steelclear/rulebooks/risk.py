@@ -115,3 +115,7 @@ class ForcedReduction(Rule):
 class ReductionMethod(Rule):
     close_against_self: bool
     ties: Literal["larger_then_name", "name"]
+
+
+class NextLimit(Rule):
+    counts_at_month_end: bool  # lots above next month's limit are over it from this month's last close

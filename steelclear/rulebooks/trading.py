@@ -26,6 +26,12 @@ class Hours(Rule):
     day: Annotated[tuple[tuple[time, time], ...], Field(min_length=1)]
 
 
+class OpeningAuction(Rule):
+    minutes: Annotated[
+        int, Field(ge=0, le=60)
+    ]  # before a day's or a night's opening, in which it makes fills
+
+
 class Night(Rule):
     opens: time
     closes: time
@@ -99,3 +105,5 @@ class Matching(Rule):
     """A market whose fills and prices come from the ledger's own order book."""
 
     forced_lots: Literal["needed", "all"]
+    fixed_limit: bool = True  # the price limit never widens, on listing or after a lock (art. 9)
+    margin_tested: Literal["net", "gross"] = "net"  # the position whose margin the funds must cover (art. 18)

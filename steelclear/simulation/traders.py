@@ -41,14 +41,14 @@ class Crowd:
     """The traders in one contract on one day. The draw depends on the seed, contract and day alone."""
 
     def __init__(self, seed: int, day: date, quote: Quote, book: OrderBook, before: Close) -> None:
-        self._random = random = Random(f"{seed}/{quote.life.contract}/{day}")
+        self._random = random = Random(f"{seed}/{quote.contract}/{day}")
         self._day, self._quote, self._book, self._before = day, quote, book, before
         # Now and then the crowd wants a price beyond the limit, and the market locks.
         shock = random.randrange(_DAYS_A_SHOCK) == 0
         self._move = random.choice((-120, 120)) if shock else random.randint(-_ORDINARY_MOVE, _ORDINARY_MOVE)
 
     def orders(self, account: str, funds_fen: int, seconds: Sequence[int]) -> Iterator[OrderInput]:
-        random, contract = self._random, self._quote.life.contract
+        random, contract = self._random, self._quote.contract
         last = self._before.accounts.get(account)
         older = Counter[Direction](
             {each.side: each.lots for each in (last.positions if last else ()) if each.contract == contract}

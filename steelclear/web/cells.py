@@ -34,10 +34,11 @@ _PAGES = {
     "position": ("/event", "position"),
 }
 _TONES = {
-    "bad": "margin_call overdue over_limit over_quota over_withdrawal member_reserve person_near_delivery "
-    "rejected defaulted frozen",
-    "warn": "issued large_trader lot_multiple outside_band settlement_outside_band decision_awaited up down "
-    "delivery_month delivering superseded due deadline open part_delivered",
+    "bad": "margin_call overdue over_limit over_next_limit over_quota over_withdrawal member_reserve "
+    "opened_below_reserve person_near_delivery rejected defaulted frozen",
+    "warn": "issued large_trader lot_multiple outside_band outside_hours settlement_outside_band "
+    "delivery_price_differs decision_awaited up down delivery_month delivering superseded due deadline open "
+    "part_delivered",
     "good": "met approved cleared delivered active paid believed filled",
     "info": "pre_delivery submitted margin ahead input resting pledged allocated",
 }

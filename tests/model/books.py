@@ -35,7 +35,7 @@ def clear(facts, days):
     clients = [Client(facts, account) for account in facts.of(Account)]
     if {row.account for row in facts.of(Cash) + facts.of(Fill)} - {client.name for client in clients}:
         raise Impossible("an unknown account")
-    views, closes, deliveries, funds = {}, {}, Deliveries(), Counter()
+    views, closes, deliveries, funds = {}, {}, Deliveries(), (Counter(), Counter())
     for day in days:
         yesterday = closes
         closes = {
@@ -77,9 +77,9 @@ def _views(day, clients, closes, yesterday, deliveries, funds):
         ],
         "limits": limits,
         "breaches": {
-            *risk.limit_breaches(limits),
+            *risk.limit_breaches(day, limits),
             *risk.market_breaches(day, closes, yesterday),
-            *risk.reserve_breaches(clients, funds),
+            *risk.reserve_breaches(clients, *funds),
             *(found for client in clients for found in risk.account_breaches(client, day, yesterday)),
             *(
                 ("delivery_open", d.client.name, d.contract)

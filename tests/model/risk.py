@@ -24,8 +24,11 @@ def limits(clients, day, market, yesterday):
         yield holder, code, side, lots, limit, coming if day < rules.last_day(code) else None
 
 
-def limit_breaches(limit_rows):
-    for holder, code, _, lots, limit, _ in limit_rows:
+def limit_breaches(day, limit_rows):
+    month_ends = rules.shift(day, 1).month != day.month
+    for holder, code, _, lots, limit, coming in limit_rows:
+        if month_ends and coming is not None and lots > coming and (limit is None or coming < limit):
+            yield "over_next_limit", holder, code
         if limit is not None and lots > limit:
             yield "over_limit", holder, code
         if limit is not None and lots >= limit * Decimal("0.8"):
@@ -72,18 +75,20 @@ def account_breaches(client, day, yesterday):
             yield "lot_multiple", client.name, code  # art. 44
 
 
-def reserve_breaches(clients, funds):
-    """Adds the day to each member's `funds`. The exchange uses its own rates, and sees no client's cash."""
+def reserve_breaches(clients, funds, reserves):
+    """Moves `funds` and `reserves` on a day. The exchange uses its own rates, and sees no client's cash."""
     for member in (client for client in clients if client.account.type in RESERVES):
         cleared = [client for client in clients if client is member or client.account.member == member.name]
+        if reserves[member.name] + max(member.lines["cash"], 0) < RESERVES[member.account.type]:
+            for fill, _ in (each for client in cleared for each in client.fills):
+                if fill.offset == "open":
+                    yield "opened_below_reserve", member.name, fill.contract
         funds[member.name] += member.lines["cash"]
         for client in cleared:
             funds[member.name] += sum(
                 client.lines[line] for line in ("close_pnl", "position_pnl", "delivery")
             )
             funds[member.name] -= client.exchange_fees
-        if (
-            funds[member.name] - sum(client.exchange_margin for client in cleared)
-            < RESERVES[member.account.type]
-        ):
+        reserves[member.name] = funds[member.name] - sum(client.exchange_margin for client in cleared)
+        if reserves[member.name] < RESERVES[member.account.type]:
             yield "member_reserve", member.name, None

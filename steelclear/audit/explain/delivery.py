@@ -181,7 +181,7 @@ class Delivery:
             each for each in filter(market.is_trading, market.contracts) if product_of(each) == goods.product
         )
         quote = self._records.quotes[code]
-        rules = quote.life.rules
+        rules = quote.rules
         share = rules.collateral.value_share
         working = say(
             "{contract} settlement {price} x {weight} t x {share}",

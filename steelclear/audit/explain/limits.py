@@ -54,7 +54,7 @@ def position_limits(records: Records) -> Iterator[Line]:
             if (use.contract, use.side) == (contract, side)
         ):
             working = say("{limit}, plus an arbitrage quota of {lots:,}", limit=working, lots=adds)
-            cited.append(quote.life.rules.cite(quote.life.rules.quota_use))
+            cited.append(quote.rules.cite(quote.rules.quota_use))
         if row["next_limit"] not in (limit, None):
             working = say("{limit}; {lots:,} on the next trading day", limit=working, lots=row["next_limit"])
         yield Line("limit", name, limit, working, cited, [*behind, quote.settled, checked if adds else None])
@@ -88,9 +88,9 @@ def _days_of_holder(records: Records) -> list[DaySettled]:
 
 
 def _cap(records: Records, quote: Quote) -> tuple[str, list[str], list[Event | None]]:
-    rules, kind, caps = quote.life.rules, KIND_OF[records.opened.type], quote.settled.caps
+    rules, kind, caps = quote.rules, KIND_OF[records.opened.type], quote.settled.caps
     rule, cited = rules.position_limits, [rules.cite(rules.position_limits)]
-    cap: Cap = getattr(phase_caps(quote.life, records.day), kind)
+    cap: Cap = getattr(phase_caps(records.market.life(quote.contract), records.day), kind)
     whose = {"holder": term(kind, "holder_type"), "phase": _PHASES[quote.settled.phase]}
     if cap.lots:
         fixed = say("the fixed figure for a {holder} in {phase}", **whose)
@@ -101,7 +101,7 @@ def _cap(records: Records, quote: Quote) -> tuple[str, list[str], list[Event | N
     cited.append(rules.cite(rules.limit_basis))
     earlier = rules.limit_basis.open_interest_at == "previous_close"
     behind: list[Event | None] = [
-        records.one(ContractSettled, records.day_before if earlier else records.day, quote.life.contract)
+        records.one(ContractSettled, records.day_before if earlier else records.day, quote.contract)
     ]
     basis = (
         say("the open interest at the previous close") if earlier else say("the open interest at this close")
@@ -135,7 +135,7 @@ def _cap(records: Records, quote: Quote) -> tuple[str, list[str], list[Event | N
 def _quotas(records: Records, checked: HolderChecked) -> Iterator[Line]:
     entries = records.book.reference.about(QuotaRecorded, checked.holder)
     for use in checked.quotas:
-        rules = records.quotes[use.contract].life.rules
+        rules = records.quotes[use.contract].rules
         cited = [rules.cite(rules.quotas)] if rules.quotas else []
         if use.status == "carried_over" or use.adds or use.used != use.held:
             cited.append(rules.cite(rules.quota_use))

@@ -31,7 +31,7 @@ def margin(records: Records, held_for_delivery: Iterable[Part]) -> Iterator[Line
 
 def _position(records: Records, position: Position) -> Part:
     quote = records.quotes[position.contract]
-    rules, cited = quote.life.rules, _grounds(quote, quote.margin[position.purpose], position.purpose)
+    rules, cited = quote.rules, _grounds(quote, quote.margin[position.purpose], position.purpose)
     lots = position.lots - position.covered_lots
     working = share_of_value(quote.settlement_fen, lots, quote.lot_tonnes, position.margin_rate)
     if position.charged_fen != position.margin_fen and rules.larger_side:
@@ -57,7 +57,7 @@ def _grounds(quote: Quote, level: Level, purpose: Purpose) -> list[str]:
 
 
 def _rates(records: Records, quote: Quote, purpose: Purpose) -> Iterator[Line]:
-    settled, life, terms = quote.settled, quote.life, quote.terms
+    settled, life, terms = quote.settled, records.market.life(quote.contract), quote.terms
     contract = ContractDay(records.book.reference, life, records.day)
     open_interest = two_sided(life.rules, settled.open_interest, records.day)
     levels = list(contract.margin_levels(purpose == "hedge", settled.lock, open_interest))
@@ -80,7 +80,7 @@ def _rates(records: Records, quote: Quote, purpose: Purpose) -> Iterator[Line]:
 def _reason(
     records: Records, contract: ContractDay, quote: Quote, level: Level, exchange: Level
 ) -> tuple[str, Event | None]:
-    life, lock, terms = quote.life, quote.settled.lock, quote.terms
+    life, lock, terms = contract.life, quote.settled.lock, quote.terms
     published = records.prices.get(life.contract)
     if level.basis == "broker" and terms:
         return _brokers_rate(terms, exchange), terms
@@ -128,9 +128,9 @@ def _larger_sides(records: Records) -> Iterator[Line]:
     by_product: dict[str, list[tuple[Position, Quote]]] = {}
     for position in records.settled.positions:
         quote = records.quotes[position.contract]
-        by_product.setdefault(quote.life.rules.product, []).append((position, quote))
+        by_product.setdefault(quote.rules.product, []).append((position, quote))
     for product, held in by_product.items():
-        rules = held[0][1].life.rules
+        rules = held[0][1].rules
         if rules.larger_side is None or len({position.side for position, _ in held}) < 2:
             continue
         cited, sides = [rules.cite(rules.larger_side)], Counter[str]()
@@ -140,7 +140,7 @@ def _larger_sides(records: Records) -> Iterator[Line]:
             else:
                 working = say(
                     "charged in full from the settlement of {day}",
-                    day=quote.life.day_of(rules.larger_side.ends),
+                    day=records.market.life(quote.contract).day_of(rules.larger_side.ends),
                 )
                 item = position_name(position.key)
                 yield Line("larger_side", item, yuan(position.margin_fen), working, cited, [quote.settled])

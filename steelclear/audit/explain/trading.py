@@ -111,7 +111,7 @@ class Trading:
     def _marked(self, key: PositionKey, holding: OpenLots) -> Iterator[Part]:
         records = self._records
         quote, published = records.quotes[key.contract], records.prices.get(key.contract)
-        rules, end, cited = quote.life.rules, (_SETTLEMENT, quote.mark_fen), [CLEARING_RULES]
+        rules, end, cited = quote.rules, (_SETTLEMENT, quote.mark_fen), [CLEARING_RULES]
         if quote.expires:
             end, cited = (_DELIVERY, quote.mark_fen), [*cited, rules.cite(rules.delivery_price)]
         earlier = records.before or records.inputs.brought
@@ -127,7 +127,7 @@ class Trading:
         records = self._records
         for fill, fee_fen in zip(records.inputs.fills, self._book.fees_fen, strict=True):
             quote = records.quotes[fill.contract]
-            rates, rules = quote.fee_rates, quote.life.rules
+            rates, rules = quote.fee_rates, quote.rules
             rate, per_lot = rates.charged_on(fill.offset == "close_today")
             if fill.forced == "exercise":
                 rate = per_lot = Decimal(0)
@@ -156,7 +156,7 @@ def _rounded(working: Message, exact: Decimal, rounding: str) -> Message:
 
 
 def _ends_in_cash(quote: Quote) -> bool:
-    return quote.expires and quote.life.rules.delivery_price.method == "cash"
+    return quote.expires and quote.rules.delivery_price.method == "cash"
 
 
 def _merged(lots: list[Lot]) -> Iterator[Lot]:

@@ -130,7 +130,7 @@ def _recheck(book: Book, day: date, replaced: set[tuple[str, str]]) -> Iterator[
     recorded, before = RecordedDay(book, day, scope), book.close_before(day, scope)
     yield from _judge(recorded, before)[0]
     if recorded.is_of_earlier_edition:
-        yield from unbalanced(recorded.entries, before, Close().apply(recorded.results.values()).accounts)
+        yield from unbalanced(recorded.entries, before, recorded.close.accounts)
 
 
 def _name(entry: Entry) -> str:

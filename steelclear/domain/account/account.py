@@ -12,7 +12,7 @@ from steelclear.domain.account.events import DaySettled, MarginCall, Movement, P
 from steelclear.domain.account.funds import BANK, Funds, cash_movements, post_funds
 from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.account.margin import Margin, margin_calls, usable_collateral
-from steelclear.domain.account.market import Market
+from steelclear.domain.account.market import Board
 from steelclear.domain.account.obligations import carried_obligations, obligation_margin
 from steelclear.domain.account.other_products import OtherProducts, other_products
 from steelclear.domain.account.trading_book import Closing, TradingBook
@@ -43,10 +43,10 @@ class Account(Aggregate):
     def id(self) -> str:
         return self.opened.account
 
-    def settle(self, market: Market, inputs: AccountDay, delivery: DeliveryEffects) -> DaySettled:
+    def settle(self, board: Board, inputs: AccountDay, delivery: DeliveryEffects) -> DaySettled:
         """In the order of a statement: trade, mark, post the funds, hold margin, call."""
         before = self.settled or _NOTHING
-        book = TradingBook(self.id, market, before, inputs)
+        book = TradingBook(self.id, board, before, inputs)
         book.trade(delivery.exchanged, at_exchange_rates=member_of(self.opened) is not None)
         marked = book.close(delivery.covered_lots)
         other = other_products(inputs.other, before, delivery)
@@ -54,22 +54,22 @@ class Account(Aggregate):
             post_funds,
             previous_equity_fen=before.equity_fen,
             brought_fen=inputs.brought.balance_fen if inputs.brought else 0,
-            cash=[*self._opening_funds(market), *cash_movements(inputs)],
+            cash=[*self._opening_funds(board), *cash_movements(inputs)],
             marked=marked,
             fees_fen=sum(book.fees_fen),
             delivery=delivery.movements,
         )
         funds = post(other_fen=other.flow_fen)
-        margin = self._hold_margin(market, marked, funds, delivery, other)
+        margin = self._hold_margin(board, marked, funds, delivery, other)
         if margin.collateral_fen and other.pledged_fen:
             # A statement's pledges include the warrants that the ledger knows to be lodged.
             other = other.less_pledges(margin.collateral_fen)
             once = post(other_fen=other.flow_fen)
             margin = margin._replace(available_fen=margin.available_fen - funds.equity_fen + once.equity_fen)
             funds = once
-        calls = margin_calls(before, market.day, funds.cash_fen, max(-margin.available_fen, 0))
+        calls = margin_calls(before, board.day, funds.cash_fen, max(-margin.available_fen, 0))
         return DaySettled(
-            trading_day=market.day,
+            trading_day=board.day,
             account=self.id,
             holder=self.opened.holder,
             type=self.opened.type,
@@ -85,25 +85,25 @@ class Account(Aggregate):
             breaches=(
                 *self._short_of_funds(inputs, funds, margin, calls),
                 *book.breaches,
-                *self._near_delivery(market, marked.positions),
+                *self._near_delivery(board, marked.positions),
                 *delivery.breaches,
             ),
         )
 
-    def _opening_funds(self, market: Market) -> Iterator[Movement]:
-        funding = market.reference.funding(market.day) if self.settled is None else None
+    def _opening_funds(self, board: Board) -> Iterator[Movement]:
+        funding = board.general_rules.funding if self.settled is None else None
         if funding:
             yield Movement("opening_funds", BANK, to_fen(funding.opening_funds[self.opened.type]))
 
     def _hold_margin(
-        self, market: Market, marked: Closing, funds: Funds, delivery: DeliveryEffects, other: OtherProducts
+        self, board: Board, marked: Closing, funds: Funds, delivery: DeliveryEffects, other: OtherProducts
     ) -> Margin:
         """On the open lots, and on those that expired earlier and await delivery."""
         owed = carried_obligations(self.settled.obligations if self.settled else (), delivery.discharged)
         kept_fen, exchange_kept_fen = obligation_margin(owed, delivery.covered_lots)
         margin_fen, collateral_fen = marked.margin_fen + kept_fen, 0
         if delivery.lodged_fen:
-            rules, cash_fen = market.reference.general_rules(market.day), funds.equity_fen - other.pledged_fen
+            rules, cash_fen = board.general_rules, funds.equity_fen - other.pledged_fen
             collateral_fen = usable_collateral(rules, delivery.lodged_fen, cash_fen, margin_fen)
         return Margin(
             obligations=(*owed, *marked.obligations),
@@ -123,10 +123,10 @@ class Account(Aggregate):
                 self.id, inputs.cash, self.settled, funds.opening_fen, margin.available_fen
             )
 
-    def _near_delivery(self, market: Market, positions: tuple[Position, ...]) -> Iterator[Breach]:
-        if near := [each for each in positions if each.contract in market.near_delivery]:
-            quotes = market.quotes_for(self.id)
-            yield from breaches.odd_positions(self.id, near, market, quotes)
+    def _near_delivery(self, board: Board, positions: tuple[Position, ...]) -> Iterator[Breach]:
+        if near := [each for each in positions if each.contract in board.near_delivery]:
+            quotes = board.quotes_for(self.id)
+            yield from breaches.odd_positions(self.id, near, quotes)
             yield from breaches.person_near_delivery(self.opened, near, quotes)
 
 

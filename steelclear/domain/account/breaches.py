@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from steelclear.domain.account.events import DaySettled, MarginCall, Position
 from steelclear.domain.account.fills import Fill
 from steelclear.domain.account.inputs import AccountOpened, CashMoved
-from steelclear.domain.account.market import Market, Quotes
+from steelclear.domain.account.market import Quote, Quotes
 from steelclear.domain.events import Breach
 from steelclear.domain.sentences import recorded
 from steelclear.messages.citations import citation
@@ -37,8 +37,7 @@ def over_withdrawal(
         yield Breach("over_withdrawal", account, None, detail, CLEARING_RULES)
 
 
-def outside_band(account: str, fill: Fill, quotes: Quotes) -> Breach:
-    quote = quotes[fill.contract]
+def outside_band(account: str, fill: Fill, quote: Quote) -> Breach:
     down_fen, up_fen = quote.band or (0, 0)
     detail = recorded(
         "fill_outside_band",
@@ -47,49 +46,39 @@ def outside_band(account: str, fill: Fill, quotes: Quotes) -> Breach:
         down_price_fen=down_fen,
         up_price_fen=up_fen,
     )
-    return Breach(
-        "outside_band", account, fill.contract, detail, quote.life.rules.cite(quote.life.rules.price_limit)
-    )
+    return Breach("outside_band", account, fill.contract, detail, quote.rules.cite(quote.rules.price_limit))
 
 
-def odd_fill(account: str, fill: Fill, market: Market, quotes: Quotes) -> Iterator[Breach]:
-    life = quotes[fill.contract].life
-    rule = life.rules.lot_multiple
-    in_month = rule and market.day > life.day_of(rule.due)
+def outside_hours(account: str, fill: Fill, quote: Quote) -> Iterator[Breach]:
+    if fill.forced != "reduction":  # which the exchange books after the close
+        hours = [
+            recorded("session", opens=f"{opens:%H:%M}", closes=f"{closes:%H:%M}")
+            for opens, closes in quote.today.sessions
+        ]
+        detail = recorded("fill_outside_hours", trade_id=fill.trade_id, time=fill.time, hours=hours)
+        yield Breach("outside_hours", account, fill.contract, detail, quote.rules.cite(quote.rules.hours))
+
+
+def odd_fill(account: str, fill: Fill, quote: Quote) -> Iterator[Breach]:
+    rule = quote.rules.lot_multiple
+    barred = quote.today.odd_opens_barred if fill.offset == "open" else quote.today.odd_closes_barred
     # The size of a forced fill is not the client's doing. What it leaves is still checked.
-    if rule and in_month and fill.purpose != "hedge" and not fill.forced and fill.lots % rule.lots:
-        if fill.offset != "open" and _grace_day(market, fill.contract, quotes, days_after_due=1):
-            return
+    if rule and barred and fill.purpose != "hedge" and not fill.forced and fill.lots % rule.lots:
         detail = recorded("odd_fill", trade_id=fill.trade_id, lots=fill.lots, multiple=rule.lots)
-        yield Breach("lot_multiple", account, fill.contract, detail, life.rules.cite(rule))
+        yield Breach("lot_multiple", account, fill.contract, detail, quote.rules.cite(rule))
 
 
-def odd_positions(
-    account: str, positions: Sequence[Position], market: Market, quotes: Quotes
-) -> Iterator[Breach]:
+def odd_positions(account: str, positions: Sequence[Position], quotes: Quotes) -> Iterator[Breach]:
     held: Counter[tuple[str, str]] = Counter()
     for position in positions:
         if position.purpose != "hedge":
             held[position.contract, position.side] += position.lots
     for (contract, side), lots in held.items():
         quote = quotes[contract]
-        rule = quote.life.rules.lot_multiple
-        if rule and quote.multiple_due and lots % rule.lots and not _grace_day(market, contract, quotes, 0):
+        rule = quote.rules.lot_multiple
+        if rule and quote.today.odd_positions_barred and lots % rule.lots:
             detail = recorded("odd_position", lots=lots, side=side, multiple=rule.lots)
-            yield Breach("lot_multiple", account, contract, detail, quote.life.rules.cite(rule))
-
-
-def _grace_day(market: Market, contract: str, quotes: Quotes, days_after_due: int) -> bool:
-    life = quotes[contract].life
-    if life.rules.lot_multiple is None:
-        return False
-    due = life.day_of(life.rules.lot_multiple.due)
-    # A product's grace is for the contract then falling due, not for every later month too.
-    granted = any(
-        notice.multiple_grace and (notice.product == contract or notice.trading_day >= due.replace(day=1))
-        for notice in market.reference.notices(contract, market.day)
-    )
-    return granted and market.day == life.calendar.shift(due, days_after_due)
+            yield Breach("lot_multiple", account, contract, detail, quote.rules.cite(rule))
 
 
 def person_near_delivery(
@@ -97,9 +86,8 @@ def person_near_delivery(
 ) -> Iterator[Breach]:
     for position in positions if owner.type == "person" else ():
         quote = quotes[position.contract]
-        life, rule = quote.life, quote.life.rules.persons_flat
-        if rule and quote.settled.persons_barred and (due := life.persons_flat_by):
+        if (rule := quote.rules.persons_flat) and (due := quote.today.persons_barred_since):
             detail = recorded("person_near_delivery", lots=position.lots, side=position.side, due=due)
             yield Breach(
-                "person_near_delivery", owner.account, position.contract, detail, life.rules.cite(rule)
+                "person_near_delivery", owner.account, position.contract, detail, quote.rules.cite(rule)
             )

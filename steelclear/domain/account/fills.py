@@ -53,6 +53,10 @@ class Fill(NamedTuple):
         return self.trade_id, self.contract, self.side, self.offset, self.price_fen, self.lots, self.purpose
 
     @property
+    def is_trade(self) -> bool:
+        return self.forced != "exercise"
+
+    @property
     def lots_added(self) -> int:
         return self.lots if self.offset == "open" else -self.lots
 

@@ -7,11 +7,11 @@ from functools import lru_cache
 from steelclear.domain.contract.life import product_of
 from steelclear.domain.contract.rates import ZERO, FeeRates, fee_rates
 from steelclear.domain.contract.reference import Reference
-from steelclear.domain.events import ReferenceInput
+from steelclear.domain.events import PartyInput
 from steelclear.domain.sentences import recorded
 
 
-class TermsSet(ReferenceInput):
+class TermsSet(PartyInput):
     """What a broker charges. An empty account or product means all; the product may be one contract."""
 
     subject_field = "account"

@@ -11,7 +11,7 @@ from steelclear.domain.account.events import DaySettled, Lot, Obligation, Positi
 from steelclear.domain.account.fills import Fill
 from steelclear.domain.account.lots import OpenLots, cost_of
 from steelclear.domain.account.margin import Exposure, charged
-from steelclear.domain.account.market import Market, Quote
+from steelclear.domain.account.market import Board, Quote
 from steelclear.domain.account.obligations import merged
 from steelclear.domain.events import Breach, CannotBeTrue, Impossible
 from steelclear.domain.money import apply_rate
@@ -30,9 +30,9 @@ class Closing(NamedTuple):
 
 
 class TradingBook:
-    def __init__(self, account: str, market: Market, before: DaySettled, inputs: AccountDay) -> None:
-        self._account, self._market, self._inputs = account, market, inputs
-        self._quotes = market.quotes_for(account)
+    def __init__(self, account: str, board: Board, before: DaySettled, inputs: AccountDay) -> None:
+        self._account, self._board, self._inputs = account, board, inputs
+        self._quotes = board.quotes_for(account)
         self.holdings: defaultdict[PositionKey, OpenLots] = defaultdict(OpenLots)
         self.fees_fen: list[int] = []
         self.exchange_fees_fen = 0
@@ -40,7 +40,7 @@ class TradingBook:
         # Trade for trade, the profit on lots that expired is realised when they leave the book.
         self._expired_fen = 0
         for position in before.positions:
-            if market.is_trading(position.contract):
+            if board.is_trading(position.contract):
                 # The lots' cost follows from their floating profit, with no walk along the queue.
                 tonnes = SIGN[position.side] * self._quotes[position.contract].lot_tonnes
                 cost = position.mark_fen * position.lots - position.floating_fen // tonnes
@@ -61,7 +61,7 @@ class TradingBook:
         closed: list[tuple[Fill, list[Lot]]] | None = None,
     ) -> None:
         """Apply the day's fills. Each close, with the lots that it took, is added to `closed`."""
-        holdings, quotes, day, fees = self.holdings, self._quotes, self._market.day, self.fees_fen
+        holdings, quotes, day, fees = self.holdings, self._quotes, self._board.day, self.fees_fen
         for key, lots in exchanged.items():
             if not holdings[key].close(holdings[key].mark_fen, lots, today=False):
                 cause = say(
@@ -91,9 +91,11 @@ class TradingBook:
                 self.exchange_fees_fen += quote.exchange_fees.fee_fen(price_fen, lots, today)
             band = quote.band
             if band and not band.down_fen <= price_fen <= band.up_fen:
-                self.breaches.append(breaches.outside_band(self._account, fill, quotes))
-            if quote.multiple_due:
-                self.breaches.extend(breaches.odd_fill(self._account, fill, self._market, quotes))
+                self.breaches.append(breaches.outside_band(self._account, fill, quote))
+            if quote.today.odd_opens_barred:
+                self.breaches.extend(breaches.odd_fill(self._account, fill, quote))
+            if fill.time and not quote.today.trades_at(fill.time):
+                self.breaches.extend(breaches.outside_hours(self._account, fill, quote))
 
     def close(self, covered_lots: Mapping[str, int]) -> Closing:
         """Mark and margin whatever is left."""
@@ -107,7 +109,7 @@ class TradingBook:
             realised_fen += (holding.closed_at - holding.closed_cost) * tonnes
             if holding.older or holding.today or key in carried:
                 position = self._position(key, quote, carried.get(key), cover)
-                if quote.expires and quote.life.rules.delivery_price.method == "cash":
+                if quote.expires and quote.rules.delivery_price.method == "cash":
                     close_pnl_fen += position.pnl_fen
                     realised_fen += position.floating_fen
                 else:

@@ -32,6 +32,8 @@ from steelclear.domain.contract.rates import Level, exchange_fees, highest, stag
 from steelclear.domain.events import Breach, Event
 from steelclear.domain.sentences import recorded
 
+FILLED_WITHOUT_VOLUME = recorded("filled_without_volume")
+
 
 @dataclass(frozen=True)
 class Contract(Aggregate):
@@ -77,14 +79,17 @@ class Contract(Aggregate):
         if day == life.last_trading_day:
             yield LastTradingDay(trading_day=day, contract=life.contract)
 
-    def settle(self, today: ContractDay, price: PriceRecorded | None) -> Iterator[ContractEvent]:
+    def settle(
+        self, today: ContractDay, price: PriceRecorded | None, filled: bool
+    ) -> Iterator[ContractEvent]:
+        """`filled` says that the ledger holds a fill of the day, which outweighs a volume of 0."""
         life, before = today.life, self.settled
         if today.day > life.last_delivery_day:
             return
         if before and today.day > life.last_trading_day:
             settled = self._delivering(today, before)
         else:
-            settled = self._traded(today, price)
+            settled = self._traded(today, price, filled)
             yield from self._changes(today, settled)
         yield settled
         if today.day == life.last_delivery_day:
@@ -95,7 +100,7 @@ class Contract(Aggregate):
         ended = {"caps": None, "band": None, "volume": None, "lock": None, "breaches": ()}
         return before.model_copy(update={"trading_day": today.day, "phase": "delivering", **ended})
 
-    def _traded(self, today: ContractDay, price: PriceRecorded | None) -> ContractSettled:
+    def _traded(self, today: ContractDay, price: PriceRecorded | None, filled: bool) -> ContractSettled:
         life, rules, day, before = today.life, today.life.rules, today.day, self.settled
         if price is None and today.suspended and before and before.settlement_fen:
             price = PriceRecorded(
@@ -107,10 +112,12 @@ class Contract(Aggregate):
             )
         # Only a price that shows no volume proves that a new contract is still untraded.
         was_traded = before.traded if before else day > life.listed
-        traded = was_traded or price is None or price.volume != 0
+        no_volume = price is not None and price.volume == 0
+        traded_today = filled or not no_volume
+        traded = was_traded or traded_today
         lock = self._lock(today, price, was_traded)
         open_interest = two_sided(rules, price.open_interest if price else None, day)
-        fixing = delivery_price(life, day, before, price)
+        fixing = delivery_price(life, day, before, price, traded_today)
         band = before.outlook.next_band if before else None
         caps = self._caps(today, open_interest)
         return ContractSettled(
@@ -137,12 +144,12 @@ class Contract(Aggregate):
             volume_unknown_for=fixing.volume_unknown_for,
             delivery_price_fen=fixing.price_fen,
             lock=lock,
-            breaches=tuple(self._breaches(today, price, band, lock)),
-            notes=fixing.notes,
+            breaches=(*self._breaches(today, price, band, lock), *fixing.breaches),
+            notes=(*fixing.notes, *([FILLED_WITHOUT_VOLUME] if filled and no_volume else [])),
         )
 
     def _lock(self, today: ContractDay, price: PriceRecorded | None, was_traded: bool) -> LockRun | None:
-        before = self.settled
+        rules, before = today.life.rules, self.settled
         if today.suspended:
             return before.lock if before else None
         if price is None or price.locked is None:
@@ -150,7 +157,9 @@ class Contract(Aggregate):
         limit = before.outlook.next_limit if before else today.limit(today.life, was_traded, None)
         floors = (before.margin.rate, before.hedge_margin.rate) if before else (Decimal(0), Decimal(0))
         run = before.lock if before else None
-        return lock_run(today.life.rules.locks, run, price.locked, today.day, limit.rate, floors)
+        return lock_run(
+            rules.locks if rules.limit_widens else None, run, price.locked, today.day, limit.rate, floors
+        )
 
     def _caps(self, today: ContractDay, open_interest: int | None) -> Caps | None:
         rules, before = today.life.rules, self.settled
@@ -196,12 +205,12 @@ class Contract(Aggregate):
     def _changes(self, today: ContractDay, now: ContractSettled) -> Iterator[ContractEvent]:
         day, code, before = today.day, now.contract, self.settled
         next_limit = now.outlook.next_limit.rate
-        if now.lock and not now.suspended:
+        if now.lock and now.lock.widens and not now.suspended:
             locked, days = now.lock.direction, now.lock.days
             yield LimitWidened(
                 trading_day=day, contract=code, locked=locked, days_locked=days, next_limit=next_limit
             )
-        elif before and before.lock and not now.lock:
+        elif before and before.lock and before.lock.widens and not (now.lock and now.lock.widens):
             yield LimitRestored(trading_day=day, contract=code, next_limit=next_limit)
         was = before.margin if before else today.stage
         # The calendar announces a stage's own rise.

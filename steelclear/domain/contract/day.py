@@ -62,7 +62,7 @@ class ContractDay:
         if tier := tier_level(self.life, self.day, open_interest):
             yield tier
         yield from self._noticed("hedge" if hedge else "margin", lock)
-        if lock:
+        if lock and lock.widens:
             rate = lock.hedge_margin_rate if hedge else lock.margin_rate
             yield Level(rate, "lock", self.life.rules.cite(self.life.rules.locks))
 
@@ -70,7 +70,7 @@ class ContractDay:
         rules = life.rules
         ordinary = Level(rules.price_limit.rate, "rulebook", rules.cite(rules.price_limit))
         level = highest([ordinary, *self._noticed("limit", lock)])
-        if not traded:
+        if not traded and rules.limit_widens:
             level = Level(
                 level.rate * rules.new_contract.limit_factor, "new_contract", rules.cite(rules.new_contract)
             )

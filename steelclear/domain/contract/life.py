@@ -100,8 +100,8 @@ def life_of(contract: str, rules: Rulebook, calendar: Calendar, moved: Mapping[s
 
     def scheduled_end(month: date) -> date:
         code = code_for(rules.product, month)
-        usual = calendar.on_or_after(month.replace(day=rules.contract.last_trading_day))
-        return moved.get(code) or listing.last_trading_day.get(code[-4:], usual)
+        usual = month.replace(day=rules.contract.last_trading_day)
+        return calendar.on_or_after(moved.get(code) or listing.last_trading_day.get(code[-4:], usual))
 
     listed = listing.listed.get(digits) or calendar.shift(scheduled_end(add_months(month, -MONTHS_LISTED)), 1)
     last = listing.ended_early.get(digits) or scheduled_end(month)

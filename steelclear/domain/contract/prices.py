@@ -7,6 +7,7 @@ from typing import NamedTuple
 from steelclear.domain.contract.events import Band, ContractSettled
 from steelclear.domain.contract.inputs import PriceRecorded
 from steelclear.domain.contract.life import Life
+from steelclear.domain.events import Breach
 from steelclear.domain.money import divide_half_up, round_down
 from steelclear.domain.sentences import recorded
 
@@ -22,23 +23,39 @@ class Fixing(NamedTuple):
     volume_unknown_for: int = 0
     price_fen: int | None = None
     notes: tuple[str, ...] = ()
+    breaches: tuple[Breach, ...] = ()
 
 
 def delivery_price(
-    life: Life, day: date, before: ContractSettled | None, price: PriceRecorded | None
+    life: Life, day: date, before: ContractSettled | None, price: PriceRecorded | None, traded: bool
 ) -> Fixing:
-    """The last settlement price, or the mean of the last few days that traded. Fixed on the last day."""
+    """Fixed on the last day. A figure that the exchange stated stands, even against the rule's."""
     if price is None:
         # A day with no price might have traded, so the days before it can no longer be called the last.
         return Fixing()
+    ruled, stated_fen = _by_the_rule(life, day, before, price, traded), price.delivery_price_fen
+    if day != life.last_trading_day or not stated_fen:
+        return ruled
+    if ruled.price_fen in (None, stated_fen):
+        return Fixing(price_fen=stated_fen)
+    detail = recorded(
+        "delivery_price_differs", stated_price_fen=stated_fen, ruled_price_fen=ruled.price_fen or 0
+    )
+    rule = life.rules.cite(life.rules.delivery_price)
+    breach = Breach("delivery_price_differs", life.contract, life.contract, detail, rule)
+    return Fixing(price_fen=stated_fen, breaches=(breach,))
+
+
+def _by_the_rule(
+    life: Life, day: date, before: ContractSettled | None, price: PriceRecorded, traded: bool
+) -> Fixing:
+    """The last settlement price (RB art. 21), or the mean of the last few days that traded (SS art. 22)."""
     last_day = day == life.last_trading_day
     wanted = life.rules.delivery_price.mean_of_traded_days
-    if last_day and (wanted is None or price.delivery_price_fen):
-        return Fixing(price_fen=price.delivery_price_fen or price.settlement_fen)
     if wanted is None:
-        return Fixing()
+        return Fixing(price_fen=price.settlement_fen if last_day else None)
     prices, unknown_for = (before.traded_prices_fen, before.volume_unknown_for) if before else ((), 0)
-    if price.volume != 0:
+    if traded:
         prices = (*prices, price.settlement_fen)[-wanted:]
         unknown_for = wanted if price.volume is None else max(unknown_for - 1, 0)
     if not last_day or len(prices) < wanted:

@@ -16,7 +16,7 @@ def close_sessions(
     """`inputs` already holds the day's matched fills."""
     held, change = _lots_held(before), _lots_opened(inputs)
     for code, book in books.items():
-        two_sided = market.day <= market.quote(code, None).life.rules.open_interest.two_sided_through
+        two_sided = market.day <= market.quote(code, None).rules.open_interest.two_sided_through
         sides = 2 if two_sided else 1
         closed = SessionClosed(
             trading_day=market.day,

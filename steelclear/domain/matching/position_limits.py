@@ -53,7 +53,5 @@ class PositionLimits:
     def _limit(self, kind: HolderKind, name: str, contract: str) -> int | None:
         market = self._market
         cap = cap_for(market.contracts[contract].caps, kind)
-        raised = [
-            each for each in market.reference.about(MemberLimitSet, name) if each.trading_day <= market.day
-        ]
+        raised = market.about(MemberLimitSet, name)
         return round_down(cap, raised[-1].multiplier) if cap and raised and kind == "broker" else cap

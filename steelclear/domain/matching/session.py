@@ -24,7 +24,7 @@ def match_day(
         return ()
     market = opening_market(reference, day, before, inputs.prices)
     floor = TradingFloor(market, register, before, inputs)
-    for order in forced_orders(market, before, floor.books, opens_at=floor.hours[0][0]):
+    for order in forced_orders(market, register, before, floor.books, opens_at=floor.hours[0][0]):
         floor.place(order)
     requests = cast(list[OrderPlaced | CancelRequested], inputs.orders)
     for request in sorted(requests, key=lambda request: request.time):

@@ -32,7 +32,7 @@ class Trader:
         self._cash_fen = sum(moved.amount_fen for moved in inputs.cash)
         if before:
             self._cash_fen += before.equity_fen
-        elif funding := market.reference.funding(market.day):
+        elif funding := market.general_rules.funding:
             self._cash_fen += to_fen(funding.opening_funds[opened.type])
         for held in before.positions if before else ():
             if market.is_trading(held.contract):

@@ -22,7 +22,7 @@ def next_day(market: Market) -> date:
 
 
 def trades_next_day(market: Market, contract: str) -> bool:
-    life, day = market.quotes_for("")[contract].life, next_day(market)
+    life, day = market.life(contract), next_day(market)
     return day <= life.last_trading_day and not ContractDay(market.reference, life, day).suspended
 
 
@@ -68,7 +68,7 @@ class FreedMargin:
         """With as many more lots as it takes to leave whole delivery units, where those will be due."""
         closed = +closed
         for contract, side in sorted({key.contract_side for key in closed if key.purpose != "hedge"}):
-            life = self._quotes[contract].life
+            life = self._market.life(contract)
             rule = life.rules.lot_multiple
             if rule and next_day(self._market) >= life.day_of(rule.due):
                 keys = self.unhedged(contract, side)
@@ -176,5 +176,5 @@ class FreedMargin:
             if self._at_exchange
             else terms_for(self._market.reference, self.settled.account, contract, day)
         )
-        rates = charged_fees(exchange_fees(quote.life, day), terms)
-        return FeeFormula(rates, quote.lot_tonnes, quote.life.rules.rounding)
+        rates = charged_fees(exchange_fees(self._market.life(contract), day), terms)
+        return FeeFormula(rates, quote.lot_tonnes, quote.rules.rounding)

@@ -7,7 +7,7 @@ from typing import Literal
 from steelclear.domain.account.events import DaySettled
 from steelclear.domain.account.fills import Fill
 from steelclear.domain.account.inputs import AccountOpened
-from steelclear.domain.account.market import Market, Quote, Quotes
+from steelclear.domain.account.market import Board, Quote, Quotes
 from steelclear.domain.contract.events import Caps
 from steelclear.domain.events import Breach, Result
 from steelclear.domain.risk.inputs import QuotaRecorded
@@ -51,10 +51,27 @@ def counted_lots(settled: Iterable[DaySettled]) -> Counter[tuple[str, Direction]
     return lots
 
 
+def limits_of(
+    quote: Quote, kind: HolderKind, side: Direction, checked: HolderChecked | None
+) -> tuple[int | None, int | None]:
+    """Today's limit and the next trading day's, each with what an arbitrage quota adds."""
+    uses = zip(checked.quotas, checked.next_adds, strict=True) if checked else ()
+    own = [(use.adds, later) for use, later in uses if (use.contract, use.side) == (quote.contract, side)]
+    limit, next_limit = cap_for(quote.settled.caps, kind), cap_for(quote.settled.outlook.next_caps, kind)
+    return (
+        limit and limit + sum(adds for adds, _ in own),
+        next_limit and next_limit + sum(adds for _, adds in own),
+    )
+
+
 def limit_breaches(
-    holder: str, quote: Quote, side: Direction, lots: int, limit: int | None
+    holder: str, quote: Quote, side: Direction, lots: int, limit: int | None, next_limit: int | None
 ) -> Iterator[Breach]:
-    rules, contract, caps = quote.life.rules, quote.life.contract, quote.settled.caps
+    rules, contract, caps = quote.rules, quote.contract, quote.settled.caps
+    falls = next_limit is not None and (limit is None or next_limit < limit)
+    if quote.today.next_limit_counts and falls and next_limit and lots > next_limit:
+        detail = recorded("over_next_limit", lots=lots, side=side, limit=next_limit, excess=lots - next_limit)
+        yield Breach("over_next_limit", holder, contract, detail, rules.cite(rules.next_limit))
     if limit is None:
         return
     by_share = quote.settled.phase == "general" and caps and caps.open_interest is None
@@ -69,36 +86,33 @@ def limit_breaches(
 
 
 def check_holder(
-    market: Market,
+    board: Board,
     owner: AccountOpened,
     settled: Sequence[DaySettled],
     fills: Iterable[Fill],
     before: HolderChecked | None,
 ) -> HolderChecked | None:
     """`owner` is any one of the holder's accounts, `settled` all of them, and `fills` theirs of the day."""
-    kind, quotes = KIND_OF[owner.type], market.quotes_for("")
-    entries = market.reference.about(QuotaRecorded, owner.holder)
+    kind, quotes = KIND_OF[owner.type], board.quotes_for("")
+    entries = board.about(QuotaRecorded, owner.holder)
     if not (entries or before) and _is_ordinary(settled, quotes):
         return None
-    quotas = _quotas(market, owner, settled, fills, before)
+    quotas = _quotas(board, owner, settled, fills, before)
+    checked = HolderChecked(
+        trading_day=board.day,
+        holder=owner.holder,
+        quotas=quotas,
+        next_adds=tuple(next_adds(board.today(use.contract), use, entries) for use in quotas),
+    )
     breaches = [breach for use in quotas for breach in _over_quota(owner.holder, use, quotes[use.contract])]
     # A futures firm's limit covers its clients too, so it is checked with its membership.
     if kind != "broker":
         for (contract, side), lots in sorted(counted_lots(settled).items()):
             quote = quotes[contract]
-            if lots >= quote.lowest_report:
-                limit = cap_for(quote.settled.caps, kind)
-                extra = arbitrage_allowance(quotas, quote, side) if limit is not None else 0
-                breaches.extend(limit_breaches(owner.holder, quote, side, lots, limit and limit + extra))
-    if not quotas and not breaches:
-        return None
-    return HolderChecked(
-        trading_day=market.day,
-        holder=owner.holder,
-        quotas=quotas,
-        next_adds=tuple(next_adds(quotes[use.contract].life, market.day, use, entries) for use in quotas),
-        breaches=tuple(breaches),
-    )
+            breaches += limit_breaches(
+                owner.holder, quote, side, lots, *limits_of(quote, kind, side, checked)
+            )
+    return checked.model_copy(update={"breaches": tuple(breaches)}) if quotas or breaches else None
 
 
 def _is_ordinary(settled: Sequence[DaySettled], quotes: Quotes) -> bool:
@@ -111,18 +125,14 @@ def _is_ordinary(settled: Sequence[DaySettled], quotes: Quotes) -> bool:
     return True
 
 
-def arbitrage_allowance(quotas: Iterable[QuotaUse], quote: Quote, side: Direction) -> int:
-    return sum(use.adds for use in quotas if (use.contract, use.side) == (quote.life.contract, side))
-
-
 def _quotas(
-    market: Market,
+    board: Board,
     owner: AccountOpened,
     settled: Sequence[DaySettled],
     fills: Iterable[Fill],
     before: HolderChecked | None,
 ) -> tuple[QuotaUse, ...]:
-    entries = market.reference.about(QuotaRecorded, owner.holder)
+    entries = board.about(QuotaRecorded, owner.holder)
     held: Counter[tuple[str, Direction, QuotaPurpose]] = Counter()
     for day in settled:
         for position in day.positions:
@@ -135,24 +145,21 @@ def _quotas(
     for fill in fills:
         if fill.offset == "open":
             opened[fill.contract, fill.direction, fill.purpose] += fill.lots
-    keys = {
-        *held,
-        *((each.contract, each.side, each.purpose) for each in entries if each.trading_day <= market.day),
-    }
+    keys = {*held, *((each.contract, each.side, each.purpose) for each in entries)}
     uses = []
     for contract, side, purpose in sorted(keys):
-        if not market.is_trading(contract):
+        if not board.is_trading(contract):
             continue
-        key, quote = (contract, side, purpose), market.quotes_for("")[contract]
+        key, quote = (contract, side, purpose), board.quotes_for("")[contract]
         limit = cap_for(quote.settled.caps, KIND_OF[owner.type])
         lots = held[key], used.get(key, 0), opened[key]
-        if quote.life.rules.quotas:
-            uses.append(quota_use(quote.life, market.day, side, purpose, entries, limit, lots))
+        if quote.rules.quotas:
+            uses.append(quota_use(quote.today, side, purpose, entries, limit, lots))
     return tuple(uses)
 
 
 def _over_quota(holder: str, use: QuotaUse, quote: Quote) -> Iterator[Breach]:
-    rules = quote.life.rules
+    rules = quote.rules
     # Arbitrage lots need no quota: without one they simply count against the ordinary limit.
     if rules.quotas and use.used > use.quota and (use.purpose == "hedge" or use.quota):
         if use.quota:

@@ -3,12 +3,12 @@
 from decimal import Decimal
 from typing import Literal
 
-from steelclear.domain.events import ReferenceInput
+from steelclear.domain.events import PartyInput
 from steelclear.domain.words import Direction
 from steelclear.messages import say, term
 
 
-class QuotaRecorded(ReferenceInput):
+class QuotaRecorded(PartyInput):
     """A holder's application for a quota, or the exchange's answer, which replaces earlier ones."""
 
     subject_field = "holder"
@@ -36,7 +36,7 @@ class QuotaRecorded(ReferenceInput):
         )
 
 
-class MemberLimitSet(ReferenceInput):
+class MemberLimitSet(PartyInput):
     """The factor by which the exchange has raised a futures firm's base position limit."""
 
     subject_field = "member"

@@ -10,15 +10,21 @@ from typing import Literal, NamedTuple
 
 from steelclear.domain.account.events import DaySettled
 from steelclear.domain.account.market import Market
-from steelclear.domain.money import yuan
+from steelclear.domain.money import apply_rate, yuan
 from steelclear.domain.risk.freed_margin import Closed, FreedMargin, contract_rank
-from steelclear.domain.risk.holders import KIND_OF, HolderChecked, arbitrage_allowance, cap_for, counted_lots
+from steelclear.domain.risk.holders import KIND_OF, HolderChecked, counted_lots, limit_breaches, limits_of
 from steelclear.domain.risk.members import MemberSettled
 from steelclear.domain.words import Direction, PositionKey, Purpose
 from steelclear.messages import joined, say, term
 
 Reason = Literal[
-    "over_limit", "over_quota", "person_near_delivery", "lot_multiple", "margin_call", "member_reserve"
+    "over_limit",
+    "over_next_limit",
+    "over_quota",
+    "person_near_delivery",
+    "lot_multiple",
+    "margin_call",
+    "member_reserve",
 ]
 
 
@@ -39,19 +45,35 @@ class ForcedClose(NamedTuple):
     cause: Cause
 
 
-def cure_shortfall(market: Market, settled: DaySettled) -> list[ForcedClose]:
-    """The fewest lots that end an account's margin call; if none are enough, all that free any margin."""
-    plan = Plan(market, [settled])
-    plan.cure_margin_call(settled.account)
-    return plan.closes()
+def as_tested(market: Market, settled: DaySettled) -> DaySettled:
+    """The account as liquidation judges it. The practice market asks margin only of the net position."""
+    rules = market.general_rules.matching
+    if rules is None or rules.margin_tested == "gross":
+        return settled
+    lots = Counter[tuple[str, Direction]]()
+    for each in settled.positions:
+        lots[each.key.contract_side] += each.lots
+    offset = {key: min(lots[key[0], "long"], lots[key[0], "short"]) for key in lots}
+    positions, margin_fen, quotes = [], 0, market.quotes_for(settled.account)
+    for each in settled.positions:
+        covered = min(each.lots, offset[each.key.contract_side])
+        offset[each.key.contract_side] -= covered
+        margin_fen += apply_rate(quotes[each.contract].value_fen(each.lots - covered), each.margin_rate)
+        positions.append(each._replace(covered_lots=covered))
+    available_fen = settled.available_fen + settled.margin_fen - margin_fen
+    return settled.model_copy(
+        update={"positions": tuple(positions), "margin_fen": margin_fen, "available_fen": available_fen}
+    )
 
 
 class Plan:
     """Each cure builds on those before it, so a lot closed for one reason counts towards the next."""
 
     def __init__(self, market: Market, accounts: Iterable[DaySettled]) -> None:
-        self._market, self._rules = market, market.reference.general_rules(market.day)
-        self._accounts = {settled.account: FreedMargin(market, settled) for settled in accounts}
+        self._market, self._rules = market, market.general_rules
+        self._accounts = {
+            settled.account: FreedMargin(market, as_tested(market, settled)) for settled in accounts
+        }
         self._closed: dict[str, Closed] = {name: Counter() for name in self._accounts}
         # One fill for each position, so that its fee is rounded once and it can be a whole multiple.
         self._causes: dict[tuple[str, PositionKey], list[Cause]] = {}
@@ -71,28 +93,12 @@ class Plan:
         """Bring a holder that is over a limit or a quota back within it."""
         market, own = self._market, [self._accounts[name] for name in accounts]
         kind, quotes = KIND_OF[own[0].settled.type], market.quotes_for("")
-        for (contract, side), lots in sorted(counted_lots(each.settled for each in own).items()):
-            quote = quotes[contract]
-            rules, extra = quote.life.rules, arbitrage_allowance(checked.quotas, quote, side)
-            limit, coming = (
-                cap_for(caps, kind) for caps in (quote.settled.caps, quote.settled.outlook.next_caps)
+        for contract, side in sorted(counted_lots(each.settled for each in own)) if kind != "broker" else ():
+            self._cure_limit(
+                own, checked.holder, contract, side, limits_of(quotes[contract], kind, side, checked)
             )
-            if kind != "broker" and limit is not None and lots > limit + extra:
-                # The plan trades tomorrow, and must not leave a breach of tomorrow's limit.
-                uses = zip(checked.quotas, checked.next_adds, strict=True)
-                next_extra = sum(adds for use, adds in uses if (use.contract, use.side) == (contract, side))
-                allowed = limit + extra if coming is None else min(limit + extra, coming + next_extra)
-                detail = say(
-                    "{holder} holds {lots:,} {side} lots against a limit of {allowed:,}",
-                    holder=checked.holder,
-                    lots=lots,
-                    side=term(side, "side"),
-                    allowed=allowed,
-                )
-                cause = Cause("over_limit", detail, rules.cite(rules.position_limits))
-                self._take(own, contract, side, False, lots - allowed, cause)
         for use in checked.quotas:
-            rules = quotes[use.contract].life.rules
+            rules = quotes[use.contract].rules
             # With no quota at all, it is likelier that the ledger was never told of it.
             if rules.quotas and use.purpose == "hedge" and 0 < use.quota < use.held:
                 detail = say(
@@ -104,12 +110,44 @@ class Plan:
                 cause = Cause("over_quota", detail, rules.cite(rules.quotas))
                 self._take(own, use.contract, use.side, True, use.held - use.quota, cause)
 
+    def cure_firm(self, accounts: Iterable[str], member: MemberSettled) -> None:
+        """Bring a futures firm back within its own limit, from the accounts that it clears."""
+        own = [self._accounts[name] for name in accounts]
+        for each in member.positions if member.kind == "broker" else ():
+            self._cure_limit(own, member.member, each.contract, each.side, (each.limit, each.next_limit))
+
+    def _cure_limit(
+        self,
+        own: Sequence[FreedMargin],
+        holder: str,
+        contract: str,
+        side: Direction,
+        limits: tuple[int | None, int | None],
+    ) -> None:
+        quote = self._market.quote(contract, None)
+        lots = sum(
+            each.left(self._closed[each.settled.account], each.unhedged(contract, side)) for each in own
+        )
+        found = {each.kind: each.rule for each in limit_breaches(holder, quote, side, lots, *limits)}
+        reason: Reason = "over_limit" if "over_limit" in found else "over_next_limit"
+        if reason in found:
+            # The plan trades tomorrow, and must not leave a breach of tomorrow's limit.
+            allowed = min(limit for limit in limits if limit is not None)
+            detail = say(
+                "{holder} holds {lots:,} {side} lots against a limit of {allowed:,}",
+                holder=holder,
+                lots=lots,
+                side=term(side, "side"),
+                allowed=allowed,
+            )
+            self._take(own, contract, side, False, lots - allowed, Cause(reason, detail, found[reason]))
+
     def cure_near_delivery(self, account: str) -> None:
         """Close a natural person's lots past the deadline, and odd lots past theirs."""
         freed = self._accounts[account]
         found = {(breach.kind, breach.contract) for breach in freed.settled.breaches}
         for key in freed.closable:
-            life, closed = self._market.quotes_for("")[key.contract].life, self._closed[account]
+            life, closed = self._market.life(key.contract), self._closed[account]
             persons, multiple = life.rules.persons_flat, life.rules.lot_multiple
             if persons and ("person_near_delivery", key.contract) in found:
                 detail = say(

@@ -1,13 +1,16 @@
 """The upper tier: the exchange clears each member for all of its accounts, at the exchange's rates."""
 
 from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
+from steelclear.domain.account.account import member_of
 from steelclear.domain.account.events import DaySettled
+from steelclear.domain.account.fills import Fill
 from steelclear.domain.account.inputs import AccountOpened
-from steelclear.domain.account.market import Market
+from steelclear.domain.account.market import Board
 from steelclear.domain.events import Breach, Result
 from steelclear.domain.money import round_down, to_fen
 from steelclear.domain.risk.holders import cap_for, limit_breaches
@@ -16,6 +19,7 @@ from steelclear.domain.sentences import recorded
 from steelclear.domain.words import Direction
 
 MemberKind = Literal["member", "broker"]
+AccountsFills = Iterable[tuple[AccountOpened, Sequence[Fill]]]
 
 
 class MemberPosition(NamedTuple):
@@ -48,7 +52,11 @@ class MemberSettled(Result):
     @property
     def reserve_fen(self) -> int | None:
         """Unknown where the ledger has no account of the member's own, and so none of its deposits."""
-        return self.funds_fen + self.collateral_fen - self.margin_fen if self.own_accounts else None
+        return self.unused_fen if self.own_accounts else None
+
+    @property
+    def unused_fen(self) -> int:
+        return self.funds_fen + self.collateral_fen - self.margin_fen
 
 
 _SUMS = (
@@ -95,19 +103,22 @@ class MemberTotals:
 
 
 def settle_member(
-    market: Market, member: str, totals: MemberTotals, before: MemberSettled | None
+    board: Board, member: str, totals: MemberTotals, before: MemberSettled | None, fills: AccountsFills
 ) -> MemberSettled:
-    sums, rules = totals.sums, market.reference.general_rules(market.day)
+    """`fills` are read only if the member may not open."""
+    sums, rules = totals.sums, board.general_rules
     flows_fen = sums["cash_fen"] + sums["pnl_fen"] + sums["delivery_fen"] - sums["fees_fen"]
-    positions = _positions(market, member, totals)
-    quotes = market.quotes_for("")
+    positions = _positions(board, member, totals)
+    quotes = board.quotes_for("")
     breaches = [
         breach
         for each in positions
-        for breach in limit_breaches(member, quotes[each.contract], each.side, each.lots, each.limit)
+        for breach in limit_breaches(
+            member, quotes[each.contract], each.side, each.lots, each.limit, each.next_limit
+        )
     ]
     settled = MemberSettled(
-        trading_day=market.day,
+        trading_day=board.day,
         member=member,
         kind=totals.kind,
         funds_fen=(before.funds_fen if before else 0) + flows_fen,
@@ -117,24 +128,49 @@ def settle_member(
         breaches=tuple(breaches) if totals.kind == "broker" else (),
         **{name: sums[name] for name in _SUMS},
     )
-    reserve_fen = settled.reserve_fen
-    if reserve_fen is None or reserve_fen >= settled.minimum_fen:
-        return settled
-    code = "reserve_below_zero" if reserve_fen < 0 else "reserve_below_minimum"
-    detail = recorded(code, reserve_fen=reserve_fen, minimum_fen=settled.minimum_fen)
-    short = Breach("member_reserve", member, None, detail, rules.cite(rules.reserves))
-    return settled.model_copy(update={"breaches": (*settled.breaches, short)})
+    found = (*_short_of_reserve(board, settled), *_opened_below_reserve(board, settled, before, fills))
+    return settled.model_copy(update={"breaches": (*settled.breaches, *found)}) if found else settled
 
 
-def _positions(market: Market, member: str, totals: MemberTotals) -> tuple[MemberPosition, ...]:
-    raised = [
-        each for each in market.reference.about(MemberLimitSet, member) if each.trading_day <= market.day
-    ]
+def _short_of_reserve(board: Board, settled: MemberSettled) -> Iterator[Breach]:
+    reserve_fen, rules = settled.reserve_fen, board.general_rules
+    if reserve_fen is not None and reserve_fen < settled.minimum_fen:
+        code = "reserve_below_zero" if reserve_fen < 0 else "reserve_below_minimum"
+        detail = recorded(code, reserve_fen=reserve_fen, minimum_fen=settled.minimum_fen)
+        yield Breach("member_reserve", settled.member, None, detail, rules.cite(rules.reserves))
+
+
+def _opened_below_reserve(
+    board: Board, settled: MemberSettled, before: MemberSettled | None, fills: AccountsFills
+) -> Iterator[Breach]:
+    """The time of a deposit is not known, so the day's count as made before the open."""
+    reserve_fen, rules = (before.unused_fen if before else 0) + max(settled.cash_fen, 0), board.general_rules
+    if not (settled.own_accounts and settled.minimum_fen) or reserve_fen >= settled.minimum_fen:
+        return
+    own = {opened.account: of_day for opened, of_day in fills if member_of(opened) == settled.member}
+    for account in sorted(own):
+        for fill in own[account]:
+            if fill.offset == "open" and fill.is_trade:
+                detail = recorded(
+                    "opened_below_reserve",
+                    trade_id=fill.trade_id,
+                    account=account,
+                    lots=fill.lots,
+                    reserve_fen=reserve_fen,
+                    minimum_fen=settled.minimum_fen,
+                )
+                yield Breach(
+                    "opened_below_reserve", settled.member, fill.contract, detail, rules.cite(rules.reserves)
+                )
+
+
+def _positions(board: Board, member: str, totals: MemberTotals) -> tuple[MemberPosition, ...]:
+    raised = board.about(MemberLimitSet, member)
     multiplier = raised[-1].multiplier if raised and totals.kind == "broker" else Decimal(1)
     positions = []
     for (contract, side), lots in sorted(totals.lots.items()):
         if lots:
-            settled = market.contracts[contract]
+            settled = board.today(contract).settled
             caps = (cap_for(each, totals.kind) for each in (settled.caps, settled.outlook.next_caps))
             limit, next_limit = (cap and round_down(cap, multiplier) for cap in caps)
             positions.append(MemberPosition(contract, side, lots, limit, next_limit))

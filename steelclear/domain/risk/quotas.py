@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Literal, NamedTuple
 
-from steelclear.domain.contract.life import Life
+from steelclear.domain.contract.life import Life, Phase
+from steelclear.domain.contract.today import ContractToday
 from steelclear.domain.events import Impossible
 from steelclear.domain.risk.inputs import QuotaRecorded
 from steelclear.domain.words import Direction, PositionKey
@@ -73,7 +74,7 @@ def out_of_order(entry: QuotaRecorded, life: Life, entries: Sequence[QuotaRecord
         yield Impossible(entry.source, entry.line, cause, may_be_early=entry.action != "apply")
 
 
-def _same_quota(one: QuotaRecorded, other: QuotaRecorded) -> bool:
+def _same_quota(one: QuotaRecorded, other: QuotaRecorded | QuotaUse) -> bool:
     return (one.contract, one.side, one.purpose, one.period) == (
         other.contract,
         other.side,
@@ -83,8 +84,7 @@ def _same_quota(one: QuotaRecorded, other: QuotaRecorded) -> bool:
 
 
 def quota_use(
-    life: Life,
-    day: date,
+    today: ContractToday,
     side: Direction,
     purpose: QuotaPurpose,
     entries: Sequence[QuotaRecorded],
@@ -92,39 +92,37 @@ def quota_use(
     lots: tuple[int, int, int],
 ) -> QuotaUse:
     """`lots` is what is held now, what was used at the previous close, and what was opened today."""
-    held, used_before, opened = lots
-    period: Period = "general" if life.phase(day) == "general" else "near"
-    own = [
-        each
-        for each in entries
-        if (each.contract, each.side, each.purpose) == (life.contract, side, purpose)
-        and each.trading_day <= day
-    ]
-    use = _standing(QuotaUse(life.contract, side, purpose, period, "none", 0, 0, held, held), own)
+    (held, used_before, opened), rule = lots, today.rules.quota_use
+    period = _period(today.settled.phase)
+    use = _standing(QuotaUse(today.contract, side, purpose, period, "none", 0, 0, held, held), entries)
     if period == "near" and purpose == "hedge" and use.status != "approved":
-        general = _standing(use._replace(period="general"), own).quota
+        general = _standing(use._replace(period="general"), entries).quota
         if general:
-            shrinks = life.rules.quota_use.general_hedge_shrinks and ordinary_limit is not None
+            shrinks = rule.general_hedge_shrinks and ordinary_limit is not None
             use = use._replace(
                 status="carried_over", quota=min(general, ordinary_limit or 0) if shrinks else general
             )
-    if purpose == "arbitrage" and life.rules.quota_use.arbitrage_adds_to_limit:
+    if purpose == "arbitrage" and rule.arbitrage_adds_to_limit:
         return use._replace(adds=use.quota)
-    rule = life.rules.quotas
-    if rule and purpose == "hedge" and day >= life.day_of(rule.no_reuse_from):
+    if purpose == "hedge" and today.hedge_quota_is_spent:
         return use._replace(used=max(used_before + opened, held))
     return use
 
 
-def next_adds(life: Life, day: date, use: QuotaUse, entries: Sequence[QuotaRecorded]) -> int:
+def next_adds(today: ContractToday, use: QuotaUse, entries: Sequence[QuotaRecorded]) -> int:
     """What the answers given so far add to the next day's limit. A general quota lapses with its months."""
-    given = [each for each in entries if each.trading_day <= day]
-    return quota_use(life, life.calendar.shift(day, 1), use.side, use.purpose, given, None, (0, 0, 0)).adds
+    if use.purpose == "arbitrage" and today.rules.quota_use.arbitrage_adds_to_limit:
+        return _standing(use._replace(period=_period(today.next_phase), quota=0), entries).quota
+    return 0
+
+
+def _period(phase: Phase) -> Period:
+    return "general" if phase == "general" else "near"
 
 
 def _standing(use: QuotaUse, entries: Sequence[QuotaRecorded]) -> QuotaUse:
     for entry in sorted(entries, key=lambda each: (each.trading_day, each.action != "apply")):
-        if entry.period != use.period:
+        if not _same_quota(entry, use):
             continue
         if entry.action == "approve":
             use = use._replace(status="approved", quota=entry.lots)

@@ -1,16 +1,16 @@
-"""How far a change to the inputs can reach into the settled days."""
+"""Where a restatement starts: the first day that a change can reach, and the accounts that it names.
+
+Whether it reaches the other accounts is found day by day, by comparing what they are cleared against.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 
 from steelclear.domain.account.inputs import AccountOpened
-from steelclear.domain.account.terms import TermsSet
-from steelclear.domain.contract.inputs import CalendarAdopted, CalendarAmended, NoticeIssued, RulebookAdopted
 from steelclear.domain.contract.reference import Reference
 from steelclear.domain.delivery.day import DELIVERY_AGGREGATES, accounts_named
-from steelclear.domain.events import Input, ReferenceInput
-from steelclear.domain.risk.inputs import MemberLimitSet, QuotaRecorded
+from steelclear.domain.events import BEGINNING, Input, PartyInput, ReferenceInput
 from steelclear.store.book import Book
 
 # A contract's dates are shown from its listing, a little over a year before they fall.
@@ -23,7 +23,7 @@ class Affected:
     last: date = date.min  # of the changed inputs; reference data hold for ever
     accounts: set[str] = field(default_factory=set)
     everyone_from: date = date.max
-    # From this day, what was admitted earlier may no longer be possible.
+    # From this day the rules differ, so what was admitted earlier may no longer be possible.
     recheck_from: date = date.max
 
     def touch(self, day: date, lasting: bool = False) -> None:
@@ -32,7 +32,7 @@ class Affected:
 
 def affected_by(was: Book, now: Book, changed: Iterable[Input]) -> Affected:
     """`changed` holds the inputs that were added, amended or cancelled."""
-    affected, settled = Affected(), was.last_settled or date.min
+    affected, settled, parties, rules = Affected(), was.last_settled or date.min, set(), []
     for event in changed:
         day = event.trading_day
         if type(event) is AccountOpened:
@@ -42,47 +42,37 @@ def affected_by(was: Book, now: Book, changed: Iterable[Input]) -> Affected:
             if known and (known.type, known.holder, known.member) != (event.type, event.holder, event.member):
                 affected.everyone_from = min(affected.everyone_from, day)
                 affected.recheck_from = min(affected.recheck_from, max(settled, day))
-        elif event.aggregate == "reference" and isinstance(event, ReferenceInput):
-            _reference_changed(affected, event, was.reference, now, settled)
+        elif isinstance(event, PartyInput):
+            affected.touch(day, lasting=True)
+            if not event.subject:
+                affected.everyone_from = min(affected.everyone_from, day)
+            elif day <= settled:
+                parties.add(event.subject)
+        elif isinstance(event, ReferenceInput):
+            rules.append(event)
         elif day <= settled:
             affected.touch(day)
             if event.aggregate == "account":
                 affected.accounts.add(event.subject)
+    if parties:
+        affected.accounts |= {name for name, each in now.register.items() if {name, each.holder} & parties}
+    if rules:
+        _rules_changed(affected, was.reference, now.reference, rules)
     return affected
 
 
-def _reference_changed(
-    affected: Affected, event: ReferenceInput, was: Reference, now: Book, settled: date
-) -> None:
-    day, reference = event.trading_day, now.reference
-    everyone = isinstance(event, NoticeIssued) or (isinstance(event, TermsSet) and not event.account)
-    if isinstance(event, CalendarAmended | CalendarAdopted):
-        before, after = was.calendar, reference.calendar
-        day = min(before.closed_weekdays ^ after.closed_weekdays, default=date.max)
-        confirmed = {before.confirmed_through, after.confirmed_through}
-        affected.touch(min(day, min(confirmed) if len(confirmed) > 1 else day) - _LONGEST_LIFE, lasting=True)
-        everyone = True
-        affected.recheck_from = min(affected.recheck_from, day)
-    elif isinstance(event, RulebookAdopted):
-        # The earliest version also clears the days before it.
-        versions = [each.trading_day for each in was.about(RulebookAdopted, event.product)]
-        day = date.min if day <= min(versions, default=date.max) else day
-        everyone = bool(versions)
-        affected.recheck_from = min(affected.recheck_from, day if versions else date.max)
-        # The settlement before it gives the next day's limits.
-        affected.touch(reference.calendar.shift(day, -1) if day > date.min else day, lasting=True)
-    elif isinstance(event, NoticeIssued) and (event.last_trading_day or event.decision):
-        affected.recheck_from = min(affected.recheck_from, day)
-        affected.touch(reference.calendar.shift(day, -1), lasting=True)
-    elif isinstance(event, TermsSet) and event.account and day <= settled:
-        affected.accounts.add(event.account)
-    elif isinstance(event, QuotaRecorded) and day <= settled:
-        affected.accounts.update(name for name, each in now.register.items() if each.holder == event.holder)
-    elif not isinstance(event, TermsSet | NoticeIssued | QuotaRecorded | MemberLimitSet):
-        affected.recheck_from = min(affected.recheck_from, max(day, settled))
-    affected.touch(day, lasting=True)
-    if everyone:
-        affected.everyone_from = min(affected.everyone_from, day)
+def _rules_changed(affected: Affected, was: Reference, now: Reference, changed: list[ReferenceInput]) -> None:
+    dated = min((each.trading_day for each in changed if each.trading_day > BEGINNING), default=date.max)
+    # The earliest version of a rulebook also clears the days before it.
+    if was.rulebooks(BEGINNING) != now.rulebooks(BEGINNING):
+        dated = BEGINNING
+    moved = min(was.calendar.closed_weekdays ^ now.calendar.closed_weekdays, default=date.max)
+    affected.recheck_from = min(affected.recheck_from, dated, moved)
+    # A settlement gives the next day's limits.
+    affected.touch(now.calendar.shift(dated, -1), lasting=True)
+    if was.calendar != now.calendar:
+        confirmed = {was.calendar.confirmed_through, now.calendar.confirmed_through}
+        affected.touch(min([moved, *(confirmed if len(confirmed) > 1 else ())]) - _LONGEST_LIFE, lasting=True)
 
 
 def scope_of(book: Book, accounts: Iterable[str]) -> set[str]:

@@ -7,10 +7,11 @@ from functools import cached_property
 
 from steelclear.domain.account.account import member_of
 from steelclear.domain.account.market import Market
-from steelclear.domain.clearing import clear_day, settle_members
-from steelclear.domain.day import Close, DayCleared, Register
+from steelclear.domain.clearing import Others, clear_day, filled, fills_of, settle_members
+from steelclear.domain.contract.contract import FILLED_WITHOUT_VOLUME
+from steelclear.domain.day import Close, DayCleared, DayInputs, Register
 from steelclear.domain.events import Event, Place, Result
-from steelclear.domain.risk.members import MemberTotals
+from steelclear.domain.risk.members import AccountsFills, MemberTotals
 from steelclear.store.book import Book, Scope
 from steelclear.store.entry import Entry
 
@@ -42,6 +43,10 @@ class RecordedDay:
         self.stored: dict[Place, Entry] = {}
         for event, entry in found:
             self.results[event.place], self.stored[event.place] = event, entry
+
+    @cached_property
+    def close(self) -> Close:
+        return Close().apply(self.results.values())
 
     @property
     def is_of_earlier_edition(self) -> bool:
@@ -82,12 +87,20 @@ class RecordedDay:
             return register
         return {name: register[name] for name in self._scope if name in register}
 
-    def _others(self) -> dict[str, MemberTotals] | None:
+    @cached_property
+    def _everyones_inputs(self) -> DayInputs:
+        return self.book.inputs(self.day)
+
+    def _all_fills(self) -> AccountsFills:
+        """A generator, so that they are read only when wanted."""
+        yield from fills_of(self.book.register, self._everyones_inputs)
+
+    def _others(self) -> Others:
         if self._scope is None:
-            return None
-        recorded = Close().apply(self.results.values())
-        totals = {member: MemberTotals.of(settled) for member, settled in recorded.members.items()}
-        for name, day in recorded.accounts.items():
+            return Others({}, set(), self._all_fills)
+        totals = {member: MemberTotals.of(settled) for member, settled in self.close.members.items()}
+        for name, day in self.close.accounts.items():
             if member := member_of(self._register[name]):
                 totals[member].add(member, self._register[name], day, sign=-1)
-        return totals
+        rests_on_fills = any(FILLED_WITHOUT_VOLUME in each.notes for each in self.close.contracts.values())
+        return Others(totals, filled(self._everyones_inputs) if rests_on_fills else set(), self._all_fills)

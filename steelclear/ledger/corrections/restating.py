@@ -7,9 +7,9 @@ from typing import Any
 
 from steelclear.domain import money
 from steelclear.domain.account.events import DaySettled
+from steelclear.domain.account.market import Board
 from steelclear.domain.contract.events import ContractSettled
-from steelclear.domain.contract.inputs import PriceRecorded
-from steelclear.domain.day import Close, DayInputs, settle_contracts
+from steelclear.domain.day import Close
 from steelclear.domain.delivery.day import DELIVERY_AGGREGATES
 from steelclear.domain.events import Event, Impossible, Place, Retracted
 from steelclear.ledger.corrections.affected_accounts import Affected, scope_of
@@ -17,7 +17,6 @@ from steelclear.ledger.corrections.outdated import leave_outdated
 from steelclear.ledger.corrections.recorded_day import Difference, RecordedDay, differences, place_of
 from steelclear.ledger.draft import Draft
 from steelclear.store.book import Book, Scope
-from steelclear.store.entry import of_kind
 from steelclear.table import Value
 
 CHANGE_COLUMNS = ("trading_day", "subject", "figure", "before", "after", "change")
@@ -55,21 +54,23 @@ def restate(draft: Draft, was: Book, affected: Affected, take_up: bool = False) 
     before: Close | None = None
     scope: Scope = scope_of(book, affected.accounts)
     for day in sorted(each for each in days | moved if each >= min([affected.first, *moved])):
-        if scope is not None:
-            before = before or book.close_before(day, scope)
-            if day >= everyone_from or _market_moved(book, day, before):
-                scope = before = None
+        if scope is not None and day >= everyone_from:
+            scope = before = None
         recorded, close, outdated = RecordedDay(book, day, scope), Close(), set[Place]()
         if day in days:
             before = before or book.close_before(day, scope)
             close = recorded.clear_again(before, draft.inputs_among(recorded.entries))
+            if scope is not None and _reaches_everyone(was, recorded, close):
+                scope, before = None, book.close_before(day)
+                recorded = RecordedDay(book, day, scope)
+                close = recorded.clear_again(before, draft.inputs_among(recorded.entries))
             if not take_up:
                 close, outdated = leave_outdated(was, recorded, scope, before, close)
             before = None if outdated else close
         found = [each for each in differences(recorded.results, close) if place_of(each) not in outdated]
         restatement.passed_over += close.passed_over
         record(draft, found)
-        _note(restatement, day, found)
+        _note(restatement, day, found, in_force=day >= affected.recheck_from)
         if any(each.aggregate in DELIVERY_AGGREGATES for pair in found for each in pair if each):
             last = date.max  # a warrant carries its state over days on which it has no event
         if not found and day >= last:
@@ -77,20 +78,21 @@ def restate(draft: Draft, was: Book, affected: Affected, take_up: bool = False) 
     return restatement
 
 
-def _market_moved(book: Book, day: date, before: Close) -> bool:
-    """Whether any contract now differs in something that accounts are cleared against."""
-    entries = book.day_entries(day, ())
-    prices = DayInputs().add(of_kind(PriceRecorded, entries)).prices
-    contracts = settle_contracts(book.reference, day, before, prices).contracts
-    return any(_binds(old, contracts.get(old.subject)) for old in of_kind(ContractSettled, entries))
+def _reaches_everyone(was: Book, recorded: RecordedDay, close: Close) -> bool:
+    """Whether the accounts that were left out would be cleared against anything new."""
+    then = Board(was.reference, recorded.day, recorded.close.contracts)
+    return Board(recorded.book.reference, recorded.day, close.contracts).differs_from(then)
 
 
-def _binds(old: Event | None, new: Event | None) -> bool:
+def _binds(old: Event | None, new: Event | None, in_force: bool) -> bool:
+    """A rule that is not yet `in_force` may move the dates that a settled day's breaches give."""
     if isinstance(old, ContractSettled) and isinstance(new, ContractSettled):
         return old.model_copy(update={"outlook": new.outlook}) != new
     aggregate = next(each.aggregate for each in (old, new) if each)
-    # A new product's contracts appear, and members and deliveries follow from what else has changed.
-    return aggregate in ("account", "holder", "day") or (aggregate == "contract" and old is not None)
+    if aggregate == "contract":
+        return old is not None  # a new product's contracts appear
+    # Members and deliveries follow from what else has changed.
+    return aggregate in ("account", "holder", "day") and (in_force or _moves_the_books(old, new))
 
 
 def _moves_the_books(old: Event | None, new: Event | None) -> bool:
@@ -99,9 +101,9 @@ def _moves_the_books(old: Event | None, new: Event | None) -> bool:
     return next(each.aggregate for each in (old, new) if each) not in ("contract", "holder", "member")
 
 
-def _note(restatement: Restatement, day: date, found: list[Difference]) -> None:
+def _note(restatement: Restatement, day: date, found: list[Difference], in_force: bool) -> None:
     restatement.results += len(found)
-    if restatement.binding_from is None and any(_binds(*pair) for pair in found):
+    if restatement.binding_from is None and any(_binds(*pair, in_force) for pair in found):
         restatement.binding_from = day
     if restatement.books_from is None and any(_moves_the_books(*pair) for pair in found):
         restatement.books_from = day

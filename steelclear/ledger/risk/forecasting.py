@@ -6,10 +6,11 @@ from datetime import date
 from fractions import Fraction
 
 from steelclear.domain.account.events import DaySettled
+from steelclear.domain.account.market import Market
 from steelclear.domain.day import Close
 from steelclear.domain.forecast import Moves, changes, coming_closes, move_of
 from steelclear.domain.money import percent, yuan
-from steelclear.domain.risk.holders import KIND_OF, cap_for, counted_lots
+from steelclear.domain.risk.holders import KIND_OF, counted_lots, limits_of
 from steelclear.errors import NotFound, NotReady, Refused
 from steelclear.ledger.showing import select_on, settled_day
 from steelclear.messages import joined, say, term
@@ -41,7 +42,8 @@ def forecast(book: Book, as_of: date | None, days: int, moves: Moves, selection:
     table, confirmed = Table(COLUMNS), reference.calendar.confirmed_through
     try:
         for day, now in coming_closes(reference, register, start, first, days, moves):
-            rows = Table(COLUMNS, ((day, *row, day > confirmed) for row in _rows(was, now, shown)))
+            market = Market(reference, day, now.contracts)
+            rows = Table(COLUMNS, ((day, *row, day > confirmed) for row in _rows(market, was, now, shown)))
             table += [row for row in rows if has(selected.contracts, row["contract"])]
             was = now
     except NotReady as error:
@@ -57,13 +59,13 @@ def forecast(book: Book, as_of: date | None, days: int, moves: Moves, selection:
     return table
 
 
-def _rows(was: Close, now: Close, accounts: Sequence[str]) -> Iterator[tuple[Value, ...]]:
+def _rows(market: Market, was: Close, now: Close, accounts: Sequence[str]) -> Iterator[tuple[Value, ...]]:
     holders = defaultdict(list)
     for settled in now.accounts.values():
         holders[settled.holder].append(settled)
     for name in filter(now.accounts.__contains__, accounts):
         settled = now.accounts[name]
-        nearest = _nearest_limit(now, settled, holders[settled.holder])
+        nearest = _nearest_limit(market, now, settled, holders[settled.holder])
         why = joined("; ", dict.fromkeys(changes(was, now, name))) or None
         yield name, *_money(was.accounts[name], settled), *nearest, _breaches(now, settled), why
 
@@ -73,17 +75,16 @@ def _money(before: DaySettled, now: DaySettled) -> Iterator[Value]:
     return map(yuan, (now.equity_fen, now.margin_fen, change_fen, now.available_fen, now.margin_call_fen))
 
 
-def _nearest_limit(close: Close, settled: DaySettled, holder: Sequence[DaySettled]) -> tuple[Value, ...]:
+def _nearest_limit(
+    market: Market, close: Close, settled: DaySettled, holder: Sequence[DaySettled]
+) -> tuple[Value, ...]:
     """Of the account's positions, the one in which its holder has used most of a limit."""
     lots, checked = counted_lots(holder), close.holders.get(settled.holder)
-    limits = {}
-    for key in counted_lots([settled]):
-        contract, _ = key
-        cap = cap_for(close.contracts[contract].caps, KIND_OF[settled.type])
-        if cap:
-            limits[key] = cap + sum(
-                use.adds for use in (checked.quotas if checked else ()) if use.key.contract_side == key
-            )
+    limits = {
+        (contract, side): limit
+        for contract, side in counted_lots([settled])
+        if (limit := limits_of(market.quote(contract, None), KIND_OF[settled.type], side, checked)[0])
+    }
     nearest = max(limits, key=lambda key: Fraction(lots[key], limits[key]), default=None)
     return (*nearest, lots[nearest], limits[nearest]) if nearest else (None,) * len(_LIMIT)
 

@@ -20,7 +20,7 @@ from steelclear.table import Table, Value
 
 _TRADE = ("trading_day", "trade_id", "account", "contract", "side", "offset", "price", "lots", "purpose")
 COLUMNS = (*_TRADE, "forced", "reason", "available_after", "detail", "rule")
-_CURABLE = ("over_limit", "over_quota", "person_near_delivery", "lot_multiple")
+_CURABLE = ("over_limit", "over_next_limit", "over_quota", "person_near_delivery", "lot_multiple")
 
 
 def liquidate(book: Book, as_of: date | None, selection: Selection) -> Table:
@@ -43,6 +43,8 @@ def liquidate(book: Book, as_of: date | None, selection: Selection) -> Table:
     plan = Plan(market, (close.accounts[name] for name in planned))
     for holder in sorted(holders.keys() & close.holders.keys()):
         plan.cure_holder(holders[holder], close.holders[holder])
+    for member, own in members.items():
+        plan.cure_firm(own, close.members[member])
     for name in planned:
         plan.cure_near_delivery(name)
     for name in sorted(planned, key=lambda name: close.accounts[name].available_fen):
