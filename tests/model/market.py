@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from tests.model import rules
-from tests.model.facts import Notice
+from tests.model.facts import Fill, Notice
 from tests.model.rules import POINT
 
 
@@ -44,12 +44,18 @@ def ordinary_band(facts, code, day, untraded):
     return max(rules.spec(code).band, noticed(facts, code, day, "price_limit")) * (2 if untraded else 1)
 
 
+def has_traded(facts, price):
+    return price.volume != 0 or any(
+        fill.contract == price.contract for fill in facts.of(Fill, price.trading_day)
+    )
+
+
 def delivery_price(facts, code, first_day):
     """The last settlement (art. 21), or the mean of the last five days with trades (SS art. 22)."""
     prices = [facts.price(day, code) for day in rules.trading_days(first_day, rules.last_day(code))]
     if code[:2] != "ss":
         return prices[-1].settlement
-    traded = [price.settlement for price in prices if price.settlement and price.volume != 0][-5:]
+    traded = [price.settlement for price in prices if price.settlement and has_traded(facts, price)][-5:]
     return prices[-1].delivery_price or (sum(traded) / 5 if len(traded) == 5 else None)
 
 
@@ -59,7 +65,7 @@ def close(facts, code, day, before, first_day):
         return before
     price, stage = facts.price(day, code), rules.stage_rate(code, day)
     new = before.untraded if before else day == rules.listing_day(code)
-    untraded = new and price.volume == 0
+    untraded = new and not has_traded(facts, price)
     both_sides = day.year < 2020 and price.open_interest is not None
     now = Close(
         price.settlement,

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.domain.matching.practice import THURSDAY, TUESDAY, WEDNESDAY, trade
+from tests.domain.matching.practice import THURSDAY, TUESDAY, WEDNESDAY, open_market, trade
 
 ALL_LOTS = """
 extends = "sim2009/rb-2008-08-18"
@@ -60,3 +60,55 @@ def test_a_forced_order_that_finds_no_buyer_is_placed_again(market):
     assert [(row["order_id"], row["lots"], row["status"]) for row in rows] == [
         ("forced-1", 143, "expired")
     ] * 2
+
+
+def hold_both_sides(desk, contract, long, short, price):
+    """Ann opens both sides at 3600, and the market then moves to the price."""
+    open_market(desk, contract=contract)
+    rows = [f"09:00:00 1 ann buy open 3600 {long}", f"09:00:00 2 mill sell open 3600 {long}"]
+    rows += [f"09:00:01 3 ann sell open 3600 {short}", f"09:00:01 4 mill buy open 3600 {short}"]
+    trade(desk, TUESDAY, *rows, contract=contract)
+    moved = f"09:00:00 1 bo buy open {price} 1", f"09:00:00 2 cy sell open {price} 1"
+    trade(desk, WEDNESDAY, *moved, contract=contract)
+    desk.settle(THURSDAY)
+
+
+@pytest.mark.parametrize("contract", ["rb0910", "wr0910"])
+def test_an_account_whose_net_position_is_covered_is_not_forced(desk, contract):
+    hold_both_sides(desk, contract, 197, 197, 3770)
+    # Both sides pay 1,039,766.00, against an equity of 997,163.20.
+    assert desk.one("margin", account="ann")["margin_call"] == "42602.80"
+    assert desk.show("orders") == desk.ledger.liquidate() == []
+
+
+def test_the_forced_lots_are_those_that_the_net_position_needs(desk):
+    hold_both_sides(desk, "rb0910", 380, 10, 3450)
+    # Equity is 1,000,000 - 2,808 - 555,000 = 442,192, and 370 net lots need 893,550. A lot frees 2,408.10.
+    forced = desk.one("orders")
+    assert (forced["side"], forced["lots"]) == ("sell", 188)
+    assert "451,358.00" in forced["reason"]
+
+
+@pytest.mark.parametrize(("contract", "limit"), [("rb0909", 600), ("wr0909", 360)])
+def test_lots_over_the_limit_are_offered_at_the_next_open(desk, contract, limit):
+    open_market(desk, "2009-08-28", contract, "account,type\nmill,company\nyard,company\nport,company")
+    rows = [f"09:00:00 1 mill sell open 3600 {limit + 40}"]
+    rows += [f"09:00:00 2 yard buy open 3600 {limit}", "09:00:00 3 port buy open 3600 40"]
+    trade(desk, "2009-08-31", *rows, contract=contract)
+    desk.settle("2009-09-01")
+    assert desk.show("orders") == []
+    told = trade(desk, "2009-09-02", "09:01:00 1 port sell close 3600 40", contract=contract)["forced-1"]
+    assert [told[name] for name in ("account", "side", "price", "filled")] == ["mill", "buy", "3780", 40]
+    desk.settle("2009-09-03")
+    assert desk.show("orders") == desk.ledger.verify() == []
+
+
+def test_a_broker_over_its_limit_loses_its_clients_lots(desk):
+    clients = [f"c{n:02}" for n in range(11)]
+    accounts = ["account,type,member", "F,broker,", *(f"{name},company,F" for name in clients)]
+    open_market(desk, "2009-08-28", "wr0909", "\n".join(accounts))
+    lots = (f"2009-08-31,{name},wr0909,long,330,3600" for name in clients)
+    desk.record("\n".join(["trading_day,account,contract,side,lots,open_price", *lots]))
+    desk.settle("2009-09-02")
+    # 3,630 lots against 3,600.
+    assert [(row["account"], row["lots"]) for row in desk.show("orders")] == [("c00", 30)]

@@ -7,6 +7,7 @@ from tests.domain.matching.practice import (
     TUESDAY,
     WEDNESDAY,
     fills,
+    open_market,
     orders,
     trade,
 )
@@ -154,11 +155,12 @@ def test_the_settlement_price_rounds_down_and_a_quiet_day_keeps_it(market):
     assert market.one("orders", TUESDAY, account="bo")["average_price"] == "3600.90"
 
 
-@pytest.mark.parametrize(("bid_lots", "locked", "next_up"), [(2, "up", "4082"), (1, None, "3969")])
+@pytest.mark.parametrize(("bid_lots", "locked", "next_up"), [(2, "up", "3969"), (1, None, "3969")])
 def test_a_day_locks_when_it_closes_at_the_limit_with_orders_still_waiting(market, bid_lots, locked, next_up):
     trade(market, TUESDAY, f"09:00:00 1 ann buy open 3780 {bid_lots}", "14:00:00 2 bo sell open 3780 1")
     contract = market.one("contracts", contract="rb0910")
-    # 3780 at 8% and at 5%.
+    # Article 9 has one limit, 5%, and so margin stays at 7%.
+    assert (contract["margin_rate"], market.show("breaches")) == ("0.07", [])
     assert (contract["locked"], contract["next_limit_up"]) == (locked, next_up)
 
 
@@ -174,13 +176,24 @@ def test_a_price_seeds_a_contract_on_its_own_day(market):
     assert fills(market, "ann") == [("3400", 1)]
 
 
-def test_a_new_contract_has_a_doubled_limit_until_its_first_trade(desk):
+@pytest.mark.parametrize("contract", ["rb0908", "wr0908"])
+def test_a_new_contract_has_the_ordinary_limit(desk, contract):
     desk.ledger.init("sim2009")
-    desk.record(ACCOUNTS, "trading_day,contract,settlement,volume\n2008-08-18,rb0908,3600,0")
-    rows = "09:00:00 1 ann buy open 3960 1", "09:00:00 2 bo sell open 3240 1"
-    assert trade(desk, "2008-08-18", rows[0], contract="rb0908")["1"]["status"] == "expired"
-    assert trade(desk, "2008-08-19", *rows, contract="rb0908")["1"]["status"] == "filled"
-    assert "3420 to 3780" in trade(desk, "2008-08-20", *rows, contract="rb0908")["1"]["reason"]
+    desk.record(ACCOUNTS, f"trading_day,contract,settlement,volume\n2008-08-18,{contract},3600,0")
+    for day in ("2008-08-18", "2008-08-19"):
+        told = trade(desk, day, "09:00:00 1 ann buy open 3781 1", contract=contract)
+        assert "3420 to 3780" in told["1"]["reason"]
+
+
+@pytest.mark.parametrize("contract", ["rb0910", "wr0910"])
+def test_three_locked_days_widen_nothing_and_await_no_decision(desk, contract):
+    open_market(desk, contract=contract)
+    for day, price in ((TUESDAY, 3420), (WEDNESDAY, 3249), (THURSDAY, 3086)):
+        rows = f"09:00:00 1 ann sell open {price} 2", f"09:00:01 2 bo buy open {price} 1"
+        trade(desk, day, *rows, contract=contract)
+    shown = desk.one("contracts", contract=contract)
+    assert (shown["locked"], shown["next_price_limit"], shown["margin_rate"]) == ("down", "0.05", "0.07")
+    assert desk.show("breaches") == []
 
 
 def test_a_corrected_order_restates_its_counterparty_and_later_days(market):

@@ -8,6 +8,7 @@ from tests.domain.risk.books import (
     TUE,
     accounts,
     carried,
+    cash,
     columns,
     companies,
     found,
@@ -126,3 +127,33 @@ def test_a_natural_person_must_be_flat_five_days_before_the_last_or_three_before
     )
     desk.settle(deadline)
     assert [found(desk, "person_near_delivery", day) for day in (before, deadline)] == [[], ["P"]]
+
+
+@pytest.mark.parametrize(
+    ("contract", "days", "limit"),
+    [
+        ("rb2601", ("2025-11-27", "2025-11-28"), 4500),
+        ("rb2512", ("2025-11-27", "2025-11-28"), 900),
+        ("wr2601", ("2025-11-27", "2025-11-28"), 1800),
+        ("ss2512", ("2025-11-27", "2025-11-28"), 360),
+    ],
+)
+def test_at_a_months_last_close_lots_above_next_months_limit_are_flagged_and_closed(
+    desk, contract, days, limit
+):
+    desk.record(
+        companies("A", "B"),
+        cash(*(f"{days[0]},{name},900000000" for name in "AB")),
+        carried(
+            f"{days[0]},A,{contract},short,{limit + 60},3000,", f"{days[0]},B,{contract},long,{limit},3000,"
+        ),
+        prices(*(f"{day},{contract},3000,," for day in days)),
+    )
+    desk.settle(days[0])
+    assert found(desk, "over_next_limit") == desk.ledger.liquidate() == []
+    assert f"over_next_limit {contract}" in desk.ledger.forecast(days=1, account="A")[0]["breaches"]
+    desk.settle(days[1])
+    assert (found(desk, "over_next_limit"), found(desk, "over_limit")) == (["A"], [])
+    assert columns(desk.ledger.liquidate(), "account", "side", "lots", "reason") == [
+        ("A", "buy", 60, "over_next_limit")
+    ]

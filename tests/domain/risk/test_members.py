@@ -86,3 +86,43 @@ def test_correcting_one_client_restates_its_member_from_that_day_on(desk):
     # 3,000,000, less 600 of fees and 299,000 of margin.
     assert columns(desk.show("members"), "pnl", "reserve") == [("0.00", "2700400.00")]
     assert desk.ledger.verify() == []
+
+
+def opened_below_reserve(desk):
+    assert desk.ledger.verify() == []
+    rows = [row for row in desk.show("breaches", TUE) if row["kind"] == "opened_below_reserve"]
+    return [(row["subject"], row["detail"].partition(" opens")[0]) for row in rows]
+
+
+@pytest.mark.parametrize("contract", ["rb2510", "wr2510", "ss2510"])
+@pytest.mark.parametrize(("deposit", "flagged"), [("49999.99", [("M", "fill 7 of M")]), ("50000", [])])
+def test_a_member_that_opens_below_its_reserve_is_flagged_unless_it_paid_in_that_day(
+    desk, contract, deposit, flagged
+):
+    desk.record(
+        accounts("M,member,,"),
+        cash(f"{MON},M,450000", f"{TUE},M,{deposit}"),
+        trades(f"{TUE},7,M,{contract},buy,open,3000,2,", f"{TUE},8,M,{contract},sell,close_today,3000,1,"),
+        prices(f"{TUE},{contract},3000,,"),
+    )
+    desk.settle(TUE)
+    assert opened_below_reserve(desk) == flagged
+
+
+def test_a_correction_to_one_account_finds_what_the_firms_other_clients_opened(desk):
+    trade(desk, 2_205_120)
+    desk.correct(trades(f"{TUE},3,A,rb2510,buy,open,3000,1,"))
+    assert opened_below_reserve(desk) == []
+    desk.correct(cash(f"{MON},F,-0.01"))
+    assert opened_below_reserve(desk) == [("F", "fill 3 of A")]
+
+
+def test_a_plan_brings_a_futures_firm_back_within_its_limit(desk):
+    desk.record(
+        accounts(*(f"{name},company,,F" for name in "ABC")),
+        cash(*(f"{MON},{name},900000000" for name in "ABC")),
+        carried(*(f"{MON},{name},rb2510,long,75002,3000," for name in "ABC")),
+        prices(f"{MON},rb2510,3000,900000,", f"{TUE},rb2510,3000,900000,"),
+    )
+    desk.settle(TUE)
+    assert columns(desk.ledger.liquidate(member="F"), "account", "lots", "reason") == [("A", 6, "over_limit")]
