@@ -98,3 +98,15 @@ def test_every_event_type_is_listed_with_its_fields():
         name: set(kind.model_fields) - common for name, kind in EVENT_TYPES.items() if name != "Retracted"
     }
     assert listed == types
+
+
+def test_every_article_is_listed_with_tests_that_exist():
+    page = (ROOT / "docs/articles.md").read_text(encoding="utf-8")
+    for file, name in re.findall(r"`(tests/\S+)::(\w+)`", page):
+        assert f"\ndef {name}(" in (ROOT / file).read_text(encoding="utf-8"), name
+    real, _, simulated = page.partition("## The simulated market")
+    for text, column, last in ((real, 1, 49), (real, 2, 53), (real, 3, 55), (simulated, 1, 20)):
+        cells = (line.split("|")[column] for line in text.splitlines() if line.startswith("|"))
+        assert sorted({int(n) for cell in cells for n in re.findall(r"\d+", cell)}) == list(
+            range(1, last + 1)
+        )

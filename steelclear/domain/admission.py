@@ -10,6 +10,7 @@ from steelclear.domain.account.events import DaySettled
 from steelclear.domain.account.fills import FillsRecorded
 from steelclear.domain.account.inputs import AccountOpened, BroughtForward, CashMoved, LotsCarriedIn
 from steelclear.domain.account.terms import TermsSet
+from steelclear.domain.calendar import ONE_DAY
 from steelclear.domain.contract.day import ContractDay
 from steelclear.domain.contract.inputs import CalendarAmended, NoticeIssued, PriceRecorded, RulebookAdopted
 from steelclear.domain.contract.life import product_of
@@ -206,6 +207,14 @@ class Admission:
             yield say("a last trading day or a decision is for one contract; name it in the product column")
         elif (last := event.last_trading_day) and life:
             in_month = last >= day and last.replace(day=1) == life.month
+            until_then = self._reference.life(event.product, day - ONE_DAY) or life
+            if until_then.last_trading_day < day:
+                yield say(
+                    "{contract} last traded on {last}, so a notice of {day} cannot move that day",
+                    contract=event.product,
+                    last=until_then.last_trading_day,
+                    day=day,
+                )
             # A closure that the ledger is told of puts the day off, as it does the usual one.
             closed_since = any(each.trading_day == last for each in self._reference.every(CalendarAmended))
             if not (in_month and (self._reference.calendar.is_open(last) or closed_since)):

@@ -135,3 +135,31 @@ def test_a_day_before_the_earliest_rulebook_says_so(desk):
     desk.settle("2020-11-27")
     assert "later rulebook of 2024-10-23" in desk.one("contracts", contract="rb2101")["note"]
     assert "later rulebooks" in desk.run("show", "margin").err
+
+
+@pytest.mark.parametrize(("product", "tonnes", "tick"), [("rb", 10, 1), ("wr", 10, 1), ("ss", 5, 5)])
+def test_each_product_has_its_own_lot_and_tick(desk, product, tonnes, tick):
+    def fill(price):
+        return f"{TRADES}\n2025-09-16,1,A,{product}2601,buy,open,{price},1"
+
+    with pytest.raises(BadInput, match="off the tick"):
+        desk.record(fill(4000 + tick / 2), open_accounts=True)
+    desk.record(
+        fill(4000),
+        flat_prices("2025-09-16", "2025-09-16", **{f"{product}2601": 4000 + tick}),
+        open_accounts=True,
+    )
+    desk.settle("2025-09-16")
+    assert desk.one("margin")["position_pnl"] == f"{tonnes * tick}.00"
+
+
+@pytest.mark.parametrize(
+    ("product", "listed", "limit"), [("rb", "0.05", "0.03"), ("wr", "0.07", "0.05"), ("ss", "0.05", "0.04")]
+)
+def test_each_product_has_its_own_margins_and_price_limit(desk, product, listed, limit):
+    desk.record(flat_prices("2025-09-29", "2025-09-29", **{f"{product}2511": 4000}))
+    desk.settle("2025-11-12")
+    days = "2025-09-29", "2025-09-30", "2025-10-30", "2025-10-31", "2025-11-11", "2025-11-12"
+    rows = [desk.one("contracts", day, contract=f"{product}2511") for day in days]
+    assert [row["margin_rate"] for row in rows] == [listed, "0.10", "0.10", "0.15", "0.15", "0.20"]
+    assert rows[0]["next_price_limit"] == limit

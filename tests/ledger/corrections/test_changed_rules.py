@@ -18,10 +18,10 @@ FIGURES = (
     "persons_flat.days = 7",
     "large_trader.share = 0.01",
     "lot_multiple.lots = 7",
-    "lot_multiple.due = { before_last = 4 }",
+    "lot_multiple.due.trading_day = -3",
     "larger_side.ends = { before_last = 9 }",
     "position_limits.delivery_month.client.lots = 40",
-    "quotas.no_reuse_from = { before_last = 3 }",
+    "quotas.no_reuse_from.trading_day = 5",
     "reserves.broker = 90000000",
     "rounding.fee = 'down'",
     "hours.day = [[09:00:00, 10:00:00]]",
@@ -71,10 +71,12 @@ class Book:
         self.desk.record(*files, **options)
         self.given += files
 
+    def last_trading_day(self):
+        return str(self.desk.ledger.calendar(f"{self.product}2511")[0]["last_trading_day"])
+
     def settle(self, day):
         """With a price for each contract that then trades."""
-        calendar = self.desk.ledger.calendar(f"{self.product}2511")[0]
-        months = ["2605"] + (["2511"] if day <= str(calendar["last_trading_day"]) else [])
+        months = ["2605"] + (["2511"] if day <= self.last_trading_day() else [])
         price = PRICES[self.product] + 5 * self.random.randint(-4, 4)
         self.give(self.desk.file(flat_prices(day, day, **{self.product + month: price for month in months})))
         self.desk.settle(day)
@@ -87,7 +89,7 @@ class Book:
         if kind == "closure" and later:
             day = choose(later[:9])
             text = f"day,market\n{day},closed"
-        elif kind == "last day" and len(later) > 6 and "2025-11-03" < later[0] <= "2025-11-14":
+        elif kind == "last day" and len(later) > 6 and "2025-11-03" < later[0] <= self.last_trading_day():
             text = f"from_day,product,last_trading_day\n{later[0]},{product}2511,{choose(later[:6])}"
         elif kind == "rulebook":
             text = f'extends = "shfe/{BASES[product]}"\neffective = {day}\n{choose(FIGURES)}'
@@ -153,3 +155,8 @@ def test_a_holiday_that_no_account_can_feel_yet_clears_none_again(desk, monkeypa
     monkeypatch.setattr(recorded_day, "clear_day", counting)
     desk.record("day,market\n2026-05-15,closed")
     assert (cleared, desk.one("contracts", contract="rb2605")["last_trading_day"]) == ([0] * 3, "2026-05-18")
+
+
+def test_a_notice_cannot_bring_an_expired_contract_back(desk):
+    with pytest.raises(BadInput, match="last traded on 2025-11-17"):
+        desk.record("from_day,product,last_trading_day\n2025-11-18,rb2511,2025-11-20")
