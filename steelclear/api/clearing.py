@@ -11,20 +11,23 @@ from steelclear.ledger.arguments import (
     OneOrMore,
     contract_of,
     day_of,
+    extras_of,
     optional_day,
     selection_of,
 )
 from steelclear.ledger.corrections import taking_up
-from steelclear.ledger.importing import pipeline
+from steelclear.ledger.importing import adopting, pipeline
 from steelclear.ledger.writer import DEFAULT_PROFILE, Progress, Receipt
 from steelclear.projections.view import Query
 from steelclear.table import Table
 
 
 class Clearing(Base):
-    def init(self, profile: str = DEFAULT_PROFILE) -> Receipt:
-        """Create the ledger. Any other writing call creates a missing one, with the default profile."""
-        return self._writer.create(profile)
+    def init(
+        self, profile: str = DEFAULT_PROFILE, *, published_rates: bool = False, product: OneOrMore = None
+    ) -> Receipt:
+        """Create the ledger. Any other writing call creates a missing one, with the defaults."""
+        return self._writer.create(profile, extras_of(published_rates, product))
 
     def import_files(
         self,
@@ -52,11 +55,17 @@ class Clearing(Base):
         return imported
 
     def adopt(
-        self, *, dry_run: bool = False, correct: bool = False, reason: str | None = None
+        self,
+        *,
+        published_rates: bool = False,
+        product: OneOrMore = None,
+        dry_run: bool = False,
+        correct: bool = False,
+        reason: str | None = None,
     ) -> pipeline.Imported:
-        """Record the installed package's calendar and rulebooks, where they differ from the ledger's."""
+        """Record the installed package's calendar, rulebooks and notices, where the ledger lacks them."""
         options = pipeline.Options(dry_run=dry_run, correct=correct, reason=reason)
-        return pipeline.adopt_packaged(self._writer, options)
+        return adopting.adopt_packaged(self._writer, extras_of(published_rates, product), options)
 
     def restate(
         self, *, reason: str, from_day: Day | None = None, dry_run: bool = False
@@ -98,5 +107,4 @@ class Clearing(Base):
         else:
             with self._book() as book:
                 reference = book.reference
-        tabulate = contract_calendar.step_table if steps else contract_calendar.timetable
-        return tabulate(reference, [contract_of(contract) for contract in contracts])
+        return contract_calendar.calendar_of(reference, [contract_of(each) for each in contracts], steps)

@@ -37,6 +37,7 @@ def register(commands: Commands) -> None:
     init.add_argument(
         "--profile", choices=_PROFILES, default="shfe", help="the real market, or the practice one"
     )
+    _add_extras(init)
 
     calendar = commands.add("calendar", "a contract's dates, and its margin and limit steps", _calendar)
     calendar.add_argument("contracts", nargs="+", metavar="CONTRACT")
@@ -48,7 +49,9 @@ def register(commands: Commands) -> None:
     add_file_defaults(record)
     record.add_argument("--open-accounts", action="store_true", help="open unknown accounts, as companies")
     _add_correction(record)
-    _add_correction(commands.add("adopt", "take up this version's calendar and rulebooks", _adopt))
+    adopt = commands.add("adopt", "take up this version's calendar, rulebooks and published rates", _adopt)
+    _add_extras(adopt)
+    _add_correction(adopt)
 
     restate = commands.add("restate", "take up what this edition would clear differently", _restate)
     restate.add_argument("--reason", required=True, metavar="TEXT", help="kept with the batch")
@@ -69,6 +72,17 @@ def register(commands: Commands) -> None:
     show.add_argument("--limit", type=int, metavar="N", help="at most so many rows")
 
 
+def _add_extras(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--published-rates",
+        action="store_true",
+        help=say("charge the margins, limits and fees that the exchange announced"),
+    )
+    parser.add_argument(
+        "--product", action="append", metavar="CODE", help=say("clear this product too: hc, hot-rolled coil")
+    )
+
+
 def _add_correction(parser: ArgumentParser) -> None:
     parser.add_argument("--dry-run", action="store_true", help="show what would happen, and record nothing")
     parser.add_argument("--correct", action="store_true", help="amend, cancel or restate settled days")
@@ -76,7 +90,7 @@ def _add_correction(parser: ArgumentParser) -> None:
 
 
 def _init(ledger: Ledger, args: Namespace) -> int:
-    receipt = ledger.init(args.profile)
+    receipt = ledger.init(args.profile, **options(args, "published_rates", "product"))
     result = Table(("profile", "batch", "seal"), [(args.profile, *receipt)])
     conclude(f"Created a ledger for the {args.profile} market.", result, args)
     return DONE
@@ -98,7 +112,8 @@ def _import(ledger: Ledger, args: Namespace) -> int:
 
 
 def _adopt(ledger: Ledger, args: Namespace) -> int:
-    return _report(ledger.adopt(dry_run=args.dry_run, correct=args.correct, reason=args.reason), args)
+    names = ("published_rates", "product", "dry_run", "correct", "reason")
+    return _report(ledger.adopt(**options(args, *names)), args)
 
 
 def _report(imported: Imported, args: Namespace) -> int:
@@ -157,6 +172,7 @@ def report_settled(verb: str, settled: Settled, args: Namespace) -> int:
     row = len(days), first, last, settled.batch, settled.seal
     done = f"{verb} {len(days):,} trading day(s), {first} to {last}." if days else "Nothing to settle."
     conclude(done, Table(("days", "first_day", "last_day", "batch", "seal"), [row]), args)
+    warn_of(settled.notes)
     return DONE
 
 

@@ -135,6 +135,11 @@ class ReferenceInput(Input):
 
     aggregate = "reference"
 
+    @property
+    def gives_way(self) -> bool:
+        """Whether it is the package's second-hand knowledge, which a user's own entry outranks."""
+        return False
+
 
 class PartyInput(ReferenceInput):
     """Reference data about the account, holder or member that is its subject; with none, about all."""

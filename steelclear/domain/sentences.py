@@ -19,7 +19,9 @@ from steelclear.messages.recorded import TEMPLATES
 
 Parameter = int | str | date | Decimal | Sequence[int | str]
 
-_WORDS = frozenset(("side", "purpose", "offset", "direction", "status", "ground", "holder_type", "paper"))
+_WORDS = frozenset(
+    ("side", "purpose", "offset", "direction", "status", "ground", "holder_type", "paper", "standing")
+)
 _SEPARATORS = {"clauses": "; ", "addends": " + ", "hours": " and ", "amounts_fen": "; ", "kinds": ", "}
 
 

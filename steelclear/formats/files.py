@@ -15,6 +15,7 @@ from steelclear.errors import BadInput, Problem
 from steelclear.formats import limits, own_files, values, words
 from steelclear.formats.layouts.catalogue import KINDS
 from steelclear.formats.reading import Context, Reading
+from steelclear.formats.scope import leave_out_early_rows
 from steelclear.formats.statements.recognition import is_statement
 from steelclear.formats.tables import archives, sheets, workbooks
 from steelclear.formats.tables.encodings import encoding_of
@@ -203,6 +204,8 @@ def _read_content(path: Path, content: bytes, context: Context, kinds: Sequence[
         _read_workbook(workbooks.sheets_of(content), reading, context, kinds)
     else:
         _read_text(content, reading, context, kinds)
+    if context.taken_up:
+        leave_out_early_rows(reading, context.taken_up)
     return reading
 
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 
@@ -31,6 +31,11 @@ class Context:
     day: date | None = None  # for a file that gives no date
     account: str | None = None  # for a file that names no account
     choices: ColumnChoices = NO_CHOICES
+    taken_up: Mapping[str, date] = field(default_factory=dict)  # products that are in scope only from a day
+
+    def on(self, day: date) -> "Context":
+        sizes = {code: size for code, size in self.lot_sizes.items() if self.taken_up.get(code, day) <= day}
+        return replace(self, lot_sizes=sizes)
 
 
 @dataclass

@@ -7,6 +7,7 @@ from datetime import date, datetime, time
 from steelclear.domain.calendar import SHANGHAI
 from steelclear.errors import Refused
 from steelclear.formats import values, words
+from steelclear.ledger.packaged import Extras
 from steelclear.messages import say
 from steelclear.projections.selection import Names, Selection
 from steelclear.store.book import KnownAt
@@ -76,3 +77,8 @@ def _names(given: OneOrMore) -> Names:
         map(str, given if isinstance(given, Iterable) and not isinstance(given, str) else [given])
     )
     return None if names == {""} else names - {""}
+
+
+def extras_of(published_rates: bool, product: OneOrMore) -> Extras:
+    named = [product] if isinstance(product, str) else product or ()
+    return Extras(published_rates, frozenset(each.strip().lower() for each in named))

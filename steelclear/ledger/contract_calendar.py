@@ -1,17 +1,18 @@
 """A contract's dates, and the steps of its margin and limits."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
 from steelclear.domain.contract.inputs import LedgerCreated
-from steelclear.domain.contract.life import Life
+from steelclear.domain.contract.life import Life, product_of
 from steelclear.domain.contract.position_limits import phase_caps
 from steelclear.domain.contract.reference import Reference
 from steelclear.domain.money import percent
 from steelclear.domain.risk.quotas import windows
 from steelclear.errors import NotFound
-from steelclear.ledger.writer import packaged_reference
+from steelclear.ledger.packaged import optional_products, usual_reference
 from steelclear.messages import joined, say, term
+from steelclear.rulebooks.loading import optional_rulebooks
 from steelclear.rulebooks.risk import Cap
 from steelclear.table import Table
 
@@ -21,7 +22,22 @@ _SUMMED = {"margin_steps": "margin", "limit_steps": "limit", "quota_windows": "q
 
 
 def packaged(profile: str) -> Reference:
-    return Reference([LedgerCreated(profile=profile), *packaged_reference(profile)])
+    return Reference([LedgerCreated(profile=profile), *usual_reference(profile)])
+
+
+def calendar_of(reference: Reference, contracts: Sequence[str], steps: bool) -> Table:
+    """A product that the package holds has a calendar before any ledger takes it up."""
+    lacking = set(map(product_of, contracts)).difference(reference.products)
+    if borrowed := sorted(lacking.intersection(optional_rulebooks(reference.profile)) if lacking else ()):
+        reference = Reference([*reference.inputs, *optional_products(reference.profile, borrowed)])
+    table = (step_table if steps else timetable)(reference, contracts)
+    table.notes += [
+        say(
+            "a ledger clears {product} only after `init` or `adopt` with --product {product}", product=product
+        )
+        for product in borrowed
+    ]
+    return table
 
 
 def life_in(reference: Reference, contract: str) -> Life:

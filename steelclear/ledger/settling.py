@@ -1,6 +1,6 @@
 """Settling trading days in order, each as its own batch."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from steelclear.errors import NotReady, Refused
 from steelclear.ledger.corrections.recorded_day import differences
 from steelclear.ledger.corrections.restating import record
 from steelclear.ledger.draft import Draft
+from steelclear.ledger.rate_caveats import beyond_published_rates, minimums_only
 from steelclear.ledger.refusal import refusal
 from steelclear.ledger.writer import Progress, Writer
 from steelclear.store.book import CLEARED
@@ -25,6 +26,7 @@ class Settled:
     days: tuple[date, ...]  # those that this call settled
     batch: int
     seal: str
+    notes: tuple[str, ...] = field(default=(), compare=False)  # what the rates charged rest on
 
 
 class _Resumed(NamedTuple):
@@ -78,7 +80,13 @@ def settle(writer: Writer, through: date, progress: Progress | None = None) -> S
                 f"{error}\nSettled {days[0]} to {days[-1]} first: batch {head.batch}, seal {head.seal}",
             )
         raise
-    return Settled(tuple(days), head.batch, head.seal)  # type: ignore[union-attr]
+    notes = []
+    if resumed and days:
+        notes = [
+            *minimums_only(resumed.reference),
+            *beyond_published_rates(resumed.reference, days[0], days[-1]),
+        ]
+    return Settled(tuple(days), head.batch, head.seal, tuple(notes))  # type: ignore[union-attr]
 
 
 def _settle_day(draft: Draft, resumed: _Resumed, day: date) -> Close:

@@ -10,6 +10,7 @@ from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.contract.life import product_of
 from steelclear.errors import NotFound, Refused
 from steelclear.ledger.market.intraday import is_provisional, open_day_notes, show_provisional
+from steelclear.ledger.rate_caveats import beyond_published_rates
 from steelclear.messages import joined, plural, say
 from steelclear.projections.catalogue import VIEWS
 from steelclear.projections.clearing import ACCOUNTS
@@ -122,24 +123,19 @@ def opened(book: Book, account: str) -> AccountOpened | None:
 def _caveats(book: Book, days: list[date], contracts: Names) -> list[str]:
     if not days:
         return [] if book.settled_days else [say("no day is settled yet")]
-    shown = [
-        rules
-        for rules in book.reference.rulebooks(days[0])
-        if contracts is None or rules.product in map(product_of, contracts)
-    ]
-    early = [rules for rules in shown if rules.effective > days[0]]
-    versions = ", ".join(f"{rules.product.upper()} {rules.effective}" for rules in early)
-    return (
-        [
-            say(
-                "{first} is cleared under later rulebooks ({versions}); real rates then may differ",
-                first=days[0],
-                versions=versions,
-            )
-        ]
-        if early
-        else []
-    )
+    reference, products = book.reference, None if contracts is None else set(map(product_of, contracts))
+    shown = [rules for rules in reference.rulebooks(days[0]) if products is None or rules.product in products]
+    notes = list(beyond_published_rates(reference, days[0], days[-1], products))
+    if early := [
+        f"{rules.product.upper()} {rules.effective}" for rules in shown if rules.effective > days[0]
+    ]:
+        later = say(
+            "{first} is cleared under later rulebooks ({versions}); real rates then may differ",
+            first=days[0],
+            versions=", ".join(early),
+        )
+        return [later, *notes]
+    return notes
 
 
 def opening_of(book: Book, account: str) -> AccountOpened:

@@ -3,19 +3,16 @@
 import getpass
 import os
 from collections.abc import Callable
-from functools import cache
 from typing import NamedTuple, TypeVar
 
 from sqlalchemy import Connection
 
-from steelclear.domain.contract.inputs import CalendarAdopted, LedgerCreated, RulebookAdopted
-from steelclear.domain.events import ReferenceInput
+from steelclear.domain.contract.inputs import LedgerCreated
 from steelclear.errors import Refused
 from steelclear.ledger.draft import Draft, storable
+from steelclear.ledger.packaged import NO_EXTRAS, Extras, packaged_reference
 from steelclear.messages import say
 from steelclear.projections.writing import create_projections
-from steelclear.rulebooks import holidays
-from steelclear.rulebooks.loading import packaged_rulebooks
 from steelclear.store.creation import created_whole
 from steelclear.store.database import Database, holds_ledger
 from steelclear.store.schema import create_log
@@ -53,12 +50,12 @@ class Writer:
         except (ImportError, KeyError, OSError):
             raise Refused(say("this user has no name; set STEELCLEAR_OPERATOR")) from None
 
-    def create(self, profile: str) -> Receipt:
+    def create(self, profile: str, extras: Extras = NO_EXTRAS) -> Receipt:
         def attempt(database: Database) -> tuple[Receipt, bool]:
             with database.writing() as connection:
                 if holds_ledger(connection, database.name):
                     raise Refused(say("there is already a ledger at {name}", name=database.name))
-                return Receipt.of(self._found(connection, profile).commit()), True
+                return Receipt.of(self._found(connection, profile, extras).commit()), True
 
         return created_whole(self.database, attempt)
 
@@ -87,26 +84,13 @@ class Writer:
             self._on_creation(str(path.absolute()) if path else self.database.name)
         return result
 
-    def _found(self, connection: Connection, profile: str) -> Draft:
-        reference = packaged_reference(profile)
+    def _found(self, connection: Connection, profile: str, extras: Extras = NO_EXTRAS) -> Draft:
+        reference = packaged_reference(profile, extras)
         create_log(connection)
         create_projections(connection)
         draft = Draft(connection, self.operator, "init", None)
         draft.add([LedgerCreated(profile=profile), *reference])
         return draft
-
-
-@cache
-def packaged_reference(profile: str) -> tuple[ReferenceInput, ...]:
-    """The calendar and rulebooks that this version of the package carries."""
-    rulebooks = [
-        RulebookAdopted(trading_day=rules.effective, product=rules.product, rules=rules)
-        for rules in packaged_rulebooks(profile)
-    ]
-    calendar = CalendarAdopted(
-        closed_weekdays=holidays.closed_weekdays(), confirmed_through=holidays.CONFIRMED_THROUGH
-    )
-    return calendar, *rulebooks
 
 
 Progress = Callable[[int, int], None]  # given the steps done and the steps in all

@@ -15,6 +15,8 @@ _SOURCES = (
     N_("exchange fee schedule"),
     N_("exchange notices"),
     N_("storage table"),
+    N_("contract specification"),
+    N_("as for rebar"),
 )
 # In each form, `source` is a citation in its turn.
 _FORMS = {

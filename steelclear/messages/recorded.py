@@ -12,6 +12,8 @@ TEMPLATES = {
     "sum": N_("{addends}"),
     # Where a rate comes from, if not from an article
     "notice": N_("the notice for {product} from {from_day}"),
+    "published_notice": N_("the exchange's notice for {product} from {from_day} ({standing})"),
+    "hedge_fee": N_("a hedge pays {share} of the fee, by {rule}"),
     "terms": N_("the terms for {account} in {product} from {from_day}"),
     "terms_of_account": N_("the terms for {account} in all products from {from_day}"),
     "terms_of_product": N_("the terms for all accounts in {product} from {from_day}"),

@@ -8,6 +8,7 @@ from steelclear.domain.account.fills import Fill
 from steelclear.domain.account.market import Quote
 from steelclear.domain.contract.rates import FEE_SCALE, FeeRates
 from steelclear.domain.sentences import recorded
+from steelclear.domain.words import Purpose
 
 # What brokers commonly add to each lot, on top of a rate.
 _SURCHARGES_FEN = (1, 10, 50, 100)
@@ -34,10 +35,25 @@ class Tariff(NamedTuple):
         return recorded("fee_per_lot", price_fen=self.per_lot_fen) if self.per_lot_fen else recorded("no_fee")
 
 
+class Pool(NamedTuple):
+    """The fills of a contract that pay one tariff."""
+
+    close_today: bool
+    purpose: Purpose = "general"
+
+    @classmethod
+    def of(cls, fill: Fill, quote: Quote) -> "Pool":
+        apart = fill.purpose == "hedge" and quote.settled.hedge_fees
+        return cls(fill.offset == "close_today", "hedge" if apart else "general")
+
+    def tariff(self, quote: Quote) -> Tariff:
+        return Tariff.of(quote.fee_rates[self.purpose], self.close_today)
+
+
 class StatedFee(NamedTuple):
     """A fill's fee before rounding lay between `least` and `most`, in fen times FEE_SCALE."""
 
-    close_today: bool
+    pool: Pool
     turnover_fen: int
     lots: int
     least: int
@@ -49,7 +65,7 @@ class StatedFee(NamedTuple):
         span = FEE_SCALE * (fill.lots if merged else 1)
         least = fee_fen * FEE_SCALE - (span // 2 if quote.rules.rounding.fee == "half_up" else 0)
         turnover_fen = fill.price_fen * fill.lots * quote.lot_tonnes
-        return cls(fill.offset == "close_today", turnover_fen, fill.lots, least, least + span - 1)
+        return cls(Pool.of(fill, quote), turnover_fen, fill.lots, least, least + span - 1)
 
     def fits(self, tariff: Tariff) -> bool:
         exact = self.turnover_fen * tariff.scaled_rate + self.lots * tariff.per_lot_fen * FEE_SCALE

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from steelclear.domain.account.fills import FillKey
 from steelclear.domain.contract.life import product_of
 from steelclear.domain.sentences import clauses, recorded
-from steelclear.reconciliation.fee_rates import StatedFee, Tariff, implied_tariffs
+from steelclear.reconciliation.fee_rates import Pool, StatedFee, implied_tariffs
 from steelclear.reconciliation.fills import Match, named
 from steelclear.reconciliation.findings import Finding, in_money
 from steelclear.statements.books import AccountBooks
@@ -45,13 +45,14 @@ class FeeCheck:
 
     def findings(self) -> Iterator[Finding]:
         for contract, differing in self._differing.items():
-            pools = sorted({match.outside[0].offset == "close_today" for match, _, _ in differing})
-            causes = [self._rate_cause(contract, close_today) for close_today in pools]
+            quote = self._quotes[contract]
+            pools = sorted({Pool.of(match.outside[0], quote) for match, _, _ in differing})
+            causes = [self._rate_cause(contract, pool) for pool in pools]
             if None not in causes:
                 cause = clauses(dict.fromkeys(filter(None, causes)))
                 finding = in_money("fees", contract, self._ours[contract], self._theirs[contract], cause)
-                stated = tuple(fee for fee in self.stated[contract] if fee.close_today in pools)
-                yield finding._replace(fees=(Tariff.of(self._quotes[contract].fee_rates, False), stated))
+                stated = tuple(fee for fee in self.stated[contract] if fee.pool in pools)
+                yield finding._replace(fees=(Pool(False).tariff(quote), stated))
                 continue
             for match, ours, theirs in differing:
                 fill = match.outside[0]
@@ -60,10 +61,10 @@ class FeeCheck:
                     ref=named(fill), line=fill.line
                 )
 
-    def _rate_cause(self, contract: str, close_today: bool) -> str | None:
-        rates = self._quotes[contract].fee_rates
-        ours, ordinary = Tariff.of(rates, close_today), Tariff.of(rates, False)
-        own = [fee for fee in self.stated[contract] if fee.close_today == close_today]
+    def _rate_cause(self, contract: str, pool: Pool) -> str | None:
+        quote = self._quotes[contract]
+        ours, ordinary = pool.tariff(quote), pool._replace(close_today=False).tariff(quote)
+        own = [fee for fee in self.stated[contract] if fee.pool == pool]
         if all(fee.fits(ours) for fee in own):
             return recorded("fee_rounding", paper=self._paper)
         product = [
@@ -73,10 +74,10 @@ class FeeCheck:
             for fee in fees
         ]
         # The more fills a rate fits, the more exactly it is known.
-        alike = [fee for fee in product if fee.close_today == close_today]
+        alike = [fee for fee in product if fee.pool == pool]
         for fees in (product, alike, own):
             if tariffs := implied_tariffs(fees, ours):
-                apart = close_today and (fees is not product or ours != ordinary)
+                apart = pool.close_today and (fees is not product or ours != ordinary)
                 implied = tariffs[0].describe()
                 if rival := next((each for each in tariffs[1:] if not all(each)), None):
                     implied = recorded("either_fee", likeliest=implied, rival=rival.describe())

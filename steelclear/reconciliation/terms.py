@@ -12,7 +12,7 @@ from steelclear.domain.account.terms import TermsSet, charged_fees, charged_rate
 from steelclear.domain.contract.life import product_of
 from steelclear.domain.money import price
 from steelclear.messages import say
-from steelclear.reconciliation.fee_rates import StatedFee, Tariff, implied_tariffs
+from steelclear.reconciliation.fee_rates import Pool, StatedFee, Tariff, implied_tariffs
 from steelclear.reconciliation.margin import Line
 from steelclear.table import Table
 
@@ -34,12 +34,12 @@ class Charged(NamedTuple):
     def margin_fits(self, terms: TermsSet | None) -> bool:
         return all(charged_rate(exchange, terms) == rate for exchange, rate in self.margins)
 
-    def tariff(self, terms: TermsSet | None, close_today: bool) -> Tariff:
-        return Tariff.of(charged_fees(self.quote.settled.fees, terms), close_today)
+    def tariff(self, terms: TermsSet | None, pool: Pool) -> Tariff:
+        return Tariff.of(charged_fees(self.quote.settled.fees_for(pool.purpose), terms), pool.close_today)
 
     def fees_fit(self, terms: TermsSet | None) -> bool:
-        tariffs = self.tariff(terms, False), self.tariff(terms, True)
-        return all(fee.fits(tariffs[fee.close_today]) for fee in self.fees)
+        tariffs = {pool: self.tariff(terms, pool) for pool in {fee.pool for fee in self.fees}}
+        return all(fee.fits(tariffs[fee.pool]) for fee in self.fees)
 
 
 class ImpliedTerms:
@@ -132,8 +132,8 @@ def _with_margin(terms: TermsSet, seen: Sequence[Charged]) -> TermsSet:
 
 def _with_fees(terms: TermsSet, seen: Sequence[Charged]) -> TermsSet | None:
     fees = [fee for each in seen for fee in each.fees]
-    ours = [seen[0].tariff(terms, close_today) for close_today in (False, True)]
-    pools = [[fee for fee in fees if fee.close_today == close_today] for close_today in (False, True)]
+    ours = [seen[0].tariff(terms, Pool(close_today)) for close_today in (False, True)]
+    pools = [[fee for fee in fees if fee.pool.close_today == close_today] for close_today in (False, True)]
     together = implied_tariffs(fees, ours[0]) if pools[0] and (pools[1] or ours[0] == ours[1]) else []
     # A pool in which nothing was traded keeps its fees.
     fitting = [together or implied_tariffs(pool, own) for pool, own in zip(pools, ours, strict=True)]

@@ -9,6 +9,7 @@ Rate = Annotated[Decimal, Field(ge=0, le=1, decimal_places=8)]
 Yuan = Annotated[Decimal, Field(ge=0, decimal_places=2)]
 Count = Annotated[int, Field(gt=0)]
 DeliveryMonth = Annotated[str, Field(pattern=r"^[0-9]{2}(0[1-9]|1[0-2])$")]
+Standing = Literal["rulebook", "confirmed", "reported", "assumed"]
 
 
 class Section(BaseModel):
@@ -19,7 +20,7 @@ class Rule(Section):
     """Figures with their source, and how sure that source is."""
 
     source: Annotated[str, Field(min_length=1)]
-    standing: Literal["rulebook", "confirmed", "reported", "assumed"] = "rulebook"
+    standing: Standing = "rulebook"
 
 
 class Milestone(Section):

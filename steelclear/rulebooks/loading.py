@@ -3,7 +3,7 @@
 import re
 import tomllib
 from decimal import Decimal
-from functools import cache
+from functools import cache, reduce
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +33,16 @@ def packaged_files(profile: str) -> list[Path]:
 
 def packaged_rulebooks(profile: str) -> list[Rulebook]:
     return [parse_rulebook(path.read_bytes(), str(path)) for path in packaged_files(profile)]
+
+
+@cache
+def optional_rulebooks(profile: str) -> dict[str, list[Rulebook]]:
+    """By product, those that a ledger takes up only when asked to."""
+    found: dict[str, list[Rulebook]] = {}
+    for path in sorted((PACKAGED / profile / "optional").glob(_DATED)):
+        rules = parse_rulebook(path.read_bytes(), str(path))
+        found.setdefault(rules.product, []).append(rules)
+    return found
 
 
 def parse_rulebook(content: bytes, file: str) -> Rulebook:
@@ -68,27 +78,27 @@ def _decode(content: bytes, file: str) -> str:
 
 
 def _with_bases(content: bytes, file: str) -> dict[str, Any]:
-    """The file's figures laid over those of the packaged file that it extends."""
+    """The file's figures laid over those of the packaged files that it extends, in their order."""
     text = _decode(content, file)
     try:
         own = tomllib.loads(text, parse_float=Decimal)
     except (ValueError, RecursionError) as error:
         raise BadInput([Problem(file, 0, say("this is not valid TOML: {error}", error=str(error)))]) from None
-    name = own.pop("extends", None)
-    if name is None:
-        return own
-    bases = _bases()
-    if not isinstance(name, str) or name not in bases:
-        cause = say(
-            "extends names {name!r}; choose from {names}", name=name, names=joined(", ", sorted(bases))
-        )
-        raise BadInput([Problem(file, _line_of(text, ("extends",)), cause)])
-    return _overlay(_base(name), own)
+    extended, bases = own.pop("extends", []), _bases()
+    names = extended if isinstance(extended, list) else [extended]
+    for name in names:
+        if not isinstance(name, str) or name not in bases:
+            cause = say(
+                "extends names {name!r}; choose from {names}", name=name, names=joined(", ", sorted(bases))
+            )
+            raise BadInput([Problem(file, _line_of(text, ("extends",)), cause)])
+    return reduce(_overlay, [*map(_base, names), own])
 
 
 @cache
 def _bases() -> dict[str, Path]:
-    return {path.relative_to(PACKAGED).with_suffix("").as_posix(): path for path in PACKAGED.rglob("*.toml")}
+    paths = (path for path in PACKAGED.rglob("*.toml") if path.parent.name != "notices")
+    return {path.relative_to(PACKAGED).with_suffix("").as_posix(): path for path in paths}
 
 
 @cache

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 
 from steelclear.domain.calendar import ONE_DAY, SHANGHAI
 from steelclear.formats.values import first_few
+from steelclear.ledger.rate_caveats import beyond_published_rates, minimums_only
 from steelclear.ledger.showing import show
 from steelclear.ledger.transitions import overdue, transitions_of
 from steelclear.messages import say
@@ -51,6 +52,9 @@ def status(book: Book, settings: Settings, inbox: Inbox | None) -> Table:
         Line("deadline", "ok" if day > (book.last_settled or day) else "warning", str(day), subjects, what)
         for day, subjects, what in deadlines(book, TRADING_DAYS_AHEAD)
     )
+    day = book.next_day() or now.date()
+    caveats = *minimums_only(reference), *beyond_published_rates(reference, book.last_settled or day, day)
+    lines += (Line("rates", "ok", None, None, caveat) for caveat in caveats)
     warning = calendar_warning(reference, now.date(), settings)
     said = warning or say("holidays are confirmed through this day")
     lines.append(

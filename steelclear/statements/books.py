@@ -74,11 +74,15 @@ class DayBooks:
 
     @cached_property
     def skipped_products(self) -> dict[str, list[str]]:
-        """By account, those that imports passed over on this day or earlier."""
+        """By account, those that imports passed over by this day, and that are still not cleared."""
         entries = self.book.log.entries([OtherProductSkipped.aggregate], BEGINNING, self._accounts)
-        products = defaultdict(list)
+        products, cleared = defaultdict(list), self.book.reference.products_on(self.day)
         for each in (entry.event for entry in believed(entries)):
-            if isinstance(each, OtherProductSkipped) and each.first_day <= self.day:
+            if (
+                isinstance(each, OtherProductSkipped)
+                and each.first_day <= self.day
+                and each.product not in cleared
+            ):
                 products[each.account].append(each.product)
         return products
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from steelclear.domain.account.day import AccountDay
 from steelclear.domain.account.events import DaySettled, Position
+from steelclear.domain.account.other_products import held_at_the_open
 from steelclear.formats.statement import Funds, Method
 from steelclear.statements.books import AccountBooks
 from steelclear.store.book import Book
@@ -37,10 +38,11 @@ def draw_funds(books: AccountBooks, method: Method) -> Drawn:
     marked = method == "mark_to_market"
     pledged_fen = _pledged_fen(books.day.book, settled)
     other_held_fen = settled.other_held_fen - pledged_fen
+    held_before_fen = held_at_the_open(before, books.inputs)
     if marked:
-        other_held_fen -= before.other_held_fen - _pledged_fen(books.day.book, before)
+        other_held_fen -= held_before_fen - _pledged_fen(books.day.book, before)
     other_fees_fen = reported.fees_fen if reported else 0
-    other_pnl_fen = settled.other_fen + other_fees_fen - settled.other_held_fen + before.other_held_fen
+    other_pnl_fen = settled.other_fen + other_fees_fen - settled.other_held_fen + held_before_fen
     other = OtherProducts(other_pnl_fen, other_held_fen, other_fees_fen, settled.other_margin_fen)
 
     traded_fen = sum(traded.pnl_fen(method) for traded in books.trades)

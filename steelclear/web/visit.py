@@ -8,6 +8,7 @@ from urllib.parse import urlencode
 
 from steelclear.errors import NotFound, Refused
 from steelclear.formats.output.text import printable
+from steelclear.ledger.rate_caveats import minimums_only
 from steelclear.messages import say
 from steelclear.projections.log import recorded_at
 from steelclear.store.book import Book
@@ -97,6 +98,10 @@ class Visit:
     @property
     def takes_orders(self) -> bool:
         return self.book.reference.general_rules(self.as_of or date.max).matching is not None
+
+    @cached_property
+    def rate_warnings(self) -> list[str]:
+        return list(minimums_only(self.book.reference))
 
     def earlier(self, view: str) -> Callable[[Table], list[Earlier]]:
         """Tells what some rows of a view were, before they were restated."""

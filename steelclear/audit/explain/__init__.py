@@ -8,8 +8,10 @@ from steelclear.audit.explain.delivery import Delivery
 from steelclear.audit.explain.lines import TOTAL, Line
 from steelclear.audit.explain.records import Records
 from steelclear.audit.explain.trading import Trading
+from steelclear.domain.contract.life import product_of
 from steelclear.domain.events import Input
 from steelclear.ledger import showing
+from steelclear.ledger.rate_caveats import beyond_published_rates
 from steelclear.ledger.showing import opening_of
 from steelclear.messages import joined, say
 from steelclear.messages.citations import citation
@@ -56,7 +58,11 @@ def explain(book: Book, account: str, day: date | None = None) -> Table:
             batch=book.batch,
         )
     )
-    for code in sorted(records.inputs.contracts().union(records.held_contracts)):
+    contracts = sorted(records.inputs.contracts().union(records.held_contracts))
+    table.notes += beyond_published_rates(
+        book.reference, records.day, records.day, set(map(product_of, contracts))
+    )
+    for code in contracts:
         settled = records.market.contracts[code]
         table.notes += [say("{contract}: {note}", contract=code, note=note) for note in settled.notes]
         if settled.rulebook > records.day:

@@ -8,6 +8,7 @@ from steelclear.audit.item_names import (
     call_name,
 )
 from steelclear.domain.account.breaches import CLEARING_RULES
+from steelclear.domain.account.other_products import held_at_the_open
 from steelclear.domain.money import ratio, yuan
 from steelclear.messages import Message, joined, say, term
 
@@ -49,7 +50,7 @@ def _cash(records: Records) -> Iterator[Part]:
 def other_products(records: Records) -> Iterator[Line]:
     day, reported = records.settled, records.inputs.other
     if reported:
-        held_before_fen = records.before.other_held_fen if records.before else 0
+        held_before_fen = held_at_the_open(records.before, records.inputs)
         lodged_fen = reported.floating_fen + reported.pledged_fen - day.other_held_fen
         terms = [
             (term("profit"), reported.pnl_fen),

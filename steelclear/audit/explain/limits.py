@@ -175,5 +175,17 @@ def price_limits(records: Records) -> Iterator[Line]:
                     rate=percent(lock.first_limit),
                 )
             item = joined(" ", [contract, term(limit.basis, "margin_basis")])
-            events = records.prices.get(contract), settled
-            yield Line("price_limit", item, limit.rate, working, [limit.rule], events)
+            notices = [
+                each
+                for each in records.notices_behind(contract, limit.rule)
+                if each.price_limit == limit.rate
+            ]
+            cited = [limit.rule, *(each.note for each in notices if each.note)]
+            yield Line(
+                "price_limit",
+                item,
+                limit.rate,
+                working,
+                cited,
+                [records.prices.get(contract), settled, *notices],
+            )

@@ -12,6 +12,7 @@ from steelclear.domain.account.events import Position
 from steelclear.domain.account.market import Quote
 from steelclear.domain.account.terms import TermsSet, charged_rate
 from steelclear.domain.contract.day import ContractDay
+from steelclear.domain.contract.inputs import NoticeIssued
 from steelclear.domain.contract.position_limits import two_sided
 from steelclear.domain.contract.rates import ZERO, Level
 from steelclear.domain.events import Event
@@ -74,6 +75,8 @@ def _rates(records: Records, quote: Quote, purpose: Purpose) -> Iterator[Line]:
                 "not above the {basis} rate: {reason}", basis=term(winner.basis, "margin_basis"), reason=why
             )
         item, cited = joined(" ", [*name, term(level.basis, "margin_basis")]), _grounds(quote, level, purpose)
+        if isinstance(behind, NoticeIssued) and behind.note:
+            cited.append(behind.note)
         yield Line("margin_rate", item, level.rate, working, cited, [behind, settled])
 
 
@@ -85,7 +88,7 @@ def _reason(
     if level.basis == "broker" and terms:
         return _brokers_rate(terms, exchange), terms
     if level.basis == "notice":
-        given = (each for each in contract.notices if each.describe() == level.rule)
+        given = records.notices_behind(life.contract, level.rule)
         notice = next(
             (each for each in given if level.rate in (each.margin_rate, each.hedge_margin_rate)), None
         )

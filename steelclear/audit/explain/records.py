@@ -9,6 +9,7 @@ from steelclear.domain.account.day import AccountDay
 from steelclear.domain.account.events import DaySettled
 from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.account.market import Market
+from steelclear.domain.contract.inputs import NoticeIssued
 from steelclear.domain.day import Close, DayInputs
 from steelclear.domain.events import Event, Input, Place
 from steelclear.errors import NotFound
@@ -47,6 +48,10 @@ class Records:
     @cached_property
     def held_contracts(self) -> list[str]:
         return sorted({position.contract for position in self.settled.positions})
+
+    def notices_behind(self, contract: str, rule: str) -> list[NoticeIssued]:
+        """Those that a rule's words cite."""
+        return [each for each in self.book.reference.notices(contract, self.day) if each.describe() in rule]
 
     def read(self, aggregate: str, day: date, subjects: Collection[str] | None = None) -> list[Event]:
         entries = believed(self.book.log.entries([aggregate], day, subjects))

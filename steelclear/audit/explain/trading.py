@@ -127,7 +127,7 @@ class Trading:
         records = self._records
         for fill, fee_fen in zip(records.inputs.fills, self._book.fees_fen, strict=True):
             quote = records.quotes[fill.contract]
-            rates, rules = quote.fee_rates, quote.rules
+            rates, rules = quote.fee_rates[fill.purpose], quote.rules
             rate, per_lot = rates.charged_on(fill.offset == "close_today")
             if fill.forced == "exercise":
                 rate = per_lot = Decimal(0)
@@ -136,8 +136,11 @@ class Trading:
             if exact != yuan(fee_fen):
                 working = _rounded(working, exact.normalize(), rules.rounding.fee)
                 cited.append(rules.cite(rules.rounding))
-            setter = quote.settled if rates is quote.settled.fees else quote.terms
-            yield Part(_fill_name(fill), fee_fen, working, cited, [self.event_of(fill), setter], fill.line)
+            setter = quote.settled if rates is quote.settled.fees_for(fill.purpose) else quote.terms
+            notices = [each for each in records.notices_behind(fill.contract, rates.rule) if each.sets_fees]
+            cited += [each.note for each in notices if each.note]
+            events = [self.event_of(fill), setter, *notices]
+            yield Part(_fill_name(fill), fee_fen, working, cited, events, fill.line)
 
 
 def _fee_formula(fill: Fill, quote: Quote, rate: Decimal, per_lot: Decimal) -> Message:
@@ -145,7 +148,13 @@ def _fee_formula(fill: Fill, quote: Quote, rate: Decimal, per_lot: Decimal) -> M
     if rate:
         terms.append(share_of_value(fill.price_fen, fill.lots, quote.lot_tonnes, rate))
     if per_lot:
-        terms.append(say("{lots} x {fee:.2f}", lots=lots, fee=per_lot))
+        terms.append(
+            say(
+                "{lots} x {fee:f}",
+                lots=lots,
+                fee=per_lot.normalize() if per_lot * 100 % 1 else round(per_lot, 2),
+            )
+        )
     return joined(" + ", terms) or say("{lots}, free", lots=lots)
 
 

@@ -49,7 +49,7 @@ class Account(Aggregate):
         book = TradingBook(self.id, board, before, inputs)
         book.trade(delivery.exchanged, at_exchange_rates=member_of(self.opened) is not None)
         marked = book.close(delivery.covered_lots)
-        other = other_products(inputs.other, before, delivery)
+        other = other_products(inputs, before, delivery)
         post = partial(
             post_funds,
             previous_equity_fen=before.equity_fen,

@@ -102,6 +102,8 @@ class BroughtForward(AccountInput):
     # Marked to the previous settlement, whichever method the statement uses.
     balance_fen: int
     lots: tuple[EarlierLot, ...] = ()  # oldest first
+    # Set if only a newly cleared product's lots come in: their part of other products' floating profit.
+    passed_through_fen: int | None = None
 
     def describe(self) -> str:
         return say(

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import date
+from functools import partial
 from typing import TypeVar
 
 from steelclear.domain.account.terms import TermsSet, charged_fees, charged_rate, terms_for
@@ -30,9 +31,10 @@ class Quote:
         # A day does not settle without the prices of what is held, so no position is marked at 0.
         self.settlement_fen = settled.settlement_fen or 0
         self.mark_fen = settled.delivery_price_fen or self.settlement_fen
-        self.fee_rates = charged_fees(settled.fees, terms)
-        self.fees = FeeFormula(self.fee_rates, self.lot_tonnes, rules.rounding)
-        self.exchange_fees = FeeFormula(settled.fees, self.lot_tonnes, rules.rounding)
+        formula = partial(FeeFormula, lot_tonnes=self.lot_tonnes, rounding=rules.rounding)
+        self.fee_rates = {purpose: charged_fees(settled.fees_for(purpose), terms) for purpose in PURPOSES}
+        self.fees = {purpose: formula(rates) for purpose, rates in self.fee_rates.items()}
+        self.exchange_fees = {purpose: formula(settled.fees_for(purpose)) for purpose in PURPOSES}
         self.margin = {purpose: self._margin(settled.margin_for(purpose)) for purpose in PURPOSES}
         # Below this many lots no holder comes near any limit.
         counted = settled.caps, settled.outlook.next_caps if today.next_limit_counts else None

@@ -2,9 +2,8 @@
 
 from typing import NamedTuple
 
-from steelclear.domain.account.day import DeliveryEffects
+from steelclear.domain.account.day import AccountDay, DeliveryEffects
 from steelclear.domain.account.events import DaySettled
-from steelclear.domain.account.inputs import OtherProductsReported
 
 
 class OtherProducts(NamedTuple):
@@ -20,10 +19,15 @@ class OtherProducts(NamedTuple):
         )
 
 
-def other_products(
-    reported: OtherProductsReported | None, before: DaySettled, delivery: DeliveryEffects
-) -> OtherProducts:
+def held_at_the_open(before: DaySettled | None, inputs: AccountDay) -> int:
+    """Other products' floating profit and pledges, less those of lots that the ledger now clears itself."""
+    taken_over_fen = inputs.brought.passed_through_fen if inputs.brought else None
+    return (before.other_held_fen if before else 0) - (taken_over_fen or 0)
+
+
+def other_products(inputs: AccountDay, before: DaySettled, delivery: DeliveryEffects) -> OtherProducts:
     """Levels stand until the next statement. A delivery that the ledger clears itself counts once."""
+    reported = inputs.other
     if reported is None:
         return OtherProducts(0, before.other_held_fen, before.other_margin_fen)
     owed = {obligation.contract for obligation in before.obligations}
@@ -36,7 +40,7 @@ def other_products(
         own_fen += reported.delivery_paid_fen
     held_fen = reported.floating_fen + reported.pledged_fen
     return OtherProducts(
-        reported.pnl_fen - own_fen - reported.fees_fen + held_fen - before.other_held_fen,
+        reported.pnl_fen - own_fen - reported.fees_fen + held_fen - held_at_the_open(before, inputs),
         held_fen,
         reported.margin_fen - (reported.delivery_margin_fen if owed else 0),
         reported.pledged_fen,

@@ -86,9 +86,9 @@ class TradingBook:
             if fill.forced == "exercise":  # no trade, so no trading fee and no price limit
                 fees.append(0)
                 continue
-            fees.append(quote.fees.fee_fen(price_fen, lots, today))
+            fees.append(quote.fees[fill.purpose].fee_fen(price_fen, lots, today))
             if at_exchange_rates:
-                self.exchange_fees_fen += quote.exchange_fees.fee_fen(price_fen, lots, today)
+                self.exchange_fees_fen += quote.exchange_fees[fill.purpose].fee_fen(price_fen, lots, today)
             band = quote.band
             if band and not band.down_fen <= price_fen <= band.up_fen:
                 self.breaches.append(breaches.outside_band(self._account, fill, quote))

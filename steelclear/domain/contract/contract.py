@@ -28,7 +28,7 @@ from steelclear.domain.contract.life import Life, Phase
 from steelclear.domain.contract.locks import LockRun, awaits_decision, lock_run
 from steelclear.domain.contract.position_limits import caps_on, two_sided
 from steelclear.domain.contract.prices import band_around, delivery_price
-from steelclear.domain.contract.rates import Level, exchange_fees, highest, stage_level
+from steelclear.domain.contract.rates import Level, highest, stage_level
 from steelclear.domain.events import Breach, Event
 from steelclear.domain.sentences import recorded
 
@@ -129,7 +129,8 @@ class Contract(Aggregate):
             outlook=self._outlook(today, price, traded, lock, open_interest),
             margin=highest(today.margin_levels(False, lock, open_interest)),
             hedge_margin=highest(today.margin_levels(True, lock, open_interest)),
-            fees=exchange_fees(life, day),
+            fees=today.fees,
+            hedge_fees=today.hedge_fees,
             relief=rules.larger_side is not None and day < life.day_of(rules.larger_side.ends),
             multiple_due=rules.lot_multiple is not None and day >= life.day_of(rules.lot_multiple.due),
             persons_barred=day >= (life.persons_flat_by or date.max),

@@ -9,8 +9,19 @@ from typing import Literal
 from steelclear.domain.contract.inputs import NoticeIssued
 from steelclear.domain.contract.life import Life
 from steelclear.domain.contract.locks import LockRun
-from steelclear.domain.contract.rates import Level, highest, stage_level, tier_level
+from steelclear.domain.contract.rates import (
+    ZERO,
+    FeeRates,
+    Level,
+    fee_rates,
+    fee_schedule,
+    highest,
+    stage_level,
+    tier_level,
+)
 from steelclear.domain.contract.reference import Reference
+from steelclear.domain.sentences import clauses, recorded
+from steelclear.rulebooks.trading import FeeSchedule
 
 
 @dataclass(frozen=True)
@@ -65,6 +76,48 @@ class ContractDay:
         if lock and lock.widens:
             rate = lock.hedge_margin_rate if hedge else lock.margin_rate
             yield Level(rate, "lock", self.life.rules.cite(self.life.rules.locks))
+
+    def fee_notice(self, *figures: str) -> NoticeIssued | None:
+        """The prevailing one that gives any of these."""
+        giving = (each for each in self.notices if any(getattr(each, name) is not None for name in figures))
+        return next((each for each in giving if self._in_force(each, None)), None)
+
+    @cached_property
+    def fees(self) -> FeeRates:
+        """A close-today fee follows the ordinary one, unless the schedule or a notice sets it apart."""
+        rules, schedule = self.life.rules, fee_schedule(self.life, self.day)
+        scheduled = rules.cite(rules.fees)
+        if schedule is None:
+            schedule, scheduled = FeeSchedule(), recorded("no_fee_schedule", rule=scheduled)
+        ordinary = today = schedule.rate, schedule.per_lot, scheduled
+        if notice := self.fee_notice("fee_rate", "fee_per_lot"):
+            ordinary = today = notice.fee_rate or ZERO, notice.fee_per_lot or ZERO, notice.describe()
+        if notice := self.fee_notice("close_today_fee_rate", "close_today_fee_per_lot"):
+            today = (
+                notice.close_today_fee_rate or ZERO,
+                notice.close_today_fee_per_lot or ZERO,
+                notice.describe(),
+            )
+        elif (schedule.close_today_rate, schedule.close_today_per_lot) != (None, None):
+            own = fee_rates(
+                schedule.rate,
+                schedule.per_lot,
+                schedule.close_today_rate,
+                schedule.close_today_per_lot,
+                scheduled,
+            )
+            today = *own.charged_on(close_today=True), scheduled
+        (rate, per_lot, rule), (today_rate, today_per_lot, today_rule) = ordinary, today
+        return FeeRates(rate, per_lot, today_rate, today_per_lot, clauses(dict.fromkeys((rule, today_rule))))
+
+    @cached_property
+    def hedge_fees(self) -> FeeRates | None:
+        """None where a hedge pays what any other lot does."""
+        notice = self.fee_notice("hedge_fee_factor")
+        if notice is None or (factor := notice.hedge_fee_factor) is None or factor == 1:
+            return None
+        share = recorded("hedge_fee", share=factor, rule=notice.describe())
+        return self.fees.times(factor)._replace(rule=clauses([self.fees.rule, share]))
 
     def limit(self, life: Life, traded: bool, lock: LockRun | None) -> Level:
         rules = life.rules

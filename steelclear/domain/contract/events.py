@@ -125,6 +125,10 @@ class ContractSettled(ContractEvent):
     lock: LockRun | None = None
     breaches: tuple[Breach, ...] = ()
     notes: tuple[Sentence, ...] = ()
+    hedge_fees: FeeRates | None = None  # where they differ
+
+    def fees_for(self, purpose: Purpose) -> FeeRates:
+        return self.hedge_fees if purpose == "hedge" and self.hedge_fees else self.fees
 
     def margin_for(self, purpose: Purpose) -> Level:
         return self.hedge_margin if purpose == "hedge" else self.margin

@@ -7,12 +7,14 @@ from typing import Literal, NamedTuple
 
 from steelclear.domain.contract.life import Life
 from steelclear.domain.money import FEN_PER_YUAN
-from steelclear.domain.sentences import Sentence, recorded
-from steelclear.rulebooks.trading import Rounding
+from steelclear.domain.sentences import Sentence
+from steelclear.rulebooks.trading import FeeSchedule, Rounding
 
 Basis = Literal["stage", "tier", "notice", "lock", "broker", "rulebook", "new_contract"]
 ZERO = Decimal(0)
 FEE_SCALE = 10**8  # fee rates carry eight decimals
+FACTOR_PLACES = 4  # and a hedge's factor adds these
+_EXACT: int = FEE_SCALE * 10**FACTOR_PLACES
 
 
 class Level(NamedTuple):
@@ -57,22 +59,22 @@ class FeeRates(NamedTuple):
         """The rate on turnover, and the amount a lot."""
         return (self.close_today_rate, self.close_today_per_lot) if close_today else (self.rate, self.per_lot)
 
+    def times(self, factor: Decimal) -> "FeeRates":
+        figures = self.rate, self.per_lot, self.close_today_rate, self.close_today_per_lot
+        rate, per_lot, today_rate, today_per_lot = (figure * factor for figure in figures)
+        return FeeRates(rate, per_lot, today_rate, today_per_lot, self.rule)
 
-def exchange_fees(life: Life, day: date) -> FeeRates:
-    fees = life.rules.fees
+
+def fee_schedule(life: Life, day: date) -> FeeSchedule | None:
+    """The rulebook's last one that fits."""
     fitting = [
         schedule
-        for schedule in fees.schedules
+        for schedule in life.rules.fees.schedules
         if (schedule.from_day is None or schedule.from_day <= day)
         and (not schedule.months or life.month.month in schedule.months)
         and (schedule.until is None or day < life.day_of(schedule.until))
     ]
-    if not fitting:
-        return FeeRates(ZERO, ZERO, ZERO, ZERO, recorded("no_fee_schedule", rule=life.rules.cite(fees)))
-    last = fitting[-1]
-    return fee_rates(
-        last.rate, last.per_lot, last.close_today_rate, last.close_today_per_lot, life.rules.cite(fees)
-    )
+    return fitting[-1] if fitting else None
 
 
 def fee_rates(
@@ -87,12 +89,12 @@ class FeeFormula:
 
     def __init__(self, rates: FeeRates, lot_tonnes: int, rounding: Rounding) -> None:
         self._ordinary, self._today = (
-            (int(rate * FEE_SCALE) * lot_tonnes, int(per_lot * FEN_PER_YUAN * FEE_SCALE))
+            (int(rate * _EXACT) * lot_tonnes, int(per_lot * FEN_PER_YUAN * _EXACT))
             for rate, per_lot in map(rates.charged_on, (False, True))
         )
-        self._half = FEE_SCALE // 2 if rounding.fee == "half_up" else 0
+        self._half = _EXACT // 2 if rounding.fee == "half_up" else 0
 
     def fee_fen(self, price_fen: int, lots: int, close_today: bool) -> int:
         """Rounded once, for the whole fill."""
         rate, per_lot = self._today if close_today else self._ordinary
-        return ((price_fen * rate + per_lot) * lots + self._half) // FEE_SCALE
+        return ((price_fen * rate + per_lot) * lots + self._half) // _EXACT

@@ -13,6 +13,7 @@ from steelclear.domain.contract.inputs import (
     CalendarAmended,
     LedgerCreated,
     NoticeIssued,
+    ProductTakenUp,
     RulebookAdopted,
 )
 from steelclear.domain.contract.life import CONTRACT_CODE, MONTHS_LISTED, Life, code_for, life_of, product_of
@@ -31,6 +32,7 @@ class Reference:
             self._index[type(event)].setdefault(event.subject, []).append(event)
         self.profile = self.every(LedgerCreated)[0].profile
         self.products = sorted(self._index[RulebookAdopted])
+        self.taken_up = {each.product: each.trading_day for each in self.every(ProductTakenUp)}
         self.calendar = self._amended_calendar()
         self._moves = [notice for notice in self.every(NoticeIssued) if notice.last_trading_day]
         self._general: dict[date, Rulebook] = {}
@@ -56,10 +58,16 @@ class Reference:
     def rules(self, product: str, day: date) -> Rulebook:
         """The version in force. A day before the earliest version is cleared under that one."""
         versions = self.about(RulebookAdopted, product)
-        return next((each for each in reversed(versions) if each.trading_day <= day), versions[0]).rules
+        in_force = (each for each in versions if each.trading_day <= day)
+        return max(
+            in_force, key=lambda each: (not each.gives_way, each.trading_day), default=versions[0]
+        ).rules
+
+    def products_on(self, day: date) -> list[str]:
+        return [product for product in self.products if self.taken_up.get(product, day) <= day]
 
     def rulebooks(self, day: date) -> list[Rulebook]:
-        return [self.rules(product, day) for product in self.products]
+        return [self.rules(product, day) for product in self.products_on(day)]
 
     def general_rules(self, day: date) -> Rulebook:
         """A rulebook to read the exchange-wide rules from: the one that took effect last."""
@@ -93,14 +101,14 @@ class Reference:
     def lives(self, day: date) -> Iterator[Life]:
         """Every contract from its listing to the day after its last delivery day, when it expires."""
         yesterday = self.calendar.shift(day, -1)
-        for product in self.products:
+        for product in self.products_on(day):
             for month in _months_around(day.replace(day=1)):
                 life = self.life(product + month, day)
                 if life and life.listed <= day and yesterday <= life.last_delivery_day:
                     yield life
 
     def notices(self, contract: str, day: date) -> list[NoticeIssued]:
-        """Those issued by the day, the one that prevails first: the latest, then the narrowest."""
+        """Those issued by the day, the one that prevails first: the latest, the narrowest, the user's own."""
         issued = [
             notice
             for scope in (contract, product_of(contract))
@@ -109,7 +117,12 @@ class Reference:
         ]
         return sorted(
             issued,
-            key=lambda notice: (notice.trading_day, notice.product == contract, notice.until_day is not None),
+            key=lambda notice: (
+                notice.trading_day,
+                notice.product == contract,
+                not notice.gives_way,
+                notice.until_day is not None,
+            ),
             reverse=True,
         )
 

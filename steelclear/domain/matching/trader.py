@@ -47,7 +47,7 @@ class Trader:
 
     def book(self, fill: Fill) -> None:
         self._move(pool_of(fill), fill.lots_added, fill.price_fen)
-        fees = self._quotes[fill.contract].fees
+        fees = self._quotes[fill.contract].fees[fill.purpose]
         self._cash_fen -= fees.fee_fen(fill.price_fen, fill.lots, fill.offset == "close_today")
 
     def free_funds_fen(self, books: Mapping[str, OrderBook]) -> int:
@@ -69,7 +69,7 @@ class Trader:
         """The margin and fee of an opening order's waiting lots, at its own price."""
         quote, lots = self._quotes[order.contract], order.waiting
         margin_fen = apply_rate(order.price_fen * quote.lot_tonnes * lots, quote.margin[order.purpose].rate)
-        return margin_fen + quote.fees.fee_fen(order.price_fen, lots, False)
+        return margin_fen + quote.fees[order.purpose].fee_fen(order.price_fen, lots, False)
 
     def set_aside(self, order: Order, lots: int) -> None:
         """Follow a change of `lots` in what the order has waiting."""

@@ -10,7 +10,7 @@ from steelclear.domain.account.margin import charged, usable_collateral
 from steelclear.domain.account.market import Market
 from steelclear.domain.account.terms import charged_fees, terms_for
 from steelclear.domain.contract.day import ContractDay
-from steelclear.domain.contract.rates import FeeFormula, exchange_fees
+from steelclear.domain.contract.rates import FeeFormula
 from steelclear.domain.money import apply_rate
 from steelclear.domain.words import Direction, PositionKey
 
@@ -47,7 +47,7 @@ class FreedMargin:
             (key for key in self.held if trades_next_day(market, key.contract)),
             key=lambda key: (purposes.index(key.purpose), contract_rank(market, key.contract), key.side),
         )
-        self._fees = {key: self._fee_formula(key.contract) for key in self.closable}
+        self._fees = {key: self._fee_formula(key) for key in self.closable}
 
     def freed_fen(self, closed: Closed) -> int:
         """The margin released, less fees and any collateral that no longer counts."""
@@ -169,12 +169,14 @@ class FreedMargin:
 
         return margin_fen(Counter()) - margin_fen(closed)
 
-    def _fee_formula(self, contract: str) -> FeeFormula:
+    def _fee_formula(self, key: PositionKey) -> FeeFormula:
+        contract = key.contract
         quote, day = self._quotes[contract], next_day(self._market)
         terms = (
             None
             if self._at_exchange
             else terms_for(self._market.reference, self.settled.account, contract, day)
         )
-        rates = charged_fees(exchange_fees(self._market.life(contract), day), terms)
+        then = ContractDay(self._market.reference, self._market.life(contract), day)
+        rates = charged_fees((then.hedge_fees if key.purpose == "hedge" else None) or then.fees, terms)
         return FeeFormula(rates, quote.lot_tonnes, quote.rules.rounding)

@@ -4,6 +4,7 @@ from decimal import Decimal
 
 from steelclear.domain.account.terms import TermsSet
 from steelclear.domain.contract.inputs import CalendarAmended, NoticeIssued
+from steelclear.domain.contract.rates import FACTOR_PLACES
 from steelclear.domain.money import yuan
 from steelclear.formats import values, words
 from steelclear.formats.tables.layout import (
@@ -21,7 +22,7 @@ _LARGEST_FEE_FEN = 10_000_000
 _HIGHEST_FEE_RATE = Decimal("0.01")
 
 
-def _fee(cell: str) -> Decimal:
+def fee(cell: str) -> Decimal:
     fen = values.money(cell)
     if not 0 <= fen <= _LARGEST_FEE_FEN:
         raise ValueError(say("is not between {least} and {most:,}", least=0, most=_LARGEST_FEE_FEN // 100))
@@ -40,6 +41,15 @@ def _fee_rate(cell: str) -> Decimal:
             )
         )
     return values.rate(cell)
+
+
+def _factor(cell: str) -> Decimal:
+    factor = (
+        Decimal(1) if values.stated_share(cell) is None and values.number(cell) == 1 else values.rate(cell)
+    )
+    if factor != round(factor, FACTOR_PLACES):
+        raise ValueError(say("has more than {places} decimals", places=FACTOR_PLACES))
+    return factor
 
 
 def _narrowed(row: Row) -> Row:
@@ -72,6 +82,17 @@ _MARGIN_RATE = optional("margin_rate", values.rate, "保证金率 保证金比�
     synonyms="交易保证金率 交易保证金比例 一般保证金率 投机保证金比例 保证金 margin margin_ratio",
     doubtful="保证金 margin",
 )
+_FEES = (
+    optional("fee_rate", _fee_rate, "手续费率 费率")._replace(
+        synonyms="手续费比例 交易手续费率 commission_rate",
+        doubtful="手续费 交易手续费 开仓手续费 fee commission",
+    ),
+    optional("fee_per_lot", fee, "每手手续费"),
+    optional("close_today_fee_rate", _fee_rate, "平今手续费率 平今费率")._replace(
+        doubtful="平今手续费 平今 close_today_fee"
+    ),
+    optional("close_today_fee_per_lot", fee, "平今每手手续费 每手平今手续费"),
+)
 _CONTRACT = optional("contract", words.product, "合约 | 合约代码 适用合约 instrument_id symbol")
 _CLIENT = "客户 客户代码 客户编码 客户编号 client customer"
 _BY_NAME = "客户名称 客户姓名 姓名 户名 账户名称 持有人 会员 holder member client_name"
@@ -89,18 +110,10 @@ TERMS = TableKind(
         _CONTRACT,
         _MARGIN_RATE,
         optional("margin_add", values.rate, "保证金加收 加收保证金 加收保证金率 加收比例 保证金加点"),
-        optional("fee_rate", _fee_rate, "手续费率 费率")._replace(
-            synonyms="手续费比例 交易手续费率 commission_rate",
-            doubtful="手续费 交易手续费 开仓手续费 fee commission",
-        ),
-        optional("fee_per_lot", _fee, "每手手续费"),
-        optional("close_today_fee_rate", _fee_rate, "平今手续费率 平今费率")._replace(
-            doubtful="平今手续费 平今 close_today_fee"
-        ),
-        optional("close_today_fee_per_lot", _fee, "平今每手手续费 每手平今手续费"),
+        *_FEES,
     ),
     lambda row: TermsSet(**_narrowed(row)),
-    foreign="until_day hedge_margin_rate price_limit 截止日 截止日期 结束日期 套保保证金率 "
+    foreign="until_day hedge_fee_factor hedge_margin_rate price_limit 截止日 截止日期 结束日期 套保保证金率 "
     f"涨跌停板 {_UNTIL}",
 )
 NOTICES = TableKind(
@@ -126,10 +139,13 @@ NOTICES = TableKind(
             one_of({"continue": "继续 继续交易", "suspend": "暂停 暂停交易", "reduce": "强减 强制减仓"}),
             "决定 措施",
         ),
+        *_FEES,
+        optional("hedge_fee_factor", _factor, "套保手续费系数 套保手续费比例"),
+        optional("delivery_fee_per_tonne", fee, "每吨交割手续费 交割手续费"),
     ),
     _notice,
-    foreign=f"account margin_add fee_rate fee_per_lot 手续费率 每手手续费 {ACCOUNT_HEADINGS} "
-    f"{_CLIENT} {_BY_NAME}",
+    foreign=f"account margin_add {ACCOUNT_HEADINGS} {_CLIENT} {_BY_NAME}",
+    lent=tuple(column.name for column in _FEES),
 )
 CALENDAR = TableKind(
     "calendar",

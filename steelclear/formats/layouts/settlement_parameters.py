@@ -1,4 +1,4 @@
-"""The exchange's settlement and trading parameters: margin rates, with a day's price or its limit."""
+"""The exchange's settlement and trading parameters: margin rates, and a price and fee or a limit."""
 
 from datetime import date
 from decimal import Decimal
@@ -8,6 +8,7 @@ from steelclear.domain.contract.inputs import NoticeIssued
 from steelclear.domain.events import Input
 from steelclear.formats import values
 from steelclear.formats.layouts.prices import LISTED_CONTRACT, SETTLEMENT, price_record
+from steelclear.formats.layouts.reference import fee
 from steelclear.formats.tables.layout import TRADING_DAY, Row, Skipped, TableKind, optional, required
 from steelclear.messages import say
 
@@ -27,6 +28,10 @@ def _one_rate(row: Row, name: str, sides: tuple[str, str] = ("long", "short")) -
     return stated.pop() if stated else None
 
 
+def _per_mille(cell: str) -> Decimal:
+    return values.rate(f"{cell}‰" if values.stated_share(cell) is None else cell)
+
+
 def _margin_notice(row: Row) -> NoticeIssued:
     return NoticeIssued(
         trading_day=row["trading_day"],
@@ -39,8 +44,10 @@ def _margin_notice(row: Row) -> NoticeIssued:
 
 
 def _settlement_parameters(row: Row) -> list[Input]:
-    notice = _margin_notice(row)
-    notices: list[Input] = [notice] if notice.margin_rate or notice.hedge_margin_rate or row.cancelled else []
+    # A fee of 0 says only that the contract is charged the other way: by turnover, or by the lot.
+    fees = {"fee_rate": row.pop("fee_share") or None, "fee_per_lot": row.pop("fee_each_lot") or None}
+    notice = _margin_notice(row).model_copy(update=fees)
+    notices: list[Input] = [notice] if notice.sets_levels or notice.sets_fees or row.cancelled else []
     return notices if notices and row["settlement_fen"] is None else [price_record(row), *notices]
 
 
@@ -79,7 +86,12 @@ _MARGIN_RATES = (
 )
 PARAMETERS = TableKind(
     "settlement parameters",
-    (TRADING_DAY, LISTED_CONTRACT, SETTLEMENT, *_MARGIN_RATES),
+    (
+        *(TRADING_DAY, LISTED_CONTRACT, SETTLEMENT, *_MARGIN_RATES),
+        # The pair that is often called the close-today fee seems to be the hedge fee, so it is not read.
+        optional("trade_fee_ratio", _per_mille, field="fee_share"),
+        optional("trade_fee_unit", fee, field="fee_each_lot"),
+    ),
     _settlement_parameters,
     telltale="long_margin_rate",
 )

@@ -59,6 +59,16 @@ def brought_forward(statement: Statement, lot_sizes: Mapping[str, int], source: 
     )
 
 
+def lots_passed_through(
+    brought: BroughtForward, statement: Statement, lot_sizes: Mapping[str, int]
+) -> BroughtForward:
+    """Only the lots of these products, for an account whose balance the ledger has already."""
+    lots = tuple(lot for lot in brought.lots if product_of(lot.contract) in lot_sizes)
+    floating_fen = sum(_floating(lot) * lot_sizes[product_of(lot.contract)] for lot in lots)
+    passed_fen = floating_fen if statement.method == "trade_for_trade" else 0
+    return brought.model_copy(update={"balance_fen": 0, "lots": lots, "passed_through_fen": passed_fen})
+
+
 def _floating(lot: EarlierLot) -> int:
     return SIGN[lot.side] * (lot.previous_settlement_fen - lot.open_price_fen) * lot.lots
 

@@ -19,6 +19,7 @@ from steelclear.messages import joined, say
 
 
 def book_statement(parts: Parts, reading: Reading, context: Context) -> None:
+    context = context.on(parts.day)
     statement = _checked(parts, reading, context)
     day, account, source = statement.day, statement.account, reading.source
     reading.kind = "statement"

@@ -127,7 +127,11 @@ def _choose(
     data = [row for row in rows if any(row) and not is_total(row)]
     has_gaps = any(not row[at].strip() for row in data for at in needed if at < len(row))
     could_be = all(each.name in rival.places for each in rival.kind.columns if each.required)
-    if could_be and (has_gaps or rival.kind.name in file_name.lower()):
+    names = [kind.name for kind in (rival.kind, chosen.kind) if kind.name in file_name.lower()]
+    is_rivals = (
+        names[0] == rival.kind.name if names else not chosen.places.keys().isdisjoint(chosen.kind.lent)
+    )
+    if could_be and (has_gaps or is_rivals):
         chosen, rival = rival, chosen
     own, kind = {column.name for column in chosen.kind.columns}, term(chosen.kind.name)
     if mark := next((column.name for column in rival.kind.columns if column.name not in own), None):

@@ -89,6 +89,8 @@ class TableKind:
     telltale: str = ""
     # Headings of a look-alike kind. Ignoring one would change what the rows mean.
     foreign: str = ""
+    # Columns that are first a look-alike kind's. With one of them, a heading that fits both is that kind's.
+    lent: tuple[str, ...] = ()
     # A column whose value is written only on the first row of its group.
     carried_down: str = ""
 

@@ -16,6 +16,7 @@ from steelclear.formats.reading import Reading
 from steelclear.ledger.importing.fills import Fills
 from steelclear.ledger.importing.intake import Intake
 from steelclear.ledger.importing.new_accounts import backdate_accounts, open_accounts
+from steelclear.ledger.importing.new_products import bring_in_new_products
 from steelclear.ledger.importing.opening_balances import bring_forward
 from steelclear.ledger.importing.records import Records
 from steelclear.ledger.importing.reissues import statement_faults, withdrawn
@@ -32,7 +33,7 @@ def check(book: Book, readings: Sequence[Reading], *, correct: bool, open_unknow
     if faults := statement_faults(book, readings):
         raise CannotBeTrue(*faults)
     open_accounts(book, readings, correct, open_unknown)
-    redundant = bring_forward(book, readings)
+    redundant = [*bring_forward(book, readings), *bring_in_new_products(book, readings)]
     intake = _compare_with_recorded(book, readings, correct)
     if not intake.faults:
         intake.removed.update({event.place: event for event in redundant})

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from steelclear.domain.contract.inputs import CalendarAdopted, CalendarAmended, RulebookAdopted
-from steelclear.domain.events import CannotBeTrue, Input, Retracted
+from steelclear.domain.contract.inputs import CalendarAdopted, CalendarAmended, NoticeIssued, RulebookAdopted
+from steelclear.domain.contract.reference import Reference
+from steelclear.domain.events import CannotBeTrue, Retracted
 from steelclear.errors import BadInput, NotReady, Problem, Refused
 from steelclear.formats.choices import NO_CHOICES, ColumnChoices
 from steelclear.formats.reading import Reading, unused_choices
@@ -21,8 +22,9 @@ from steelclear.ledger.importing.late_orders import too_late
 from steelclear.ledger.importing.other_products import newly_skipped
 from steelclear.ledger.importing.reading import read_sources
 from steelclear.ledger.refusal import refusal
-from steelclear.ledger.writer import Writer, packaged_reference
+from steelclear.ledger.writer import Writer
 from steelclear.messages import say
+from steelclear.rulebooks.loading import optional_rulebooks
 from steelclear.store.book import Book
 from steelclear.store.database import undone_on
 from steelclear.store.seals import Source
@@ -71,16 +73,6 @@ def import_files(writer: Writer, files: Sequence[Path], options: Options = PLAIN
     return writer.write("import --correct" if options.correct else "import", work, options.reason)
 
 
-def adopt_packaged(writer: Writer, options: Options) -> Imported:
-    """Take up the calendar and rulebooks of the installed package, where they are newer than the ledger's."""
-
-    def work(draft: Draft) -> Imported:
-        records: list[Input] = list(packaged_reference(draft.book.reference.profile))
-        return take_in(draft, [Reading(Path("steelclear"), "", "reference data", records)], options)
-
-    return writer.write("adopt", work, options.reason)
-
-
 def take_in(draft: Draft, readings: Sequence[Reading], options: Options = PLAIN) -> Imported:
     """The steps that follow reading. The draft is committed unless this is a dry run."""
     notes = []
@@ -101,7 +93,7 @@ def take_in(draft: Draft, readings: Sequence[Reading], options: Options = PLAIN)
     head = None if options.dry_run else draft.commit()
     batch, seal = (head.batch, head.seal) if head else (None, None)
     files = _files_table(readings, intake, batch, seal)
-    files.notes += notes
+    files.notes += [*notes, *_clearable(draft.book.reference, readings)]
     return Imported(
         files, Table(CHANGE_COLUMNS, restatement.changes), batch, seal, head not in (None, draft.previous)
     )
@@ -132,7 +124,10 @@ def _refuse_unless_harmless(
     draft: Draft, was: Book, readings: Sequence[Reading], intake: Intake, restatement: Restatement
 ) -> None:
     """Only a correction may change a settled day, or what a participant was told of an order."""
-    rules = any(type(each) in _RULES for each in intake.added.values())
+    rules = any(
+        type(each) in _RULES or (type(each) is NoticeIssued and each.gives_way)
+        for each in intake.added.values()
+    )
     # Without those, only a late price can have reached a settled day. It may fill in limits and breaches.
     if day := restatement.binding_from if rules else restatement.books_from:
         cause = say("this changes the settled days from {day}; give --correct and --reason", day=day)
@@ -141,6 +136,16 @@ def _refuse_unless_harmless(
         raise BadInput(Problem(str(reading.path), 0, cause) for reading in suspects)
     if late := too_late(was, draft.book, list(intake.added.values())):
         raise refusal(draft.book, late, readings)
+
+
+def _clearable(reference: Reference, readings: Sequence[Reading]) -> list[str]:
+    passed = {product for reading in readings for product in reading.other_products}.difference(
+        reference.products
+    )
+    return [
+        say("{product} can be cleared too: run `adopt --product {product}`", product=product)
+        for product in sorted(passed.intersection(optional_rulebooks(reference.profile)) if passed else ())
+    ]
 
 
 def _files_table(readings: Sequence[Reading], intake: Intake, batch: int | None, seal: str | None) -> Table:

@@ -33,7 +33,7 @@ def context_of(
     if unknown := {meaning for _, meaning in choices.given.values() if meaning} - meanings_in(KINDS):
         field = values.quoted(min(unknown))
         raise Refused(say("no table has a field called {field}; docs/files.md lists them", field=field))
-    return Context(lot_sizes, reference.calendar, day, named or None, choices)
+    return Context(lot_sizes, reference.calendar, day, named or None, choices, reference.taken_up)
 
 
 def read_sources(

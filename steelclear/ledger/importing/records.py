@@ -2,8 +2,16 @@
 
 from steelclear.domain.account.events import DaySettled
 from steelclear.domain.account.inputs import CashMoved, OtherProductsReported
-from steelclear.domain.contract.inputs import CalendarAdopted, CalendarAmended, PriceRecorded, RulebookAdopted
-from steelclear.domain.events import Input
+from steelclear.domain.contract.inputs import (
+    FEE_FIGURES,
+    CalendarAdopted,
+    CalendarAmended,
+    NoticeIssued,
+    PriceRecorded,
+    PublishedRatesAdopted,
+    RulebookAdopted,
+)
+from steelclear.domain.events import Input, ReferenceInput
 from steelclear.domain.money import price
 from steelclear.formats.reading import Reading
 from steelclear.ledger.importing.cash import Cash
@@ -47,6 +55,14 @@ class Records:
         if type(record) is PriceRecorded and type(known) is PriceRecorded:
             record, agrees = _merged(record, known, "locked" in reading.columns)
             contradicted = None if agrees else known
+        elif isinstance(known, ReferenceInput) and known.gives_way and record.source:
+            contradicted = None
+        elif type(record) is NoticeIssued and type(known) is NoticeIssued and _adds_fees(record, known):
+            if record.trading_day <= intake.settled and not intake.correct and reading.kind != "notices":
+                record = known
+                note = say("its fees were not read for days already settled; --correct takes them in")
+                reading.notes += [note] if note not in reading.notes else []
+            contradicted = None
         if record.same_as(known) if known else self._cash.is_booked(record, reading) or self._is_idle(record):
             intake.counts(reading)["skipped"] += 1
         elif earlier and contradicted:
@@ -71,7 +87,8 @@ class Records:
     def _objection(self, record: Input, contradicted: Input | None) -> str | None:
         # Whether these alter a settled day shows only when it is restated.
         if (
-            type(record) is CalendarAdopted
+            type(record) in (CalendarAdopted, PublishedRatesAdopted)
+            or (type(record) is NoticeIssued and record.gives_way and not contradicted)
             or (type(record) is RulebookAdopted and not contradicted)
             or (type(record) is CalendarAmended and record.market == "confirmed")
         ):
@@ -102,6 +119,11 @@ def _is_plain(day: DaySettled) -> bool:
     """With no other products, and nothing of a delivery that a statement could end."""
     held_for_delivery = day.margin_fen > sum(position.charged_fen for position in day.positions)
     return not (day.other_fen or day.other_margin_fen or day.other_held_fen or held_for_delivery)
+
+
+def _adds_fees(new: NoticeIssued, known: NoticeIssued) -> bool:
+    """Parameters that were imported when their fees were not yet read are no contradiction."""
+    return new.sets_fees and new.model_copy(update=dict.fromkeys(FEE_FIGURES)).same_as(known)
 
 
 def _merged(new: PriceRecorded, known: PriceRecorded, says_locked: bool) -> tuple[PriceRecorded, bool]:

@@ -12,6 +12,7 @@ from steelclear.domain.forecast import Moves, changes, coming_closes, move_of
 from steelclear.domain.money import percent, yuan
 from steelclear.domain.risk.holders import KIND_OF, counted_lots, limits_of
 from steelclear.errors import NotFound, NotReady, Refused
+from steelclear.ledger.rate_caveats import beyond_published_rates
 from steelclear.ledger.showing import select_on, settled_day
 from steelclear.messages import joined, say, term
 from steelclear.projections.selection import Selection, has
@@ -54,7 +55,9 @@ def forecast(book: Book, as_of: date | None, days: int, moves: Moves, selection:
             say("a row's contract is the one nearest its limit; its money is the whole account's")
         )
     table.notes += _caveats(book, start, first, moves, shown)
-    if reference.calendar.shift(start, days) > confirmed:
+    last = reference.calendar.shift(start, days)
+    table.notes += beyond_published_rates(reference, start, last)
+    if last > confirmed:
         table.notes.append(say("days after {confirmed} rest on unannounced holidays", confirmed=confirmed))
     return table
 
