@@ -99,9 +99,11 @@ def _init(ledger: Ledger, args: Namespace) -> int:
 def _calendar(ledger: Ledger, args: Namespace) -> int:
     table = ledger.calendar(*args.contracts, steps=args.steps, profile=args.profile)
     if on_screen(args) and not args.steps:
-        emit(table.only("contract", "listed", "last_trading_day", "last_delivery_day", "provisional"), args)
+        dates = table.only("contract", "listed", "last_trading_day", "last_delivery_day", "provisional")
+        emit(dates, args)
         print()
         table = ledger.calendar(*args.contracts, steps=True, profile=args.profile)
+        table.notes = [note for note in table.notes if note not in dates.notes]
     emit(table, args)
     return DONE
 

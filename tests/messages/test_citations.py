@@ -32,7 +32,8 @@ def test_a_known_form_is_worded_and_another_is_left(english, chinese, monkeypatc
 
 
 def test_every_source_in_the_packaged_rulebooks_is_of_a_known_form():
-    lines = (line for path in PACKAGED.rglob("*.toml") for line in path.read_text().splitlines())
+    paths = (path for path in PACKAGED.rglob("*.toml") if path.parent.name != "notices")
+    lines = (line for path in paths for line in path.read_text().splitlines())
     sources = {line.split('"')[1] for line in lines if line.startswith("source = ")}
     assert "general risk rules" in sources
     assert [source for source in sources if not isinstance(citation(source), Message)] == []

@@ -59,8 +59,10 @@ def test_a_product_that_the_package_lacks_is_refused(desk):
 
 def test_its_warrants_are_refused_until_a_rulebook_file_gives_their_terms(desk):
     desk.ledger.init(product="hc")
-    assert hold(desk, "2025-10-15", "2025-10-20")[-1] == "204000.00"
-    issue = "trading_day,action,warrant,account,product,site,produced_from\n2025-10-21,issue,W1,A,hc,North,2025-10-01"
+    hold(desk, "2025-10-15", "2025-10-15")
+    desk.settle("2025-10-20")
+    assert desk.one("margin")["margin"] == "204000.00"
+    issue = "trading_day,action,warrant,account,product,produced_from\n2025-10-21,issue,W1,A,hc,2025-10-01"
     with pytest.raises(BadInput, match="warrant terms of hc"):
         desk.record(issue)
     desk.record(desk.file(OWN.format("2025-10-21"), "hc.toml"), issue)

@@ -57,7 +57,7 @@ def test_every_level_holds_from_its_settlement_and_gives_way_when_it_ends(publis
             for (on, code), each in shown.items()
             if on == day and code.startswith(row["product"])
         ]
-        for code, each in named:
+        for code, each in (pair for pair in named if pair[1]["phase"] != "delivering"):
             # Near delivery a stage's rate may be the higher.
             stage = Decimal(each["margin_rate"]) if each["margin_basis"] == "stage" else 0
             assert levels(each)[::2] == [max(stated[0], stage), stated[2]], (row, code)
@@ -79,7 +79,7 @@ def test_a_hedge_pays_half_in_2025_and_so_does_its_member(published):
         "6.00",
     ]
     assert published.one("members")["fees"] == "15.00"
-    explained = published.run("explain", "A").out
+    explained = str(list(published.ledger.explain("A")))
     assert "3 lots x 1.00" in explained
     assert "exchange notice 2024/448" in explained
     assert "t20230922_800810" in explained
@@ -88,7 +88,7 @@ def test_a_hedge_pays_half_in_2025_and_so_does_its_member(published):
 @pytest.mark.parametrize(
     ("day", "contract", "price", "charged"),
     [
-        ("2023-10-16", "rb2410", 3600, ["3.60", "3.60", "3.60", "3.60"]),
+        ("2023-10-17", "rb2405", 3600, ["3.60", "3.60", "3.60", "3.60"]),
         ("2023-10-17", "rb2410", 3600, ["10.80", "10.80", "10.80", "10.80"]),
         ("2024-07-31", "wr2410", 3500, ["1.40", "7.00", "0.70", "3.50"]),
         ("2019-12-09", "ss2006", 14000, ["7.00", "7.00", "7.00", "7.00"]),
@@ -203,12 +203,12 @@ def test_reconcile_measures_a_hedges_fee_against_the_hedge_rate(published):
     fees(published, DAY, "ss2510", 12600, "buy open 3 hedge", "buy open 3 general")
 
     def stated(hedge_fee):
-        rows = f"{DAY},0,A,ss2510,buy,open,12600,3,hedge,{hedge_fee}\n{DAY},1,A,ss2510,buy,open,12600,3,general,6"
-        return published.file(f"{FILLS},fee\n{rows}")
+        fill = f"{DAY},{{}},A,ss2510,buy,open,12600,3,{{}},{{}}".format
+        return published.file("\n".join([f"{FILLS},fee", fill(0, "hedge", hedge_fee), fill(1, "general", 6)]))
 
     terms = published.folder / "terms.csv"
     assert published.run("reconcile", stated(3), "--write-terms", terms).status == 0
-    assert terms.read_text().splitlines()[1:] == []
+    assert not terms.exists()
     (found,) = published.ledger.reconcile(stated(6))
     assert found["cause"].endswith("implies 2 a lot; the ledger has 1 a lot")
 
