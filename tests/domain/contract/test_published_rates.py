@@ -210,7 +210,8 @@ def test_reconcile_measures_a_hedges_fee_against_the_hedge_rate(published):
     assert published.run("reconcile", stated(3), "--write-terms", terms).status == 0
     assert not terms.exists()
     (found,) = published.ledger.reconcile(stated(6))
-    assert found["cause"].endswith("implies 2 a lot; the ledger has 1 a lot")
+    assert "implies 2 yuan a lot" in found["cause"]
+    assert found["cause"].endswith("the ledger has 1 yuan a lot")
 
 
 PARAMETERS = """{{"o_cursor": [
