@@ -5,13 +5,23 @@ The names here are the whole public API. The modules below them may change in an
 
 from typing import TYPE_CHECKING
 
-from steelclear.errors import BadInput, NotFound, NotReady, Problem, Refused, Unavailable
+from steelclear.errors import AwaitsApproval, BadInput, NotFound, NotReady, Problem, Refused, Unavailable
 from steelclear.table import Table
 
 if TYPE_CHECKING:
     from steelclear.api.ledger import Ledger
 
-__all__ = ["BadInput", "Ledger", "NotFound", "NotReady", "Problem", "Refused", "Table", "Unavailable"]
+__all__ = [
+    "AwaitsApproval",
+    "BadInput",
+    "Ledger",
+    "NotFound",
+    "NotReady",
+    "Problem",
+    "Refused",
+    "Table",
+    "Unavailable",
+]
 
 
 def __getattr__(name: str) -> object:

@@ -50,3 +50,19 @@ class NotFound(Refused):
 
 class Unavailable(Refused):
     """The database is missing, busy, full, unreachable or of a newer format."""
+
+
+class Forbidden(Refused):
+    """This user may not do that."""
+
+
+class Conflict(Refused):
+    """The ledger is no longer as it was when the request was made."""
+
+
+class AwaitsApproval(Refused):
+    """A correction was not made, but recorded as a proposal for an approver."""
+
+    def __init__(self, proposal: int) -> None:
+        self.proposal = proposal
+        super().__init__(say("the correction waits for an approver, as proposal {number}", number=proposal))

@@ -7,6 +7,7 @@ from typing import Self
 
 from steelclear.ledger.arguments import Knowledge, knowledge_of
 from steelclear.ledger.writer import Writer
+from steelclear.office import users
 from steelclear.store.book import Book
 from steelclear.store.database import Database
 
@@ -20,13 +21,17 @@ class Base:
         *,
         operator: str | None = None,
         on_creation: Callable[[str], None] | None = None,
+        user_token: str | None = None,
     ) -> None:
         """`db` is a SQLite path or a PostgreSQL URL; by default STEELCLEAR_DB, else ./steelclear.db.
 
         `on_creation` is told where, if the ledger is created by a method that was only to write to it.
+        With `user_token`, by default STEELCLEAR_USER_TOKEN, it writes as that user, signed in.
         """
         self._database = Database(db or os.environ.get("STEELCLEAR_DB") or "steelclear.db")
-        self._writer = Writer(self._database, operator, on_creation)
+        token = user_token or os.environ.get("STEELCLEAR_USER_TOKEN")
+        signed_in = users.acting_as(lambda connection: users.owner_of(connection, token)) if token else None
+        self._writer = Writer(self._database, operator, on_creation, signed_in)
 
     def close(self) -> None:
         """Give back the database connections. The ledger opens new ones if it is used again."""

@@ -16,8 +16,10 @@ from steelclear.ledger.arguments import (
     selection_of,
 )
 from steelclear.ledger.corrections import taking_up
-from steelclear.ledger.importing import adopting, pipeline
+from steelclear.ledger.importing import pipeline
 from steelclear.ledger.writer import DEFAULT_PROFILE, Progress, Receipt
+from steelclear.office import requests
+from steelclear.office.proposals import proposing
 from steelclear.projections.view import Query
 from steelclear.table import Table
 
@@ -50,7 +52,9 @@ class Clearing(Base):
             optional_day(day), account, dry_run, open_accounts, correct, reason, choices
         )
         found = expand(files, self._database.path)
-        imported = pipeline.import_files(self._writer, found.files, options)
+        request = requests.Import(options=options, files=tuple(found.files))
+        with proposing(self._writer, request):
+            imported = request.run(self._writer)
         imported.files.notes += found.notes
         return imported
 
@@ -65,13 +69,18 @@ class Clearing(Base):
     ) -> pipeline.Imported:
         """Record the installed package's calendar, rulebooks and notices, where the ledger lacks them."""
         options = pipeline.Options(dry_run=dry_run, correct=correct, reason=reason)
-        return adopting.adopt_packaged(self._writer, extras_of(published_rates, product), options)
+        request = requests.Adopt(options=options, extras=extras_of(published_rates, product))
+        with proposing(self._writer, request):
+            return request.run(self._writer)
 
     def restate(
         self, *, reason: str, from_day: Day | None = None, dry_run: bool = False
     ) -> taking_up.Restated:
         """Take up what this edition would clear differently, as one correction."""
-        return taking_up.take_up(self._writer, reason, optional_day(from_day), dry_run)
+        options = pipeline.Options(dry_run=dry_run, reason=reason)
+        request = requests.Restate(options=options, from_day=optional_day(from_day))
+        with proposing(self._writer, request):
+            return request.run(self._writer)
 
     def settle(self, through: Day, *, progress: Progress | None = None) -> settling.Settled:
         """Settle each trading day not yet settled. `progress` is given the days done and the days in all."""

@@ -4,10 +4,18 @@ import os
 from collections.abc import Callable, Sequence
 
 from steelclear.api.base import Base
+from steelclear.messages import say
 
 
 def _announce(address: str) -> None:
     print(f"The console is at {address} (Ctrl-C stops it)", flush=True)
+
+
+def _invite(link: str) -> None:
+    print(
+        say("To work in it, make its first user with this link, which works once: {link}", link=link),
+        flush=True,
+    )
 
 
 class Console(Base):
@@ -19,12 +27,16 @@ class Console(Base):
         token: str | None = None,
         allow_hosts: Sequence[str] = (),
         ready: Callable[[str], None] = _announce,
+        invite: Callable[[str], None] = _invite,
+        trial: bool = False,
     ) -> None:
         """Serve the console until interrupted. `ready` is given its address once the port is open.
 
-        `token` is by default STEELCLEAR_TOKEN. Without one, only a loopback address is served.
+        `token` is by default STEELCLEAR_TOKEN. Without one or users, only a loopback address is served.
+        While there are no users, `invite` is given the link that makes the first, and with `trial` anyone may
+        work as a clerk.
         """
         from steelclear.web.serving import serve
 
         token = os.environ.get("STEELCLEAR_TOKEN") or None if token is None else token
-        serve(self._database, host, port, token, allow_hosts, ready)
+        serve(self._database, host, port, token, allow_hosts, ready, invite, trial)

@@ -10,7 +10,8 @@ from steelclear.api.market import Market
 from steelclear.api.reconciling import Reconciling
 from steelclear.api.risk import Risk
 from steelclear.api.service import Service
+from steelclear.api.users import Users
 
 
-class Ledger(Clearing, Reconciling, Audit, EventLog, Integrity, Risk, Market, Service, Console, Demo):
+class Ledger(Clearing, Reconciling, Audit, EventLog, Integrity, Risk, Market, Service, Console, Users, Demo):
     """One ledger, with the same operations as the command line. A refusal raises `Refused`."""

@@ -38,27 +38,12 @@ class Reconciling(Base):
         """The breaks between the files and the ledger, root causes first. Only `record` writes anything."""
         from steelclear.reconciliation import reconcile, recording
 
-        first, last = optional_day(from_day), optional_day(to_day)
-        if (first or last) and not complete:
-            raise Refused(say("--from and --to say which days the files should cover: add --complete"))
-        if first and last and first > last:
-            raise Refused(
-                say("the range starts on {from_day}, after its end on {as_of}", from_day=first, as_of=last)
-            )
+        period = reconcile.period_of(complete, optional_day(from_day), optional_day(to_day))
         options = reconcile.Options(
-            optional_day(day),
-            account,
-            (first, last) if complete else None,
-            ColumnChoices.of(column, ignore_column),
+            optional_day(day), account, period, ColumnChoices.of(column, ignore_column)
         )
-        if record and known_at is not None:
-            raise Refused("a recorded reconciliation is of the ledger as it is now: leave out --known-at")
         found = expand(files, self._database.path)
-        if record:
-            breaks = recording.record_reconciliation(self._writer, found.files, options)
-        else:
-            with self._book(known_at) as book:
-                breaks = reconcile.reconcile(book, found.files, options)
+        breaks = recording.reconcile_files(self._writer, found.files, options, record, known_at)
         breaks.notes += found.notes
         return breaks
 

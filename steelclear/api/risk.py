@@ -20,6 +20,8 @@ from steelclear.ledger.arguments import (
     selection_of,
 )
 from steelclear.ledger.importing.pipeline import Options
+from steelclear.office import requests
+from steelclear.office.proposals import proposing
 from steelclear.table import Table
 
 if TYPE_CHECKING:
@@ -59,14 +61,22 @@ class Risk(Base):
         reason: str | None = None,
     ) -> Reduced:
         """A forced reduction: a preview, or with `book` its fills and working recorded as one batch."""
-        from steelclear.ledger.risk.reducing import Request, book_reduction, preview
+        from steelclear.ledger.risk.reducing import Request, preview
 
         price_fen = None if price is None else _parsed(values.price, price)
         request = Request(contract_of(contract), day_of(day), Path(orders), price_fen)
         if book and known_at is not None:
             raise Refused("a reduction is booked on what is known now; leave out --known-at")
         if book:
-            return book_reduction(self._writer, request, Options(correct=correct, reason=reason))
+            booking = requests.Reduce(
+                options=Options(correct=correct, reason=reason),
+                files=(request.orders,),
+                contract=request.contract,
+                day=request.day,
+                price_fen=price_fen,
+            )
+            with proposing(self._writer, booking):
+                return booking.run(self._writer)
         if correct or reason:
             raise Refused("--correct and --reason go with --book")
         with self._book(known_at) as known:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from steelclear.cli.commands import DONE, Commands
 from steelclear.errors import Refused
+from steelclear.messages import say
 
 if TYPE_CHECKING:
     from steelclear import Ledger
@@ -16,7 +17,7 @@ _LONGEST_TOKEN_FILE = 1024
 
 
 def register(commands: Commands) -> None:
-    serve = commands.add("serve", "the read-only web console and JSON API", _serve, formats=())
+    serve = commands.add("serve", say("the web console and the JSON API"), _serve, formats=())
     serve.add_argument(
         "--port", type=int, default=8000, metavar="N", help="default: 8000; 0 takes a free one"
     )

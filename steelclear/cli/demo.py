@@ -54,7 +54,7 @@ def _demo(named: Ledger, args: Namespace) -> int:
         option = "--db URL" if "://" in db else f"--db {_quoted(db)}"
         tell("\n".join(["\nTry next:", *(f"  steelclear {option} {command}" for command in _NEXT)]), args)
         if args.serve:
-            ledger.serve(port=args.port)
+            ledger.serve(port=args.port, trial=True)
     return DONE
 
 

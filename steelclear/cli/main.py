@@ -18,10 +18,20 @@ from steelclear.cli import (
     reconciling,
     risk,
     service,
+    users,
 )
-from steelclear.cli.commands import DB_HELP, DONE, FORMATS, INTERRUPTED, REFUSED, Commands, overridden
+from steelclear.cli.commands import (
+    DB_HELP,
+    DONE,
+    FORMATS,
+    FOUND_SOMETHING,
+    INTERRUPTED,
+    REFUSED,
+    Commands,
+    overridden,
+)
 from steelclear.cli.terminal import keep_every_character, warn, warn_of
-from steelclear.errors import Refused
+from steelclear.errors import AwaitsApproval, Refused
 from steelclear.messages import say
 
 # A day's work makes millions of small objects and no cycles, so frequent collections only cost time.
@@ -40,7 +50,19 @@ def build_parser() -> ArgumentParser:
     parser.add_argument("--format", choices=FORMATS, help=say("how to write the result (default: table)"))
     parser.add_argument("--output", type=Path, metavar="FILE", help=say("write the result to a file"))
     parser.add_argument("--version", action="store_true", help=say("print the version"))
-    for area in (demo, clearing, reconciling, audit, event_log, integrity, risk, market, service, console):
+    for area in (
+        demo,
+        clearing,
+        reconciling,
+        audit,
+        event_log,
+        integrity,
+        risk,
+        market,
+        service,
+        console,
+        users,
+    ):
         area.register(commands)
     return parser
 
@@ -70,6 +92,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         with Ledger(args.db, on_creation=_say_created) as ledger:
             status: int = args.run(ledger, args)
             return status
+    except AwaitsApproval as waiting:
+        _complain(str(waiting))
+        return FOUND_SOMETHING
     except Refused as refusal:
         _complain(str(refusal))
         return REFUSED

@@ -11,9 +11,10 @@ from steelclear.domain.account.inputs import AccountOpened, BroughtForward
 from steelclear.domain.calendar import Calendar
 from steelclear.domain.events import Input
 from steelclear.domain.words import Side
-from steelclear.formats.choices import NO_CHOICES, ColumnChoices
+from steelclear.formats.choices import NO_CHOICES, ColumnChoices, layout_key
 from steelclear.formats.statement import Statement
 from steelclear.formats.values import first_few, quoted
+from steelclear.formats.words import folded
 from steelclear.messages import say
 
 SOURCE_DIGITS = 12
@@ -62,6 +63,11 @@ class Reading:
     statements: list[Statement] = field(default_factory=list)
     # The folded headings for which the clerk's choice was used.
     chosen: set[str] = field(default_factory=set)
+    answered: dict[str, dict[str, str]] = field(default_factory=dict)  # by layout, each one's meaning
+
+    def used_choice(self, headings: Iterable[str], heading: str, meaning: str) -> None:
+        self.chosen.add(folded(heading))
+        self.answered.setdefault(layout_key(headings), {})[heading.strip()] = meaning
 
     @property
     def source(self) -> str:
@@ -80,6 +86,10 @@ class Reading:
         ]
         named = say("rows out of scope: {products}", products=first_few(counts, _PRODUCTS_NAMED))
         return [named, *self.notes] if counts else self.notes
+
+
+def answers_of(readings: Iterable[Reading]) -> dict[str, dict[str, str]]:
+    return {layout: said for reading in readings for layout, said in reading.answered.items()}
 
 
 def unused_choices(choices: ColumnChoices, readings: Iterable[Reading]) -> list[str]:

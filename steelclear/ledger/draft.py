@@ -2,34 +2,63 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from itertools import count
 from operator import attrgetter
-from typing import cast
+from typing import NamedTuple, cast
 
 from sqlalchemy import Connection
 
+from steelclear.domain.approvals import ApprovalPolicySet
 from steelclear.domain.edition import EDITION
 from steelclear.domain.events import Event, Input, Place
-from steelclear.errors import Unavailable
+from steelclear.errors import Refused, Unavailable
 from steelclear.messages import say
 from steelclear.projections.writing import Superseded, end_belief, project
 from steelclear.store.book import Book
-from steelclear.store.entry import Entry, StreamName
+from steelclear.store.entry import Entry, StreamName, believed
 from steelclear.store.log import last_batch, timestamp
 from steelclear.store.mapper import DomainEvent
 from steelclear.store.schema import batches, migrate
 from steelclear.store.seals import NO_SEAL, Batch, Source, Tree
+from steelclear.table import Table
 
 _EVENTS_A_WRITE = 5000
+
+
+class Author(NamedTuple):
+    name: str
+    verified: bool = False  # signed in, rather than only named
+    approved_by: str | None = None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a command that can correct has come to, just before it is committed."""
+
+    draft: "Draft"
+    changes: Table  # to the figures of settled days
+    is_correction: bool
+
+
+class NeedsApproval(Refused):
+    pass
 
 
 class Draft:
     """`book` is the ledger as it will be if the draft is committed."""
 
-    def __init__(self, connection: Connection, operator: str, command: str, reason: str | None) -> None:
-        self._connection, self.operator = connection, operator
+    def __init__(
+        self,
+        connection: Connection,
+        author: Author,
+        command: str,
+        reason: str | None,
+        watch: Callable[[Outcome], None] | None = None,
+    ) -> None:
+        self._connection, self.author, self._watch = connection, author, watch
         self.start(command, reason)
 
     def start(self, command: str, reason: str | None) -> None:
@@ -41,7 +70,7 @@ class Draft:
         self.command, self.reason = command, reason
         self.sources: list[Source] = []
         self.committed: Batch | None = None
-        self._first_position = self.previous.first_position + self.previous.events if self.previous else 1
+        self.first_position = self.previous.first_position + self.previous.events if self.previous else 1
         self._inputs: dict[int, Event] = {}
 
     def before(self) -> Book:
@@ -64,7 +93,7 @@ class Draft:
             stream = entry.stream.id
             versions[stream], slots[stream, entry.slot] = entry.version, (entry.kind, entry.position)
 
-        first = self._first_position + len(application.recorder.leaves)
+        first = self.first_position + len(application.recorder.leaves)
         sequenced, superseded, days = (
             [],
             [],
@@ -105,19 +134,53 @@ class Draft:
         if not leaves:
             return None
         recorded_at = max(timestamp(datetime.now(UTC)), previous.recorded_at if previous else "")
-        details = self.operator, self.command, self.reason, json.dumps(self.sources)
-        tree = self._first_position, len(leaves), Tree(leaves).root
-        header = Batch(self.book.batch, recorded_at, *details, *tree, "", EDITION, recorder.secret, 0)
+        details = self.author.name, self.command, self.reason, json.dumps(self.sources)
+        tree = self.first_position, len(leaves), Tree(leaves).root
+        header = Batch(
+            self.book.batch,
+            recorded_at,
+            *details,
+            *tree,
+            "",
+            EDITION,
+            recorder.secret,
+            int(self.author.verified),
+            self.author.approved_by,
+        )
         header = header._replace(seal=header.seal_after(previous.seal if previous else NO_SEAL))
         migrate(self.book.connection)
         self.book.connection.execute(batches.insert(), header._asdict())
         return header
+
+    def conclude(self, changes: Table, is_correction: bool, dry_run: bool) -> Batch | None:
+        """As `commit`, for the commands that can correct. Every correction passes here."""
+        if self._watch:
+            self._watch(Outcome(self, changes, is_correction))
+        if dry_run:
+            return None
+        if is_correction and not self.is_empty and not self.author.approved_by and needs_approval(self.book):
+            raise NeedsApproval(
+                say(
+                    "in this ledger a correction needs a second person. Make it in the console, or set "
+                    "STEELCLEAR_USER_TOKEN to your own token, and it will wait for an approver"
+                )
+            )
+        return self.commit()
+
+    @property
+    def is_empty(self) -> bool:
+        return not self.book.application.recorder.leaves
 
     def commit(self) -> Batch:
         """Make the draft durable, and give the ledger's newest batch."""
         self.committed = self.seal() or self.previous
         self.book.connection.commit()
         return cast(Batch, self.committed)
+
+
+def needs_approval(book: Book) -> bool:
+    set_to = (entry.event for entry in believed(book.log.history([ApprovalPolicySet.aggregate])))
+    return any(isinstance(each, ApprovalPolicySet) and each.approvals for each in set_to)
 
 
 def require_known_edition(newest: Batch | None) -> None:

@@ -3,13 +3,14 @@
 import getpass
 import os
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
 from sqlalchemy import Connection
 
 from steelclear.domain.contract.inputs import LedgerCreated
 from steelclear.errors import Refused
-from steelclear.ledger.draft import Draft, storable
+from steelclear.ledger.draft import Author, Draft, Outcome, storable
 from steelclear.ledger.packaged import NO_EXTRAS, Extras, packaged_reference
 from steelclear.messages import say
 from steelclear.projections.writing import create_projections
@@ -34,21 +35,24 @@ class Receipt(NamedTuple):
         return cls(batch.batch, batch.seal)
 
 
+@dataclass(frozen=True)
 class Writer:
-    def __init__(
-        self,
-        database: Database,
-        operator: str | None = None,
-        on_creation: Callable[[str], None] | None = None,
-    ) -> None:
-        self.database, self._operator, self._on_creation = database, operator, on_creation
+    database: Database
+    operator: str | None = None  # a name that is only claimed
+    on_creation: Callable[[str], None] | None = None
+    # Asked at each write, so that a user who has been disabled writes no more.
+    signed_in: Callable[[Connection], str] | None = None
+    approved_by: str | None = None
+    watch: Callable[[Outcome], None] | None = None
 
-    @property
-    def operator(self) -> str:
+    def _author(self, connection: Connection) -> Author:
+        if self.signed_in:
+            return Author(self.signed_in(connection), True, self.approved_by)
         try:
-            return storable(self._operator or os.environ.get("STEELCLEAR_OPERATOR") or getpass.getuser())
+            name = storable(self.operator or os.environ.get("STEELCLEAR_OPERATOR") or getpass.getuser())
         except (ImportError, KeyError, OSError):
             raise Refused(say("this user has no name; set STEELCLEAR_OPERATOR")) from None
+        return Author(name, False, self.approved_by)
 
     def create(self, profile: str, extras: Extras = NO_EXTRAS) -> Receipt:
         def attempt(database: Database) -> tuple[Receipt, bool]:
@@ -73,22 +77,22 @@ class Writer:
                 is_new = not holds_ledger(connection, database.name)
                 if is_new:
                     self._found(connection, DEFAULT_PROFILE).seal()
-                draft = Draft(connection, self.operator, command, reason)
+                draft = Draft(connection, self._author(connection), command, reason, self.watch)
                 result = work(draft)
                 founded = is_new and draft.committed is not None
                 return result, draft.committed is not None
 
         result = created_whole(self.database, attempt)
-        if founded and self._on_creation:
+        if founded and self.on_creation:
             path = self.database.path
-            self._on_creation(str(path.absolute()) if path else self.database.name)
+            self.on_creation(str(path.absolute()) if path else self.database.name)
         return result
 
     def _found(self, connection: Connection, profile: str, extras: Extras = NO_EXTRAS) -> Draft:
         reference = packaged_reference(profile, extras)
         create_log(connection)
         create_projections(connection)
-        draft = Draft(connection, self.operator, "init", None)
+        draft = Draft(connection, self._author(connection), "init", None)
         draft.add([LedgerCreated(profile=profile), *reference])
         return draft
 

@@ -109,6 +109,8 @@ class Batches:
         "events",
         "sources",
         "edition",
+        "operator_verified",
+        "approved_by",
     )
 
     def page(self, book: Book, query: Query) -> Table:
@@ -125,6 +127,8 @@ class Batches:
                 each.events,
                 _files(each),
                 each.cleared_by,
+                bool(each.operator_verified),
+                each.approved_by,
             )
             for each in book.log.batches()
         )

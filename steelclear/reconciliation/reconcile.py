@@ -5,9 +5,9 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
-from steelclear.errors import BadInput, Problem
+from steelclear.errors import BadInput, Problem, Refused
 from steelclear.formats.choices import NO_CHOICES, ColumnChoices
-from steelclear.formats.reading import Reading, unused_choices
+from steelclear.formats.reading import Reading, answers_of, unused_choices
 from steelclear.formats.values import first_few
 from steelclear.ledger.importing.reading import context_of
 from steelclear.messages import joined, say, say_marked
@@ -38,9 +38,21 @@ class Reconciliation(Table):
     """The breaks. `notes` says what was compared, and `terms` holds the rates that the files imply."""
 
     terms: Table
+    answered: Mapping[str, Mapping[str, str]]  # by layout, the doubtful columns that a clerk's word settled
     # Of the batch that recorded it, if one did.
     batch: int | None = None
     seal: str | None = None
+
+
+def period_of(complete: bool, first: date | None, last: date | None) -> Period | None:
+    """The days that the files should cover, if they are said to be complete."""
+    if (first or last) and not complete:
+        raise Refused(say("--from and --to say which days the files should cover: add --complete"))
+    if first and last and first > last:
+        raise Refused(
+            say("the range starts on {from_day}, after its end on {as_of}", from_day=first, as_of=last)
+        )
+    return (first, last) if complete else None
 
 
 def reconcile(book: Book, files: Sequence[Path], options: Options = PLAIN) -> Reconciliation:
@@ -102,6 +114,7 @@ def tabulated(comparison: Comparison, breaks: Sequence[Break], numbers: Mapping[
         ),
     )
     table.notes, table.terms = list(_notes(comparison)), comparison.terms.table()
+    table.answered = answers_of(comparison.readings)
     return table
 
 

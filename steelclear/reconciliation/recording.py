@@ -6,16 +6,29 @@ from datetime import date
 from pathlib import Path
 
 from steelclear.domain.reconciliation import Against, DayReconciled, FileReconciled, kind_of_file
+from steelclear.errors import Refused
+from steelclear.ledger.arguments import Knowledge, knowledge_of
 from steelclear.ledger.draft import Draft, storable
 from steelclear.ledger.writer import Receipt, Writer
 from steelclear.messages import say
 from steelclear.reconciliation.comparison import Comparison
 from steelclear.reconciliation.docket import Docket, other_open_breaks
 from steelclear.reconciliation.findings import Scope
-from steelclear.reconciliation.reconcile import PLAIN, Options, Reconciliation, compare, tabulated
+from steelclear.reconciliation.reconcile import PLAIN, Options, Reconciliation, compare, reconcile, tabulated
 from steelclear.reconciliation.tracing import traced
 from steelclear.store.book import Book
 from steelclear.store.seals import Source
+
+
+def reconcile_files(
+    writer: Writer, files: Sequence[Path], options: Options, record: bool, known_at: Knowledge = None
+) -> Reconciliation:
+    if record and known_at is not None:
+        raise Refused(say("a recorded reconciliation is of the ledger as it is now: leave out --known-at"))
+    if record:
+        return record_reconciliation(writer, files, options)
+    with writer.database.reading() as connection:
+        return reconcile(Book.known_at(connection, knowledge_of(known_at)), files, options)
 
 
 def record_reconciliation(writer: Writer, files: Sequence[Path], options: Options = PLAIN) -> Reconciliation:

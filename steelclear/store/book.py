@@ -120,6 +120,9 @@ class Book:
         """The first day not yet settled, or None in a ledger with nothing to settle."""
         return self.reference.calendar.shift(self.last_settled, 1) if self.last_settled else self.first_day()
 
+    def has_inputs(self, day: date) -> bool:
+        return any(self._has_input(aggregate, day) for aggregate in DAILY)
+
     def _has_input(self, aggregate: str, day: date) -> bool:
         entries = [
             entry

@@ -56,6 +56,11 @@ class Database:
         with self._snapshot() as connection:
             return holds_ledger(connection, self.name)
 
+    @property
+    def may_be_written(self) -> bool:
+        """As far as can be told without trying."""
+        return self.location.mode != "ro" and (self.path is None or sqlite.may_write(self.path))
+
     def lacks_its_file(self) -> bool:
         try:
             return self.path is not None and not self.path.exists()

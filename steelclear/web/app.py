@@ -7,17 +7,15 @@ from pathlib import Path
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import JSONResponse
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
 from steelclear.errors import Refused
-from steelclear.messages import say
 from steelclear.store.database import Database
-from steelclear.web import api
+from steelclear.web import api, write_api
 from steelclear.web.access import Access
-from steelclear.web.book_cache import BookCache, status_of
-from steelclear.web.guard import guard, signing
+from steelclear.web.book_cache import BookCache
+from steelclear.web.guard import guard
 from steelclear.web.pages import (
     accounts,
     books,
@@ -30,7 +28,11 @@ from steelclear.web.pages import (
     reference,
     statement,
 )
-from steelclear.web.rendering import Builder, html, respond
+from steelclear.web.refusals import refuse
+from steelclear.web.rendering import Builder, respond
+from steelclear.web.signing_in import signing
+from steelclear.web.work.office import Office
+from steelclear.web.work.routes import routes
 
 # Each page's path, the section of the menu that it belongs to, and its function.
 PAGES: dict[str, tuple[str, Builder]] = {
@@ -56,8 +58,15 @@ PAGES: dict[str, tuple[str, Builder]] = {
 }
 
 
-def create_app(database: Database, *, token: str | None = None, hosts: Iterable[str] = ()) -> FastAPI:
-    """It answers to loopback names and to `hosts`. Given a token, it shows data only to those who have it."""
+def create_app(
+    database: Database,
+    *,
+    token: str | None = None,
+    hosts: Iterable[str] = (),
+    trial: bool = False,
+    public: bool = False,
+) -> FastAPI:
+    """It answers to loopback names and to `hosts`. With a token or users, it shows data only to them."""
     app = FastAPI(
         title="steelclear",
         summary="What the books said about a day, as known at a time.",
@@ -67,12 +76,15 @@ def create_app(database: Database, *, token: str | None = None, hosts: Iterable[
         docs_url=None,
         redoc_url=None,
         redirect_slashes=False,
-        exception_handlers=dict.fromkeys((Refused, RequestValidationError, HTTPException), _refuse),
+        exception_handlers=dict.fromkeys((Refused, RequestValidationError, HTTPException), refuse),
     )
-    app.state.access, cache = Access(token, hosts), BookCache(database)
+    app.state.access, app.state.database = Access(token, hosts, trial, public), database
+    cache = BookCache(database)
     app.middleware("http")(guard)
     app.include_router(api.routes(cache))
+    app.include_router(write_api.router)
     app.include_router(signing)
+    app.include_router(routes(Office(database), cache))
     docs: Builder = partial(reference.api, app.openapi)
     for path, (section, build) in (PAGES | {"/docs": ("/docs", docs)}).items():
         app.add_api_route(path, _endpoint(cache, build, section), include_in_schema=False)
@@ -85,19 +97,3 @@ def _endpoint(cache: BookCache, build: Builder, section: str) -> Callable[[Reque
         return respond(cache, request, build, section, of_a_day=section not in ("/log", "/docs"))
 
     return endpoint
-
-
-async def _refuse(request: Request, error: Exception) -> Response:
-    status, cause, headers = 400, str(error), None
-    if isinstance(error, Refused):
-        status = status_of(error)
-        # The health route needs no token, so it does not say where the ledger is.
-        cause = "the ledger cannot be read" if request.url.path == api.HEALTH else cause
-    elif isinstance(error, RequestValidationError):
-        cause = "; ".join(f"{each['loc'][1]}: {each['msg']}" for each in error.errors())
-    elif isinstance(error, HTTPException):
-        status, headers = error.status_code, error.headers
-        cause = say("there is nothing at this address") if status == 404 else error.detail
-    if request.url.path.startswith("/api/"):
-        return JSONResponse({"detail": cause}, status, headers)
-    return html(request, "refused.html", status, cause=cause)

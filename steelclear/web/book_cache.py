@@ -5,12 +5,14 @@ from contextlib import contextmanager
 from datetime import date
 
 from steelclear.domain.contract.reference import Reference
-from steelclear.errors import NotFound, Refused, Unavailable
+from steelclear.errors import Conflict, Forbidden, NotFound, Refused, Unavailable
 from steelclear.ledger.arguments import knowledge_of
 from steelclear.store.book import Book
 from steelclear.store.database import Database
+from steelclear.web.bodies import TooLarge
 
 _BATCHES_KEPT = 8
+_STATUSES = {Forbidden: 403, NotFound: 404, Conflict: 409, TooLarge: 413, Unavailable: 503}
 
 
 class BookCache:
@@ -33,6 +35,4 @@ class BookCache:
 
 
 def status_of(refusal: Refused) -> int:
-    if isinstance(refusal, Unavailable):
-        return 503
-    return 404 if isinstance(refusal, NotFound) else 400
+    return next((status for kind, status in _STATUSES.items() if isinstance(refusal, kind)), 400)

@@ -21,7 +21,10 @@ _SENTENCES = {"detail", "rule", "note", "cause", "step", "item", "working"}
 _LOOKS = {
     "seal": "hash",
     **dict.fromkeys(("sha256", "route", "parameter", "header", "http_status", "view_name"), "code"),
-    **dict.fromkeys((*_SENTENCES, "reason", "name", "summary", "meaning", "source", "file"), "prose"),
+    **dict.fromkeys(
+        (*_SENTENCES, "reason", "name", "summary", "meaning", "source", "file", "work", "decision_note"),
+        "prose",
+    ),
 }
 # In an explanation or a diff, these hold whichever figure the row is about.
 _ANY_FIGURE = {"value", "before", "after", "change"}
@@ -35,12 +38,12 @@ _PAGES = {
 }
 _TONES = {
     "bad": "margin_call overdue over_limit over_next_limit over_quota over_withdrawal member_reserve "
-    "opened_below_reserve person_near_delivery rejected defaulted frozen",
+    "opened_below_reserve person_near_delivery rejected defaulted frozen refused stopped",
     "warn": "issued large_trader lot_multiple outside_band outside_hours settlement_outside_band "
     "delivery_price_differs decision_awaited up down delivery_month delivering superseded due deadline open "
-    "part_delivered",
-    "good": "met approved cleared delivered active paid believed filled",
-    "info": "pre_delivery submitted margin ahead input resting pledged allocated",
+    "part_delivered waiting unconfirmed",
+    "good": "met approved cleared delivered active paid believed filled done",
+    "info": "pre_delivery submitted margin ahead input resting pledged allocated running proposed",
 }
 _TONE_OF = {word: tone for tone, words in _TONES.items() for word in words.split()}
 _NEAR = Decimal("0.8")
@@ -70,7 +73,7 @@ def text_of(column: str, value: Value) -> str:
             return f"{value:,.2%}"
         return percent(value) if column.endswith(_RATES) else f"{value:,f}"
     if isinstance(value, int):
-        return str(value) if column in ("batch", "position", "line", "break") else f"{value:,}"
+        return str(value) if column in ("batch", "position", "line", "break", "proposal") else f"{value:,}"
     if isinstance(value, date):
         return f"{value:%Y-%m-%d %H:%M:%S}" if isinstance(value, datetime) else value.isoformat()
     if isinstance(value, dict):

@@ -1,21 +1,26 @@
-"""What stands in front of every route: the Host check, the token, and the headers that confine a page."""
+"""What stands in front of every route: the Host check, signing in, and the headers that confine a page."""
 
 import logging
 import time
 from collections.abc import Awaitable, Callable
-from urllib.parse import parse_qsl, quote
+from urllib.parse import quote
 
-from fastapi import APIRouter, Request, Response
-from fastapi.responses import JSONResponse, PlainTextResponse, RedirectResponse
+from fastapi import Request, Response
+from fastapi.responses import JSONResponse, PlainTextResponse
+from starlette.concurrency import run_in_threadpool
 
-from steelclear.web.access import COOKIE, SESSION_SECONDS, Access
+from steelclear.errors import Refused
+from steelclear.office.users import has_users
+from steelclear.web.access import Access, Caller
 from steelclear.web.api import HEALTH
-from steelclear.web.rendering import html, local_path
+from steelclear.web.bodies import require_this_site
+from steelclear.web.refusals import refuse
+from steelclear.web.rendering import local_path
+from steelclear.web.signing_in import sign_in_page
 from steelclear.web.visit import Address
 
 _LOG = logging.getLogger("steelclear.web")
-_SHOW_NO_DATA = {HEALTH, "/sign-in", "/sign-out", "/static/console.css", "/static/mark.svg"}
-_LONGEST_FORM = 8192
+_SHOW_NO_DATA = {HEALTH, "/sign-in", "/sign-out", "/first-user", "/static/console.css", "/static/mark.svg"}
 _CONFINED = {
     "Content-Security-Policy": "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; "
     "base-uri 'none'; frame-ancestors 'none'",
@@ -24,24 +29,22 @@ _CONFINED = {
     "Cache-Control": "no-store",
 }
 
-signing = APIRouter(include_in_schema=False)
+Answer = Callable[[Request], Awaitable[Response]]
 
 
-async def guard(request: Request, answer: Callable[[Request], Awaitable[Response]]) -> Response:
+async def guard(request: Request, answer: Answer) -> Response:
     access: Access = request.app.state.access
     started, path = time.monotonic(), request.scope["path"]
-    response: Response
+    request.state.caller = Caller()
     if not access.knows_host(request.headers.get("host", "")):
-        response = PlainTextResponse("This console does not answer to that host name; see --allow-host.", 400)
-    elif path in _SHOW_NO_DATA or access.admits(request):
-        response = await answer(request)
+        response: Response = PlainTextResponse(
+            "This console does not answer to that host name; see --allow-host.", 400
+        )
     else:
-        if path.startswith("/api/"):
-            response = JSONResponse({"detail": "send the access token: Authorization: Bearer TOKEN"}, 401)
-        else:
-            wanted = Address(local_path(path), request.query_params).changed()
-            response = html(request, "sign_in.html", 401, wanted=wanted, failed=False)
-        response.headers["WWW-Authenticate"] = "Bearer"
+        try:
+            response = await _admitted(request, answer)
+        except Refused as refusal:
+            response = await refuse(request, refusal)
     response.headers.update(_CONFINED)
     # The query is left out, since someone may have typed the token there.
     client, taken = request.client.host if request.client else "-", time.monotonic() - started
@@ -49,28 +52,35 @@ async def guard(request: Request, answer: Callable[[Request], Awaitable[Response
     return response
 
 
-@signing.post("/sign-in")
-async def sign_in(request: Request) -> Response:
+async def _admitted(request: Request, answer: Answer) -> Response:
+    path = request.scope["path"]
+    if request.method not in ("GET", "HEAD"):
+        require_this_site(request)
+    if path in _SHOW_NO_DATA:
+        return await answer(request)
+    caller, by_name = await run_in_threadpool(_identify, request)
+    if caller:
+        request.state.caller = caller
+        return await answer(request)
+    response: Response
+    if path.startswith("/api/"):
+        response = JSONResponse({"detail": "send the access token: Authorization: Bearer TOKEN"}, 401)
+    else:
+        wanted = Address(local_path(path) if request.method == "GET" else "/today", request.query_params)
+        response = sign_in_page(request, wanted.changed(), by_name)
+    response.headers["WWW-Authenticate"] = "Bearer"
+    return response
+
+
+def _identify(request: Request) -> tuple[Caller | None, bool]:
+    """And whether the ledger has users."""
     access: Access = request.app.state.access
-    body = b""
-    async for chunk in request.stream():
-        body += chunk
-        if len(body) > _LONGEST_FORM:
-            return PlainTextResponse("That is too long for a sign-in form.", 413)
-    form = dict(parse_qsl(body.decode(errors="replace")))
-    path, _, query = form.get("wanted", "").partition("?")
-    wanted = Address(local_path(path), dict(parse_qsl(query))).changed()
-    if not access.is_token(form.get("token", "")):
-        return html(request, "sign_in.html", 401, wanted=wanted, failed=True)
-    response = RedirectResponse(wanted, 303)
-    # Anyone may send the header, but it can only make their own cookie stricter.
-    secure = request.url.scheme == "https" or "https" in request.headers.get("x-forwarded-proto", "").lower()
-    response.set_cookie(COOKIE, access.new_session(), SESSION_SECONDS, httponly=True, secure=secure)
-    return response
-
-
-@signing.post("/sign-out")
-def sign_out() -> Response:
-    response = RedirectResponse("/", 303)
-    response.delete_cookie(COOKIE)
-    return response
+    try:
+        with request.app.state.database.reading() as connection:
+            caller = access.caller(request, connection)
+            return caller, caller is None and has_users(connection)
+    except Refused:
+        # The refusal says where the ledger is, which is not for someone who lacks the token.
+        if access.needs_token and not access.has_the_shared_token(request):
+            return None, False
+        raise

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from steelclear.table import Row
 from steelclear.web.cells import Cell, cell, events_of
 from steelclear.web.charts import Bars, Chart, Timeline
+from steelclear.web.forms import Banner, Form, Link
 from steelclear.web.panels import Panel
 from steelclear.web.restated import Earlier
 from steelclear.web.visit import Visit
@@ -19,12 +20,6 @@ class Fact(NamedTuple):
     remark: str = ""
 
 
-class Link(NamedTuple):
-    text: str
-    url: str
-    current: bool = False
-
-
 @dataclass(frozen=True)
 class Page:
     """Its parts are shown in this order."""
@@ -33,6 +28,9 @@ class Page:
     subtitle: str = ""
     actions: Sequence[Link] = ()
     tabs: Sequence[Link] = ()
+    banners: Sequence[Banner] = ()
+    progress: tuple[int, int] | None = None  # of work in hand, done and in all; the page then reloads itself
+    forms: Sequence[Form] = ()
     figures: Sequence[Fact] = ()  # the headline ones
     facts: Sequence[Fact] = ()
     sums: Sequence[Sequence[Fact]] = ()  # columns of figures, side by side

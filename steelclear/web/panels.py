@@ -1,6 +1,6 @@
 """A table on a page: how it is loaded, and one page of it laid out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -8,8 +8,9 @@ from steelclear.ledger import showing
 from steelclear.ledger.arguments import selection_of
 from steelclear.messages import say
 from steelclear.projections.view import Query, cut_page
-from steelclear.table import Table
+from steelclear.table import Row, Table
 from steelclear.web.cells import Cell, cell, events_of, is_figure
+from steelclear.web.forms import Link
 from steelclear.web.restated import Earlier
 from steelclear.web.visit import Visit
 from steelclear.web.wording import field_label, label
@@ -31,6 +32,9 @@ class Panel:
     rows: int = SHORT
     sortable: bool = True
     searchable: bool = False
+    actions: Callable[[Row], Sequence[Link]] | None = None  # what can be done with a row
+    in_the_books: bool = True  # else it is a preview, whose figures lead nowhere
+    downloads: bool = True
 
     def query(self, visit: Visit) -> Query:
         given = visit.address.given
@@ -93,6 +97,7 @@ class Grid(NamedTuple):
     pages: int
     total: int
     notes: list[str]
+    actions: list[Sequence[Link]]
 
 
 def lay_out(visit: Visit, panel: Panel) -> Grid:
@@ -109,9 +114,21 @@ def lay_out(visit: Visit, panel: Panel) -> Grid:
     rows = []
     for row, was in zip(table, panel.earlier(table), strict=True):
         events = events_of(visit, row, panel.subject)
-        rows.append([cell(visit, name, row, was.get(name), events, panel.leads_to) for name in columns])
+        cells = [cell(visit, name, row, was.get(name), events, panel.leads_to) for name in columns]
+        rows.append(cells if panel.in_the_books else [each._replace(link=None) for each in cells])
     headings = [_heading(visit, panel, query.sort, name, table) for name in columns]
-    return Grid(panel, headings, rows, query.search, page, pages, table.total, table.notes)
+    actions = [panel.actions(row) for row in table] if panel.actions else []
+    return Grid(
+        panel,
+        headings,
+        rows,
+        query.search,
+        page,
+        pages,
+        table.total,
+        table.notes,
+        actions if any(actions) else [],
+    )
 
 
 def _heading(visit: Visit, panel: Panel, sort: str | None, column: str, table: Table) -> Heading:

@@ -61,25 +61,41 @@ def html(request: Request, template: str, status: int = 200, **context: Any) -> 
         "address": Address(local_path(request.url.path), request.query_params),
         "visit": None,
         "section": "",
-        "signed_in": request.app.state.access.needs_token,
+        "live": False,
+        "caller": request.state.caller,
+        "has_token": request.app.state.access.needs_token,
     }
     return HTMLResponse(
         _templates(_language(request)).get_template(template).render(shared | context), status
     )
 
 
-def respond(books: BookCache, request: Request, build: Builder, section: str, of_a_day: bool) -> Response:
-    """A page `of_a_day` shows a settled day's figures. The log's pages do without one."""
+def respond(
+    books: BookCache, request: Request, build: Builder, section: str, of_a_day: bool, live: bool = False
+) -> Response:
+    """A page `of_a_day` shows a settled day's figures. A `live` one is for work, and has no clocks."""
     address = Address(request.url.path, request.query_params)
+    if live:
+        address.given = {
+            name: value for name, value in address.given.items() if name not in ("as_of", "known_at")
+        }
     try:
         address.check()
         require_one_value_each(request)
         with books.book(address.given.get("known_at")) as book:
             day = _day(book, optional_day(address.given.get("as_of")), of_a_day)
             # Every link names both clocks, so that it shows the same figures for good.
-            address.given |= {"known_at": str(book.batch)} | ({"as_of": str(day)} if day else {})
-            visit = Visit(address, _language(request), book, day, request.query_params.get("download", ""))
-            shared = {"visit": visit, "address": address, "section": section}
+            if not live:
+                address.given |= {"known_at": str(book.batch)} | ({"as_of": str(day)} if day else {})
+            visit = Visit(
+                address,
+                _language(request),
+                book,
+                day,
+                request.query_params.get("download", ""),
+                request.state.caller,
+            )
+            shared = {"visit": visit, "address": address, "section": section, "live": live}
             if of_a_day and day is None:
                 return html(request, "unsettled.html", 200, **shared)
             page = build(visit)

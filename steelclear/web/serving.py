@@ -11,6 +11,7 @@ from uvicorn.config import LOGGING_CONFIG
 
 from steelclear.errors import Refused
 from steelclear.messages import joined, say
+from steelclear.office.users import has_users
 from steelclear.store.database import Database
 from steelclear.web.access import is_loopback
 from steelclear.web.app import create_app
@@ -26,17 +27,24 @@ def serve(
     token: str | None,
     allow_hosts: Sequence[str],
     ready: Callable[[str], None],
+    invite: Callable[[str], None],
+    trial: bool = False,
 ) -> None:
-    if token is None and not is_loopback(host):
-        raise Refused(
-            f"{host or 'every address'} can be reached from other machines, so the console needs an "
-            "access token there: set STEELCLEAR_TOKEN, or give --token-file"
-        )
     if not 0 <= port <= _HIGHEST_PORT:
-        raise Refused(f"a port is a number from 0 to {_HIGHEST_PORT}")
-    app = create_app(database, token=token, hosts=(host, *allow_hosts))
-    with database.reading():
-        pass  # A missing ledger is refused now, not on every page.
+        raise Refused(say("a port is a number from 0 to {most}", most=_HIGHEST_PORT))
+    # A missing ledger is refused now, not on every page.
+    with database.reading() as connection:
+        by_name = has_users(connection)
+    if token is None and not by_name and not is_loopback(host):
+        raise Refused(
+            say(
+                "{host} can be reached from other machines, so the console needs an access token there: "
+                "set STEELCLEAR_TOKEN, or give --token-file. Or add a user, with `user add`",
+                host=host or say("every address"),
+            )
+        )
+    is_public = not is_loopback(host)
+    app = create_app(database, token=token, hosts=(host, *allow_hosts), trial=trial, public=is_public)
     logs = deepcopy(LOGGING_CONFIG)
     logs["loggers"]["steelclear.web"] = {"handlers": ["default"], "level": "INFO", "propagate": False}
     # The app keeps its own access log, which leaves out query strings.
@@ -48,7 +56,7 @@ def serve(
         server_header=False,
         timeout_graceful_shutdown=_SECONDS_TO_FINISH,
     )
-    if token is None and (outside := [name for name in allow_hosts if not is_loopback(name)]):
+    if token is None and not by_name and (outside := [name for name in allow_hosts if not is_loopback(name)]):
         logging.getLogger("steelclear.web").warning(
             say(
                 "there is no access token, so whoever reaches {names} through a proxy sees every account: "
@@ -57,7 +65,10 @@ def serve(
             )
         )
     with _listen(host, port) as listener, suppress(KeyboardInterrupt):
-        ready(f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/")
+        address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
+        ready(address)
+        if not by_name and database.may_be_written:
+            invite(f"{address}first-user?key={app.state.access.first_user_key}")
         uvicorn.Server(config).run([listener])
 
 
@@ -67,4 +78,6 @@ def _listen(host: str, port: int) -> socket.socket:
     except OSError as error:
         # Not os.strerror, which does not know Windows' numbers for sockets.
         cause = (error.strerror or "").partition(" (while")[0]
-        raise Refused(f"cannot listen on {host}, port {port}: {cause}") from None
+        raise Refused(
+            say("cannot listen on {host}, port {port}: {cause}", host=host, port=port, cause=cause)
+        ) from None

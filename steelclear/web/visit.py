@@ -1,7 +1,7 @@
 """One request for a page: its address, its language, and the books at its two clocks."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property, partial
 from urllib.parse import urlencode
@@ -14,10 +14,24 @@ from steelclear.projections.log import recorded_at
 from steelclear.store.book import Book
 from steelclear.store.log import last_batch
 from steelclear.table import Table
+from steelclear.web.access import Caller
 from steelclear.web.restated import Earlier, earlier_values, restating_batches, settled_in
 
 _CARRIED = ("as_of", "known_at", "lang")
-_NAMING = ("account", "contract", "subject", "batch", "position", "method")
+_NAMING = (
+    "account",
+    "contract",
+    "subject",
+    "batch",
+    "position",
+    "method",
+    "job",
+    "number",
+    "kind",
+    "day",
+    "trade_id",
+    "side",
+)
 _OF_A_TABLE = (".sort", ".page", ".search")
 _MOST_DIGITS = 12
 
@@ -36,6 +50,10 @@ class Address:
     def to(self, path: str, **parameters: object) -> str:
         """Another page, at the same two clocks."""
         return _url(path, {name: self.given.get(name) for name in _CARRIED} | parameters)
+
+    def live(self, path: str, **parameters: object) -> str:
+        """Another page, of the ledger as it is now."""
+        return self.to(path, as_of=None, known_at=None, **parameters)
 
     def changed(self, **parameters: object) -> str:
         """This page again. None removes a parameter."""
@@ -76,6 +94,7 @@ class Visit:
     book: Book
     as_of: date | None  # None while nothing is settled
     download: str = ""  # the file asked for in place of the page
+    caller: Caller = field(default_factory=Caller)
 
     @property
     def day(self) -> date:

@@ -11,7 +11,16 @@ from steelclear.domain.event_types import EVENT_TYPES
 from tests.golden.ledgers import HERE, expected, stopped_at, stored, unpacked
 
 NAMES = ("clearing", "delivery", "market", "reconciling", "risk")
-ADDED_SINCE = {"DayReconciled", "OtherProductSkipped", "PublishedRatesAdopted", "ProductTakenUp"}
+ADDED_SINCE = {
+    "DayReconciled",
+    "OtherProductSkipped",
+    "PublishedRatesAdopted",
+    "ProductTakenUp",
+    "UserChanged",
+    "ApprovalPolicySet",
+    "CorrectionProposed",
+    "ProposalDecided",
+}
 
 
 def assert_whole(desk, name):

@@ -7,7 +7,7 @@ from functools import cache
 
 from sqlalchemy import Connection
 
-from steelclear.audit.diff.changes import Change, changes_since
+from steelclear.audit.diff.changes import Change, changes_since, inputs_changed
 from steelclear.audit.item_names import field_name
 from steelclear.domain.events import BEGINNING
 from steelclear.errors import NotFound, Refused
@@ -66,6 +66,18 @@ def diff(
             )
         )
     return table
+
+
+def input_changes(book: Book, first_position: int) -> Table:
+    """Each input before and after the book's own batch."""
+    return Table(
+        ("trading_day", "subject", "item", "before", "after", "change"),
+        (
+            (None if change.day == BEGINNING else change.day, change.subject or None, *compared)
+            for change in inputs_changed(book, first_position)
+            for compared in _compared(change)
+        ),
+    )
 
 
 def _trading_day(earlier: Book, book: Book, day: date | None) -> date:

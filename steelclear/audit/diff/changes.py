@@ -1,7 +1,7 @@
 """Finds the facts of a day that each batch changed."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -93,17 +93,38 @@ def _causes(scope: _Scope, batch: Batch, day: date) -> Iterator[Change]:
     written = select(columns.aggregate, columns.trading_day, columns.subject, columns.slot).where(
         columns.position.between(batch.first_position, last), columns.trading_day != day.isoformat()
     )
-    streams = defaultdict(set)
-    for aggregate, other_day, subject, slot in scope.book.connection.execute(written):
-        # A later holiday can move a last trading day, and with it an earlier day's margin.
-        matters = other_day < day.isoformat() or type_name(slot) == "CalendarAmended"
-        if matters and issubclass(EVENT_TYPES[type_name(slot)], Input):
-            streams[aggregate, date.fromisoformat(other_day)].add(subject)
-    for (aggregate, on), subjects in streams.items():
+    # A later holiday can move a last trading day, and with it an earlier day's margin.
+    that_matter = (
+        row
+        for row in scope.book.connection.execute(written)
+        if row.trading_day < day.isoformat() or type_name(row.slot) == "CalendarAmended"
+    )
+    for (aggregate, on), subjects in _input_streams(that_matter).items():
         entries = (
             each for each in scope.entries([aggregate], on, subjects) if not issubclass(each.kind, Result)
         )
         yield from _changes(entries, range(batch.batch, batch.batch + 1))
+
+
+def inputs_changed(book: Book, first_position: int) -> list[Change]:
+    """By the book's own batch, which starts at that position and need not be sealed yet."""
+    columns = events.c
+    written = select(columns.aggregate, columns.trading_day, columns.subject, columns.slot).where(
+        columns.position >= first_position, columns.batch == book.batch
+    )
+    found: list[Change] = []
+    for (aggregate, day), subjects in sorted(_input_streams(book.connection.execute(written)).items()):
+        entries = (each for each in book.log.entries([aggregate], day, subjects) if not each.is_a(Result))
+        found += _changes(entries, range(book.batch, book.batch + 1))
+    return sorted(found, key=lambda each: (each.day, each.subject))
+
+
+def _input_streams(written: Iterable[Sequence[str]]) -> dict[tuple[str, date], set[str]]:
+    streams = defaultdict(set)
+    for aggregate, day, subject, slot in written:
+        if issubclass(EVENT_TYPES[type_name(slot)], Input):
+            streams[aggregate, date.fromisoformat(day)].add(subject)
+    return streams
 
 
 def _changes(entries: Iterable[Entry], batches: range) -> Iterator[Change]:

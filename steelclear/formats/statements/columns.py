@@ -7,6 +7,7 @@ from contextlib import suppress
 from steelclear.domain.words import Purpose
 from steelclear.formats import values, words
 from steelclear.formats.choices import IGNORED, ColumnChoices, column_option, ignore_option
+from steelclear.formats.reading import Reading
 from steelclear.formats.statement import Method
 from steelclear.formats.statements.sections import Entry, Section, keys_of
 from steelclear.messages import say
@@ -66,10 +67,11 @@ _FOREIGN = keys_of("美元 港币 港元 欧元 日元 英镑 USD HKD EUR JPY GB
 
 
 def settle_headings(
-    section: Section, products: Collection[str], choices: ColumnChoices, chosen: set[str]
+    section: Section, products: Collection[str], choices: ColumnChoices, reading: Reading
 ) -> None:
     """Heads each column as the clerk said, and refuses an unknown one that could change a row's meaning."""
-    unknown = {}
+    layout = [heading for row in section.headings for heading in row]
+    choices, unknown = choices.for_layout(layout), {}
     for at, names in enumerate(zip(*section.headings, strict=False)):
         if not _KNOWN.isdisjoint(map(words.folded, names)):
             continue
@@ -77,7 +79,7 @@ def settle_headings(
         if said is None:
             unknown[at] = names[0].strip()
             continue
-        chosen.add(words.folded(said))
+        reading.used_choice(layout, said, choices.meaning_of(said) or IGNORED)
         if field := choices.meaning_of(said):
             section.headings[0][at] = _FIELDS[field].split()[0]
     for entry, (_, cells) in zip(section.entries(), section.rows, strict=True):

@@ -66,7 +66,7 @@ def book_statement(parts: Parts, reading: Reading, context: Context) -> None:
 
 def _checked(parts: Parts, reading: Reading, context: Context) -> Statement:
     for section in (parts.cash, parts.fills, parts.closed, parts.lots, parts.positions):
-        settle_headings(section, context.lot_sizes, context.choices, reading.chosen)
+        settle_headings(section, context.lot_sizes, context.choices, reading)
     check_funds(parts)
     tables = StatementTables(parts, context.lot_sizes)
     statement = tables.statement()

@@ -29,7 +29,7 @@ def read_monthly(sheets: Mapping[str, Rows], reading: Reading, context: Context)
     cash = section_of(report, "期货期权账户出入金明细", "出入金明细")
     positions = section_of(report, "期货持仓汇总", "持仓汇总")
     for section in (fills, closed, cash, positions):
-        columns.settle_headings(section, context.lot_sizes, context.choices, reading.chosen)
+        columns.settle_headings(section, context.lot_sizes, context.choices, reading)
     _check_funds(sheets, figures, fills, cash)
     reading.kind = "statement"
     reading.columns.update(("purpose", "fee", "time"))

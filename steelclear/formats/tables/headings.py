@@ -98,7 +98,7 @@ def _fit(kind: TableKind, headings: Sequence[str], keys: list[str], said: Mappin
 
 def candidates(headings: Sequence[str], kinds: Sequence[TableKind], choices: ColumnChoices) -> list[Layout]:
     """The kinds that a row could head, likeliest first. The first may lack required columns."""
-    keys = [key_of(heading) for heading in headings]
+    keys, choices = [key_of(heading) for heading in headings], choices.for_layout(headings)
     said = {
         at: meaning for at, each in enumerate(headings) if (meaning := choices.meaning_of(each)) is not None
     }

@@ -16,7 +16,6 @@ from steelclear.formats.tables.layout import Block, Row, Skipped, TableKind, sup
 from steelclear.formats.tables.remarks import is_remark, is_total
 from steelclear.formats.tables.sheets import Run, Sheet, Unreadable
 from steelclear.formats.values import first_few, quoted
-from steelclear.formats.words import folded
 from steelclear.messages import say
 
 
@@ -134,7 +133,8 @@ class TableReader:
             self._check_totals(cells, hidden)
 
     def _describe(self, layout: Layout, unit_of: dict[str, str]) -> None:
-        self.reading.chosen.update(folded(layout.headings[at]) for at in layout.chosen)
+        for at, meaning in layout.chosen.items():
+            self.reading.used_choice(layout.headings, layout.headings[at], meaning)
         self.reading.columns.update(column.name for column, _ in layout.present if not column.required)
         if unused := [
             quoted(layout.headings[at].strip()) for at in layout.unclaimed if key_of(layout.headings[at])

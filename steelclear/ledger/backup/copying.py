@@ -19,6 +19,7 @@ from steelclear.messages import say
 from steelclear.store.book import Book
 from steelclear.store.creation import require_one_file
 from steelclear.store.database import Database
+from steelclear.store.private import PRIVATE
 from steelclear.store.sqlite import leave_wal_mode
 
 _GZIP_LEVEL = 3
@@ -38,6 +39,8 @@ def backup(database: Database, path: Path) -> Receipt:
             if database.path:
                 with closing(sqlite3.connect(draft.absolute())) as pages:
                     cast(sqlite3.Connection, book.connection.connection.driver_connection).backup(pages)
+                    drops = (f"DROP TABLE IF EXISTS {name};" for name in PRIVATE.tables)
+                    pages.executescript("".join(["PRAGMA secure_delete = ON;", *drops]))
             else:
                 with closing(Database(draft)) as copy:
                     copy.name = str(path)

@@ -45,7 +45,7 @@ def take_up(writer: Writer, reason: str, first: date | None, dry_run: bool) -> R
                 )
                 for each in refusal(book, CannotBeTrue(*restatement.passed_over)).problems
             ]
-        head = None if dry_run else draft.commit()
+        head = draft.conclude(changes, is_correction=True, dry_run=dry_run)
         return Restated(
             changes, restatement.results, head.batch if head else None, head.seal if head else None
         )

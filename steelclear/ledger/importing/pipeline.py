@@ -1,6 +1,6 @@
 """The one way in for a file: read, check, record, restate. All of it is one batch."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -42,10 +42,11 @@ class Options:
     correct: bool = False
     reason: str | None = None
     choices: ColumnChoices = NO_CHOICES
+    routine: bool = False  # it counts as a correction only if it restates something
 
     def __post_init__(self) -> None:
         if self.correct and not (self.reason or "").strip():
-            raise Refused("a correction needs its reason: give --reason")
+            raise Refused(say("a correction needs its reason: give --reason"))
 
 
 PLAIN = Options()
@@ -61,9 +62,18 @@ class Imported:
     added_a_batch: bool = False
 
 
-def import_files(writer: Writer, files: Sequence[Path], options: Options = PLAIN) -> Imported:
+def import_files(
+    writer: Writer,
+    files: Sequence[Path],
+    options: Options = PLAIN,
+    seen: Callable[[Sequence[Reading]], None] | None = None,
+) -> Imported:
+    """`seen` is shown what the files hold."""
+
     def work(draft: Draft) -> Imported:
         readings = read_sources(draft.book.reference, files, options.day, options.account, options.choices)
+        if seen:
+            seen(readings)
         imported = take_in(draft, readings, options)
         imported.files.notes += unused_choices(options.choices, readings)
         return imported
@@ -90,13 +100,13 @@ def take_in(draft: Draft, readings: Sequence[Reading], options: Options = PLAIN)
                 )
                 raise BadInput(Problem(str(reading.path), 0, cause) for reading in readings) from None
             notes.append(take_up_first(draft, reached))
-    head = None if options.dry_run else draft.commit()
+    changes = Table(CHANGE_COLUMNS, restatement.changes)
+    is_correction = options.correct and bool(restatement.results or not options.routine)
+    head = draft.conclude(changes, is_correction, options.dry_run)
     batch, seal = (head.batch, head.seal) if head else (None, None)
     files = _files_table(readings, intake, batch, seal)
     files.notes += [*notes, *_clearable(draft.book.reference, readings)]
-    return Imported(
-        files, Table(CHANGE_COLUMNS, restatement.changes), batch, seal, head not in (None, draft.previous)
-    )
+    return Imported(files, changes, batch, seal, head not in (None, draft.previous))
 
 
 def _try_out(draft: Draft, readings: Sequence[Reading], options: Options) -> tuple[Intake, Restatement]:

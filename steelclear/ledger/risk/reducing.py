@@ -54,7 +54,8 @@ def book_reduction(writer: Writer, request: Request, options: Options) -> Reduce
     def work(draft: Draft) -> Reduced:
         was = Book(draft.book.connection, draft.book.batch - 1)
         working = _Working(was, request, booking=True)
-        imported = take_in(draft, [working.reading(options.correct)], Options(correct=True, reason=reason))
+        booking = Options(dry_run=options.dry_run, correct=True, reason=reason, routine=not options.correct)
+        imported = take_in(draft, [working.reading(options.correct)], booking)
         reduced = replace(working.reduced(), batch=imported.batch, seal=imported.seal)
         if imported.batch == was.batch:
             reduced.rows.notes.append(say("nothing new was booked, so no batch was added"))

@@ -11,7 +11,8 @@ from steelclear.projections.selection import Selected
 from steelclear.projections.view import Query
 from steelclear.table import Row
 from steelclear.web import charts, totals
-from steelclear.web.page import Link, Page, facts_of
+from steelclear.web.forms import Link
+from steelclear.web.page import Page, facts_of
 from steelclear.web.pages import books, delivery, overview, reconciliation
 from steelclear.web.panels import LONG, Panel, daily, if_any
 from steelclear.web.visit import Visit

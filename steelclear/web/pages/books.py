@@ -1,13 +1,15 @@
 """The pages that are views and nothing more."""
 
 from dataclasses import replace
-from functools import cache
+from datetime import date
+from functools import cache, partial
 
 from steelclear.ledger import showing
 from steelclear.messages import say
 from steelclear.projections.selection import Selected
 from steelclear.projections.view import Query
-from steelclear.table import Table
+from steelclear.table import Row, Table
+from steelclear.web.forms import Link
 from steelclear.web.near_limit import nearest_limits
 from steelclear.web.page import Page
 from steelclear.web.panels import LONG, MEDIUM, SHORT, Panel, view_panel
@@ -42,7 +44,14 @@ def fills_panel(visit: Visit, account: str | None = None) -> Panel:
         rows=SHORT if account else MEDIUM,
         # Fills are read from the log, so sorting everyone's would mean reading the whole day.
         sortable=account is not None,
+        actions=partial(fill_actions, visit, visit.day),
     )
+
+
+def fill_actions(visit: Visit, day: date, row: Row) -> list[Link]:
+    named = {name: row[name] for name in ("account", "trade_id", "side")}
+    url = visit.address.live("/enter", kind="fill", day=row.get("trading_day", day), **named)
+    return [Link(say("Amend or cancel"), url)] if visit.caller.may("clerk") else []
 
 
 def positions(visit: Visit) -> Page:

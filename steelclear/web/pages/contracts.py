@@ -13,7 +13,8 @@ from steelclear.projections.selection import Selected
 from steelclear.projections.view import Query
 from steelclear.table import Table
 from steelclear.web import charts
-from steelclear.web.page import Link, Page, facts_of
+from steelclear.web.forms import Link
+from steelclear.web.page import Page, facts_of
 from steelclear.web.pages import books, delivery, overview
 from steelclear.web.panels import LONG, Panel, daily, held, if_any, view_panel
 from steelclear.web.visit import Visit

@@ -16,7 +16,8 @@ from steelclear.store.seals import NO_SEAL
 from steelclear.table import Row, Table, Value
 from steelclear.web import event_contents, figure_events
 from steelclear.web.cells import Cell, text_of
-from steelclear.web.page import Fact, Link, Page, facts_of
+from steelclear.web.forms import Link
+from steelclear.web.page import Fact, Page, facts_of
 from steelclear.web.panels import LONG, Panel, held
 from steelclear.web.visit import Visit
 from steelclear.web.wording import field_label, label

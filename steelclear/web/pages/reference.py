@@ -7,15 +7,17 @@ from steelclear.messages import say, say_marked
 from steelclear.projections.catalogue import VIEWS
 from steelclear.table import Table
 from steelclear.web.api import PREFIX
-from steelclear.web.page import Link, Page
+from steelclear.web.forms import Link
+from steelclear.web.page import Page
 from steelclear.web.panels import LONG, Panel, held
 from steelclear.web.visit import Visit
 from steelclear.web.wording import label
 
 
 def api(schema: Callable[[], dict[str, Any]], visit: Visit) -> Page:
-    operations = {path: methods["get"] for path, methods in schema()["paths"].items()}
-    rows = operations[f"{PREFIX}/views/{{view}}"]
+    paths = schema()["paths"].items()
+    operations = {f"{verb.upper()} {path}": each for path, methods in paths for verb, each in methods.items()}
+    rows = operations[f"GET {PREFIX}/views/{{view}}"]
 
     def panel(name: str, title: str, column: str, described: Mapping[str, str]) -> Panel:
         table = Table((column, "meaning"), described.items())
@@ -38,7 +40,7 @@ def api(schema: Callable[[], dict[str, Any]], visit: Visit) -> Page:
                 "routes",
                 say("Routes"),
                 "route",
-                {f"GET {path}": say_marked(each["summary"]) for path, each in operations.items()},
+                {route: say_marked(each["summary"]) for route, each in operations.items()},
             ),
             panel("parameters", say("Parameters of a view"), "parameter", parameters),
             panel("headers", say("Headers of the answer"), "header", headers),

@@ -16,7 +16,8 @@ from steelclear.statements.rendering import METHODS, draw_up, render
 from steelclear.table import Row, Table
 from steelclear.web.cells import is_figure
 from steelclear.web.downloads import attachment
-from steelclear.web.page import Link, Page, facts_of
+from steelclear.web.forms import Link
+from steelclear.web.page import Page, facts_of
 from steelclear.web.pages.accounts import headed
 from steelclear.web.panels import LONG, Panel, held
 from steelclear.web.restated import Earlier, compare, restating_batches
