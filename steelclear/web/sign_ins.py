@@ -47,7 +47,7 @@ class SignIns:
             self._sessions.pop(cookie, None)
 
     def seconds_to_wait(self, name: str, address: str) -> float:
-        """If none, the try is counted as a miss until it is `forgiven`, so that tries side by side gain nothing."""
+        """If none, the try counts as a miss until it is `forgiven`, so parallel tries gain nothing."""
         now, keys = time.time(), _keys(name, address)
         with self._lock:
             self._misses = {
