@@ -36,7 +36,7 @@ class Post(NamedTuple):
         return text_of(self.form, name).strip()
 
     def number(self, name: str) -> int:
-        return Address("", {name: self.text(name)}).number(name)
+        return Address("", {"number": self.text(name)}).number("number")
 
     def page_of(self, job: Job) -> str:
         return self.address.live("/work", job=job.id)
