@@ -18,6 +18,7 @@ _databases = itertools.count()
 @pytest.fixture(autouse=True)
 def _own_environment(monkeypatch):
     monkeypatch.delenv("STEELCLEAR_DB", raising=False)
+    monkeypatch.delenv("STEELCLEAR_ALERTS", raising=False)
     monkeypatch.setenv("STEELCLEAR_OPERATOR", "clerk")
     # A crash must fail a test, not pass for a refusal.
     monkeypatch.setenv("STEELCLEAR_TRACEBACK", "1")

@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
-from steelclear.api.base import Base
+from steelclear.api.base import Base, File
 
 
 def _announce(address: str) -> None:
@@ -19,12 +20,19 @@ class Console(Base):
         token: str | None = None,
         allow_hosts: Sequence[str] = (),
         ready: Callable[[str], None] = _announce,
+        config: File | None = None,
     ) -> None:
         """Serve the console until interrupted. `ready` is given its address once the port is open.
 
         `token` is by default STEELCLEAR_TOKEN. Without one, only a loopback address is served.
+        It sends the alerts of the settings file `config`, and of STEELCLEAR_ALERTS.
         """
+        from steelclear.alerts.destinations import destinations_of
+        from steelclear.alerts.sending import sending_alerts
+        from steelclear.scheduler.settings import read_settings
         from steelclear.web.serving import serve
 
         token = os.environ.get("STEELCLEAR_TOKEN") or None if token is None else token
-        serve(self._database, host, port, token, allow_hosts, ready)
+        alerts = read_settings(Path(config) if config else None).alerts
+        with sending_alerts(self._database, destinations_of(alerts)):
+            serve(self._database, host, port, token, allow_hosts, ready)

@@ -1,4 +1,4 @@
-"""The scheduler."""
+"""The scheduler, and alerts."""
 
 from pathlib import Path
 from threading import Event
@@ -44,6 +44,21 @@ class Service(Base):
                 return status(book, settings, watched)
             except OSError as error:
                 raise Refused(described_failure(error)) from error
+
+    def send_test_alert(self, *, config: File | None = None) -> Table:
+        """Send one to each destination, and say how each went."""
+        from steelclear.alerts.destinations import destinations_of
+        from steelclear.alerts.sending import send_test_alert
+        from steelclear.scheduler.settings import read_settings
+
+        settings = read_settings(Path(config) if config else None)
+        return send_test_alert(self._database, destinations_of(settings.alerts))
+
+    def forget_destination(self, name: str) -> None:
+        """Drop the alerts that wait for it. If it is still configured, it starts again from the present."""
+        from steelclear.alerts.positions import forget
+
+        forget(self._database, name)
 
 
 def _settings(*paths: File | None) -> "Settings":

@@ -29,11 +29,12 @@ def register(commands: Commands) -> None:
     serve.add_argument(
         "--allow-host", action="append", default=[], metavar="NAME", help="a host name to answer to as well"
     )
+    serve.add_argument("--config", metavar="FILE", help="settings, of which it uses the alerts")
 
 
 def _serve(ledger: Ledger, args: Namespace) -> int:
     token = _read_token(args.token_file) if args.token_file else None
-    ledger.serve(port=args.port, host=args.host, token=token, allow_hosts=args.allow_host)
+    ledger.serve(port=args.port, host=args.host, token=token, allow_hosts=args.allow_host, config=args.config)
     return DONE
 
 

@@ -1,4 +1,4 @@
-"""The scheduler: run and status."""
+"""The scheduler: run and status. And alerts."""
 
 from __future__ import annotations
 
@@ -27,6 +27,14 @@ def register(commands: Commands) -> None:
     status = commands.add("status", "what is settled, what is awaited and what comes next", _status)
     _add_settings(status)
     status.add_argument("--check", action="store_true", help="exit with 1 if anything needs attention")
+
+    test = commands.add("send-test-alert", "send a test alert to each destination", _send_test_alert)
+    test.add_argument("--config", metavar="FILE", help="settings, as in config/steelclear.toml")
+
+    forget = commands.add(
+        "forget-destination", "drop the alerts that wait for a destination", _forget, formats=()
+    )
+    forget.add_argument("name", metavar="NAME", help="as `status` gives it")
 
 
 def _add_settings(parser: ArgumentParser) -> None:
@@ -61,6 +69,18 @@ def _run(ledger: Ledger, args: Namespace) -> int:
         tell(say("Something waits for a person: `status --inbox` says what."), args)
     say_seal(done.batch, done.seal, args)
     return FOUND_SOMETHING if (args.once and done.breaks) or (args.check and done.attention) else DONE
+
+
+def _send_test_alert(ledger: Ledger, args: Namespace) -> int:
+    table = ledger.send_test_alert(config=args.config)
+    emit(table, args)
+    return DONE if all(row["sent"] for row in table) else FOUND_SOMETHING
+
+
+def _forget(ledger: Ledger, args: Namespace) -> int:
+    ledger.forget_destination(args.name)
+    tell(say("Forgot {name}.", name=args.name), args)
+    return DONE
 
 
 def _status(ledger: Ledger, args: Namespace) -> int:

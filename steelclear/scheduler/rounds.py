@@ -7,6 +7,7 @@ from itertools import count
 from pathlib import Path
 from threading import Event
 
+from steelclear.alerts.recording import record_incidents
 from steelclear.domain.calendar import SHANGHAI
 from steelclear.errors import BadInput, NotReady, Refused
 from steelclear.ledger import settling, transitions
@@ -15,6 +16,7 @@ from steelclear.messages import joined, say
 from steelclear.scheduler.arrivals import Arrival
 from steelclear.scheduler.holds import explained, held_by, needs_a_person, survey
 from steelclear.scheduler.inbox import Inbox, described_failure
+from steelclear.scheduler.incidents import incidents
 from steelclear.scheduler.locking import turn_at
 from steelclear.scheduler.mailroom import Mailroom
 from steelclear.scheduler.notes import Note
@@ -45,6 +47,7 @@ class Rounds:
         # These only save work and repetition in the log. Losing them changes nothing.
         self._seen: object = None
         self._said: dict[str, str | None] = {}
+        self._awaited_day: date | None = None
         self._take_stock()
 
     def moment_after(self, now: datetime) -> datetime:
@@ -127,8 +130,21 @@ class Rounds:
             self._fire(date.max)
             self._comparer.compare()
             self._report(wait)
-            self._outbox.publish()
+            # In this order, so that a failure of either does not stop the other.
+            try:
+                self._outbox.publish()
+            finally:
+                self._record_incidents(wait)
         return wait
+
+    def _record_incidents(self, wait: Wait | None) -> None:
+        if self.settings.alerts.are_configured:
+            with self._database.reading() as connection:
+                book = Book.known_at(connection)
+                # A person may have settled that day meanwhile.
+                wait = wait if book.next_day() == self._awaited_day else None
+                found = list(incidents(book, self._inbox, self.settings, self._files(book), wait))
+            record_incidents(self._writer, found)
 
     def _report(self, wait: Wait | None) -> None:
         with self._database.reading() as connection:
@@ -164,6 +180,7 @@ class Rounds:
                     or lacking(book, day, self.settings, now, self._mailroom.idle_seconds)
                 )
             if wait := wait or self._settle(day):
+                self._awaited_day = day
                 self.outcome.awaited = say("{day} awaits {what}", day=day, what=wait.detail)
                 # What is wrong with a file has an entry of its own.
                 level = logging.WARNING if wait.cause == "file" else logging.ERROR

@@ -14,6 +14,8 @@ from apscheduler.schedulers.base import BaseScheduler
 from apscheduler.triggers.base import BaseTrigger
 from apscheduler.triggers.interval import IntervalTrigger
 
+from steelclear.alerts.destinations import destinations_of
+from steelclear.alerts.sending import sending_alerts
 from steelclear.domain.calendar import SHANGHAI
 from steelclear.errors import Refused
 from steelclear.ledger.writer import Writer
@@ -69,6 +71,7 @@ def plan(scheduler: BaseScheduler, rounds: Rounds) -> None:
 
 
 def run_until(writer: Writer, settings: Settings, stop: Event) -> Outcome:
+    destinations = destinations_of(settings.alerts)
     rounds, scheduler = Rounds(writer, settings, stop), BackgroundScheduler(timezone=SHANGHAI)
     plan(scheduler, rounds)
     log.info(
@@ -79,21 +82,23 @@ def run_until(writer: Writer, settings: Settings, stop: Event) -> Outcome:
             outbox=settings.outbox,
         )
     )
-    scheduler.start()
-    try:
-        # Not `stop.wait()`: a signal handler that sets the event could find its lock held by this thread.
-        while not stop.is_set():
-            time.sleep(_STOP_CHECK_SECONDS)
-    finally:
-        if not stop.is_set():
-            stop.set()
-        scheduler.shutdown(wait=True)
+    with sending_alerts(writer.database, destinations):
+        scheduler.start()
+        try:
+            # Not `stop.wait()`: a signal handler that sets the event could find its lock held by this thread.
+            while not stop.is_set():
+                time.sleep(_STOP_CHECK_SECONDS)
+        finally:
+            if not stop.is_set():
+                stop.set()
+            scheduler.shutdown(wait=True)
     log.info(say("stopped"))
     return rounds.outcome
 
 
 def run_once(writer: Writer, settings: Settings, stop: Event) -> Outcome:
     """It cannot keep watch, so it takes the files that stay the same across a pause, and gives no grace."""
+    destinations = destinations_of(settings.alerts)
     rounds = Rounds(writer, settings.model_copy(update={"still_seconds": 0, "grace_seconds": 0}), stop)
     try:
         for _ in range(_PAUSES):
@@ -101,7 +106,8 @@ def run_once(writer: Writer, settings: Settings, stop: Event) -> Outcome:
             _pause(max((patience(each, settings.still_seconds) for each in files), default=0), stop)
             if all(each.unchanged for each in files):
                 break
-        rounds.do()
+        with sending_alerts(writer.database, destinations):
+            rounds.do()
     except OSError as error:
         raise Refused(described_failure(error)) from error
     return rounds.outcome

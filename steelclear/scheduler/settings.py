@@ -18,6 +18,7 @@ from pydantic import (
 )
 from pydantic_core import ErrorDetails
 
+from steelclear.alerts.settings import AlertSettings
 from steelclear.errors import BadInput, Problem, Refused
 from steelclear.formats.choices import ColumnChoices
 from steelclear.formats.statement import Method
@@ -31,7 +32,7 @@ Days = Annotated[int, Field(ge=1, le=10_000, strict=True)]
 
 
 class Settings(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
+    model_config = ConfigDict(frozen=True, extra="forbid", hide_input_in_errors=True)
 
     inbox: Path | None = None
     outbox: Path | None = None
@@ -61,6 +62,8 @@ class Settings(BaseModel):
     outbox_days: Days = 20
 
     calendar_warning_days: Days = 60
+
+    alerts: AlertSettings = AlertSettings()  # a table of its own in the file
 
     @cached_property
     def choices(self) -> ColumnChoices:
@@ -98,7 +101,7 @@ class Settings(BaseModel):
 
 def load_settings(file: Path | None, inbox: Path | None = None, outbox: Path | None = None) -> Settings:
     """The folders given here prevail over the file's. The outbox is by default beside the inbox."""
-    settings = _read(file) if file else Settings()
+    settings = read_settings(file)
     inbox, outbox = inbox or settings.inbox, outbox or settings.outbox
     if inbox is None:
         return settings
@@ -120,7 +123,11 @@ def _is_a_folder(path: Path) -> bool:
         raise Refused(say("cannot use {path}: {cause}", path=path, cause=error.strerror)) from None
 
 
-def _read(file: Path) -> Settings:
+def read_settings(file: Path | None) -> Settings:
+    """As they are written, with no look at the folders."""
+    if file is None:
+        return Settings()
+
     def refusal(*causes: str) -> BadInput:
         return BadInput(Problem(str(file), 0, cause) for cause in causes)
 
@@ -131,9 +138,13 @@ def _read(file: Path) -> Settings:
             raise refusal(say("settings may hold at most {most:,} bytes", most=LARGEST_FILE_BYTES))
         text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
         tables = tomllib.loads(text)
-        if stray := sorted(tables.keys() - {"scheduler"}):
+        if stray := sorted(tables.keys() - {"scheduler", "alerts"}):
             raise refusal(say("{setting} is outside the table [scheduler]", setting=stray[0]))
-        return Settings.model_validate(tables.get("scheduler", {}))
+        settings = Settings.model_validate(tables.get("scheduler", {}))
+        if "alerts" in settings.model_fields_set:
+            raise refusal(say("alerts have a table of their own, [alerts]"))
+        alerts = Settings.model_validate({"alerts": tables.get("alerts", {})}).alerts
+        return settings.model_copy(update={"alerts": alerts})
     except OSError as error:
         raise refusal(say("it cannot be read: {cause}", cause=error.strerror)) from None
     except UnicodeDecodeError:
@@ -147,4 +158,6 @@ def _read(file: Path) -> Settings:
 def _cause(error: ErrorDetails) -> str:
     ours = error.get("ctx", {}).get("error", error["msg"])
     cause = say("there is no such setting") if error["type"] == "extra_forbidden" else str(ours)
-    return say("{setting}: {cause}", setting=error["loc"][0] if error["loc"] else "scheduler", cause=cause)
+    place = error["loc"] if error["loc"][:1] == ("alerts",) else error["loc"][:1]
+    setting = ".".join(str(part + 1) if isinstance(part, int) else part for part in place)
+    return say("{setting}: {cause}", setting=setting or "scheduler", cause=cause)

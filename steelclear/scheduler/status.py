@@ -7,6 +7,7 @@ from pathlib import Path
 from textwrap import shorten
 from typing import Literal, NamedTuple
 
+from steelclear.alerts.backlog import backlogs
 from steelclear.domain.calendar import ONE_DAY, SHANGHAI
 from steelclear.formats.values import first_few
 from steelclear.ledger.rate_caveats import beyond_published_rates, minimums_only
@@ -47,6 +48,9 @@ def status(book: Book, settings: Settings, inbox: Inbox | None) -> Table:
             lines.append(
                 Line("failure", "warning", None, None, say("the last round failed: {cause}", cause=failure))
             )
+    for name, detail, since, is_stuck in backlogs(book, now):
+        when = f"{since:%Y-%m-%d %H:%M}" if since else None
+        lines.append(Line("alerts", "warning" if is_stuck else "ok", when, name, detail))
     lines += _next(book, now)
     lines += (
         Line("deadline", "ok" if day > (book.last_settled or day) else "warning", str(day), subjects, what)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from copy import copy
 from itertools import chain
 from typing import Any, Literal
 
@@ -45,6 +46,12 @@ class Database:
         self.path = self.location.path
         self.name = str(self.path) if self.path else shown(self.location.url)
         self._engines: dict[bool, Engine] = {}
+
+    def another(self) -> "Database":
+        """The same ledger with connections of its own, for a thread that closes them as it pleases."""
+        other = copy(self)
+        other._engines = {}
+        return other
 
     def close(self) -> None:
         while self._engines:

@@ -12,6 +12,7 @@ from tests.golden.ledgers import HERE, expected, stopped_at, stored, unpacked
 
 NAMES = ("clearing", "delivery", "market", "reconciling", "risk")
 ADDED_SINCE = {"DayReconciled", "OtherProductSkipped", "PublishedRatesAdopted", "ProductTakenUp"}
+ADDED_SINCE |= {"DayHeld", "FileRefused"}
 
 
 def assert_whole(desk, name):

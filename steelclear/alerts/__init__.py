@@ -1,0 +1,1 @@
+"""Alerts by mail and chat, which follow the log."""
