@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from copy import copy
 from typing import Any
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 
 from steelclear.alerts.library_log import Complaints, libraries_silenced
 from steelclear.alerts.settings import KINDS, VARIABLE, Address, AlertSettings, from_environment
@@ -116,4 +116,8 @@ def _plugin(url: str, where: str) -> Any:
             raise Refused(say("{where} cannot be read; docs/alerts.md shows each service's URL", where=where))
     plugin.notify_format = NotifyFormat.TEXT  # whatever the URL asks for
     plugin.request_rate_per_sec = 0  # the sender pauses, where it can be stopped
+    if plugin.schema == "dingtalk":
+        # Apprise percent-encodes the signature, and `requests` would encode it again.
+        signed = plugin.get_signature
+        plugin.get_signature = lambda: tuple(map(unquote, signed()))
     return plugin

@@ -1,7 +1,10 @@
 """What each service receives, and what becomes of secrets and of users' text."""
 
+import hmac
 import logging
 import sys
+from base64 import b64encode
+from urllib.parse import parse_qsl
 
 import pytest
 
@@ -28,6 +31,9 @@ def test_each_service_gets_plain_text_whatever_its_url_asks_for(firm, chat, mail
     wecom, dingtalk, feishu = chat.taken()
     assert wecom == ("/cgi-bin/webhook/send?key=hush-w", {"msgtype": "text", "text": {"content": text}})
     assert dingtalk.path.startswith("/robot/send?access_token=hushd&timestamp=")
+    query = dict(parse_qsl(dingtalk.path))
+    signature = hmac.digest(b"SEChush", f"{query['timestamp']}\nSEChush".encode(), "sha256")
+    assert query["sign"] == b64encode(signature).decode()
     nobody = {"atMobiles": [], "isAtAll": False}
     assert dingtalk.payload == {"msgtype": "text", "at": nobody, "text": {"content": text}}
     assert feishu == ("/open-apis/bot/v2/hook/hush-f/", {"msg_type": "text", "content": {"text": text}})
