@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
-from steelclear.api.base import Base
+from steelclear.api.base import Base, File
 from steelclear.messages import say
 
 
@@ -29,14 +30,20 @@ class Console(Base):
         ready: Callable[[str], None] = _announce,
         invite: Callable[[str], None] = _invite,
         trial: bool = False,
+        config: File | None = None,
     ) -> None:
         """Serve the console until interrupted. `ready` is given its address once the port is open.
 
         `token` is by default STEELCLEAR_TOKEN. Without one or users, only a loopback address is served.
         While there are no users, `invite` is given the link that makes the first, and with `trial` anyone may
-        work as a clerk.
+        work as a clerk. It sends the alerts of the settings file `config`, and of STEELCLEAR_ALERTS.
         """
+        from steelclear.alerts.destinations import destinations_of
+        from steelclear.alerts.sending import sending_alerts
+        from steelclear.scheduler.settings import read_settings
         from steelclear.web.serving import serve
 
         token = os.environ.get("STEELCLEAR_TOKEN") or None if token is None else token
-        serve(self._database, host, port, token, allow_hosts, ready, invite, trial)
+        alerts = read_settings(Path(config) if config else None).alerts
+        with sending_alerts(self._database, destinations_of(alerts)):
+            serve(self._database, host, port, token, allow_hosts, ready, invite, trial, alerts)

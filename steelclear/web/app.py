@@ -10,6 +10,7 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
+from steelclear.alerts.settings import AlertSettings
 from steelclear.errors import Refused
 from steelclear.store.database import Database
 from steelclear.web import api, write_api
@@ -65,6 +66,7 @@ def create_app(
     hosts: Iterable[str] = (),
     trial: bool = False,
     public: bool = False,
+    alerts: AlertSettings | None = None,
 ) -> FastAPI:
     """It answers to loopback names and to `hosts`. With a token or users, it shows data only to them."""
     app = FastAPI(
@@ -79,7 +81,7 @@ def create_app(
         exception_handlers=dict.fromkeys((Refused, RequestValidationError, HTTPException), refuse),
     )
     app.state.access, app.state.database = Access(token, hosts, trial, public), database
-    cache = BookCache(database)
+    app.state.alerts, cache = alerts or AlertSettings(), BookCache(database)
     app.middleware("http")(guard)
     app.include_router(api.routes(cache))
     app.include_router(write_api.router)

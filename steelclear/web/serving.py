@@ -9,6 +9,7 @@ from copy import deepcopy
 import uvicorn
 from uvicorn.config import LOGGING_CONFIG
 
+from steelclear.alerts.settings import AlertSettings
 from steelclear.errors import Refused
 from steelclear.messages import joined, say
 from steelclear.office.users import has_users
@@ -28,7 +29,8 @@ def serve(
     allow_hosts: Sequence[str],
     ready: Callable[[str], None],
     invite: Callable[[str], None],
-    trial: bool = False,
+    trial: bool,
+    alerts: AlertSettings,
 ) -> None:
     if not 0 <= port <= _HIGHEST_PORT:
         raise Refused(say("a port is a number from 0 to {most}", most=_HIGHEST_PORT))
@@ -44,7 +46,9 @@ def serve(
             )
         )
     is_public = not is_loopback(host)
-    app = create_app(database, token=token, hosts=(host, *allow_hosts), trial=trial, public=is_public)
+    app = create_app(
+        database, token=token, hosts=(host, *allow_hosts), trial=trial, public=is_public, alerts=alerts
+    )
     logs = deepcopy(LOGGING_CONFIG)
     logs["loggers"]["steelclear.web"] = {"handlers": ["default"], "level": "INFO", "propagate": False}
     # The app keeps its own access log, which leaves out query strings.

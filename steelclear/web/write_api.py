@@ -14,6 +14,7 @@ from fastapi.security import HTTPBearer
 from pydantic import BaseModel, ConfigDict, ValidationError
 from starlette.concurrency import run_in_threadpool
 
+from steelclear.alerts.recording import record_refused_upload
 from steelclear.domain.approvals import Role
 from steelclear.errors import AwaitsApproval, BadInput, Forbidden, NotReady, Refused
 from steelclear.formats.choices import ColumnChoices
@@ -120,8 +121,19 @@ async def imports(request: Request) -> Response:
             choices=asked.choices,
         )
         wanted = Import(options=options, files=tuple(files))
-        with proposals.proposing(writer, wanted):
-            done = wanted.run(writer)
+        try:
+            with proposals.proposing(writer, wanted):
+                done = wanted.run(writer)
+        except BadInput as refusal:
+            # Nobody may be watching a script, as someone is an upload in the console.
+            if not asked.dry_run:
+                named = BadInput(
+                    each._replace(file=bodies.without_folders(each.file, files)) for each in refusal.problems
+                )
+                record_refused_upload(
+                    writer, request.app.state.alerts, named.problems[0].file or files[0].name, named
+                )
+            raise
         tables = {"files": json_rows(done.files), "changes": json_rows(done.changes)}
         return {**tables, "notes": done.files.notes, "batch": done.batch, "seal": done.seal}
 

@@ -12,14 +12,15 @@ from tests.golden.ledgers import HERE, expected, stopped_at, stored, unpacked
 
 NAMES = ("clearing", "delivery", "market", "reconciling", "risk")
 ADDED_SINCE = {
-    "DayReconciled",
-    "OtherProductSkipped",
-    "PublishedRatesAdopted",
-    "ProductTakenUp",
-    "UserChanged",
-    "ApprovalPolicySet",
-    "CorrectionProposed",
-    "ProposalDecided",
+    *(
+        "DayReconciled",
+        "OtherProductSkipped",
+        "PublishedRatesAdopted",
+        "ProductTakenUp",
+        "DayHeld",
+        "FileRefused",
+    ),
+    *("UserChanged", "ApprovalPolicySet", "CorrectionProposed", "ProposalDecided"),
 }
 
 
