@@ -8,6 +8,7 @@ from freezegun import freeze_time
 
 from steelclear.alerts import news
 from steelclear.alerts.recording import record_refused_upload
+from steelclear.alerts.settings import AlertSettings
 from steelclear.alerts.text import composed
 from steelclear.errors import BadInput
 from steelclear.ledger.writer import Writer
@@ -17,6 +18,8 @@ from tests.alerts.firm import to
 from tests.alerts.services import FEISHU
 from tests.reconciliation.broker import LEDGER, statement
 from tests.scheduler.office import ACCOUNTS, CASH, MONDAY, TUESDAY, fill, prices, shanghai
+from tests.web.pages import client_of
+from tests.web.staffed import Office
 
 BAD = fill(MONDAY, "A1,rb2510,buy,open,35OO,2")
 
@@ -182,3 +185,21 @@ def test_the_wording_of_a_waiting_proposal():
         "- reason: late\\n＠all",
         "end",
     ]
+
+
+def test_a_waiting_proposal_and_a_refused_import_are_each_told_once(firm, chat):
+    firm.trade(A1=9000)
+    firm.once()
+    desk = firm.desk
+    desk.ledger.user_add("cleo", role="clerk")
+    desk.ledger.policy(approvals=True)
+    with client_of(desk, alerts=AlertSettings(destinations=[{"url": "feishu://made-up"}])) as client:
+        office = Office(desk, client)
+        late = f"trading_day,account,amount\n{desk.ledger.show('margin', from_day='2025-01-01')[0]['trading_day']},A1,5"
+        assert office.api("cleo", "/imports", late, correct="true", reason="late").status_code == 202
+        assert [office.api("cleo", "/imports", late + "x").status_code for _ in range(2)] == [422] * 2
+    before = len(chat.received)
+    firm.catch_up()
+    firm.catch_up()
+    said = [str(each) for each in chat.received[before:]]
+    assert ["proposal 1 waits" in said[0], "0.csv" in said[1], len(said)] == [True, True, 2]
