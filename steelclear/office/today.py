@@ -7,9 +7,10 @@ from steelclear.domain.calendar import SHANGHAI
 from steelclear.domain.day import DayInputs
 from steelclear.domain.money import yuan
 from steelclear.domain.reconciliation import DayReconciled
+from steelclear.errors import Refused
 from steelclear.messages import say
 from steelclear.scheduler.price_moves import doubtful_prices
-from steelclear.scheduler.readiness import Wait, not_due, rehearsed
+from steelclear.scheduler.readiness import not_due, rehearse
 from steelclear.scheduler.settings import Settings
 from steelclear.store.book import DAILY, Book
 from steelclear.table import Table, Value
@@ -23,7 +24,7 @@ class DayInHand:
     day: date | None  # the first that is not settled
     arrived: Table  # for that day and the next few
     last_with_inputs: date | None
-    lacks: Wait | None  # None if it can be settled now
+    lacks: str  # why it cannot be settled now, if so
     doubts: tuple[str, ...]  # none of which stops it
     is_last_reconciled: bool  # the last settled day
 
@@ -38,10 +39,12 @@ def day_in_hand(book: Book) -> DayInHand:
     # The scheduler may have fired the calendar's events for days that have no inputs yet.
     given = [each for each in ahead if book.has_inputs(each)]
     arrived = Table(_COUNTED, ((each, *_counts(book.inputs(each))) for each in given[:_DAYS_LISTED]))
-    lacks, doubts = None, list[str]()
+    lacks, doubts = "", list[str]()
     if day and given:
-        waits = not_due(book.reference, day, settings, datetime.now(SHANGHAI)) or rehearsed(book, day)
-        lacks = waits if isinstance(waits, Wait) else None
+        if wait := not_due(book.reference, day, settings, datetime.now(SHANGHAI)):
+            lacks = say("{day} awaits {what}", day=day, what=wait.detail)
+        elif isinstance(outcome := rehearse(book, day), Refused):
+            lacks = str(outcome)
         doubts += doubtful_prices(book, day, settings.max_price_move)
         if not lacks and not (day in given and arrived[0]["prices"]):
             doubts.append(

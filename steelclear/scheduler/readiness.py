@@ -94,14 +94,19 @@ def lacking(
     return None
 
 
-def rehearsed(book: Book, day: date) -> Close | Wait:
+def rehearse(book: Book, day: date) -> Close | Refused:
     """Only clearing the day shows which prices it needs."""
     try:
         return clear_day(book.reference, book.register, day, book.close(book.last_settled), book.inputs(day))
     except NotReady as error:
-        return Wait.of(error, day)
+        return error
     except CannotBeTrue as error:
-        return Wait.of(refusal(book, error), day)
+        return refusal(book, error)
+
+
+def rehearsed(book: Book, day: date) -> Close | Wait:
+    outcome = rehearse(book, day)
+    return Wait.of(outcome, day) if isinstance(outcome, Refused) else outcome
 
 
 def _has_no_prices_to_come(book: Book, day: date) -> bool:

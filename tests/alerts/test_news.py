@@ -193,13 +193,12 @@ def test_a_waiting_proposal_and_a_refused_import_are_each_told_once(firm, chat):
     desk = firm.desk
     desk.ledger.user_add("cleo", role="clerk")
     desk.ledger.policy(approvals=True)
-    with client_of(desk, alerts=AlertSettings(destinations=[{"url": "feishu://made-up"}])) as client:
+    with client_of(desk, alerts=AlertSettings(destinations=[{"url": FEISHU}])) as client:
         office = Office(desk, client)
-        late = f"trading_day,account,amount\n{desk.ledger.show('margin', from_day='2025-01-01')[0]['trading_day']},A1,5"
+        late = f"trading_day,account,amount\n{MONDAY},A1,5"
         assert office.api("cleo", "/imports", late, correct="true", reason="late").status_code == 202
         assert [office.api("cleo", "/imports", late + "x").status_code for _ in range(2)] == [422] * 2
-    before = len(chat.received)
     firm.catch_up()
     firm.catch_up()
-    said = [str(each) for each in chat.received[before:]]
+    said = chat.texts()
     assert ["proposal 1 waits" in said[0], "0.csv" in said[1], len(said)] == [True, True, 2]

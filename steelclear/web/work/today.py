@@ -108,7 +108,7 @@ def _banners(visit: Visit, in_hand: DayInHand) -> Iterator[Banner]:
             "past", say("This console only reads. Work in it needs a user: whoever runs it can make one.")
         )
     if in_hand.lacks:
-        yield Banner("past", say("{day} awaits {what}", day=in_hand.day, what=in_hand.lacks.detail))
+        yield Banner("past", in_hand.lacks)
     yield from (Banner("bad", say("Check before settling: {doubt}", doubt=each)) for each in in_hand.doubts)
     if visit.rate_warnings:
         text = say("This ledger charges the rulebooks' minimum rates, and the exchange charges more.")
