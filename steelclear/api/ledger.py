@@ -7,10 +7,11 @@ from steelclear.api.demo import Demo
 from steelclear.api.event_log import EventLog
 from steelclear.api.integrity import Integrity
 from steelclear.api.market import Market
+from steelclear.api.papers import Papers
 from steelclear.api.reconciling import Reconciling
 from steelclear.api.risk import Risk
 from steelclear.api.service import Service
 
 
-class Ledger(Clearing, Reconciling, Audit, EventLog, Integrity, Risk, Market, Service, Console, Demo):
+class Ledger(Clearing, Reconciling, Papers, Audit, EventLog, Integrity, Risk, Market, Service, Console, Demo):
     """One ledger, with the same operations as the command line. A refusal raises `Refused`."""

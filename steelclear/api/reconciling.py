@@ -1,24 +1,20 @@
-"""Reconciling outside files, and issuing statements."""
+"""Reconciling outside files."""
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from steelclear.api.base import Base, File
 from steelclear.errors import Refused
 from steelclear.formats.choices import ColumnChoices, Headings, Meanings
 from steelclear.formats.folders import expand
-from steelclear.ledger.arguments import Day, Knowledge, optional_day
+from steelclear.ledger.arguments import Day, Knowledge, optional_day, require_in_order
 from steelclear.ledger.writer import Receipt
-from steelclear.messages import joined, say
+from steelclear.messages import say
 
 if TYPE_CHECKING:
     from steelclear.reconciliation.closing import Closing
     from steelclear.reconciliation.reconcile import Reconciliation
-
-_SUFFIXES = {".txt": "text", ".html": "html", ".xlsx": "xlsx", ".json": "json", ".csv": "csv"}
-_OTHER_SUFFIXES = {"": "text", ".text": "text", ".table": "text", ".htm": "html"}
 
 
 class Reconciling(Base):
@@ -41,10 +37,7 @@ class Reconciling(Base):
         first, last = optional_day(from_day), optional_day(to_day)
         if (first or last) and not complete:
             raise Refused(say("--from and --to say which days the files should cover: add --complete"))
-        if first and last and first > last:
-            raise Refused(
-                say("the range starts on {from_day}, after its end on {as_of}", from_day=first, as_of=last)
-            )
+        require_in_order(first, last)
         options = reconcile.Options(
             optional_day(day),
             account,
@@ -73,45 +66,3 @@ class Reconciling(Base):
         from steelclear.reconciliation.closing import reopen_breaks
 
         return reopen_breaks(self._writer, numbers, note)
-
-    def statement(
-        self,
-        account: str,
-        *,
-        as_of: Day | None = None,
-        known_at: Knowledge = None,
-        method: str = "mark_to_market",
-        format: str | None = None,
-        output: File | None = None,
-    ) -> bytes:
-        """A client's daily statement: text, html, xlsx, json or csv. The other method is trade_for_trade.
-
-        It is also written to `output`, whose suffix gives the format unless `format` does.
-        """
-        from steelclear.formats.output.saving import deliver
-        from steelclear.statements.rendering import render
-        from steelclear.store.location import is_sqlite_file
-
-        path = None if output is None else Path(output)
-        if format is None:
-            format = _format_of(path) if path else "text"
-        if path and is_sqlite_file(path):
-            raise Refused(say("{path} is a database; --output would destroy it", path=path))
-        with self._book(known_at) as book:
-            content = render(book, account, optional_day(as_of), method, format)
-        if path:
-            deliver(content, format, path)
-        return content
-
-
-def _format_of(path: Path) -> str:
-    if format := (_SUFFIXES | _OTHER_SUFFIXES).get(path.suffix.lower()):
-        return format
-    raise Refused(
-        say(
-            "a statement cannot be written as {suffix}; the formats are {formats}. "
-            "Name the file for one of them, or give --format",
-            suffix=path.suffix,
-            formats=joined(", ", (f"{name} ({suffix})" for suffix, name in _SUFFIXES.items())),
-        )
-    )

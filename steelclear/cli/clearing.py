@@ -26,7 +26,8 @@ if TYPE_CHECKING:
 
 _PROFILES = ("shfe", "sim2009")
 _VIEWS = (
-    "accounts, contracts, margin, positions, fills, limits, breaches, calls, quotas, members, journal, "
+    "accounts, contracts, margin, positions, fills, cash, prices, terms, notices, limits, breaches, calls, "
+    "quotas, members, journal, "
     "warrants, deliveries, charges, deadlines, breaks, closed_breaks, reconciled, orders, market, "
     "ranking, events or batches"
 )

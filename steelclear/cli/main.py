@@ -15,6 +15,7 @@ from steelclear.cli import (
     event_log,
     integrity,
     market,
+    papers,
     reconciling,
     risk,
     service,
@@ -40,7 +41,19 @@ def build_parser() -> ArgumentParser:
     parser.add_argument("--format", choices=FORMATS, help=say("how to write the result (default: table)"))
     parser.add_argument("--output", type=Path, metavar="FILE", help=say("write the result to a file"))
     parser.add_argument("--version", action="store_true", help=say("print the version"))
-    for area in (demo, clearing, reconciling, audit, event_log, integrity, risk, market, service, console):
+    for area in (
+        demo,
+        clearing,
+        reconciling,
+        papers,
+        audit,
+        event_log,
+        integrity,
+        risk,
+        market,
+        service,
+        console,
+    ):
         area.register(commands)
     return parser
 
@@ -118,7 +131,9 @@ def _settle_output(args: Namespace) -> None:
     if args.output is None:
         if args.format == "xlsx":
             raise Refused(say("a workbook cannot go to standard output: give --output FILE"))
-    elif args.output.is_dir() or not args.output.absolute().parent.is_dir():
+    elif (
+        args.output.is_dir() and not getattr(args, "all", False)
+    ) or not args.output.absolute().parent.is_dir():
         raise Refused(
             say("cannot write {path}: it is a folder, or its folder does not exist", path=str(args.output))
         )

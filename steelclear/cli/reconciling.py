@@ -1,4 +1,4 @@
-"""Reconciling outside files, and issuing statements."""
+"""Reconciling outside files."""
 
 from __future__ import annotations
 
@@ -10,7 +10,6 @@ from steelclear.cli.commands import (
     DONE,
     FOUND_SOMETHING,
     Commands,
-    add_as_of,
     add_file_defaults,
     add_known_at,
     options,
@@ -22,8 +21,6 @@ from steelclear.table import Table
 
 if TYPE_CHECKING:
     from steelclear import Ledger
-
-_BY_SUFFIX = "by suffix"
 
 
 def register(commands: Commands) -> None:
@@ -39,11 +36,6 @@ def register(commands: Commands) -> None:
         "numbers", nargs="+", type=int, metavar="BREAK", help="a number from `show closed_breaks`"
     )
     reopen.add_argument("--note", required=True, metavar="TEXT", help="why it needs more work")
-    formats = ("text", "html", "xlsx", "json", "csv", "table")
-    statement = commands.add("statement", "a client's daily statement", _statement, formats)
-    # So that a suffix that names no format is not taken for `--format text`.
-    statement.set_defaults(formats=(_BY_SUFFIX,))
-    _statement_options(statement)
 
 
 def _reconcile_options(parser: ArgumentParser) -> None:
@@ -111,29 +103,4 @@ def _reopen_break(ledger: Ledger, args: Namespace) -> int:
     receipt = ledger.reopen_break(*args.numbers, note=args.note)
     result = Table(("break", "batch", "seal"), [(number, *receipt) for number in sorted(set(args.numbers))])
     conclude(say("Reopened {count:,} break(s).", count=len(result)), result, args)
-    return DONE
-
-
-def _statement_options(parser: ArgumentParser) -> None:
-    parser.add_argument("account", metavar="ACCOUNT")
-    add_as_of(parser)
-    add_known_at(parser)
-    parser.add_argument(
-        "--method",
-        choices=("mark_to_market", "trade_for_trade"),
-        type=lambda word: word.replace("-", "_"),
-        default="mark_to_market",
-        help="盯市 (the default) or 逐笔",
-    )
-
-
-def _statement(ledger: Ledger, args: Namespace) -> int:
-    from steelclear.formats.output.saving import deliver
-
-    format = {_BY_SUFFIX: None, "table": "text"}.get(args.format, args.format)
-    content = ledger.statement(
-        args.account, format=format, **options(args, "as_of", "known_at", "method", "output")
-    )
-    if not args.output:
-        deliver(content, format or "text", None)
     return DONE

@@ -7,7 +7,7 @@ from importlib import import_module
 from steelclear.domain.events import Event
 
 # Importing these defines every event.
-_MODULES = ("clearing", "reconciliation", "risk.reduction_events")
+_MODULES = ("clearing", "firm", "reconciliation", "risk.reduction_events")
 
 
 def _leaves(base: type[Event]) -> Iterator[type[Event]]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Mapping
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 from steelclear.domain.words import Direction, Purpose, Side
 from steelclear.formats.listed_products import CODES, NAMED
@@ -50,22 +50,35 @@ def _to_simplified() -> Any:
     return OpenCC("t2s")
 
 
+class OneOf(Generic[T]):
+    def __init__(self, spellings: Mapping[T, str]) -> None:
+        self._spellings = spellings
+        self._meanings = {
+            folded(word): meaning
+            for meaning, words in spellings.items()
+            for word in (str(meaning), *words.split())
+        }
+
+    def __call__(self, cell: str) -> T:
+        word = folded(cell.removesuffix(".0"))
+        if word not in self._meanings or cell.startswith(("-", ".")):
+            choices = ", ".join(str(meaning) for meaning in self._spellings if meaning != "")
+            raise ValueError(say("is not one of {choices}", choices=choices))
+        return self._meanings[word]
+
+    @property
+    def offered(self) -> list[str]:
+        """For a drop-down list: the first Chinese spelling of each meaning."""
+        return [
+            next((word for word in words.split() if not word.isascii()), str(meaning))
+            for meaning, words in self._spellings.items()
+            if meaning
+        ]
+
+
 def one_of(spellings: Mapping[T, str]) -> Callable[[str], T]:
     """A parser for a set of words. Each meaning lists its other spellings, apart by spaces."""
-    meanings = {
-        folded(word): meaning
-        for meaning, words in spellings.items()
-        for word in (str(meaning), *words.split())
-    }
-    choices = ", ".join(str(meaning) for meaning in spellings if meaning != "")
-
-    def parse(cell: str) -> T:
-        word = folded(cell.removesuffix(".0"))
-        if word not in meanings or cell.startswith(("-", ".")):
-            raise ValueError(say("is not one of {choices}", choices=choices))
-        return meanings[word]
-
-    return parse
+    return OneOf(spellings)
 
 
 _SIDES: dict[Side, str] = {"buy": "b 买 买入 多 direction.long", "sell": "s 卖 卖出 空 direction.short"}

@@ -31,6 +31,13 @@ def optional_day(given: Day | None) -> date | None:
     return day_of(given) if given else None
 
 
+def require_in_order(first: date | None, last: date | None) -> None:
+    if first and last and first > last:
+        raise Refused(
+            say("the range starts on {from_day}, after its end on {as_of}", from_day=first, as_of=last)
+        )
+
+
 def knowledge_of(given: Knowledge) -> KnownAt:
     """A batch or a time. A bare date means the end of that day, in Shanghai unless a zone follows."""
     if given is None or isinstance(given, int | datetime):

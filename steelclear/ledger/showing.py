@@ -8,13 +8,15 @@ from sqlalchemy import select
 
 from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.contract.life import product_of
-from steelclear.errors import NotFound, Refused
+from steelclear.errors import NotFound
+from steelclear.ledger.arguments import require_in_order
 from steelclear.ledger.market.intraday import is_provisional, open_day_notes, show_provisional
 from steelclear.ledger.rate_caveats import beyond_published_rates
 from steelclear.messages import joined, plural, say
 from steelclear.projections.catalogue import VIEWS
 from steelclear.projections.clearing import ACCOUNTS
 from steelclear.projections.projection import believed_at
+from steelclear.projections.recorded_inputs import RecordedInputs
 from steelclear.projections.selection import Names, Selected, Selection, resolve
 from steelclear.projections.view import Query
 from steelclear.store.book import Book
@@ -38,6 +40,10 @@ def show(
         raise NotFound(
             say("there is no view {name!r}; choose from {names}", name=name, names=joined(", ", VIEWS))
         )
+    if isinstance(view, RecordedInputs):
+        require_in_order(from_day, as_of)
+        selected = query.selected if selection is None else select_on(book, as_of, selection)
+        return view.between(book, replace(query, selected=selected), from_day, as_of)
     provisional = as_of is not None and is_provisional(book, name, as_of)
     if as_of and view.settled_only and not provisional:
         day: date | None = settled_day(book, as_of)
@@ -45,14 +51,7 @@ def show(
         day = book.reference.calendar.on_or_before(as_of) if as_of else book.last_settled
     days = [day] if day else []
     if from_day and day:
-        if from_day > (as_of or day):
-            raise Refused(
-                say(
-                    "the range starts on {from_day}, after its end on {as_of}",
-                    from_day=from_day,
-                    as_of=as_of or day,
-                )
-            )
+        require_in_order(from_day, as_of or day)
         first = book.settled_days[0] if book.settled_days else book.first_day()
         days = list(book.reference.calendar.days(max(from_day, first or day), day))
     selected = query.selected if selection is None else select_on(book, day, selection)
@@ -108,6 +107,11 @@ def settled_day(book: Book, as_of: date | None) -> date:
             )
         )
     return day
+
+
+def settled_in(book: Book, day: date) -> int:
+    """The batch that first settled a day."""
+    return min((entry.batch for entry in book.log.entries(["day"], day)), default=book.batch)
 
 
 def opened(book: Book, account: str) -> AccountOpened | None:

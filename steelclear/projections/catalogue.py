@@ -1,7 +1,7 @@
 """Every projection, and every view by name."""
 
 from steelclear.domain.events import Event
-from steelclear.projections import breaks, clearing, delivery, orders, reconciled
+from steelclear.projections import breaks, clearing, delivery, orders, reconciled, recorded_inputs
 from steelclear.projections.fills_and_journal import FILLS, JOURNAL
 from steelclear.projections.limits import Limits
 from steelclear.projections.log import Batches, Events
@@ -38,6 +38,7 @@ VIEWS: dict[str, View] = {
         hidden=("holder", "kind"),
     ),
     "fills": FILLS,
+    **recorded_inputs.VIEWS,
     "limits": Limits(),
     "breaches": Listing(
         clearing.BREACHES,

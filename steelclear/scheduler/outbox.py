@@ -3,9 +3,8 @@
 import hashlib
 import logging
 import os
-import re
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
@@ -17,11 +16,14 @@ from sqlalchemy import select
 from steelclear.errors import Refused
 from steelclear.formats.output.rendering import Format, render
 from steelclear.formats.output.saving import as_saved, write_atomically
+from steelclear.ledger.firm import firm_of
 from steelclear.ledger.showing import show
 from steelclear.messages import say
 from steelclear.scheduler.locking import make_folder, turn_at
 from steelclear.scheduler.settings import Settings
-from steelclear.statements.rendering import render_each
+from steelclear.statements.call_notice import call_notices
+from steelclear.statements.drawing import Wanted, draw_up_all
+from steelclear.statements.files import as_files
 from steelclear.store.book import Book
 from steelclear.store.database import Database
 from steelclear.store.schema import batches, events
@@ -31,10 +33,6 @@ log = logging.getLogger(__package__)
 
 MANIFEST = "manifest.csv"
 _MARK = ".seal"  # of the newest batch that the outbox reflects
-_SUFFIXES = {"text": "txt"}
-_UNSAFE = re.compile(r"[^\w-]|^-")
-_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
-_LONGEST_NAME = 40
 
 
 class Outbox:
@@ -125,24 +123,13 @@ class Outbox:
             table = show(book, view, day)
             for kind in dict.fromkeys(settings.report_formats):
                 yield f"{view}.{kind}", None, _saved(table, kind)
-        if settings.statement_formats:
-            names = dict(file_names(str(row["account"]) for row in show(book, "margin", day)))
-            forms = list(dict.fromkeys(settings.statement_formats))
-            for account, form, content in render_each(
-                book, list(names), day, settings.statement_method, forms
-            ):
-                yield f"statements/{names[account]}.{_SUFFIXES.get(form, form)}", account, content
-
-
-def file_names(accounts: Iterable[str]) -> Iterator[tuple[str, str]]:
-    """An account's own name where that is a safe one on any file system, else a likeness and a hash."""
-    taken = set()
-    for account in accounts:
-        name = _UNSAFE.sub("_", account)[:_LONGEST_NAME]
-        if name != account or _DEVICES.fullmatch(name) or name.casefold() in taken:
-            name += "~" + hashlib.sha256(account.encode()).hexdigest()[:16]
-        taken.add(name.casefold())
-        yield account, name
+        wanted = Wanted([day], settings.statement_method, firm_of(book))
+        for folder, papers, formats in (
+            ("statements", draw_up_all(book, wanted), settings.statement_formats),
+            ("call_notices", call_notices(book, day, wanted.firm), settings.call_notice_formats),
+        ):
+            for name, account, content in as_files(papers, formats) if formats else ():
+                yield f"{folder}/{name}", account, content
 
 
 def _saved(table: Table, kind: Format) -> bytes:

@@ -58,6 +58,7 @@ class Settings(BaseModel):
     report_formats: tuple[Literal["csv", "json", "xlsx"], ...] = ("csv",)
     statement_formats: tuple[Literal["text", "html", "xlsx"], ...] = ("text",)
     statement_method: Method = "mark_to_market"
+    call_notice_formats: tuple[Literal["text", "html"], ...] = ("text", "html")
     outbox_days: Days = 20
 
     calendar_warning_days: Days = 60

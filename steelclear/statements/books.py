@@ -17,8 +17,11 @@ from steelclear.domain.events import BEGINNING, Input, Result
 from steelclear.domain.money import divide_half_up
 from steelclear.domain.words import SIGN, PositionKey
 from steelclear.formats.statement import Method
+from steelclear.ledger.showing import settled_in
+from steelclear.projections.log import recorded_at
+from steelclear.statements.corrections import Correction, correcting_batches
 from steelclear.store.book import Book
-from steelclear.store.entry import believed, of_kind
+from steelclear.store.entry import Entry, believed, of_kind
 
 
 class Parcel(NamedTuple):
@@ -50,17 +53,44 @@ class DayBooks:
 
     def __init__(self, book: Book, day: date, accounts: Collection[str]) -> None:
         self.book, self.day, self._accounts = book, day, accounts
-        self.inputs, self.close = self._read(day)
+        self._entries = self._read(day)
+        standing = believed(self._entries)
+        self.inputs, self.close = (
+            DayInputs().add(of_kind(Input, standing)),
+            Close().apply(of_kind(Result, standing)),
+        )
         self.market = Market(book.reference, day, self.close.contracts)
 
-    def _read(self, day: date) -> tuple[DayInputs, Close]:
-        log = self.book.log
-        entries = believed(log.entries(["contract"], day) + log.entries(["account"], day, self._accounts))
-        return DayInputs().add(of_kind(Input, entries)), Close().apply(of_kind(Result, entries))
+    def _read(self, day: date) -> list[Entry]:
+        return self.book.log.entries(["contract"], day) + self.book.log.entries(
+            ["account"], day, self._accounts
+        )
 
     @cached_property
     def before(self) -> Close:
-        return self._read(self.book.reference.calendar.shift(self.day, -1))[1]
+        entries = believed(self._read(self.book.reference.calendar.shift(self.day, -1)))
+        return Close().apply(of_kind(Result, entries))
+
+    @cached_property
+    def seal(self) -> str:
+        return self.book.log.header(self.book.batch).seal
+
+    def corrections_of(self, account: str) -> list[Correction]:
+        return self._corrections.get(account, [])
+
+    @cached_property
+    def _corrections(self) -> dict[str, list[Correction]]:
+        streams = defaultdict(list)
+        for entry in self._entries:
+            if entry.aggregate == "account":
+                streams[entry.subject].append(entry)
+        first = settled_in(self.book, self.day)
+        batches = {account: correcting_batches(stream, first) for account, stream in streams.items()}
+        made = {
+            batch: Correction(batch, recorded_at(self.book.log.header(batch)), self.day, self.day)
+            for batch in set().union(*batches.values())
+        }
+        return {account: [made[batch] for batch in own] for account, own in batches.items()}
 
     def inputs_of(self, account: str) -> AccountDay:
         """A simulated market's fills are results, and are among them too."""

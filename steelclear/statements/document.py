@@ -7,6 +7,7 @@ from typing import NamedTuple, cast
 
 from steelclear.formats.statement import Method
 from steelclear.messages import CHINESE, term, worded
+from steelclear.statements.corrections import Correction
 from steelclear.statements.headings import Label
 from steelclear.table import Row, Table, Value
 
@@ -39,13 +40,17 @@ class Section(NamedTuple):
 class Document(NamedTuple):
     account: str
     name: str | None
+    firm: str | None
+    first_day: date
     day: date
     method: Method
     # Two columns: the day's flows, and the levels at the close.
     flows: list[tuple[Label, Decimal]]
     levels: list[tuple[Label, Decimal | None]]
     sections: list[Section]
-    remarks: list[str]
+    reminders: list[str]  # of the last close
+    caveats: list[str]  # about any of its days
+    corrections: list[Correction]
     batch: int
     seal: str
 
@@ -56,8 +61,16 @@ class Document(NamedTuple):
         return "交易结算单(逐笔) Settlement Statement(Trade-for-Trade)"
 
     @property
-    def bilingual_remarks(self) -> list[str]:
-        return [f"{worded(remark, CHINESE)}{remark}" for remark in self.remarks]
+    def is_of_a_period(self) -> bool:
+        return self.first_day != self.day
+
+    @property
+    def remarks(self) -> list[str]:
+        return [*self.reminders, *self.caveats]
+
+    @property
+    def marks(self) -> list[str]:
+        return [each.mark for each in self.corrections]
 
     @property
     def provenance(self) -> str:
@@ -71,8 +84,18 @@ class Document(NamedTuple):
         rows += [{"section": section.title.name, **row} for section in self.sections for row in section.rows]
         head: Row = {"account": self.account, "trading_day": self.day, "method": self.method}
         lines = [column.name for section in self.sections for column in section.columns]
-        columns = list(dict.fromkeys([*head, *rows[0], *lines]))
-        return Table(columns, ([head.get(name) or row.get(name) for name in columns] for row in rows))
+        latest = self.corrections[-1] if self.corrections else None
+        tail: Row = {"from_day": self.first_day, "firm": self.firm}
+        tail |= {
+            "corrected_batch": latest.batch if latest else None,
+            "corrected_at": latest.recorded_at if latest else None,
+        }
+        columns = list(dict.fromkeys([*head, *rows[0], *lines, *tail]))
+        return Table(columns, (list(map((head | row | tail).get, columns)) for row in rows))
+
+
+def bilingual(sentence: str, between: str = "") -> str:
+    return f"{worded(sentence, CHINESE)}{between}{sentence}"
 
 
 def figure(label: Label, value: Decimal | None, grouped: bool = False) -> str:

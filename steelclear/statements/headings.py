@@ -6,6 +6,7 @@ from steelclear.messages import CHINESE, term, worded
 
 _ENGLISH = {
     "opening_balance": "Balance b/f",
+    "brought_in": "Brought In",
     "cash": "Deposit/Withdrawal",
     "close_pnl": "Realized P/L",
     "position_pnl": "MTM P/L",

@@ -17,6 +17,7 @@ from steelclear.statements.funds import CASH_ENTRIES, draw_funds, held_pnl_fen
 from steelclear.statements.headings import Label
 from steelclear.table import Row
 
+SECTIONS = ("transfers", "fills", "closed_lots", "open_lots", "positions", "obligations", "payments")
 _OTHER: Row = {"product": "其他品种", "contract": "other_products"}
 # The journal's entries that have a line of their own. The rest come from warrants and deliveries.
 _CLEARING = (*CASH_ENTRIES, "brought_forward", "close_pnl", "position_pnl", "fees", "other_products")
@@ -32,7 +33,7 @@ class Layout:
         self._drawn = draw_funds(books, method)
         self._held_pnl = "position_pnl" if method == "mark_to_market" else "floating_pnl"
 
-    def document(self, name: str | None) -> Document:
+    def document(self, name: str | None, firm: str | None) -> Document:
         (funds, _, delivery_pnl_fen, delivery_margin_fen), settled = self._drawn, self._books.settled
         flows = {
             "opening_balance": funds.opening_fen,
@@ -54,15 +55,21 @@ class Layout:
             "risk": ratio(funds.margin_fen, funds.equity_fen) if funds.equity_fen > 0 else None,
             "margin_call": yuan(funds.margin_call_fen),
         }
-        book = self._books.day.book
         return Document(
-            *(settled.account, name, self._day, self._method),
+            account=settled.account,
+            name=name,
+            firm=firm,
+            first_day=self._day,
+            day=self._day,
+            method=self._method,
             flows=[(Label(line), yuan(fen)) for line, fen in flows.items()],
             levels=[(Label(line), value) for line, value in levels.items()],
             sections=self._sections(),
-            remarks=list(self._remarks()),
-            batch=book.batch,
-            seal=book.log.header(book.batch).seal,
+            reminders=list(self._reminders()),
+            caveats=list(self._caveats()),
+            corrections=self._books.day.corrections_of(settled.account),
+            batch=self._books.day.book.batch,
+            seal=self._books.day.seal,
         )
 
     def _sections(self) -> list[Section]:
@@ -73,15 +80,16 @@ class Layout:
             f"open_day purpose side held open_price {marks} floating_pnl position_pnl full_margin carried_in"
         )
         summary = f"long long_average short short_average {marks} {self._held_pnl} margin purpose"
-        sections = [
-            _section("transfers", "trading_day deposit withdrawal ref", self._transfers()),
-            _section("fills", f"{lead} {traded}", self._fills()),
-            _section("closed_lots", f"{lead} {closed}", self._closed_lots()),
-            _section("open_lots", f"product contract {held}", self._open_lots()),
-            _section("positions", f"product contract {summary}", self._positions()),
-            _section("obligations", "product contract side lots delivery_price", self._obligations()),
-            _section("payments", "trading_day entry amount ref", self._payments()),
-        ]
+        tables = {
+            "transfers": ("trading_day deposit withdrawal ref", self._transfers()),
+            "fills": (f"{lead} {traded}", self._fills()),
+            "closed_lots": (f"{lead} {closed}", self._closed_lots()),
+            "open_lots": (f"product contract {held}", self._open_lots()),
+            "positions": (f"product contract {summary}", self._positions()),
+            "obligations": ("product contract side lots delivery_price", self._obligations()),
+            "payments": ("trading_day entry amount ref", self._payments()),
+        }
+        sections = (_section(title, *tables[title]) for title in SECTIONS)
         return [section for section in sections if section.rows]
 
     def _contract(self, contract: str) -> Row:
@@ -176,11 +184,13 @@ class Layout:
             if entry not in _CLEARING:
                 yield {"trading_day": self._day, "entry": entry, "amount": yuan(fen), "ref": ref or None}
 
-    def _remarks(self) -> Iterator[str]:
+    def _reminders(self) -> Iterator[str]:
         if fen := self._drawn.funds.margin_call_fen:
             yield say("Margin call. Please pay in {amount:,f} yuan.", amount=yuan(fen))
         if self._books.inputs.carried:
             yield say("Lots carried in enter at today's settlement price.")
+
+    def _caveats(self) -> Iterator[str]:
         if any(self._drawn.other):
             yield say("Other products pass through unchecked.")
         skipped = self._books.day.skipped_products.get(self._books.settled.account)

@@ -24,11 +24,14 @@ from steelclear.web.pages import (
     changes,
     contracts,
     delivery,
+    inputs,
     log,
     overview,
     reconciliation,
     reference,
     statement,
+    statements,
+    templates,
 )
 from steelclear.web.rendering import Builder, html, respond
 
@@ -45,6 +48,9 @@ PAGES: dict[str, tuple[str, Builder]] = {
     "/positions": ("/positions", books.positions),
     "/limits": ("/limits", books.limits),
     "/journal": ("/journal", books.journal),
+    "/inputs": ("/inputs", inputs.inputs),
+    "/statements": ("/statements", statements.statements),
+    "/templates": ("/templates", templates.templates),
     "/delivery": ("/delivery", delivery.delivery),
     "/reconciliation": ("/reconciliation", reconciliation.reconciliation),
     "/market": ("/market", books.market),
@@ -82,7 +88,9 @@ def create_app(database: Database, *, token: str | None = None, hosts: Iterable[
 
 def _endpoint(cache: BookCache, build: Builder, section: str) -> Callable[[Request], Response]:
     def endpoint(request: Request) -> Response:
-        return respond(cache, request, build, section, of_a_day=section not in ("/log", "/docs"))
+        return respond(
+            cache, request, build, section, of_a_day=section not in ("/log", "/docs", "/inputs", "/templates")
+        )
 
     return endpoint
 

@@ -16,6 +16,8 @@ _MEDIA = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "html": "text/html",
     "txt": "text/plain",
+    "json": "application/json",
+    "zip": "application/zip",
 }
 
 
@@ -37,5 +39,10 @@ def attachment(visit: Visit, file: str, content: bytes) -> Response:
     named = (visit.address.given.get(key, "") for key in ("account", "contract", "subject"))
     plain = [text for text in named if text.isascii() and text.isalnum()]
     stem = "-".join([name, *plain, str(visit.as_of or "unsettled"), f"batch{visit.book.batch}"])
-    headers = {"Content-Disposition": f'attachment; filename="{stem}.{suffix}"'}
-    return Response(content, headers=headers, media_type=_MEDIA[suffix])
+    return named_file(f"{stem}.{suffix}", content)
+
+
+def named_file(name: str, content: bytes) -> Response:
+    """The name goes into a header, so it must hold no user's text."""
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return Response(content, headers=headers, media_type=_MEDIA[name.rpartition(".")[2]])

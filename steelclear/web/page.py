@@ -7,6 +7,7 @@ from typing import NamedTuple
 from steelclear.table import Row
 from steelclear.web.cells import Cell, cell, events_of
 from steelclear.web.charts import Bars, Chart, Timeline
+from steelclear.web.chooser import Chooser
 from steelclear.web.panels import Panel
 from steelclear.web.restated import Earlier
 from steelclear.web.visit import Visit
@@ -33,6 +34,7 @@ class Page:
     subtitle: str = ""
     actions: Sequence[Link] = ()
     tabs: Sequence[Link] = ()
+    choosers: Sequence[Chooser] = ()
     figures: Sequence[Fact] = ()  # the headline ones
     facts: Sequence[Fact] = ()
     sums: Sequence[Sequence[Fact]] = ()  # columns of figures, side by side

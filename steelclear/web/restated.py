@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, cast
 
 from sqlalchemy import select
 
+from steelclear.ledger.showing import settled_in
 from steelclear.projections.catalogue import VIEWS
 from steelclear.projections.fills_and_journal import Entries
 from steelclear.projections.selection import Selected
@@ -41,11 +42,6 @@ class Was(NamedTuple):
 
 
 Earlier = dict[str, Was]  # by column
-
-
-def settled_in(book: Book, day: date) -> int:
-    """The batch that first settled a day."""
-    return min((entry.batch for entry in book.log.entries(["day"], day)), default=book.batch)
 
 
 def restating_batches(book: Book, day: date, subjects: Collection[str] | None = None) -> list[int]:

@@ -9,15 +9,16 @@ from urllib.parse import urlencode
 from steelclear.errors import NotFound, Refused
 from steelclear.formats.output.text import printable
 from steelclear.ledger.rate_caveats import minimums_only
+from steelclear.ledger.showing import settled_in
 from steelclear.messages import say
 from steelclear.projections.log import recorded_at
 from steelclear.store.book import Book
 from steelclear.store.log import last_batch
 from steelclear.table import Table
-from steelclear.web.restated import Earlier, earlier_values, restating_batches, settled_in
+from steelclear.web.restated import Earlier, earlier_values, restating_batches
 
 _CARRIED = ("as_of", "known_at", "lang")
-_NAMING = ("account", "contract", "subject", "batch", "position", "method")
+_NAMING = ("account", "contract", "subject", "batch", "position", "method", "format", "from_day", "to_day")
 _OF_A_TABLE = (".sort", ".page", ".search")
 _MOST_DIGITS = 12
 

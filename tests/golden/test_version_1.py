@@ -11,7 +11,7 @@ from steelclear.domain.event_types import EVENT_TYPES
 from tests.golden.ledgers import HERE, expected, stopped_at, stored, unpacked
 
 NAMES = ("clearing", "delivery", "market", "reconciling", "risk")
-ADDED_SINCE = {"DayReconciled", "OtherProductSkipped", "PublishedRatesAdopted", "ProductTakenUp"}
+ADDED_SINCE = {"FirmNamed", "DayReconciled", "OtherProductSkipped", "PublishedRatesAdopted", "ProductTakenUp"}
 
 
 def assert_whole(desk, name):

@@ -37,7 +37,10 @@ def trade(desk):
     desk.record(
         ACCOUNTS,
         "\n".join([TRADES, *fills]),
-        "trading_day,account,amount\n2025-08-28,A,90000000",
+        "trading_day,account,amount\n2025-08-28,A,90000000\n2025-08-29,G2,5\n2025-09-01,C'%s,6",
+        "from_day,account,product,fee_per_lot\n2025-08-28,,,1\n2025-08-28,A,rb,2\n2025-08-29,G2,rb2509,3\n"
+        "2025-09-01,,ss,4\n2026-01-05,B,,5",
+        "from_day,product,price_limit\n2025-08-28,rb,6%\n2025-08-29,rb2510,7%\n2026-01-05,ss,8%",
         flat_prices("2025-08-28", "2025-09-01", rb2510=3000, rb2509=3000, ss2510=13000),
     )
     desk.settle("2025-09-01")
@@ -62,7 +65,14 @@ def belongs(view, row, chosen, options):
         return row["member"] in {each["member"] for each in chosen}
     if "holder" in row and "account" not in row:
         return row["holder"] in (firms if row.get("holder_type") == "broker" else holders)
-    return row["account"] in accounts
+    # Terms that name no account are everyone's.
+    return row["account"] in accounts if row["account"] else bool(accounts)
+
+
+def covers(view, row, contract):
+    if view in ("terms", "notices") and not row["contract"]:
+        return row["product"] in (None, contract[:2])
+    return row["contract"] == contract
 
 
 @pytest.mark.parametrize("ledger", ["office", "demo"])
@@ -87,7 +97,7 @@ def test_a_selection_is_the_whole_view_filtered(request, ledger, view):
             row
             for row in whole
             if (not whose or belongs(view, row, chosen, options))
-            and ("contract" not in options or row["contract"] in options["contract"])
+            and ("contract" not in options or any(covers(view, row, each) for each in options["contract"]))
         ]
         assert desk.show(view, **days, **options) == expected, options
 
@@ -136,7 +146,15 @@ def test_an_unknown_name_is_refused_and_an_empty_list_selects_nothing(office, op
 
 @pytest.mark.parametrize(
     ("view", "option"),
-    [("journal", "contract"), ("ranking", "contract"), ("contracts", "holder"), ("batches", "member")],
+    [
+        ("journal", "contract"),
+        ("ranking", "contract"),
+        ("contracts", "holder"),
+        ("batches", "member"),
+        ("cash", "contract"),
+        ("prices", "holder"),
+        ("notices", "member"),
+    ],
 )
 def test_an_option_that_a_view_cannot_apply_is_refused(office, view, option):
     with pytest.raises(NotFound, match="cannot be narrowed"):

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from steelclear.errors import Refused
-from steelclear.scheduler.outbox import file_names
-from steelclear.statements import rendering
+from steelclear.statements import drawing
+from steelclear.statements.files import file_name
 from tests.scheduler.office import ACCOUNTS, CASH, MONDAY, TUESDAY, fill, prices
 
 
@@ -35,7 +35,7 @@ def test_each_settled_day_has_its_reports_and_a_statement_for_each_account(clear
 
 @pytest.mark.parametrize("accounts_a_read", [1, 2, 500])
 def test_statements_drawn_in_bulk_are_those_drawn_one_by_one(cleared, monkeypatch, accounts_a_read):
-    monkeypatch.setattr(rendering, "_ACCOUNTS_A_READ", accounts_a_read)
+    monkeypatch.setattr(drawing, "_ACCOUNTS_A_READ", accounts_a_read)
     cleared.send(third="account,type,name\nA3,person,Made Up")
     cleared.send(short=fill(MONDAY, "A3,rb2510,sell,open,3505,1", "T2"))
     cleared.once('statement_formats = ["text", "html"]\nstatement_method = "trade_for_trade"')
@@ -86,7 +86,7 @@ def test_account_names_do_not_steer_paths(office):
 
 
 def test_only_an_unsafe_name_is_changed():
-    names = dict(file_names(["8001-02", "客户甲", "con", "-rf", "长" * 200]))
+    names = {each: file_name(each, set()) for each in ["8001-02", "客户甲", "con", "-rf", "长" * 200]}
     assert (names["8001-02"], names["客户甲"]) == ("8001-02", "客户甲")
     assert (names["con"][:4], names["-rf"][:4]) == ("con~", "_rf~")
     assert len(names["长" * 200].encode()) < 250
@@ -111,3 +111,14 @@ def test_a_day_that_cannot_be_replaced_keeps_no_later_day_back_and_status_says_s
     cleared.once()
     assert rows(cleared.outbox / MONDAY / "margin.csv")[0]["position_pnl"] == "220.00"
     assert cleared.said("failure") == []
+
+
+def test_statements_carry_the_firm_and_a_called_account_gets_its_notice(cleared):
+    cleared.desk.ledger.firm("Made Up Futures")
+    cleared.send(short=fill(MONDAY, "A3,rb2510,sell,open,3505,1", "T2"), third="account,type\nA3,person")
+    cleared.once()
+    day = cleared.outbox / TUESDAY
+    assert "Made Up Futures" in (day / "statements/A1.txt").read_text()
+    notices = [row["file"] for row in rows(day / "manifest.csv") if row["file"].startswith("call_notices")]
+    assert notices == ["call_notices/A3.txt", "call_notices/A3.html"]
+    assert (day / notices[0]).read_bytes() == cleared.desk.ledger.call_notice("A3")

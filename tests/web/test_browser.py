@@ -1,5 +1,6 @@
 """The console in a real browser, against a server of the test's own on loopback."""
 
+import re
 import shutil
 import socket
 import threading
@@ -10,6 +11,7 @@ import uvicorn
 
 from steelclear.store.database import Database
 from steelclear.web.app import create_app
+from tests.desk import TRADES
 
 playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
 expect = playwright.expect
@@ -107,3 +109,33 @@ def test_a_cited_link_opens_after_signing_in(browser, books):
         assert TOKEN not in page.url
         page.get_by_role("button", name="Sign out").click()
         expect(page.get_by_label("Access token")).to_be_visible()
+
+
+def test_a_form_downloads_a_periods_statements_to_print(browser, books):
+    with console(browser, books) as page:
+        page.goto("/statements")
+        form = page.locator("form.chooser").first
+        form.get_by_label("From, for a period").fill("2025-08-05")
+        with page.expect_download() as download:
+            form.get_by_role("button", name="One page to print").click()
+        assert download.value.path().read_text().count("2025-08-05 – 2025-08-06") == 5
+
+
+def test_the_widest_statement_fits_a4_and_each_account_starts_a_page(browser, desk):
+    long = "W" * 40
+    desk.record(
+        f"account,type\nA,company\n{long},company",
+        f"trading_day,account,amount,ref\n2025-08-04,{long},9000000000,{long}",
+        f"{TRADES},time\n2025-08-04,{long},{long},ss2510,buy,open,13000,90000,09:00:01\n"
+        f"2025-08-05,123456789012,{long},ss2510,sell,close,12500,40000,09:00:01",
+        "trading_day,contract,settlement\n2025-08-04,ss2510,13000\n2025-08-05,ss2510,12500",
+    )
+    desk.settle("2025-08-05")
+    desk.ledger.statement(all=True, from_day="2025-08-04", output=desk.folder / "all.html")
+    within_the_margins = {"width": 718, "height": 1000}  # 190 mm
+    with browser.new_context(viewport=within_the_margins) as context:
+        page = context.new_page()
+        page.set_content((desk.folder / "all.html").read_text())
+        page.emulate_media(media="print")
+        assert page.evaluate("document.documentElement.scrollWidth") <= within_the_margins["width"]
+        assert re.search(rb"/Count (\d+)", page.pdf(prefer_css_page_size=True))[1] == b"2"

@@ -32,3 +32,10 @@ KINDS: tuple[TableKind, ...] = (
     *delivery.KINDS,
     *orders.KINDS,
 )
+
+# Those that a person types, by name. The first of each name is our own layout.
+TYPED_KINDS = {
+    kind.name: next(first for first in KINDS if first.name == kind.name)
+    for kind in KINDS
+    if kind.name not in (PARAMETERS.name, TRADING_PARAMETERS.name)
+}

@@ -31,7 +31,11 @@ def price_record(row: Row) -> PriceRecorded:
         if not row.cancelled:
             raise Skipped(say("having no settlement price of {contract}", contract=row["contract"]))
         row["settlement_fen"] = 0
-    if "volume" in row.present:
+    if row.pop("nothing_traded", False):
+        if row["volume"]:
+            raise ValueError(say("it says that nothing traded, but gives a volume"))
+        row["volume"] = 0
+    elif "volume" in row.present and "nothing_traded" not in row.present:
         row["volume"] = row["volume"] or 0
     return PriceRecorded(**row)
 
@@ -60,6 +64,8 @@ _FIGURES = (
     optional("delivery_price", values.published_price, "交割结算价", field="delivery_price_fen")._replace(
         synonyms="delv_settle delivery_settle delivery_settlement delivery_settlement_price 交割价 最后结算价"
     ),
+    # Where a table has it, an empty volume is unknown, so one table can hold both.
+    optional("nothing_traded", words.yes, "全天无成交", empty=False),
 )
 
 _DAY = TRADING_DAY._replace(headings=f"{TRADING_DAY.headings} timestamp datetime")

@@ -14,7 +14,7 @@ from steelclear.formats.tables.finding import LISTED, Found, NoHeading, find_tab
 from steelclear.formats.tables.headings import Layout, key_of
 from steelclear.formats.tables.layout import Block, Row, Skipped, TableKind, supplied
 from steelclear.formats.tables.remarks import is_remark, is_total
-from steelclear.formats.tables.sheets import Run, Sheet, Unreadable
+from steelclear.formats.tables.sheets import EXAMPLE_SHEET, Run, Sheet, Unreadable
 from steelclear.formats.values import first_few, quoted
 from steelclear.formats.words import folded
 from steelclear.messages import say
@@ -49,6 +49,9 @@ class TableReader:
         unknown = None
         for sheet in sheets:
             self.sheet = sheet.name if len(sheets) > 1 else ""
+            if sheet.name == EXAMPLE_SHEET:
+                self._note(say("it is a template's example, and was not read"))
+                continue
             if sheet.hidden:
                 self._note(say("it is hidden, and was not read"))
                 continue

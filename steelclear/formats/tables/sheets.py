@@ -14,6 +14,8 @@ from steelclear.messages import say
 # Small enough that a run's cells stay in the processor's cache while its columns are parsed.
 RUN_ROWS = 512
 HEAD_BYTES = 1 << 16
+# In a template. Workbooks with this name are in clerks' hands, so it never changes.
+EXAMPLE_SHEET = "示例与说明（不导入）"
 _SLICE_BYTES = 1 << 19
 _WIDEST_CHARACTER_BYTES = 4
 _DELIMITERS = ",\t;|"

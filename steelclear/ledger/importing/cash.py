@@ -1,6 +1,7 @@
 """Cash with no ref, which can be matched only by its amount."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 
 from steelclear.domain.account.inputs import CashMoved, OtherProductsReported
 from steelclear.domain.events import Input, Stream
@@ -17,14 +18,31 @@ class Cash:
 
     def is_booked(self, record: Input, reading: Reading) -> bool:
         """A statement gives no ref, so its movement is taken for one of that amount booked with a ref."""
-        if type(record) is not CashMoved or reading.kind != "statement":
+        if type(record) is not CashMoved:
             return False
+        if reading.kind != "statement":
+            return self._is_renumbered(record, reading)
         stream, removed = record.stream, self._intake.removed
         booked = {**self._intake.known[stream], **self._new_cash[stream]}
         return record.occurrence < sum(
             type(each) is CashMoved and each.amount_fen == record.amount_fen and each.place not in removed
             for each in booked.values()
         )
+
+    def _is_renumbered(self, cash: CashMoved, reading: Reading) -> bool:
+        """Equal movements are counted from 0 in a file, but in the ledger the first of them may be gone."""
+
+        def count(records: Iterable[Input | None]) -> int:
+            return sum(
+                type(each) is CashMoved
+                and (each.stream, each.amount_fen, each.ref) == (cash.stream, cash.amount_fen, None)
+                for each in records
+            )
+
+        if cash.ref or self._intake.correct:
+            return False
+        standing = count(self._intake.known[cash.stream].values())
+        return cash.occurrence < standing and count(reading.records) <= standing
 
     def added(self, cash: CashMoved, reading: Reading, amends: bool) -> None:
         self._new_cash[cash.stream][cash.slot] = cash

@@ -3,16 +3,15 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache
-from typing import cast
 
 from fastapi import Response
 
 from steelclear.audit.explain import explain
-from steelclear.errors import NotFound, Refused
-from steelclear.formats.statement import Method
+from steelclear.errors import NotFound
 from steelclear.messages import joined, say, term
 from steelclear.statements.document import Document, Section
-from steelclear.statements.rendering import METHODS, draw_up, render
+from steelclear.statements.drawing import Wanted, draw_up
+from steelclear.statements.rendering import render
 from steelclear.table import Row, Table
 from steelclear.web.cells import is_figure
 from steelclear.web.downloads import attachment
@@ -30,17 +29,11 @@ _MOST_LINES = 200
 
 def statement(visit: Visit) -> Page | Response:
     name, address = visit.address.text("account"), visit.address
-    method = cast(Method, address.given.get("method", "mark_to_market"))
-    if method not in METHODS:
-        raise Refused(say("{given!r} is not one of {choices}", given=method, choices=joined(", ", METHODS)))
+    wanted = Wanted.of(visit.book, visit.day, method=address.given.get("method", "mark_to_market"))
+    document = draw_up(visit.book, name, wanted)
     if visit.download in _FILES:
-        return attachment(
-            visit, visit.download, render(visit.book, name, visit.day, method, _FILES[visit.download])
-        )
-    document = draw_up(visit.book, name, visit.day, method)
-    then: Callable[[int], Document] = cache(
-        lambda batch: draw_up(visit.book_at(batch), name, visit.day, method)
-    )
+        return attachment(visit, visit.download, render(document, _FILES[visit.download]))
+    then: Callable[[int], Document] = cache(lambda batch: draw_up(visit.book_at(batch), name, wanted))
 
     def panel(section: Section) -> Panel:
         def lines(batch: int) -> list[Row]:
@@ -55,7 +48,10 @@ def statement(visit: Visit) -> Page | Response:
     return replace(
         headed(visit, name),
         actions=[
-            *(Link(text, address.changed(method=each), each == method) for each, text in methods.items()),
+            *(
+                Link(text, address.changed(method=each), each == wanted.method)
+                for each, text in methods.items()
+            ),
             *(Link(joined(" ", ["↓", text]), address.changed(download=file)) for file, text in formats),
         ],
         sums=[

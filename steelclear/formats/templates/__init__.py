@@ -1,0 +1,1 @@
+"""Workbooks for a clerk to fill in, derived from the declared kinds of table."""
