@@ -72,7 +72,7 @@ class RecordedInputs:
         stored = select(events).where(
             events.c.aggregate == self.kind.aggregate,
             events.c.trading_day.between(first.isoformat(), last.isoformat()),
-            events.c.slot.startswith(self.kind.__name__),
+            events.c.slot.like(f"{self.kind.__name__}%"),
             events.c.batch <= book.batch,
             among(events.c.subject, subjects),
         )

@@ -116,6 +116,6 @@ def test_the_api_gives_the_same_rows_and_note(office):
 
 @pytest.mark.parametrize("view", VIEWS)
 def test_a_ledger_of_release_1_shows_them_unmigrated(desk, view):
-    stored("clearing", Path(desk.db))
+    stored("risk" if view == "notices" else "clearing", Path(desk.db))
     assert desk.show(view, from_day="2000-01-03")
     assert_nothing_new(desk, view, desk.folder / "saved.csv")

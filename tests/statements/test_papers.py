@@ -1,7 +1,7 @@
 """Statements for all and for a period, the firm's name, the mark of a correction, and call notices.
 
-All data are made up. A pays in 20,000 on Monday and buys 10 lots of rb2510 (10 t each) at 3,000. It sells 4 at
-2,950 on Wednesday. Margin is 5%, and a fill costs 1 a lot.
+All data are made up. A pays in 20,000 on Monday and buys 10 lots of rb2510 (10 t each) at 3,000. It sells 4
+at 2,950 on Wednesday. Margin is 5%, and a fill costs 1 a lot.
 """
 
 import csv
@@ -168,7 +168,8 @@ def test_the_firm_and_a_correction_show_in_every_format(copy, format):
 
 
 def test_a_change_that_no_statement_shows_is_not_marked(copy):
-    batch = copy.correct(f"from_day,product,price_limit,margin_rate\n{MON},rb,2%,\n").batch
+    # The exchange's fee, which the broker's terms replace.
+    batch = copy.correct(f"from_day,product,until_day,fee_per_lot\n{MON},rb,{TUE},9").batch
     assert [
         row["subject"] for row in copy.show("events") if (row["batch"], row["type"]) == (batch, "DaySettled")
     ] == ["A"]
@@ -196,7 +197,7 @@ def test_the_firm_is_in_the_log_like_any_other_fact(copy):
     assert copy.run("firm", "New Co", "--format", "json").rows[0]["batch"] == first + 1
     assert [lines(copy, known_at=n)[0]["firm"] for n in (first - 1, first, None)] == [None, FIRM, "New Co"]
     assert copy.ledger.verify() == copy.ledger.diff(between=(first - 1, first + 1)) == []
-    copy.ledger.inquiry(account="A", from_day=MON, to_day=THU, output=copy.folder / "pack.zip")
+    copy.ledger.inquiry("A", from_day=MON, to_day=THU, output=copy.folder / "pack.zip")
     assert copy.ledger.verify(copy.folder / "pack.zip") == []
     for name in (" ", "a\x1b[2J", "长" * 101):
         with pytest.raises(Refused):
