@@ -71,7 +71,8 @@ class RecordedInputs:
         # By slot, so that retractions come too, and a day's fills and results do not.
         stored = select(events).where(
             events.c.aggregate == self.kind.aggregate,
-            events.c.trading_day.between(first.isoformat(), last.isoformat()),
+            events.c.trading_day >= first.isoformat(),
+            events.c.trading_day <= last.isoformat(),
             events.c.slot.like(f"{self.kind.__name__}%"),
             events.c.batch <= book.batch,
             among(events.c.subject, subjects),

@@ -15,7 +15,7 @@ from steelclear.web.wording import label
 # Columns, by how their values are written.
 _SHARES = {"risk", "used", "return"}
 _METERED = {"risk", "used"}
-_RATES = ("rate", "price_limit", "next_limit")  # endings
+_RATES = ("rate", "margin_add", "price_limit", "next_limit")  # endings
 _BADGES = {"status", "kind", "phase", "locked"}
 _SENTENCES = {"detail", "rule", "note", "cause", "step", "item", "working"}
 _LOOKS = {

@@ -58,7 +58,12 @@ def belongs(view, row, chosen, options):
     accounts, holders = {each["account"] for each in chosen}, {each["holder"] for each in chosen}
     firms = holders | set.intersection(*(set(options[o]) for o in options if o != "contract"))
     if view == "breaches":
-        whose = {"over_limit": holders | firms, "large_trader": holders | firms, "over_quota": holders}
+        whose = {
+            "over_limit": holders | firms,
+            "over_next_limit": holders | firms,
+            "large_trader": holders | firms,
+            "over_quota": holders,
+        }
         is_members = "reserve" in row["kind"]
         return row["subject"] in (firms if is_members else whose.get(row["kind"], accounts))
     if view == "members":

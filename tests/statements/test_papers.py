@@ -23,7 +23,7 @@ FLOWS = ("cash", "close_pnl", "position_pnl", "delivery_pnl", "delivery", "fees"
 DATED = ("transfers", "fills", "closed_lots", "payments")
 FIRM, ODD = "示例<b>期货有限公司", "../b"
 REFERENCE = (
-    f"account,type\nA,company\n{ODD},person",
+    f"account,type,member\nA,company,M\n{ODD},person,",
     "from_day,fee_per_lot\n2025-01-01,1",
 )
 

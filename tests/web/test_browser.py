@@ -124,7 +124,7 @@ def test_a_form_downloads_a_periods_statements_to_print(browser, books):
 def test_the_widest_statement_fits_a4_and_each_account_starts_a_page(browser, desk):
     long = "W" * 40
     desk.record(
-        f"account,type\nA,company\n{long},company",
+        f"account,type\nA,company\nB,company\n{long},company",
         f"trading_day,account,amount,ref\n2025-08-04,{long},9000000000,{long}",
         f"{TRADES},time\n2025-08-04,{long},{long},ss2510,buy,open,13000,90000,09:00:01\n"
         f"2025-08-05,123456789012,{long},ss2510,sell,close,12500,40000,09:00:01",
@@ -132,10 +132,13 @@ def test_the_widest_statement_fits_a4_and_each_account_starts_a_page(browser, de
     )
     desk.settle("2025-08-05")
     desk.ledger.statement(all=True, from_day="2025-08-04", output=desk.folder / "all.html")
+    short = desk.folder / "short.html"
+    desk.ledger.statement(all=True, as_of="2025-08-04", output=short)
     within_the_margins = {"width": 718, "height": 1000}  # 190 mm
     with browser.new_context(viewport=within_the_margins) as context:
         page = context.new_page()
         page.set_content((desk.folder / "all.html").read_text())
         page.emulate_media(media="print")
         assert page.evaluate("document.documentElement.scrollWidth") <= within_the_margins["width"]
-        assert re.search(rb"/Count (\d+)", page.pdf(prefer_css_page_size=True))[1] == b"2"
+        page.set_content(short.read_text())
+        assert re.search(rb"/Count (\d+)", page.pdf(prefer_css_page_size=True))[1] == b"3"

@@ -3,7 +3,8 @@
 from datetime import date
 from typing import Any
 
-from steelclear.formats.tables.layout import Column
+from steelclear.formats.tables.headings import columns_of
+from steelclear.formats.tables.layout import Column, TableKind
 from steelclear.formats.words import OneOf
 from steelclear.messages import N_, joined, say, say_marked
 
@@ -32,6 +33,11 @@ _HINTS = {
     "terms account": N_("Empty means all."),
     "terms product": N_("Empty means all."),
 }
+
+
+def in_order(kind: TableKind) -> list[Column]:
+    """Those that must be filled in come first."""
+    return sorted(columns_of(kind), key=lambda column: not column.required)
 
 
 def heading_of(column: Column) -> str:

@@ -2,9 +2,8 @@
 
 from datetime import date
 
-from steelclear.formats.tables.headings import columns_of
 from steelclear.formats.tables.layout import Column, TableKind
-from steelclear.formats.templates.columns import choices_of, holds_days, holds_text
+from steelclear.formats.templates.columns import choices_of, holds_days, holds_text, in_order
 
 Cell = str | int | date | None
 _DAY, _FACTORY = date(2025, 3, 3), "示例钢厂"
@@ -56,7 +55,7 @@ _EXAMPLES: dict[str, list[dict[str, Cell]]] = {
 
 def example_rows(kind: TableKind) -> list[list[Cell]]:
     return [
-        [row.get(each.name, _usual(each) if each.required else None) for each in columns_of(kind)]
+        [row.get(each.name, _usual(each) if each.required else None) for each in in_order(kind)]
         for row in _EXAMPLES.get(kind.name, [{}])
     ]
 

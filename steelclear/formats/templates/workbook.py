@@ -13,7 +13,6 @@ from steelclear.errors import NotFound
 from steelclear.formats import limits
 from steelclear.formats.layouts.catalogue import TYPED_KINDS
 from steelclear.formats.output.text import display_width
-from steelclear.formats.tables.headings import columns_of
 from steelclear.formats.tables.layout import Column, TableKind
 from steelclear.formats.tables.sheets import EXAMPLE_SHEET
 from steelclear.formats.templates.columns import (
@@ -22,6 +21,7 @@ from steelclear.formats.templates.columns import (
     heading_of,
     holds_days,
     holds_text,
+    in_order,
 )
 from steelclear.formats.templates.examples import example_rows
 from steelclear.messages import CHINESE, joined, say, term, worded
@@ -43,9 +43,9 @@ def template_of(name: str) -> bytes:
     book = Workbook()
     sheet = book.worksheets[0]
     sheet.title = worded(term(kind.name), CHINESE)
-    _head(sheet, columns_of(kind))
+    _head(sheet, in_order(kind))
     sheet.freeze_panes = "A2"
-    for number, column in enumerate(columns_of(kind), 1):
+    for number, column in enumerate(in_order(kind), 1):
         if choices := choices_of(column):
             listed = DataValidation(
                 type="list", formula1=f'"{",".join(choices)}"', allow_blank=True, showErrorMessage=True
@@ -75,7 +75,7 @@ def _head(sheet: Any, columns: Sequence[Column]) -> None:
 
 
 def _example(sheet: Any, kind: TableKind) -> None:
-    columns = columns_of(kind)
+    columns = in_order(kind)
     _head(sheet, columns)
     for line, row in enumerate(example_rows(kind), 2):
         for number, (column, value) in enumerate(zip(columns, row, strict=True), 1):

@@ -13,7 +13,8 @@ from steelclear.web.panels import Panel
 from steelclear.web.visit import Visit
 from steelclear.web.wording import label
 
-_FEES = "fee_rate? fee_per_lot? close_today_fee_rate? close_today_fee_per_lot?"
+# Always shown, since a fee of nothing is a figure too.
+_FEES = "fee_rate fee_per_lot close_today_fee_rate close_today_fee_per_lot"
 _COLUMNS = {
     "cash": "trading_day account movement amount ref?",
     "fills": "trading_day account trade_id time? contract side offset purpose price lots fee? forced?",
