@@ -6,9 +6,9 @@ from decimal import Decimal
 from typing import NamedTuple, cast
 
 from steelclear.formats.statement import Method
-from steelclear.messages import CHINESE, term, worded
+from steelclear.messages import CHINESE, worded
 from steelclear.statements.corrections import Correction
-from steelclear.statements.headings import Label
+from steelclear.statements.headings import Label, in_chinese
 from steelclear.table import Row, Table, Value
 
 # The columns of status words, and where the catalogue has them as CTP prints them.
@@ -109,5 +109,5 @@ def figure(label: Label, value: Decimal | None, grouped: bool = False) -> str:
 
 def _worded(column: str, value: Value) -> Value:
     if value and column in _WORDED:
-        return str(worded(term(str(value), _WORDED[column]), CHINESE))
+        return in_chinese(str(value), _WORDED[column])
     return value

@@ -1,5 +1,6 @@
 """The statement's titles and headings, spelt as CTP spells them so that other software can read it."""
 
+from functools import cache
 from typing import NamedTuple
 
 from steelclear.messages import CHINESE, term, worded
@@ -63,6 +64,11 @@ _ENGLISH = {
 }
 
 
+@cache
+def in_chinese(word: str, context: str) -> str:
+    return str(worded(term(word, context), CHINESE))
+
+
 class Label(NamedTuple):
     name: str  # in JSON and CSV
 
@@ -72,7 +78,7 @@ class Label(NamedTuple):
 
     @property
     def chinese(self) -> str:
-        return str(worded(term(self.name, "statement"), CHINESE))
+        return in_chinese(self.name, "statement")
 
     def __str__(self) -> str:
         return f"{self.chinese} {self.english}"

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from steelclear.formats.values import UNPRINTABLE
@@ -23,8 +24,12 @@ def printable(text: str) -> str:
 
 
 def display_width(text: str) -> int:
-    if text.isascii():
-        return len(text)
+    return len(text) if text.isascii() else _width_by_letter(text)
+
+
+# Every statement of a day repeats the same headings and words.
+@lru_cache(maxsize=1024)
+def _width_by_letter(text: str) -> int:
     return sum(
         0 if unicodedata.combining(letter) else 1 + (unicodedata.east_asian_width(letter) in "WF")
         for letter in text
