@@ -15,6 +15,7 @@ from steelclear.cli import (
     event_log,
     integrity,
     market,
+    papers,
     reconciling,
     risk,
     service,
@@ -54,6 +55,7 @@ def build_parser() -> ArgumentParser:
         demo,
         clearing,
         reconciling,
+        papers,
         audit,
         event_log,
         integrity,
@@ -143,7 +145,9 @@ def _settle_output(args: Namespace) -> None:
     if args.output is None:
         if args.format == "xlsx":
             raise Refused(say("a workbook cannot go to standard output: give --output FILE"))
-    elif args.output.is_dir() or not args.output.absolute().parent.is_dir():
+    elif (
+        args.output.is_dir() and not getattr(args, "all", False)
+    ) or not args.output.absolute().parent.is_dir():
         raise Refused(
             say("cannot write {path}: it is a folder, or its folder does not exist", path=str(args.output))
         )

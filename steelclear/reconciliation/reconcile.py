@@ -9,6 +9,7 @@ from steelclear.errors import BadInput, Problem, Refused
 from steelclear.formats.choices import NO_CHOICES, ColumnChoices
 from steelclear.formats.reading import Reading, answers_of, unused_choices
 from steelclear.formats.values import first_few
+from steelclear.ledger.arguments import require_in_order
 from steelclear.ledger.importing.reading import context_of
 from steelclear.messages import joined, say, say_marked
 from steelclear.projections.breaks import BREAK_COLUMNS, difference
@@ -48,10 +49,7 @@ def period_of(complete: bool, first: date | None, last: date | None) -> Period |
     """The days that the files should cover, if they are said to be complete."""
     if (first or last) and not complete:
         raise Refused(say("--from and --to say which days the files should cover: add --complete"))
-    if first and last and first > last:
-        raise Refused(
-            say("the range starts on {from_day}, after its end on {as_of}", from_day=first, as_of=last)
-        )
+    require_in_order(first, last)
     return (first, last) if complete else None
 
 

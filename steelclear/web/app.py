@@ -23,11 +23,14 @@ from steelclear.web.pages import (
     changes,
     contracts,
     delivery,
+    inputs,
     log,
     overview,
     reconciliation,
     reference,
     statement,
+    statements,
+    templates,
 )
 from steelclear.web.refusals import refuse
 from steelclear.web.rendering import Builder, respond
@@ -48,6 +51,9 @@ PAGES: dict[str, tuple[str, Builder]] = {
     "/positions": ("/positions", books.positions),
     "/limits": ("/limits", books.limits),
     "/journal": ("/journal", books.journal),
+    "/inputs": ("/inputs", inputs.inputs),
+    "/statements": ("/statements", statements.statements),
+    "/templates": ("/templates", templates.templates),
     "/delivery": ("/delivery", delivery.delivery),
     "/reconciliation": ("/reconciliation", reconciliation.reconciliation),
     "/market": ("/market", books.market),
@@ -96,6 +102,8 @@ def create_app(
 
 def _endpoint(cache: BookCache, build: Builder, section: str) -> Callable[[Request], Response]:
     def endpoint(request: Request) -> Response:
-        return respond(cache, request, build, section, of_a_day=section not in ("/log", "/docs"))
+        return respond(
+            cache, request, build, section, of_a_day=section not in ("/log", "/docs", "/inputs", "/templates")
+        )
 
     return endpoint

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from steelclear.table import Row
 from steelclear.web.cells import Cell, cell, events_of
 from steelclear.web.charts import Bars, Chart, Timeline
+from steelclear.web.chooser import Chooser
 from steelclear.web.forms import Banner, Form, Link
 from steelclear.web.panels import Panel
 from steelclear.web.restated import Earlier
@@ -31,6 +32,7 @@ class Page:
     banners: Sequence[Banner] = ()
     progress: tuple[int, int] | None = None  # of work in hand, done and in all; the page then reloads itself
     forms: Sequence[Form] = ()
+    choosers: Sequence[Chooser] = ()
     figures: Sequence[Fact] = ()  # the headline ones
     facts: Sequence[Fact] = ()
     sums: Sequence[Sequence[Fact]] = ()  # columns of figures, side by side

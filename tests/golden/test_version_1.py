@@ -12,15 +12,8 @@ from tests.golden.ledgers import HERE, expected, stopped_at, stored, unpacked
 
 NAMES = ("clearing", "delivery", "market", "reconciling", "risk")
 ADDED_SINCE = {
-    *(
-        "DayReconciled",
-        "OtherProductSkipped",
-        "PublishedRatesAdopted",
-        "ProductTakenUp",
-        "DayHeld",
-        "FileRefused",
-    ),
-    *("UserChanged", "ApprovalPolicySet", "CorrectionProposed", "ProposalDecided"),
+    *("DayReconciled", "OtherProductSkipped", "PublishedRatesAdopted", "ProductTakenUp", "FirmNamed"),
+    *("UserChanged", "ApprovalPolicySet", "CorrectionProposed", "ProposalDecided", "DayHeld", "FileRefused"),
 }
 
 

@@ -48,7 +48,7 @@ def fills_panel(visit: Visit, account: str | None = None) -> Panel:
     )
 
 
-def fill_actions(visit: Visit, day: date, row: Row) -> list[Link]:
+def fill_actions(visit: Visit, day: date | None, row: Row) -> list[Link]:
     named = {name: row[name] for name in ("account", "trade_id", "side")}
     url = visit.address.live("/enter", kind="fill", day=row.get("trading_day", day), **named)
     return [Link(say("Amend or cancel"), url)] if visit.caller.may("clerk") else []

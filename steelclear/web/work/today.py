@@ -49,7 +49,7 @@ def today(office: Office, visit: Visit) -> Page:
         held(in_hand.arrived),
         say("Nothing yet."),
         _ARRIVED,
-        actions=lambda row: [Link(say("Look"), live("/inputs", day=row["trading_day"]))],
+        actions=lambda row: [Link(say("Look"), live("/inputs", to_day=row["trading_day"]))],
         in_the_books=False,
         sortable=False,
         downloads=False,
