@@ -170,10 +170,15 @@ def test_from_an_empty_ledger_to_the_days_statements(desk, tmp_path):
         clerk.menu("今日工作")
         clerk.sees("可以发出结算单了")
         clerk.press("结算单")
-        clerk.sees("结算单")
+        clerk.fill("#firm", name="虚构期货")
+        clerk.press("保存名称")
+        clerk.sees("虚构期货")
         with page.expect_download() as download:
-            clerk.press("下载")
-        assert len(ZipFile(download.value.path()).namelist()) == 2
+            page.locator("[value='statements.files']").click()
+        with ZipFile(download.value.path()) as statements:
+            assert ["虚构期货" in statements.read(name).decode() for name in statements.namelist()] == [
+                True
+            ] * 2
     (corrected,) = (row for row in desk.show("batches") if row["approved_by"])
     assert [corrected[name] for name in ("operator", "operator_verified", "approved_by")] == [
         "甲",

@@ -15,6 +15,7 @@ from steelclear.statements.files import as_files, suffix_of, zipped
 from steelclear.statements.rendering import FORMATS, PRINTABLE, Paper, render_together
 from steelclear.web.chooser import Choice, Chooser
 from steelclear.web.downloads import attachment
+from steelclear.web.forms import Button, Field, Form
 from steelclear.web.page import Page
 from steelclear.web.panels import view_panel
 from steelclear.web.visit import Visit
@@ -38,12 +39,18 @@ def statements(visit: Visit) -> Page | Response:
     firm = firm_of(book)
     return Page(
         say("Statements and notices"),
-        say("Headed {firm}", firm=firm)
-        if firm
-        else say("No firm's name is recorded; `firm NAME` records one."),
+        say("Headed {firm}", firm=firm) if firm else say("No firm's name is recorded."),
+        forms=[_firm_form(firm)] * visit.caller.may("clerk"),
         choosers=_choosers(visit),
         panels=[replace(calls, leads_to="/account/statement")],
     )
+
+
+def _firm_form(firm: str | None) -> Form:
+    name = Field(
+        "name", say("The firm's name, as it heads statements"), value=firm or "", required=True, wide=True
+    )
+    return Form("firm", "/firm", [Button(say("Record the name"))], fields=[name])
 
 
 def _download(

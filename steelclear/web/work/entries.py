@@ -10,6 +10,7 @@ from steelclear.domain.money import price
 from steelclear.domain.words import AccountType, Offset, Purpose, Side
 from steelclear.errors import NotFound, Refused
 from steelclear.ledger.arguments import day_of, extras_of
+from steelclear.ledger.firm import name_firm
 from steelclear.messages import say
 from steelclear.web.forms import Button, Field, Form, Link
 from steelclear.web.page import Page
@@ -153,3 +154,8 @@ def _recorded_fill(visit: Visit, day: date) -> dict[str, str]:
     row = {name: str(value) for name, value in fill._asdict().items()}
     row |= {"trading_day": str(day), "account": account, "price": str(price(fill.price_fen))}
     return row | {_WAS + name: row[name] for name in (*_IDENTITY, "forced")}
+
+
+def enter_firm(post: Post) -> str:
+    name_firm(post.writer, post.text("name"))
+    return post.address.live("/statements")

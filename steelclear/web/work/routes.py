@@ -37,6 +37,7 @@ WORK_PAGES: dict[str, tuple[Role, str, Shows]] = {
 FORMS: dict[str, tuple[Role, Acts]] = {
     "/upload": ("clerk", uploading.upload),
     "/enter": ("clerk", entries.enter),
+    "/firm": ("clerk", entries.enter_firm),
     "/work": ("clerk", uploading.go_on),
     "/settle": ("clerk", today.settle_through),
     "/break": ("clerk", breaks.close_or_reopen),
