@@ -12,7 +12,7 @@ from steelclear.rulebooks.published import has_published_rates
 
 
 def minimums_only(reference: Reference) -> Iterator[str]:
-    told = any(map(reference.every, (NoticeIssued, TermsSet, PublishedRatesAdopted)))
+    told = any(isinstance(each, NoticeIssued | TermsSet | PublishedRatesAdopted) for each in reference.inputs)
     if not told and has_published_rates(reference.profile):
         yield say(
             "this ledger charges the rulebooks' minimum margins and limits, and the exchange charges more. "

@@ -193,7 +193,7 @@ class _Shown:
             )
             for heading, said in offered.items()
         ]
-        answer = replace(
+        more = replace(
             self._form("answer", [Button(say("Try again"), "answer")]),
             title=say("Say more about the same files"),
             text=say("An answer about a column is remembered for tables with the same headings.")
@@ -207,7 +207,7 @@ class _Shown:
         may_be_answered = questions or any(
             each.may_be_early or "--" in each.cause for each in refusal.problems
         )
-        return [answer, again] if may_be_answered else [again]
+        return [more, again] if may_be_answered else [again]
 
     def _answered(self, heading: str, meaning: str) -> str:
         if meaning == IGNORED:

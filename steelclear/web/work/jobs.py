@@ -91,8 +91,8 @@ class Jobs:
 
     def discard(self, job: Job) -> None:
         with self._lock:
-            if job.outcome is not None and self._jobs.pop(job.id, None):
-                job.clean_up()
+            if job.outcome is not None and job.id in self._jobs:
+                self._jobs.pop(job.id).clean_up()
 
     def _forget_old(self, owner: str) -> None:
         surplus = [each.id for each in self._jobs.values() if each.owner == owner][:-_KEPT_FOR_EACH]
