@@ -63,7 +63,7 @@ class Admission:
             yield from reference_faults(self._reference, event)
             yield from self._quota(event) if type(event) is QuotaRecorded else ()
             causes = self._standing(event)
-        elif not self._reference.calendar.is_open(event.trading_day):
+        elif not (self._reference.calendar.is_open(event.trading_day) or self._is_put_off(event)):
             causes = iter(
                 [say("{day} is not a trading day ({record})", day=event.trading_day, record=event.describe())]
             )
@@ -71,6 +71,10 @@ class Admission:
             yield from self._fills(event) if type(event) is FillsRecorded else ()
             causes = self._daily(event)
         yield from (Impossible(event.source, line, each) for each in causes)
+
+    def _is_put_off(self, event: Input) -> bool:
+        """Delivery business of a day that a closure took away is done on the next trading day."""
+        return event.aggregate in DELIVERY_AGGREGATES and event.trading_day in self._reference.closures
 
     def _unknown(self, account: str) -> str:
         if known := self._lookalikes.get(as_excel_shows(account)):

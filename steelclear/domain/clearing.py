@@ -35,7 +35,7 @@ def clear_day(
     close = settle_contracts(reference, day, before, inputs.prices).apply(matched)
     market = Market(reference, day, close.contracts)
     _require_prices(market, before, inputs)
-    delivery = DeliveryDay(market, before.last_steps, register, before.accounts)
+    delivery = DeliveryDay(market, before.last_steps, register, before.accounts, before.contracts)
     effects = delivery.open(inputs.instructions, inputs.facts, inputs.accounts)
     close.passed_over = delivery.passed_over
 

@@ -40,7 +40,7 @@ class Close:
     # The rest of the day's results.
     others: list[Event] = field(default_factory=list)
     cleared: DayCleared | None = None
-    # Facts that this edition cannot carry out. They are no part of the results.
+    # The instructions that an import would refuse. They never stop a day.
     passed_over: list[Impossible] = field(default_factory=list)
 
     def apply(self, events: Iterable[Event]) -> "Close":
@@ -73,7 +73,7 @@ class DayInputs:
     accounts: dict[str, AccountDay] = field(default_factory=dict)
     instructions: list[Event] = field(default_factory=list)
     orders: list[Event] = field(default_factory=list)
-    # Instructions that an earlier edition accepted. They never stop a day.
+    # Instructions that an earlier edition accepted. Checks that it lacked are waived for them.
     facts: frozenset[Place] = frozenset()
 
     def add(self, events: Iterable[Event]) -> "DayInputs":

@@ -122,6 +122,10 @@ class Impossible(NamedTuple):
     line: int
     cause: str
     may_be_early: bool = False
+    # Of a warrant, delivery or charge row, which never stops a day:
+    row: Input | None = None
+    stands: bool = False  # it was carried out all the same
+    is_fact: bool = False  # an earlier edition accepted it
 
 
 class CannotBeTrue(Exception):

@@ -19,8 +19,17 @@ from steelclear.messages.recorded import TEMPLATES
 
 Parameter = int | str | date | Decimal | Sequence[int | str]
 
-_WORDS = frozenset(("side", "purpose", "offset", "direction", "status", "ground", "holder_type", "paper"))
-_SEPARATORS = {"clauses": "; ", "addends": " + ", "hours": " and ", "amounts_fen": "; ", "kinds": ", "}
+_WORDS = frozenset(
+    ("side", "purpose", "offset", "direction", "status", "ground", "holder_type", "paper", "action")
+)
+_SEPARATORS = {
+    "clauses": "; ",
+    "addends": " + ",
+    "hours": " and ",
+    "amounts_fen": "; ",
+    "kinds": ", ",
+    "checks": ", ",
+}
 
 
 class Recorded(Message):
@@ -45,6 +54,10 @@ def clauses(parts: Iterable[str]) -> str:
     """Sentences in a row. A row among them is taken apart, so that adding to one never nests it deeper."""
     flat = [each for part in parts for each in _clauses_of(part)]
     return flat[0] if len(flat) == 1 else recorded("clauses", clauses=flat)
+
+
+def codes_in(sentence: str) -> list[str]:
+    return [each.stored["code"] for each in _clauses_of(sentence) if isinstance(each, Recorded)]
 
 
 def _clauses_of(sentence: str) -> list[str]:
@@ -104,6 +117,8 @@ def _shown(name: str, value: Any) -> object:
 def _listed(name: str, value: Any) -> str:
     if name == "amounts_fen":
         return f"{money.yuan(value):,f}"
+    if name == "checks":
+        return term(value, "check", value.replace("_", " "))
     return _kind_of_break(value) if name == "kinds" else str(value)
 
 

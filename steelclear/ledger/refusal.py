@@ -15,7 +15,7 @@ def refusal(
     """Put file names to the reasons. A file that is not among the readings was imported earlier."""
     names = {"": "", **{reading.source: str(reading.path) for reading in readings}}
     problems = []
-    for source, line, cause, may_be_early in (
+    for source, line, cause, may_be_early, *_ in (
         reasons.reasons if isinstance(reasons, CannotBeTrue) else reasons
     ):
         if source not in names:

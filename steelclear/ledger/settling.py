@@ -96,7 +96,9 @@ def _settle_day(draft: Draft, resumed: _Resumed, day: date) -> Close:
     stored = draft.book.log.entries(CLEARED, day)
     entries = believed(stored)
     try:
-        close = clear_day(reference, resumed.register, day, resumed.before, draft.book.inputs_among(entries))
+        close = clear_day(
+            reference, resumed.register, day, resumed.before, draft.book.inputs_among(day, entries)
+        )
     except CannotBeTrue as error:
         raise refusal(draft.book, error) from None
     # The scheduler may have fired some of the day's transitions already.

@@ -23,6 +23,7 @@ _FORMS = {
     r"(?P<source>.+) as amended from (?P<day>[0-9-]+)": N_("{source} as amended from {day}"),
     r"(?P<product>[A-Z]+) (?P<source>[a-z].+)": N_("{product} {source}"),
     r"simulation (?P<source>art\. .+)": N_("simulation {source}"),
+    r"chapter (?P<number>\d+)": N_("chapter {number}"),
     r"art\. (?P<number>\d+)": N_("art. {number}"),
     r"art\. (?P<first>\d+) to (?P<last>\d+)": N_("art. {first} to {last}"),
     r"art\. (?P<numbers>\d+(?:, \d+)*) and (?P<last>\d+)": N_("art. {numbers} and {last}"),

@@ -61,6 +61,38 @@ TEMPLATES = {
         "warrant {warrant}: the factory shipped goods made from {first_day} to {last_day}, a span"
         " of more than {days} days"
     ),
+    "short_lived": N_(
+        "warrant {warrant} is valid until {until}, which does not cover the last delivery day of "
+        "{contract}, {last_delivery_day}"
+    ),
+    "undated_short_lived": N_(
+        "warrant {warrant} has no production date and lasts to {until} at the latest, which does not cover "
+        "the last delivery day of {contract}, {last_delivery_day}"
+    ),
+    "unlisted_warehouse": N_("warrant {warrant} is at {site}, which is not an announced warehouse on {day}"),
+    "unlisted_grade": N_("warrant {warrant} is of grade {grade}, which is not deliverable on {day}"),
+    "off_weight": N_("warrant {warrant} is for {weight} t, which is too far from the unit of {tonnes} t"),
+    "returned": N_("it goes back to the seller"),
+    "row_passed_over": N_(
+        "the {action} row of {day} for {subject} cannot be carried out under the rules as they now stand"
+    ),
+    "over_capacity": N_(
+        "warrant {warrant}: with those outside the ledger, {factory} has {out} t of warrants out, above its "
+        "approved {capacity} t"
+    ),
+    "no_issue_application": N_("warrant {warrant}: no application of {factory} to issue it is left"),
+    "over_daily_capacity": N_(
+        "warrant {warrant}: {factory} has agreed to ship {planned} t on {day}, above its {capacity} t a day"
+    ),
+    # Notes on a warrant
+    "no_weight": N_("no weight was given, so it is the delivery unit"),
+    "no_production_date": N_("no production date was given, so its expiry is unknown"),
+    "expires_by": N_("it lasts to {day} at the latest"),
+    "unchecked": N_("not checked: {checks}"),
+    "base_site": N_("picked up at a base site, whose premium the exchange sets"),
+    "other_site": N_("picked up at a site whose premium the factory sets"),
+    "queued": N_("its pick-up was put off in a queue, which the factory has not filed"),
+    "queue_filed": N_("the factory filed the delay of its pick-up on {day}"),
     # Notes on a contract
     "unknown_volume": N_("the delivery price counts days of unknown volume as traded"),
     "later_rulebook": N_("cleared under the later rulebook of {effective}"),
@@ -77,6 +109,8 @@ TEMPLATES = {
     "forfeited_invoice": N_("{amount:,} × {rate}, as the invoice was due on {due}"),
     "claim": N_("{ground} claim on warrant {warrant}"),
     "agreed": N_("agreed at {amount:,} ({rule})"),
+    "filed": N_("filed with the exchange on {day}"),
+    "advance_repaid": N_("{amount:,} repaid the exchange's advance on {day}"),
     # Orders
     "forced_order": N_("short of margin by {amount:,} at the close of {day}"),
     "cancelled": N_("cancelled at {time}"),

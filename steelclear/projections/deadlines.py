@@ -13,7 +13,7 @@ from steelclear.domain.delivery.book import DeliveryStates
 from steelclear.domain.delivery.state import DeliveryState
 from steelclear.domain.money import tonnes
 from steelclear.domain.risk.quotas import windows
-from steelclear.domain.warrant import periods
+from steelclear.domain.warrant import periods, plan
 from steelclear.domain.warrant.state import WarrantState
 from steelclear.domain.warrant.warrant import EXPIRING
 from steelclear.messages import say, term
@@ -40,6 +40,7 @@ class Deadline(NamedTuple):
 _OWED = (
     "confirm_pickup",
     "pickup",
+    "file_delay",
     "submit_warrants",
     "take_delivery",
     "invoice",
@@ -159,11 +160,11 @@ def _of_warrant(reference: Reference, state: WarrantState, day: date) -> Iterato
     if rules is None or state.account is None:
         return
     about = state.account, None, state.warrant
-    if state.valid_until and state.status in EXPIRING:
+    if state.last_valid_day < date.max and state.status in EXPIRING:
         at_issue = reference.rules(state.goods.product, state.issued).delivery or rules
         rule = at_issue.factory_validity if state.goods.kind == "factory" else at_issue.warehouse_validity
         yield Deadline(
-            state.valid_until, "warrant_expiry", *about, say("deliver or draw the warrant"), cite(rule)
+            state.last_valid_day, "warrant_expiry", *about, say("deliver or draw the warrant"), cite(rule)
         )
     if pickup and state.status == "applied":
         due = periods.confirm_by(rules, pickup, reference.calendar)
@@ -173,17 +174,17 @@ def _of_warrant(reference: Reference, state: WarrantState, day: date) -> Iterato
     if pickup and state.status == "confirmed":
         left = tonnes(state.goods.weight_kg - pickup.moved_kg)
         due, detail = (
-            periods.next_shipment(pickup),
+            plan.next_shipment(pickup),
             say("pick up {left} t, at {daily} t a day", left=left, daily=tonnes(pickup.daily_kg)),
         )
         yield Deadline(due, "pickup", *about, detail, cite(rules.late_collection))
         ends = periods.pickup_ends(rules, pickup)
-        if pickup.owner_waits:
+        if pickup.owner_waits and plan.factory_in_default(pickup, ends):
             detail = say("end the pick-up if {left} t is still unshipped", left=left)
             yield Deadline(
                 reference.calendar.on_or_before(ends), "pickup_ends", *about, detail, cite(rules.termination)
             )
-        else:
+        elif not plan.owner_came(pickup):
             yield Deadline(
                 ends,
                 "pickup_ends",
@@ -191,9 +192,17 @@ def _of_warrant(reference: Reference, state: WarrantState, day: date) -> Iterato
                 say("the last day to collect {left} t", left=left),
                 cite(rules.uncollected),
             )
+    if pickup and pickup.queued and not pickup.filed:
+        detail = say("the factory files with the exchange why it put the pick-up off")
+        yield Deadline(pickup.queued, "file_delay", *about, detail, cite(rules.application))
     window = state.claims
     unused = state.dispute is None or state.dispute.status == "objection"
-    if window and unused and not (window.goods_in_store and state.status == "collected"):
+    if (
+        window
+        and unused
+        and window.delivered <= day
+        and not (window.goods_in_store and state.status == "collected")
+    ):
         about_claim = state.account, window.contract, state.warrant
         yield Deadline(
             window.until,

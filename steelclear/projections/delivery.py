@@ -1,13 +1,15 @@
 """Warrants, deliveries, charges and deadlines."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from steelclear.domain.delivery.events import ChargeEvent, DeliveryEvent
 from steelclear.domain.delivery.state import ChargeState, DeliveryState
 from steelclear.domain.events import Event
+from steelclear.domain.sentences import clauses, codes_in, recorded
 from steelclear.domain.warrant.events import Step, WarrantEvent
 from steelclear.domain.warrant.state import WarrantState
+from steelclear.messages import joined, say
 from steelclear.projections.deadlines import Deadlines
 from steelclear.projections.projection import (
     COUNT,
@@ -26,11 +28,13 @@ from steelclear.projections.sentences import (
     ARTICLE,
     NO_PRODUCTION_DATE,
     NO_WEIGHT,
-    PLAIN_NOTES,
+    NOTES,
     SENTENCE,
     stored_sentence,
 )
-from steelclear.projections.view import Listing, View, account_in, contract_in
+from steelclear.projections.view import Listing, Query, View, account_in, contract_in
+from steelclear.store.book import Book
+from steelclear.table import Table
 
 
 def _at_the_close(steps: type[Step], row: Callable[[Any], Stored]) -> dict[type[Event], Projector]:
@@ -44,8 +48,6 @@ def _at_the_close(steps: type[Step], row: Callable[[Any], Stored]) -> dict[type[
 
 def _warrant(state: WarrantState) -> Stored:
     goods, pickup, claims, dispute = state.goods, state.pickup, state.claims, state.dispute
-    notes = [] if goods.weight_given else [NO_WEIGHT]
-    notes += [] if state.valid_until else [NO_PRODUCTION_DATE]
     return (
         *(state.account, goods.product, state.status, goods.weight_kg, stored_day(state.valid_until)),
         *(goods.kind, goods.site, state.contract or (claims.contract if claims else None), goods.premium_fen),
@@ -58,8 +60,30 @@ def _warrant(state: WarrantState) -> Stored:
         ),
         *((stored_day(pickup.day), pickup.moved_kg) if pickup else (None, None)),
         dispute.status if dispute else None,
-        "; ".join(notes) or None,
+        _notes(state),
     )
+
+
+def _notes(state: WarrantState) -> str | None:
+    """Rows of format 1 have only the first two, as plain text."""
+    plain = [] if state.goods.weight_given else [NO_WEIGHT]
+    plain += [] if state.valid_until else [NO_PRODUCTION_DATE]
+    coded = list(_coded_notes(state))
+    return stored_sentence(clauses([*plain, *coded])) if coded else "; ".join(plain) or None
+
+
+def _coded_notes(state: WarrantState) -> Iterator[str]:
+    pickup = state.pickup
+    if state.expires_by:
+        yield recorded("expires_by", day=state.expires_by)
+    if checks := (*state.unchecked, *(pickup.unchecked if pickup else ())):
+        yield recorded("unchecked", checks=checks)
+    if pickup and pickup.base_site is not None:
+        yield recorded("base_site" if pickup.base_site else "other_site")
+    if pickup and pickup.filed:
+        yield recorded("queue_filed", day=pickup.filed)
+    elif pickup and pickup.queued:
+        yield recorded("queued")
 
 
 WARRANTS = Projection(
@@ -68,7 +92,7 @@ WARRANTS = Projection(
         **{"account": TEXT, "product": TEXT, "status": TEXT, "weight": WEIGHT, "valid_until": DAY},
         **{"kind": TEXT, "site": TEXT, "contract": TEXT, "premium": PRICE},
         **{"issued": DAY, "produced": DAY, "brand": TEXT, "grade": TEXT, "specification": TEXT},
-        **{"pickup_day": DAY, "picked_up": WEIGHT, "dispute": TEXT, "note": PLAIN_NOTES},
+        **{"pickup_day": DAY, "picked_up": WEIGHT, "dispute": TEXT, "note": NOTES},
     },
     _at_the_close(WarrantEvent, _warrant),
     lasting=True,
@@ -131,6 +155,24 @@ CHARGES = Projection(
 )
 
 
+class Charges(Listing):
+    def page(self, book: Book, query: Query) -> Table:
+        page = super().page(book, query)
+        latest = {str(row["charge"]): row for row in page if row["agreed"]}
+        if unfiled := [name for name, row in latest.items() if not _is_filed(str(row["detail"]))]:
+            page.notes.append(
+                say(
+                    "no filing with the exchange is recorded for the agreement on {names}",
+                    names=joined(", ", unfiled),
+                )
+            )
+        return page
+
+
+def _is_filed(detail: str) -> bool:
+    return [code for code in codes_in(detail) if code in ("agreed", "filed")][-1:] == ["filed"]
+
+
 PROJECTIONS: tuple[Projection, ...] = (WARRANTS, DELIVERIES, CHARGES)
 VIEWS: dict[str, View] = {
     "warrants": Listing(WARRANTS, "warrant", account_in("account"), contract_in("contract")),
@@ -141,7 +183,7 @@ VIEWS: dict[str, View] = {
         contract_in("contract"),
         order=("account", "contract", "side", "stream"),
     ),
-    "charges": Listing(
+    "charges": Charges(
         CHARGES, "charge", account_in("account"), contract_in("contract"), order=("arose", "stream")
     ),
     "deadlines": Deadlines(),

@@ -11,8 +11,8 @@ from steelclear.messages.citations import citation
 from steelclear.projections.projection import Kind
 from steelclear.store.schema import Name
 
-NO_WEIGHT = say("no weight was given, so it is the delivery unit")
-NO_PRODUCTION_DATE = say("no production date was given, so its expiry is unknown")
+NO_WEIGHT = recorded("no_weight")
+NO_PRODUCTION_DATE = recorded("no_production_date")
 FIXED_LIMIT = say("the fixed figure, as the open interest is unknown")
 NO_LIMIT = say("no limit, as the open interest is below the threshold or unknown")
 _FIXED_NOTES: dict[str, str] = {

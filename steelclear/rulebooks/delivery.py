@@ -76,6 +76,10 @@ class Procedure(Rule):
     cover_from: Milestone  # when submitted warrants start to free short lots of margin
 
 
+class Storage(Rule):
+    seller_pays_delivery_day: bool = True
+
+
 class Undeliverable(Rule):
     fine: Rate
 
@@ -106,12 +110,19 @@ class Fee(Rule):
     waived_in: tuple[int, ...] = ()  # years
 
 
+# For rules whose articles the rulebooks stored by release 1.0.0 do not give.
+_UNCITED = Rule(source="chapter 3")
+
+
 class Delivery(Section):
     unit: Unit
     weight: Weight
     quality: Quality
     uniformity: Uniformity
     certificate: Rule
+    grades: Rule = _UNCITED
+    warehouses: Rule = _UNCITED
+    stack: Rule = _UNCITED
     receipt: Period | None = None
     warehouse_validity: Period
     factory_validity: Period
@@ -138,7 +149,7 @@ class Delivery(Section):
     # The exchange's general delivery rules.
     procedure: Procedure
     warrant_use: Rule
-    storage: Rule
+    storage: Storage
     undeliverable: Undeliverable
     default: Default
     invoice: Invoice

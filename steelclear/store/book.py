@@ -108,11 +108,12 @@ class Book:
         return self.settled_days[-1] if self.settled_days else None
 
     def first_day(self) -> date | None:
-        """The earliest day with any daily input."""
+        """The earliest trading day with any daily input."""
         days = merge(
             *(zip(self.log.days(aggregate), repeat(aggregate)) for aggregate in DAILY), key=itemgetter(0)
         )
-        return next((day for day, aggregate in days if self._has_input(aggregate, day)), None)
+        first = next((day for day, aggregate in days if self._has_input(aggregate, day)), None)
+        return first and self.reference.calendar.on_or_after(first)
 
     def next_day(self) -> date | None:
         """The first day not yet settled, or None in a ledger with nothing to settle."""
@@ -140,13 +141,27 @@ class Book:
         return believed(entries + self.log.entries(["holder"], day, holders))
 
     def inputs(self, day: date, scope: Scope = None) -> DayInputs:
-        return self.inputs_among(self.day_entries(day, scope))
+        return self.inputs_among(day, self.day_entries(day, scope))
 
-    def inputs_among(self, entries: Sequence[Entry], decoded: Iterable[Event] | None = None) -> DayInputs:
+    def inputs_among(
+        self, day: date, entries: Sequence[Entry], decoded: Iterable[Event] | None = None
+    ) -> DayInputs:
         """`decoded` spares decoding them, for a caller that has them already."""
-        told = (each for each in entries if each.aggregate in DELIVERY_AGGREGATES and each.is_a(Input))
+        put_off = self._put_off_to(day)
+        told = (
+            each
+            for each in (*put_off, *entries)
+            if each.aggregate in DELIVERY_AGGREGATES and each.is_a(Input)
+        )
         facts = frozenset(each.event.place for each in told if self.is_of_earlier_edition(each))
-        return DayInputs(facts=facts).add(of_kind(Input, entries) if decoded is None else decoded)
+        inputs = DayInputs(facts=facts).add(of_kind(Input, put_off))
+        return inputs.add(of_kind(Input, entries) if decoded is None else decoded)
+
+    def _put_off_to(self, day: date) -> list[Entry]:
+        """Warrant, delivery and charge rows of the days just before, which a closure has taken away."""
+        calendar = self.reference.calendar
+        closed = sorted(each for each in self.reference.closures if calendar.on_or_after(each) == day)
+        return [entry for each in closed for entry in believed(self.log.entries(DELIVERY_AGGREGATES, each))]
 
     @cached_property
     def last_of_earlier_edition(self) -> int:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 # What a clerk may type freely.
 FREE = (
     *("name", "ref", "note", "file", "site", "factory", "guarantor", "producer", "brand", "grade"),
-    *("specification", "certificate", "inspection", "wish"),
+    *("specification", "certificate", "inspection", "wish", "stack"),
 )
 # What may point to another client, or to a file that holds one's records.
 _POINTERS = ("former", "counterparty", "source")

@@ -11,7 +11,9 @@ from steelclear.domain.event_types import EVENT_TYPES
 from tests.golden.ledgers import HERE, expected, stopped_at, stored, unpacked
 
 NAMES = ("clearing", "delivery", "market", "reconciling", "risk")
+DELIVERED_IN = 9  # the batch of the delivery ledger that settles 2025-10-17
 ADDED_SINCE = {"DayReconciled", "OtherProductSkipped"}
+ADDED_SINCE |= {"AgreementFiled", "GradeListed", "IssueApplied", "PickupFiled", "WarehouseAnnounced"}
 
 
 def assert_whole(desk, name):
@@ -44,6 +46,13 @@ def test_the_stored_ledgers_hold_every_event_type():
     assert {row["type"] for case in cases for row in case["rows"]} == set(EVENT_TYPES) - ADDED_SINCE
 
 
+def without_storage(view, rows):
+    """The seller now pays for the last delivery day, which release 1.0.0 charged to the buyer."""
+    if view == "margin":
+        return [[row[name] for name in ("account", "margin", "fees", "position_pnl")] for row in rows]
+    return [row for row in rows if "storage" not in (row.get("kind"), row.get("entry"))]
+
+
 @pytest.mark.parametrize("batch", [4, 8, 13], ids=["mid-month", "mid-delivery", "mid-pick-up"])
 def test_a_ledger_stopped_part_way_carries_on_and_keeps_its_past(desk, batch):
     stopped_at(desk, "delivery", batch)
@@ -58,7 +67,10 @@ def test_a_ledger_stopped_part_way_carries_on_and_keeps_its_past(desk, batch):
     for case in expected("delivery"):
         if case["view"] in views and "from_day" in case["options"]:
             rows = desk.show(case["view"], **case["options"])
-            assert [{column: row[column] for column in case["rows"][0]} for row in rows] == case["rows"]
+            shown, then = [{column: row[column] for column in case["rows"][0]} for row in rows], case["rows"]
+            if batch < DELIVERED_IN:
+                shown, then = (without_storage(case["view"], each) for each in (shown, then))
+            assert shown == then, case["view"]
 
 
 def test_an_export_of_release_1_restores_and_exports_as_it_was(any_desk, tmp_path):

@@ -20,6 +20,7 @@ from steelclear.domain.delivery.events import ChargeEvent, DeliveryEvent
 from steelclear.domain.delivery.state import ChargeState, DeliveryState
 from steelclear.domain.events import Event
 from steelclear.domain.money import apply_rate, percent, price, tonnes, value_of_weight, yuan
+from steelclear.domain.sentences import recorded
 from steelclear.domain.warrant.day import Product
 from steelclear.domain.warrant.events import Step, WarrantEvent
 from steelclear.domain.warrant.inputs import Instruction
@@ -85,11 +86,11 @@ class Delivery:
     def _payment(self, moved: Movement) -> Part:
         if charge := self._charges.get(moved.ref):
             state = charge.state
-            working = (
-                say("{charge}; paid from {book}", charge=state.detail, book=term(moved.book))
-                if state.direct
-                else state.detail
-            )
+            working, values = state.detail, {"charge": state.detail, "book": term(moved.book)}
+            if state.direct and moved.amount_fen < 0:
+                working = say("{charge}; passed on to {book}", **values)
+            elif state.direct:
+                working = say("{charge}; paid from {book}", **values)
             return Part(state.charge, moved.amount_fen, working, [state.rule], self._behind(charge))
         party, paid = self._paid[moved.ref, moved.amount_fen > 0]
         records, contract = self._records, party.state.contract
@@ -235,6 +236,8 @@ def _warrant_facts(state: WarrantState) -> Message:
         facts.append(status)
     if state.valid_until:
         facts.append(say("valid until {day}", day=state.valid_until))
+    elif state.expires_by:
+        facts.append(recorded("expires_by", day=state.expires_by))
     return joined(", ", facts)
 
 

@@ -37,6 +37,8 @@ _OF_THE_MARKET = (
     "LedgerCreated",
     "PremiumSet",
     "StorageRateSet",
+    "WarehouseAnnounced",
+    "GradeListed",
 )
 
 

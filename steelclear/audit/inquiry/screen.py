@@ -21,7 +21,7 @@ from steelclear.store.seals import Batch, Source
 _VOCABULARY = (
     *("source", "rule", "contract", "product", "side", "offset", "purpose", "basis", "time", "entry"),
     *("kind", "status", "type", "action", "phase", "period", "role", "forced", "locked", "direction"),
-    *("decision", "of_aggregate", "notes"),
+    *("decision", "of_aggregate", "notes", "unchecked"),
 )
 _CLIENTS = ("account", "holder", "former")
 # The exchange's serial numbers run through every account number sooner or later, and name nobody.

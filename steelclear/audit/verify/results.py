@@ -28,7 +28,7 @@ class ResultCheck:
         self._settled = set(book.settled_days)
         # By the batch that replaced them and their day, the aggregates and subjects of replaced results.
         self._replaced: dict[int, dict[date, set[tuple[str, str]]]] = defaultdict(lambda: defaultdict(set))
-        self._outdated, self._passed_over = Counter[date](), 0
+        self._outdated, self._passed_over, self._overtaken = Counter[date](), 0, 0
 
     def day(self, day: date, entries: Sequence[Entry], decoded: dict[int, Event]) -> Iterator[Finding]:
         """Adds the day's results to `decoded`, by position."""
@@ -45,7 +45,7 @@ class ResultCheck:
             return
         book, before = self._book, self._before
         try:
-            close = clear_day(book.reference, book.register, day, before, book.inputs_among(standing))
+            close = clear_day(book.reference, book.register, day, before, book.inputs_among(day, standing))
         except (CannotBeTrue, NotReady):
             close = None
         if close is None or not _is_as_recorded(close, results, decoded):
@@ -54,7 +54,9 @@ class ResultCheck:
             self._before = book.close(day)
         else:
             self._before = close
-        self._passed_over += len(close.passed_over) if close else 0
+        for fault in close.passed_over if close else ():
+            self._passed_over += fault.is_fact
+            self._overtaken += not (fault.is_fact or fault.stands)
         yield from unbalanced(standing, before, self._before.accounts)
 
     def notes(self) -> Iterator[str]:
@@ -73,6 +75,13 @@ class ResultCheck:
                 "{count:,} instruction(s) that an earlier edition accepted would be refused now. "
                 "`restate --dry-run --reason TEXT` names them.",
                 count=self._passed_over,
+            )
+        if self._overtaken:
+            yield say(
+                "{count:,} instruction(s) are passed over, as the calendar or the rules have changed under "
+                "them. "
+                "`show breaches` lists them as row_passed_over.",
+                count=self._overtaken,
             )
 
     def _note_replaced(self, day: date, entries: Sequence[Entry]) -> None:

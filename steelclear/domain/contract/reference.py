@@ -32,6 +32,8 @@ class Reference:
         self.profile = self.every(LedgerCreated)[0].profile
         self.products = sorted(self._index[RulebookAdopted])
         self.calendar = self._amended_calendar()
+        # The days that the operator has closed, beyond the packaged calendar.
+        self.closures = {each.trading_day for each in self.every(CalendarAmended) if each.market == "closed"}
         self._moves = [notice for notice in self.every(NoticeIssued) if notice.last_trading_day]
         self._general: dict[date, Rulebook] = {}
         # A contract's dates can change only on these days.

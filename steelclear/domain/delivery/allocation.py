@@ -21,8 +21,8 @@ def allocate(
         served[buyer] = min(wanted[buyer], left)
         left -= served[buyer]
     ordered = sorted(warrants, key=lambda each: (each.goods.site or "", each.warrant))
-    brief = [each for each in ordered if (each.valid_until or date.max) < next_delivery]
-    lasting = [each for each in ordered if (each.valid_until or date.max) >= next_delivery]
+    brief = [each for each in ordered if each.last_valid_day < next_delivery]
+    lasting = [each for each in ordered if each.last_valid_day >= next_delivery]
     shares = _pro_rata(min(len(brief), sum(served.values())), served)
     rest = {buyer: count - shares[buyer] for buyer, count in served.items()}
     return _by_site(brief, shares) | _by_site(lasting, rest)

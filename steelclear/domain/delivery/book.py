@@ -7,6 +7,7 @@ from steelclear.domain.account.day import AccountDay, DeliveryEffects
 from steelclear.domain.account.events import DaySettled, Movement
 from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.account.market import Market
+from steelclear.domain.contract.events import ContractSettled
 from steelclear.domain.delivery.events import ChargeEvent, DeliveryEvent
 from steelclear.domain.delivery.state import ChargeState, DeliveryState
 from steelclear.domain.events import Breach, Event
@@ -48,9 +49,10 @@ class DeliveryBook(WarrantDay):
         last_steps: LastSteps,
         register: Mapping[str, AccountOpened],
         before: Mapping[str, DaySettled],
+        contracts_before: Mapping[str, ContractSettled],
     ) -> None:
         self._states = DeliveryStates(last_steps)
-        super().__init__(market, self._states.warrants)
+        super().__init__(market, contracts_before, self._states.warrants)
         self.deliveries, self.charges = self._states.deliveries, self._states.charges
         self.register, self.before = register, before
         self.inputs: Mapping[str, AccountDay] = {}

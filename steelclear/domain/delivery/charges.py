@@ -5,20 +5,15 @@ from dataclasses import replace
 from steelclear.domain.account.funds import CLEARING_HOUSE, FEE_INCOME
 from steelclear.domain.contract.life import product_of
 from steelclear.domain.delivery.book import DeliveryBook
-from steelclear.domain.delivery.events import ChargeAgreed, ChargeEnforced, ChargePaid, ChargeRaised
-from steelclear.domain.delivery.inputs import ChargeStepRecorded
+from steelclear.domain.delivery.events import ChargeRaised
 from steelclear.domain.delivery.state import ChargeKind, ChargeState, DeliveryState
 from steelclear.domain.money import to_fen, value_of_weight
 from steelclear.domain.sentences import clauses, recorded
 from steelclear.domain.warrant.charges import Owed
-from steelclear.domain.warrant.inputs import Objection
-from steelclear.domain.warrant.reference import factory_of
 from steelclear.domain.warrant.state import WarrantState
-from steelclear.messages import say
 from steelclear.rulebooks.base import Rule
 
 FINES, WAREHOUSES = "exchange_fines", "warehouses"
-GUARANTEES, ADVANCES = "factory_guarantees", "exchange_advances"
 _BOOKS: dict[ChargeKind, str] = {
     "delivery_fee": FEE_INCOME,
     "undeliverable_fine": FINES,
@@ -26,7 +21,6 @@ _BOOKS: dict[ChargeKind, str] = {
     "default_fine": FINES,
     "late_invoice": FINES,
 }
-_GUARANTEED = ("late_shipment", "termination")
 
 
 def charge_delivery(
@@ -56,10 +50,14 @@ def charge_fee(book: DeliveryBook, delivery: DeliveryState, weight_kg: int) -> N
 
 
 def charge_owner(book: DeliveryBook, owed: Owed) -> None:
+    _raise(book, owners_charge(book, owed))
+
+
+def owners_charge(book: DeliveryBook, owed: Owed) -> ChargeState:
     """Storage goes through the journal. The rest is settled directly between the owner and the factory."""
     warrant, stored = owed.warrant, owed.kind == "storage"
     name = f"{warrant.warrant}/{owed.kind}"
-    charge = ChargeState(
+    return ChargeState(
         charge=f"{name}/{warrant.stored_since}" if stored else name,
         account=warrant.account or "",
         kind=owed.kind,
@@ -72,7 +70,6 @@ def charge_owner(book: DeliveryBook, owed: Owed) -> None:
         detail=owed.detail,
         rule=book.product(warrant.goods.product).cite(owed.rule),
     )
-    _raise(book, charge)
 
 
 def charge_award(book: DeliveryBook, disputed: WarrantState, amount_fen: int) -> None:
@@ -102,75 +99,3 @@ def _raise(book: DeliveryBook, charge: ChargeState) -> None:
         total_fen, detail = earlier.amount_fen + charge.amount_fen, clauses([earlier.detail, charge.detail])
         charge = replace(earlier, amount_fen=total_fen, detail=detail)
     book.record(ChargeRaised(trading_day=book.day, state=charge))
-
-
-def settle_charge(book: DeliveryBook, told: ChargeStepRecorded) -> None:
-    """No amount is refused, since what is owed can rest on a price. Too much shows as overpaid."""
-    charge, day = book.charges.get(told.charge), book.day
-    if charge is None:
-        raise Objection(
-            say(
-                "there is no charge {charge} on {day}; `show charges` names them", charge=told.charge, day=day
-            ),
-            True,
-        )
-    if not charge.direct:
-        raise Objection(
-            say(
-                "charge {charge} was booked through the journal, and nothing of it is due", charge=told.charge
-            )
-        )
-    if told.action == "enforce":
-        _enforce(book, charge)
-    elif told.action == "pay":
-        paid_fen = max(charge.outstanding_fen, 0) if told.amount_fen is None else told.amount_fen
-        book.record(ChargePaid(trading_day=day, state=replace(charge, paid_fen=charge.paid_fen + paid_fen)))
-    else:
-        product, agreed_fen = book.product(charge.product), told.amount_fen or 0
-        if not (charge.amount_fen or agreed_fen == 0):
-            raise Objection(say("charge {charge} was waived; correct that row instead", charge=told.charge))
-        agreement = recorded("agreed", amount_fen=agreed_fen, rule=product.cite(product.rules.agreement))
-        detail = clauses([charge.detail, agreement])
-        signed_fen = agreed_fen if charge.amount_fen > 0 else -agreed_fen
-        agreed = replace(charge, amount_fen=signed_fen, detail=detail, agreed=True)
-        book.record(ChargeAgreed(trading_day=day, state=agreed))
-
-
-def _enforce(book: DeliveryBook, charge: ChargeState) -> None:
-    """What a factory has not paid falls to its guarantee, and then to the exchange."""
-    product = book.product(charge.product)
-    if charge.kind not in _GUARANTEED:
-        rule = product.rules.owner_recourse if charge.amount_fen > 0 else product.rules.recourse
-        cause = say(
-            "only a factory's compensation for late or missing goods is guaranteed, not {charge}",
-            charge=charge.charge,
-        )
-        raise product.objection(cause, rule)
-    owed_fen = max(charge.outstanding_fen, 0)
-    drawn_fen = min(owed_fen, _guarantee_left(book, charge))
-    book.post(charge.account, charge.kind, GUARANTEES, drawn_fen, charge.charge)
-    book.post(charge.account, charge.kind, ADVANCES, owed_fen - drawn_fen, charge.charge)
-    met = replace(
-        charge,
-        draws=(*charge.draws, (book.day, drawn_fen)),
-        advanced_fen=charge.advanced_fen + owed_fen - drawn_fen,
-    )
-    book.record(ChargeEnforced(trading_day=book.day, state=met))
-
-
-def _guarantee_left(book: DeliveryBook, charge: ChargeState) -> int:
-    factory = factory_of(book.reference, charge.product, charge.counterparty, book.day)
-    if factory is None:
-        cause = say(
-            "the guarantee of {counterparty} is unknown; import it in a factories table",
-            counterparty=charge.counterparty,
-        )
-        raise Objection(cause, may_be_early=True)
-    drawn_fen = sum(
-        fen
-        for each in book.charges.values()
-        if (each.product, each.counterparty) == (charge.product, charge.counterparty)
-        for day, fen in each.draws
-        if day >= factory.trading_day
-    )
-    return factory.guarantee_fen - drawn_fen

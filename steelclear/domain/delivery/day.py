@@ -2,17 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from datetime import date
 from functools import partial
 
 from steelclear.domain.account.day import AccountDay, DeliveryEffects
 from steelclear.domain.account.events import DaySettled
 from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.account.market import Market
+from steelclear.domain.contract.events import ContractSettled
 from steelclear.domain.delivery import parties
 from steelclear.domain.delivery.book import DeliveryBook, LastSteps
-from steelclear.domain.delivery.charges import settle_charge
 from steelclear.domain.delivery.defaults import Default, admit_default
+from steelclear.domain.delivery.direct_payments import settle_charge
 from steelclear.domain.delivery.events import ChargeEvent, DeliveryEvent
 from steelclear.domain.delivery.inputs import ChargeStepRecorded, DefaultRecorded, DeliveryInstruction
 from steelclear.domain.delivery.outcomes import enact
@@ -51,17 +51,20 @@ class DeliveryDay:
         state: LastSteps,
         register: Mapping[str, AccountOpened],
         accounts_before: Mapping[str, DaySettled],
+        contracts_before: Mapping[str, ContractSettled],
     ) -> None:
-        self._state, self._book = state, DeliveryBook(market, state, register, accounts_before)
+        self._state, self._book = (
+            state,
+            DeliveryBook(market, state, register, accounts_before, contracts_before),
+        )
         self._defaults: dict[str, list[Default]] = defaultdict(list)
-        self._faults: dict[str, Impossible] = {}
         self._facts: Collection[Place] = ()
         self.passed_over: list[Impossible] = []
 
     def open(
         self, instructions: Sequence[Event], facts: Collection[Place], inputs: Mapping[str, AccountDay]
     ) -> Mapping[str, DeliveryEffects]:
-        """Do the day's business before accounts settle. Raises CannotBeTrue for an impossible instruction."""
+        """Do the day's business before accounts settle. An impossible row is noted, and stops nothing."""
         self._book.inputs, self._facts = inputs, facts
         told = [each for each in instructions if isinstance(each, Instruction)]
         try:
@@ -87,6 +90,7 @@ class DeliveryDay:
 
     def _do_business(self, told: Sequence[Instruction]) -> None:
         book = self._book
+        parties.return_unfit(book)
         self._expire()
         waiting = []
         for each in told:
@@ -98,13 +102,13 @@ class DeliveryDay:
         for each in waiting:
             self._attempt(each, partial(self._carry_out, each))
         for state in book.warrants_that_are("confirmed"):
-            enact(book, pickup.lapse_if_over(book.warrant(state.warrant), book))
+            enact(book, pickup.lapse_if_over(book.warrant(state.warrant), book, book.day))
         for each in told:
             if isinstance(each, ChargeStepRecorded):
                 self._attempt(each, partial(settle_charge, book, each))
-            elif each.action == "apply":
+            elif each.action == "apply" and each.subject in book.warrants:
                 self._attempt(each, partial(applications.require_minimum, book.warrant(each.subject), book))
-        self._stop_at_faults()
+        self._expire()
         end_as_stated(book)
         self._cover_and_lodge()
         cover_as_stated(book)
@@ -112,23 +116,29 @@ class DeliveryDay:
         for state in book.warrants_that_are("applied"):
             enact(book, applications.late_confirmation(book.warrant(state.warrant), book, book.day))
 
-    def _attempt(self, instruction: Instruction, act: Callable[[], None]) -> None:
-        """Note a subject's first fault only, as the rest would follow from it."""
-        if instruction.subject not in self._faults:
-            try:
-                act()
-            except Objection as objection:
-                fault = Impossible(
-                    instruction.source, instruction.line, str(objection), objection.may_be_early
-                )
-                if instruction.place in self._facts:
-                    self.passed_over.append(fault)
-                else:
-                    self._faults[instruction.subject] = fault
+    def _attempt(self, row: Instruction, act: Callable[[], None]) -> None:
+        book, stands = self._book, True
+        book.is_fact, book.objections = row.place in self._facts, []
+        try:
+            act()
+        except Objection as objection:
+            book.objections.append(objection)
+            stands = False
+            self._flag_passed_over(row)
+        # The row's first fault only, as the rest may follow from it.
+        for first in book.objections[:1]:
+            fault = Impossible(row.source, row.line, str(first), first.may_be_early)
+            self.passed_over.append(fault._replace(row=row, stands=stands, is_fact=book.is_fact))
 
-    def _stop_at_faults(self) -> None:
-        if self._faults:
-            raise CannotBeTrue(*self._faults.values())
+    def _flag_passed_over(self, row: Instruction) -> None:
+        """On the account that the row names, or else on the warrant's owner."""
+        book = self._book
+        name = row.subject.partition("/")[0] if isinstance(row, ChargeStepRecorded) else row.subject
+        owner = book.warrants[name].account if name in book.warrants else None
+        account = next(iter(accounts_named(row)), owner)
+        if account and account in book.register:
+            detail = recorded("row_passed_over", action=row.action, day=row.trading_day, subject=row.subject)
+            book.flag(Breach("row_passed_over", account, None, detail, "general delivery rules"))
 
     def _carry_out(self, instruction: Instruction) -> None:
         for account in accounts_named(instruction):
@@ -145,11 +155,10 @@ class DeliveryDay:
     def _expire(self) -> None:
         book = self._book
         for state in book.warrants_that_are(*EXPIRING):
-            if (state.valid_until or date.max) < book.day:
+            if state.last_valid_day < book.day:
                 enact(book, book.warrant(state.warrant).expire(book))
 
     def _settle_contracts(self) -> None:
-        self._stop_at_faults()
         book = self._book
         awaited = {each.contract for each in book.deliveries.values() if each.due}
         awaited.update(each.contract for each in book.warrants.values() if each.contract)

@@ -72,5 +72,9 @@ class ChargeAgreed(ChargeEvent):
     pass
 
 
+class AgreementFiled(ChargeEvent):
+    pass
+
+
 class ChargeEnforced(ChargeEvent):
     """Met from the factory's guarantee, and then by the exchange."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from steelclear.domain.delivery.book import DeliveryBook
 from steelclear.domain.delivery.charges import charge_fee
+from steelclear.domain.delivery.claims import after_exchange
 from steelclear.domain.delivery.events import LotsExchanged
 from steelclear.domain.delivery.inputs import LotsExchangeRecorded, delivery_name
 from steelclear.domain.delivery.outcomes import enact
@@ -12,8 +13,6 @@ from steelclear.domain.delivery.settlement import paid_for
 from steelclear.domain.delivery.state import DeliveryState
 from steelclear.domain.warrant.events import WarrantExchanged
 from steelclear.domain.warrant.inputs import ExchangeRecorded, Objection
-from steelclear.domain.warrant.periods import end_of
-from steelclear.domain.warrant.state import ClaimWindow
 from steelclear.domain.warrant.warrant import Warrant
 from steelclear.domain.words import PURPOSES, Direction, PositionKey
 from steelclear.messages import say, term
@@ -35,34 +34,30 @@ def exchange_warrant(book: DeliveryBook, told: ExchangeRecorded) -> None:
         )
     sides: dict[Direction, str | None] = {"short": warrant.state.account, "long": told.account}
     weight_kg, product = warrant.state.goods.weight_kg, book.product(warrant.product)
-    for side, account in sides.items():
-        if account:
-            party = _closed(book, account, told.contract, side, product.unit_lots)
-            party = paid_for(book, party, warrant, told.price_fen)
-            book.record(LotsExchanged(trading_day=book.day, state=party))
-            charge_fee(book, party, weight_kg)
-    period = product.rules.exchange_claims
-    claims = ClaimWindow(
-        until=end_of(period, book.day, book.calendar),
-        rule=product.cite(period),
-        delivered=book.day,
-        contract=told.contract,
-    )
+    held = [(account, side) for side, account in sides.items() if account]
+    for account, side in held:
+        _require_lots(book, account, told.contract, side, product.unit_lots)
+    for account, side in held:
+        party = _closed(book, account, told.contract, side, product.unit_lots)
+        party = paid_for(book, party, warrant, told.price_fen)
+        book.record(LotsExchanged(trading_day=book.day, state=party))
+        charge_fee(book, party, weight_kg)
+    claims = after_exchange(book, told.contract, book.day)
     enact(book, warrant.hand_over(book, WarrantExchanged, "delivered", told.account, claims))
 
 
 def exchange_lots(book: DeliveryBook, told: LotsExchangeRecorded) -> None:
+    _require_lots(book, told.account, told.contract, told.side, told.lots)
     party = _closed(book, told.account, told.contract, told.side, told.lots)
     party = replace(party, delivered=book.day, delivered_lots=party.delivered_lots + told.lots)
     book.record(LotsExchanged(trading_day=book.day, state=party))
 
 
-def _closed(book: DeliveryBook, account: str, contract: str, side: Direction, lots: int) -> DeliveryState:
-    """Close the lots, general ones first, and give the day's exchange with them added."""
+def _require_lots(book: DeliveryBook, account: str, contract: str, side: Direction, lots: int) -> None:
     product, life = book.product(contract), book.life(contract)
     rule = product.rules.exchange
     if not life.listed <= book.day <= (last := life.day_of(rule.until)):
-        raise product.objection(
+        objection = product.objection(
             say(
                 "{contract} can be exchanged for physicals from {listed} to {last}",
                 contract=contract,
@@ -71,15 +66,17 @@ def _closed(book: DeliveryBook, account: str, contract: str, side: Direction, lo
             ),
             rule,
         )
+        # A closure that is still to come cannot undo an exchange.
+        if not life.listed <= book.day <= book.life_so_far(contract).day_of(rule.until):
+            raise objection
+        book.object_to(objection)
     if book.register[account].type == "person":
         raise product.objection(
             say("{account} is a natural person, and cannot deliver", account=account),
             product.rules.undeliverable,
         )
-    exchanged, older = book.effects[account].exchanged, _older_lots(book, account)
-    older.subtract(exchanged)
-    keys = [PositionKey(contract, side, purpose) for purpose in PURPOSES]
-    if (held := sum(older[key] for key in keys)) < lots:
+    older = _older_lots(book, account)
+    if (held := sum(older[PositionKey(contract, side, purpose)] for purpose in PURPOSES)) < lots:
         cause = say(
             "{account} has {held} older {side} lots of {contract} on {day}, not the {lots} needed",
             account=account,
@@ -90,8 +87,12 @@ def _closed(book: DeliveryBook, account: str, contract: str, side: Direction, lo
             lots=lots,
         )
         raise product.objection(cause, rule, may_be_early=True)
-    wanted = lots
-    for key in keys:
+
+
+def _closed(book: DeliveryBook, account: str, contract: str, side: Direction, lots: int) -> DeliveryState:
+    """Close the lots, general ones first, and give the day's exchange with them added."""
+    exchanged, older, wanted = book.effects[account].exchanged, _older_lots(book, account), lots
+    for key in (PositionKey(contract, side, purpose) for purpose in PURPOSES):
         if taken := min(older[key], wanted):
             exchanged[key] = exchanged.get(key, 0) + taken
             wanted -= taken
@@ -103,8 +104,10 @@ def _closed(book: DeliveryBook, account: str, contract: str, side: Direction, lo
 
 
 def _older_lots(book: DeliveryBook, account: str) -> Counter[PositionKey]:
+    """Less those already exchanged today."""
     before, today = book.before.get(account), book.inputs.get(account)
     older = Counter[PositionKey]({each.key: each.lots for each in before.positions} if before else {})
     for lot in today.brought.lots if today and today.brought else ():
         older[lot.key] += lot.lots
+    older.subtract(book.effects[account].exchanged)
     return older

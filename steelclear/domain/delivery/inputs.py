@@ -56,7 +56,7 @@ class ChargeStepRecorded(Instruction):
     aggregate = "charge"
     subject_field = "charge"
 
-    action: Literal["pay", "agree", "enforce"]
+    action: Literal["pay", "agree", "enforce", "file"]
     charge: str
     amount_fen: int | None = None
 

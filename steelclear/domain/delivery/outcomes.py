@@ -8,7 +8,8 @@ from steelclear.domain.warrant.warrant import Outcomes
 
 
 def enact(book: DeliveryBook, outcomes: Outcomes) -> None:
-    for outcome in outcomes:
+    """All of it, or nothing if the command objects."""
+    for outcome in list(outcomes):
         if isinstance(outcome, Owed):
             charge_owner(book, outcome)
         elif isinstance(outcome, Breach):

@@ -14,12 +14,14 @@ from steelclear.domain.delivery.charges import charge_delivery
 from steelclear.domain.delivery.inputs import InvoiceRecorded, WishRecorded, delivery_name
 from steelclear.domain.delivery.outcomes import enact
 from steelclear.domain.delivery.state import DeliveryState
+from steelclear.domain.events import Breach
 from steelclear.domain.money import apply_rate
-from steelclear.domain.sentences import recorded
+from steelclear.domain.sentences import clauses, recorded
+from steelclear.domain.warrant.fitness import unfit_today
 from steelclear.domain.warrant.inputs import Described, Objection
 from steelclear.domain.warrant.periods import invoice_by
-from steelclear.domain.warrant.state import WarrantState
-from steelclear.domain.warrant.warrant import OUTSIDE, Warrant
+from steelclear.domain.warrant.state import OUTSIDE, WarrantState
+from steelclear.domain.warrant.warrant import Warrant
 from steelclear.domain.words import Direction
 from steelclear.messages import say, term
 
@@ -107,13 +109,12 @@ def submit(book: DeliveryBook, warrant: Warrant, contract: str) -> None:
         raise product.objection(
             say("{seller} is a natural person, and cannot deliver", seller=seller), rules.undeliverable
         )
-    enact(book, warrant.submit(book, life))
+    submitted = list(warrant.submit(book, life))
     owed = book.deliveries.get(delivery_name(contract, "short", seller))
     held = owed.open_lots if owed else _short_lots(book, seller, contract)
     covered = (
-        sum(each.account == seller and each.contract == contract for each in book.warrants.values())
-        * product.unit_lots
-    )
+        1 + sum(each.account == seller and each.contract == contract for each in book.warrants.values())
+    ) * product.unit_lots
     if covered > held:
         cause = say(
             "with warrant {warrant}, {seller} would have submitted {covered} lots of "
@@ -126,6 +127,26 @@ def submit(book: DeliveryBook, warrant: Warrant, contract: str) -> None:
             day=book.day,
         )
         raise product.objection(cause, rules.unit, may_be_early=True)
+    enact(book, iter(submitted))
+
+
+def return_unfit(book: DeliveryBook) -> None:
+    """Whatever has changed since a warrant was submitted, it goes back on the first day that it is unfit."""
+    for state in book.warrants_that_are("submitted", "allocated"):
+        contract = state.contract or ""
+        if (unfit := next(unfit_today(book, state, contract), None)) is None:
+            continue
+        enact(book, Warrant(state).give_back(book))
+        rule = book.product(contract).cite(unfit.rule)
+        if state.account:
+            detail = clauses([unfit.cause, recorded("returned")])
+            book.flag(Breach("unfit_warrant", state.account, contract, detail, rule))
+        for buyer in [
+            each for each in book.deliveries.values() if each.due and state.warrant in each.allocated
+        ]:
+            left = tuple(name for name in buyer.allocated if name != state.warrant)
+            book.record(events.AllocationNoted(trading_day=book.day, state=replace(buyer, allocated=left)))
+            book.flag(Breach("unfit_warrant", buyer.account, contract, unfit.cause, rule))
 
 
 def _short_lots(book: DeliveryBook, account: str, contract: str) -> int:

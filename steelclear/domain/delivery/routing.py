@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from datetime import date
 
-from steelclear.domain.delivery import exchange_for_physicals, parties
+from steelclear.domain.delivery import claims, exchange_for_physicals, parties
 from steelclear.domain.delivery.book import DeliveryBook
 from steelclear.domain.delivery.charges import charge_award
 from steelclear.domain.delivery.inputs import (
@@ -13,7 +13,7 @@ from steelclear.domain.delivery.inputs import (
     delivery_name,
 )
 from steelclear.domain.delivery.outcomes import enact
-from steelclear.domain.warrant import applications, disputes, pickup
+from steelclear.domain.warrant import applications, disputes, pickup, queue
 from steelclear.domain.warrant import inputs as told
 from steelclear.domain.warrant.inputs import Instruction, Objection
 from steelclear.domain.warrant.warrant import Outcomes, Warrant
@@ -34,7 +34,7 @@ _ORDER = (
     ),
     *("pledge", "freeze", "lodge", "submit", "wish", "allocate", "default"),
     *("apply", "confirm", "attend", "collect", "ship", "terminate", "dispute", "cancel"),
-    *("invoice", "no_invoice", "agree", "pay", "enforce"),
+    *("invoice", "no_invoice", "agree", "file", "pay", "enforce"),
 )
 _STEPS: dict[str, Callable[[Warrant, DeliveryBook], Outcomes]] = {
     "transfer_out": Warrant.transfer_out,
@@ -44,17 +44,16 @@ _STEPS: dict[str, Callable[[Warrant, DeliveryBook], Outcomes]] = {
     "unfreeze": Warrant.unfreeze,
     "lodge": Warrant.lodge,
     "withdraw": Warrant.withdraw,
-    "cancel": Warrant.cancel,
-    "terminate": pickup.terminate,
+    "cancel": pickup.cancel,
+    "file": queue.file_delay,
 }
 
 
 def order_of(book: DeliveryBook, instruction: Instruction) -> tuple[int, date, int, str]:
     """It does not rest on the order of files or rows."""
-    day = instruction.day if isinstance(instruction, told.Occurrence) else instruction.trading_day
     allocates = instruction.action == "transfer" and _allocates(book, instruction)
     rank = _ORDER.index("allocate" if allocates else instruction.action)
-    return instruction.sequence, day, rank, instruction.subject
+    return instruction.sequence, instruction.day, rank, instruction.subject
 
 
 def follows_delivery(book: DeliveryBook, instruction: Instruction) -> bool:
@@ -101,18 +100,25 @@ def _allocates(book: DeliveryBook, instruction: Instruction) -> bool:
 
 
 def _on_warrant(book: DeliveryBook, warrant: Warrant, instruction: told.WarrantInstruction) -> None:
+    if instruction.action != "terminate":
+        enact(book, pickup.lapse_if_over(warrant, book, instruction.day))
+        warrant = book.warrant(warrant.id)
+    disputed = isinstance(instruction, told.ClaimRecorded | told.RulingRecorded)
+    sale = claims.sale_to_outside(book, warrant) if disputed else None
+    names_seller = sale is not None and sale.account == instruction.account
     warrant.require_as_told(
         instruction,
-        owner=not isinstance(instruction, told.TransferRecorded),
+        owner=not (isinstance(instruction, told.TransferRecorded) or names_seller),
         weight=not isinstance(instruction, told.PickupRecorded) and instruction.action != "terminate",
     )
-    if isinstance(instruction, told.Occurrence):
-        _require_timely(book, instruction.day)
+    _require_timely(book, instruction.day)
     match instruction:
         case told.TransferRecorded():
             enact(book, warrant.transfer(book, instruction.account))
         case told.SubmissionRecorded():
             parties.submit(book, warrant, instruction.contract)
+        case told.StepRecorded(action="terminate"):
+            enact(book, pickup.terminate(warrant, book, instruction))
         case told.StepRecorded():
             enact(book, _STEPS[instruction.action](warrant, book))
         case told.PlanRecorded(action="apply"):
@@ -122,7 +128,7 @@ def _on_warrant(book: DeliveryBook, warrant: Warrant, instruction: told.WarrantI
         case told.PickupRecorded():
             enact(book, pickup.move_goods(warrant, book, instruction))
         case told.ClaimRecorded():
-            enact(book, disputes.claim(warrant, book, instruction))
+            enact(book, disputes.claim(claims.with_outside_buyers_window(book, warrant), book, instruction))
         case told.RulingRecorded():
             enact(book, disputes.decide(warrant, book, instruction))
             charge_award(book, warrant.state, instruction.amount_fen)
@@ -130,11 +136,13 @@ def _on_warrant(book: DeliveryBook, warrant: Warrant, instruction: told.WarrantI
 
 def _require_timely(book: DeliveryBook, occurred: date) -> None:
     if (own := book.calendar.on_or_after(occurred)) != book.day:
-        raise Objection(
-            say(
-                "what occurred on {occurred} belongs to trading day {own}, not {day}",
-                occurred=occurred,
-                own=own,
-                day=book.day,
+        book.object_to(
+            Objection(
+                say(
+                    "what occurred on {occurred} belongs to trading day {own}, not {day}",
+                    occurred=occurred,
+                    own=own,
+                    day=book.day,
+                )
             )
         )

@@ -5,12 +5,13 @@ from dataclasses import replace
 from functools import partial
 
 from steelclear.domain.account.funds import CLEARING_HOUSE
-from steelclear.domain.calendar import add_months
+from steelclear.domain.calendar import ONE_DAY, add_months
 from steelclear.domain.contract.life import code_for
 from steelclear.domain.delivery import events
 from steelclear.domain.delivery.allocation import allocate, priority
 from steelclear.domain.delivery.book import DeliveryBook
 from steelclear.domain.delivery.charges import charge_fee
+from steelclear.domain.delivery.claims import after_delivery
 from steelclear.domain.delivery.defaults import (
     Default,
     charge_default,
@@ -28,9 +29,7 @@ from steelclear.domain.delivery.parties import tendered
 from steelclear.domain.delivery.state import DeliveryState, Payment
 from steelclear.domain.money import value_of_weight
 from steelclear.domain.warrant.events import WarrantDelivered
-from steelclear.domain.warrant.periods import warehouse_claims_by
 from steelclear.domain.warrant.reference import premium_fen
-from steelclear.domain.warrant.state import ClaimWindow
 from steelclear.domain.warrant.warrant import Warrant
 from steelclear.domain.words import SIGN, Direction
 
@@ -166,17 +165,12 @@ class Settlement:
         for name in names:
             party = sold.get(name) or book.deliveries[name]
             sold[name] = paid_for(book, party, warrant, party.price_fen or 0, premium)
-        rule = self.product.rules.warehouse_claims
-        claims = ClaimWindow(
-            until=warehouse_claims_by(self.product.rules, self.life),
-            rule=self.product.cite(rule),
-            delivered=book.day,
-            contract=self.contract,
-            goods_in_store=rule.goods_in_store,
+        window, account = (
+            after_delivery(book, self.contract, goods, book.day),
+            buyer.account if buyer else None,
         )
-        # A factory's goods are judged when they are picked up.
-        window, account = claims if goods.kind == "warehouse" else None, buyer.account if buyer else None
-        enact(book, warrant.hand_over(book, WarrantDelivered, "delivered", account, window))
+        stored_from = book.day + ONE_DAY if self.product.rules.storage.seller_pays_delivery_day else book.day
+        enact(book, warrant.hand_over(book, WarrantDelivered, "delivered", account, window, stored_from))
 
 
 def paid_for(

@@ -104,7 +104,8 @@ class ChargeState:
     agreed: bool = False
     paid_fen: int = 0  # without a sign, like the next two
     draws: tuple[tuple[date, int], ...] = ()  # on the factory's guarantee
-    advanced_fen: int = 0  # by the exchange
+    advanced_fen: int = 0  # by the exchange, and not yet repaid
+    filed: date | None = None  # when its agreement was filed with the exchange
 
     @property
     def guaranteed_fen(self) -> int:

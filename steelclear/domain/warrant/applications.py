@@ -7,15 +7,19 @@ from datetime import date, timedelta
 from steelclear.domain.events import Breach
 from steelclear.domain.money import tonnes, value_of_weight
 from steelclear.domain.sentences import recorded
-from steelclear.domain.warrant import events
+from steelclear.domain.warrant import events, queue
 from steelclear.domain.warrant.charges import Owed
-from steelclear.domain.warrant.day import Product, WarrantDay
+from steelclear.domain.warrant.day import WarrantDay
 from steelclear.domain.warrant.inputs import Objection, PlanRecorded
 from steelclear.domain.warrant.periods import confirm_by
+from steelclear.domain.warrant.pickup import claims_on_part
 from steelclear.domain.warrant.reference import PickupSiteListed, pickup_sites
 from steelclear.domain.warrant.state import Goods, Pickup
 from steelclear.domain.warrant.warrant import Outcomes, Warrant
 from steelclear.messages import joined, say, term
+
+# The rulebooks set no limit. A plan longer than this is a mistyped weight.
+_LONGEST_PLAN_DAYS = 3660
 
 
 def apply(warrant: Warrant, today: WarrantDay, told: PlanRecorded) -> Outcomes:
@@ -33,19 +37,25 @@ def apply(warrant: Warrant, today: WarrantDay, told: PlanRecorded) -> Outcomes:
         raise product.objection(say("an application must give its pickup_day"), rule)
     site = _chosen_site(today, goods, told.site)
     earliest = max(
-        today.calendar.shift(today.day, rule.notice_working_days or 0),
-        today.day + timedelta(site.notice_days if site else 0),
+        today.calendar.shift(told.day, rule.notice_working_days or 0),
+        told.day + timedelta(site.notice_days if site else 0),
     )
     if told.pickup_day < earliest:
         cause = say(
             "an application of {day} can ask for {earliest} or later, not {pickup_day}",
-            day=today.day,
+            day=told.day,
             earliest=earliest,
             pickup_day=told.pickup_day,
         )
-        raise product.objection(cause, rule)
-    daily_kg = _plan(product, goods, told.daily_kg or goods.weight_kg)
-    pickup = Pickup(applied=today.day, day=told.pickup_day, daily_kg=daily_kg, site=told.site)
+        today.object_to(product.objection(cause, rule))
+    pickup = Pickup(
+        applied=today.day,
+        day=told.pickup_day,
+        daily_kg=_daily_kg(goods, told.daily_kg or goods.weight_kg),
+        site=told.site,
+        base_site=site.base if site else None,
+        unchecked=("pickup_site",) if site is None and (told.site or product.rules.pickup_sites) else (),
+    )
     yield warrant.step(today, events.PickupApplied, status="applied", pickup=pickup)
 
 
@@ -59,26 +69,23 @@ def _chosen_site(today: WarrantDay, goods: Goods, name: str | None) -> PickupSit
             site=goods.site,
             names=joined(", ", sorted(sites)),
         )
-        raise product.objection(cause, rule or product.rules.application)
+        today.object_to(product.objection(cause, rule or product.rules.application))
     return sites.get(name or "")
 
 
-def _plan(product: Product, goods: Goods, daily_kg: int) -> int:
-    rule = product.rules.late_collection
-    if daily_kg * (rule.grace_days + 1) < goods.weight_kg:
-        cause = say(
-            "at {daily} t a day the pick-up would not end within {grace_days} days",
-            daily=tonnes(daily_kg),
-            grace_days=rule.grace_days,
+def _daily_kg(goods: Goods, daily_kg: int) -> int:
+    if daily_kg * _LONGEST_PLAN_DAYS < goods.weight_kg:
+        raise Objection(
+            say("at {daily} t a day the pick-up would take over ten years", daily=tonnes(daily_kg))
         )
-        raise product.objection(cause, rule)
     return daily_kg
 
 
 def require_minimum(warrant: Warrant, today: WarrantDay) -> None:
     """A site's minimum is for all that an owner applies for that day, so it is checked after them all."""
     own, product = warrant.state, today.product(warrant.product)
-    if own.pickup is None or (site := _chosen_site(today, own.goods, own.pickup.site)) is None:
+    site = own.pickup and pickup_sites(today.reference, own.goods, today.day).get(own.pickup.site or "")
+    if not site:
         return
     asked_kg = sum(
         each.goods.weight_kg
@@ -94,14 +101,14 @@ def require_minimum(warrant: Warrant, today: WarrantDay) -> None:
             minimum=tonnes(site.minimum_kg),
             asked=tonnes(asked_kg),
         )
-        raise product.objection(cause, product.rules.application, may_be_early=True)
+        today.object_to(product.objection(cause, product.rules.application, may_be_early=True))
 
 
 def confirm(warrant: Warrant, today: WarrantDay, told: PlanRecorded) -> Outcomes:
     """Delay is measured from the confirmed plan, so a factory that queues its owners owes them nothing."""
     asked, goods, product = warrant.state.pickup, warrant.state.goods, today.product(warrant.product)
     rule = product.rules.application
-    if asked is None or warrant.status != "applied":
+    if asked is None or warrant.status not in ("applied", "confirmed", "overdue"):
         cause = say(
             "warrant {warrant} is {status}, with no application to confirm",
             warrant=warrant.id,
@@ -117,11 +124,44 @@ def confirm(warrant: Warrant, today: WarrantDay, told: PlanRecorded) -> Outcomes
             )
         )
     day = told.pickup_day or asked.day
-    if day < today.day:
+    if day < told.day:
         raise Objection(say("the pick-up day {day} has passed: give the pickup_day that was agreed", day=day))
-    agreed = replace(asked, day=day, daily_kg=_plan(product, goods, told.daily_kg or asked.daily_kg))
+    agreed = replace(asked, day=day, daily_kg=_daily_kg(goods, told.daily_kg or asked.daily_kg))
+    if warrant.status == "applied":
+        yield from _confirm_first(warrant, today, told, asked, agreed)
+    else:
+        yield from _agree_again(warrant, today, told, agreed)
+
+
+def _agree_again(warrant: Warrant, today: WarrantDay, told: PlanRecorded, agreed: Pickup) -> Outcomes:
+    """The new plan is for what is left, and both sides start afresh. Charges already raised stand."""
+    if not (told.pickup_day or told.daily_kg):
+        raise Objection(
+            say(
+                "the pick-up of warrant {warrant} is already confirmed: give the new pickup_day or daily",
+                warrant=warrant.id,
+            )
+        )
+    fresh = replace(
+        agreed, earlier_kg=agreed.moved_kg, owner_waits=False, missed_day=False, late_on=None, charged_to=None
+    )
+    claims = claims_on_part(warrant, today, fresh, today.day) if fresh.moved_kg else warrant.state.claims
+    yield from queue.overbooked(warrant, today, fresh)
+    yield warrant.step(today, events.PickupConfirmed, status="confirmed", pickup=fresh, claims=claims)
+
+
+def _confirm_first(
+    warrant: Warrant, today: WarrantDay, told: PlanRecorded, asked: Pickup, agreed: Pickup
+) -> Outcomes:
+    goods, product = warrant.state.goods, today.product(warrant.product)
+    rule = product.rules.application
+    if queue.daily_capacity_kg(warrant, today) is None:
+        agreed = replace(agreed, unchecked=(*agreed.unchecked, "daily_capacity"))
+    elif queue.is_queued(warrant, today, asked, agreed):
+        agreed = replace(agreed, queued=today.day)
+    yield from queue.overbooked(warrant, today, agreed)
     yield from late_confirmation(warrant, today, today.calendar.shift(today.day, -1))
-    offered = told.offered_from or day
+    offered = told.offered_from or agreed.day
     if rule.offer_within_days and offered > asked.day + timedelta(rule.offer_within_days):
         detail = recorded(
             "late_offer", warrant=warrant.id, offered=offered, days=rule.offer_within_days, asked=asked.day

@@ -18,11 +18,19 @@ def claim(warrant: Warrant, today: WarrantDay, told: ClaimRecorded) -> Outcomes:
         raise Objection(say("warrant {warrant} is already in dispute", warrant=warrant.id), may_be_early=True)
     dispute = Dispute(ground=told.ground, status="open", inspection=told.inspection)
     objections = today.product(warrant.product).rules.objections
-    if objections and told.ground in ("packaging", "surface") and warrant.owner():
+    if objections and told.ground in ("packaging", "surface"):
         yield warrant.step(today, DisputeRaised, dispute=replace(dispute, status="objection"))
         return
     window = state.claims
-    if window is None or told.day < window.delivered:
+    if window and told.day < window.delivered and state.pickup and window.contract is None:
+        cause = say(
+            "the pick-up of warrant {warrant} is not finished, so a claim can be made from {day} ({rule})",
+            warrant=warrant.id,
+            day=window.delivered,
+            rule=citation(window.rule),
+        )
+        today.object_to(Objection(cause, may_be_early=True))
+    elif window is None or told.day < window.delivered:
         raise Objection(
             say(
                 "the {ground} claim on warrant {warrant} follows no delivery, exchange or "
@@ -33,15 +41,17 @@ def claim(warrant: Warrant, today: WarrantDay, told: ClaimRecorded) -> Outcomes:
             True,
         )
     if told.day > window.until:
-        raise Objection(
-            say(
-                "the {ground} claim on warrant {warrant} is late: it was made on {day}, and due "
-                "by {until} ({rule})",
-                ground=term(told.ground, "ground"),
-                warrant=warrant.id,
-                day=told.day,
-                until=window.until,
-                rule=citation(window.rule),
+        today.object_to(
+            Objection(
+                say(
+                    "the {ground} claim on warrant {warrant} is late: it was made on {day}, and due "
+                    "by {until} ({rule})",
+                    ground=term(told.ground, "ground"),
+                    warrant=warrant.id,
+                    day=told.day,
+                    until=window.until,
+                    rule=citation(window.rule),
+                )
             )
         )
     if window.goods_in_store and state.status == "collected":

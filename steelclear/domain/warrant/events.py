@@ -72,7 +72,7 @@ class WarrantAllocated(WarrantEvent):
 
 
 class WarrantReturned(WarrantEvent):
-    """Submitted, but not needed for the delivery."""
+    """Submitted, but not needed for the delivery, or no longer fit for it."""
 
 
 class WarrantDelivered(WarrantEvent):
@@ -101,6 +101,10 @@ class PickupApplied(WarrantEvent):
 
 class PickupConfirmed(WarrantEvent):
     pass
+
+
+class PickupFiled(WarrantEvent):
+    """The factory has told the exchange why it put the pick-up off."""
 
 
 class PickupAttended(WarrantEvent):

@@ -1,22 +1,26 @@
 """What the goods behind a new warrant must be. One function for each check."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise
 
-from steelclear.domain.contract.life import product_of
 from steelclear.domain.money import percent, tonnes
+from steelclear.domain.warrant import factories, names
 from steelclear.domain.warrant.day import Product, WarrantDay
+from steelclear.domain.warrant.fitness import unlisted_grade, unlisted_warehouse
 from steelclear.domain.warrant.inputs import Described, Objection
 from steelclear.domain.warrant.periods import end_of
-from steelclear.domain.warrant.reference import BrandRegistered, FactoryApproved, factory_of, in_force
-from steelclear.domain.warrant.state import Goods, WarrantState
+from steelclear.domain.warrant.reference import (
+    BrandRegistered,
+    FactoryApproved,
+    GradeListed,
+    WarehouseAnnounced,
+    in_force,
+)
+from steelclear.domain.warrant.state import OUTSIDE, Check, Goods, WarrantState
 from steelclear.messages import joined, say, term
-
-_SEVERAL = ";；、|"
-# A warrant in one of these states no longer draws on its factory, or is beyond the ledger's sight.
-_OFF_CAPACITY = ("collected", "terminated", "cancelled", "delivered", "transferred")
 
 
 def new_warrant(
@@ -26,8 +30,36 @@ def new_warrant(
     if code is None:
         raise Objection(say("warrant {warrant} is new, so its product must be given", warrant=given.warrant))
     product, issued = today.product(code), given.issued or today.day
-    goods = Goods(
-        product=product_of(code),
+    goods = _described(given, product)
+    terms = today.product(code, issued)
+    period = terms.validity(goods.kind)
+    start = issued if goods.kind == "factory" else goods.produced
+    # Goods are made before they are received, and before their warrant is issued.
+    ends = end_of(period, start or given.received or issued, today.calendar)
+    state = WarrantState(
+        warrant=given.warrant,
+        account=account,
+        goods=goods,
+        status="active" if account else "transferred",
+        issued=issued,
+        valid_until=ends if start else None,
+        expires_by=None if start or ends < today.day else ends,
+        stored_since=today.day,
+    )
+    faults = [*_faults(today, product, given, state), *_expired(today, state, ends, terms.cite(period))]
+    if faults:
+        cause = say(
+            "warrant {warrant} cannot be issued: {names}", warrant=given.warrant, names=joined("; ", faults)
+        )
+        today.object_to(Objection(cause))
+    return replace(
+        state, ref=factories.application_for(today, state), unchecked=_unchecked(today, given, state)
+    )
+
+
+def _described(given: Described, product: Product) -> Goods:
+    return Goods(
+        product=product.rulebook.product,
         kind=given.kind or "warehouse",
         weight_kg=given.weight_kg or product.unit_kg,
         weight_given=given.weight_kg is not None,
@@ -40,50 +72,78 @@ def new_warrant(
         specification=given.specification,
         length_mm=given.length_mm,
         certificate=given.certificate,
-    )
-    # The version under which it was issued sets its life, whatever is in force when it comes here.
-    at_issue = today.reference.rules(goods.product, issued)
-    terms = Product(at_issue, at_issue.delivery or product.rules)
-    period = terms.rules.factory_validity if goods.kind == "factory" else terms.rules.warehouse_validity
-    start = issued if goods.kind == "factory" else goods.produced
-    valid_until = start and end_of(period, start, today.calendar)
-    faults = [
-        *_dates(given, today.day),
-        *_uniform(product, given),
-        *_registered(today, product, goods, issued),
-        *_quality(product, given),
-        *_weight(product, goods.weight_kg, given.weighed_kg),
-        *(_capacity(today, product, goods) if goods.kind == "factory" else _received(today, product, given)),
-    ]
-    if valid_until and valid_until < today.day:
-        faults.append(
-            say(
-                "its validity ended on {valid_until} ({rule})",
-                valid_until=valid_until,
-                rule=terms.cite(period),
-            )
-        )
-    if faults:
-        raise Objection(
-            say(
-                "warrant {warrant} cannot be issued: {names}",
-                warrant=given.warrant,
-                names=joined("; ", faults),
-            )
-        )
-    return WarrantState(
-        warrant=given.warrant,
-        account=account,
-        goods=goods,
-        status="active",
-        issued=issued,
-        valid_until=valid_until,
-        stored_since=today.day,
+        stack=given.stack,
     )
 
 
-def within_tolerance(product: Product, weight_kg: int) -> bool:
-    return abs(weight_kg - product.unit_kg) <= product.unit_kg * product.rules.weight.tolerance
+def _faults(today: WarrantDay, product: Product, given: Described, state: WarrantState) -> Iterator[str]:
+    goods = state.goods
+    yield from _dates(given, today.day)
+    yield from _uniform(product, given)
+    yield from _registered(today, product, goods, state.issued)
+    yield from _listed(today, product, state)
+    yield from _quality(product, given)
+    yield from _weight(product, goods.weight_kg, given.weighed_kg)
+    if goods.kind == "factory":
+        yield from factories.capacity_faults(today, goods)
+    else:
+        yield from _received(today, product, given)
+        yield from _stacked(today, product, goods)
+
+
+def _unchecked(today: WarrantDay, given: Described, state: WarrantState) -> tuple[Check, ...]:
+    goods, where = state.goods, (state.goods.product, today.day)
+    checked: dict[Check, object] = {
+        "brand": goods.brand and in_force(today.reference, BrandRegistered, goods.product, state.issued),
+        "certificate": goods.certificate,
+        "grade": goods.grade and in_force(today.reference, GradeListed, *where),
+    }
+    if goods.kind == "factory":
+        checked["factory_capacity"] = in_force(today.reference, FactoryApproved, *where)
+        checked["application_to_issue"] = factories.applications_to_issue(today, state)
+    else:
+        checked["warehouse_site"] = goods.site and in_force(today.reference, WarehouseAnnounced, *where)
+        checked["stack"] = goods.stack
+        if rule := today.product(goods.product).rules.receipt:
+            latest = goods.produced and end_of(rule, goods.produced, today.calendar)
+            checked["day_of_receipt"] = latest and (given.received or state.issued <= latest)
+    return tuple(check for check, done in checked.items() if not done)
+
+
+def _expired(today: WarrantDay, state: WarrantState, ends: date, rule: str) -> Iterator[str]:
+    if ends < today.day and state.valid_until:
+        yield say("its validity ended on {valid_until} ({rule})", valid_until=ends, rule=rule)
+    elif ends < today.day:
+        yield say(
+            "its goods were made before it was issued, so it expired by {day} ({rule})", day=ends, rule=rule
+        )
+
+
+def _listed(today: WarrantDay, product: Product, state: WarrantState) -> Iterator[str]:
+    """One that was in order when it was issued may come into the ledger, though not be delivered."""
+    for unlisted, kind in ((unlisted_warehouse, WarehouseAnnounced), (unlisted_grade, GradeListed)):
+        was_known = in_force(today.reference, kind, state.goods.product, state.issued)
+        if not was_known or any(unlisted(today, state, state.issued)):
+            for cause, rule in unlisted(today, state, today.day):
+                yield say("{cause} ({rule})", cause=cause, rule=product.cite(rule))
+
+
+def _stacked(today: WarrantDay, product: Product, goods: Goods) -> Iterator[str]:
+    """Its goods are one stack, and that stack is no other warrant's."""
+    if goods.stack is None:
+        return
+    rule = product.cite(product.rules.stack)
+    if names.several_stacks(goods.stack):
+        yield say("it lists more than one {name} ({rule})", name=term("stack"), rule=rule)
+    for other in today.warrants.values():
+        in_store = other.status not in ("collected", "cancelled", *OUTSIDE)
+        if in_store and (other.goods.site, other.goods.stack) == (goods.site, goods.stack):
+            yield say(
+                "stack {stack} holds warrant {other} ({rule})",
+                stack=goods.stack,
+                other=other.warrant,
+                rule=rule,
+            )
 
 
 def _dates(given: Described, trading_day: date) -> Iterator[str]:
@@ -111,13 +171,13 @@ def _dates(given: Described, trading_day: date) -> Iterator[str]:
 def _uniform(product: Product, given: Described) -> Iterator[str]:
     rule = product.rules.uniformity
     named = {
-        "producer": given.producer,
-        "brand": given.brand,
-        "grade": given.grade,
-        "specification": given.specification,
+        "producer": (given.producer, names.several_names),
+        "brand": (given.brand, names.several_names),
+        "grade": (given.grade, names.several_grades),
+        "specification": (given.specification, names.several_specifications),
     }
-    for name, text in named.items():
-        if text and any(mark in text for mark in _SEVERAL):
+    for name, (text, several) in named.items():
+        if text and several(text):
             yield say("it lists more than one {name} ({rule})", name=term(name), rule=product.cite(rule))
     if rule.production_days and given.produced_from and given.produced_to:
         span = (given.produced_to - given.produced_from).days + 1
@@ -172,7 +232,7 @@ def _quality(product: Product, given: Described) -> Iterator[str]:
 
 def _weight(product: Product, weight_kg: int, weighed_kg: int | None) -> Iterator[str]:
     rule = product.rules.weight
-    if not within_tolerance(product, weight_kg):
+    if not product.within_tolerance(weight_kg):
         yield say(
             "its weight of {weight} t is outside {tonnes} t ±{tolerance} ({rule})",
             weight=tonnes(weight_kg),
@@ -204,33 +264,3 @@ def _received(today: WarrantDay, product: Product, given: Described) -> Iterator
                 latest=latest,
                 rule=product.cite(rule),
             )
-
-
-def _capacity(today: WarrantDay, product: Product, goods: Goods) -> Iterator[str]:
-    """Checked only where the ledger has been given the product's factories."""
-    reference, rule = today.reference, product.cite(product.rules.approval)
-    factory = factory_of(reference, goods.product, goods.site, today.day)
-    if factory is None:
-        if in_force(reference, FactoryApproved, goods.product, today.day):
-            yield say(
-                "its site, {site}, is not an approved factory ({rule})",
-                site=goods.site or say("not given"),
-                rule=rule,
-            )
-        return
-    out_kg = goods.weight_kg + sum(
-        each.goods.weight_kg
-        for each in today.warrants.values()
-        if (each.goods.product, each.goods.kind, each.goods.site) == (goods.product, "factory", goods.site)
-        and each.status not in _OFF_CAPACITY
-    )
-    if out_kg > factory.capacity_kg:
-        yield (
-            say(
-                "{factory} would have {out} t of warrants out, above its approved {capacity} t ({rule})",
-                factory=factory.factory,
-                out=tonnes(out_kg),
-                capacity=tonnes(factory.capacity_kg),
-                rule=rule,
-            )
-        )

@@ -27,6 +27,11 @@ class Instruction(Input):
     def key(self) -> str:
         return f"{self.action}#{self.sequence}"
 
+    @property
+    def day(self) -> date:
+        """When it happened, which may be a day on which the exchange was closed."""
+        return self.trading_day
+
 
 class WarrantInstruction(Instruction):
     """The account is the one that the warrant passes to, if it changes hands. Else it is the owner."""
@@ -65,6 +70,7 @@ class Described(WarrantInstruction):
     length_mm: int | None = None
     certificate: str | None = None  # empty if the goods are said to have none
     weighed_kg: int | None = None
+    stack: str | None = None
 
 
 class IssueRecorded(Described):
@@ -99,8 +105,22 @@ class StepRecorded(WarrantInstruction):
     """A step that needs no more than its name."""
 
     action: Literal[
-        "transfer_out", "pledge", "release", "freeze", "unfreeze", "lodge", "withdraw", "cancel", "terminate"
+        "transfer_out",
+        "pledge",
+        "release",
+        "freeze",
+        "unfreeze",
+        "lodge",
+        "withdraw",
+        "cancel",
+        "terminate",
+        "file",
     ]
+    occurred: date | None = None  # of a termination
+
+    @property
+    def day(self) -> date:
+        return self.occurred or self.trading_day
 
 
 class PlanRecorded(WarrantInstruction):
@@ -128,7 +148,7 @@ class Occurrence(WarrantInstruction):
 
 
 class PickupRecorded(Occurrence):
-    """Any delay is the owner's in a `collect`, and the factory's in a `ship` or after an `attend`."""
+    """Any delay is the owner's up to a `collect` or an `attend`, and the factory's up to a `ship`."""
 
     action: Literal["collect", "ship", "attend"]
     produced_from: date | None = None

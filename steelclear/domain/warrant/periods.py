@@ -33,8 +33,3 @@ def invoice_by(rules: Delivery, life: Life) -> date:
 def warehouse_claims_by(rules: Delivery, life: Life) -> date:
     next_month = add_months(life.month, 1)
     return life.calendar.on_or_after(next_month.replace(day=rules.warehouse_claims.day_of_next_month))
-
-
-def next_shipment(pickup: Pickup) -> date:
-    """The day on which the plan has the next goods leave."""
-    return pickup.day + timedelta(pickup.moved_kg // pickup.daily_kg)

@@ -1,18 +1,16 @@
-"""A confirmed factory pick-up: goods leaving against the daily plan, and what delay costs."""
+"""A confirmed factory pick-up: what each side does against the plan, and whose delay that makes it.
 
-from collections.abc import Iterator
+Each tonne is late from the day on which the plan has it leave. The delay is the owner's until it turns up.
+From then it is the factory's, but only within the days of grace, and if the owner kept the pick-up day.
+"""
+
 from dataclasses import replace
-from datetime import date, timedelta
-from decimal import Decimal
+from datetime import date
 
-from steelclear.domain.events import Breach
-from steelclear.domain.money import apply_rate, percent, to_fen, tonnes, value_of_weight
-from steelclear.domain.sentences import recorded
-from steelclear.domain.warrant import events
-from steelclear.domain.warrant.charges import Owed
+from steelclear.domain.money import percent, tonnes
+from steelclear.domain.warrant import delays, events, plan, shipped_goods
 from steelclear.domain.warrant.day import Product, WarrantDay
-from steelclear.domain.warrant.goods import within_tolerance
-from steelclear.domain.warrant.inputs import Objection, PickupRecorded
+from steelclear.domain.warrant.inputs import Objection, PickupRecorded, StepRecorded
 from steelclear.domain.warrant.periods import end_of, pickup_ends
 from steelclear.domain.warrant.state import ClaimWindow, Pickup
 from steelclear.domain.warrant.warrant import Outcomes, Warrant
@@ -20,6 +18,7 @@ from steelclear.messages import say, term
 
 
 def move_goods(warrant: Warrant, today: WarrantDay, told: PickupRecorded) -> Outcomes:
+    shipped_goods.check_dates(today, told)
     if warrant.state.goods.kind == "warehouse":
         if told.action != "collect":
             raise Objection(
@@ -28,21 +27,23 @@ def move_goods(warrant: Warrant, today: WarrantDay, told: PickupRecorded) -> Out
         warrant.require_as_told(told, owner=True, weight=True)
         yield from warrant.collect(today)
         return
-    product = today.product(warrant.product)
-    pickup = _agreed(warrant, product, "confirmed", "overdue")
+    pickup = agreed(warrant, today, "confirmed", "overdue")
+    moved_kg = _moved_kg(warrant, today, pickup, told)
+    # Once it is overdue, the two sides settle any delay by agreement.
+    if warrant.status == "confirmed":
+        pickup = _with_owner_seen(pickup, told)
+        yield from _charges(warrant, today, pickup, told, moved_kg)
+    if told.action != "collect":
+        waits = pickup.owner_waits or told.action == "ship" or told.day >= pickup.day
+        pickup = replace(pickup, owner_waits=waits, charged_to=pickup.late_on)
     if told.action == "attend":
-        yield from _attend(warrant, today, pickup, told.day)
-    elif warrant.status == "confirmed" and told.day > pickup_ends(product.rules, pickup):
-        lapsed = list(_lapse(warrant, today, pickup))
-        yield from lapsed
-        *_, last = (each for each in lapsed if isinstance(each, events.WarrantEvent))
-        yield from move_goods(Warrant(last.state), today, told)
+        yield warrant.step(today, events.PickupAttended, pickup=pickup)
     else:
-        yield from _ship(warrant, today, pickup, told)
+        yield from _leave(warrant, today, pickup, told, moved_kg)
 
 
-def _agreed(warrant: Warrant, product: Product, *statuses: str) -> Pickup:
-    pickup = warrant.state.pickup
+def agreed(warrant: Warrant, today: WarrantDay, *statuses: str) -> Pickup:
+    pickup, product = warrant.state.pickup, today.product(warrant.product)
     if pickup is None or warrant.status not in statuses:
         cause = say(
             "warrant {warrant} is {status}, with no confirmed pick-up under way",
@@ -53,45 +54,63 @@ def _agreed(warrant: Warrant, product: Product, *statuses: str) -> Pickup:
     return pickup
 
 
-def _attend(warrant: Warrant, today: WarrantDay, pickup: Pickup, day: date) -> Outcomes:
-    product = today.product(warrant.product)
-    if day > pickup.day and not pickup.moved_kg:
-        cause = say(
-            "the owner came after the pick-up day, {day}: record what it took with `collect`", day=pickup.day
-        )
-        raise product.objection(cause, product.rules.late_shipment)
-    yield warrant.step(today, events.PickupAttended, pickup=replace(pickup, owner_waits=True))
-
-
-def _ship(warrant: Warrant, today: WarrantDay, pickup: Pickup, told: PickupRecorded) -> Outcomes:
+def _moved_kg(warrant: Warrant, today: WarrantDay, pickup: Pickup, told: PickupRecorded) -> int:
+    """All that has left after this row."""
+    if told.action == "attend":
+        return pickup.moved_kg
     weight_kg, product = warrant.state.goods.weight_kg, today.product(warrant.product)
     moved_kg = pickup.moved_kg + told.weight_kg if told.weight_kg else weight_kg
-    complete = told.final or moved_kg >= weight_kg
-    if complete and not within_tolerance(product, moved_kg):
-        unit, tolerance = product.rules.unit.tonnes, product.rules.weight.tolerance
+    if (told.final or moved_kg >= weight_kg) and not product.within_tolerance(moved_kg):
         cause = say(
             "the pick-up of warrant {warrant} would end at {moved} t, outside {unit} t ±{tolerance}",
             warrant=warrant.id,
             moved=tonnes(moved_kg),
-            unit=unit,
-            tolerance=percent(tolerance),
+            unit=product.rules.unit.tonnes,
+            tolerance=percent(product.rules.weight.tolerance),
         )
-        raise product.objection(cause, product.rules.shipped_weight)
-    if warrant.status == "confirmed":
-        yield _delay(warrant, product, told, list(_late(pickup, min(moved_kg, weight_kg), told.day)))
-    days = [*(pickup.produced or ()), *filter(None, (told.produced_from, told.produced_to))]
-    after = replace(
-        pickup,
-        moved_kg=moved_kg,
-        owner_waits=told.action == "ship",
-        produced=(min(days), max(days)) if days else None,
-    )
-    if after.produced != pickup.produced:
-        yield from _old_goods(warrant, product, after)
-    yield warrant.step(today, events.GoodsShipped, pickup=after)
-    if complete:
+        today.object_to(product.objection(cause, product.rules.shipped_weight))
+    return moved_kg
+
+
+def _with_owner_seen(pickup: Pickup, told: PickupRecorded) -> Pickup:
+    """A `ship` says that the owner was waiting, and so does an `attend` of one that already was."""
+    waited = told.action == "ship" or (told.action == "attend" and pickup.owner_waits)
+    if waited or told.day <= plan.next_shipment(pickup):
+        return pickup
+    return replace(pickup, late_on=told.day, missed_day=pickup.missed_day or not plan.owner_came(pickup))
+
+
+def _charges(
+    warrant: Warrant, today: WarrantDay, pickup: Pickup, told: PickupRecorded, moved_kg: int
+) -> Outcomes:
+    state, weight_kg = warrant.state, warrant.state.goods.weight_kg
+    leaving_kg = min(moved_kg, weight_kg)
+    if told.action == "collect":
+        yield delays.late_collection(today, state, plan.behind(pickup, leaving_kg, told.day))
+        return
+    # The owner is there for all that is left, so its own delay of it is now known.
+    if pickup.late_on:
+        left_kg = leaving_kg if told.final else weight_kg
+        yield delays.late_collection(today, state, plan.behind(pickup, left_kg, pickup.late_on))
+    if not pickup.missed_day and told.day <= pickup_ends(today.product(warrant.product).rules, pickup):
+        late = plan.behind(replace(pickup, charged_to=pickup.late_on), leaving_kg, told.day)
+        yield delays.late_shipment(today, state, late)
+
+
+def _leave(
+    warrant: Warrant, today: WarrantDay, pickup: Pickup, told: PickupRecorded, moved_kg: int
+) -> Outcomes:
+    product, weight_kg = today.product(warrant.product), warrant.state.goods.weight_kg
+    yield from shipped_goods.breaches(warrant, today, pickup, told)
+    produced = shipped_goods.span(pickup, told)
+    after = replace(pickup, moved_kg=moved_kg, owner_waits=told.action == "ship", produced=produced)
+    if told.final or moved_kg >= weight_kg:
+        yield warrant.step(today, events.GoodsShipped, pickup=after)
         claims = _claims(today, product, told.day)
         yield warrant.step(today, events.WarrantCollected, pickup=after, status="collected", claims=claims)
+    else:
+        claims = claims_on_part(warrant, today, after, told.day)
+        yield warrant.step(today, events.GoodsShipped, pickup=after, claims=claims)
 
 
 def _claims(today: WarrantDay, product: Product, day: date) -> ClaimWindow:
@@ -99,117 +118,80 @@ def _claims(today: WarrantDay, product: Product, day: date) -> ClaimWindow:
     return ClaimWindow(until=end_of(period, day, today.calendar), rule=product.cite(period), delivered=day)
 
 
-def _late(pickup: Pickup, moved_kg: int, day: date) -> Iterator[tuple[int, int]]:
-    """The weight and the days late of each day's share of the plan that leaves now."""
-    start_kg = pickup.moved_kg
-    while start_kg < moved_kg:
-        nth = start_kg // pickup.daily_kg
-        end_kg = min((nth + 1) * pickup.daily_kg, moved_kg)
-        if (days := (day - pickup.day).days - nth) > 0:
-            yield end_kg - start_kg, days
-        start_kg = end_kg
+def claims_on_part(warrant: Warrant, today: WarrantDay, pickup: Pickup, day: date) -> ClaimWindow:
+    """If the rest never leaves, the pick-up ends on day 15, with a longer plan, or with its last goods."""
+    product, weight_kg = today.product(warrant.product), warrant.state.goods.weight_kg
+    ends = max(pickup_ends(product.rules, pickup), plan.last_shipment(pickup, weight_kg), day)
+    return _claims(today, product, ends)
 
 
-def _delay(warrant: Warrant, product: Product, told: PickupRecorded, late: list[tuple[int, int]]) -> Owed:
-    if told.action == "collect":
-        rule = product.rules.late_collection
-        fen = value_of_weight(to_fen(rule.per_tonne_day), sum(kg * days for kg, days in late))
-        detail = recorded("sum", addends=[_days_late(rule.per_tonne_day, kg, days) for kg, days in late])
-        return Owed(warrant.state, "late_collection", fen, detail, rule)
-    owed, late_kg = product.rules.late_shipment, sum(kg for kg, _ in late)
-    fen = value_of_weight(to_fen(owed.per_tonne), late_kg)
-    return Owed(
-        warrant.state,
-        "late_shipment",
-        -fen,
-        recorded("by_weight", per_tonne=owed.per_tonne, weight_kg=late_kg),
-        owed,
-    )
-
-
-def _days_late(per_tonne_day: Decimal, weight_kg: int, days: int) -> str:
-    if days == 1:
-        return recorded("one_day_late", per_tonne_day=per_tonne_day, weight_kg=weight_kg)
-    return recorded("days_late", per_tonne_day=per_tonne_day, weight_kg=weight_kg, days=days)
-
-
-def _old_goods(warrant: Warrant, product: Product, pickup: Pickup) -> Iterator[Breach]:
-    rule = product.rules.shipped_goods
-    first, last = pickup.produced or (pickup.day, pickup.day)
-    faults = []
-    if first < pickup.day - timedelta(rule.produced_within_days):
-        faults.append(
-            recorded(
-                "old_goods",
-                warrant=warrant.id,
-                first_day=first,
-                days=rule.produced_within_days,
-                pickup_day=pickup.day,
-            )
-        )
-    if rule.production_days and (last - first).days >= rule.production_days:
-        faults.append(
-            recorded(
-                "mixed_goods", warrant=warrant.id, first_day=first, last_day=last, days=rule.production_days
-            )
-        )
-    for detail in faults:
-        yield Breach("production_date", warrant.owner(), None, detail, product.cite(rule))
-
-
-def terminate(warrant: Warrant, today: WarrantDay) -> Outcomes:
+def terminate(warrant: Warrant, today: WarrantDay, told: StepRecorded) -> Outcomes:
     """On the last day of grace, the owner refuses what the factory has still not shipped."""
-    product = today.product(warrant.product)
-    rule, pickup = product.rules.termination, _agreed(warrant, product, "confirmed")
-    ends = pickup_ends(product.rules, pickup)
-    # Its price is that of the trading day before the next day, so the row belongs to that trading day.
-    if today.day != (only := today.calendar.on_or_before(ends)):
+    product, pickup = today.product(warrant.product), agreed(warrant, today, "confirmed")
+    rule, ends = product.rules.termination, pickup_ends(product.rules, pickup)
+    eve = today.calendar.on_or_before(ends)
+    if not (ends if told.occurred else eve) <= told.day <= ends:
         cause = say(
             "the pick-up of warrant {warrant} runs to {ends}, and can be ended only on {only}",
             warrant=warrant.id,
             ends=ends,
-            only=only,
+            only=ends if told.occurred else eve,
         )
         raise product.objection(cause, rule)
-    if not (pickup.owner_waits or pickup.moved_kg):
-        cause = say(
-            "the owner of warrant {warrant} is not known to have come for it: record `attend`",
-            warrant=warrant.id,
-        )
-        raise product.objection(cause, rule, may_be_early=True)
-    left_kg = warrant.state.goods.weight_kg - pickup.moved_kg
-    code, price_fen = today.nearest_month(
-        warrant.product, say("the refund on warrant {warrant}", warrant=warrant.id)
-    )
-    fen = value_of_weight(apply_rate(price_fen, rule.refund), left_kg)
-    detail = recorded("refund", price_fen=price_fen, contract=code, weight_kg=left_kg, rate=rule.refund)
-    yield Owed(warrant.state, "termination", -fen, detail, rule)
+    if not plan.factory_in_default(pickup, ends):
+        why = _not_the_factorys_delay(warrant, pickup, ends)
+        today.refuse_unless_fact(product.objection(why, rule, may_be_early=not pickup.missed_day))
+    yield delays.refund(today, warrant.state, warrant.state.goods.weight_kg - pickup.moved_kg, ends)
     claims = _claims(today, product, ends) if pickup.moved_kg else None
     yield warrant.step(today, events.PickupTerminated, status="terminated", claims=claims)
 
 
-def lapse_if_over(warrant: Warrant, today: WarrantDay) -> Outcomes:
-    product = today.product(warrant.product)
-    pickup = _agreed(warrant, product, "confirmed")
-    if today.day > pickup_ends(product.rules, pickup):
-        yield from _lapse(warrant, today, pickup)
-
-
-def _lapse(warrant: Warrant, today: WarrantDay, pickup: Pickup) -> Outcomes:
-    """The days of grace are over. What is left is for the two sides to arrange."""
-    rule = today.product(warrant.product).rules.uncollected
-    lapsed = warrant.step(today, events.PickupLapsed, status="overdue")
-    yield lapsed
-    if pickup.owner_waits:
-        return
-    left_kg = warrant.state.goods.weight_kg - pickup.moved_kg
-    fen = value_of_weight(to_fen(rule.per_tonne), left_kg)
-    yield Owed(
-        warrant.state,
-        "uncollected",
-        fen,
-        recorded("by_weight", per_tonne=rule.per_tonne, weight_kg=left_kg),
-        rule,
+def _not_the_factorys_delay(warrant: Warrant, pickup: Pickup, ends: date) -> str:
+    if not plan.owner_came(pickup):
+        return say(
+            "the owner of warrant {warrant} is not known to have come on the pick-up day, {day}: record "
+            "`attend`",
+            warrant=warrant.id,
+            day=pickup.day,
+        )
+    if plan.next_shipment(pickup) > ends:
+        return say(
+            "the factory has shipped all of warrant {warrant} that was due by {ends}",
+            warrant=warrant.id,
+            ends=ends,
+        )
+    return say(
+        "the owner of warrant {warrant} was late, on {day}, and only the factory's delay can end a pick-up",
+        warrant=warrant.id,
+        day=pickup.late_on,
     )
-    if rule.cancels_warrant:
-        yield from Warrant(lapsed.state).cancel(today)
+
+
+def cancel(warrant: Warrant, today: WarrantDay) -> Outcomes:
+    """After the days of grace a pick-up can be given up. An absent owner then pays for the days so far."""
+    pickup, state = warrant.state.pickup, warrant.state
+    if (
+        pickup
+        and warrant.status == "confirmed"
+        and today.day > pickup_ends(today.product(warrant.product).rules, pickup)
+    ):
+        if not pickup.owner_waits:
+            yield delays.late_collection(today, state, plan.behind(pickup, state.goods.weight_kg, today.day))
+        yield warrant.step(today, events.WarrantCancelled, status="cancelled")
+    else:
+        yield from warrant.cancel(today)
+
+
+def lapse_if_over(warrant: Warrant, today: WarrantDay, day: date) -> Outcomes:
+    """After the days of grace. The goods of an owner who came, however late, go on leaving (RB art. 32)."""
+    pickup, rules = warrant.state.pickup, today.product(warrant.product).rules
+    if pickup is None or warrant.status != "confirmed" or day <= (ends := pickup_ends(rules, pickup)):
+        return
+    absent = not plan.owner_came(pickup)
+    if absent or (pickup.owner_waits and plan.factory_in_default(pickup, ends)):
+        lapsed = warrant.step(today, events.PickupLapsed, status="overdue")
+        yield lapsed
+        if absent:
+            yield delays.uncollected(today, warrant.state, warrant.state.goods.weight_kg - pickup.moved_kg)
+        if absent and rules.uncollected.cancels_warrant:
+            yield from Warrant(lapsed.state).cancel(today)

@@ -1,6 +1,6 @@
-"""Reference data for delivery: factories and their sites, registered brands, premiums and storage rates."""
+"""Reference data for delivery: warehouses, factories and their sites, grades, brands and tariffs."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from datetime import date
 from typing import TypeVar
 
@@ -27,6 +27,7 @@ class FactoryApproved(ProductTable):
     guarantee_fen: int
     net_assets_fen: int | None = None
     guarantor: str | None = None  # who gave the letter of guarantee
+    daily_kg: int | None = None  # the most that it ships in a day
 
     @property
     def key(self) -> str:
@@ -47,6 +48,7 @@ class PickupSiteListed(ProductTable):
     premium_fen: int = 0
     minimum_kg: int = 0
     notice_days: int = 0
+    base: bool | None = None  # the exchange sets a base site's premium, and the factory any other's
 
     @property
     def key(self) -> str:
@@ -57,6 +59,69 @@ class PickupSiteListed(ProductTable):
             "the pick-up site {site} of {factory} from {day}",
             site=self.site,
             factory=self.factory,
+            day=self.trading_day,
+        )
+
+
+class IssueApplied(ProductTable):
+    """A factory's application to issue warrants, for goods that match everything it names."""
+
+    ref: str
+    factory: str
+    warrants: int
+    account: str | None = None
+    member: str | None = None
+    brand: str | None = None
+    grade: str | None = None
+    specification: str | None = None
+
+    @property
+    def named(self) -> tuple[str | None, ...]:
+        return self.account, self.brand, self.grade, self.specification
+
+    @property
+    def key(self) -> str:
+        return repr((self.factory, self.ref))
+
+    def describe(self) -> str:
+        return say(
+            "the application {ref} of {factory} from {day}",
+            ref=self.ref,
+            factory=self.factory,
+            day=self.trading_day,
+        )
+
+
+class WarehouseAnnounced(ProductTable):
+    site: str
+    until_day: date | None = None
+
+    @property
+    def key(self) -> str:
+        return self.site
+
+    def describe(self) -> str:
+        return say(
+            "the {product} warehouse {site} from {day}",
+            product=self.product,
+            site=self.site,
+            day=self.trading_day,
+        )
+
+
+class GradeListed(ProductTable):
+    grade: str
+    until_day: date | None = None
+
+    @property
+    def key(self) -> str:
+        return self.grade
+
+    def describe(self) -> str:
+        return say(
+            "the {product} grade {grade} from {day}",
+            product=self.product,
+            grade=self.grade,
             day=self.trading_day,
         )
 
@@ -125,7 +190,7 @@ class StorageRateSet(ProductTable):
         )
 
 
-def in_force(reference: Reference, kind: type[S], product: str, day: date) -> Iterable[S]:
+def in_force(reference: Reference, kind: type[S], product: str, day: date) -> Collection[S]:
     return {each.key: each for each in reference.about(kind, product) if each.trading_day <= day}.values()
 
 
@@ -176,4 +241,4 @@ def reference_faults(reference: Reference, event: Input) -> Iterator[Impossible]
                 net_assets_below=rule.net_assets_below,
                 rule=rules.cite(rule),
             )
-            yield Impossible(event.source, event.line, cause)
+            yield Impossible(event.source, event.line, cause, row=event, stands=True)

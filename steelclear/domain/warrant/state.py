@@ -23,6 +23,20 @@ WarrantStatus = Literal[
     "cancelled",
     "expired",
 ]
+OUTSIDE = ("delivered", "transferred")
+# What could not be checked, for want of a cell or of a reference table.
+Check = Literal[
+    "brand",
+    "certificate",
+    "grade",
+    "warehouse_site",
+    "stack",
+    "day_of_receipt",
+    "factory_capacity",
+    "application_to_issue",
+    "pickup_site",
+    "daily_capacity",
+]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,17 +54,28 @@ class Goods:
     specification: str | None = None
     length_mm: int | None = None
     certificate: str | None = None
+    stack: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Pickup:
+    """The agreed plan, and what each side has done under it."""
+
     applied: date
     day: date  # as asked for, then as confirmed
     daily_kg: int
     site: str | None = None
     moved_kg: int = 0
-    owner_waits: bool = False  # so that the delay of what is left is the factory's
+    owner_waits: bool = False  # it is there for what is left
     produced: tuple[date, date] | None = None  # the span of what has left
+    earlier_kg: int | None = None  # if the plan was agreed again, what had left by then
+    missed_day: bool = False  # the owner first came after the pick-up day
+    late_on: date | None = None  # the last day on which the owner turned up behind the plan
+    charged_to: date | None = None  # its delay of what is left is charged up to this day
+    base_site: bool | None = None
+    queued: date | None = None  # when the factory put it off for other owners
+    filed: date | None = None  # when the factory told the exchange why
+    unchecked: tuple[Check, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,3 +107,10 @@ class WarrantState:
     pickup: Pickup | None = None
     claims: ClaimWindow | None = None
     dispute: Dispute | None = None
+    expires_by: date | None = None  # without a production date, the latest that its validity can end
+    ref: str | None = None  # of the factory's application to issue it
+    unchecked: tuple[Check, ...] = ()
+
+    @property
+    def last_valid_day(self) -> date:
+        return self.valid_until or self.expires_by or date.max

@@ -2,23 +2,24 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Any, Self
 
 from steelclear.domain.aggregate import Aggregate
 from steelclear.domain.contract.life import Life, product_of
 from steelclear.domain.events import Breach, Event
 from steelclear.domain.money import tonnes
-from steelclear.domain.warrant import events
+from steelclear.domain.warrant import events, factories
 from steelclear.domain.warrant.charges import Owed, storage
 from steelclear.domain.warrant.day import WarrantDay
 from steelclear.domain.warrant.events import WarrantEvent
+from steelclear.domain.warrant.fitness import short_lived, unfit_today
 from steelclear.domain.warrant.goods import new_warrant
 from steelclear.domain.warrant.inputs import Described, Objection, WarrantInstruction
-from steelclear.domain.warrant.state import ClaimWindow, WarrantState, WarrantStatus
+from steelclear.domain.warrant.state import OUTSIDE, ClaimWindow, WarrantState, WarrantStatus
 from steelclear.messages import say, term
 
-OUTSIDE = ("delivered", "transferred")
-# A submitted warrant outlasts its delivery, and one that is being picked up has been drawn in time.
+# A submitted warrant goes back before it expires, and one that is being picked up has been drawn in time.
 EXPIRING = ("active", "pledged", "frozen", "lodged")
 
 # What a command gives: the warrant's own events, and any charge or breach that they bring on its owner.
@@ -74,7 +75,8 @@ class Warrant(Aggregate):
                 )
             )
         state = new_warrant(today, given, account, contract)
-        state = state if account else replace(state, status="transferred")
+        if state.goods.kind == "factory" and given.account:
+            yield from factories.issue_breaches(today, state, given.account)
         yield events.WarrantIssued(trading_day=today.day, state=state)
 
     def transfer(self, today: WarrantDay, account: str) -> Outcomes:
@@ -115,8 +117,9 @@ class Warrant(Aggregate):
 
     def submit(self, today: WarrantDay, life: Life) -> Outcomes:
         self.require_free(today, "submitted")
-        self.require_fit_for(today, life)
-        yield self.step(today, events.WarrantSubmitted, status="submitted", contract=life.contract)
+        yield self._fit_for(today, life).step(
+            today, events.WarrantSubmitted, status="submitted", contract=life.contract
+        )
 
     def allocate(self, today: WarrantDay, contract: str) -> Outcomes:
         """By the exchange: a seller's warrant in the ledger, or one from outside."""
@@ -131,8 +134,8 @@ class Warrant(Aggregate):
                         other_contract=contract,
                     )
                 )
-        self.require_fit_for(today, today.life(contract))
-        yield self.step(today, events.WarrantAllocated, status="allocated", contract=contract)
+        fit = self._fit_for(today, today.life(contract))
+        yield fit.step(today, events.WarrantAllocated, status="allocated", contract=contract)
 
     def withdraw(self, today: WarrantDay) -> Outcomes:
         self.require(today, "withdrawn", "lodged", "submitted", "applied")
@@ -145,15 +148,18 @@ class Warrant(Aggregate):
     def collect(self, today: WarrantDay) -> Outcomes:
         """From a warehouse, whole."""
         self.require_free(today, "collected")
-        yield from storage(today, self.state)
+        yield from storage(today, self.state, today.day)
         yield self.step(today, events.WarrantCollected, status="collected")
 
     def cancel(self, today: WarrantDay) -> Outcomes:
         """Its goods become ordinary stock."""
-        if self.status not in ("expired", "overdue"):
+        if self.status not in ("expired", "overdue") and not self.has_run_out(today):
             self.require_free(today, "cancelled")
-        yield from storage(today, self.state)
+        yield from storage(today, self.state, today.day)
         yield self.step(today, events.WarrantCancelled, status="cancelled")
+
+    def has_run_out(self, today: WarrantDay) -> bool:
+        return self.status in EXPIRING and self.state.last_valid_day < today.day
 
     def expire(self, today: WarrantDay) -> Outcomes:
         yield self.step(today, events.WarrantExpired, status="expired")
@@ -165,14 +171,16 @@ class Warrant(Aggregate):
         gone: WarrantStatus,
         account: str | None,
         claims: ClaimWindow | None = None,
+        stored_from: date | None = None,
     ) -> Outcomes:
         """Title passes, to an account or out of the ledger. The former owner's right to claim ends."""
-        yield from storage(today, self.state)
+        since = max(stored_from or today.day, self.state.stored_since)
+        yield from storage(today, self.state, since)
         loose = replace(self.state, account=None, status=gone, contract=None, claims=None, dispute=None)
         if self.account:
             yield how(trading_day=today.day, state=loose, former=self.account)
         if account:
-            taken = replace(loose, account=account, status="active", stored_since=today.day, claims=claims)
+            taken = replace(loose, account=account, status="active", stored_since=since, claims=claims)
             yield events.WarrantReceived(trading_day=today.day, state=taken)
 
     def step(self, today: WarrantDay, event: type[WarrantEvent], **changes: Any) -> WarrantEvent:
@@ -180,28 +188,44 @@ class Warrant(Aggregate):
 
     def require(self, today: WarrantDay, done: str, *statuses: str) -> None:
         """A step that is missing may be in a file still to come, unless the warrant's life is over."""
-        if self.status not in statuses:
-            ended = self.status in ("expired", "cancelled", "collected", "terminated")
-            if self.status == "expired":
-                cause = say(
-                    "warrant {warrant} cannot be {done} on {day}: it is expired after {valid_until}",
-                    warrant=self.id,
-                    done=term(done, "done"),
-                    day=today.day,
-                    valid_until=self.state.valid_until,
-                )
-            else:
-                cause = say(
-                    "warrant {warrant} cannot be {done} on {day}: it is {status}",
-                    warrant=self.id,
-                    done=term(done, "done"),
-                    day=today.day,
-                    status=term(self.status, "status"),
-                )
-            raise self._misuse(today, cause, may_be_early=not ended)
+        if self.status == "expired" or self.has_run_out(today):
+            cause = say(
+                "warrant {warrant} cannot be {done} on {day}: it is expired after {valid_until}",
+                warrant=self.id,
+                done=term(done, "done"),
+                day=today.day,
+                valid_until=self.state.last_valid_day,
+            )
+            today.refuse_unless_fact(self._too_old(today, cause))
+        elif self.status not in statuses:
+            cause = say(
+                "warrant {warrant} cannot be {done} on {day}: it is {status}",
+                warrant=self.id,
+                done=term(done, "done"),
+                day=today.day,
+                status=term(self.status, "status"),
+            )
+            raise self._misuse(today, cause, self.status not in ("cancelled", "collected", "terminated"))
 
     def require_free(self, today: WarrantDay, done: str) -> None:
         self.require(today, done, "active")
+        self._require_undisputed(today, done)
+
+    def require_sellable(self, today: WarrantDay, done: str) -> None:
+        """Free in the ledger, or still valid outside it."""
+        if self.status not in OUTSIDE:
+            self.require(today, done, "active")
+        elif (until := self.state.last_valid_day) < today.day:
+            cause = say(
+                "warrant {warrant} cannot be {done}: it expired after {until}",
+                warrant=self.id,
+                done=term(done, "done"),
+                until=until,
+            )
+            today.refuse_unless_fact(self._too_old(today, cause))
+        self._require_undisputed(today, done)
+
+    def _require_undisputed(self, today: WarrantDay, done: str) -> None:
         if self.state.dispute and self.state.dispute.status == "open":
             cause = say(
                 "warrant {warrant} cannot be {done} until its dispute is decided",
@@ -210,21 +234,9 @@ class Warrant(Aggregate):
             )
             raise self._misuse(today, cause, may_be_early=True)
 
-    def require_sellable(self, today: WarrantDay, done: str) -> None:
-        """Free in the ledger, or still valid outside it."""
-        until = self.state.valid_until
-        if self.status not in OUTSIDE:
-            self.require_free(today, done)
-        elif until and until < today.day:
-            raise self._misuse(
-                today,
-                say(
-                    "warrant {warrant} cannot be {done}: it expired after {until}",
-                    warrant=self.id,
-                    done=term(done, "done"),
-                    until=until,
-                ),
-            )
+    def _too_old(self, today: WarrantDay, cause: str) -> Objection:
+        terms = today.product(self.product, self.state.issued)
+        return terms.objection(cause, terms.validity(self.state.goods.kind))
 
     def _misuse(self, today: WarrantDay, cause: str, may_be_early: bool = False) -> Objection:
         product = today.product(self.product)
@@ -241,21 +253,18 @@ class Warrant(Aggregate):
                 )
             )
 
-    def require_fit_for(self, today: WarrantDay, life: Life) -> None:
+    def _fit_for(self, today: WarrantDay, life: Life) -> "Warrant":
+        """The warrant as it goes to delivery."""
         self.require_product_of(life.contract)
-        until, factory = self.state.valid_until, self.state.goods.kind == "factory"
-        if until and until < life.last_delivery_day:
-            cause = say(
-                "warrant {warrant} is valid until {until}, which does not cover the last delivery"
-                " day of {contract}, {last_delivery_day}",
-                warrant=self.id,
-                until=until,
-                contract=life.contract,
-                last_delivery_day=life.last_delivery_day,
-            )
-            product = today.product(self.product)
-            rule = product.rules.factory_validity if factory else product.rules.warehouse_claims
+        product, state = today.product(self.product), self.state
+        for cause, rule in short_lived(today, state, life):
+            today.object_to(product.objection(cause, rule))
+            if today.is_fact:
+                # An earlier edition set no bound on goods without a production date.
+                state = replace(state, expires_by=None)
+        for cause, rule in unfit_today(today, state, life.contract):
             raise product.objection(cause, rule)
+        return Warrant(state)
 
     def require_as_told(self, told: WarrantInstruction, owner: bool, weight: bool) -> None:
         """A row may repeat what the ledger knows of the warrant, but not contradict it."""

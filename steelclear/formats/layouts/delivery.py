@@ -41,6 +41,21 @@ from steelclear.messages import joined, say, term
 
 _NO_CERTIFICATE = ("no", "n", "none", "false", "missing", "0", "无", "否", "缺")
 
+# Fields that an event has for the sake of its other actions.
+_NEVER = {
+    "occurred": (
+        "transfer_out",
+        "pledge",
+        "release",
+        "freeze",
+        "unfreeze",
+        "lodge",
+        "withdraw",
+        "cancel",
+        "file",
+    ),
+}
+
 Actions = Mapping[str, tuple[type[told.Instruction], str]]
 
 
@@ -54,7 +69,7 @@ def _instruction(
     """Cells that only describe a warrant may be repeated on any row. Others must mean something there."""
     action, kind = row["action"], actions[row["action"]][0]
     given = {field: value for field, value in row.items() if value is not None}
-    fields = kind.model_fields
+    fields = {name: about for name, about in kind.model_fields.items() if action not in _NEVER.get(name, ())}
     if unused := [each.name for each in columns if each.field in given.keys() - fields.keys() - repeatable]:
         raise ValueError(
             say(
@@ -114,6 +129,7 @@ _WARRANT_ACTIONS: Actions = {
     "exchange": (told.ExchangeRecorded, "期转现"),
     "apply": (told.PlanRecorded, "提货申请 申请"),
     "confirm": (told.PlanRecorded, "提货确认 确认"),
+    "file": (told.StepRecorded, "备案"),
     "attend": (told.PickupRecorded, "到库"),
     "collect": (told.PickupRecorded, "提货 出库"),
     "ship": (told.PickupRecorded, "发货"),
@@ -131,9 +147,10 @@ _DELIVERY_ACTIONS: Actions = {
     "exchange": (LotsExchangeRecorded, "期转现"),
 }
 _CHARGE_ACTIONS: Actions = {
-    "pay": (ChargeStepRecorded, "支付"),
+    "pay": (ChargeStepRecorded, "支付 偿还"),
     "agree": (ChargeStepRecorded, "协商 协议"),
     "enforce": (ChargeStepRecorded, "动用担保"),
+    "file": (ChargeStepRecorded, "备案"),
 }
 _GROUNDS = {"quality": "质量", "quantity": "数量", "packaging": "包装", "surface": "表面 表面质量"}
 _DEFAULTERS = {"account": "本方", "counterparty": "对方", "both": "双方", "neither": "无"}
@@ -162,6 +179,7 @@ WARRANTS = _instructions(
     optional("length", thousandths, "长度 定尺", field="length_mm"),
     optional("certificate", _certificate, "质量证明书 质保书"),
     optional("weighed", thousandths, "过磅重量 复磅重量", field="weighed_kg"),
+    optional("stack", values.text, "垛位 垛位号 堆放垛位"),
     optional("price", values.price, "价格 协议价格", field="price_fen"),
     optional("pickup_day", values.day, "提货日 拟提货日"),
     optional("daily", thousandths, "每日提货量 每日发货量", field="daily_kg"),

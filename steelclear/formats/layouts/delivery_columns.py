@@ -43,7 +43,7 @@ def product(cell: str) -> str:
 
 
 PRODUCT = required("product", product, "品种 品种代码 产品")
-SITE = optional("site", values.text, "仓库 交割库 交割仓库 交割地点 地点 提货地")
+SITE = optional("site", values.text, "仓库 交割库 交割仓库 交割地点 地点 提货地 | warehouse 仓库名称")
 PREMIUM = optional("premium", premium, "升贴水", field="premium_fen")
 PRODUCER = optional("producer", values.text, "生产企业 生产厂家")
 BRAND = optional("brand", values.text, "品牌 商标 注册商标")

@@ -1,9 +1,9 @@
-"""The reference tables of delivery: factories, their sites, brands, premiums and storage rates."""
+"""The reference tables of delivery: warehouses, factories and their sites, grades, brands and tariffs."""
 
 from functools import partial
 
 from steelclear.domain.warrant import reference
-from steelclear.formats import values
+from steelclear.formats import values, words
 from steelclear.formats.layouts.delivery_columns import (
     BRAND,
     GRADE,
@@ -15,10 +15,14 @@ from steelclear.formats.layouts.delivery_columns import (
     thousandths,
     unsigned_money,
 )
-from steelclear.formats.tables.layout import FROM_DAY, Column, TableKind, optional, required
+from steelclear.formats.tables.layout import ACCOUNT_HEADINGS, FROM_DAY, Column, TableKind, optional, required
 from steelclear.messages import say
 
 _FACTORY = required("factory", values.text, "厂库 厂库名称")
+_UNTIL_DAY = optional("until_day", values.day, "截止日 截止日期")
+_TARIFFS = "premium 升贴水 storage_rate 仓储费 仓储费率"
+_BASE = {"yes": "y true 1 base 是 基准 基准提货地", "no": "n false 0 other non-base 否 非基准 非基准提货地"}
+_site_kind = words.one_of(_BASE)
 
 
 def _days(cell: str) -> int:
@@ -47,6 +51,7 @@ FACTORIES = TableKind(
         ),
         optional("net_assets", values.money, "净资产", field="net_assets_fen"),
         optional("guarantor", values.text, "担保单位 担保函"),
+        optional("daily", thousandths, "daily_capacity 日发货量 每日发货量", field="daily_kg"),
     ),
     lambda row: reference.FactoryApproved(**row),
     telltale="capacity",
@@ -57,6 +62,7 @@ SITES = TableKind(
         *(FROM_DAY, PRODUCT, _FACTORY, _needed(SITE), PREMIUM._replace(empty=0)),
         optional("minimum", partial(thousandths, lowest=0), "最小提货量", field="minimum_kg", empty=0),
         optional("notice_days", _days, "提前申请日数", empty=0),
+        optional("base", lambda cell: _site_kind(cell) == "yes", "基准提货地 是否基准 提货地类型"),
     ),
     lambda row: reference.PickupSiteListed(**row),
 )
@@ -67,7 +73,7 @@ BRANDS = TableKind(
         PRODUCT,
         _needed(PRODUCER),
         _needed(BRAND),
-        optional("until_day", values.day, "截止日 截止日期"),
+        _UNTIL_DAY,
     ),
     lambda row: reference.BrandRegistered(**row),
 )
@@ -86,4 +92,35 @@ STORAGE = TableKind(
     lambda row: reference.StorageRateSet(**row),
 )
 
-KINDS = FACTORIES, SITES, BRANDS, PREMIUMS, STORAGE
+WAREHOUSES = TableKind(
+    "warehouses",
+    (
+        FROM_DAY,
+        PRODUCT,
+        required("warehouse", values.text, "仓库 仓库名称 交割仓库 交割库 指定交割仓库", field="site"),
+        _UNTIL_DAY,
+    ),
+    lambda row: reference.WarehouseAnnounced(**row),
+    foreign=_TARIFFS,
+)
+GRADES = TableKind(
+    "grades",
+    (FROM_DAY, PRODUCT, required("grade", values.text, "牌号 交割品级 品级"), _UNTIL_DAY),
+    lambda row: reference.GradeListed(**row),
+    foreign=_TARIFFS,
+)
+ISSUE_APPLICATIONS = TableKind(
+    "applications",
+    (
+        *(FROM_DAY, PRODUCT, _FACTORY),
+        required("application", values.text, "申请编号 签发申请编号", field="ref"),
+        required("warrants", values.count, "仓单数量 拟申请签发仓单数量 张数", if_cancelled=0),
+        optional("account", values.identifier, f"货主 {ACCOUNT_HEADINGS}"),
+        optional("member", values.identifier, "会员 会员单位"),
+        *(BRAND, GRADE, SPECIFICATION),
+    ),
+    lambda row: reference.IssueApplied(**row),
+    telltale="application",
+)
+
+KINDS = FACTORIES, SITES, BRANDS, PREMIUMS, STORAGE, WAREHOUSES, GRADES, ISSUE_APPLICATIONS

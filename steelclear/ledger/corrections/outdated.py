@@ -25,14 +25,13 @@ def leave_outdated(
 
     Clearing the day without the change as well tells what the edition alters from what the change does.
     """
-    if not (now.is_of_earlier_edition or close.passed_over):
+    if not now.is_of_earlier_edition:
         return close, set()
     then, before_then = RecordedDay(was, now.day, scope), was.close_before(now.day, scope)
     try:
         unchanged = then.clear_again(before_then)
     except (CannotBeTrue, NotReady):
         return close, set()  # so the change is what lets this edition clear the day
-    refuse_new_faults(close.passed_over, unchanged.passed_over)
     outdated = then.outdated(before_then, unchanged)
     close = now.with_members_summed(before, close, outdated)
     without, with_it = by_place(then.with_members_summed(before_then, unchanged, outdated)), by_place(close)

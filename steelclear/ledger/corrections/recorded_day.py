@@ -50,7 +50,7 @@ class RecordedDay:
         return settled is not None and self.book.is_of_earlier_edition(settled)
 
     def clear_again(self, before: Close, decoded: Iterable[Event] | None = None) -> Close:
-        inputs = self.book.inputs_among(self.entries, decoded)
+        inputs = self.book.inputs_among(self.day, self.entries, decoded)
         return clear_day(self.book.reference, self._register, self.day, before, inputs, self._others())
 
     def outdated(self, before: Close, close: Close) -> set[Place]:

@@ -9,6 +9,7 @@ from steelclear.errors import BadInput, NotReady, Problem, Refused
 from steelclear.ledger.corrections import unsettled_days
 from steelclear.ledger.corrections.affected_accounts import Affected
 from steelclear.ledger.corrections.outdated import ReachesOutdated
+from steelclear.ledger.corrections.rehearsal import rehearse_deliveries
 from steelclear.ledger.corrections.restating import CHANGE_COLUMNS, Restatement, restate
 from steelclear.ledger.draft import Draft
 from steelclear.ledger.refusal import refusal
@@ -34,17 +35,17 @@ def take_up(writer: Writer, reason: str, first: date | None, dry_run: bool) -> R
         book, restatement = draft.book, Restatement()
         if book.last_of_earlier_edition:
             restatement = _clear_again(draft, first or date.min, None)
-            restatement.passed_over += unsettled_days.readmit(book, first or date.min)
-            restatement.passed_over += unsettled_days.rehearse_deliveries(book)
+            readmitted = unsettled_days.readmit(book, first or date.min)
+            restatement.passed_over += (each._replace(is_fact=True) for each in readmitted)
+            restatement.passed_over += (each for of_day in rehearse_deliveries(book) for each in of_day)
         changes = Table(CHANGE_COLUMNS, restatement.changes)
-        if restatement.passed_over:
-            changes.notes += [
-                say(
-                    "an earlier edition accepted this, and it stands until you correct it: {problem}",
-                    problem=each,
-                )
-                for each in refusal(book, CannotBeTrue(*restatement.passed_over)).problems
-            ]
+        changes.notes += [
+            say(
+                "an earlier edition accepted this, and it stands until you correct it: {problem}",
+                problem=each,
+            )
+            for each in refusal(book, [each for each in restatement.passed_over if each.is_fact]).problems
+        ]
         head = None if dry_run else draft.commit()
         return Restated(
             changes, restatement.results, head.batch if head else None, head.seal if head else None

@@ -1,12 +1,12 @@
 """The one way in for a file: read, check, record, restate. All of it is one batch."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
 from steelclear.domain.contract.inputs import CalendarAdopted, CalendarAmended, RulebookAdopted
-from steelclear.domain.events import CannotBeTrue, Input, Retracted
+from steelclear.domain.events import CannotBeTrue, Impossible, Input, Retracted
 from steelclear.errors import BadInput, NotReady, Problem, Refused
 from steelclear.formats.choices import NO_CHOICES, ColumnChoices
 from steelclear.formats.reading import Reading, unused_choices
@@ -98,6 +98,7 @@ def take_in(draft: Draft, readings: Sequence[Reading], options: Options = PLAIN)
                 )
                 raise BadInput(Problem(str(reading.path), 0, cause) for reading in readings) from None
             notes.append(take_up_first(draft, reached))
+    notes += _overtaken(draft.book, readings, restatement.passed_over)
     head = None if options.dry_run else draft.commit()
     batch, seal = (head.batch, head.seal) if head else (None, None)
     files = _files_table(readings, intake, batch, seal)
@@ -105,6 +106,13 @@ def take_in(draft: Draft, readings: Sequence[Reading], options: Options = PLAIN)
     return Imported(
         files, Table(CHANGE_COLUMNS, restatement.changes), batch, seal, head not in (None, draft.previous)
     )
+
+
+def _overtaken(book: Book, readings: Sequence[Reading], faults: Sequence[Impossible]) -> Iterator[str]:
+    for problem in refusal(book, [each for each in faults if each.stands], readings).problems:
+        yield say("the rules have changed under this row, which stands: {problem}", problem=problem)
+    for problem in refusal(book, [each for each in faults if not each.stands], readings).problems:
+        yield say("the rules have changed under this row, which is passed over: {problem}", problem=problem)
 
 
 def _try_out(draft: Draft, readings: Sequence[Reading], options: Options) -> tuple[Intake, Restatement]:

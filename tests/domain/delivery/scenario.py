@@ -89,6 +89,7 @@ def play(desk):
         f"""
         trading_day,action,charge,amount
         2025-10-27,agree,slow-owner/late_collection,2000
+        2025-10-28,file,slow-owner/late_collection,
         2025-10-28,pay,slow-owner/late_collection,
         {END},enforce,slow-mill/termination,
         """,

@@ -2,6 +2,8 @@
 
 from decimal import Decimal
 
+import pytest
+
 from tests.desk import flat_prices
 from tests.domain.delivery.books import (
     DELIVERY,
@@ -273,3 +275,21 @@ def test_a_brokers_clients_exchange_with_parties_outside_the_ledger(desk):
     desk.settle(LAST)
     assert gains(desk) == {"B": -870_000, "S": 885_000}
     assert (owners(desk), desk.show("positions")) == ({"W1": None, "X1": "B"}, [])
+
+
+@pytest.mark.parametrize(("product", "lots", "tonnes"), [("rb", 30, 300), ("wr", 30, 300), ("ss", 12, 60)])
+def test_the_seller_pays_storage_through_the_last_delivery_day(desk, product, lots, tonnes):
+    open_book(desk, f"{product}2510", B=lots, S=-lots).record(
+        f"from_day,product,storage_rate\n2025-01-01,{product},1",
+        table(
+            *submitted(contract=f"{product}2510"),
+            step(DELIVERY, "transfer", account="C"),
+            step("2025-10-21", "collect"),
+        ),
+    )
+    desk.settle("2025-10-21")
+    # S has the 9th to the 17th, and C the 18th to the 20th.
+    assert picked(desk.show("charges"), "payer", "amount") == [
+        ("S", f"{9 * tonnes}.00"),
+        ("C", f"{3 * tonnes}.00"),
+    ]

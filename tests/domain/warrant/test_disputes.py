@@ -4,6 +4,7 @@ import pytest
 
 from tests.domain.delivery.books import (
     DELIVERY,
+    PRICES,
     START,
     charges,
     gains,
@@ -99,3 +100,19 @@ def test_an_objection_to_the_packaging_or_surface_of_ss_is_no_default(desk):
     desk.settle("2025-10-21")
     assert picked(desk.show("warrants"), "status", "dispute") == [("pledged", "objection")]
     assert charges(desk) == []
+
+
+@pytest.mark.parametrize("contract", PRICES)
+@pytest.mark.parametrize("how", ["delivery", "exchange"])
+def test_a_brokers_seller_answers_to_a_buyer_outside_the_ledger(desk, contract, how):
+    issued, sale = submitted(contract=contract)
+    last, late = "2025-11-17", "2025-11-18"
+    if how == "exchange":
+        sale = step("2025-10-10", "exchange", contract=contract, price=PRICES[contract])
+        last, late = "2025-11-04", "2025-11-05"
+    open_book(desk, contract, S=-12 if contract == "ss2510" else -30).record(table(issued, sale))
+    assert f"due by {last}" in refused(desk, table(claim(late)))
+    desk.record(table(claim("2025-10-20", account="S"), step("2025-10-21", "uphold", amount=8000)))
+    desk.settle("2025-10-21")
+    assert charges(desk) == [("quality_claim", "S", "clearing_house", "8000.00")]
+    assert desk.one("margin", account="S")["delivery"] == "-8000.00"

@@ -50,9 +50,11 @@ def test_the_view_says_what_an_issue_left_out(book):
     book.record(table(issue("bare"), issue("full", weight=300, produced_from=START)))
     book.settle(START)
     bare, full = book.show("warrants")
-    assert (bare["weight"], full["note"]) == ("300.000", None)
+    assert bare["weight"] == "300.000"
+    assert full["note"] == "not checked: brand, certificate, grade, warehouse site, stack"
     assert "no weight was given" in bare["note"]
-    assert "its expiry is unknown" in bare["note"]
+    assert "its expiry is unknown; it lasts to 2026-01-07 at the latest" in bare["note"]
+    assert bare["note"].endswith("stack, day of receipt")
 
 
 def test_goods_just_past_a_limit_are_refused_with_the_line_and_the_article(book):

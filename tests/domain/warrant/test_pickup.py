@@ -7,34 +7,17 @@ from tests.domain.delivery.books import (
     book_total,
     charges,
     gains,
-    issue,
     open_book,
     picked,
     refused,
     step,
     table,
 )
+from tests.domain.warrant.mill import DAY, DAY_15, DAY_16, arranged, charge, warrant
 
-DAY, DAY_15, DAY_16 = "2025-10-20", "2025-11-04", "2025-11-05"
 SITES = """from_day,product,factory,site,premium,minimum,notice_days
 2025-01-01,ss,Mill,Works,0,60,3
 2025-01-01,ss,Mill,Port,-40,120,10"""
-
-
-def warrant(name="W1", product="rb"):
-    return issue(name, product=product, kind="factory", site="Mill")
-
-
-def arranged(name="W1", product="rb", day=DAY, **plan):
-    return (
-        warrant(name, product),
-        step(START, "apply", name, pickup_day=day, **plan),
-        step("2025-10-14", "confirm", name),
-    )
-
-
-def charge(day, action, name, **cells):
-    return {"trading_day": day, "action": action, "charge": name, **cells}
 
 
 @pytest.fixture
@@ -189,8 +172,8 @@ def test_rebar_needs_seven_working_days_of_notice_and_a_confirmation(book):
     assert "2025-10-20 or later, not 2025-10-19 (RB art. 29)" in refused(
         book, table(step(START, "apply", pickup_day="2025-10-19"))
     )
-    assert "would not end within 15 days" in refused(
-        book, table(step(START, "apply", pickup_day=DAY, daily=18))
+    assert "would take over ten years" in refused(
+        book, table(step(START, "apply", pickup_day=DAY, daily=0.018))
     )
     assert "no confirmed pick-up" in refused(
         book, table(step(START, "apply", pickup_day=DAY), step(DAY, "collect"))

@@ -1,0 +1,106 @@
+"""What a factory may issue: its approved capacity, and its applications (RB art. 27)."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from steelclear.domain.events import Breach
+from steelclear.domain.money import tonnes
+from steelclear.domain.sentences import recorded
+from steelclear.domain.warrant.day import WarrantDay
+from steelclear.domain.warrant.reference import FactoryApproved, IssueApplied, factory_of, in_force
+from steelclear.domain.warrant.state import OUTSIDE, Goods, WarrantState
+from steelclear.messages import say
+
+# A warrant in one of these states no longer draws on its factory.
+_ENDED = ("collected", "terminated", "cancelled")
+
+
+def of_same_factory(today: WarrantDay, goods: Goods) -> list[WarrantState]:
+    return [
+        each
+        for each in today.warrants.values()
+        if (each.goods.product, each.goods.kind, each.goods.site) == (goods.product, "factory", goods.site)
+    ]
+
+
+def _out_kg(today: WarrantDay, goods: Goods) -> tuple[int, int]:
+    """In the ledger with these goods, and outside it, where a warrant counts until it expires."""
+    live = [each for each in of_same_factory(today, goods) if each.status not in _ENDED]
+    inside = (each for each in live if each.status not in OUTSIDE)
+    outside = (each for each in live if each.status in OUTSIDE and today.day <= each.last_valid_day)
+    inside_kg, outside_kg = (sum(each.goods.weight_kg for each in some) for some in (inside, outside))
+    return goods.weight_kg + inside_kg, outside_kg
+
+
+def capacity_faults(today: WarrantDay, goods: Goods) -> Iterator[str]:
+    """Checked only where the ledger has been given the product's factories."""
+    reference, product = today.reference, today.product(goods.product)
+    factory, rule = (
+        factory_of(reference, goods.product, goods.site, today.day),
+        product.cite(product.rules.approval),
+    )
+    if factory is None:
+        if in_force(reference, FactoryApproved, goods.product, today.day):
+            yield say(
+                "its site, {site}, is not an approved factory ({rule})",
+                site=goods.site or say("not given"),
+                rule=rule,
+            )
+    elif (out_kg := _out_kg(today, goods)[0]) > factory.capacity_kg:
+        yield say(
+            "{factory} would have {out} t of warrants out, above its approved {capacity} t ({rule})",
+            factory=factory.factory,
+            out=tonnes(out_kg),
+            capacity=tonnes(factory.capacity_kg),
+            rule=rule,
+        )
+
+
+def issue_breaches(today: WarrantDay, state: WarrantState, account: str) -> Iterator[Breach]:
+    """Flagged, not refused: the ledger may not have been told of a collection outside, or an application."""
+    goods, product = state.goods, today.product(state.goods.product)
+    factory, rule = (
+        factory_of(today.reference, goods.product, goods.site, today.day),
+        product.cite(product.rules.approval),
+    )
+    if factory and (out_kg := sum(_out_kg(today, goods))) > factory.capacity_kg:
+        detail = recorded(
+            "over_capacity",
+            warrant=state.warrant,
+            factory=factory.factory,
+            out_kg=out_kg,
+            capacity_kg=factory.capacity_kg,
+        )
+        yield Breach("over_capacity", account, None, detail, rule)
+    if state.ref is None and applications_to_issue(today, state):
+        detail = recorded("no_issue_application", warrant=state.warrant, factory=goods.site or "")
+        yield Breach("no_issue_application", account, None, detail, rule)
+
+
+def applications_to_issue(today: WarrantDay, state: WarrantState) -> list[IssueApplied]:
+    """Its factory's, once the ledger has some. None bears on a warrant that was issued to an outsider."""
+    goods = state.goods
+    known = (
+        today.reference.about(IssueApplied, goods.product)
+        if goods.kind == "factory" and state.account
+        else ()
+    )
+    own = [each for each in known if each.factory == goods.site]
+    return own if own and own[0].trading_day <= today.day else []
+
+
+def application_for(today: WarrantDay, state: WarrantState) -> str | None:
+    """The one with warrants left that fits it most closely, and of those the oldest."""
+    made = {
+        each.ref: each for each in applications_to_issue(today, state) if each.trading_day <= state.issued
+    }
+    goods = state.goods
+    used = Counter(each.ref for each in of_same_factory(today, goods)) if made else Counter()
+    own = state.account, goods.brand, goods.grade, goods.specification
+    fitting = [
+        each
+        for each in made.values()
+        if used[each.ref] < each.warrants
+        and all(None in (named, has) or named == has for named, has in zip(each.named, own, strict=True))
+    ]
+    return min(fitting, key=lambda each: each.named.count(None)).ref if fitting else None

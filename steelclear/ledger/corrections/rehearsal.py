@@ -1,0 +1,56 @@
+"""Clearing the days that hold delivery business, to find their faults. Nothing is recorded."""
+
+from collections.abc import Callable, Iterator
+from datetime import date
+
+from steelclear.domain.clearing import clear_day
+from steelclear.domain.contract.inputs import PriceRecorded
+from steelclear.domain.contract.life import Life
+from steelclear.domain.day import Close, DayInputs
+from steelclear.domain.delivery.day import DELIVERY_AGGREGATES
+from steelclear.domain.events import Impossible
+from steelclear.ledger.corrections.affected_accounts import scope_of
+from steelclear.store.book import Book, Scope
+
+_STAND_IN_TICKS = 1000
+
+
+def rehearse_deliveries(book: Book) -> Iterator[list[Impossible]]:
+    """The faults of each day that is not yet settled."""
+    return (close.passed_over for _, close in rehearse(book, book.next_day(), book, book.inputs))
+
+
+def rehearse(
+    book: Book, first: date | None, earlier: Book, read: Callable[[date, Scope], DayInputs]
+) -> Iterator[tuple[DayInputs, Close]]:
+    """From the close that `earlier` has before `first`. No fault rests on a price, so any will do."""
+    reference, calendar = book.reference, book.reference.calendar
+    eve = calendar.shift(first, -1) if first else date.max
+    instructed = [day for aggregate in DELIVERY_AGGREGATES for day in book.log.days(aggregate, eve)]
+    if not (first and instructed):
+        return
+    days = list(calendar.days(first, calendar.on_or_after(max(instructed))))
+    # Who delivers or takes delivery is known only once a last trading day is cleared for everyone.
+    expiry = any(life.last_trading_day == day for day in days[:-1] for life in reference.lives(day))
+    scope = set(book.register) if expiry else scope_of(book, ())
+    register, close = {name: book.register[name] for name in scope}, earlier.close_before(first, scope)
+    for code, settled in close.contracts.items():
+        if settled.settlement_fen is None and (life := reference.life(code, eve)):
+            close.contracts[code] = settled.model_copy(update={"settlement_fen": _stand_in_fen(life)})
+    for day in days:
+        inputs = read(day, scope)
+        for life in reference.lives(day):
+            code, last = life.contract, close.contracts.get(life.contract)
+            fen = (last and last.settlement_fen) or _stand_in_fen(life)
+            price = inputs.prices.get(code) or PriceRecorded(
+                trading_day=day, contract=code, settlement_fen=fen
+            )
+            if life.rules.delivery_price.mean_of_traded_days and not price.delivery_price_fen:
+                price = price.model_copy(update={"delivery_price_fen": price.settlement_fen})
+            inputs.prices[code] = price
+        close = clear_day(reference, register, day, close, inputs)
+        yield inputs, close
+
+
+def _stand_in_fen(life: Life) -> int:
+    return life.rules.contract.tick_fen * _STAND_IN_TICKS
