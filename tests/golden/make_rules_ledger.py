@@ -64,7 +64,13 @@ STEPS = (
         "nearest": f"trading_day,contract,settlement\n{DAY_15},rb2511,3000",
         "storage": "from_day,product,storage_rate\n2025-01-01,rb,0.20",
         "warehouses": "from_day,product,warehouse\n2025-01-01,rb,Quay",
-        "factories": "from_day,product,factory,capacity,guarantee\n2025-01-01,rb,Mill,9000,11000\n2025-01-01,wr,Mill,300,1",
+        "factories": table(
+            {"product": "rb", "capacity": 9000},
+            {"product": "wr", "capacity": 300},
+            from_day="2025-01-01",
+            factory="Mill",
+            guarantee=11000,
+        ),
         "warrants": WARRANTS,
         "charges": table(
             charge("2025-10-22", "enforce", "advanced/late_shipment"),
@@ -91,7 +97,10 @@ def main(program):
                     (folder / f"{file}.csv").write_text(text + "\n", encoding="utf-8")
                 arguments = ["import", *(f"{file}.csv" for file in each), "--open-accounts"]
             subprocess.run(
-                [program, "--db", "rules.db", "--operator", "clerk", *arguments], cwd=folder, check=True
+                [program, "--db", "rules.db", *arguments],
+                cwd=folder,
+                env={"STEELCLEAR_OPERATOR": "clerk"},
+                check=True,
             )
         with (HERE / "rules.db.xz").open("xb") as packed:
             packed.write(lzma.compress((folder / "rules.db").read_bytes()))

@@ -79,7 +79,7 @@ def _was_delayed(book: DeliveryBook, state: WarrantState) -> bool:
     pickup = state.pickup
     if pickup is None or state.status == "applied":
         return False
-    if pickup.late_on or pickup.earlier_kg is not None:
+    if pickup.late_on or pickup.prior_kg is not None:
         return True
     if state.status == "collected" and state.claims:
         return state.claims.delivered > plan.last_shipment(pickup, state.goods.weight_kg)

@@ -143,7 +143,7 @@ def _agree_again(warrant: Warrant, today: WarrantDay, told: PlanRecorded, agreed
             )
         )
     fresh = replace(
-        agreed, earlier_kg=agreed.moved_kg, owner_waits=False, missed_day=False, late_on=None, charged_to=None
+        agreed, prior_kg=agreed.moved_kg, owner_waits=False, missed_day=False, late_on=None, charged_to=None
     )
     claims = claims_on_part(warrant, today, fresh, today.day) if fresh.moved_kg else warrant.state.claims
     yield from queue.overbooked(warrant, today, fresh)

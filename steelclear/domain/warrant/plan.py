@@ -8,10 +8,10 @@ from steelclear.domain.warrant.state import Pickup
 
 def shares(pickup: Pickup, until_kg: int) -> Iterator[tuple[date, int]]:
     """Each day's share of what has not left yet, until `until_kg` would have left in all."""
-    start_kg, earlier_kg = pickup.moved_kg, pickup.earlier_kg or 0
+    start_kg, prior_kg = pickup.moved_kg, pickup.prior_kg or 0
     while start_kg < until_kg:
-        nth = (start_kg - earlier_kg) // pickup.daily_kg
-        end_kg = min(earlier_kg + (nth + 1) * pickup.daily_kg, until_kg)
+        nth = (start_kg - prior_kg) // pickup.daily_kg
+        end_kg = min(prior_kg + (nth + 1) * pickup.daily_kg, until_kg)
         yield pickup.day + timedelta(nth), end_kg - start_kg
         start_kg = end_kg
 
@@ -32,11 +32,11 @@ def last_shipment(pickup: Pickup, weight_kg: int) -> date:
 
 
 def _due(pickup: Pickup, after_kg: int) -> date:
-    return pickup.day + timedelta((after_kg - (pickup.earlier_kg or 0)) // pickup.daily_kg)
+    return pickup.day + timedelta((after_kg - (pickup.prior_kg or 0)) // pickup.daily_kg)
 
 
 def owner_came(pickup: Pickup) -> bool:
-    return pickup.owner_waits or pickup.moved_kg > (pickup.earlier_kg or 0)
+    return pickup.owner_waits or pickup.moved_kg > (pickup.prior_kg or 0)
 
 
 def factory_in_default(pickup: Pickup, ends: date) -> bool:

@@ -68,7 +68,7 @@ class Pickup:
     moved_kg: int = 0
     owner_waits: bool = False  # it is there for what is left
     produced: tuple[date, date] | None = None  # the span of what has left
-    earlier_kg: int | None = None  # if the plan was agreed again, what had left by then
+    prior_kg: int | None = None  # if the plan was agreed again, what had left by then
     missed_day: bool = False  # the owner first came after the pick-up day
     late_on: date | None = None  # the last day on which the owner turned up behind the plan
     charged_to: date | None = None  # its delay of what is left is charged up to this day

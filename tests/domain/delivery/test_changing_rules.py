@@ -103,9 +103,7 @@ def closed(*days):
 
 def test_a_warrant_goes_back_on_the_day_a_notice_makes_it_unfit(story, desk):
     story.record(
-        table(
-            step("2025-10-10", "submit", contract=story.contract), step("2025-10-20", "collect", account="B")
-        )
+        table(step("2025-10-10", "submit", contract=story.contract), step(DELIVERY, "collect", account="B"))
     )
     desk.settle("2025-10-13")
     notes = story.record(
@@ -116,7 +114,7 @@ def test_a_warrant_goes_back_on_the_day_a_notice_makes_it_unfit(story, desk):
     assert story.covered_on() == ["2025-10-10", "2025-10-13"]
     assert (story.flagged("unfit_warrant"), story.flagged("row_passed_over")) == (
         [("2025-10-14", "S")],
-        [("2025-10-20", "B")],
+        [(DELIVERY, "B")],
     )
     assert (gains(desk), owners(desk)) == ({}, {"W1": "S"})
     assert {row["status"] for row in desk.show("deliveries")} == {"open"}

@@ -88,9 +88,7 @@ def test_a_cell_that_names_two_things_is_refused_and_one_that_only_has_a_stroke_
     ]
     cause = refused(book, table(*(issue(f"W{n}", product=product, **cells) for n, cells in enumerate(two))))
     assert cause.count("it lists more than one") == len(two)
-    one = issue(
-        product=product, grade="304/2B", specification="2.0/1219", producer="Mill A/S, Ltd.", stack="3/12"
-    )
+    one = issue(product=product, grade="304/2B", specification="2.0/1219", producer="Mill A/S", stack="3/12")
     assert book.record(table(one)).files[0]["recorded"] == 1
 
 
