@@ -120,7 +120,7 @@ def test_a_members_reserve_is_explained_for_its_own_account_only(traded):
 def test_a_delivery_is_priced_by_warrant_with_its_premium_and_storage(delivered):
     _, sale, storage = explained(delivered, "MILL", "2025-03-19", "delivery")
     assert (sale["value"], sale["working"]) == ("961170.00", "(delivery price 3200 + premium 20) x 298.500 t")
-    assert storage["value"] == "-313.43"  # 298.5 t x 0.15 x 7 days
+    assert storage["value"] == "-358.20"  # 298.5 t x 0.15 x 8 days, through the last delivery day
     assert explained(delivered, "YARD", "2025-03-19", "delivery")[1]["value"] == "-961170.00"
 
 

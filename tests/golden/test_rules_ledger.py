@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tests.domain.delivery.books import picked, step, table
+from tests.domain.delivery.books import issue, picked, refused, step, table
 from tests.golden.ledgers import stored
 
 
@@ -55,3 +55,12 @@ def test_restate_mends_its_results_and_names_the_rows_that_stand(old):
     assert {row["status"] for row in old.show("charges") if row["warrant"] == "advanced"} == {"paid"}
     ran = old.run("verify")
     assert (ran.status, "outdated" in ran.out) == (0, False)
+
+
+def test_it_adopts_the_articles_that_its_rulebooks_lack(old):
+    old.record("from_day,product,grade\n2025-11-06,ss,304")
+    other_grade = table(issue("new", "2025-11-06", product="ss", grade="316"))
+    assert "(SS chapter 3)" in refused(old, other_grade)
+    assert old.run("adopt").status == 0
+    assert "(SS art. 14)" in refused(old, other_grade)
+    assert old.ledger.verify() == []

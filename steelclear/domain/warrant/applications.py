@@ -155,9 +155,7 @@ def _confirm_first(
 ) -> Outcomes:
     goods, product = warrant.state.goods, today.product(warrant.product)
     rule = product.rules.application
-    if queue.daily_capacity_kg(warrant, today) is None:
-        agreed = replace(agreed, unchecked=(*agreed.unchecked, "daily_capacity"))
-    elif queue.is_queued(warrant, today, asked, agreed):
+    if queue.is_queued(warrant, today, asked, agreed):
         agreed = replace(agreed, queued=today.day)
     yield from queue.overbooked(warrant, today, agreed)
     yield from late_confirmation(warrant, today, today.calendar.shift(today.day, -1))

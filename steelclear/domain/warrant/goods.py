@@ -14,9 +14,9 @@ from steelclear.domain.warrant.inputs import Described, Objection
 from steelclear.domain.warrant.periods import end_of
 from steelclear.domain.warrant.reference import (
     BrandRegistered,
-    FactoryApproved,
     GradeListed,
     WarehouseAnnounced,
+    factory_of,
     in_force,
 )
 from steelclear.domain.warrant.state import OUTSIDE, Check, Goods, WarrantState
@@ -99,7 +99,8 @@ def _unchecked(today: WarrantDay, given: Described, state: WarrantState) -> tupl
         "grade": goods.grade and in_force(today.reference, GradeListed, *where),
     }
     if goods.kind == "factory":
-        checked["factory_capacity"] = in_force(today.reference, FactoryApproved, *where)
+        factory = factory_of(today.reference, goods.product, goods.site, today.day)
+        checked["factory_capacity"], checked["daily_capacity"] = factory, factory and factory.daily_kg
         checked["application_to_issue"] = factories.applications_to_issue(today, state)
     else:
         checked["warehouse_site"] = goods.site and in_force(today.reference, WarehouseAnnounced, *where)

@@ -16,14 +16,14 @@ from steelclear.domain.warrant.warrant import Outcomes, Warrant
 from steelclear.messages import say
 
 
-def daily_capacity_kg(warrant: Warrant, today: WarrantDay) -> int | None:
+def _daily_capacity_kg(warrant: Warrant, today: WarrantDay) -> int | None:
     factory = factory_of(today.reference, warrant.product, warrant.state.goods.site, today.day)
     return factory.daily_kg if factory else None
 
 
 def _overfull(warrant: Warrant, today: WarrantDay, pickup: Pickup, *statuses: str) -> list[tuple[date, int]]:
     """The plan's days on which it and the factory's other plans come to more than can be shipped."""
-    goods, capacity_kg = warrant.state.goods, daily_capacity_kg(warrant, today)
+    goods, capacity_kg = warrant.state.goods, _daily_capacity_kg(warrant, today)
     if capacity_kg is None:
         return []
     others = Counter[date]()
@@ -54,7 +54,7 @@ def overbooked(warrant: Warrant, today: WarrantDay, agreed: Pickup) -> Iterator[
             factory=warrant.state.goods.site or "",
             planned_kg=planned_kg,
             day=day,
-            capacity_kg=daily_capacity_kg(warrant, today) or 0,
+            capacity_kg=_daily_capacity_kg(warrant, today) or 0,
         )
         yield Breach(
             "over_daily_capacity", warrant.owner(), None, detail, product.cite(product.rules.application)

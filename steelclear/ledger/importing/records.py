@@ -69,10 +69,12 @@ class Records:
                 self._cash.added(record, reading, amends=known is not None)
 
     def _objection(self, record: Input, contradicted: Input | None) -> str | None:
+        # A later package may add to a rulebook that an earlier one gave. An operator's file has a source.
+        packaged = contradicted is not None and not (record.source or contradicted.source)
         # Whether these alter a settled day shows only when it is restated.
         if (
             type(record) is CalendarAdopted
-            or (type(record) is RulebookAdopted and not contradicted)
+            or (type(record) is RulebookAdopted and (packaged or not contradicted))
             or (type(record) is CalendarAmended and record.market == "confirmed")
         ):
             return None
