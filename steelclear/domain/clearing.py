@@ -48,7 +48,7 @@ def clear_day(
     )
     market = Market(reference, day, close.contracts)
     _require_prices(market, before, inputs)
-    delivery = DeliveryDay(market, before.last_steps, register, before.accounts)
+    delivery = DeliveryDay(market, before.last_steps, register, before.accounts, before.contracts)
     effects = delivery.open(inputs.instructions, inputs.facts, inputs.accounts)
     close.passed_over = delivery.passed_over
 

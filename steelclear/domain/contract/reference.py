@@ -34,6 +34,8 @@ class Reference:
         self.products = sorted(self._index[RulebookAdopted])
         self.taken_up = {each.product: each.trading_day for each in self.every(ProductTakenUp)}
         self.calendar = self._amended_calendar()
+        # The days that the operator has closed, beyond the packaged calendar.
+        self.closures = {each.trading_day for each in self.every(CalendarAmended) if each.market == "closed"}
         self._moves = [notice for notice in self.every(NoticeIssued) if notice.last_trading_day]
         self._general: dict[date, Rulebook] = {}
         # A contract's dates can change only on these days.
