@@ -73,10 +73,13 @@ def test_a_link_to_a_section_finds_its_heading(page):
 
 
 def test_every_assumed_section_of_the_rulebooks_is_named():
-    rulebooks = (tomllib.loads(file.read_text()) for file in (ROOT / "steelclear/rulebooks").rglob("*.toml"))
+    files = (
+        each for each in (ROOT / "steelclear/rulebooks").rglob("*.toml") if each.parent.name != "notices"
+    )
+    rulebooks = (tomllib.loads(file.read_text()) for file in files)
     assumed = {section for rulebook in rulebooks for section in assumed_sections(rulebook)}
     assert {"rounding", "delivery.fee"} <= assumed
-    assert assumed - named_in(ROOT / "docs/rules.md") == set()
+    assert assumed - named_in(ROOT / "docs/rules.md") - named_in(ROOT / "docs/rates.md") == set()
 
 
 def test_every_command_and_view_is_named_on_the_commands_page(commands):

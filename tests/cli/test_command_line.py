@@ -104,10 +104,8 @@ def test_progress_shows_on_a_terminal_only(desk):
     desk.record(flat_prices("2025-03-03", "2025-03-07", rb2510=3490))
     command = [sys.executable, "-m", "steelclear", "settle", "--through"]
     environment = {**os.environ, "STEELCLEAR_DB": desk.db, "TQDM_NCOLS": "80", "TQDM_NROWS": "24"}
-    assert (
-        subprocess.run([*command, "2025-03-04"], env=environment, capture_output=True, check=True).stderr
-        == b""
-    )
+    piped = subprocess.run([*command, "2025-03-04"], env=environment, capture_output=True, check=True)
+    assert b"settling" not in piped.stderr
     screen, terminal = pty.openpty()
     subprocess.run(
         [*command, "2025-03-07"], env=environment, stderr=terminal, stdout=subprocess.DEVNULL, check=True

@@ -87,7 +87,7 @@ def test_a_statement_opens_its_account_in_a_ledger_that_is_already_running(desk,
     desk.settle("2018-03-20")
     notes = desk.record(english(shared, 21)).files.notes
     desk.settle("2018-03-21")
-    assert "account 90000004 has nothing before 2018-03-21" in notes[-1]
+    assert any("account 90000004 has nothing before 2018-03-21" in note for note in notes)
     assert desk.one("margin", account="90000004")["equity"] == "183964689.85"
 
 

@@ -3,7 +3,10 @@
 from dataclasses import replace
 
 from steelclear.domain.account.funds import CLEARING_HOUSE, FEE_INCOME
+from steelclear.domain.contract.day import ContractDay
+from steelclear.domain.contract.inputs import NoticeIssued
 from steelclear.domain.contract.life import product_of
+from steelclear.domain.contract.rates import ZERO
 from steelclear.domain.delivery.book import DeliveryBook
 from steelclear.domain.delivery.events import ChargeRaised
 from steelclear.domain.delivery.state import ChargeKind, ChargeState, DeliveryState
@@ -24,7 +27,12 @@ _BOOKS: dict[ChargeKind, str] = {
 
 
 def charge_delivery(
-    book: DeliveryBook, delivery: DeliveryState, kind: ChargeKind, amount_fen: int, detail: str, rule: Rule
+    book: DeliveryBook,
+    delivery: DeliveryState,
+    kind: ChargeKind,
+    amount_fen: int,
+    detail: str,
+    rule: Rule | NoticeIssued,
 ) -> None:
     charge = ChargeState(
         charge=f"{delivery.delivery}/{kind}",
@@ -36,17 +44,23 @@ def charge_delivery(
         product=product_of(delivery.contract),
         contract=delivery.contract,
         detail=detail,
-        rule=book.product(delivery.contract).cite(rule),
+        rule=rule.describe()
+        if isinstance(rule, NoticeIssued)
+        else book.product(delivery.contract).cite(rule),
     )
     _raise(book, charge)
 
 
 def charge_fee(book: DeliveryBook, delivery: DeliveryState, weight_kg: int) -> None:
     rule = book.product(delivery.contract).rules.fee
-    if book.day.year not in rule.waived_in:
-        fee_fen = value_of_weight(to_fen(rule.per_tonne), weight_kg)
-        detail = recorded("by_weight", per_tonne=rule.per_tonne, weight_kg=weight_kg)
-        charge_delivery(book, delivery, "delivery_fee", fee_fen, detail, rule)
+    per_tonne = ZERO if book.day.year in rule.waived_in else rule.per_tonne
+    contract = ContractDay(book.reference, book.life(delivery.contract), book.day)
+    notice = contract.fee_notice("delivery_fee_per_tonne")
+    if notice and notice.delivery_fee_per_tonne is not None:
+        per_tonne = notice.delivery_fee_per_tonne
+    fee_fen = value_of_weight(to_fen(per_tonne), weight_kg)
+    detail = recorded("by_weight", per_tonne=per_tonne, weight_kg=weight_kg)
+    charge_delivery(book, delivery, "delivery_fee", fee_fen, detail, notice or rule)
 
 
 def charge_owner(book: DeliveryBook, owed: Owed) -> None:

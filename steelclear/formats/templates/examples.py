@@ -6,11 +6,12 @@ from steelclear.formats.tables.layout import Column, TableKind
 from steelclear.formats.templates.columns import choices_of, holds_days, holds_text, in_order
 
 Cell = str | int | date | None
-_DAY, _FACTORY = date(2025, 3, 3), "示例钢厂"
+_DAY, _FACTORY, _WAREHOUSE = date(2025, 3, 3), "示例钢厂", "示例仓库"
 # For a required column that an example does not fill itself.
 _USUAL: dict[str, Cell] = {
     **{"account": "00101", "holder": "00101", "member": "0001", "product": "rb", "contract": "rb2510"},
-    **{"factory": _FACTORY, "producer": _FACTORY, "site": "示例仓库", "brand": "示例牌", "grade": "HRB400E"},
+    **{"factory": _FACTORY, "producer": _FACTORY, "brand": "示例牌", "grade": "HRB400E"},
+    **{"site": _WAREHOUSE, "warehouse": _WAREHOUSE},
     **{"price": 3300, "open_price": 3300, "settlement": 3310, "lots": 10, "premium": 30},
 }
 _EXAMPLES: dict[str, list[dict[str, Cell]]] = {
@@ -39,11 +40,11 @@ _EXAMPLES: dict[str, list[dict[str, Cell]]] = {
     "warrants": [
         {
             **{"action": "签发", "warrant": "W0001", "account": "00101", "product": "rb", "kind": "仓库"},
-            **{"site": "示例仓库", "weight": 300, "received": date(2025, 2, 20)},
+            **{"site": _WAREHOUSE, "weight": 300, "received": date(2025, 2, 20)},
             **{"produced_from": date(2025, 2, 10), "produced_to": date(2025, 2, 11)},
         }
     ],
-    "deliveries": [{"trading_day": date(2025, 10, 16), "action": "意向", "site": "示例仓库"}],
+    "deliveries": [{"trading_day": date(2025, 10, 16), "action": "意向", "site": _WAREHOUSE}],
     "charges": [{"action": "支付", "charge": "C0001"}],
     "factories": [{"capacity": 30_000, "guarantee": 120_000_000}],
     "orders": [

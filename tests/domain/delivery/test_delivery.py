@@ -293,3 +293,15 @@ def test_the_seller_pays_storage_through_the_last_delivery_day(desk, product, lo
         ("S", f"{9 * tonnes}.00"),
         ("C", f"{3 * tonnes}.00"),
     ]
+
+
+@pytest.mark.parametrize(("per_tonne", "fee"), [("0.50", "150.00"), ("0", None)])
+def test_a_notice_sets_the_delivery_fee_whatever_the_rulebook_waives(desk, per_tonne, fee):
+    open_book(desk).record(
+        table(*submitted()),
+        "from_day,product,delivery_fee_per_tonne\n2025-10-15,rb,9",
+        f"from_day,product,delivery_fee_per_tonne\n{FIRST_DELIVERY},rb2510,{per_tonne}",
+    )
+    desk.settle(DELIVERY)
+    fees = [row for row in desk.show("charges", account="B") if row["kind"] == "delivery_fee"]
+    assert [(row["amount"], "notice" in row["rule"]) for row in fees] == ([(fee, True)] if fee else [])

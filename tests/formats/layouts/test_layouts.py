@@ -74,7 +74,8 @@ def prices(reading):
 )
 def test_each_kind_is_recognised_in_either_language(read, kind, english, chinese):
     first, second = (read(text.replace(" ", "\n") + "\n") for text in (english, chinese))
-    assert (first.kind, second.kind, second.notes) == (kind, kind, [])
+    assert (first.kind, second.kind) == (kind, kind)
+    assert [note for note in second.notes if "if they are notices" not in note] == []
     assert first.records[0].same_as(second.records[0])
 
 
