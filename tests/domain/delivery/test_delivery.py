@@ -297,7 +297,7 @@ def test_the_seller_pays_storage_through_the_last_delivery_day(desk, product, lo
 
 @pytest.mark.parametrize(("per_tonne", "fee"), [("0.50", "150.00"), ("0", None)])
 def test_a_notice_sets_the_delivery_fee_whatever_the_rulebook_waives(desk, per_tonne, fee):
-    open_book(desk).record(
+    open_book(desk, B=30, S=-30).record(
         table(*submitted()),
         "from_day,product,delivery_fee_per_tonne\n2025-10-15,rb,9",
         f"from_day,product,delivery_fee_per_tonne\n{FIRST_DELIVERY},rb2510,{per_tonne}",
