@@ -12,6 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from steelclear.audit.event_log import events_after
 from steelclear.formats.output.rendering import render
+from steelclear.formats.output.wording import worded_rows
 from steelclear.ledger import showing
 from steelclear.ledger.arguments import optional_day, selection_of
 from steelclear.messages import ENGLISH, N_, worded
@@ -19,7 +20,6 @@ from steelclear.projections.catalogue import VIEWS
 from steelclear.projections.view import Query
 from steelclear.web.book_cache import BookCache
 from steelclear.web.parameters import require_one_value_each
-from steelclear.web.wording import worded_rows
 
 PREFIX = "/api/v1"
 HEALTH = f"{PREFIX}/health"

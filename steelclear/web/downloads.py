@@ -6,10 +6,10 @@ from fastapi import Response
 
 from steelclear.errors import NotFound
 from steelclear.formats.output.rendering import render
+from steelclear.formats.output.wording import worded_rows, worded_table
 from steelclear.messages import ENGLISH, say
 from steelclear.web.page import Page
 from steelclear.web.visit import Visit
-from steelclear.web.wording import worded_rows
 
 _MEDIA = {
     "csv": "text/csv",
@@ -26,10 +26,14 @@ def download(visit: Visit, page: Page) -> Response:
     panel = next((each for each in page.panels if each.name == name), None)
     if panel is None or suffix not in ("csv", "xlsx"):
         raise NotFound(say("this page has no download {file!r}", file=visit.download))
-    # Only a language named in the address counts, so that a file does not depend on the browser.
-    table = worded_rows(panel.load(panel.query(visit)), visit.address.given.get("lang", ENGLISH))
-    # Without the mark, a spreadsheet reads Chinese text in the local code page.
-    content = codecs.BOM_UTF8 + render(table, "csv") if suffix == "csv" else render(table, "xlsx")
+    table = panel.load(panel.query(visit))
+    if suffix == "xlsx":
+        content = render(worded_table(table, visit.language), "xlsx")
+    else:
+        # Only a language named in the address counts, so that a script's file does not depend on the browser.
+        table = worded_rows(table, visit.address.given.get("lang", ENGLISH))
+        # Without the mark, a spreadsheet reads Chinese text in the local code page.
+        content = codecs.BOM_UTF8 + render(table, "csv")
     return attachment(visit, visit.download, content)
 
 

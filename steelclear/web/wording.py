@@ -1,7 +1,6 @@
 """The console's languages, and its headings."""
 
-from steelclear.messages import CHINESE, ENGLISH, Message, joined, term, worded
-from steelclear.table import Table
+from steelclear.messages import CHINESE, ENGLISH, Message, joined, term
 
 LANGUAGES = {ENGLISH: "English", CHINESE: "中文"}
 
@@ -26,8 +25,3 @@ def label(name: str, column: str | None = None) -> Message:
 def field_label(dotted: str) -> Message:
     """The heading of an event's field, which may lie inside others."""
     return joined(" · ", map(label, dotted.split(".")))
-
-
-def worded_rows(table: Table, language: str) -> Table:
-    """For a file or a script. Column names and codes stay, so only its sentences change."""
-    return table.holding({name: worded(value, language) for name, value in row.items()} for row in table)

@@ -19,7 +19,7 @@ def test_every_page_has_both_clocks_and_no_outside_asset(client, language):
     for url in EVERY_PAGE:
         answer = client.get(f"{url}&{RESTATED}&known_at=5&lang={language}")
         assert answer.status_code == 200, url
-        assert '<input id="as_of" name="as_of" value="2025-08-05"' in answer.text
+        assert '<input id="as_of" name="as_of" type="date" value="2025-08-05"' in answer.text
         assert '<input id="known_at" name="known_at" value="5"' in answer.text
         assert ("交易日" if language == "zh" else "As of") in answer.text
         assert all(re.match("/(?!/)", link) for link in links(answer.text))
