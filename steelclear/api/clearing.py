@@ -18,6 +18,7 @@ from steelclear.ledger.arguments import (
 from steelclear.ledger.corrections import taking_up
 from steelclear.ledger.importing import pipeline
 from steelclear.ledger.writer import DEFAULT_PROFILE, Progress, Receipt
+from steelclear.messages import say
 from steelclear.office import requests
 from steelclear.office.proposals import proposing
 from steelclear.projections.view import Query
@@ -103,7 +104,7 @@ class Clearing(Base):
     ) -> Table:
         """A view at the close of a day, or of each day from `from_day` to it."""
         if offset < 0 or (limit or 0) < 0:
-            raise Refused("offset and limit cannot be negative")
+            raise Refused(say("offset and limit cannot be negative"))
         query = Query((), sort=sort, offset=offset, limit=limit)
         selection = selection_of(account, holder, member, contract)
         with self._book(known_at) as book:

@@ -1,22 +1,25 @@
 """The web console."""
 
 import os
+import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from steelclear.api.base import Base, File
-from steelclear.messages import say
+from steelclear.messages import say, worded
+from steelclear.messages.language import language_of
 
 
 def _announce(address: str) -> None:
-    print(f"The console is at {address} (Ctrl-C stops it)", flush=True)
+    _print(say("The console is at {address} (Ctrl-C stops it)", address=address))
 
 
 def _invite(link: str) -> None:
-    print(
-        say("To work in it, make its first user with this link, which works once: {link}", link=link),
-        flush=True,
-    )
+    _print(say("To work in it, make its first user with this link, which works once: {link}", link=link))
+
+
+def _print(said: str) -> None:
+    print(worded(said, language_of(sys.stdout)), flush=True)
 
 
 class Console(Base):

@@ -20,6 +20,7 @@ from steelclear.ledger.arguments import (
     selection_of,
 )
 from steelclear.ledger.importing.pipeline import Options
+from steelclear.messages import say
 from steelclear.office import requests
 from steelclear.office.proposals import proposing
 from steelclear.table import Table
@@ -66,7 +67,7 @@ class Risk(Base):
         price_fen = None if price is None else _parsed(values.price, price)
         request = Request(contract_of(contract), day_of(day), Path(orders), price_fen)
         if book and known_at is not None:
-            raise Refused("a reduction is booked on what is known now; leave out --known-at")
+            raise Refused(say("a reduction is booked on what is known now; leave out --known-at"))
         if book:
             booking = requests.Reduce(
                 options=Options(correct=correct, reason=reason),
@@ -78,7 +79,7 @@ class Risk(Base):
             with proposing(self._writer, booking):
                 return booking.run(self._writer)
         if correct or reason:
-            raise Refused("--correct and --reason go with --book")
+            raise Refused(say("--correct and --reason go with --book"))
         with self._book(known_at) as known:
             return preview(known, request)
 
@@ -110,7 +111,7 @@ class Risk(Base):
 def _move(text: str) -> Decimal:
     size = values.rate(text.removeprefix("-") if text.startswith("-") else text.removeprefix("+"))
     if text.startswith("-") and size == 1:
-        raise ValueError("leaves no price")
+        raise ValueError(say("leaves no price"))
     return -size if text.startswith("-") else size
 
 
@@ -118,4 +119,4 @@ def _parsed(parse: Callable[[str], T], given: Number) -> T:
     try:
         return parse(str(given).strip())
     except ValueError as error:
-        raise Refused(f"{values.quoted(str(given))} {error}") from None
+        raise Refused(say("{value} {cause}", value=values.quoted(str(given)), cause=str(error))) from None

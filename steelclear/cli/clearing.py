@@ -16,7 +16,7 @@ from steelclear.cli.commands import (
     options,
 )
 from steelclear.cli.terminal import conclude, emit, on_screen, progress_bar, say_seal, tell, warn_of
-from steelclear.messages import say
+from steelclear.messages import N_, joined, say, say_marked, term, with_english
 from steelclear.table import Table
 
 if TYPE_CHECKING:
@@ -26,51 +26,66 @@ if TYPE_CHECKING:
 
 _PROFILES = ("shfe", "sim2009")
 _VIEWS = (
-    "accounts, contracts, margin, positions, fills, cash, prices, terms, notices, limits, breaches, calls, "
-    "quotas, members, journal, "
-    "warrants, deliveries, charges, deadlines, breaks, closed_breaks, reconciled, orders, market, "
-    "ranking, events or batches"
+    "accounts contracts margin positions fills cash prices terms notices limits breaches calls quotas "
+    "members journal warrants deliveries charges deadlines breaks closed_breaks reconciled orders market "
+    "ranking events batches"
 )
 
 
 def register(commands: Commands) -> None:
-    init = commands.add("init", "create a ledger", _init)
+    init = commands.add("init", say("create a ledger"), _init)
     init.add_argument(
-        "--profile", choices=_PROFILES, default="shfe", help="the real market, or the practice one"
+        "--profile", choices=_PROFILES, default="shfe", help=say("the real market, or the practice one")
     )
     _add_extras(init)
 
-    calendar = commands.add("calendar", "a contract's dates, and its margin and limit steps", _calendar)
+    calendar = commands.add("calendar", say("a contract's dates, and its margin and limit steps"), _calendar)
     calendar.add_argument("contracts", nargs="+", metavar="CONTRACT")
-    calendar.add_argument("--steps", action="store_true", help="one row for each step")
-    calendar.add_argument("--profile", choices=_PROFILES, help="use these packaged rules, not the ledger's")
+    calendar.add_argument("--steps", action="store_true", help=say("one row for each step"))
+    calendar.add_argument(
+        "--profile", choices=_PROFILES, help=say("use these packaged rules, not the ledger's")
+    )
 
-    record = commands.add("import", "record files or folders of any kind as one batch", _import)
+    record = commands.add("import", say("record files or folders of any kind as one batch"), _import)
     record.add_argument("files", nargs="+", metavar="FILE")
     add_file_defaults(record)
-    record.add_argument("--open-accounts", action="store_true", help="open unknown accounts, as companies")
+    record.add_argument(
+        "--open-accounts", action="store_true", help=say("open unknown accounts, as companies")
+    )
     _add_correction(record)
-    adopt = commands.add("adopt", "take up this version's calendar, rulebooks and published rates", _adopt)
+    adopt = commands.add(
+        "adopt", say("take up this version's calendar, rulebooks and published rates"), _adopt
+    )
     _add_extras(adopt)
     _add_correction(adopt)
 
-    restate = commands.add("restate", "take up what this edition would clear differently", _restate)
-    restate.add_argument("--reason", required=True, metavar="TEXT", help="kept with the batch")
-    restate.add_argument("--from", dest="from_day", metavar="DAY", help="leave earlier days as they are")
-    restate.add_argument("--dry-run", action="store_true", help="show what would happen, and record nothing")
+    restate = commands.add("restate", say("take up what this edition would clear differently"), _restate)
+    restate.add_argument("--reason", required=True, metavar="TEXT", help=say("kept with the batch"))
+    restate.add_argument("--from", dest="from_day", metavar="DAY", help=say("leave earlier days as they are"))
+    restate.add_argument(
+        "--dry-run", action="store_true", help=say("show what would happen, and record nothing")
+    )
 
-    settle = commands.add("settle", "settle every trading day not yet settled", _settle)
+    settle = commands.add("settle", say("settle every trading day not yet settled"), _settle)
     settle.add_argument("--through", required=True, metavar="DAY")
 
-    show = commands.add("show", "a view at the close of a day", _show)
-    show.add_argument("view", metavar="VIEW", help=_VIEWS)
+    show = commands.add("show", say("a view at the close of a day"), _show)
+    show.add_argument("view", metavar="VIEW", help=_views_help())
     add_as_of(show)
     add_known_at(show)
-    show.add_argument("--from", dest="from_day", metavar="DAY", help="every day from this one to --as-of")
-    show.add_argument("--to", dest="as_of", metavar="DAY", help="the same as --as-of")
+    show.add_argument(
+        "--from", dest="from_day", metavar="DAY", help=say("every day from this one to --as-of")
+    )
+    show.add_argument("--to", dest="as_of", metavar="DAY", help=say("the same as --as-of"))
     add_selection(show)
-    show.add_argument("--sort", metavar="COLUMN", help="write --sort=-COLUMN for the largest first")
-    show.add_argument("--limit", type=int, metavar="N", help="at most so many rows")
+    show.add_argument("--sort", metavar="COLUMN", help=say("write --sort=-COLUMN for the largest first"))
+    show.add_argument("--limit", type=int, metavar="N", help=say("at most so many rows"))
+
+
+def _views_help() -> str:
+    *names, last = _VIEWS.split()
+    glossed = (say("{name} ({term})", name=name, term=term(name, "view")) for name in (*names, last))
+    return with_english(joined(", ", glossed), f"{', '.join(names)} or {last}")
 
 
 def _add_extras(parser: ArgumentParser) -> None:
@@ -85,15 +100,17 @@ def _add_extras(parser: ArgumentParser) -> None:
 
 
 def _add_correction(parser: ArgumentParser) -> None:
-    parser.add_argument("--dry-run", action="store_true", help="show what would happen, and record nothing")
-    parser.add_argument("--correct", action="store_true", help="amend, cancel or restate settled days")
-    parser.add_argument("--reason", metavar="TEXT", help="kept with the batch; a correction needs one")
+    parser.add_argument(
+        "--dry-run", action="store_true", help=say("show what would happen, and record nothing")
+    )
+    parser.add_argument("--correct", action="store_true", help=say("amend, cancel or restate settled days"))
+    parser.add_argument("--reason", metavar="TEXT", help=say("kept with the batch; a correction needs one"))
 
 
 def _init(ledger: Ledger, args: Namespace) -> int:
     receipt = ledger.init(args.profile, **options(args, "published_rates", "product"))
     result = Table(("profile", "batch", "seal"), [(args.profile, *receipt)])
-    conclude(f"Created a ledger for the {args.profile} market.", result, args)
+    conclude(say("Created a ledger for the {profile} market.", profile=args.profile), result, args)
     return DONE
 
 
@@ -132,13 +149,16 @@ def _report(imported: Imported, args: Namespace) -> int:
         warn_of(files.notes if previews else ())
     if changes:
         subjects, first = len({row["subject"] for row in changes}), changes[0]["trading_day"]
-        verb = "Would restate" if args.dry_run else "Restated"
-        tell(f"{verb} {subjects:,} account(s) or contract(s) from {first}.", args)
+        would = say(
+            "Would restate {count:,} account(s) or contract(s) from {day}.", count=subjects, day=first
+        )
+        did = say("Restated {count:,} account(s) or contract(s) from {day}.", count=subjects, day=first)
+        tell(would if args.dry_run else did, args)
     if args.dry_run:
-        tell("Dry run: nothing was recorded.", args)
+        tell(say("Dry run: nothing was recorded."), args)
         return DONE
     if not imported.added_a_batch:
-        tell("Nothing new, so no batch was added.", args)
+        tell(say("Nothing new, so no batch was added."), args)
     say_seal(imported.batch, imported.seal, args)
     return DONE
 
@@ -164,16 +184,18 @@ def _restate(ledger: Ledger, args: Namespace) -> int:
 
 
 def _settle(ledger: Ledger, args: Namespace) -> int:
-    with progress_bar("settling", "day") as progress:
+    with progress_bar(say("settling"), term("day", "progress")) as progress:
         settled = ledger.settle(args.through, progress=progress)
-    return report_settled("Settled", settled, args)
+    return report_settled(N_("Settled {count:,} trading day(s), {first} to {last}."), settled, args)
 
 
-def report_settled(verb: str, settled: Settled, args: Namespace) -> int:
+def report_settled(template: str, settled: Settled, args: Namespace) -> int:
     days = settled.days
     first, last = (days[0], days[-1]) if days else (None, None)
     row = len(days), first, last, settled.batch, settled.seal
-    done = f"{verb} {len(days):,} trading day(s), {first} to {last}." if days else "Nothing to settle."
+    done = (
+        say_marked(template, count=len(days), first=first, last=last) if days else say("Nothing to settle.")
+    )
     conclude(done, Table(("days", "first_day", "last_day", "batch", "seal"), [row]), args)
     warn_of(settled.notes)
     return DONE

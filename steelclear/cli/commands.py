@@ -1,17 +1,20 @@
 """Declaring a command, and the options that many share."""
 
+import sys
 from argparse import SUPPRESS, Action, ArgumentParser, Namespace
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from steelclear.messages import say
+from steelclear.messages import say, with_english, worded
+from steelclear.messages.language import LANGUAGES, language_of
 
 if TYPE_CHECKING:
     from steelclear import Ledger
 
 DONE, FOUND_SOMETHING, REFUSED, INTERRUPTED = 0, 1, 2, 130
-DB_HELP = "a SQLite path or a PostgreSQL URL (default: STEELCLEAR_DB, else ./steelclear.db)"
+DB_HELP = say("a SQLite path or a PostgreSQL URL (default: STEELCLEAR_DB, else ./steelclear.db)")
+LANG_HELP = say("the language (default: STEELCLEAR_LANG, else the locale's on a terminal, else English)")
 FORMATS = ("table", "json", "csv", "xlsx")
 SELECTION = ("account", "holder", "member", "contract")
 _GIVEN_TO = "given to "
@@ -27,7 +30,8 @@ class _OneValue(Action):
     ) -> None:
         given = vars(namespace).setdefault(_GIVEN_TO + parser.prog, {})
         if given.setdefault(self.dest, values) != values:
-            parser.error(say("{option} takes one value, and was given two", option=option_string))
+            cause = say("{option} takes one value, and was given two", option=option_string)
+            parser.error(worded(cause, language_of(sys.stderr)))
         setattr(namespace, self.dest, values)
 
 
@@ -46,20 +50,28 @@ class Commands:
     def __init__(self, parser: ArgumentParser) -> None:
         parser.register("action", None, _OneValue)
         parser.set_defaults(**{_GIVEN_TO + parser.prog: {}})
-        self._commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+        self._formatter = parser.formatter_class
+        self._commands = parser.add_subparsers(title=say("commands"), metavar="COMMAND", required=True)
 
     def add(self, name: str, job: str, run: Handler, formats: tuple[str, ...] = FORMATS) -> ArgumentParser:
         """The first of `formats` is the default, unless --output ends in another."""
         parser = self._commands.add_parser(
-            name, help=job, description=job[0].upper() + job[1:] + ".", allow_abbrev=False
+            name,
+            help=job,
+            description=with_english(say("{job}.", job=job), job[0].upper() + job[1:] + "."),
+            formatter_class=self._formatter,
+            allow_abbrev=False,
         )
         parser.register("action", None, _OneValue)
         parser.add_argument("--db", default=SUPPRESS, metavar="PATH_OR_URL", help=DB_HELP)
         if formats:
-            parser.add_argument("--format", choices=formats, default=SUPPRESS, help=f"default: {formats[0]}")
             parser.add_argument(
-                "--output", type=Path, default=SUPPRESS, metavar="FILE", help="write to a file"
+                "--format", choices=formats, default=SUPPRESS, help=say("default: {value}", value=formats[0])
             )
+            parser.add_argument(
+                "--output", type=Path, default=SUPPRESS, metavar="FILE", help=say("write to a file")
+            )
+        parser.add_argument("--lang", choices=LANGUAGES, default=SUPPRESS, help=LANG_HELP)
         parser.set_defaults(run=run, formats=formats)
         return parser
 
@@ -70,32 +82,32 @@ def options(args: Namespace, *names: str) -> dict[str, Any]:
 
 
 def add_file_defaults(parser: ArgumentParser) -> None:
-    parser.add_argument("--day", help="the trading day, for a file that gives none")
-    parser.add_argument("--account", metavar="ID", help="the account, for a file that names none")
+    parser.add_argument("--day", help=say("the trading day, for a file that gives none"))
+    parser.add_argument("--account", metavar="ID", help=say("the account, for a file that names none"))
     parser.add_argument(
-        "--column", action="append", metavar="HEADING=FIELD", help="what a doubtful column means"
+        "--column", action="append", metavar="HEADING=FIELD", help=say("what a doubtful column means")
     )
     parser.add_argument(
-        "--ignore-column", action="append", metavar="HEADING", help="a column that means nothing"
+        "--ignore-column", action="append", metavar="HEADING", help=say("a column that means nothing")
     )
 
 
 def add_as_of(parser: ArgumentParser) -> None:
-    parser.add_argument("--as-of", metavar="DAY", help="the day's close (default: the last settled day)")
+    parser.add_argument("--as-of", metavar="DAY", help=say("the day's close (default: the last settled day)"))
 
 
 def add_known_at(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "--known-at", metavar="BATCH_OR_TIME", help="as the ledger knew it then (default: now)"
+        "--known-at", metavar="BATCH_OR_TIME", help=say("as the ledger knew it then (default: now)")
     )
 
 
 def add_selection(parser: ArgumentParser) -> None:
     group = parser.add_argument_group(
-        "selecting",
-        "Each may be repeated. One option's values add up, and different options narrow each other.",
+        say("selecting"),
+        say("Each may be repeated. One option's values add up, and different options narrow each other."),
     )
     group.add_argument("--account", action="append", metavar="ID")
-    group.add_argument("--holder", action="append", metavar="ID", help="all the accounts of a holder")
-    group.add_argument("--member", action="append", metavar="ID", help="all the accounts at a member")
+    group.add_argument("--holder", action="append", metavar="ID", help=say("all the accounts of a holder"))
+    group.add_argument("--member", action="append", metavar="ID", help=say("all the accounts at a member"))
     group.add_argument("--contract", action="append", metavar="CODE")

@@ -2,6 +2,7 @@
 
 import logging
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,14 +10,21 @@ from datetime import datetime
 
 from steelclear.cli.terminal import warn
 from steelclear.domain.calendar import SHANGHAI
+from steelclear.messages import say, worded
+from steelclear.messages.language import language_of
+
+_LEVELS = {logging.INFO: say("INFO   "), logging.WARNING: say("WARNING"), logging.ERROR: say("ERROR  ")}
 
 
 class _Terminal(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
+        language = language_of(sys.stderr)
+        record = logging.makeLogRecord({**vars(record), "msg": worded(record.msg, language)})
+        level = worded(_LEVELS.get(record.levelno, f"{record.levelname:<7}"), language)
         # Indented, so that text from a file cannot pass for an entry of its own.
         message = self.format(record).replace("\n", "\n    ")
         try:
-            warn(f"{datetime.now(SHANGHAI).isoformat(timespec='seconds')} {record.levelname:<7} {message}")
+            warn(f"{datetime.now(SHANGHAI).isoformat(timespec='seconds')} {level} {message}")
         except OSError:
             self.handleError(record)
 

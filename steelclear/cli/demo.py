@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 from steelclear.cli.commands import DONE, Commands
 from steelclear.cli.terminal import emit, tell
+from steelclear.messages import joined, say
 from steelclear.table import Table
 
 if TYPE_CHECKING:
@@ -30,10 +31,12 @@ _NEXT = (
 
 
 def register(commands: Commands) -> None:
-    demo = commands.add("demo", "build a made-up ledger, clear it, and show what the product does", _demo, ())
-    demo.add_argument("--serve", action="store_true", help="then open the web console on it")
+    demo = commands.add(
+        "demo", say("build a made-up ledger, clear it, and show what the product does"), _demo, ()
+    )
+    demo.add_argument("--serve", action="store_true", help=say("then open the web console on it"))
     demo.add_argument(
-        "--port", type=int, default=8000, metavar="N", help="the console's port (default: 8000)"
+        "--port", type=int, default=8000, metavar="N", help=say("the console's port (default: 8000)")
     )
 
 
@@ -45,14 +48,26 @@ def _demo(named: Ledger, args: Namespace) -> int:
     with named if args.db else Ledger(db) as ledger:
         receipt = ledger.demo(_FOLDER)
         tell(
-            "Cleared a made-up book from July to October 2025, through the expiry of rb2510 and ss2510.", args
+            say("Cleared a made-up book from July to October 2025, through the expiry of rb2510 and ss2510."),
+            args,
         )
-        tell(f"Its input files are in {_FOLDER}/. Batch {receipt.batch}, seal {receipt.seal}", args)
+        tell(
+            say(
+                "Its input files are in {folder}/. Batch {batch}, seal {seal}",
+                folder=_FOLDER,
+                batch=receipt.batch,
+                seal=receipt.seal,
+            ),
+            args,
+        )
         for title, table in _tour(ledger):
-            tell(f"\n{title}", args)
+            tell(joined("\n", ["", title]), args)
             emit(table, args)
         option = "--db URL" if "://" in db else f"--db {_quoted(db)}"
-        tell("\n".join(["\nTry next:", *(f"  steelclear {option} {command}" for command in _NEXT)]), args)
+        tell(
+            joined("\n", ["", say("Try next:"), *(f"  steelclear {option} {command}" for command in _NEXT)]),
+            args,
+        )
         if args.serve:
             ledger.serve(port=args.port, trial=True)
     return DONE
@@ -69,16 +84,16 @@ def _tour(ledger: Ledger) -> Iterator[tuple[str, Table]]:
     show = ledger.show
     steps = show("contracts", contract="rb2510", from_day="2025-08-28", as_of="2025-09-01")
     yield (
-        "A margin step. The month before delivery costs 10%, first charged at the settlement before it.",
+        say("A margin step. The month before delivery costs 10%, first charged at the settlement before it."),
         steps.only("trading_day", "contract", "phase", "settlement", "margin_rate"),
     )
     margin = show("margin", account="THIN", from_day="2025-08-28", as_of="2025-09-02")
     yield (
-        "A margin call. The step leaves a thinly funded client short, until it sells.",
+        say("A margin call. The step leaves a thinly funded client short, until it sells."),
         margin.only("trading_day", "account", "equity", "margin", "available", "margin_call"),
     )
     yield (
-        "A limit breach. The limit steps down too, and a fund is over it.",
+        say("A limit breach. The limit steps down too, and a fund is over it."),
         show("breaches", account="FUND", as_of="2025-09-01").only(
             "kind", "subject", "contract", "detail", "rule"
         ),
@@ -90,14 +105,17 @@ def _tour(ledger: Ledger) -> Iterator[tuple[str, Table]]:
         for known in (batch - 1, batch)
     ]
     yield (
-        f"A replay of 2025-09-03, before and after a correction made two days later: {correction['reason']}.",
+        say(
+            "A replay of 2025-09-03, before and after a correction made two days later: {reason}.",
+            reason=correction["reason"],
+        ),
         Table(("known_at_batch", "account", "close_pnl", "fees", "equity")).holding(days),
     )
     yield (
-        "Delivery. Buyers pay the delivery price and any premium, on the warrants' true weight.",
+        say("Delivery. Buyers pay the delivery price and any premium, on the warrants' true weight."),
         show("deliveries").only("account", "contract", "side", "lots", "weight", "amount", "status"),
     )
     yield (
-        "A reconciliation. Another system's export of the last day differs in one fill.",
+        say("A reconciliation. Another system's export of the last day differs in one fill."),
         show("breaks").only("account", "kind", "ledger", "outside", "cause"),
     )

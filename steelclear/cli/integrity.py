@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from steelclear.cli.commands import DONE, FOUND_SOMETHING, Commands
 from steelclear.cli.terminal import conclude, emit, on_screen, progress_bar, tell
-from steelclear.messages import say
+from steelclear.messages import joined, say, term
 from steelclear.table import Table
 
 if TYPE_CHECKING:
@@ -15,16 +15,16 @@ if TYPE_CHECKING:
 
 
 def register(commands: Commands) -> None:
-    verify = commands.add("verify", "check a ledger, or an inquiry pack", _verify)
-    verify.add_argument("pack", nargs="?", metavar="PACK", help="a pack, which needs no ledger")
+    verify = commands.add("verify", say("check a ledger, or an inquiry pack"), _verify)
+    verify.add_argument("pack", nargs="?", metavar="PACK", help=say("a pack, which needs no ledger"))
     verify.add_argument(
-        "--seal", metavar="HEX", help="a seal noted earlier, which must still be in the chain"
+        "--seal", metavar="HEX", help=say("a seal noted earlier, which must still be in the chain")
     )
-    commands.add("rebuild", "rebuild the projections from the log", _rebuild)
+    commands.add("rebuild", say("rebuild the projections from the log"), _rebuild)
 
 
 def _verify(ledger: Ledger, args: Namespace) -> int:
-    with progress_bar("verifying", "day") as progress:
+    with progress_bar(say("verifying"), term("day", "progress")) as progress:
         findings = ledger.verify(args.pack, seal=args.seal, progress=progress)
     notes, findings.notes = findings.notes, []
     if findings or not on_screen(args):
@@ -32,14 +32,14 @@ def _verify(ledger: Ledger, args: Namespace) -> int:
     # A view's row is no part of any batch, so it cannot make one bad.
     in_the_log = [row for row in findings if row["check"] != "projection"]
     first = next((row["batch"] for row in in_the_log if row["batch"]), None)
-    verdict = f"FAILED. The first bad batch is {first}." if first else "FAILED."
+    verdict = say("FAILED. The first bad batch is {batch}.", batch=first) if first else say("FAILED.")
     verdict = verdict if in_the_log else say("FAILED. The log is sound, and `rebuild` restores the views.")
-    tell("\n".join([verdict if findings else "Verified.", *notes]), args)
+    tell(joined("\n", [verdict if findings else say("Verified."), *notes]), args)
     return FOUND_SOMETHING if findings else DONE
 
 
 def _rebuild(ledger: Ledger, args: Namespace) -> int:
-    with progress_bar("rebuilding", "day") as progress:
+    with progress_bar(say("rebuilding"), term("day", "progress")) as progress:
         receipt = ledger.rebuild(progress=progress)
-    conclude("Rebuilt the projections from the log.", Table(("batch", "seal"), [receipt]), args)
+    conclude(say("Rebuilt the projections from the log."), Table(("batch", "seal"), [receipt]), args)
     return DONE

@@ -3,7 +3,7 @@
 import gc
 import os
 import sys
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentError, ArgumentParser, HelpFormatter, Namespace
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -27,29 +27,35 @@ from steelclear.cli.commands import (
     FORMATS,
     FOUND_SOMETHING,
     INTERRUPTED,
+    LANG_HELP,
     REFUSED,
     Commands,
     overridden,
 )
+from steelclear.cli.parser_wording import parsing_in
 from steelclear.cli.terminal import keep_every_character, warn, warn_of
 from steelclear.errors import AwaitsApproval, Refused
-from steelclear.messages import say
+from steelclear.messages import joined, say, with_english
+from steelclear.messages.language import LANGUAGES, language_of, speaking
+from steelclear.messages.libraries import system_cause
 
 # A day's work makes millions of small objects and no cycles, so frequent collections only cost time.
 _ALLOCATIONS_A_COLLECTION = 1_000_000
 
 
-def build_parser() -> ArgumentParser:
+def build_parser(formatter: type[HelpFormatter] = HelpFormatter) -> ArgumentParser:
     parser = ArgumentParser(
         prog="steelclear",
         description=say("A clearing ledger for the Shanghai Futures Exchange's steel futures."),
         epilog=say("Exit status: 0 done; 1 a break or a failed check was found; 2 refused."),
+        formatter_class=formatter,
         allow_abbrev=False,
     )
     commands = Commands(parser)
     parser.add_argument("--db", metavar="PATH_OR_URL", help=DB_HELP)
     parser.add_argument("--format", choices=FORMATS, help=say("how to write the result (default: table)"))
     parser.add_argument("--output", type=Path, metavar="FILE", help=say("write the result to a file"))
+    parser.add_argument("--lang", choices=LANGUAGES, help=LANG_HELP)
     parser.add_argument("--version", action="store_true", help=say("print the version"))
     for area in (
         demo,
@@ -85,7 +91,30 @@ def main(argv: Sequence[str] | None = None) -> int:
 
         print(f"steelclear {version('steelclear')}")
         return DONE
-    args = build_parser().parse_args(argv)
+    asked, wants_help = _read_ahead(argv)
+    named = asked or os.environ.get("STEELCLEAR_LANG") or None
+    with speaking(named if named in LANGUAGES else None):
+        if not asked and named not in (None, *LANGUAGES):
+            _complain(say("STEELCLEAR_LANG must be zh or en, not {value!r}", value=named))
+            return REFUSED
+        with parsing_in(language_of(sys.stdout if wants_help else sys.stderr)) as formatter:
+            args = build_parser(formatter).parse_args(argv)
+        return _run(args)
+
+
+def _read_ahead(argv: Sequence[str]) -> tuple[str | None, bool]:
+    """--lang and --help, since the parser must know its language before it meets either."""
+    parser = ArgumentParser(add_help=False, allow_abbrev=False, exit_on_error=False)
+    parser.add_argument("--lang", nargs="?")
+    parser.add_argument("-h", "--help", action="store_true")
+    try:
+        found, _ = parser.parse_known_args(argv)
+    except ArgumentError:
+        return None, False  # the parser itself will say what is wrong
+    return found.lang, found.help
+
+
+def _run(args: Namespace) -> int:
     try:
         warn_of(overridden(args))
         _settle_output(args)
@@ -131,7 +160,8 @@ def _unexpected(error: Exception) -> str:
     if isinstance(error, MemoryError):
         return say("there is not enough memory; the batch in hand, if any, was not recorded")
     if isinstance(error, OSError):
-        return say("the system refused ({cause})", cause=cause)
+        described = joined(" ", filter(None, [system_cause(error), str(error.filename or "")]))
+        return say("the system refused ({cause})", cause=with_english(described, cause))
     return say("failed unexpectedly ({cause}). STEELCLEAR_TRACEBACK=1 shows where", cause=cause)
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from steelclear.cli.clearing import report_settled
 from steelclear.cli.commands import DONE, FOUND_SOMETHING, Commands, options
 from steelclear.cli.terminal import emit, on_screen, progress_bar, say_seal
+from steelclear.messages import N_, say, term
 from steelclear.table import Table
 
 if TYPE_CHECKING:
@@ -17,32 +18,32 @@ if TYPE_CHECKING:
 
 
 def register(commands: Commands) -> None:
-    order = commands.add("order", "place a limit order in the simulated market", _order)
+    order = commands.add("order", say("place a limit order in the simulated market"), _order)
     order.add_argument("account", metavar="ACCOUNT")
     order.add_argument("contract", metavar="CONTRACT")
-    order.add_argument("side", metavar="SIDE", help="buy or sell")
-    order.add_argument("offset", metavar="OFFSET", help="open, close (older lots) or close_today")
+    order.add_argument("side", metavar="SIDE", help=say("buy or sell"))
+    order.add_argument("offset", metavar="OFFSET", help=say("open, close (older lots) or close_today"))
     order.add_argument("--price", required=True)
     order.add_argument("--lots", required=True, metavar="N")
-    order.add_argument("--order-id", metavar="ID", help="default: the account's next number that day")
+    order.add_argument("--order-id", metavar="ID", help=say("default: the account's next number that day"))
     _add_moment(order)
 
-    cancel = commands.add("cancel-order", "cancel what is left of an order", _cancel)
+    cancel = commands.add("cancel-order", say("cancel what is left of an order"), _cancel)
     cancel.add_argument("account", metavar="ACCOUNT")
     cancel.add_argument("order_id", metavar="ORDER_ID")
     _add_moment(cancel)
 
-    simulate = commands.add("simulate", "let random traders trade, and settle each day", _simulate)
+    simulate = commands.add("simulate", say("let random traders trade, and settle each day"), _simulate)
     simulate.add_argument("contracts", nargs="+", metavar="CONTRACT")
-    simulate.add_argument("--through", metavar="DAY", help="default: the last trading day")
-    simulate.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
-    simulate.add_argument("--traders", type=int, default=10, metavar="N", help="default: 10")
-    simulate.add_argument("--price", help="the first price of a contract that has none")
+    simulate.add_argument("--through", metavar="DAY", help=say("default: the last trading day"))
+    simulate.add_argument("--seed", type=int, default=0, metavar="N", help=say("default: 0"))
+    simulate.add_argument("--traders", type=int, default=10, metavar="N", help=say("default: 10"))
+    simulate.add_argument("--price", help=say("the first price of a contract that has none"))
 
 
 def _add_moment(parser: ArgumentParser) -> None:
-    parser.add_argument("--day", help="default: the day that the market has reached")
-    parser.add_argument("--time", metavar="HH:MM:SS", help="default: that of the day's latest order")
+    parser.add_argument("--day", help=say("default: the day that the market has reached"))
+    parser.add_argument("--time", metavar="HH:MM:SS", help=say("default: that of the day's latest order"))
 
 
 def _order(ledger: Ledger, args: Namespace) -> int:
@@ -64,6 +65,8 @@ def _tell(answer: Answer, args: Namespace) -> int:
 
 def _simulate(ledger: Ledger, args: Namespace) -> int:
     given = options(args, "through", "seed", "traders", "price")
-    with progress_bar("trading", "day") as progress:
+    with progress_bar(say("trading"), term("day", "progress")) as progress:
         settled = ledger.simulate(*args.contracts, **given, progress=progress)
-    return report_settled("Traded and settled", settled, args)
+    return report_settled(
+        N_("Traded and settled {count:,} trading day(s), {first} to {last}."), settled, args
+    )

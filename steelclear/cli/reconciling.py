@@ -24,39 +24,45 @@ if TYPE_CHECKING:
 
 
 def register(commands: Commands) -> None:
-    _reconcile_options(commands.add("reconcile", "compare outside files with the ledger", _reconcile))
-    close = commands.add("close-break", "close recorded breaks with a note", _close_break)
-    close.add_argument("numbers", nargs="+", type=int, metavar="BREAK", help="a number from `show breaks`")
-    close.add_argument("--note", required=True, metavar="TEXT", help="why it needs no more work")
+    _reconcile_options(commands.add("reconcile", say("compare outside files with the ledger"), _reconcile))
+    close = commands.add("close-break", say("close recorded breaks with a note"), _close_break)
     close.add_argument(
-        "--with-consequences", action="store_true", help="also close the breaks that follow from them"
+        "numbers", nargs="+", type=int, metavar="BREAK", help=say("a number from `show breaks`")
     )
-    reopen = commands.add("reopen-break", "reopen closed breaks with a note", _reopen_break)
+    close.add_argument("--note", required=True, metavar="TEXT", help=say("why it needs no more work"))
+    close.add_argument(
+        "--with-consequences", action="store_true", help=say("also close the breaks that follow from them")
+    )
+    reopen = commands.add("reopen-break", say("reopen closed breaks with a note"), _reopen_break)
     reopen.add_argument(
-        "numbers", nargs="+", type=int, metavar="BREAK", help="a number from `show closed_breaks`"
+        "numbers", nargs="+", type=int, metavar="BREAK", help=say("a number from `show closed_breaks`")
     )
-    reopen.add_argument("--note", required=True, metavar="TEXT", help="why it needs more work")
+    reopen.add_argument("--note", required=True, metavar="TEXT", help=say("why it needs more work"))
 
 
 def _reconcile_options(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "files", nargs="+", metavar="FILE", help="statements, trades, prices, positions or cash"
+        "files", nargs="+", metavar="FILE", help=say("statements, trades, prices, positions or cash")
     )
     add_known_at(parser)
     add_file_defaults(parser)
-    parser.add_argument("--complete", action="store_true", help="the files cover every account and day")
-    parser.add_argument("--from", dest="from_day", metavar="DAY", help="the first day that they should cover")
-    parser.add_argument("--to", dest="to_day", metavar="DAY", help="the last day that they should cover")
-    parser.add_argument("--record", action="store_true", help="keep the result in the log, for `show breaks`")
+    parser.add_argument("--complete", action="store_true", help=say("the files cover every account and day"))
     parser.add_argument(
-        "--write-terms", type=Path, metavar="FILE", help="write the implied rates as a new CSV"
+        "--from", dest="from_day", metavar="DAY", help=say("the first day that they should cover")
+    )
+    parser.add_argument("--to", dest="to_day", metavar="DAY", help=say("the last day that they should cover"))
+    parser.add_argument(
+        "--record", action="store_true", help=say("keep the result in the log, for `show breaks`")
+    )
+    parser.add_argument(
+        "--write-terms", type=Path, metavar="FILE", help=say("write the implied rates as a new CSV")
     )
 
 
 def _reconcile(ledger: Ledger, args: Namespace) -> int:
     terms: Path | None = args.write_terms
     if terms and (terms.exists() or terms == args.output or not terms.absolute().parent.is_dir()):
-        raise Refused(f"--write-terms needs a new file in a folder that exists, not {terms}")
+        raise Refused(say("--write-terms needs a new file in a folder that exists, not {path}", path=terms))
     names = ("known_at", "day", "account", "complete", "from_day", "to_day", "record")
     breaks = ledger.reconcile(*args.files, **options(args, *names, "column", "ignore_column"))
     if not on_screen(args):
@@ -68,11 +74,16 @@ def _reconcile(ledger: Ledger, args: Namespace) -> int:
     else:
         warn_of(breaks.notes)
     roots = sum(row["root"] is True for row in breaks)
-    tell(f"{len(breaks):,} break(s), of which {roots:,} are root causes." if breaks else "No breaks.", args)
+    tell(
+        say("{count:,} break(s), of which {roots:,} are root causes.", count=len(breaks), roots=roots)
+        if breaks
+        else say("No breaks."),
+        args,
+    )
     if terms:
         _write_terms(breaks.terms, terms, args)
     elif breaks.terms:
-        tell("Other rates are implied: --write-terms FILE writes them out to review and import.", args)
+        tell(say("Other rates are implied: --write-terms FILE writes them out to review and import."), args)
     if args.record:
         say_seal(breaks.batch, breaks.seal, args)
     return FOUND_SOMETHING if breaks else DONE
@@ -85,17 +96,22 @@ def _write_terms(terms: Table, path: Path, args: Namespace) -> None:
     if terms:
         write(terms, "csv", path)
         tell(
-            f"Wrote {len(terms):,} row(s) of terms to {path}. Review them, then import with --correct.", args
+            say(
+                "Wrote {count:,} row(s) of terms to {path}. Review them, then import with --correct.",
+                count=len(terms),
+                path=path,
+            ),
+            args,
         )
     else:
-        tell(f"No other rates are implied, so {path} was not written.", args)
+        tell(say("No other rates are implied, so {path} was not written.", path=path), args)
 
 
 def _close_break(ledger: Ledger, args: Namespace) -> int:
     closing = ledger.close_break(*args.numbers, **options(args, "note", "with_consequences"))
     result = Table(("break", "batch", "seal"), [(number, *closing) for number in closing.numbers])
     warn_of(closing.notes)
-    conclude(f"Closed {len(result):,} break(s).", result, args)
+    conclude(say("Closed {count:,} break(s).", count=len(result)), result, args)
     return DONE
 
 

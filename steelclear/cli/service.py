@@ -16,30 +16,32 @@ if TYPE_CHECKING:
 
 
 def register(commands: Commands) -> None:
-    run = commands.add("run", "clear each day by itself, as its files reach an inbox", _run)
+    run = commands.add("run", say("clear each day by itself, as its files reach an inbox"), _run)
     _add_settings(run)
-    run.add_argument("--outbox", metavar="DIR", help="for reports and statements (default: beside the inbox)")
-    run.add_argument("--once", action="store_true", help="do all that is due, and exit")
     run.add_argument(
-        "--check", action="store_true", help="with --once, exit with 1 if anything waits for a person"
+        "--outbox", metavar="DIR", help=say("for reports and statements (default: beside the inbox)")
+    )
+    run.add_argument("--once", action="store_true", help=say("do all that is due, and exit"))
+    run.add_argument(
+        "--check", action="store_true", help=say("with --once, exit with 1 if anything waits for a person")
     )
 
-    status = commands.add("status", "what is settled, what is awaited and what comes next", _status)
+    status = commands.add("status", say("what is settled, what is awaited and what comes next"), _status)
     _add_settings(status)
-    status.add_argument("--check", action="store_true", help="exit with 1 if anything needs attention")
+    status.add_argument("--check", action="store_true", help=say("exit with 1 if anything needs attention"))
 
-    test = commands.add("send-test-alert", "send a test alert to each destination", _send_test_alert)
-    test.add_argument("--config", metavar="FILE", help="settings, as in config/steelclear.toml")
+    test = commands.add("send-test-alert", say("send a test alert to each destination"), _send_test_alert)
+    test.add_argument("--config", metavar="FILE", help=say("settings, as in config/steelclear.toml"))
 
     forget = commands.add(
-        "forget-destination", "drop the alerts that wait for a destination", _forget, formats=()
+        "forget-destination", say("drop the alerts that wait for a destination"), _forget, formats=()
     )
-    forget.add_argument("name", metavar="NAME", help="as `status` gives it")
+    forget.add_argument("name", metavar="NAME", help=say("as `status` gives it"))
 
 
 def _add_settings(parser: ArgumentParser) -> None:
-    parser.add_argument("--inbox", metavar="DIR", help="the folder that files are sent to")
-    parser.add_argument("--config", metavar="FILE", help="settings, as in config/steelclear.toml")
+    parser.add_argument("--inbox", metavar="DIR", help=say("the folder that files are sent to"))
+    parser.add_argument("--config", metavar="FILE", help=say("settings, as in config/steelclear.toml"))
 
 
 def _run(ledger: Ledger, args: Namespace) -> int:

@@ -6,9 +6,10 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any, cast
+from typing import Any, TextIO, cast
 
-from steelclear.messages import say
+from steelclear.messages import say, worded
+from steelclear.messages.language import language_of, language_of_files
 from steelclear.table import Table
 
 
@@ -25,9 +26,16 @@ def keep_every_character() -> None:
 
 def emit(table: Table, args: Namespace) -> None:
     from steelclear.formats.output.saving import write
+    from steelclear.formats.output.wording import worded_rows, worded_table
 
-    write(table, args.format, args.output)
+    wording = worded_rows if args.format == "json" else worded_table
+    write(wording(table, language_of_result(args)), args.format, args.output)
     warn_of(table.notes)
+
+
+def language_of_result(args: Namespace) -> str:
+    """The locale never changes a file, or a format that a script reads."""
+    return language_of(sys.stdout) if on_screen(args) else language_of_files()
 
 
 def on_screen(args: Namespace) -> bool:
@@ -49,22 +57,23 @@ def warn_of(notes: Iterable[str]) -> None:
 
 
 def warn(text: str) -> None:
-    print(_printable(text), file=sys.stderr)
+    _print(text, sys.stderr)
 
 
 def tell(text: str, args: Namespace) -> None:
     """A sentence for a person. It stays off standard output when that carries data."""
-    print(_printable(text), file=sys.stdout if args.format == "table" or args.output else sys.stderr)
+    _print(text, sys.stdout if args.format == "table" or args.output else sys.stderr)
 
 
 def say_seal(batch: int | None, seal: str | None, args: Namespace) -> None:
-    tell(f"Batch {batch}, seal {seal}", args)
+    tell(say("Batch {batch}, seal {seal}", batch=batch, seal=seal), args)
 
 
-def _printable(text: str) -> str:
+def _print(text: str, stream: TextIO) -> None:
     from steelclear.formats.output.text import printable
 
-    return "\n".join(map(printable, text.split("\n")))
+    lines = worded(text, language_of(stream)).split("\n")
+    print("\n".join(map(printable, lines)), file=stream)
 
 
 @contextmanager
@@ -75,7 +84,8 @@ def progress_bar(doing: str, unit: str) -> Iterator[Callable[[int, int], None] |
     from tqdm import tqdm
 
     bar: Any
-    with tqdm(desc=doing, unit=unit, leave=False) as bar:
+    language = language_of(sys.stderr)
+    with tqdm(desc=worded(doing, language), unit=worded(unit, language), leave=False) as bar:
 
         def advance(done: int, total: int) -> None:
             bar.total = total

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 from steelclear.cli.commands import DONE, Commands
 from steelclear.cli.terminal import conclude, emit, warn_of
 from steelclear.errors import Refused
-from steelclear.messages import say
+from steelclear.messages import say, worded
+from steelclear.messages.language import language_of
 from steelclear.table import Table
 
 if TYPE_CHECKING:
@@ -71,10 +72,14 @@ def _user(ledger: Ledger, args: Namespace) -> int:
 def _password(args: Namespace) -> str:
     if args.password_stdin or not sys.stdin.isatty():
         return sys.stdin.readline(_LONGEST_LINE).rstrip("\r\n")
-    password = getpass.getpass(say("Password: "))
-    if getpass.getpass(say("Again: ")) != password:
+    password = _asked(say("Password: "))
+    if _asked(say("Again: ")) != password:
         raise Refused(say("the two passwords differ"))
     return password
+
+
+def _asked(prompt: str) -> str:
+    return getpass.getpass(worded(prompt, language_of(sys.stdin)))
 
 
 def _policy(ledger: Ledger, args: Namespace) -> int:

@@ -13,7 +13,7 @@ from pydantic import GetPydanticSchema
 from pydantic_core import core_schema
 
 from steelclear.domain import money
-from steelclear.messages import Message, joined, term
+from steelclear.messages import Message, joined, say, term
 from steelclear.messages.citations import citation
 from steelclear.messages.recorded import TEMPLATES
 
@@ -74,7 +74,9 @@ def from_stored(stored: Mapping[str, Any]) -> Recorded:
         parameters = {name: _read(value) for name, value in stored.items() if name != "code"}
         return recorded(stored["code"], **parameters)
     except (KeyError, TypeError, ArithmeticError):
-        raise ValueError(f"{stored} is not a sentence that this steelclear knows") from None
+        raise ValueError(
+            say("{stored} is not a sentence that this steelclear knows", stored=stored)
+        ) from None
 
 
 def _read(stored: Any) -> Any:

@@ -24,6 +24,7 @@ from steelclear.formats.tables.monitoring_pages import with_sheets_restored
 from steelclear.formats.tables.reader import TableReader
 from steelclear.formats.tables.sheets import Sheet, Unreadable
 from steelclear.messages import say
+from steelclear.messages.libraries import system_cause
 
 _RULEBOOK_KEY = re.compile(rb"^(effective *= *[0-9]{4}-|extends *= *[\"'])", re.MULTILINE)
 _MONITORING_SHEETS = {"客户交易结算日报", "客户交易结算月报"}
@@ -97,7 +98,7 @@ def _refusing(path: Path) -> Iterator[None]:
         raise BadInput([Problem(str(path), error.line, str(error))]) from error
     except OSError as error:
         raise BadInput(
-            [Problem(str(path), 0, say("it cannot be read: {cause}", cause=error.strerror))]
+            [Problem(str(path), 0, say("it cannot be read: {cause}", cause=system_cause(error)))]
         ) from error
 
 

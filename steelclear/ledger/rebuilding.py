@@ -3,6 +3,7 @@
 from steelclear.errors import Unavailable
 from steelclear.ledger.draft import Draft
 from steelclear.ledger.writer import Progress, Receipt, Writer
+from steelclear.messages import say
 from steelclear.projections import writing
 from steelclear.store.chain import first_broken_seal
 
@@ -15,7 +16,11 @@ def rebuild(writer: Writer, progress: Progress | None = None) -> Receipt:
         # The views may be the only other copy of what a damaged log has lost.
         if broken := first_broken_seal(log, log.batches()):
             raise Unavailable(
-                f"the log is damaged at batch {broken.batch}: {broken.detail}. Restore a backup"
+                say(
+                    "the log is damaged at batch {batch}: {cause}. Restore a backup",
+                    batch=broken.batch,
+                    cause=broken.detail,
+                )
             )
         for done, days in writing.rebuild(log):
             if progress:

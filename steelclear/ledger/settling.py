@@ -16,6 +16,7 @@ from steelclear.ledger.draft import Draft
 from steelclear.ledger.rate_caveats import beyond_published_rates, minimums_only
 from steelclear.ledger.refusal import refusal
 from steelclear.ledger.writer import Progress, Writer
+from steelclear.messages import joined, say
 from steelclear.store.book import CLEARED
 from steelclear.store.entry import believed, of_kind
 from steelclear.store.seals import Batch
@@ -76,9 +77,14 @@ def settle(writer: Writer, through: date, progress: Progress | None = None) -> S
                 progress(len(days), waiting)
     except Refused as error:
         if head:
-            error.args = (
-                f"{error}\nSettled {days[0]} to {days[-1]} first: batch {head.batch}, seal {head.seal}",
+            done = say(
+                "Settled {first} to {last} first: batch {batch}, seal {seal}",
+                first=days[0],
+                last=days[-1],
+                batch=head.batch,
+                seal=head.seal,
             )
+            error.args = (joined("\n", [str(error), done]),)
         raise
     notes = []
     if resumed and days:
@@ -94,12 +100,20 @@ def _settle_day(draft: Draft, resumed: _Resumed, day: date) -> Close:
     confirmed = reference.calendar.confirmed_through
     if day > confirmed:
         raise NotReady(
-            f"{day} cannot settle: the calendar is confirmed only through {confirmed}. "
-            "Import a calendar table, or upgrade and run `adopt`"
+            say(
+                "{day} cannot settle: the calendar is confirmed only through {confirmed}. Import a "
+                "calendar table, or upgrade and run `adopt`",
+                day=day,
+                confirmed=confirmed,
+            )
         )
     if datetime.now(SHANGHAI) < closes_at(reference, day):
         raise NotReady(
-            f"{day} cannot settle: it has not closed yet ({closes_at(reference, day):%H:%M} in Shanghai)"
+            say(
+                "{day} cannot settle: it has not closed yet ({time:%H:%M} in Shanghai)",
+                day=day,
+                time=closes_at(reference, day),
+            )
         )
     stored = draft.book.log.entries(CLEARED, day)
     entries = believed(stored)

@@ -136,7 +136,7 @@ def _caveats(book: Book, days: list[date], contracts: Names) -> list[str]:
         later = say(
             "{first} is cleared under later rulebooks ({versions}); real rates then may differ",
             first=days[0],
-            versions=", ".join(early),
+            versions=joined(", ", early),
         )
         return [later, *notes]
     return notes

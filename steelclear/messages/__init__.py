@@ -2,7 +2,18 @@
 
 from steelclear.messages.catalogue import CHINESE, ENGLISH, translation
 from steelclear.messages.columns import STATUS_COLUMNS
-from steelclear.messages.message import N_, Message, joined, plural, say, say_marked, term, worded
+from steelclear.messages.message import (
+    N_,
+    Message,
+    edited,
+    joined,
+    plural,
+    say,
+    say_marked,
+    term,
+    with_english,
+    worded,
+)
 
 __all__ = [
     "CHINESE",
@@ -10,11 +21,13 @@ __all__ = [
     "N_",
     "STATUS_COLUMNS",
     "Message",
+    "edited",
     "joined",
     "plural",
     "say",
     "say_marked",
     "term",
     "translation",
+    "with_english",
     "worded",
 ]

@@ -1,7 +1,7 @@
 """A sentence for a person: its English, and what is needed to say it in another language."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, Self
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Self, cast
 
 from steelclear.messages.catalogue import ENGLISH, translation
 
@@ -44,6 +44,17 @@ class _Term(Message):
         return special or translation(language, self.template, "term") or str.__str__(self)
 
 
+class _WithEnglish(Message):
+    def in_language(self, language: str) -> str:
+        return str(worded(self.values["said"], language))
+
+
+class _Edited(Message):
+    def in_language(self, language: str) -> str:
+        edit = cast(Callable[[str], str], self.values["edit"])
+        return edit(worded(self.values["said"], language))
+
+
 def say(template: str, /, **values: object) -> Message:
     """A whole sentence. The template must be a literal, so that Babel finds it."""
     return Message(template.format(**values), template, values, None)
@@ -66,6 +77,16 @@ def term(name: str, column: str | None = None, english: str | None = None) -> Me
     return _Term(name if english is None else english, name, {}, column)
 
 
+def with_english(said: str, english: str) -> Message:
+    """What `said` says in another language, where the English is trimmed, or is a library's own."""
+    return _WithEnglish(english, "", {"said": said}, None)
+
+
+def edited(said: str, edit: Callable[[str], str]) -> Message:
+    """`edit`, such as shortening, is done in whichever language it is said."""
+    return _Edited(edit(said), "", {"said": said, "edit": edit}, None)
+
+
 def N_(template: str) -> str:
     """Marks a sentence for the catalogue where only plain text can be kept. `say_marked` says it later."""
     return template
@@ -78,4 +99,7 @@ def say_marked(template: str, /, **values: object) -> Message:
 
 def worded(value: Any, language: str) -> Any:
     """Anything that is no message, such as a clerk's own text, stays as it is."""
-    return value.in_language(language) if language != ENGLISH and isinstance(value, Message) else value
+    if language == ENGLISH:
+        return value
+    said = str(value) if isinstance(value, Exception) else value
+    return said.in_language(language) if isinstance(said, Message) else value

@@ -5,6 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from steelclear.messages import say
+
 Rate = Annotated[Decimal, Field(ge=0, le=1, decimal_places=8)]
 Yuan = Annotated[Decimal, Field(ge=0, decimal_places=2)]
 Count = Annotated[int, Field(gt=0)]
@@ -33,5 +35,5 @@ class Milestone(Section):
     @model_validator(mode="after")
     def _names_one_day(self) -> Self:
         if self.trading_day == 0 or None not in (self.months_before, self.before_last):
-            raise ValueError("give months_before with a trading_day other than 0, or before_last")
+            raise ValueError(say("give months_before with a trading_day other than 0, or before_last"))
         return self

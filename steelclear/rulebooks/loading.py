@@ -11,6 +11,7 @@ from pydantic import ValidationError
 
 from steelclear.errors import BadInput, NotFound, Problem
 from steelclear.messages import joined, say
+from steelclear.messages.libraries import validation_cause
 from steelclear.rulebooks.model import Rulebook
 
 PACKAGED = Path(__file__).parent
@@ -51,7 +52,15 @@ def parse_rulebook(content: bytes, file: str) -> Rulebook:
     except ValidationError as error:
         text = _decode(content, file)
         raise BadInput(
-            Problem(file, _line_of(text, fault["loc"]), f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}")
+            Problem(
+                file,
+                _line_of(text, fault["loc"]),
+                say(
+                    "{setting}: {cause}",
+                    setting=".".join(map(str, fault["loc"])),
+                    cause=validation_cause(fault),
+                ),
+            )
             for fault in error.errors()
         ) from None
 

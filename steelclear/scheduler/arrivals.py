@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from steelclear.formats.tables.archives import LITTER
 from steelclear.messages import say
+from steelclear.messages.libraries import system_cause
 
 # As browsers and FTP clients name a file that they are still writing, and as rsync does.
 _PARTIAL = re.compile(
@@ -143,7 +144,7 @@ def why_not_a_file(path: Path) -> str | None:
 
 
 def _cannot_be_read(error: OSError) -> str:
-    return say("it cannot be read: {cause}", cause=error.strerror)
+    return say("it cannot be read: {cause}", cause=system_cause(error))
 
 
 def _is_ragged(arrival: Arrival) -> bool:

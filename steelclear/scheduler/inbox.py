@@ -13,7 +13,9 @@ from steelclear.domain.calendar import SHANGHAI
 from steelclear.errors import Refused
 from steelclear.formats.output.saving import write_atomically
 from steelclear.formats.tables.archives import LITTER
-from steelclear.messages import say
+from steelclear.messages import say, worded
+from steelclear.messages.language import language_of_files
+from steelclear.messages.libraries import system_cause
 from steelclear.scheduler.arrivals import Arrival
 from steelclear.scheduler.file_days import ANY_DAY, NO_DAY
 from steelclear.scheduler.locking import make_folder
@@ -102,7 +104,7 @@ class Inbox:
         try:
             self._move(arrival, folder)
         except (OSError, Refused) as error:
-            self.notes.add(arrival.path, Note("unmoved", _cause(error), NO_DAY, self.name_of(folder)))
+            self.notes.add(arrival.path, Note("unmoved", system_cause(error), NO_DAY, self.name_of(folder)))
 
     def copy_to_reconcile(self, path: Path) -> None:
         try:
@@ -110,7 +112,11 @@ class Inbox:
             write_atomically(_free_name(self.folder / RECONCILE, path), path.read_bytes())
         except (OSError, Refused) as error:
             log.error(
-                say("{file} will not be reconciled: {cause}", file=self.name_of(path), cause=_cause(error))
+                say(
+                    "{file} will not be reconciled: {cause}",
+                    file=self.name_of(path),
+                    cause=system_cause(error),
+                )
             )
 
     def set_aside(self, arrival: Arrival, note: Note) -> Path | None:
@@ -125,7 +131,7 @@ class Inbox:
             said = say(
                 "refused {file}, and cannot move it ({error}): {cause}",
                 file=name,
-                error=_cause(error),
+                error=system_cause(error),
                 cause=note.reason,
             )
             log.error(said)
@@ -191,11 +197,7 @@ def described_failure(error: Exception) -> str:
     if not isinstance(error, OSError):
         return str(error) if isinstance(error, Refused) else repr(error)
     path = error.filename or say("the inbox or outbox")
-    return say("cannot use {path}: {cause}", path=path, cause=error.strerror)
-
-
-def _cause(error: OSError | Refused) -> str:
-    return getattr(error, "strerror", None) or str(error)
+    return say("cannot use {path}: {cause}", path=path, cause=system_cause(error))
 
 
 def _free_name(folder: Path, path: Path) -> Path:
@@ -215,4 +217,4 @@ def _reason_file(path: Path) -> Path:
 
 
 def _encoded(reason: str) -> bytes:
-    return f"{reason}\n".encode(errors="backslashreplace")
+    return f"{worded(reason, language_of_files())}\n".encode(errors="backslashreplace")

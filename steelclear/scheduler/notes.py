@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 from steelclear.errors import Refused
 from steelclear.formats.output.saving import write_atomically
+from steelclear.messages import CHINESE, with_english, worded
 from steelclear.scheduler.arrivals import Arrival
 from steelclear.scheduler.file_days import ANY_DAY, FileDays
 from steelclear.scheduler.locking import OWN_FOLDER, make_folder
@@ -74,7 +75,7 @@ class Notes:
                 notes = {Path(each.pop("file")): _note(**each) for each in kept["files"]}
                 within = (name for name in notes if not name.anchor and ".." not in name.parts)
                 self._notes = {self._inbox / name: notes[name] for name in within}
-                self.failure, self._saved = kept["failure"], content
+                self.failure, self._saved = _said(kept["failure"], kept.get("failure_zh")), content
                 self.settings = Settings(**kept["settings"]).model_dump(include=_DECIDE_WAITS)
 
     def save(self, settings: Settings) -> None:
@@ -83,12 +84,18 @@ class Notes:
             {
                 **note._asdict(),
                 "file": path.relative_to(self._inbox).as_posix(),
+                "reason_zh": worded(note.reason, CHINESE),
                 "days": [note.days.onward_from, *sorted(note.days.named)],
             }
             for path, note in self._notes.items()
         ]
         chosen = settings.model_dump(include=_DECIDE_WAITS, exclude_none=True)
-        kept = {"failure": self.failure, "settings": chosen, "files": files}
+        kept = {
+            "failure": self.failure,
+            "failure_zh": worded(self.failure, CHINESE),
+            "settings": chosen,
+            "files": files,
+        }
         if (content := json.dumps(kept, default=str, indent=1).encode()) != self._saved:
             with suppress(OSError, Refused):
                 make_folder(self._file.parent)
@@ -96,11 +103,19 @@ class Notes:
                 self._saved = content
 
 
-def _note(days: list[str], noted_on: str, version: list[int], **rest: Any) -> Note:
+def _said(english: str, chinese: str | None) -> str:
+    """Both are kept, since `status` may speak another language than the scheduler did."""
+    return with_english(chinese, english) if chinese else english
+
+
+def _note(
+    days: list[str], noted_on: str, version: list[int], reason: str, reason_zh: str = "", **rest: Any
+) -> Note:
     onward_from, *named = map(date.fromisoformat, days)
     return Note(
         days=FileDays(frozenset(named), onward_from),
         noted_on=date.fromisoformat(noted_on),
         version=tuple(version),
+        reason=_said(reason, reason_zh),
         **rest,
     )

@@ -13,10 +13,9 @@ from steelclear.errors import NotReady, Refused
 from steelclear.formats.values import first_few
 from steelclear.ledger.refusal import refusal
 from steelclear.ledger.settling import closes_at
-from steelclear.messages import say
+from steelclear.messages import say, with_english
 from steelclear.scheduler.price_moves import doubtful_prices
 from steelclear.scheduler.settings import Settings
-from steelclear.scheduler.upcoming import trimmed
 from steelclear.store.book import DAILY, Book
 from steelclear.store.entry import Entry, believed
 
@@ -33,7 +32,7 @@ class Wait(NamedTuple):
     @classmethod
     def of(cls, refusal: Refused, day: date) -> "Wait":
         """From the ledger's own refusal to settle."""
-        reason = trimmed(str(refusal), lambda text: text.removeprefix(f"{day} cannot settle: "))
+        reason = with_english(str(refusal), str(refusal).removeprefix(f"{day} cannot settle: "))
         if isinstance(refusal, NotReady):
             return cls("prices", say("more prices: {reason}", reason=reason))
         return cls("ledger", say("a correction by hand: {reason}", reason=reason))

@@ -23,6 +23,7 @@ from steelclear.errors import BadInput, Problem, Refused
 from steelclear.formats.choices import ColumnChoices
 from steelclear.formats.statement import Method
 from steelclear.messages import joined, say
+from steelclear.messages.libraries import system_cause, validation_cause
 from steelclear.projections.catalogue import VIEWS
 
 LARGEST_FILE_BYTES = 1 << 16
@@ -121,7 +122,7 @@ def _is_a_folder(path: Path) -> bool:
     try:
         return path.is_dir()
     except OSError as error:
-        raise Refused(say("cannot use {path}: {cause}", path=path, cause=error.strerror)) from None
+        raise Refused(say("cannot use {path}: {cause}", path=path, cause=system_cause(error))) from None
 
 
 def read_settings(file: Path | None) -> Settings:
@@ -147,7 +148,7 @@ def read_settings(file: Path | None) -> Settings:
         alerts = Settings.model_validate({"alerts": tables.get("alerts", {})}).alerts
         return settings.model_copy(update={"alerts": alerts})
     except OSError as error:
-        raise refusal(say("it cannot be read: {cause}", cause=error.strerror)) from None
+        raise refusal(say("it cannot be read: {cause}", cause=system_cause(error))) from None
     except UnicodeDecodeError:
         raise refusal(say("this is not UTF-8 text; save the file as UTF-8")) from None
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -157,7 +158,7 @@ def read_settings(file: Path | None) -> Settings:
 
 
 def _cause(error: ErrorDetails) -> str:
-    ours = error.get("ctx", {}).get("error", error["msg"])
+    ours = error.get("ctx", {}).get("error", validation_cause(error))
     cause = say("there is no such setting") if error["type"] == "extra_forbidden" else str(ours)
     place = error["loc"] if error["loc"][:1] == ("alerts",) else error["loc"][:1]
     setting = ".".join(str(part + 1) if isinstance(part, int) else part for part in place)

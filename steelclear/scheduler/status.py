@@ -13,7 +13,7 @@ from steelclear.formats.values import first_few
 from steelclear.ledger.rate_caveats import beyond_published_rates, minimums_only
 from steelclear.ledger.showing import show
 from steelclear.ledger.transitions import overdue, transitions_of
-from steelclear.messages import say
+from steelclear.messages import edited, say
 from steelclear.projections.reconciled import restated_days
 from steelclear.projections.view import Query
 from steelclear.scheduler.holds import explained, held_by, holds, needs_a_person, survey
@@ -21,7 +21,7 @@ from steelclear.scheduler.inbox import Inbox
 from steelclear.scheduler.notes import Note
 from steelclear.scheduler.readiness import Wait, lacking, not_due, rehearsed
 from steelclear.scheduler.settings import Settings
-from steelclear.scheduler.upcoming import calendar_warning, deadlines, described, trimmed
+from steelclear.scheduler.upcoming import calendar_warning, deadlines, described
 from steelclear.store.book import Book
 from steelclear.table import Table
 
@@ -124,7 +124,7 @@ def _file(book: Book, settings: Settings, inbox: Inbox, path: Path, note: Note) 
             return Line("inbox", "ok", None, name, say("to be reconciled once its days are settled"))
         return Line("inbox", "ok", None, name, say("not yet imported"))
     # The whole of a refusal is in the file's .reason.txt.
-    reason = trimmed(
+    reason = edited(
         explained(note),
         lambda text: shorten(
             text.replace(f"{inbox.folder}{os.sep}", ""), _LONGEST_REASON, placeholder=" ..."

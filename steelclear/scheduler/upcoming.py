@@ -1,7 +1,7 @@
 """Transitions, deadlines and the calendar's end in a clerk's words, for the log and for `status`."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 from typing import cast
 
@@ -11,7 +11,7 @@ from steelclear.domain.money import percent
 from steelclear.formats.values import first_few
 from steelclear.ledger.showing import show
 from steelclear.ledger.transitions import Transition
-from steelclear.messages import Message, say, term
+from steelclear.messages import say, term
 from steelclear.scheduler.settings import Settings
 from steelclear.store.book import Book
 
@@ -20,16 +20,6 @@ _NAMES_SHOWN = 4
 
 def listed(names: Iterable[str]) -> str:
     return first_few(list(dict.fromkeys(names)), _NAMES_SHOWN)
-
-
-def trimmed(text: str, trim: Callable[[str], str]) -> str:
-    """Trims the English, and keeps what is needed to say the whole in another language."""
-    english = trim(str.__str__(text))
-    return (
-        type(text)(english, text.template, text.values, text.context)
-        if isinstance(text, Message)
-        else english
-    )
 
 
 def described(transitions: Iterable[Transition]) -> Iterator[tuple[datetime, str, str]]:

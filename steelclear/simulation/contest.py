@@ -21,6 +21,7 @@ from steelclear.ledger.market.ordering import read_as_cell, require_order_book
 from steelclear.ledger.open_days import market_time, requests_of
 from steelclear.ledger.settling import Settled, closes_at, settle
 from steelclear.ledger.writer import Progress, Writer
+from steelclear.messages import say
 from steelclear.simulation.traders import Crowd, seconds_left
 from steelclear.store.book import Book
 
@@ -37,9 +38,9 @@ class Contest:
 
     def __post_init__(self) -> None:
         if not self.contracts:
-            raise Refused("name at least one contract")
+            raise Refused(say("name at least one contract"))
         if not 2 <= self.traders <= MOST_TRADERS:
-            raise Refused(f"there can be 2 to {MOST_TRADERS} traders")
+            raise Refused(say("there can be 2 to {most} traders", most=MOST_TRADERS))
 
     @property
     def price_fen(self) -> int | None:
@@ -83,17 +84,32 @@ def _days(book: Book, contest: Contest, through: date | None) -> list[date]:
         starts = max(first, life.listed)
         if starts > min(last, life.last_trading_day):
             raise Refused(
-                f"{life.contract} trades from {life.listed} to {life.last_trading_day}, "
-                f"on none of the days from {first}, the first not yet settled, through {last}"
+                say(
+                    "{contract} trades from {listed} to {last_trading_day}, on none of the days from "
+                    "{first}, the first not yet settled, through {last}",
+                    contract=life.contract,
+                    listed=life.listed,
+                    last_trading_day=life.last_trading_day,
+                    first=first,
+                    last=last,
+                )
             )
         if contest.price_fen is None:
             if life.contract not in priced and life.contract not in book.inputs(starts, ()).prices:
-                raise NotReady(f"{life.contract} has no price on {starts}; import one, or give --price")
+                raise NotReady(
+                    say(
+                        "{contract} has no price on {day}; import one, or give --price",
+                        contract=life.contract,
+                        day=starts,
+                    )
+                )
         elif contest.price_fen % life.rules.contract.tick_fen:
-            raise Refused(f"{contest.price} is off the tick of {life.contract}")
+            raise Refused(
+                say("{price} is off the tick of {contract}", price=contest.price, contract=life.contract)
+            )
     last = reference.calendar.on_or_before(last)
     if last > reference.calendar.confirmed_through or datetime.now(SHANGHAI) < closes_at(reference, last):
-        raise NotReady(f"{last} cannot settle yet; give --through a day that has closed")
+        raise NotReady(say("{day} cannot settle yet; give --through a day that has closed", day=last))
     return list(reference.calendar.days(first, last))
 
 

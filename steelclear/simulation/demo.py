@@ -11,6 +11,8 @@ from steelclear.ledger.contract_calendar import packaged
 from steelclear.ledger.importing.pipeline import Options, import_files
 from steelclear.ledger.settling import settle
 from steelclear.ledger.writer import DEFAULT_PROFILE, Receipt, Writer
+from steelclear.messages import say
+from steelclear.messages.libraries import system_cause
 from steelclear.reconciliation.recording import record_reconciliation
 from steelclear.simulation.demo_book import LAST_DAY, DemoBook, Row
 from steelclear.store.book import Book
@@ -26,7 +28,9 @@ def build_demo(writer: Writer, folder: Path) -> Receipt:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise Refused(f"cannot make the folder {folder}: {error.strerror}") from error
+        raise Refused(
+            say("cannot make the folder {folder}: {cause}", folder=folder, cause=system_cause(error))
+        ) from error
     files = [_save(folder, name, rows) for name, rows in book.tables().items()]
     if not started:
         import_files(writer, files, Options(reason=_MADE_UP))
@@ -46,7 +50,9 @@ def _is_started(writer: Writer) -> bool:
         book = Book.known_at(connection)
         if book.batch > 1 and book.log.header(2).reason == _MADE_UP:
             return True
-    raise Refused(f"there is already a ledger at {writer.database.name}; the demo needs a new one")
+    raise Refused(
+        say("there is already a ledger at {name}; the demo needs a new one", name=writer.database.name)
+    )
 
 
 def _save(folder: Path, name: str, rows: list[Row]) -> Path:

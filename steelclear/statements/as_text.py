@@ -6,7 +6,8 @@ from datetime import date
 from decimal import Decimal
 from itertools import zip_longest
 
-from steelclear.formats.output.text import display_width, printable
+from steelclear.formats.output.text import printable
+from steelclear.formats.output.wrapping import display_width
 from steelclear.statements.call_notice import CallNotice
 from steelclear.statements.document import Document, Section, bilingual, figure
 from steelclear.statements.headings import Label

@@ -11,6 +11,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from steelclear.errors import Refused
 from steelclear.formats.output.saving import as_saved
 from steelclear.messages import plural, say
+from steelclear.messages.libraries import system_cause
 from steelclear.statements.rendering import Paper, render
 
 _UNSAFE = re.compile(r"[^\w-]|^-")
@@ -63,7 +64,7 @@ def fill_folder(folder: Path, files: Sequence[PaperFile]) -> list[str]:
             (folder / file.name).write_bytes(file.content)
     except OSError as error:
         raise Refused(
-            say("cannot use {path}: {cause}", path=error.filename or folder, cause=error.strerror)
+            say("cannot use {path}: {cause}", path=error.filename or folder, cause=system_cause(error))
         ) from None
     note = plural(
         "{folder} also holds {count:,} file from before, which was left as it is",

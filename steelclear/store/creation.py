@@ -10,6 +10,7 @@ from typing import TypeVar
 
 from steelclear.errors import Unavailable
 from steelclear.messages import say
+from steelclear.messages.libraries import system_cause
 from steelclear.store.database import Database
 from steelclear.store.sqlite import SIDE_FILES, beside
 
@@ -83,7 +84,9 @@ def _creating(name: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise Unavailable(say("cannot create {name}: {cause}", name=name, cause=error.strerror)) from error
+        raise Unavailable(
+            say("cannot create {name}: {cause}", name=name, cause=system_cause(error))
+        ) from error
 
 
 def _publish(aside: Database, built: Path, path: Path) -> bool:

@@ -12,6 +12,7 @@ from sqlalchemy.exc import DBAPIError
 
 from steelclear.errors import Unavailable
 from steelclear.messages import N_, say, say_marked
+from steelclear.messages.libraries import system_cause
 from steelclear.store import postgresql, sqlite
 from steelclear.store.location import parse, shown, without_secrets
 from steelclear.store.schema import FORMAT_VERSION, format_of, ledger_format
@@ -72,7 +73,7 @@ class Database:
         try:
             return self.path is not None and not self.path.exists()
         except OSError as error:
-            cause = error.strerror
+            cause = system_cause(error)
             raise Unavailable(
                 say("cannot reach the ledger at {name}: {cause}", name=self.name, cause=cause)
             ) from None

@@ -26,14 +26,13 @@ class Damaged(Unavailable):
         self.batch = entry.batch
         said = str(cause)
         first_line = said.partition("\n")[0] if "\n" in said else said
-        super().__init__(
-            say(
-                "event {position} of batch {batch} cannot be read ({cause}); run `verify`",
-                position=entry.position,
-                batch=entry.batch,
-                cause=first_line,
-            )
+        self.detail = say(
+            "event {position} of batch {batch} cannot be read ({cause})",
+            position=entry.position,
+            batch=entry.batch,
+            cause=first_line,
         )
+        super().__init__(say("{damage}; run `verify`", damage=self.detail))
 
 
 class StreamName(NamedTuple):

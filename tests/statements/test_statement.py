@@ -7,7 +7,7 @@ import re
 import pytest
 from openpyxl import load_workbook
 
-from steelclear.formats.output.text import display_width
+from steelclear.formats.output.wrapping import display_width
 from steelclear.store.book import Book
 from tests.desk import TRADES
 from tests.reconciliation.broker import LEDGER

@@ -19,7 +19,8 @@ from steelclear.audit.verify.finding import capped
 from steelclear.errors import Refused
 from steelclear.formats import limits
 from steelclear.formats.tables.archives import ENTRY_MARK
-from steelclear.messages import say
+from steelclear.messages import joined, say
+from steelclear.messages.libraries import system_cause
 from steelclear.store import seals
 from steelclear.table import Table
 
@@ -46,7 +47,10 @@ def verify_pack(path: Path, seal: str | None = None) -> Table:
     findings, left_out = capped(findings or _misstated(contents, files))
     noted = next((link for link in contents.links if link.seal == seal), None)
     if seal and not noted:
-        detail = f"seal {seal} is not in the pack's chain: it is later than the pack, or of a different log"
+        detail = say(
+            "seal {seal} is not in the pack's chain: it is later than the pack, or of a different log",
+            seal=seal,
+        )
         findings.append(Finding("noted_seal", None, detail))
     table = Table(Finding._fields, findings)
     table.notes += left_out if findings else _what_is_proved(contents, noted.batch if noted else None)
@@ -58,7 +62,7 @@ def _unpacked(path: Path) -> dict[str, bytes]:
         _require_a_size_to_list(path)
         archive = ZipFile(path)
     except OSError as error:
-        raise Refused(say("cannot read {path}: {cause}", path=str(path), cause=error.strerror)) from None
+        raise Refused(say("cannot read {path}: {cause}", path=str(path), cause=system_cause(error))) from None
     except _ZIP_FAULTS:
         raise Refused(
             say("{path} is not a zip file, or is cut short; to check a ledger, give --db", path=str(path))
@@ -76,9 +80,9 @@ def _unpacked(path: Path) -> dict[str, bytes]:
         files = {name: _member(archive, name) for name in form.FILES if name in names}
     _require_a_known_form(path, files.get(form.SCOPE, b""))
     if missing := [name for name in form.FILES if name not in names]:
-        raise Unreadable(f"{missing[0]} is missing")
+        raise Unreadable(say("{name} is missing", name=missing[0]))
     if added := [name for name in names if name not in form.FILES or names.count(name) > 1]:
-        raise Unreadable(f"{added[0]} was added")
+        raise Unreadable(say("{file} was added", file=added[0]))
     return files
 
 
@@ -97,12 +101,12 @@ def _member(archive: ZipFile, name: str) -> bytes:
     member = archive.getinfo(name)
     # Other methods would unpack past the stated size.
     if member.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
-        raise Unreadable(f"{name} was packed again by another method")
+        raise Unreadable(say("{file} was packed again by another method", file=name))
     try:
         with archive.open(member) as file:
             return file.read(member.file_size + 1)
     except (OSError, *_ZIP_FAULTS):
-        raise Unreadable(f"{name} is damaged or encrypted") from None
+        raise Unreadable(say("{file} is damaged or encrypted", file=name)) from None
 
 
 def _require_a_known_form(path: Path, scope: bytes) -> None:
@@ -111,23 +115,32 @@ def _require_a_known_form(path: Path, scope: bytes) -> None:
     except (ValueError, LookupError, TypeError, RecursionError):
         return  # reading the contents says what is wrong
     if type(version) is int and version > form.VERSION:
-        raise Refused(f"{path} is of form {version}; this steelclear checks forms up to {form.VERSION}")
+        raise Refused(
+            say(
+                "{path} is of form {version}; this steelclear checks forms up to {latest}",
+                path=path,
+                version=version,
+                latest=form.VERSION,
+            )
+        )
 
 
 def _broken_links(contents: Contents) -> Iterator[Finding]:
     previous, position, scope = seals.NO_SEAL, 1, contents.scope
     for number, link in enumerate(contents.links, 1):
         if (link.batch, link.first_position) != (number, position):
-            yield Finding("seal", number, "the batch is missing or out of place")
+            yield Finding("seal", number, say("the batch is missing or out of place"))
         elif link.seal != seals.seal(previous, *link[:6], link.edition):
-            yield Finding("seal", number, "its header and the seal before it do not give its seal")
+            yield Finding("seal", number, say("its header and the seal before it do not give its seal"))
         elif not details_agree(link):
-            yield Finding("seal", number, "its operator, command, reason or files were altered")
+            yield Finding("seal", number, say("its operator, command, reason or files were altered"))
         previous, position = link.seal, position + link.events
     if not contents.links or (scope.batch, scope.seal) != (len(contents.links), previous):
-        yield Finding("seal", None, f"the chain does not end at the batch and seal in {form.SCOPE}")
+        yield Finding(
+            "seal", None, say("the chain does not end at the batch and seal in {file}", file=form.SCOPE)
+        )
     if scope.form != form.FORM or scope.version < (2 if any(link.edition for link in contents.links) else 1):
-        yield Finding("file", None, f"{form.SCOPE} does not name the form of a pack")
+        yield Finding("file", None, say("{file} does not name the form of a pack", file=form.SCOPE))
 
 
 def _unproved(contents: Contents) -> Iterator[Finding]:
@@ -136,14 +149,22 @@ def _unproved(contents: Contents) -> Iterator[Finding]:
         event, proof, leaf = proved.event, proved.proof, leaf_of(proved)
         link = links.get(event.batch)
         if event.position <= last:
-            yield Finding("proof", event.batch, f"event {event.position} is repeated or out of order")
+            yield Finding(
+                "proof",
+                event.batch,
+                say("event {position} is repeated or out of order", position=event.position),
+            )
         elif not (
             link
             and leaf
             and all(map(_HASH.fullmatch, proof))
             and seals.root_from(leaf, event.position - link.first_position, link.events, proof) == link.root
         ):
-            yield Finding("proof", event.batch, f"event {event.position} is not what its batch sealed")
+            yield Finding(
+                "proof",
+                event.batch,
+                say("event {position} is not what its batch sealed", position=event.position),
+            )
         last = event.position
 
 
@@ -153,27 +174,52 @@ def _misstated(contents: Contents, files: Mapping[str, bytes]) -> list[Finding]:
     except (ValueError, TypeError, ArithmeticError, RecursionError) as error:
         cause = str(error).partition("\n")[0]
         return [
-            Finding("file", None, f"what is sealed cannot be read ({cause}); is it a later steelclear's?")
+            Finding(
+                "file",
+                None,
+                say("what is sealed cannot be read ({cause}); is it a later steelclear's?", cause=cause),
+            )
         ]
     for name in (name for name in form.FILES if files[name] != due[name]):
         pairs = enumerate(zip_longest(BytesIO(files[name]), BytesIO(due[name])), 1)
         line = next(number for number, (found, right) in pairs if found != right)
-        place = name if name == form.WORKBOOK else f"{name}, from line {line},"
-        findings.append(Finding("file", None, f"{place} is not what the pack's events and headers give"))
+        place = name if name == form.WORKBOOK else say("{file}, from line {line},", file=name, line=line)
+        findings.append(
+            Finding("file", None, say("{place} is not what the pack's events and headers give", place=place))
+        )
     return findings
 
 
 def _what_is_proved(contents: Contents, noted: int | None) -> Iterator[str]:
     scope = contents.scope
     yield (
-        f"Checked {len(contents.proved):,} events of {', '.join(scope.accounts)}, {scope.from_day} to "
-        f"{scope.to_day}, with the report and the workbook. Batch {scope.batch}, seal {scope.seal}"
+        say(
+            "Checked {count:,} events of {accounts}, {first} to {last}, with the report and the workbook. "
+            "Batch {batch}, seal {seal}",
+            count=len(contents.proved),
+            accounts=joined(", ", scope.accounts),
+            first=scope.from_day,
+            last=scope.to_day,
+            batch=scope.batch,
+            seal=scope.seal,
+        )
     )
     if contents.withheld:
-        yield f"{len(contents.withheld):,} event(s) are withheld, as they could name another client."
+        yield say(
+            "{count:,} event(s) are withheld, as they could name another client.",
+            count=len(contents.withheld),
+        )
     if noted is None:
-        yield "The pack agrees with itself. To tie it to the ledger, give --seal from an independent record."
+        yield say(
+            "The pack agrees with itself. To tie it to the ledger, give --seal from an independent record."
+        )
         return
     later = sum(each.event.batch > noted for each in contents.proved)
-    uncovered = f"; it does not cover the pack's {later:,} later event(s)" if later else ""
-    yield f"The noted seal is that of batch {noted}{uncovered}."
+    if later:
+        yield say(
+            "The noted seal is that of batch {batch}; it does not cover the pack's {count:,} later event(s).",
+            batch=noted,
+            count=later,
+        )
+    else:
+        yield say("The noted seal is that of batch {batch}.", batch=noted)

@@ -7,6 +7,7 @@ from steelclear.audit.inquiry.contents import Contents, Withheld
 from steelclear.audit.inquiry.tables import FILL_TYPES
 from steelclear.domain.account.day import AccountDay
 from steelclear.domain.account.events import DaySettled
+from steelclear.messages import joined, say
 
 Gap = tuple[int | None, str]  # a batch, and what is missing
 
@@ -20,17 +21,22 @@ def gaps(contents: Contents) -> Iterator[Gap]:
         if found is None:
             continue
         (batch, settled), inputs = found, AccountDay.of(each.event for each in shown)
-        whose = f"the settlement of {account} on {day}"
+        whose = say("the settlement of {account} on {day}", account=account, day=day)
         if len(inputs.fills) != len(settled.fill_fees_fen) and not contents.lacks(day, account, *FILL_TYPES):
             yield (
                 batch,
-                f"{whose} has {len(settled.fill_fees_fen):,} fill(s), and the pack {len(inputs.fills):,}",
+                say(
+                    "{settlement} has {settled:,} fill(s), and the pack {packed:,}",
+                    settlement=whose,
+                    settled=len(settled.fill_fees_fen),
+                    packed=len(inputs.fills),
+                ),
             )
         cash_fen = sum(moved.amount_fen for moved in settled.movements if moved.entry == "cash")
         if cash_fen != sum(moved.amount_fen for moved in inputs.cash) and not contents.lacks(
             day, account, "CashMoved", "Retracted"
         ):
-            yield batch, f"{whose} does not agree with the pack's cash movements"
+            yield batch, say("{settlement} does not agree with the pack's cash movements", settlement=whose)
         before, latest[account] = latest.get(account), settled
         brought_fen = sum(moved.amount_fen for moved in settled.movements if moved.entry == "brought_forward")
         if (
@@ -38,7 +44,14 @@ def gaps(contents: Contents) -> Iterator[Gap]:
             and settled.opening_fen != before.equity_fen + brought_fen
             and not _skips(contents, before, settled)
         ):
-            yield batch, f"{whose} does not open with the equity of {before.trading_day}"
+            yield (
+                batch,
+                say(
+                    "{settlement} does not open with the equity of {day}",
+                    settlement=whose,
+                    day=before.trading_day,
+                ),
+            )
 
 
 def _out_of_scope(contents: Contents) -> Iterator[Gap]:
@@ -46,9 +59,19 @@ def _out_of_scope(contents: Contents) -> Iterator[Gap]:
     opened = {each.event.subject for each in contents.believed if each.event.aggregate == "register"}
     opened |= {each.account for each in contents.withheld if each.account and _opens(each)}
     if sorted(opened) != list(scope.accounts):
-        yield None, f"the pack's events are not those of {', '.join(scope.accounts)}"
+        yield (
+            None,
+            say("the pack's events are not those of {accounts}", accounts=joined(", ", scope.accounts)),
+        )
     if any(not scope.from_day <= day <= scope.to_day for day, _ in contents.account_days):
-        yield None, f"the pack's events are not those of {scope.from_day} to {scope.to_day}"
+        yield (
+            None,
+            say(
+                "the pack's events are not those of {first} to {last}",
+                first=scope.from_day,
+                last=scope.to_day,
+            ),
+        )
 
 
 def _opens(withheld: Withheld) -> bool:
@@ -73,4 +96,11 @@ def _missing_versions(contents: Contents) -> Iterator[Gap]:
             versions[each.account, each.trading_day.isoformat()].add(each.version)
     for (account, day), present in versions.items():
         if max(present) != len(present):
-            yield None, f"an event of {account} on {day} is neither in the pack nor listed as withheld"
+            yield (
+                None,
+                say(
+                    "an event of {account} on {day} is neither in the pack nor listed as withheld",
+                    account=account,
+                    day=day,
+                ),
+            )

@@ -21,6 +21,7 @@ from steelclear.domain.event_types import EVENT_TYPES, type_name
 from steelclear.domain.events import Input
 from steelclear.errors import NotFound, Refused, Unavailable
 from steelclear.ledger.writer import Progress
+from steelclear.messages import joined, say
 from steelclear.projections.delivery import WARRANTS
 from steelclear.store.book import Book
 from steelclear.store.entry import Entry
@@ -52,11 +53,17 @@ def gather(
 ) -> tuple[Contents, dict[str, set[str]]]:
     """And the free text that it includes, by field."""
     if first > last:
-        raise Refused(f"the range starts on {first}, after its end on {last}")
+        raise Refused(say("the range starts on {first}, after its end on {last}", first=first, last=last))
     if not accounts:
-        raise Refused("name at least one account")
+        raise Refused(say("name at least one account"))
     if unknown := [name for name in accounts if name not in book.register]:
-        raise NotFound(f"there is no account {', '.join(unknown)} as of batch {book.batch}")
+        raise NotFound(
+            say(
+                "there is no account {account} as of batch {batch}",
+                account=joined(", ", unknown),
+                batch=book.batch,
+            )
+        )
     own = [book.register[name] for name in sorted(set(accounts))]
     screen = Screen(Others(book, own), withhold_text)
     business, doubtful = _delivery_business(book, set(accounts), first, last)
@@ -163,7 +170,9 @@ def _proved(book: Book, batch: Batch, openings: Sequence[Opening]) -> Iterator[P
     whole = book.log.scan(batch.first_position, batch.first_position + batch.events - 1)
     tree = Tree([entry.leaf(batch.secret) for entry in whole])
     if tree.root != batch.root:
-        raise Unavailable(f"the events of batch {batch.batch} do not give its root; run `verify`")
+        raise Unavailable(
+            say("the events of batch {batch} do not give its root; run `verify`", batch=batch.batch)
+        )
     for event, texts in openings:
         proof = tuple(tree.proof(event.position - batch.first_position))
         yield Proved(event, proof, batch.secret and salt(batch.secret, event.position, 0), texts)

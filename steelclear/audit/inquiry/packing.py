@@ -20,6 +20,7 @@ from steelclear.formats.output.saving import write_atomically
 from steelclear.ledger.backup.export_form import excess_in, fields_of, json_line
 from steelclear.ledger.writer import Progress
 from steelclear.messages import say, term
+from steelclear.messages.libraries import validation_cause
 from steelclear.store.book import Book
 from steelclear.table import Table
 
@@ -41,16 +42,16 @@ def write_pack(
     progress: Progress | None = None,
 ) -> Table:
     if path.is_file() and path.stat().st_size and not is_zipfile(path):
-        raise Refused(f"{path} exists and is not a zip file; the pack would destroy it")
+        raise Refused(say("{path} exists and is not a zip file; the pack would destroy it", path=path))
     contents, included = gather(book, accounts, first, last, withhold_text, progress)
     write_atomically(path, pack_of(contents))
     row = str(path), len(contents.proved), len(contents.withheld), contents.scope.batch, contents.scope.seal
     table = Table(("file", "events", "withheld", "batch", "seal"), [row])
     if not any(first <= day <= last for day in book.settled_days):
-        table.notes.append(f"no day from {first} to {last} is settled")
+        table.notes.append(say("no day from {first} to {last} is settled", first=first, last=last))
     elif book.reference.calendar.on_or_before(last) > book.settled_days[-1]:
         table.notes.append(
-            f"the days after {book.last_settled} are not settled; the pack has only their inputs"
+            say("the days after {day} are not settled; the pack has only their inputs", day=book.last_settled)
         )
     table.notes += _cautions(contents, included)
     return table
@@ -115,13 +116,13 @@ def contents_of(files: Mapping[str, bytes]) -> Contents:
                 records.append(parse(line))
             except ValidationError as error:
                 raise Unreadable(
-                    str(Problem(name, number, error.errors(include_input=False)[0]["msg"]))
+                    str(Problem(name, number, validation_cause(error.errors(include_input=False)[0])))
                 ) from None
         return records
 
     scopes = read(form.SCOPE, Scope)
     if len(scopes) != 1:
-        raise Unreadable(f"{form.SCOPE} is not one line")
+        raise Unreadable(say("{file} is not one line", file=form.SCOPE))
     return Contents(
         scopes[0], read(form.BATCHES, Link), read(form.EVENTS, Proved), read(form.WITHHELD, Withheld)
     )

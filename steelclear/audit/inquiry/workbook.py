@@ -15,6 +15,7 @@ from steelclear.audit.inquiry.tables import Section
 from steelclear.audit.inquiry.wording import COLUMN
 from steelclear.errors import Refused
 from steelclear.formats.output.text import printable
+from steelclear.messages import say, with_english
 from steelclear.table import Value
 
 _SHEET_ROWS, _CELL_CHARACTERS, _EXACT_DIGITS, _WIDEST = 1_048_576, 32_767, 15, 70
@@ -83,7 +84,10 @@ def _relations(kinds: Mapping[str, str]) -> str:
 def _sheet(section: Section) -> str:
     if len(section.rows) >= _SHEET_ROWS:
         raise Refused(
-            f"the table {section.name} has more rows than a sheet holds: ask for fewer days or accounts"
+            say(
+                "the table {name} has more rows than a sheet holds: ask for fewer days or accounts",
+                name=with_english(section.name_zh, section.name),
+            )
         )
     rows = [tuple(f"{COLUMN[column]} {column}" for column in section.columns), *section.rows]
     widths = (

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import Literal, NamedTuple, Protocol, TypeVar
 
-from steelclear.messages import say
+from steelclear.messages import say, term
 
 FINDINGS_KEPT = 1000  # of each check, so that no check can crowd out another
 
@@ -35,7 +35,11 @@ def capped(findings: Iterable[F]) -> tuple[list[F], list[str]]:
         if len(kept[finding.check]) == 2 * FINDINGS_KEPT:
             kept[finding.check] = _earliest(kept[finding.check])
     return [finding for some in kept.values() for finding in _earliest(some)], [
-        say("{count:,} more findings of the {check} check are not listed.", count=more, check=check)
+        say(
+            "{count:,} more findings of the {check} check are not listed.",
+            count=more,
+            check=term(check, "check"),
+        )
         for check, count in counts.items()
         if (more := count - FINDINGS_KEPT) > 0
     ]

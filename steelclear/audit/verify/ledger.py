@@ -10,6 +10,7 @@ from steelclear.domain.events import Event
 from steelclear.errors import Refused
 from steelclear.ledger.draft import require_known_edition
 from steelclear.ledger.writer import Progress
+from steelclear.messages import say
 from steelclear.projections.writing import PROJECTED_AGGREGATES, expected_rows
 from steelclear.store.book import CLEARED, Book
 from steelclear.store.chain import first_broken_seal
@@ -20,7 +21,7 @@ from steelclear.table import Table
 def noted_seal(text: str) -> str:
     seal = text.strip().lower()
     if not re.fullmatch(r"[0-9a-f]{64}", seal):
-        raise Refused("a seal is 64 hexadecimal digits")
+        raise Refused(say("a seal is 64 hexadecimal digits"))
     return seal
 
 
@@ -35,17 +36,27 @@ def verify(book: Book, seal: str | None = None, progress: Progress | None = None
         findings, left_out = capped(_unless_damaged(_unsound_contents(book, results, progress)))
     noted = next((batch for batch in batches if batch.seal == seal), None)
     if seal and not noted:
-        detail = (
-            f"seal {seal} is not in the chain: the log was cut short or rewritten, or is another ledger's"
+        detail = say(
+            "seal {seal} is not in the chain: the log was cut short or rewritten, or is another ledger's",
+            seal=seal,
         )
         findings.append(Finding("noted_seal", None, detail))
     table = Table(Finding._fields, sorted(findings, key=_worst_first))
     table.notes += left_out
     if not findings:
         events = batches[-1].first_position + batches[-1].events - 1
-        counts = f"{len(batches):,} batches, {events:,} events and {len(book.settled_days):,} settled days"
-        table.notes.append(f"Checked {counts}. Batch {book.batch}, seal {batches[-1].seal}")
-        table.notes += [f"The noted seal is that of batch {noted.batch}."] if noted else []
+        table.notes.append(
+            say(
+                "Checked {batches:,} batches, {events:,} events and {days:,} settled days. Batch {batch}, "
+                "seal {seal}",
+                batches=len(batches),
+                events=events,
+                days=len(book.settled_days),
+                batch=book.batch,
+                seal=batches[-1].seal,
+            )
+        )
+        table.notes += [say("The noted seal is that of batch {batch}.", batch=noted.batch)] if noted else []
     table.notes += results.notes() if results and not findings else ()
     return table
 
@@ -58,7 +69,7 @@ def _unless_damaged(findings: Iterator[Finding]) -> Iterator[Finding]:
     try:
         yield from findings
     except Damaged as damage:
-        yield Finding("recomputation", damage.batch, str(damage).removesuffix("; run `verify`"))
+        yield Finding("recomputation", damage.batch, damage.detail)
 
 
 def _unsound_contents(book: Book, results: ResultCheck, progress: Progress | None) -> Iterator[Finding]:

@@ -14,7 +14,7 @@ from steelclear.errors import NotReady
 from steelclear.ledger.corrections.affected_accounts import scope_of
 from steelclear.ledger.corrections.recorded_day import RecordedDay, differences, place_of
 from steelclear.ledger.corrections.unsettled_days import stale_transitions
-from steelclear.messages import say
+from steelclear.messages import joined, say, term
 from steelclear.store.book import Book
 from steelclear.store.encoding import encode
 from steelclear.store.entry import Entry, believed
@@ -40,7 +40,9 @@ class ResultCheck:
             for entry in results:
                 if entry.event in stale:
                     yield Finding(
-                        "recomputation", entry.batch, f"{_name(entry)} is of a day that is not settled"
+                        "recomputation",
+                        entry.batch,
+                        say("{name} is of a day that is not settled", name=_name(entry)),
                     )
             return
         book, before = self._book, self._before
@@ -143,24 +145,42 @@ def _recheck(book: Book, day: date, replaced: set[tuple[str, str]]) -> Iterator[
 
 
 def _name(entry: Entry) -> str:
-    return f"{entry.kind.__name__} of {entry.subject} on {entry.trading_day}"
+    return say(
+        "{event} of {subject} on {day}",
+        event=term(entry.kind.__name__, "event"),
+        subject=entry.subject,
+        day=entry.trading_day,
+    )
 
 
 def _cannot(day: date, error: CannotBeTrue | NotReady) -> str:
     cause = error.reasons[0].cause if isinstance(error, CannotBeTrue) else str(error)
-    return f"{day} cannot be cleared from its inputs: {cause}"
+    return say("{day} cannot be cleared from its inputs: {cause}", day=day, cause=cause)
 
 
 def _disagreement(recorded: Event | None, right: Event | None) -> str:
     event = next(each for each in (recorded, right) if each)
-    name = f"{type(event).__name__} of {event.subject} on {event.trading_day}"
-    if recorded is None or right is None:
-        return f"{name} {'does not follow from the inputs' if recorded else 'is missing'}"
-    pairs = {field: (was, getattr(right, field)) for field, was in vars(recorded).items()}
-    return f"{name} differs from its recomputation in " + ", ".join(
-        f"{field.removesuffix('_fen')} ({yuan(was):,}, not {yuan(now):,})"
-        if field.endswith("_fen") and isinstance(was, int) and isinstance(now, int)
-        else field
-        for field, (was, now) in pairs.items()
-        if was != now
+    name = say(
+        "{event} of {subject} on {day}",
+        event=term(type(event).__name__, "event"),
+        subject=event.subject,
+        day=event.trading_day,
     )
+    if recorded is None or right is None:
+        return (
+            say("{name} does not follow from the inputs", name=name)
+            if recorded
+            else say("{name} is missing", name=name)
+        )
+    pairs = {field: (was, getattr(right, field)) for field, was in vars(recorded).items()}
+    fields = joined(", ", (_differing(field, was, now) for field, (was, now) in pairs.items() if was != now))
+    return say("{name} differs from its recomputation in {fields}", name=name, fields=fields)
+
+
+def _differing(field: str, was: object, now: object) -> str:
+    name = field.removesuffix("_fen")
+    if name != field and isinstance(was, int) and isinstance(now, int):
+        return say(
+            "{field} ({recorded:,}, not {right:,})", field=term(name), recorded=yuan(was), right=yuan(now)
+        )
+    return term(name, english=field)

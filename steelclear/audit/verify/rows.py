@@ -7,11 +7,10 @@ from datetime import date
 from sqlalchemy import Connection, bindparam, func, select
 
 from steelclear.audit.verify.finding import Finding
+from steelclear.messages import say
 from steelclear.projections.catalogue import PROJECTIONS
 from steelclear.projections.projection import Projection, Stored
 from steelclear.projections.writing import Rows, misshapen
-
-_REMEDY = "`rebuild` restores it"
 
 
 class RowCheck:
@@ -38,7 +37,11 @@ class RowCheck:
 
     def rest(self) -> Iterator[Finding]:
         for projection in self._misshapen:
-            yield Finding("projection", None, f"{projection.table.name} is missing or altered; {_REMEDY}")
+            yield Finding(
+                "projection",
+                None,
+                say("{table} is missing or altered; `rebuild` restores it", table=projection.table.name),
+            )
         for projection in self._tables:
             table = projection.table
             if projection.lasting:
@@ -49,7 +52,13 @@ class RowCheck:
                 - self._seen[projection]
             ):
                 yield Finding(
-                    "projection", None, f"{table.name} has {extra} row(s) that no event gives; {_REMEDY}"
+                    "projection",
+                    None,
+                    say(
+                        "{table} has {count} row(s) that no event gives; `rebuild` restores it",
+                        table=table.name,
+                        count=extra,
+                    ),
                 )
 
 
@@ -62,5 +71,10 @@ def _differences(
     # Of a changed row, the right one comes last and so names the batch.
     wrong = {row[:4]: row for row in (*(set(stored) - right), *(right - set(stored)))}
     for day, subject, _, _, batch, *_ in wrong.values():
-        detail = f"{projection.table.name} differs from the log for {subject} on {day}; {_REMEDY}"
+        detail = say(
+            "{table} differs from the log for {subject} on {day}; `rebuild` restores it",
+            table=projection.table.name,
+            subject=subject,
+            day=day,
+        )
         yield Finding("projection", batch if isinstance(batch, int) else None, detail)

@@ -31,10 +31,16 @@ def _faults(day: DaySettled, before: DaySettled | None, cash_fen: int) -> Iterat
     """The client's postings, and the statement's lines, must each come to the change in equity."""
     posted = (before.equity_fen if before else 0) + sum([movement.amount_fen for movement in day.movements])
     profit = day.close_pnl_fen + day.position_pnl_fen - day.fees_fen + day.delivery_fen + day.other_fen
-    for what, fen in (("postings", posted), ("figures", day.opening_fen + day.cash_fen + profit)):
+    for what, fen in ((say("postings"), posted), (say("figures"), day.opening_fen + day.cash_fen + profit)):
         if fen != day.equity_fen:
-            detail = f"the {what} of {day.account} on {day.trading_day} come to {yuan(fen):,}"
-            yield f"{detail}, but its equity is {yuan(day.equity_fen):,}"
+            yield say(
+                "the {what} of {account} on {day} come to {total:,}, but its equity is {equity:,}",
+                what=what,
+                account=day.account,
+                day=day.trading_day,
+                total=yuan(fen),
+                equity=yuan(day.equity_fen),
+            )
     settled_fen = sum([movement.amount_fen for movement in day.movements if movement.entry == "cash"])
     if settled_fen != cash_fen:
         yield say(

@@ -7,16 +7,10 @@ from decimal import Decimal
 from itertools import chain
 from typing import Literal
 
-from steelclear.formats.output.text import (
-    NEEDS_QUOTE,
-    Plain,
-    as_json,
-    as_word,
-    display_width,
-    plain,
-    printable,
-    shown,
-)
+from steelclear.formats.output.text import NEEDS_QUOTE, Plain, as_json, as_word, plain, printable, shown
+from steelclear.formats.output.wording import worded_cell, worded_headings
+from steelclear.formats.output.wrapping import display_width
+from steelclear.messages import ENGLISH, worded
 from steelclear.table import Row, Table, Value
 
 Format = Literal["table", "json", "csv", "xlsx"]
@@ -29,12 +23,17 @@ def render(table: Table, format: Format) -> bytes:
     return text.encode(errors="backslashreplace")
 
 
-def render_lines(columns: Sequence[str], rows: Iterable[Row], format: Format) -> Iterator[bytes]:
+def render_lines(
+    columns: Sequence[str], rows: Iterable[Row], format: Format, language: str = ENGLISH
+) -> Iterator[bytes]:
     """For rows that may never end: each is a line of its own, and JSON becomes JSON Lines."""
     if format == "json":
-        lines = (as_json({name: plain(row[name]) for name in columns}) + "\n" for row in rows)
+        lines = (
+            as_json({name: plain(worded(row[name], language)) for name in columns}) + "\n" for row in rows
+        )
     else:
-        headed = chain([columns], ([row[name] for name in columns] for row in rows))
+        body = ([worded_cell(name, row[name], language) for name in columns] for row in rows)
+        headed: Iterable[Sequence[Value]] = chain([worded_headings(columns, language)], body)
         lines = (
             _csv_lines([cells]) if format == "csv" else "  ".join(map(shown, cells)) + "\n"
             for cells in headed

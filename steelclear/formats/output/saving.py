@@ -7,6 +7,8 @@ from pathlib import Path
 
 from steelclear.errors import Refused
 from steelclear.formats.output.rendering import Format, render
+from steelclear.messages import say
+from steelclear.messages.libraries import system_cause
 from steelclear.table import Table
 
 
@@ -16,7 +18,7 @@ def write(table: Table, format: Format, output: Path | None) -> None:
 
 def deliver(content: bytes, format: str, output: Path | None) -> None:
     if output is None and format == "xlsx":
-        raise Refused("a workbook cannot go to standard output: give --output FILE")
+        raise Refused(say("a workbook cannot go to standard output: give --output FILE"))
     if output is None:
         _print(content, format)
     else:
@@ -58,4 +60,4 @@ def write_atomically(path: Path, content: bytes) -> None:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise Refused(f"cannot write {path}: {error.strerror}") from error
+        raise Refused(say("cannot write {path}: {cause}", path=path, cause=system_cause(error))) from error

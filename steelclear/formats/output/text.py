@@ -2,10 +2,8 @@
 
 import json
 import re
-import unicodedata
 from datetime import date
 from decimal import Decimal
-from functools import lru_cache
 from typing import Any
 
 from steelclear.formats.values import UNPRINTABLE
@@ -21,19 +19,6 @@ NEEDS_QUOTE = re.compile(r"(?!-[0-9]+(\.[0-9]+)?\Z)['\s]*[-=+@]|'+[0-9]")
 def printable(text: str) -> str:
     """The text with its control characters, line breaks included, spelt out as escapes."""
     return UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
-
-
-def display_width(text: str) -> int:
-    return len(text) if text.isascii() else _width_by_letter(text)
-
-
-# Every statement of a day repeats the same headings and words.
-@lru_cache(maxsize=1024)
-def _width_by_letter(text: str) -> int:
-    return sum(
-        0 if unicodedata.combining(letter) else 1 + (unicodedata.east_asian_width(letter) in "WF")
-        for letter in text
-    )
 
 
 def is_money(value: Value) -> bool:

@@ -35,6 +35,8 @@ def worded_headings(columns: Sequence[str], language: str) -> list[str]:
 
 
 def worded_cell(column: str, value: Value, language: str) -> Value:
+    if language == ENGLISH:
+        return value
     if isinstance(value, bool):
         value = term("yes" if value else "no")
     elif isinstance(value, str) and not isinstance(value, Message):

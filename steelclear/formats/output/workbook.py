@@ -14,7 +14,9 @@ from openpyxl.utils import get_column_letter
 
 from steelclear.errors import Refused
 from steelclear.formats import limits
-from steelclear.formats.output.text import NEEDS_QUOTE, as_word, display_width, is_money, printable, shown
+from steelclear.formats.output.text import NEEDS_QUOTE, as_word, is_money, printable, shown
+from steelclear.formats.output.wrapping import display_width
+from steelclear.messages import say
 from steelclear.table import Table, Value
 
 _CELL_CHARACTERS = 32_767
@@ -26,13 +28,19 @@ _WIDEST = 60
 def build_workbook(sheets: Mapping[str, Table]) -> bytes:
     for name, table in sheets.items():
         if len(table) >= limits.SHEET_ROWS:
-            raise Refused(f"{name} has {len(table):,} rows, more than a sheet holds: use --format csv")
+            raise Refused(
+                say(
+                    "{name} has {count:,} rows, more than a sheet holds: use --format csv",
+                    name=name,
+                    count=len(table),
+                )
+            )
         if any(
             isinstance(cell, str | dict) and len(as_word(cell)) > _CELL_CHARACTERS
             for row in table
             for cell in row.values()
         ):
-            raise Refused(f"{name} has a text longer than a cell holds: use --format csv")
+            raise Refused(say("{name} has a text longer than a cell holds: use --format csv", name=name))
     book = Workbook(write_only=True)
     for name, table in sheets.items():
         sheet = book.create_sheet(re.sub(r"[\\/*?:\[\]']", "_", printable(name))[:_TITLE_CHARACTERS])

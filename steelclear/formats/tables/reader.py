@@ -16,7 +16,7 @@ from steelclear.formats.tables.layout import Block, Row, Skipped, TableKind, sup
 from steelclear.formats.tables.remarks import is_remark, is_total
 from steelclear.formats.tables.sheets import EXAMPLE_SHEET, Run, Sheet, Unreadable
 from steelclear.formats.values import first_few, quoted
-from steelclear.messages import say
+from steelclear.messages import joined, say, term
 
 
 class TableReader:
@@ -84,7 +84,7 @@ class TableReader:
             raise BadInput(self.problems)
         if not self.kinds_read:
             raise if_nothing_was_read or Unreadable(no_heading())
-        self.reading.kind = ", ".join(self.kinds_read)
+        self.reading.kind = joined(", ", map(term, self.kinds_read))
         for cause, lines in self.skipped.items():
             self.reading.notes.append(
                 say("skipped for {cause}: line {lines}", cause=cause, lines=_listed(lines))

@@ -12,7 +12,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from steelclear.errors import NotFound
 from steelclear.formats import limits
 from steelclear.formats.layouts.catalogue import TYPED_KINDS
-from steelclear.formats.output.text import display_width
+from steelclear.formats.output.wrapping import display_width
 from steelclear.formats.tables.layout import Column, TableKind
 from steelclear.formats.tables.sheets import EXAMPLE_SHEET
 from steelclear.formats.templates.columns import (

@@ -14,7 +14,8 @@ from pydantic import Discriminator, Tag, TypeAdapter, ValidationError
 
 from steelclear.errors import BadInput, Problem
 from steelclear.ledger.backup.sealed import OpenEvent, Record
-from steelclear.messages import say
+from steelclear.messages import joined, say
+from steelclear.messages.libraries import system_cause, validation_cause
 from steelclear.store.schema import FORMAT_VERSION
 from steelclear.store.seals import Batch
 
@@ -75,7 +76,7 @@ class ExportReader:
             with self.path.open("rb") as raw:
                 yield from self._records(gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == _GZIP_MARK else raw)
         except (OSError, EOFError, zlib.error) as error:
-            cause = getattr(error, "strerror", None) or str(error)
+            cause = system_cause(error)
             raise self.refusal(say("it cannot be read: {cause}", cause=cause)) from None
 
     def _records(self, file: BufferedIOBase) -> Iterator[Record]:
@@ -120,5 +121,8 @@ class ExportReader:
             fault = error.errors(include_input=False)[0]
             place = "".join(f"{name}: " for name in fault["loc"])
             raise self.refusal(
-                say("it is neither a batch nor an event ({fault})", fault=place + fault["msg"])
+                say(
+                    "it is neither a batch nor an event ({fault})",
+                    fault=joined("", [place, validation_cause(fault)]),
+                )
             ) from None

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from steelclear.errors import Refused
 from steelclear.messages import say
+from steelclear.messages.libraries import system_cause
 from steelclear.store.creation import link_into_place
 from steelclear.store.sqlite import SIDE_FILES
 
@@ -30,4 +31,6 @@ def new_file(path: Path) -> Iterator[Path]:
             for suffix in ("", *SIDE_FILES):
                 Path(f"{draft}{suffix}").unlink(missing_ok=True)
     except OSError as error:
-        raise Refused(say("cannot write {path}: {cause}", path=str(path), cause=error.strerror)) from error
+        raise Refused(
+            say("cannot write {path}: {cause}", path=str(path), cause=system_cause(error))
+        ) from error

@@ -17,7 +17,7 @@ from steelclear.ledger.draft import Draft
 from steelclear.ledger.importing.pipeline import Imported, Options, take_in
 from steelclear.ledger.packaged import Extras, optional_products, published_notices, usual_reference
 from steelclear.ledger.writer import Writer
-from steelclear.messages import say
+from steelclear.messages import say, term
 from steelclear.store.book import Book
 from steelclear.store.entry import believed
 
@@ -26,7 +26,10 @@ def adopt_packaged(writer: Writer, extras: Extras, options: Options) -> Imported
     """Extras that the ledger took up earlier are kept up to date without being asked for again."""
 
     def work(draft: Draft) -> Imported:
-        book, reading = draft.book, Reading(Path("steelclear"), "", "reference data")
+        book, reading = (
+            draft.book,
+            Reading(Path("steelclear"), "", term("reference", english="reference data")),
+        )
         reference = book.reference
         reading.records += [*usual_reference(reference.profile), *_products(book, extras, reading.notes)]
         if extras.published_rates or reference.every(PublishedRatesAdopted):

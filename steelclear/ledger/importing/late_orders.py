@@ -14,9 +14,8 @@ from steelclear.ledger.open_days import (
     open_days,
     requests_of,
 )
+from steelclear.messages import say
 from steelclear.store.book import Book
-
-_CORRECTION = "import it with --correct and --reason"
 
 
 def too_late(was: Book, now: Book, added: Sequence[Input]) -> list[Impossible]:
@@ -33,8 +32,17 @@ def _backdated(was: Book, added: Sequence[Input]) -> Iterator[Impossible]:
     for order in orders:
         hours, reached = clocks[order.trading_day]
         if order.time < reached and is_open(hours, order.time):
-            cause = f"{order.describe()} is timed {order.time}, but the market has reached {reached}"
-            yield Impossible(order.source, order.line, f"{cause}; give a later time, or {_CORRECTION}")
+            cause = say(
+                "{order} is timed {time}, but the market has reached {reached}",
+                order=order.describe(),
+                time=order.time,
+                reached=reached,
+            )
+            yield Impossible(
+                order.source,
+                order.line,
+                say("{cause}; give a later time, or import it with --correct and --reason", cause=cause),
+            )
 
 
 def _overturning(was: Book, now: Book, added: Sequence[Input]) -> Iterator[Impossible]:
@@ -49,9 +57,17 @@ def _overturning(was: Book, now: Book, added: Sequence[Input]) -> Iterator[Impos
     changed = {each.day: each for each in open_days(now, told[-1]) if each.day in told}
     for old in open_days(was, told[-1]):
         if old.day in told and (account := _overturned(old, changed[old.day])):
-            cause = f"this would change what account {account} was told of its orders on {old.day}"
+            cause = say(
+                "this would change what account {account} was told of its orders on {day}",
+                account=account,
+                day=old.day,
+            )
             for source in {each.source for each in suspects}:
-                yield Impossible(source, 0, f"{cause}; date it later, or {_CORRECTION}")
+                yield Impossible(
+                    source,
+                    0,
+                    say("{cause}; date it later, or import it with --correct and --reason", cause=cause),
+                )
             return
 
 

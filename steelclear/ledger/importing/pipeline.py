@@ -79,7 +79,7 @@ def import_files(
         return imported
 
     if not files:
-        raise Refused("name at least one file to import")
+        raise Refused(say("name at least one file to import"))
     return writer.write("import --correct" if options.correct else "import", work, options.reason)
 
 
@@ -126,7 +126,9 @@ def _try_out(draft: Draft, readings: Sequence[Reading], options: Options) -> tup
     except CannotBeTrue as error:
         raise refusal(draft.book, error, readings) from None
     except NotReady as error:
-        raise BadInput([Problem("", 0, f"the settled days cannot be restated: {error}")]) from None
+        raise BadInput(
+            [Problem("", 0, say("the settled days cannot be restated: {cause}", cause=str(error)))]
+        ) from None
     if not options.correct:
         _refuse_unless_harmless(draft, was, readings, intake, restatement)
     return intake, restatement

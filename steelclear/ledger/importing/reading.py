@@ -16,6 +16,7 @@ from steelclear.formats.layouts.catalogue import KINDS
 from steelclear.formats.reading import Context, Reading
 from steelclear.formats.tables.headings import meanings_in
 from steelclear.messages import say
+from steelclear.messages.libraries import system_cause
 from steelclear.rulebooks.loading import LARGEST_FILE_BYTES, parse_rulebook
 
 
@@ -29,7 +30,9 @@ def context_of(
     try:
         named = values.identifier(values.tidy(account or ""))
     except ValueError as error:
-        raise Refused(f"the account {values.quoted(account or '')} {error}") from None
+        raise Refused(
+            say("the account {account} {cause}", account=values.quoted(account or ""), cause=str(error))
+        ) from None
     if unknown := {meaning for _, meaning in choices.given.values() if meaning} - meanings_in(KINDS):
         field = values.quoted(min(unknown))
         raise Refused(say("no table has a field called {field}; docs/files.md lists them", field=field))
@@ -80,7 +83,9 @@ def _read_rulebooks(path: Path, is_loose: bool) -> list[Reading]:
         with path.open("rb") as file:
             content = file.read(LARGEST_FILE_BYTES + 1)
     except OSError as error:
-        raise BadInput([Problem(str(path), 0, f"it cannot be read: {error.strerror}")]) from error
+        raise BadInput(
+            [Problem(str(path), 0, say("it cannot be read: {cause}", cause=system_cause(error)))]
+        ) from error
     return [_rulebook(path, content)]
 
 
