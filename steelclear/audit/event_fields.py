@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from steelclear.domain import money
 from steelclear.domain.events import Event
-from steelclear.messages import joined
+from steelclear.messages import joined, term
 from steelclear.messages.citations import citation
 from steelclear.table import Value
 
@@ -42,7 +42,8 @@ def _flat(name: str, value: object) -> Iterator[tuple[str, Value]]:
             yield from _flat(f"{name}.{key}" if name and name not in _WRAPPERS else key, inner)
     elif isinstance(value, tuple) and all(isinstance(each, str | int | date) for each in value):
         words = [pair for each in value for pair in _flat(name, each)]
-        yield from [(words[0][0], joined(" ", (str(word) for _, word in words)))] if words else []
+        said = (term(str(word)) if name.endswith("unchecked") else str(word) for _, word in words)
+        yield from [(words[0][0], joined(" ", said))] if words else []
     elif isinstance(value, tuple):
         for number, inner in enumerate(value, 1):
             yield from _flat(f"{name}.{number}", inner)

@@ -15,7 +15,7 @@ from steelclear.domain.sentences import Recorded
 from steelclear.errors import NotFound, Refused
 from steelclear.formats.output.text import printable
 from steelclear.ledger.arguments import contract_of
-from steelclear.messages import joined, say
+from steelclear.messages import joined, say, term
 from steelclear.store.application import LedgerApplication
 from steelclear.store.book import Book
 from steelclear.store.entry import believed
@@ -70,7 +70,7 @@ def history(book: Book, aggregate: str, subject: str, as_of: date | None) -> His
         raise NotFound(
             say(
                 "the ledger has no event of {aggregate} {subject} as of batch {batch}",
-                aggregate=aggregate,
+                aggregate=term(aggregate),
                 subject=subject,
                 batch=book.batch,
             )

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from steelclear.cli.commands import DONE, SELECTION, Commands, add_as_of, add_known_at, add_selection, options
 from steelclear.cli.terminal import conclude, emit, language_of_result, on_screen, progress_bar, tell, warn_of
 from steelclear.errors import Refused
-from steelclear.messages import edited, joined, say, term
+from steelclear.messages import joined, say, term, with_english
 from steelclear.table import Table
 
 if TYPE_CHECKING:
@@ -61,7 +61,7 @@ def _explain(ledger: Ledger, args: Namespace) -> int:
     from steelclear.cli.outline import outline
 
     heading, *notes = table.notes
-    title = edited(heading, lambda text: text[0].upper() + text[1:])
+    title = with_english(heading, heading[0].upper() + heading[1:])
     tell(joined("\n", [title, *outline(table, language_of_result(args))]), args)
     warn_of(notes)
     return DONE

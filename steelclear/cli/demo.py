@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from steelclear.cli.commands import DONE, Commands
 from steelclear.cli.terminal import emit, tell
-from steelclear.messages import joined, say
+from steelclear.messages import joined, say, say_marked
 from steelclear.table import Table
 
 if TYPE_CHECKING:
@@ -107,7 +107,7 @@ def _tour(ledger: Ledger) -> Iterator[tuple[str, Table]]:
     yield (
         say(
             "A replay of 2025-09-03, before and after a correction made two days later: {reason}.",
-            reason=correction["reason"],
+            reason=say_marked(str(correction["reason"])),
         ),
         Table(("known_at_batch", "account", "close_pnl", "fees", "equity")).holding(days),
     )

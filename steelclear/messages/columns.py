@@ -3,5 +3,5 @@
 STATUS_COLUMNS = frozenset(
     {"status", "kind", "phase", "locked", "type", "side", "purpose", "offset", "margin_basis", "holder_type"}
     | {"period", "entry", "forced", "action", "aggregate", "figure", "event", "basis", "direction"}
-    | {"dispute", "product", "invoice", "role", "movement", "decision", "standing"}
+    | {"dispute", "product", "invoice", "role", "movement", "decision", "standing", "level", "check"}
 )

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from datetime import date, datetime
+from functools import partial
 from pathlib import Path
 from textwrap import shorten
 from typing import Literal, NamedTuple
@@ -13,7 +14,7 @@ from steelclear.formats.values import first_few
 from steelclear.ledger.rate_caveats import beyond_published_rates, minimums_only
 from steelclear.ledger.showing import show
 from steelclear.ledger.transitions import overdue, transitions_of
-from steelclear.messages import edited, say
+from steelclear.messages import edited, say, term
 from steelclear.projections.reconciled import restated_days
 from steelclear.projections.view import Query
 from steelclear.scheduler.holds import explained, held_by, holds, needs_a_person, survey
@@ -66,7 +67,7 @@ def status(book: Book, settings: Settings, inbox: Inbox | None) -> Table:
             "calendar", "warning" if warning else "ok", str(reference.calendar.confirmed_through), None, said
         )
     )
-    return Table(Line._fields, lines)
+    return Table(Line._fields, (line._replace(item=term(line.item, "status item")) for line in lines))
 
 
 def _settled(book: Book) -> Iterator[Line]:
@@ -124,12 +125,7 @@ def _file(book: Book, settings: Settings, inbox: Inbox, path: Path, note: Note) 
             return Line("inbox", "ok", None, name, say("to be reconciled once its days are settled"))
         return Line("inbox", "ok", None, name, say("not yet imported"))
     # The whole of a refusal is in the file's .reason.txt.
-    reason = edited(
-        explained(note),
-        lambda text: shorten(
-            text.replace(f"{inbox.folder}{os.sep}", ""), _LONGEST_REASON, placeholder=" ..."
-        ),
-    )
+    reason = edited(explained(note), partial(_shortened, inbox.folder))
     first = _first_day_held(note, book, settings)
     if first and note.state == "refused":
         reason = say(
@@ -138,6 +134,10 @@ def _file(book: Book, settings: Settings, inbox: Inbox, path: Path, note: Note) 
             name=note.sent_as,
         )
     return Line(note.state, "warning", str(first) if first else None, name, reason)
+
+
+def _shortened(folder: Path, reason: str) -> str:
+    return shorten(reason.replace(f"{folder}{os.sep}", ""), _LONGEST_REASON, placeholder=" ...")
 
 
 def _first_day_held(note: Note, book: Book, settings: Settings) -> date | None:

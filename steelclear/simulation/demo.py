@@ -11,7 +11,7 @@ from steelclear.ledger.contract_calendar import packaged
 from steelclear.ledger.importing.pipeline import Options, import_files
 from steelclear.ledger.settling import settle
 from steelclear.ledger.writer import DEFAULT_PROFILE, Receipt, Writer
-from steelclear.messages import say
+from steelclear.messages import N_, say
 from steelclear.messages.libraries import system_cause
 from steelclear.reconciliation.recording import record_reconciliation
 from steelclear.simulation.demo_book import LAST_DAY, DemoBook, Row
@@ -35,7 +35,7 @@ def build_demo(writer: Writer, folder: Path) -> Receipt:
     if not started:
         import_files(writer, files, Options(reason=_MADE_UP))
     settle(writer, _CORRECTED_AFTER)
-    correction = Options(correct=True, reason="The price of trade 7 was keyed wrongly")
+    correction = Options(correct=True, reason=N_("The price of trade 7 was keyed wrongly"))
     import_files(writer, [_save(folder, "correction", book.correction())], correction)
     export = _save(folder, "export-to-reconcile", book.brokers_export())
     if settle(writer, LAST_DAY).days:

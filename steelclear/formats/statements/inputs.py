@@ -15,14 +15,14 @@ from steelclear.formats.statements.pools import TODAY_PART
 from steelclear.formats.statements.sections import Parts
 from steelclear.formats.statements.tables import StatementTables
 from steelclear.formats.tables.reader import numbered
-from steelclear.messages import joined, say
+from steelclear.messages import joined, say, term
 
 
 def book_statement(parts: Parts, reading: Reading, context: Context) -> None:
     context = context.on(parts.day)
     statement = _checked(parts, reading, context)
     day, account, source = statement.day, statement.account, reading.source
-    reading.kind = "statement"
+    reading.kind = term("statement")
     reading.statements.append(statement)
     reading.other_products += statement.out_of_scope
     reading.columns.update(("purpose", "fee"))

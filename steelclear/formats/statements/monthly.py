@@ -15,7 +15,7 @@ from steelclear.formats.statements.tables import cash_of, fill_of, trade_order, 
 from steelclear.formats.statements.workbook_parts import Rows, section_of
 from steelclear.formats.tables.reader import numbered
 from steelclear.formats.tables.sheets import Unreadable
-from steelclear.messages import say
+from steelclear.messages import say, term
 
 MONTHLY_REPORT = "客户交易结算月报"
 _DAY = "交易日期"
@@ -31,7 +31,7 @@ def read_monthly(sheets: Mapping[str, Rows], reading: Reading, context: Context)
     for section in (fills, closed, cash, positions):
         columns.settle_headings(section, context.lot_sizes, context.choices, reading)
     _check_funds(sheets, figures, fills, cash)
-    reading.kind = "statement"
+    reading.kind = term("statement")
     reading.columns.update(("purpose", "fee", "time"))
 
     days: dict[date, list[Fill]] = defaultdict(list)

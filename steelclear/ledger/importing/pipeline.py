@@ -127,7 +127,7 @@ def _try_out(draft: Draft, readings: Sequence[Reading], options: Options) -> tup
         raise refusal(draft.book, error, readings) from None
     except NotReady as error:
         raise BadInput(
-            [Problem("", 0, say("the settled days cannot be restated: {cause}", cause=str(error)))]
+            [Problem("", 0, say("the settled days cannot be restated: {error}", error=str(error)))]
         ) from None
     if not options.correct:
         _refuse_unless_harmless(draft, was, readings, intake, restatement)

@@ -15,7 +15,7 @@ from steelclear.formats.files import is_rulebook, read_files, zipped_rulebooks
 from steelclear.formats.layouts.catalogue import KINDS
 from steelclear.formats.reading import Context, Reading
 from steelclear.formats.tables.headings import meanings_in
-from steelclear.messages import say
+from steelclear.messages import say, term
 from steelclear.messages.libraries import system_cause
 from steelclear.rulebooks.loading import LARGEST_FILE_BYTES, parse_rulebook
 
@@ -91,7 +91,7 @@ def _read_rulebooks(path: Path, is_loose: bool) -> list[Reading]:
 
 def _rulebook(path: Path, content: bytes) -> Reading:
     rules = parse_rulebook(content, str(path))
-    reading = Reading(path, hashlib.sha256(content).hexdigest(), "rulebook")
+    reading = Reading(path, hashlib.sha256(content).hexdigest(), term("rulebook"))
     reading.records.append(
         RulebookAdopted(
             trading_day=rules.effective, product=rules.product, rules=rules, source=reading.source

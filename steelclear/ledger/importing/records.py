@@ -16,7 +16,7 @@ from steelclear.domain.money import price
 from steelclear.formats.reading import Reading
 from steelclear.ledger.importing.cash import Cash
 from steelclear.ledger.importing.intake import Intake
-from steelclear.messages import joined, say
+from steelclear.messages import joined, say, term
 from steelclear.store.book import Book
 
 _FIGURES = ("volume", "open_interest", "locked", "delivery_price_fen")
@@ -142,7 +142,7 @@ def _changes(known: Input, new: Input) -> str:
     said = []
     for name, was in vars(known).items():
         if name not in ("source", "line") and was != getattr(new, name):
-            field = name.removesuffix("_fen")
+            field = term(name.removesuffix("_fen"))
             if was is None:
                 said.append(say("{field} was empty", field=field))
             elif len(shown := str(price(was) if name.endswith("_fen") else was)) < _LONGEST_SHOWN:

@@ -20,6 +20,7 @@ from steelclear.ledger.open_days import has_order_book, market_day, market_time,
 from steelclear.ledger.writer import Writer
 from steelclear.messages import say
 from steelclear.store.book import Book
+from steelclear.messages import term
 
 T = TypeVar("T")
 Status = Literal["resting", "filled", "cancelled", "rejected"]
@@ -71,7 +72,7 @@ def cancel(writer: Writer, account: str, order_id: object, day: date | None, tim
         on = _day(draft.book, day)
         if own_id not in _placed(draft.book, on, name):
             raise NotFound(
-                say("account {name} has no order {own_id} on {on}", name=name, own_id=own_id, on=on)
+                say("account {name} has no order {own_id} on {on}", name=term(name), own_id=own_id, on=on)
             )
         at = _time(draft.book, on, time)
         return _send(draft, CancelRequested(trading_day=on, account=name, order_id=own_id, time=at))
@@ -93,9 +94,9 @@ def read_as_cell(name: str, parse: Callable[[str], T], given: object) -> T:
             return parse(cell)
     except ValueError as error:
         raise Refused(
-            say("{name} {given} {fault}", name=name, given=values.quoted(text), fault=str(error))
+            say("{name} {given} {fault}", name=term(name), given=values.quoted(text), fault=str(error))
         ) from None
-    raise Refused(say("{name} is empty", name=name))
+    raise Refused(say("{name} is empty", name=term(name)))
 
 
 def _placed(book: Book, day: date, account: str) -> dict[str, OrderPlaced]:

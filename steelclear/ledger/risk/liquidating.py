@@ -89,7 +89,7 @@ def _row(market: Market, plan: Plan, close: ForcedClose) -> tuple[Value, ...]:
     # The id names the position, so a plan that is imported twice is booked once.
     trade_id = f"liquidate-{contract}-{purpose}"
     trade = next_day(market), trade_id, account, contract, CLOSED_BY[side], "close", at, lots, purpose
-    return *trade, "liquidation", reason, yuan(plan.available_fen(account)), detail, rule
+    return *trade, "liquidation", term(reason), yuan(plan.available_fen(account)), detail, rule
 
 
 def _uncured(market: Market, close: Close, plan: Plan, accounts: Collection[str]) -> Iterator[str]:
