@@ -64,10 +64,8 @@ def _demo(named: Ledger, args: Namespace) -> int:
             tell(joined("\n", ["", title]), args)
             emit(table, args)
         option = "--db URL" if "://" in db else f"--db {_quoted(db)}"
-        tell(
-            joined("\n", ["", say("Try next:"), *(f"  steelclear {option} {command}" for command in _NEXT)]),
-            args,
-        )
+        typed = (f"  steelclear {option} {command}" for command in _NEXT)
+        tell(joined("\n", ["", say("Try next:"), *typed]), args)
         if args.serve:
             ledger.serve(port=args.port, trial=True)
     return DONE

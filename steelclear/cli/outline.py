@@ -6,7 +6,7 @@ from itertools import groupby, zip_longest
 
 from steelclear.formats.output.rendering import render
 from steelclear.formats.output.text import shown
-from steelclear.formats.output.wording import worded_cell, worded_rows, worded_table
+from steelclear.formats.output.wording import worded_cell, worded_table
 from steelclear.formats.output.wrapping import display_width, wrapped
 from steelclear.messages import say, term, worded
 from steelclear.table import Row, Table
@@ -30,7 +30,7 @@ def outline(table: Table, language: str) -> Iterator[str]:
                 yield _valued(f"  {said['item']}", said["value"], mark)
             grounds = "" if row["item"] == "total" and not row["working"] else _grounds(said, language)
             for text in (said["working"], grounds):
-                yield from wrapped(text, width, " " * 6)
+                yield from wrapped(text, width, language, " " * 6)
 
 
 def _valued(name: str, value: str, mark: str) -> str:
@@ -49,7 +49,7 @@ def _grounds(said: dict[str, str], language: str) -> str:
 
 
 def changes_by_batch(table: Table, language: str) -> Iterator[str]:
-    for number, (batch, rows) in enumerate(groupby(worded_rows(table, language), lambda row: row["batch"])):
+    for number, (batch, rows) in enumerate(groupby(table, key=lambda row: row["batch"])):
         changes = list(rows)
         when, who, why = (shown(changes[0][name]) for name in ("recorded_at", "operator", "reason"))
         heading = say(
@@ -60,13 +60,13 @@ def changes_by_batch(table: Table, language: str) -> Iterator[str]:
         )
         yield from [""] if number else []
         yield worded(say("{batch}: {reason}", batch=heading, reason=why) if why else heading, language)
-        folded = table.holding(line for row in changes for line in _folded(row))
+        folded = table.holding(line for row in changes for line in _folded(row, language))
         yield render(worded_table(folded.only(*table.columns[1:-3]), language), "table").decode().rstrip()
 
 
-def _folded(row: Row) -> Iterator[Row]:
+def _folded(row: Row, language: str) -> Iterator[Row]:
     """A long record runs on in the lines below."""
-    texts = (row["before"], row["after"])
-    cells = (wrapped(each, _CELL_WIDTH) if isinstance(each, str) else [each] for each in texts)
+    texts = (worded(row[name], language) for name in ("before", "after"))
+    cells = (wrapped(each, _CELL_WIDTH, language) if isinstance(each, str) else [each] for each in texts)
     for number, (before, after) in enumerate(zip_longest(*cells)):
         yield {**(dict.fromkeys(row) if number else row), "before": before, "after": after}

@@ -66,7 +66,7 @@ class _Formatter(HelpFormatter):
         return usage.replace(_USAGE, translation(self.language, _USAGE) or _USAGE, 1)
 
     def _split_lines(self, text: str, width: int) -> list[str]:
-        return wrapped(text, width)
+        return wrapped(text, width, self.language)
 
     def _fill_text(self, text: str, width: int, indent: str) -> str:
-        return "\n".join(indent + line for line in wrapped(text, width - len(indent)))
+        return "\n".join(indent + line for line in wrapped(text, width - len(indent), self.language))

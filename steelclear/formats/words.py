@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 from steelclear.domain.words import Direction, Purpose, Side
 from steelclear.formats.listed_products import CODES, NAMED
 from steelclear.formats.values import narrow
-from steelclear.messages import say
+from steelclear.messages import joined, say, with_english
 
 T = TypeVar("T")
 
@@ -62,18 +62,18 @@ class OneOf(Generic[T]):
     def __call__(self, cell: str) -> T:
         word = folded(cell.removesuffix(".0"))
         if word not in self._meanings or cell.startswith(("-", ".")):
-            choices = ", ".join(str(meaning) for meaning in self._spellings if meaning != "")
+            meanings = (meaning for meaning in self._spellings if meaning != "")
+            choices = joined(", ", (with_english(self._in_chinese(each), str(each)) for each in meanings))
             raise ValueError(say("is not one of {choices}", choices=choices))
         return self._meanings[word]
 
     @property
     def offered(self) -> list[str]:
-        """For a drop-down list: the first Chinese spelling of each meaning."""
-        return [
-            next((word for word in words.split() if not word.isascii()), str(meaning))
-            for meaning, words in self._spellings.items()
-            if meaning
-        ]
+        """For a drop-down list."""
+        return [self._in_chinese(meaning) for meaning in self._spellings if meaning]
+
+    def _in_chinese(self, meaning: T) -> str:
+        return next((word for word in self._spellings[meaning].split() if not word.isascii()), str(meaning))
 
 
 def one_of(spellings: Mapping[T, str]) -> Callable[[str], T]:

@@ -5,6 +5,7 @@ from steelclear.messages.columns import STATUS_COLUMNS
 from steelclear.messages.message import (
     N_,
     Message,
+    Term,
     edited,
     joined,
     plural,
@@ -21,6 +22,7 @@ __all__ = [
     "N_",
     "STATUS_COLUMNS",
     "Message",
+    "Term",
     "edited",
     "joined",
     "plural",

@@ -38,7 +38,7 @@ class _Joined(Message):
         return separator.join(str(worded(part, language)) for part in self.values.values())
 
 
-class _Term(Message):
+class Term(Message):
     def in_language(self, language: str) -> str:
         special = self.context and translation(language, self.template, self.context)
         return special or translation(language, self.template, "term") or str.__str__(self)
@@ -74,7 +74,7 @@ def joined(separator: str, parts: Iterable[str]) -> Message:
 
 def term(name: str, column: str | None = None, english: str | None = None) -> Message:
     """A column's name or a status word. `column` is where a word stands, if it means something else there."""
-    return _Term(name if english is None else english, name, {}, column)
+    return Term(name if english is None else english, name, {}, column)
 
 
 def with_english(said: str, english: str) -> Message:

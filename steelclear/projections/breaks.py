@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from functools import cache
-from typing import Any, cast
+from typing import Any, cast, get_args
 
 from sqlalchemy import ColumnElement, Select, func, select, true
 
 from steelclear.domain.reconciliation import BreakClosed, BreakFound
-from steelclear.messages import say
+from steelclear.domain.words import Side
+from steelclear.messages import joined, say, term
 from steelclear.projections.log import recorded_at
 from steelclear.projections.projection import COUNT, FLAG, TEXT, Projection, Stored, believed_at
 from steelclear.projections.selection import among
@@ -21,6 +22,8 @@ from steelclear.store.book import Book
 from steelclear.store.entry import entries_of
 from steelclear.store.schema import events
 from steelclear.table import Table, Value
+
+FILLS_THAT_DIFFER = say("fills that differ")
 
 BREAK_COLUMNS = ("account", "trading_day", "kind", "contract", "ledger", "outside", "difference", "cause")
 _FIGURES: dict[str, Callable[[str], Decimal | int | str]] = {"amount": Decimal, "lots": int, "word": str}
@@ -176,10 +179,20 @@ class Breaks:
                     difference(ledger, outside),
                     shown_sentence(row.cause),
                     bool(row.root),
-                    row.ref,
+                    shown_ref(row.kind, row.ref),
                 ),
                 *(row.file or None, row.line or None, recorded_at(header(row.first_batch)), *more),
             )
+
+
+def shown_ref(kind: str, ref: str | None) -> str | None:
+    """A ref is stored as text: a movement's own, a side and a trade id, or a position's side and purpose."""
+    if not ref or kind == "cash":
+        return ref
+    if ref == FILLS_THAT_DIFFER:
+        return FILLS_THAT_DIFFER
+    side, _, trade_id = ref.partition(" ")
+    return joined(" ", [term(side), trade_id] if side in get_args(Side) else map(term, ref.split(" ")))
 
 
 PROJECTIONS = (FOUND, CLOSED)

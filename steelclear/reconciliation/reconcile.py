@@ -12,7 +12,7 @@ from steelclear.formats.values import first_few
 from steelclear.ledger.arguments import require_in_order
 from steelclear.ledger.importing.reading import context_of
 from steelclear.messages import joined, say, say_marked
-from steelclear.projections.breaks import BREAK_COLUMNS, difference
+from steelclear.projections.breaks import BREAK_COLUMNS, difference, shown_ref
 from steelclear.reconciliation.comparison import Comparison, Period
 from steelclear.reconciliation.findings import Break, Finding
 from steelclear.reconciliation.outside import read_outside
@@ -102,7 +102,7 @@ def tabulated(comparison: Comparison, breaks: Sequence[Break], numbers: Mapping[
                 *(
                     each.cause,
                     each.root,
-                    each.ref,
+                    shown_ref(each.kind, each.ref),
                     str(reading.path) if reading else None,
                     each.line or None,
                     numbers.get(id),

@@ -8,6 +8,7 @@ from steelclear.domain.money import price
 from steelclear.domain.sentences import recorded
 from steelclear.domain.words import PositionKey
 from steelclear.formats.statement import Funds, Position, Statement
+from steelclear.projections.breaks import FILLS_THAT_DIFFER
 from steelclear.reconciliation import positions
 from steelclear.reconciliation.cash import total_findings
 from steelclear.reconciliation.fees import FeeCheck
@@ -100,7 +101,7 @@ class StatementCheck:
         ours = [(t.fill.contract, t.fee_fen) for t in self._books.trades if t.fill.key not in paired[0]]
         theirs = [(s.fill.contract, s.fee_fen) for s in self._statement.fills if s.fill.key not in paired[1]]
         for finding in _by_contract("fees", ours, theirs):
-            yield following(finding, "fill", within=finding.contract)._replace(ref="fills that differ")
+            yield following(finding, "fill", within=finding.contract)._replace(ref=FILLS_THAT_DIFFER)
 
     def _margin(self) -> Iterator[Finding]:
         ours, theirs, net = Counter[Line](), Counter[Line](), Counter[str]()

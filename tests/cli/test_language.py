@@ -18,6 +18,7 @@ from steelclear.formats.output.rendering import render
 from steelclear.formats.output.wording import worded_table
 from steelclear.messages.language import language_of, speaking
 from steelclear.table import Table
+from tests.desk import TRADES, flat_prices
 
 BREACHES = "show", "breaches", "--as-of", "2025-09-01", "--account", "FUND"
 ENGLISH, CHINESE = "a seal is 64 hexadecimal digits", "封签应为 64 位十六进制数"
@@ -112,6 +113,36 @@ def test_json_keeps_its_names_and_codes_and_words_only_its_sentences(demo):
     english, chinese = (demo.run(*BREACHES, "--format", "json", "--lang", each).rows for each in ("en", "zh"))
     assert english[1]["detail"] == "4,800 long lots against a limit of 4,500"
     assert chinese[1] == {**english[1], "detail": "多头 4,800 手，限额 4,500 手", "rule": "RB 第43条"}
+
+
+@pytest.mark.parametrize(
+    ("command", "column", "code"),
+    [
+        ("status", "item", "settled"),
+        ("liquidate --as-of 2025-09-01", "reason", "over_limit"),
+        ("explain THIN", "figure", "equity"),
+        ("show breaks", "ref", "buy 101"),
+    ],
+)
+def test_json_keeps_a_code_that_a_table_words(demo, command, column, code):
+    assert demo.run(*command.split(), "--format", "json", "--lang", "zh").rows[0][column] == code
+    assert code not in demo.run(*command.split(), "--lang", "zh").out.replace("`settle`", "")
+
+
+def test_a_plan_in_chinese_is_still_a_trades_file(desk):
+    desk.record(
+        "account,type\nA1,company",
+        f"{TRADES}\n2025-03-03,T1,A1,rb2510,buy,open,3500,2",
+        flat_prices("2025-03-03", "2025-03-04", rb2510=3500),
+    )
+    desk.settle("2025-03-03")
+    plan = desk.folder / "plan.csv"
+    desk.run("liquidate", "--output", plan, "--lang", "zh")
+    assert "强行平仓" in plan.read_text(encoding="utf-8")
+    desk.record(plan)
+    desk.settle("2025-03-04")
+    fill = desk.one("fills")
+    assert (fill["side"], fill["offset"], fill["lots"], fill["forced"]) == ("sell", "close", 2, "liquidation")
 
 
 def test_csv_and_workbooks_are_worded_when_a_language_is_asked_for(demo, tmp_path):

@@ -39,11 +39,12 @@ def amounts(desk, as_of=None, **options):
     return [row["amount"] for row in desk.show("cash", as_of, **options)]
 
 
-def assert_nothing_new(desk, view, file):
-    assert desk.run("show", view, "--from", "2000-01-03", "--output", file).status == 0
+def assert_nothing_new(desk, view, file, language="en"):
+    assert desk.run("show", view, "--from", "2000-01-03", "--output", file, "--lang", language).status == 0
     imported, rows = desk.record(file), desk.show(view, from_day="2000-01-03")
     (read,) = imported.files
     assert (read["kind"], read["skipped"], imported.added_a_batch) == (view, len(rows), False)
+    return imported
 
 
 @pytest.mark.parametrize("view", VIEWS)
@@ -57,6 +58,13 @@ def test_a_view_has_its_tables_columns(office, view):
 def test_a_saved_view_imports_as_nothing_new(office, tmp_path, view, suffix):
     assert office.show(view)
     assert_nothing_new(office, view, tmp_path / f"saved.{suffix}")
+
+
+@pytest.mark.parametrize("view", VIEWS)
+def test_so_does_one_in_chinese_with_every_column_read(office, tmp_path, view):
+    notes = assert_nothing_new(office, view, tmp_path / "saved.csv", "zh").files.notes
+    unused = [note.partition("columns not used: ")[2] for note in notes if "not used" in note]
+    assert unused == (["'依据等级', '来源'"] if view == "notices" else [])
 
 
 def test_so_does_one_whose_first_of_two_equal_deposits_was_cancelled(desk):

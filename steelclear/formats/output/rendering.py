@@ -10,7 +10,7 @@ from typing import Literal
 from steelclear.formats.output.text import NEEDS_QUOTE, Plain, as_json, as_word, plain, printable, shown
 from steelclear.formats.output.wording import worded_cell, worded_headings
 from steelclear.formats.output.wrapping import display_width
-from steelclear.messages import ENGLISH, worded
+from steelclear.messages import ENGLISH
 from steelclear.table import Row, Table, Value
 
 Format = Literal["table", "json", "csv", "xlsx"]
@@ -28,9 +28,7 @@ def render_lines(
 ) -> Iterator[bytes]:
     """For rows that may never end: each is a line of its own, and JSON becomes JSON Lines."""
     if format == "json":
-        lines = (
-            as_json({name: plain(worded(row[name], language)) for name in columns}) + "\n" for row in rows
-        )
+        lines = (as_json({name: plain(row[name]) for name in columns}) + "\n" for row in rows)
     else:
         body = ([worded_cell(name, row[name], language) for name in columns] for row in rows)
         headed: Iterable[Sequence[Value]] = chain([worded_headings(columns, language)], body)

@@ -3,8 +3,10 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from steelclear.messages import ENGLISH, STATUS_COLUMNS, Message, joined, term, worded
+from steelclear.messages import ENGLISH, STATUS_COLUMNS, Message, Term, joined, term, worded
 from steelclear.table import Table, Value
+
+_CODES = STATUS_COLUMNS | {"ref"}
 
 
 def worded_table(table: Table, language: str) -> Table:
@@ -21,7 +23,11 @@ def worded_rows(table: Table, language: str) -> Table:
     """For a script. Column names and codes stay, so only its sentences change."""
     if language == ENGLISH:
         return table
-    return table.holding({name: worded(value, language) for name, value in row.items()} for row in table)
+
+    def said(name: str, value: Value) -> Value:
+        return value if name in _CODES or isinstance(value, Term) else worded(value, language)
+
+    return table.holding({name: said(name, value) for name, value in row.items()} for row in table)
 
 
 def worded_headings(columns: Sequence[str], language: str) -> list[str]:

@@ -5,6 +5,8 @@ import textwrap
 import unicodedata
 from functools import lru_cache
 
+from steelclear.messages import ENGLISH
+
 # A Latin word or a Chinese character, with the punctuation that must stay beside it.
 _UNBROKEN = re.compile(r"[（“]?(?:[!-~]+|.)[，。；：、）”]* ?")
 
@@ -22,9 +24,9 @@ def _width_by_letter(text: str) -> int:
     )
 
 
-def wrapped(text: str, width: int, indent: str = "") -> list[str]:
+def wrapped(text: str, width: int, language: str, indent: str = "") -> list[str]:
     """Chinese takes two columns a character, and has no spaces to break at."""
-    if display_width(text) == len(text):
+    if language == ENGLISH:
         return textwrap.wrap(
             text, width, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False
         )
