@@ -9,7 +9,7 @@ from steelclear.domain.warrant.day import WarrantDay
 from steelclear.domain.warrant.inputs import Objection, PickupRecorded
 from steelclear.domain.warrant.state import Pickup
 from steelclear.domain.warrant.warrant import Warrant
-from steelclear.messages import say
+from steelclear.messages import say, term
 
 
 def _made(told: PickupRecorded) -> list[date]:
@@ -24,9 +24,9 @@ def check_dates(today: WarrantDay, told: PickupRecorded) -> None:
     elif made != sorted(made):
         cause = say(
             "{name} {day} is after {next_name} {next_day}",
-            name="produced_from",
+            name=term("produced_from"),
             day=made[0],
-            next_name="produced_to",
+            next_name=term("produced_to"),
             next_day=made[1],
         )
         today.object_to(Objection(cause))

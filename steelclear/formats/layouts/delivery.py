@@ -74,7 +74,7 @@ def _instruction(
         raise ValueError(
             say(
                 "the action {action} takes no {fields}",
-                action=action,
+                action=term(action, "action"),
                 fields=joined(" or ", map(term, unused)),
             )
         )
@@ -88,7 +88,7 @@ def _instruction(
         raise ValueError(
             say(
                 "the action {action} needs {fields}",
-                action=action,
+                action=term(action, "action"),
                 fields=joined(" and ", map(term, missing)),
             )
         )
@@ -96,7 +96,7 @@ def _instruction(
         raise ValueError(
             say(
                 "the action {action} is for the {side} side",
-                action=action,
+                action=term(action, "action"),
                 side=term(fields["side"].default, "side"),
             )
         )
