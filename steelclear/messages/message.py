@@ -1,7 +1,7 @@
 """A sentence for a person: its English, and what is needed to say it in another language."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, Self
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Self, cast
 
 from steelclear.messages.catalogue import ENGLISH, translation
 
@@ -38,10 +38,21 @@ class _Joined(Message):
         return separator.join(str(worded(part, language)) for part in self.values.values())
 
 
-class _Term(Message):
+class Term(Message):
     def in_language(self, language: str) -> str:
         special = self.context and translation(language, self.template, self.context)
         return special or translation(language, self.template, "term") or str.__str__(self)
+
+
+class _WithEnglish(Message):
+    def in_language(self, language: str) -> str:
+        return str(worded(self.values["said"], language))
+
+
+class _Edited(Message):
+    def in_language(self, language: str) -> str:
+        edit = cast(Callable[[str], str], self.values["edit"])
+        return edit(worded(self.values["said"], language))
 
 
 def say(template: str, /, **values: object) -> Message:
@@ -63,7 +74,17 @@ def joined(separator: str, parts: Iterable[str]) -> Message:
 
 def term(name: str, column: str | None = None, english: str | None = None) -> Message:
     """A column's name or a status word. `column` is where a word stands, if it means something else there."""
-    return _Term(name if english is None else english, name, {}, column)
+    return Term(name if english is None else english, name, {}, column)
+
+
+def with_english(said: str, english: str) -> Message:
+    """What `said` says in another language, where the English is trimmed, or is a library's own."""
+    return _WithEnglish(english, "", {"said": said}, None)
+
+
+def edited(said: str, edit: Callable[[str], str]) -> Message:
+    """`edit`, such as shortening, is done in whichever language it is said."""
+    return _Edited(edit(said), "", {"said": said, "edit": edit}, None)
 
 
 def N_(template: str) -> str:
@@ -78,4 +99,7 @@ def say_marked(template: str, /, **values: object) -> Message:
 
 def worded(value: Any, language: str) -> Any:
     """Anything that is no message, such as a clerk's own text, stays as it is."""
-    return value.in_language(language) if language != ENGLISH and isinstance(value, Message) else value
+    if language == ENGLISH:
+        return value
+    said = str(value) if isinstance(value, Exception) else value
+    return said.in_language(language) if isinstance(said, Message) else value

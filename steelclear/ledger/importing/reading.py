@@ -15,7 +15,8 @@ from steelclear.formats.files import is_rulebook, read_files, zipped_rulebooks
 from steelclear.formats.layouts.catalogue import KINDS
 from steelclear.formats.reading import Context, Reading
 from steelclear.formats.tables.headings import meanings_in
-from steelclear.messages import say
+from steelclear.messages import say, term
+from steelclear.messages.libraries import system_cause
 from steelclear.rulebooks.loading import LARGEST_FILE_BYTES, parse_rulebook
 
 
@@ -29,7 +30,9 @@ def context_of(
     try:
         named = values.identifier(values.tidy(account or ""))
     except ValueError as error:
-        raise Refused(f"the account {values.quoted(account or '')} {error}") from None
+        raise Refused(
+            say("the account {account} {cause}", account=values.quoted(account or ""), cause=str(error))
+        ) from None
     if unknown := {meaning for _, meaning in choices.given.values() if meaning} - meanings_in(KINDS):
         field = values.quoted(min(unknown))
         raise Refused(say("no table has a field called {field}; docs/files.md lists them", field=field))
@@ -80,13 +83,15 @@ def _read_rulebooks(path: Path, is_loose: bool) -> list[Reading]:
         with path.open("rb") as file:
             content = file.read(LARGEST_FILE_BYTES + 1)
     except OSError as error:
-        raise BadInput([Problem(str(path), 0, f"it cannot be read: {error.strerror}")]) from error
+        raise BadInput(
+            [Problem(str(path), 0, say("it cannot be read: {cause}", cause=system_cause(error)))]
+        ) from error
     return [_rulebook(path, content)]
 
 
 def _rulebook(path: Path, content: bytes) -> Reading:
     rules = parse_rulebook(content, str(path))
-    reading = Reading(path, hashlib.sha256(content).hexdigest(), "rulebook")
+    reading = Reading(path, hashlib.sha256(content).hexdigest(), term("rulebook"))
     reading.records.append(
         RulebookAdopted(
             trading_day=rules.effective, product=rules.product, rules=rules, source=reading.source
