@@ -182,4 +182,14 @@ def prices(folder: Path) -> Iterator[Figure]:
     yield at_most(what, sum(cost.seconds for cost in costs), 60, "s", 1)
 
 
-SCENARIOS = {scenario.__name__: scenario for scenario in (peer, market, history, wide, prices)}
+def inquiry(folder: Path) -> Iterator[Figure]:
+    workload, db, pack = Workload(243_000, 20_000, 243, flat_every=5), folder / "year.db", folder / "pack.zip"
+    clear(db, workload.write(folder / "in"), workload)
+    days = "--from", workload.first_day, "--to", workload.trading_days[-1]
+    runs = (command(db, "inquiry", "--holder", "A10000", *days, "--output", pack) for _ in range(RUNS))
+    what = "`inquiry` for a year of one holder, 20,000 accounts"
+    yield at_most(what, median(run.seconds for run in runs), 10, "s")
+    yield Figure("`verify` of that pack", f"{command(db, 'verify', pack).seconds:.2f} s")
+
+
+SCENARIOS = {scenario.__name__: scenario for scenario in (peer, market, history, wide, inquiry, prices)}

@@ -18,6 +18,7 @@ from steelclear.errors import Refused, Unavailable
 from steelclear.messages import say
 from steelclear.projections.writing import Superseded, end_belief, project
 from steelclear.store.book import Book
+from steelclear.store.branches import keep_branches
 from steelclear.store.entry import Entry, StreamName, believed
 from steelclear.store.log import last_batch, timestamp
 from steelclear.store.mapper import DomainEvent
@@ -135,13 +136,12 @@ class Draft:
             return None
         recorded_at = max(timestamp(datetime.now(UTC)), previous.recorded_at if previous else "")
         details = self.author.name, self.command, self.reason, json.dumps(self.sources)
-        tree = self.first_position, len(leaves), Tree(leaves).root
+        tree = Tree(leaves)
         header = Batch(
             self.book.batch,
             recorded_at,
             *details,
-            *tree,
-            "",
+            *(self.first_position, len(leaves), tree.root, ""),
             EDITION,
             recorder.secret,
             int(self.author.verified),
@@ -150,6 +150,7 @@ class Draft:
         header = header._replace(seal=header.seal_after(previous.seal if previous else NO_SEAL))
         migrate(self.book.connection)
         self.book.connection.execute(batches.insert(), header._asdict())
+        keep_branches(self.book.connection, header.batch, tree)
         return header
 
     def conclude(self, changes: Table, is_correction: bool, dry_run: bool) -> Batch | None:

@@ -5,6 +5,7 @@ from steelclear.ledger.draft import Draft
 from steelclear.ledger.writer import Progress, Receipt, Writer
 from steelclear.messages import say
 from steelclear.projections import writing
+from steelclear.store.branches import keep_missing_branches
 from steelclear.store.chain import first_broken_seal
 
 
@@ -22,6 +23,7 @@ def rebuild(writer: Writer, progress: Progress | None = None) -> Receipt:
                     cause=broken.detail,
                 )
             )
+        keep_missing_branches(log)
         for done, days in writing.rebuild(log):
             if progress:
                 progress(done, days)

@@ -65,6 +65,14 @@ events = Table(
     Index("events_by_stream", "aggregate", "trading_day", "subject", "version", unique=True),
 )
 
+# No part of the format, and never trusted: see branches.py.
+branches = Table(
+    "branches",
+    LOG,
+    Column("batch", Whole, primary_key=True, autoincrement=False),
+    Column("hashes", LargeBinary, nullable=False),
+)
+
 _REFUSAL = "the log is append-only"
 
 
@@ -109,4 +117,5 @@ def migrate(connection: Connection) -> None:
     for name in _ADDED_IN_FORMAT_2:
         column = CreateColumn(batches.c[name]).compile(connection)
         connection.exec_driver_sql(f"ALTER TABLE {batches.name} ADD COLUMN {column}")
+    branches.create(connection)
     connection.execute(ledger_format.update().values(version=FORMAT_VERSION))

@@ -154,6 +154,10 @@ class Tree:
             self._levels.append(_level_above(self._levels[-1]))
         self.root = self._levels[-1][0].hex()
 
+    def level(self, height: int) -> Sequence[bytes]:
+        """The hashes so far above the leaves, or the root alone if the tree is lower."""
+        return self._levels[min(height, len(self._levels) - 1)]
+
     def proof(self, index: int) -> list[str]:
         """The sibling hashes from a leaf up to the root."""
         siblings = ((level, (index >> height) ^ 1) for height, level in enumerate(self._levels))

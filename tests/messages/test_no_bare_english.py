@@ -34,7 +34,9 @@ def read_by_a_person(tree, takers):
             if ast.unparse(node.func) in takers or (adds and is_note(node.func.value)):
                 yield from node.args
             yield from (each.value for each in node.keywords if each.arg in ("help", "cause", "detail"))
-        elif isinstance(node, ast.Assign | ast.AugAssign) and is_note(getattr(node, "target", None) or node.targets[0]):
+        elif isinstance(node, ast.Assign | ast.AugAssign) and is_note(
+            getattr(node, "target", None) or node.targets[0]
+        ):
             yield node.value
 
 

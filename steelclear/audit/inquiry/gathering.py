@@ -24,9 +24,10 @@ from steelclear.ledger.writer import Progress
 from steelclear.messages import joined, say
 from steelclear.projections.delivery import WARRANTS
 from steelclear.store.book import Book
+from steelclear.store.branches import proofs
 from steelclear.store.entry import Entry
 from steelclear.store.schema import events
-from steelclear.store.seals import Batch, Source, Tree, salt
+from steelclear.store.seals import Batch, Source, salt
 
 # Inputs of these types are the whole market's, so a batch of them says nothing of any client.
 _OF_THE_MARKET = (
@@ -167,15 +168,13 @@ def _sift(
 
 
 def _proved(book: Book, batch: Batch, openings: Sequence[Opening]) -> Iterator[Proved]:
-    whole = book.log.scan(batch.first_position, batch.first_position + batch.events - 1)
-    tree = Tree([entry.leaf(batch.secret) for entry in whole])
-    if tree.root != batch.root:
+    found = proofs(book.log, batch, (event.position for event, _ in openings))
+    if found is None:
         raise Unavailable(
             say("the events of batch {batch} do not give its root; run `verify`", batch=batch.batch)
         )
-    for event, texts in openings:
-        proof = tuple(tree.proof(event.position - batch.first_position))
-        yield Proved(event, proof, batch.secret and salt(batch.secret, event.position, 0), texts)
+    for (event, texts), proof in zip(openings, found, strict=True):
+        yield Proved(event, tuple(proof), batch.secret and salt(batch.secret, event.position, 0), texts)
 
 
 def _files_behind(batch: Batch, shown: Sequence[Entry]) -> list[Source]:

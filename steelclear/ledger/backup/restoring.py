@@ -15,6 +15,7 @@ from steelclear.ledger.writer import Progress, Receipt
 from steelclear.messages import say
 from steelclear.projections.writing import rebuild
 from steelclear.store.book import Book
+from steelclear.store.branches import keep_missing_branches
 from steelclear.store.creation import created_whole
 from steelclear.store.database import Database, holds_ledger, insert_rows
 from steelclear.store.entry import Entry
@@ -57,7 +58,9 @@ def load(
                 say("seal {seal} is not in the chain: this is an earlier or a different log", seal=seal)
             )
         head = cast(Batch, last_batch(connection))
-        for done, days in rebuild(Log(connection, head.batch)):
+        log = Log(connection, head.batch)
+        keep_missing_branches(log)
+        for done, days in rebuild(log):
             if progress:
                 progress(done, days)
         connection.commit()

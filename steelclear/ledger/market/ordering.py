@@ -18,9 +18,8 @@ from steelclear.ledger.draft import Draft
 from steelclear.ledger.importing.pipeline import Options, take_in
 from steelclear.ledger.open_days import has_order_book, market_day, market_time, open_days
 from steelclear.ledger.writer import Writer
-from steelclear.messages import say
+from steelclear.messages import say, term
 from steelclear.store.book import Book
-from steelclear.messages import term
 
 T = TypeVar("T")
 Status = Literal["resting", "filled", "cancelled", "rejected"]
