@@ -14,10 +14,11 @@ from steelclear.messages import say
 # Why a fill was made with no order of the account's. An option's exercise opens lots at its strike price.
 Forced = Literal["", "liquidation", "reduction", "exercise"]
 FillKey = tuple[str, Side]
-
+AFTER_THE_CLOSE = ("reduction", "exercise")
+# Ends the id of the close-today part of a statement's row that took both kinds of lot.
+TODAY_PART = "-T"
 
 _EVENING = EVENING.isoformat()
-_AFTER_THE_CLOSE = ("reduction", "exercise")
 _NUMBERED = re.compile(r"(.*?)([0-9]+)")
 
 
@@ -114,8 +115,12 @@ def standing_fills(parts: Sequence[FillsRecorded]) -> dict[FillKey, tuple[Fill, 
 def fills_in_order(parts: Sequence[FillsRecorded]) -> Sequence[Fill]:
     """A day's fills as they happened, whatever order they arrived in."""
     fills = parts[0].fills if len(parts) == 1 else [fill for fill, _ in standing_fills(parts).values()]
-    if late := [fill for fill in fills if fill.forced in _AFTER_THE_CLOSE]:
-        return [*_as_traded([fill for fill in fills if fill.forced not in _AFTER_THE_CLOSE]), *late]
+    return in_order(fills)
+
+
+def in_order(fills: Sequence[Fill]) -> Sequence[Fill]:
+    if late := [fill for fill in fills if fill.forced in AFTER_THE_CLOSE]:
+        return [*_as_traded([fill for fill in fills if fill.forced not in AFTER_THE_CLOSE]), *late]
     return _as_traded(fills)
 
 

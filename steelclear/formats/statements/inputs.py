@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from steelclear.domain.account.fills import TODAY_PART
 from steelclear.domain.account.inputs import AccountOpened, CashMoved, LotsCarriedIn, OtherProductsReported
 from steelclear.domain.contract.inputs import PriceRecorded
 from steelclear.formats.reading import Context, Reading
@@ -11,7 +12,6 @@ from steelclear.formats.statements.brought_forward import brought_forward
 from steelclear.formats.statements.checks import check_funds, check_lots
 from steelclear.formats.statements.columns import settle_headings
 from steelclear.formats.statements.cross_checks import CrossChecks
-from steelclear.formats.statements.pools import TODAY_PART
 from steelclear.formats.statements.sections import Parts
 from steelclear.formats.statements.tables import StatementTables
 from steelclear.formats.tables.reader import numbered

@@ -3,13 +3,11 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from steelclear.domain.account.fills import TODAY_PART
 from steelclear.domain.money import divide_half_up, price
 from steelclear.formats.statement import ClosedLot, StatedFill
 from steelclear.formats.tables.sheets import Unreadable
 from steelclear.messages import say
-
-# Ends the id of the close-today part of a row that took both kinds of lot.
-TODAY_PART = "-T"
 
 
 def resolve_pools(
