@@ -13,6 +13,7 @@ from steelclear.ledger.arguments import (
     selection_of,
 )
 from steelclear.ledger.writer import Progress, Receipt
+from steelclear.messages import say
 from steelclear.store.book import Book
 from steelclear.table import Table
 
@@ -51,17 +52,31 @@ class Audit(Base):
         output: File,
         known_at: Knowledge = None,
         withhold_text: bool = False,
+        holder: OneOrMore = None,
+        contract: OneOrMore = None,
+        disclose_operators: bool = False,
+        record: bool = False,
         progress: Progress | None = None,
     ) -> Table:
         """Write an evidence pack. The one row says what it holds, and the seal that it leads to.
 
         The notes list the free text that it includes. `withhold_text` leaves all of that out.
+        `disclose_operators` shows who made each correction and why. `record` puts the pack's hash in the log.
         """
         from steelclear.audit.inquiry.packing import write_pack
+        from steelclear.audit.inquiry.question import Question
+        from steelclear.audit.inquiry.recording import record_pack
 
-        first, last = day_of(from_day), day_of(to_day)
+        selection = selection_of(accounts or None, holder, None, contract)
+        question = Question(selection, day_of(from_day), day_of(to_day), withhold_text, disclose_operators)
         with self._book(known_at) as book:
-            return write_pack(book, accounts, first, last, Path(output), withhold_text, progress)
+            pack, written = write_pack(book, question, Path(output), progress)
+        if record:
+            batch, seal = record_pack(self._writer, pack)
+            written.notes.append(
+                say("the pack's hash is recorded in batch {batch}, seal {seal}", batch=batch, seal=seal)
+            )
+        return written
 
     def backup(self, file: File) -> Receipt:
         """Copy the ledger to a new SQLite file, while it is in use."""

@@ -33,7 +33,14 @@ def register(commands: Commands) -> None:
     inquiry = commands.add(
         "inquiry", say("write an evidence pack to --output"), _inquiry, ("table", "json", "csv")
     )
-    inquiry.add_argument("--account", nargs="+", action="extend", required=True, metavar="ID")
+    inquiry.add_argument("--account", nargs="+", action="extend", default=[], metavar="ID")
+    inquiry.add_argument("--holder", action="append", metavar="ID", help=say("all the accounts of a holder"))
+    inquiry.add_argument(
+        "--contract",
+        action="append",
+        metavar="CODE",
+        help=say("only this contract; alone, every account that held or traded it"),
+    )
     inquiry.add_argument("--from", dest="from_day", required=True, metavar="DAY")
     inquiry.add_argument("--to", dest="to_day", required=True, metavar="DAY")
     add_known_at(inquiry)
@@ -41,6 +48,14 @@ def register(commands: Commands) -> None:
         "--withhold-text",
         action="store_true",
         help=say("leave out names, references, reasons and file names"),
+    )
+    inquiry.add_argument(
+        "--disclose-operators",
+        action="store_true",
+        help=say("show who made each correction and why, even if it reached other clients"),
+    )
+    inquiry.add_argument(
+        "--record", action="store_true", help=say("record in the log who made the pack, and its hash")
     )
 
     backup = commands.add("backup", say("copy the ledger to a new SQLite file, while it is in use"), _backup)
@@ -82,6 +97,7 @@ def _inquiry(ledger: Ledger, args: Namespace) -> int:
     if args.output is None:
         raise Refused(say("a pack cannot go to standard output: give --output PACK.zip"))
     given = options(args, "from_day", "to_day", "output", "known_at", "withhold_text")
+    given |= options(args, "holder", "contract", "disclose_operators", "record")
     with progress_bar(say("proving"), term("batch", "progress")) as progress:
         written = ledger.inquiry(*args.account, **given, progress=progress)
     (pack,) = written

@@ -7,7 +7,15 @@ from importlib import import_module
 from steelclear.domain.events import Event
 
 # Importing these defines every event.
-_MODULES = ("approvals", "clearing", "firm", "incidents", "reconciliation", "risk.reduction_events")
+_MODULES = (
+    "approvals",
+    "clearing",
+    "firm",
+    "incidents",
+    "inquiries",
+    "reconciliation",
+    "risk.reduction_events",
+)
 
 
 def _leaves(base: type[Event]) -> Iterator[type[Event]]:

@@ -22,6 +22,7 @@ _CARRIED = ("as_of", "known_at", "lang")
 _NAMING = (
     *("account", "contract", "subject", "batch", "position", "method", "format", "from_day", "to_day"),
     *("job", "number", "kind", "day", "trade_id", "side"),
+    *("holder", "text", "sha256"),
 )
 _OF_A_TABLE = (".sort", ".page", ".search")
 _MOST_DIGITS = 12

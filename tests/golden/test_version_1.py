@@ -15,7 +15,7 @@ DELIVERED_IN = 9  # the batch of the delivery ledger that settles 2025-10-17
 ADDED_SINCE = {
     *("DayReconciled", "OtherProductSkipped", "PublishedRatesAdopted", "ProductTakenUp", "FirmNamed"),
     *("UserChanged", "ApprovalPolicySet", "CorrectionProposed", "ProposalDecided", "DayHeld", "FileRefused"),
-    *("AgreementFiled", "GradeListed", "IssueApplied", "PickupFiled", "WarehouseAnnounced"),
+    *("AgreementFiled", "GradeListed", "IssueApplied", "PickupFiled", "WarehouseAnnounced", "PackMade"),
 }
 
 

@@ -2,7 +2,7 @@
 
 Packs are kept for years, and are checked by writing their files again. So nothing that a form
 writes may ever change: a different table, label or style needs a new version beside this one.
-Form 2 is form 1 with the fields that have a default, which prove the batches of format 2.
+Form 2 is form 1 with a page of answers and its tables, and with the fields that have a default.
 """
 
 from dataclasses import dataclass
@@ -34,6 +34,8 @@ class Scope(NamedTuple):
     to_day: date
     batch: int  # the newest that the ledger knew
     seal: str
+    contracts: tuple[str, ...] = ()  # none means all
+    holders_in_part: tuple[str, ...] = ()  # they have accounts that the pack leaves out
 
 
 class Words(NamedTuple):

@@ -12,6 +12,7 @@ from steelclear.audit.delivery_steps import last_steps
 from steelclear.audit.event_fields import event_fields
 from steelclear.audit.inquiry.contents import FORM, VERSION, Contents, Link, Proved, Scope, Withheld
 from steelclear.audit.inquiry.privacy import Others
+from steelclear.audit.inquiry.question import Question, accounts_asked
 from steelclear.audit.inquiry.screen import Opening, Screen
 from steelclear.domain.account.account import member_of
 from steelclear.domain.account.inputs import AccountOpened
@@ -19,10 +20,11 @@ from steelclear.domain.contract.life import product_of
 from steelclear.domain.delivery.day import DELIVERY_AGGREGATES, accounts_named
 from steelclear.domain.event_types import EVENT_TYPES, type_name
 from steelclear.domain.events import Input
-from steelclear.errors import NotFound, Refused, Unavailable
+from steelclear.errors import Unavailable
 from steelclear.ledger.writer import Progress
-from steelclear.messages import joined, say
+from steelclear.messages import say
 from steelclear.projections.delivery import WARRANTS
+from steelclear.projections.selection import has
 from steelclear.store.book import Book
 from steelclear.store.branches import proofs
 from steelclear.store.entry import Entry
@@ -42,34 +44,18 @@ _OF_THE_MARKET = (
     "WarehouseAnnounced",
     "GradeListed",
 )
+_ROWS_A_FETCH = 100
 
 
-def gather(
-    book: Book,
-    accounts: Sequence[str],
-    first: date,
-    last: date,
-    withhold_text: bool,
-    progress: Progress | None,
-) -> tuple[Contents, dict[str, set[str]]]:
+def gather(book: Book, question: Question, progress: Progress | None) -> tuple[Contents, dict[str, set[str]]]:
     """And the free text that it includes, by field."""
-    if first > last:
-        raise Refused(say("the range starts on {first}, after its end on {last}", first=first, last=last))
-    if not accounts:
-        raise Refused(say("name at least one account"))
-    if unknown := [name for name in accounts if name not in book.register]:
-        raise NotFound(
-            say(
-                "there is no account {account} as of batch {batch}",
-                account=joined(", ", unknown),
-                batch=book.batch,
-            )
-        )
-    own = [book.register[name] for name in sorted(set(accounts))]
-    screen = Screen(Others(book, own), withhold_text)
-    business, doubtful = _delivery_business(book, set(accounts), first, last)
+    (own, in_part), (selection, first, last) = accounts_asked(book, question), question[:3]
+    accounts = {each.account for each in own}
+    screen = Screen(Others(book, own), question.withhold_text, question.disclose_operators)
+    business, doubtful = _delivery_business(book, accounts, first, last)
     headers = {batch.batch: batch for batch in book.log.batches()}
-    shown, withheld = _sift(sorted(_clearing(book, own, first, last) + business), doubtful, screen, headers)
+    chosen = sorted(_clearing(book, own, question) + business)
+    shown, withheld = _sift(chosen, doubtful, screen, headers)
     links = {number: _link(batch) for number, batch in headers.items()}
     by_batch = [(headers[number], list(some)) for number, some in groupby(shown, key=attrgetter("batch"))]
     proved = list[Proved]()
@@ -86,6 +72,7 @@ def gather(
             progress(done, len(by_batch))
     names = tuple(each.account for each in own)
     scope = Scope(FORM, VERSION, names, first, last, book.batch, headers[book.batch].seal)
+    scope = scope._replace(contracts=tuple(sorted(selection.contracts or ())), holders_in_part=tuple(in_part))
     return Contents(scope, list(links.values()), proved, withheld), screen.included
 
 
@@ -94,9 +81,9 @@ def _link(batch: Batch) -> Link:
     return Link(*heading, batch.details, batch.root, batch.seal, words=None, edition=batch.edition)
 
 
-def _clearing(book: Book, own: Sequence[AccountOpened], first: date, last: date) -> list[Entry]:
+def _clearing(book: Book, own: Sequence[AccountOpened], question: Question) -> list[Entry]:
     """Superseded events too: what was corrected is part of the history."""
-    log, accounts = book.log, {each.account for each in own}
+    log, accounts, (selection, first, last) = book.log, {each.account for each in own}, question[:3]
     holders = {each.holder for each in own}
     members = {member_of(each) or "" for each in own} & (accounts | holders)
     chosen = [entry for day in log.days("register") for entry in log.entries(["register"], day, accounts)]
@@ -104,7 +91,7 @@ def _clearing(book: Book, own: Sequence[AccountOpened], first: date, last: date)
     days = {day for aggregate in ("account", "order") for day in _days(book, aggregate, first, last)}
     for day in sorted(days):
         entries = log.entries(["account", "order"], day, accounts)
-        touched = {code for entry in entries for code in _contracts(entry)}
+        touched = {code for entry in entries for code in _contracts(entry) if has(selection.contracts, code)}
         chosen += entries + log.entries(["holder"], day, holders) + log.entries(["member"], day, members)
         chosen += log.entries(["contract"], day, touched)
         contracts |= touched
@@ -191,10 +178,12 @@ def _is_shared(book: Book, batch: Batch, shown: Sequence[Entry], accounts: Colle
     written = select(columns.position, columns.aggregate, columns.subject, columns.slot).where(
         columns.position.between(batch.first_position, batch.first_position + batch.events - 1)
     )
-    return any(
-        position not in positions
-        and _is_input(slot)
-        and type_name(slot) not in _OF_THE_MARKET
-        and not (aggregate in ("account", "order") and subject in accounts)
-        for position, aggregate, subject, slot in book.connection.execute(written).all()
-    )
+    # A large batch shows another client in its first rows, so the rest are never fetched.
+    with book.connection.execute(written.execution_options(yield_per=_ROWS_A_FETCH)) as rows:
+        return any(
+            position not in positions
+            and _is_input(slot)
+            and type_name(slot) not in _OF_THE_MARKET
+            and not (aggregate in ("account", "order") and subject in accounts)
+            for position, aggregate, subject, slot in rows
+        )

@@ -2,16 +2,20 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
+from hashlib import sha256
 from io import BytesIO
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 from zipfile import ZIP_DEFLATED, is_zipfile
 
 from pydantic import TypeAdapter, ValidationError
 
 from steelclear.audit.inquiry import contents as form
+from steelclear.audit.inquiry.conduct import conduct_sections, narrowed
 from steelclear.audit.inquiry.contents import Contents, Link, Proved, Scope, Withheld
+from steelclear.audit.inquiry.first_page import answers_page
 from steelclear.audit.inquiry.gathering import gather
+from steelclear.audit.inquiry.question import Question
 from steelclear.audit.inquiry.report import report
 from steelclear.audit.inquiry.tables import sections
 from steelclear.audit.inquiry.workbook import workbook, zipped
@@ -32,45 +36,65 @@ class Unreadable(Exception):
     """A file of a pack that is not in its form."""
 
 
+class Pack(NamedTuple):
+    content: bytes
+    scope: Scope
+    events: int
+    withheld: int
+    notes: list[str]
+    free_text: Mapping[str, set[str]]  # all that it includes, by field
+
+    @property
+    def sha256(self) -> str:
+        return sha256(self.content).hexdigest()
+
+
 def write_pack(
-    book: Book,
-    accounts: Sequence[str],
-    first: date,
-    last: date,
-    path: Path,
-    withhold_text: bool,
-    progress: Progress | None = None,
-) -> Table:
+    book: Book, question: Question, path: Path, progress: Progress | None = None
+) -> tuple[Pack, Table]:
     if path.is_file() and path.stat().st_size and not is_zipfile(path):
         raise Refused(say("{path} exists and is not a zip file; the pack would destroy it", path=path))
-    contents, included = gather(book, accounts, first, last, withhold_text, progress)
-    write_atomically(path, pack_of(contents))
-    row = str(path), len(contents.proved), len(contents.withheld), contents.scope.batch, contents.scope.seal
+    pack = make_pack(book, question, progress)
+    write_atomically(path, pack.content)
+    row = str(path), pack.events, pack.withheld, pack.scope.batch, pack.scope.seal
     table = Table(("file", "events", "withheld", "batch", "seal"), [row])
-    if not any(first <= day <= last for day in book.settled_days):
-        table.notes.append(say("no day from {first} to {last} is settled", first=first, last=last))
-    elif book.reference.calendar.on_or_before(last) > book.settled_days[-1]:
+    table.notes += pack.notes
+    if pack.free_text:
         table.notes.append(
-            say("the days after {day} are not settled; the pack has only their inputs", day=book.last_settled)
+            say(
+                "no screen finds every name. Read the free text that the pack includes before you send it, "
+                "or leave it all out with --withhold-text"
+            )
         )
-    table.notes += _cautions(contents, included)
-    return table
+    for field, texts in sorted(pack.free_text.items()):
+        table.notes.append(
+            say("free text in {field}: {texts}", field=term(field), texts=" | ".join(sorted(texts)))
+        )
+    return pack, table
 
 
-def _cautions(contents: Contents, included: Mapping[str, set[str]]) -> Iterator[str]:
+def make_pack(book: Book, question: Question, progress: Progress | None = None) -> Pack:
+    contents, included = gather(book, question, progress)
+    counts = len(contents.proved), len(contents.withheld)
+    return Pack(pack_of(contents), contents.scope, *counts, list(_cautions(book, contents)), included)
+
+
+def _cautions(book: Book, contents: Contents) -> Iterator[str]:
+    first, last = contents.scope.from_day, contents.scope.to_day
+    if not any(first <= day <= last for day in book.settled_days):
+        yield say("no day from {first} to {last} is settled", first=first, last=last)
+    elif book.reference.calendar.on_or_before(last) > book.settled_days[-1]:
+        yield say(
+            "the days after {day} are not settled; the pack has only their inputs", day=book.last_settled
+        )
+    if contents.scope.contracts:
+        yield say("an event is proved whole, so the pack's events also show these accounts' other contracts")
     if unsalted := {each.event.batch for each in contents.proved if each.salt is None}:
         yield say(
             "{batches:,} of the pack's batches are of format 1, whose hashes have no salt: "
             "a reader who guesses a neighbouring record exactly can confirm the guess",
             batches=len(unsalted),
         )
-    if included:
-        yield say(
-            "no screen finds every name. Read the free text that the pack includes before you send it, "
-            "or leave it all out with --withhold-text"
-        )
-    for field, texts in sorted(included.items()):
-        yield say("free text in {field}: {texts}", field=term(field), texts=" | ".join(sorted(texts)))
 
 
 def pack_of(contents: Contents) -> bytes:
@@ -94,9 +118,12 @@ def excess_of(sizes: Sequence[tuple[str, int]]) -> str | None:
 
 
 def files_of(contents: Contents) -> dict[str, bytes]:
-    tables = sections(contents)
+    tables, first_page = sections(contents), []
+    if contents.scope.version > 1:
+        tables = narrowed([*tables, *conduct_sections(contents)], contents.scope.contracts)
+        first_page = list(answers_page(contents, tables))
     return {
-        form.REPORT: report(contents, tables),
+        form.REPORT: report(contents, tables, first_page),
         form.WORKBOOK: workbook(tables),
         form.SCOPE: _lines([contents.scope]),
         form.BATCHES: _lines(contents.links),

@@ -1,4 +1,4 @@
-"""The report of form 1: one page with no script, no link out and no file beside it."""
+"""The report: one file with no script, no link out and no file beside it."""
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
@@ -54,7 +54,7 @@ batch descriptions that could name another client are withheld, and are marked s
 _WRAPS_FROM = 32
 
 
-def report(contents: Contents, sections: Sequence[Section]) -> bytes:
+def report(contents: Contents, sections: Sequence[Section], first_page: Sequence[str]) -> bytes:
     scope = contents.scope
     facts = (
         ("账户", "Accounts", ", ".join(scope.accounts)),
@@ -66,8 +66,12 @@ def report(contents: Contents, sections: Sequence[Section]) -> bytes:
     )
     lines = [
         _HEAD,
+        *first_page,
         "<dl>",
-        *(f"<dt>{_both(chinese, english)}</dt><dd>{_text(value)}</dd>" for chinese, english, value in facts),
+        *(
+            f"<dt>{in_both(chinese, english)}</dt><dd>{as_text(value)}</dd>"
+            for chinese, english, value in facts
+        ),
         "</dl>",
         _PROOF,
         "<nav>",
@@ -84,28 +88,28 @@ def report(contents: Contents, sections: Sequence[Section]) -> bytes:
     return "\n".join(lines).encode()
 
 
-def _both(chinese: str, english: str) -> str:
+def in_both(chinese: str, english: str) -> str:
     return f'{chinese} <span lang="en">{english}</span>'
 
 
-def _text(text: str) -> str:
+def as_text(text: str) -> str:
     return escape(printable(text))
 
 
 def _entry(number: int, section: Section) -> str:
-    name = _both(section.name_zh, section.name)
+    name = in_both(section.name_zh, section.name)
     if not section.rows:
         return f"<p>{number}. {name}: 无 none</p>"
     return f'<p>{number}. <a href="#t{number}">{name}</a>: {len(section.rows):,}</p>'
 
 
 def _table(number: int, section: Section) -> Iterator[str]:
-    yield f'<h2 id="t{number}">{number}. {_both(section.name_zh, section.name)}</h2>'
+    yield f'<h2 id="t{number}">{number}. {in_both(section.name_zh, section.name)}</h2>'
     yield '<div class="wide"><table><thead><tr>'
     for index, column in enumerate(section.columns):
         numeric = any(isinstance(row[index], int | Decimal) for row in section.rows)
         opening = '<th class="n">' if numeric else "<th>"
-        yield f"{opening}{_both(COLUMN[column], column.replace('_', ' '))}</th>"
+        yield f"{opening}{in_both(COLUMN[column], column.replace('_', ' '))}</th>"
     yield "</tr></thead><tbody>"
     yield from (f"<tr>{''.join(map(_cell, row))}</tr>" for row in section.rows)
     yield "</tbody></table></div>"
@@ -117,4 +121,4 @@ def _cell(value: Value) -> str:
     if isinstance(value, int):
         return f'<td class="n">{value}</td>'
     text = "" if value is None else str(value)
-    return f'<td class="t">{_text(text)}</td>' if len(text) >= _WRAPS_FROM else f"<td>{_text(text)}</td>"
+    return f'<td class="t">{as_text(text)}</td>' if len(text) >= _WRAPS_FROM else f"<td>{as_text(text)}</td>"

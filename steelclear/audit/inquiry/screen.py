@@ -36,8 +36,8 @@ Opening = tuple[OpenEvent, tuple[Salted | str, ...]]  # for each text, its salt 
 
 
 class Screen:
-    def __init__(self, others: Others, withhold_text: bool) -> None:
-        self._others, self._withhold_text = others, withhold_text
+    def __init__(self, others: Others, withhold_text: bool, disclose_operators: bool) -> None:
+        self._others, self._withhold_text, self._disclose = others, withhold_text, disclose_operators
         self._first_in_slot: dict[tuple[str, ...], int] = {}
         self.included: dict[str, set[str]] = defaultdict(set)  # the free text let through, by field
 
@@ -91,11 +91,18 @@ class Screen:
         self, batch: Batch, shared: bool, files: Sequence[Source]
     ) -> Iterator[tuple[str, str | None, bool]]:
         """In a batch `shared` with another client, a reason or a file's name could mean it by any name."""
-        texts = [("operator", batch.operator, True), ("reason", batch.reason, not shared)]
-        texts.append(("approved_by", batch.approved_by, True))
-        texts += [("file", file.name, not shared and file in files) for file in batch.files]
-        for field, text, own in texts:
-            yield field, text, own and not self._withhold_text and not self._others.hinted_in(text or "")
+        disclosed = self._disclose and bool(batch.reason)
+        anyones, own = not self._withhold_text, not (self._withhold_text or shared)
+        texts = [
+            ("operator", batch.operator, anyones or disclosed),
+            ("reason", batch.reason, own or disclosed),
+        ]
+        texts.append(("approved_by", batch.approved_by, anyones or disclosed))
+        # Format 1 cannot show a reason without the names of its files.
+        with_the_reason = disclosed and batch.format == 1
+        texts += [("file", file.name, (own and file in files) or with_the_reason) for file in batch.files]
+        for field, text, allowed in texts:
+            yield field, text, allowed and not self._others.hinted_in(text or "")
 
     def _include(self, free: Sequence[tuple[str, str | None, bool]]) -> None:
         for field, text, allowed in free:

@@ -34,19 +34,19 @@ class Section(NamedTuple):
     rows: list[tuple[Value, ...]]
 
 
-def _each(contents: Contents, kind: type[E]) -> Iterator[tuple[date, E, int]]:
+def each_of(contents: Contents, kind: type[E]) -> Iterator[tuple[date, E, int]]:
     for position, _, event in contents.believed:
         if isinstance(event, kind):
             yield event.trading_day, event, position
 
 
 def _accounts(contents: Contents) -> Rows:
-    for _, each, position in _each(contents, AccountOpened):
+    for _, each, position in each_of(contents, AccountOpened):
         yield each.account, each.name, both(each.type), each.holder, each.member, position
 
 
 def _funds(contents: Contents) -> Rows:
-    for day, each, position in _each(contents, DaySettled):
+    for day, each, position in each_of(contents, DaySettled):
         flows = each.opening_fen, each.cash_fen, each.close_pnl_fen, each.position_pnl_fen, each.fees_fen
         levels = (
             each.equity_fen,
@@ -86,7 +86,7 @@ def _money(contents: Contents) -> Rows:
 
 
 def _positions(contents: Contents) -> Rows:
-    for day, settled, position in _each(contents, DaySettled):
+    for day, settled, position in each_of(contents, DaySettled):
         for each in settled.positions:
             held = each.contract, both(each.side), both(each.purpose), each.lots, price(each.mark_fen)
             margin = each.margin_rate, both(each.basis), yuan(each.charged_fen)
@@ -94,7 +94,7 @@ def _positions(contents: Contents) -> Rows:
 
 
 def _prices(contents: Contents) -> Rows:
-    for day, each, position in _each(contents, ContractSettled):
+    for day, each, position in each_of(contents, ContractSettled):
         prices = (price(fen) if fen else None for fen in (each.settlement_fen, each.delivery_price_fen))
         limits = (
             both(each.lock and each.lock.direction),
@@ -105,7 +105,7 @@ def _prices(contents: Contents) -> Rows:
 
 
 def _calls(contents: Contents) -> Rows:
-    for day, settled, position in _each(contents, DaySettled):
+    for day, settled, position in each_of(contents, DaySettled):
         for call in settled.calls:
             yield day, settled.account, call.issued, yuan(call.amount_fen), both(call.status), position
 
@@ -118,14 +118,14 @@ def _breaches(contents: Contents) -> Rows:
 
 
 def _quotas(contents: Contents) -> Rows:
-    for day, checked, position in _each(contents, HolderChecked):
+    for day, checked, position in each_of(contents, HolderChecked):
         for use in checked.quotas:
             words = map(both, (use.side, use.purpose, use.period, use.status))
             yield day, checked.holder, use.contract, *words, use.quota, use.used, position
 
 
 def _members(contents: Contents) -> Rows:
-    for day, each, position in _each(contents, MemberSettled):
+    for day, each, position in each_of(contents, MemberSettled):
         sums = each.funds_fen, each.margin_fen, each.reserve_fen, each.minimum_fen
         yield day, each.member, *(None if fen is None else yuan(fen) for fen in sums), position
 

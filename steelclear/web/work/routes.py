@@ -17,10 +17,10 @@ from steelclear.web.book_cache import BookCache
 from steelclear.web.page import Page
 from steelclear.web.rendering import respond
 from steelclear.web.visit import Address, Visit
-from steelclear.web.work import approving, breaks, entries, job_page, staff, today, uploading
+from steelclear.web.work import approving, breaks, entries, inquiry, job_page, staff, today, uploading
 from steelclear.web.work.office import Office, Post
 
-Shows = Callable[[Office, Visit], Page]
+Shows = Callable[[Office, Visit], Page | Response]
 Acts = Callable[[Post], str]  # gives the page to go to
 
 # Each with the section of the menu that it belongs to.
@@ -32,6 +32,7 @@ WORK_PAGES: dict[str, tuple[Role, str, Shows]] = {
     "/break": ("clerk", "/reconciliation", breaks.break_page),
     "/proposals": ("viewer", "/proposals", approving.listed),
     "/proposal": ("viewer", "/proposals", approving.one),
+    "/inquiry": ("viewer", "/inquiry", inquiry.inquiry_page),
     "/users": ("viewer", "/users", staff.users_page),
 }
 FORMS: dict[str, tuple[Role, Acts]] = {
@@ -41,6 +42,7 @@ FORMS: dict[str, tuple[Role, Acts]] = {
     "/work": ("clerk", uploading.go_on),
     "/settle": ("clerk", today.settle_through),
     "/break": ("clerk", breaks.close_or_reopen),
+    "/inquiry": ("clerk", inquiry.record_and_download),
     "/proposal": ("approver", approving.decide),
     "/policy": ("approver", approving.set_policy),
     "/users": ("approver", staff.change_users),
@@ -58,7 +60,7 @@ def routes(office: Office, cache: BookCache) -> APIRouter:
 
 
 def _page(
-    cache: BookCache, role: Role, section: str, build: Callable[[Visit], Page]
+    cache: BookCache, role: Role, section: str, build: Callable[[Visit], Page | Response]
 ) -> Callable[[Request], Response]:
     def endpoint(request: Request) -> Response:
         _require(request.state.caller, role)

@@ -1,0 +1,44 @@
+"""What an inquiry asks, and the accounts that it comes to."""
+
+from datetime import date
+from typing import NamedTuple
+
+from steelclear.domain.account.inputs import AccountOpened
+from steelclear.errors import NotFound, Refused
+from steelclear.ledger.showing import select_on, show
+from steelclear.messages import say
+from steelclear.projections.selection import Selection
+from steelclear.store.book import Book
+
+
+class Question(NamedTuple):
+    selection: Selection
+    first: date
+    last: date
+    withhold_text: bool = False
+    disclose_operators: bool = False
+
+
+def accounts_asked(book: Book, question: Question) -> tuple[list[AccountOpened], list[str]]:
+    """And those of their holders who have other accounts, which the inquiry leaves out."""
+    selection, first, last = question[:3]
+    if first > last:
+        raise Refused(say("the range starts on {first}, after its end on {last}", first=first, last=last))
+    if not any(selection):
+        raise Refused(say("name at least one account, holder or contract"))
+    named = select_on(book, last, selection).accounts
+    accounts = _active_in(book, question) if named is None else named
+    if not accounts:
+        raise NotFound(say("no account fits the selection from {first} to {last}", first=first, last=last))
+    own = [book.register[name] for name in sorted(accounts)]
+    left_out = {each.holder for name, each in book.register.items() if named and name not in named}
+    return own, sorted(left_out & {each.holder for each in own})
+
+
+def _active_in(book: Book, question: Question) -> frozenset[str]:
+    """The accounts that held or traded the contracts."""
+    selection, first, last = question[:3]
+    rows = [*show(book, "fills", last, first, selection=selection)]
+    if settled := [day for day in book.settled_days if first <= day <= last]:
+        rows += show(book, "positions", settled[-1], settled[0], selection=selection)
+    return frozenset(str(row["account"]) for row in rows)
