@@ -45,7 +45,9 @@ def _are_kept(connection: Connection) -> bool:
 
 def _kept(connection: Connection, batch: Batch) -> list[bytes]:
     query = select(branches.c.hashes).filter_by(batch=batch.batch)
-    joined = (batch.events > _LEAVES and _are_kept(connection) and connection.scalar(query)) or b""
+    joined = batch.events > _LEAVES and _are_kept(connection) and connection.scalar(query)
+    if not isinstance(joined, bytes):
+        return []
     return [joined[at : at + _HASH_BYTES] for at in range(0, len(joined), _HASH_BYTES)]
 
 

@@ -148,9 +148,9 @@ def test_what_is_no_pack_or_too_large_or_of_a_later_form_is_refused(files, desk,
         verify_pack(zipped(files, desk.folder / "large.zip"))
 
 
-@pytest.mark.parametrize("name", ["1-trading", "1-delivery", "2-trading", "2-delivery"])
+@pytest.mark.parametrize("name", ["1-trading", "1-delivery", "2-trading", "2-delivery", "2-letter"])
 def test_packs_of_every_form_verify_for_good(name):
-    """They are of the books in stories.py. If this fails, mend the code: regulators hold such packs."""
+    """Their books are made up. If this fails, mend the code: regulators hold such packs."""
     assert verify_pack(Path(__file__).with_name(f"form{name}.zip")) == []
 
 

@@ -34,7 +34,12 @@ def answers(contents: Contents, sections: Sequence[Section]) -> Iterator[Answer]
     scope = contents.scope
     in_part = [pair("The holder's other accounts are not in this pack.")] * bool(scope.holders_in_part)
     limits = [pair("The limits are as sealed: they rest on the whole market's open interest.")]
-    limits.append(pair("A period that starts on the first day settled may have begun earlier."))
+    opening = min((row["trading_day"] for row in rows_of(sections, "Daily funds")), default=None)
+    if any(
+        row["first_day"] == opening and _kind(row) in _OVER_A_LIMIT
+        for row in rows_of(sections, "Periods in breach")
+    ):
+        limits.append(pair("A period that starts on the first day settled may have begun earlier."))
     funds = [pair("As sealed: a call rests on the accounts' other contracts too.")] * bool(scope.contracts)
     days = (*FILL_TYPES, "DaySettled")
     for question, table, lines, reservations, types in (
@@ -133,16 +138,24 @@ def _peaks(rows: list[Row]) -> Iterator[Pair]:
         )
 
 
+def _kind(row: Row) -> str:
+    return str(row["kind"]).split()[-1]
+
+
 def _over(rows: list[Row]) -> Iterator[Pair]:
-    for row in rows:
-        if (kind := row["kind"].split()[-1]) in _OVER_A_LIMIT:
-            yield pair(
-                "{subject}, {contract}, {kind}: {first_day} to {last_day}, {days:,} trading day(s); {cure}.",
-                **row | {"kind": word(kind)},
-                cure=pair("cured on {cured_on}", **row)
-                if row["cured_on"]
-                else pair("not cured in this period"),
-            )
+    begun = {
+        (row["subject"], row["contract"], row["first_day"]) for row in rows if _kind(row) == "over_limit"
+    }
+    for row in (each for each in rows if _kind(each) in _OVER_A_LIMIT):
+        end = pair("cured on {cured_on}", **row) if row["cured_on"] else pair("not cured in this period")
+        # Next month's limit has become the day's own, which is no cure.
+        if _kind(row) == "over_next_limit" and (row["subject"], row["contract"], row["cured_on"]) in begun:
+            end = pair("over the limit itself from {cured_on}", **row)
+        yield pair(
+            "{subject}, {contract}, {kind}: {first_day} to {last_day}, {days:,} trading day(s); {cure}.",
+            **row | {"kind": word(_kind(row))},
+            cure=end,
+        )
 
 
 def _self_trades(rows: list[Row]) -> Iterator[Pair]:

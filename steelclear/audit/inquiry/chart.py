@@ -8,7 +8,7 @@ from fractions import Fraction
 from steelclear.audit.inquiry.answers import Row, side_of
 from steelclear.audit.inquiry.wording import Pair, pair
 
-_MOST_CHARTS = 2
+_MOST_CHARTS, _MOST_LABELS = 2, 3
 _LEFT, _TOP, _WIDTH, _HEIGHT = 56, 10, 560, 130
 _HELD, _OVER, _LIMIT = "#5b84b8", "#c2410c", "#1c2430"
 
@@ -49,7 +49,7 @@ def _picture(points: Sequence[Row], days: Sequence[date]) -> str:
     def y(lots: int) -> int:
         return bottom - min(lots, top) * _HEIGHT // top
 
-    labelled: set[int] = set()
+    labels: dict[int, str] = {}  # by height, at the last day of that limit
     for row in points:
         lots, limit, at = row["counted_lots"], row["limit"], places[row["trading_day"]]
         left, right = (_LEFT + n * _WIDTH // len(days) for n in (at, at + 1))
@@ -63,9 +63,9 @@ def _picture(points: Sequence[Row], days: Sequence[date]) -> str:
             shapes.append(
                 f'<path d="M{left} {y(limit)}H{right}" stroke="{_LIMIT}" stroke-width="2"{dashes}/>'
             )
-            if y(limit) not in labelled and len(labelled) < 3:
-                labelled.add(y(limit))
-                shapes.append(f'<text x="{left}" y="{y(limit) - 3}">{"↑" * (limit > top)}{limit:,}</text>')
+            figure = f"{'↑' * (limit > top)}{limit:,}"
+            labels[y(limit)] = f'<text x="{right}" y="{y(limit) - 4}" text-anchor="end">{figure}</text>'
+    shapes += list(labels.values())[-_MOST_LABELS:]
     return (
         f'<svg viewBox="0 -4 {_LEFT + _WIDTH + 44} {bottom + 22}" role="img">{"".join(shapes)}'
         f'<path d="M{_LEFT} {bottom}h{_WIDTH}" stroke="#566274"/>'

@@ -16,7 +16,7 @@ _STYLE = """<style>
 .first thead th{width:auto}.first td:last-child{width:26%}.reserved{color:#8a4b00}
 .charts{display:grid;grid-template-columns:repeat(auto-fit,minmax(300px,1fr));gap:12px 32px;margin-top:14px}
 figure{margin:0;max-width:660px;break-inside:avoid}figcaption span{color:#566274}
-svg text{font-size:11px;fill:#566274}
+svg text{font-size:13px;fill:#1c2430;paint-order:stroke;stroke:#fff;stroke-width:3px}
 @media(max-width:600px){.first thead{display:none}
 .first tr,.first th,.first td{display:block;width:auto!important}}
 @media print{h1{font-size:16px;margin-bottom:4px;padding-bottom:2px}.first{font-size:9px}

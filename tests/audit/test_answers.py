@@ -1,0 +1,209 @@
+"""A regulator's letter, answered by one pack. The books are made up."""
+
+import ast
+import re
+from hashlib import sha256
+from io import BytesIO
+from zipfile import ZipFile
+
+import pytest
+from openpyxl import load_workbook
+
+from steelclear import NotFound, Refused
+from steelclear.audit.inquiry.checking import verify_pack
+from steelclear.messages import CHINESE, translation
+from tests.desk import TRADES, Desk, flat_prices
+from tests.golden.ledgers import stored
+from tests.messages.extraction import PACKAGE
+from tests.web.pages import text_of
+
+FIRST, LAST = "2025-09-01", "2025-09-05"  # rb2510 is in the month before delivery, with a limit of 4,500
+
+
+def the_letters_books(desk):
+    desk.record(
+        "account,type,holder\nEAST1,company,EASTCO\nEAST2,company,EASTCO\nWANG7,person,\nIDLE9,company,",
+        f"""trading_day,account,amount
+        {FIRST},EAST1,20000000
+        {FIRST},EAST2,25000
+        {FIRST},WANG7,90000
+        2025-09-03,EAST1,-7000
+        2025-09-04,EAST2,10000""",
+        "from_day,fee_per_lot\n2025-01-01,1",
+        f"""{TRADES},time
+        {FIRST},1,EAST1,rb2510,buy,open,3000,5000,09:10:00
+        {FIRST},2,EAST1,rb2510,sell,close_today,3000,600,14:00:00
+        2025-09-02,3,EAST1,rb2510,buy,open,3000,300,09:10:00
+        2025-09-02,4,EAST1,rb2510,sell,close,3000,10,10:00:00
+        2025-09-02,4,EAST2,rb2510,buy,open,3000,10,10:00:00
+        2025-09-04,5,EAST1,rb2510,sell,close,3000,700,09:10:00
+        2025-09-02,6,EAST1,ss2512,buy,open,13000,1,09:30:00
+        2025-09-02,7,WANG7,rb2510,sell,open,3000,1,09:30:00""",
+        flat_prices(FIRST, LAST, rb2510=3000, ss2512=13000),
+    )
+    desk.settle(LAST)
+    desk.correct(
+        "trading_day,account,amount\n2025-09-02,EAST1,40\n2025-09-02,WANG7,5", reason="the bank advised late"
+    )
+
+
+@pytest.fixture(scope="module")
+def books(tmp_path_factory):
+    with Desk(tmp_path_factory.mktemp("letter")) as desk:
+        the_letters_books(desk)
+        yield desk
+
+
+def pack_of(desk, *accounts, first=FIRST, **options):
+    path = desk.folder / "pack.zip"
+    desk.ledger.inquiry(*accounts, from_day=first, to_day=LAST, output=path, **options)
+    assert verify_pack(path) == []
+    with ZipFile(path) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def answers_in(pack):
+    """The English of the first page, by question."""
+    page = pack["report.html"].decode().partition("</section>")[0].partition("<tbody>")[2]
+    rows = (re.findall(r'<span lang="en">(.*?)</span>', row) for row in re.findall("<tr>.*?</tr>", page))
+    return {question: text_of(" ".join(rest)) for question, *rest in rows}
+
+
+def sheet(pack, name):
+    (found,) = (
+        each for each in load_workbook(BytesIO(pack["tables.xlsx"])) if each.title.endswith(f" {name}")
+    )
+    return list(found.values)[1:]
+
+
+def test_the_first_page_answers_the_letter(books):
+    said = answers_in(pack_of(books, holder="EASTCO", contract="RB2510", disclose_operators=True))
+    recomputed = " Recomputed from the events in this pack."
+    assert (
+        said["Trades"] == f"6 fill(s): 5,310 lots bought and 1,310 sold. Fees of 6,620.00 yuan.{recomputed}"
+    )
+    assert said["Payments"].startswith(
+        "4 deposit(s) of 20,035,040.00 yuan in all, and 1 withdrawal(s) of 7,000.00."
+    )
+    assert said["Peak positions"] == (
+        "EASTCO, rb2510 long: 4,700 lots at the close of 2025-09-02; 5,000 within a day; 4,000 at the "
+        f"end.{recomputed}"
+    )
+    assert "2025-09-02 to 2025-09-03, 2 trading day(s); cured on 2025-09-04." in said["Over a limit"]
+    assert said["Between its own accounts"] == f"1 trade(s) of 10 lots in all, on 1 day(s).{recomputed}"
+    # 10 lots of 10 t at 3,000 need 10%, and the fee was 10.
+    assert (
+        "EAST2: 5,010.00 yuan called on 2025-09-02; met at the close of 2025-09-04." in said["Margin calls"]
+    )
+    assert "other contracts" in said["Margin calls"]
+    assert "Reason: the bank advised late" in said["Corrections"]
+    assert "other clients" in said["The largest holders"]
+
+
+def test_each_figure_leads_to_its_table_and_the_chart_marks_the_days_over(books):
+    report = pack_of(books, holder="EASTCO", contract="rb2510")["report.html"].decode()
+    page = report.partition("</section>")[0]
+    targets = {
+        re.search(f'<h2 id="{to}">.*?"en">(.*?)<', report)[1] for to in re.findall(r'href="#(\w+)"', page)
+    }
+    assert targets == {
+        *("Fills", "Cash and payments", "Peak positions", "Periods in breach", "Self-trades"),
+        *("Margin calls", "Who corrected", "Batches", "Position and limit"),
+    }
+    over = re.findall(r'fill="#c2410c"><title>(.*?)<', page)
+    assert over == ["2025-09-02: 4,700 / 4,500", "2025-09-03: 4,700 / 4,500"]
+
+
+def test_an_altered_answer_fails(books):
+    pack = pack_of(books, holder="EASTCO")
+    with ZipFile(books.folder / "altered.zip", "w") as archive:
+        for name, content in pack.items():
+            archive.writestr(name, content.replace(b"5,000 within", b"4,499 within"))
+    assert [row["check"] for row in verify_pack(books.folder / "altered.zip")] == ["file"]
+
+
+def test_a_contract_narrows_the_tables_and_alone_finds_its_accounts(books):
+    pack = pack_of(books, contract="ss2512")
+    assert [row[0] for row in sheet(pack, "Accounts")] == ["EAST1"]
+    assert (
+        {row[4] for row in sheet(pack, "Fills")}
+        == {row[1] for row in sheet(pack, "Prices and rates")}
+        == {"ss2512"}
+    )
+    assert [row[0] for row in sheet(pack_of(books, contract="rb2510"), "Accounts")] == [
+        "EAST1",
+        "EAST2",
+        "WANG7",
+    ]
+
+
+def test_answers_that_rest_on_what_is_left_out_say_so(books):
+    said = answers_in(pack_of(books, "EAST1", first="2025-09-03"))
+    for question in ("Peak positions", "Over a limit", "Between its own accounts"):
+        assert "The holder's other accounts are not in this pack." in said[question]
+    assert "may have begun earlier" in said["Over a limit"]
+
+
+def test_a_shared_corrections_reason_goes_out_only_when_asked_and_is_still_screened(any_desk):
+    the_letters_books(any_desk)
+    any_desk.correct(
+        "trading_day,account,amount\n2025-09-03,EAST1,1\n2025-09-03,WANG7,-1", reason="it was wang7's"
+    )
+
+    def reasons(**options):
+        return [row[4] for row in sheet(pack_of(any_desk, holder="EASTCO", **options), "Who corrected")]
+
+    withheld = "不予披露 withheld"
+    assert reasons() == [withheld, withheld]
+    assert reasons(disclose_operators=True) == ["the bank advised late", withheld]
+    assert reasons(disclose_operators=True, withhold_text=True) == ["the bank advised late", withheld]
+
+
+def test_an_inquiry_into_nobody_is_refused(books):
+    for options, refusal, cause in (
+        ({}, Refused, "at least one"),
+        ({"holder": "NOBODY"}, NotFound, "no holder"),
+        ({"contract": "rb2601"}, NotFound, "no account fits"),
+    ):
+        with pytest.raises(refusal, match=cause):
+            pack_of(books, **options)
+
+
+def test_who_made_a_pack_is_recorded_only_when_asked(any_desk):
+    the_letters_books(any_desk)
+    batches, path = len(any_desk.show("batches")), any_desk.folder / "made.zip"
+    asked = "inquiry", "--holder", "EASTCO", "--from", FIRST, "--to", LAST, "--output", path
+    assert (any_desk.run(*asked).status, len(any_desk.show("batches"))) == (0, batches)
+    assert any_desk.run(*asked, "--record").status == 0
+    assert any_desk.show("batches")[-1]["command"] == "inquiry --record"
+    last = any_desk.ledger.show("events")[-1]
+    assert (last["type"], last["subject"]) == ("PackMade", sha256(path.read_bytes()).hexdigest())
+    assert any_desk.ledger.verify() == []
+
+
+def test_every_sentence_of_a_pack_has_its_chinese():
+    texts = (file.read_text(encoding="utf-8") for file in (PACKAGE / "audit/inquiry").glob("*.py"))
+    calls = (node for text in texts for node in ast.walk(ast.parse(text)) if isinstance(node, ast.Call))
+    said = {call.args[0].value for call in calls if getattr(call.func, "id", "") == "pair"}
+    assert "Peak positions" in said
+    assert [each for each in said if not translation(CHINESE, each, "pack sentence")] == []
+
+
+def test_a_correction_of_release_1_0_0_is_disclosed_too(desk):
+    stored("clearing", desk.db)
+    corrections = {row["reason"] for row in desk.show("batches") if "--correct" in row["command"]}
+    accounts, path = [row["account"] for row in desk.show("accounts")], desk.folder / "old.zip"
+    told = set()
+    for account in accounts:
+        desk.ledger.inquiry(
+            account,
+            from_day="2000-01-01",
+            to_day="2030-01-01",
+            output=path,
+            disclose_operators=True,
+            withhold_text=True,
+        )
+        assert verify_pack(path) == []
+        with ZipFile(path) as archive:
+            told |= {row[4] for row in sheet({"tables.xlsx": archive.read("tables.xlsx")}, "Who corrected")}
+    assert told & corrections
