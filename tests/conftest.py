@@ -19,6 +19,7 @@ _databases = itertools.count()
 def _own_environment(monkeypatch):
     monkeypatch.delenv("STEELCLEAR_DB", raising=False)
     monkeypatch.delenv("STEELCLEAR_ALERTS", raising=False)
+    monkeypatch.delenv("STEELCLEAR_KEY_PASSPHRASE", raising=False)
     monkeypatch.setenv("STEELCLEAR_OPERATOR", "clerk")
     # A crash must fail a test, not pass for a refusal.
     monkeypatch.setenv("STEELCLEAR_TRACEBACK", "1")

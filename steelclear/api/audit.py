@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from steelclear.api.base import Base, File
+from steelclear.api.signing import optional_key
 from steelclear.ledger.arguments import (
     Day,
     Knowledge,
@@ -51,6 +52,8 @@ class Audit(Base):
         output: File,
         known_at: Knowledge = None,
         withhold_text: bool = False,
+        key: File | None = None,
+        passphrase: str | None = None,
         progress: Progress | None = None,
     ) -> Table:
         """Write an evidence pack. The one row says what it holds, and the seal that it leads to.
@@ -60,8 +63,9 @@ class Audit(Base):
         from steelclear.audit.inquiry.packing import write_pack
 
         first, last = day_of(from_day), day_of(to_day)
+        signer = optional_key(key, passphrase)
         with self._book(known_at) as book:
-            return write_pack(book, accounts, first, last, Path(output), withhold_text, progress)
+            return write_pack(book, accounts, first, last, Path(output), withhold_text, progress, signer)
 
     def backup(self, file: File) -> Receipt:
         """Copy the ledger to a new SQLite file, while it is in use."""

@@ -11,10 +11,23 @@ from steelclear.api.papers import Papers
 from steelclear.api.reconciling import Reconciling
 from steelclear.api.risk import Risk
 from steelclear.api.service import Service
+from steelclear.api.signing import Signing
 from steelclear.api.users import Users
 
 
 class Ledger(
-    Clearing, Reconciling, Papers, Audit, EventLog, Integrity, Risk, Market, Service, Console, Users, Demo
+    Clearing,
+    Reconciling,
+    Papers,
+    Audit,
+    EventLog,
+    Integrity,
+    Signing,
+    Risk,
+    Market,
+    Service,
+    Console,
+    Users,
+    Demo,
 ):
     """One ledger, with the same operations as the command line. A refusal raises `Refused`."""

@@ -5,7 +5,9 @@ from threading import Event
 from typing import TYPE_CHECKING
 
 from steelclear.api.base import Base, File
+from steelclear.api.signing import optional_key
 from steelclear.errors import Refused
+from steelclear.messages import say
 from steelclear.scheduler.outcome import Outcome
 from steelclear.table import Table
 
@@ -20,14 +22,22 @@ class Service(Base):
         *,
         outbox: File | None = None,
         config: File | None = None,
+        key: File | None = None,
+        passphrase: str | None = None,
         once: bool = False,
         stop: Event | None = None,
     ) -> Outcome:
-        """Clear each day as its files reach the inbox, until `stop` is set. `once` does what is due now."""
+        """Clear each day as its files reach the inbox, until `stop` is set. `once` does what is due now.
+
+        With `key`, each day's folder in the outbox holds a signed attestation.
+        """
         from steelclear.scheduler.running import run_once, run_until
 
-        settings = _settings(config, inbox, outbox)
-        return (run_once if once else run_until)(self._writer, settings, stop or Event())
+        if key == "":
+            raise Refused(say("--key is empty: name a key's file, or leave it out"))
+        settings = _settings(config, inbox, outbox, key)
+        signer = optional_key(settings.key, passphrase)
+        return (run_once if once else run_until)(self._writer, settings, stop or Event(), signer)
 
     def status(self, inbox: File | None = None, *, config: File | None = None) -> Table:
         """What is settled, what is awaited and what comes next."""

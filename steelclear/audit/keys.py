@@ -43,6 +43,14 @@ class SigningKey:
         return self._key.sign(content)
 
 
+def not_signed_by(key: PublicKey, file: str) -> str:
+    return say(
+        "{file} was altered, or was not signed with the key {fingerprint}",
+        file=file,
+        fingerprint=key.fingerprint,
+    )
+
+
 def public_half(path: Path) -> Path:
     return Path(f"{path}.pub")
 

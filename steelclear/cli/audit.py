@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from steelclear.cli.commands import DONE, SELECTION, Commands, add_as_of, add_known_at, add_selection, options
+from steelclear.cli.signing import passphrase_for
 from steelclear.cli.terminal import conclude, emit, on_screen, progress_bar, tell, warn_of
 from steelclear.errors import Refused
+from steelclear.messages import say
 from steelclear.table import Table
 
 if TYPE_CHECKING:
@@ -39,6 +41,7 @@ def register(commands: Commands) -> None:
     inquiry.add_argument(
         "--withhold-text", action="store_true", help="leave out names, references, reasons and file names"
     )
+    inquiry.add_argument("--key", metavar="FILE", help=say("the private key to sign with"))
 
     backup = commands.add("backup", "copy the ledger to a new SQLite file, while it is in use", _backup)
     export = commands.add("export", "write the log to a new file, as JSON Lines", _export)
@@ -76,6 +79,7 @@ def _inquiry(ledger: Ledger, args: Namespace) -> int:
     if args.output is None:
         raise Refused("a pack cannot go to standard output: give --output PACK.zip")
     given = options(args, "from_day", "to_day", "output", "known_at", "withhold_text")
+    given |= {"key": args.key, "passphrase": passphrase_for(args.key)}
     with progress_bar("proving", "batch") as progress:
         written = ledger.inquiry(*args.account, **given, progress=progress)
     (pack,) = written

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from steelclear.cli.commands import DONE, FOUND_SOMETHING, Commands
 from steelclear.cli.terminal import conclude, emit, on_screen, progress_bar, tell
+from steelclear.errors import Refused
 from steelclear.messages import say
 from steelclear.table import Table
 
@@ -20,12 +22,25 @@ def register(commands: Commands) -> None:
     verify.add_argument(
         "--seal", metavar="HEX", help="a seal noted earlier, which must still be in the chain"
     )
+    verify.add_argument(
+        "--public-key", metavar="FILE", help=say("the key that must have signed the pack or the attestation")
+    )
+    verify.add_argument(
+        "--attestation", metavar="FILE", help=say("written by `attest`; its seal must still be in the chain")
+    )
     commands.add("rebuild", "rebuild the projections from the log", _rebuild)
 
 
 def _verify(ledger: Ledger, args: Namespace) -> int:
+    _spare_the_evidence(args)
     with progress_bar("verifying", "day") as progress:
-        findings = ledger.verify(args.pack, seal=args.seal, progress=progress)
+        findings = ledger.verify(
+            args.pack,
+            seal=args.seal,
+            public_key=args.public_key,
+            attestation=args.attestation,
+            progress=progress,
+        )
     notes, findings.notes = findings.notes, []
     if findings or not on_screen(args):
         emit(findings, args)
@@ -36,6 +51,12 @@ def _verify(ledger: Ledger, args: Namespace) -> int:
     verdict = verdict if in_the_log else say("FAILED. The log is sound, and `rebuild` restores the views.")
     tell("\n".join([verdict if findings else "Verified.", *notes]), args)
     return FOUND_SOMETHING if findings else DONE
+
+
+def _spare_the_evidence(args: Namespace) -> None:
+    checked = args.pack, args.attestation, args.attestation and f"{args.attestation}.sig"
+    if args.output and args.output.resolve() in (Path(file).resolve() for file in checked if file):
+        raise Refused(say("--output is for the findings, and would destroy {path}", path=str(args.output)))
 
 
 def _rebuild(ledger: Ledger, args: Namespace) -> int:

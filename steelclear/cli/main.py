@@ -19,6 +19,7 @@ from steelclear.cli import (
     reconciling,
     risk,
     service,
+    signing,
     users,
 )
 from steelclear.cli.commands import (
@@ -59,6 +60,7 @@ def build_parser() -> ArgumentParser:
         audit,
         event_log,
         integrity,
+        signing,
         risk,
         market,
         service,
@@ -153,3 +155,11 @@ def _settle_output(args: Namespace) -> None:
         )
     elif is_sqlite_file(args.output):
         raise Refused(say("{path} is a database; --output would destroy it", path=str(args.output)))
+    elif _is_key(args.output):
+        raise Refused(say("{path} is a key; --output would destroy it", path=str(args.output)))
+
+
+def _is_key(path: Path) -> bool:
+    from steelclear.formats.own_files import is_key
+
+    return is_key(path)

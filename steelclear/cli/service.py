@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from steelclear.cli.commands import DONE, FOUND_SOMETHING, Commands
+from steelclear.cli.signing import passphrase_for
 from steelclear.cli.terminal import emit, on_screen, say_seal, tell
 from steelclear.errors import Refused
 from steelclear.messages import say
@@ -19,6 +21,9 @@ def register(commands: Commands) -> None:
     run = commands.add("run", "clear each day by itself, as its files reach an inbox", _run)
     _add_settings(run)
     run.add_argument("--outbox", metavar="DIR", help="for reports and statements (default: beside the inbox)")
+    run.add_argument(
+        "--key", metavar="FILE", help=say("a private key, to sign an attestation for each day's outbox")
+    )
     run.add_argument("--once", action="store_true", help="do all that is due, and exit")
     run.add_argument(
         "--check", action="store_true", help="with --once, exit with 1 if anything waits for a person"
@@ -44,11 +49,21 @@ def _add_settings(parser: ArgumentParser) -> None:
 
 def _run(ledger: Ledger, args: Namespace) -> int:
     from steelclear.cli.daemon import logging_to_the_terminal, stopped_by_signals
+    from steelclear.scheduler.settings import read_settings
 
     if args.check and not args.once:
         raise Refused(say("--check needs --once; to check a running scheduler, use `status --check`"))
+    passphrase = passphrase_for(args.key or read_settings(Path(args.config) if args.config else None).key)
     with logging_to_the_terminal(), stopped_by_signals() as stop:
-        done = ledger.run(args.inbox, outbox=args.outbox, config=args.config, once=args.once, stop=stop)
+        done = ledger.run(
+            args.inbox,
+            outbox=args.outbox,
+            config=args.config,
+            key=args.key,
+            passphrase=passphrase,
+            once=args.once,
+            stop=stop,
+        )
     if not on_screen(args):
         emit(Table(list(vars(done)), [list(vars(done).values())]), args)
     tell(

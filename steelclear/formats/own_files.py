@@ -14,6 +14,7 @@ from steelclear.messages import say
 
 _SIDE_FILE = re.compile(r"(.+)(-wal|-shm|-journal|[-.]lock)")
 _EXPORT = re.compile(rb'(\xef\xbb\xbf)?\{\s*"form":\s*"steelclear export"')
+_KEY = re.compile(rb"^(\xef\xbb\xbf)?-----BEGIN [A-Z ]*(PRIVATE|PUBLIC) KEY-----\r?$", re.MULTILINE)
 _SQLITE_MARK, _GZIP_MARK = b"SQLite format 3\0", b"\x1f\x8b"
 _GZIP_WINDOW = 31
 
@@ -39,6 +40,8 @@ def own_kind(path: Path, ledger: Path | None) -> str | None:
 def kind_of_content(head: bytes) -> str | None:
     if _is_ledger(head):
         return say("a steelclear ledger or backup")
+    if _KEY.match(head):
+        return say("a key for signatures")
     if head.startswith(_GZIP_MARK):
         with suppress(zlib.error):
             head = zlib.decompressobj(_GZIP_WINDOW).decompress(head, limits.CELL_CHARACTERS)
@@ -47,6 +50,14 @@ def kind_of_content(head: bytes) -> str | None:
 
 def kind_of_archive(names: Collection[str]) -> str | None:
     return say("a steelclear inquiry pack") if "pack.json" in names and "batches.jsonl" in names else None
+
+
+def is_key(path: Path) -> bool:
+    """Anywhere in its head, since OpenSSL allows remarks before a key."""
+    try:
+        return bool(_KEY.search(_head(path)))
+    except OSError:
+        return False
 
 
 def not_input(kind: str) -> str:

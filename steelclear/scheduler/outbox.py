@@ -9,7 +9,7 @@ from contextlib import suppress
 from datetime import date
 from pathlib import Path
 from threading import Event
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 from sqlalchemy import select
 
@@ -29,15 +29,18 @@ from steelclear.store.database import Database
 from steelclear.store.schema import batches, events
 from steelclear.table import Table
 
+if TYPE_CHECKING:
+    from steelclear.audit.keys import SigningKey
+
 log = logging.getLogger(__package__)
 
-MANIFEST = "manifest.csv"
+MANIFEST, ATTESTATION = "manifest.csv", "attestation.json"
 _MARK = ".seal"  # of the newest batch that the outbox reflects
 
 
 class Outbox:
-    def __init__(self, database: Database, settings: Settings, stop: Event) -> None:
-        self._database, self._settings, self._stop = database, settings, stop
+    def __init__(self, database: Database, settings: Settings, stop: Event, key: "SigningKey | None") -> None:
+        self._database, self._settings, self._stop, self._key = database, settings, stop, key
         self._folder = cast(Path, settings.outbox)
         # Each day's batch, for as long as another day's failure keeps the mark back.
         self._written: dict[date, int] = {}
@@ -119,6 +122,11 @@ class Outbox:
 
     def _files(self, book: Book, day: date) -> Iterator[tuple[str, str | None, bytes]]:
         settings = self._settings
+        if key := self._key:
+            from steelclear.audit.attestation import attestation_of
+
+            for name, content in attestation_of(book, key.public).files(ATTESTATION, key).items():
+                yield name, None, content
         for view in dict.fromkeys(settings.reports):
             table = show(book, view, day)
             for kind in dict.fromkeys(settings.report_formats):

@@ -6,6 +6,7 @@ from datetime import date, datetime
 from itertools import count
 from pathlib import Path
 from threading import Event
+from typing import TYPE_CHECKING
 
 from steelclear.alerts.recording import record_incidents
 from steelclear.domain.calendar import SHANGHAI
@@ -29,17 +30,22 @@ from steelclear.scheduler.upcoming import calendar_warning, deadlines, described
 from steelclear.store.book import Book
 from steelclear.store.log import last_batch
 
+if TYPE_CHECKING:
+    from steelclear.audit.keys import SigningKey
+
 log = logging.getLogger(__package__)
 
 _FIRINGS_LOGGED = 12
 
 
 class Rounds:
-    def __init__(self, writer: Writer, settings: Settings, stop: Event) -> None:
+    def __init__(
+        self, writer: Writer, settings: Settings, stop: Event, key: "SigningKey | None" = None
+    ) -> None:
         self.settings, self.outcome = settings, Outcome()
         self._writer, self._database, self._stop = writer, writer.database, stop
         self._inbox = Inbox.of(settings, self._database)
-        self._outbox = Outbox(self._database, settings, stop)
+        self._outbox = Outbox(self._database, settings, stop, key)
         self._mailroom = Mailroom(writer, self._inbox, settings, self.outcome)
         self._comparer = Comparer(writer, self._inbox, settings, self.outcome)
         if not self._database.exists():

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from datetime import datetime
 from threading import Event
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 from apscheduler.executors.debug import DebugExecutor
 from apscheduler.jobstores.memory import MemoryJobStore
@@ -25,6 +25,9 @@ from steelclear.scheduler.inbox import described_failure
 from steelclear.scheduler.outcome import Outcome
 from steelclear.scheduler.rounds import Rounds
 from steelclear.scheduler.settings import Settings
+
+if TYPE_CHECKING:
+    from steelclear.audit.keys import SigningKey
 
 log = logging.getLogger(__package__)
 
@@ -70,9 +73,9 @@ def plan(scheduler: BaseScheduler, rounds: Rounds) -> None:
     scheduler.add_job(rounds.poll, poll, id="inbox", next_run_time=datetime.now(SHANGHAI))
 
 
-def run_until(writer: Writer, settings: Settings, stop: Event) -> Outcome:
+def run_until(writer: Writer, settings: Settings, stop: Event, key: "SigningKey | None" = None) -> Outcome:
     destinations = destinations_of(settings.alerts)
-    rounds, scheduler = Rounds(writer, settings, stop), BackgroundScheduler(timezone=SHANGHAI)
+    rounds, scheduler = Rounds(writer, settings, stop, key), BackgroundScheduler(timezone=SHANGHAI)
     plan(scheduler, rounds)
     log.info(
         say(
@@ -96,10 +99,10 @@ def run_until(writer: Writer, settings: Settings, stop: Event) -> Outcome:
     return rounds.outcome
 
 
-def run_once(writer: Writer, settings: Settings, stop: Event) -> Outcome:
+def run_once(writer: Writer, settings: Settings, stop: Event, key: "SigningKey | None" = None) -> Outcome:
     """It cannot keep watch, so it takes the files that stay the same across a pause, and gives no grace."""
     destinations = destinations_of(settings.alerts)
-    rounds = Rounds(writer, settings.model_copy(update={"still_seconds": 0, "grace_seconds": 0}), stop)
+    rounds = Rounds(writer, settings.model_copy(update={"still_seconds": 0, "grace_seconds": 0}), stop, key)
     try:
         for _ in range(_PAUSES):
             files = rounds.look()

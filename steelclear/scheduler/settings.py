@@ -36,6 +36,7 @@ class Settings(BaseModel):
 
     inbox: Path | None = None
     outbox: Path | None = None
+    key: Path | None = None
 
     poll_seconds: Annotated[Seconds, Field(ge=0.05)] = 1
     still_seconds: Seconds = 2
@@ -100,8 +101,10 @@ class Settings(BaseModel):
         return moment
 
 
-def load_settings(file: Path | None, inbox: Path | None = None, outbox: Path | None = None) -> Settings:
-    """The folders given here prevail over the file's. The outbox is by default beside the inbox."""
+def load_settings(
+    file: Path | None, inbox: Path | None = None, outbox: Path | None = None, key: Path | None = None
+) -> Settings:
+    """The paths given here prevail over the file's. The outbox is by default beside the inbox."""
     settings = read_settings(file)
     inbox, outbox = inbox or settings.inbox, outbox or settings.outbox
     if inbox is None:
@@ -114,7 +117,12 @@ def load_settings(file: Path | None, inbox: Path | None = None, outbox: Path | N
         raise Refused(
             say("the inbox cannot be within the outbox, {outbox}; give another --outbox", outbox=outbox)
         )
-    return settings.model_copy(update={"inbox": inbox, "outbox": outbox})
+    key = key or settings.key
+    if key and any(key.resolve().is_relative_to(folder) for folder in (inbox, outbox)):
+        raise Refused(
+            say("the key {path} cannot be kept in the inbox or the outbox, which others read", path=str(key))
+        )
+    return settings.model_copy(update={"inbox": inbox, "outbox": outbox, "key": key})
 
 
 def _is_a_folder(path: Path) -> bool:

@@ -19,19 +19,28 @@ class BrokenSeal(NamedTuple):
 
 def first_broken_seal(log: Log, batches: Sequence[Batch]) -> BrokenSeal | None:
     """Nothing after it can be trusted, so the search stops there."""
-    position, previous = 1, None
-    for number, batch in enumerate(batches, 1):
-        if fault := _fault_in_header(batch, number, position, previous) or _fault_in_events(log, batch):
-            return BrokenSeal(number, fault)
-        position, previous = position + batch.events, batch
-    if not batches:
-        return BrokenSeal(1, say("the log has no batches"))
+    broken = first_broken_header(batches)
+    for batch in batches[: broken.batch - 1] if broken else batches:
+        if fault := _fault_in_events(log, batch):
+            return BrokenSeal(batch.batch, fault)
+    if broken:
+        return broken
     count, first = log.connection.execute(select(func.count(), func.min(events.c.position))).one()
-    if stray := count - position + 1:
+    if stray := count - sum(batch.events for batch in batches):
         return BrokenSeal(
             len(batches) + 1 if first == 1 else 1, say("{count} event(s) are under no seal", count=stray)
         )
     return None
+
+
+def first_broken_header(batches: Sequence[Batch]) -> BrokenSeal | None:
+    """Quick, since it reads no event."""
+    position, previous = 1, None
+    for number, batch in enumerate(batches, 1):
+        if fault := _fault_in_header(batch, number, position, previous):
+            return BrokenSeal(number, fault)
+        position, previous = position + batch.events, batch
+    return None if batches else BrokenSeal(1, say("the log has no batches"))
 
 
 def _fault_in_header(batch: Batch, number: int, position: int, previous: Batch | None) -> str | None:

@@ -63,7 +63,8 @@ def test_the_sample_shows_every_setting_and_the_true_defaults(tmp_path):
     shown = re.findall(r"(?m)^# (\w+ = .*)", SAMPLE.read_text())
     (tmp_path / "defaults.toml").write_text("\n".join(["[scheduler]", *shown]))
     defaults = load_settings(tmp_path / "defaults.toml")
-    assert defaults.model_dump(exclude={"settle_from"}) == Settings().model_dump(exclude={"settle_from"})
+    examples = {"settle_from", "key"}
+    assert defaults.model_dump(exclude=examples) == Settings().model_dump(exclude=examples)
     assert defaults.model_fields_set | load_settings(SAMPLE, tmp_path).model_fields_set == set(
         Settings.model_fields
     )

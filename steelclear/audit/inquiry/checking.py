@@ -5,12 +5,13 @@ import re
 import zlib
 from collections.abc import Iterator, Mapping
 from io import BytesIO
-from itertools import islice, zip_longest
+from itertools import chain, islice, starmap, zip_longest
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
 
 from steelclear.audit.inquiry import contents as form
+from steelclear.audit.inquiry import signature
 from steelclear.audit.inquiry.contents import Contents
 from steelclear.audit.inquiry.covered import details_agree, leaf_of
 from steelclear.audit.inquiry.gaps import gaps
@@ -23,18 +24,24 @@ from steelclear.messages import say
 from steelclear.store import seals
 from steelclear.table import Table
 
+if TYPE_CHECKING:
+    from steelclear.audit.attestation import Attested
+    from steelclear.audit.keys import PublicKey
+
 _HASH = re.compile("[0-9a-f]{64}")
 _CHUNK_BYTES = 1 << 20
 _ZIP_FAULTS = (BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
 
 
 class Finding(NamedTuple):
-    check: Literal["file", "seal", "noted_seal", "proof", "gap"]
+    check: Literal["file", "seal", "noted_seal", "proof", "gap", "signature", "attestation"]
     batch: int | None
     detail: str
 
 
-def verify_pack(path: Path, seal: str | None = None) -> Table:
+def verify_pack(
+    path: Path, seal: str | None = None, key: "PublicKey | None" = None, attested: "Attested | None" = None
+) -> Table:
     """What is wrong with a pack. It is empty for a sound one."""
     try:
         files = _unpacked(Path(path))
@@ -43,13 +50,22 @@ def verify_pack(path: Path, seal: str | None = None) -> Table:
         return Table(Finding._fields, [Finding("file", None, str(fault))])
     # Only what is sealed and proved is worth decoding.
     findings = list(islice(_broken_links(contents), 1)) or list(_unproved(contents))
-    findings, left_out = capped(findings or _misstated(contents, files))
+    unsigned = (
+        Finding("signature", None, fault) for fault in signature.signature_faults(files, contents, key)
+    )
+    findings, left_out = capped(chain(findings or _misstated(contents, files), unsigned))
+    if attested:
+        findings += starmap(Finding, attested.faults({link.batch: link.seal for link in contents.links}))
     noted = next((link for link in contents.links if link.seal == seal), None)
     if seal and not noted:
         detail = f"seal {seal} is not in the pack's chain: it is later than the pack, or of a different log"
         findings.append(Finding("noted_seal", None, detail))
     table = Table(Finding._fields, findings)
-    table.notes += left_out if findings else _what_is_proved(contents, noted.batch if noted else None)
+    table.notes += left_out
+    if not findings:
+        table.notes += _what_is_proved(contents, noted.batch if noted else None, bool(attested))
+        table.notes += signature.signature_notes(files, key)
+        table.notes += attested.notes(contents.scope.batch) if attested else ()
     return table
 
 
@@ -73,11 +89,14 @@ def _unpacked(path: Path) -> dict[str, bytes]:
             raise Refused(
                 say("{path} is beyond the limits of a pack: {excess}", path=str(path), excess=excess)
             )
-        files = {name: _member(archive, name) for name in form.FILES if name in names}
+        files = {name: _member(archive, name) for name in (*form.FILES, *signature.FILES) if name in names}
+    # First, or an altered version would be refused as a later form, rather than fail.
+    if fault := signature.fault_in_scope(files):
+        raise Unreadable(fault)
     _require_a_known_form(path, files.get(form.SCOPE, b""))
     if missing := [name for name in form.FILES if name not in names]:
         raise Unreadable(f"{missing[0]} is missing")
-    if added := [name for name in names if name not in form.FILES or names.count(name) > 1]:
+    if added := [name for name in names if name not in files or names.count(name) > 1]:
         raise Unreadable(f"{added[0]} was added")
     return files
 
@@ -163,7 +182,7 @@ def _misstated(contents: Contents, files: Mapping[str, bytes]) -> list[Finding]:
     return findings
 
 
-def _what_is_proved(contents: Contents, noted: int | None) -> Iterator[str]:
+def _what_is_proved(contents: Contents, noted: int | None, attested: bool) -> Iterator[str]:
     scope = contents.scope
     yield (
         f"Checked {len(contents.proved):,} events of {', '.join(scope.accounts)}, {scope.from_day} to "
@@ -171,6 +190,8 @@ def _what_is_proved(contents: Contents, noted: int | None) -> Iterator[str]:
     )
     if contents.withheld:
         yield f"{len(contents.withheld):,} event(s) are withheld, as they could name another client."
+    if noted is None and attested:
+        return
     if noted is None:
         yield "The pack agrees with itself. To tie it to the ledger, give --seal from an independent record."
         return

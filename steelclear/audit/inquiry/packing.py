@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from io import BytesIO
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 from zipfile import ZIP_DEFLATED, is_zipfile
 
 from pydantic import TypeAdapter, ValidationError
@@ -13,6 +13,7 @@ from steelclear.audit.inquiry import contents as form
 from steelclear.audit.inquiry.contents import Contents, Link, Proved, Scope, Withheld
 from steelclear.audit.inquiry.gathering import gather
 from steelclear.audit.inquiry.report import report
+from steelclear.audit.inquiry.signature import signature_files
 from steelclear.audit.inquiry.tables import sections
 from steelclear.audit.inquiry.workbook import workbook, zipped
 from steelclear.errors import Problem, Refused
@@ -22,6 +23,9 @@ from steelclear.ledger.writer import Progress
 from steelclear.messages import say, term
 from steelclear.store.book import Book
 from steelclear.table import Table
+
+if TYPE_CHECKING:
+    from steelclear.audit.keys import SigningKey
 
 T = TypeVar("T")
 LARGEST_SCOPE_BYTES = 4 << 20  # room for 60,000 accounts with the longest ids
@@ -39,11 +43,12 @@ def write_pack(
     path: Path,
     withhold_text: bool,
     progress: Progress | None = None,
+    key: "SigningKey | None" = None,
 ) -> Table:
     if path.is_file() and path.stat().st_size and not is_zipfile(path):
         raise Refused(f"{path} exists and is not a zip file; the pack would destroy it")
     contents, included = gather(book, accounts, first, last, withhold_text, progress)
-    write_atomically(path, pack_of(contents))
+    write_atomically(path, pack_of(contents, key))
     row = str(path), len(contents.proved), len(contents.withheld), contents.scope.batch, contents.scope.seal
     table = Table(("file", "events", "withheld", "batch", "seal"), [row])
     if not any(first <= day <= last for day in book.settled_days):
@@ -72,8 +77,9 @@ def _cautions(contents: Contents, included: Mapping[str, set[str]]) -> Iterator[
         yield say("free text in {field}: {texts}", field=term(field), texts=" | ".join(sorted(texts)))
 
 
-def pack_of(contents: Contents) -> bytes:
+def pack_of(contents: Contents, key: "SigningKey | None" = None) -> bytes:
     files = files_of(contents)
+    files |= signature_files(files, contents, key) if key else {}
     lines = (line for name in (form.SCOPE, form.BATCHES, form.EVENTS) for line in BytesIO(files[name]))
     sizes = [(name, len(content)) for name, content in files.items()]
     if excess := excess_of(sizes) or next(filter(None, map(excess_in, lines)), None):

@@ -10,7 +10,9 @@ FINDINGS_KEPT = 1000  # of each check, so that no check can crowd out another
 
 
 class Finding(NamedTuple):
-    check: Literal["seal", "noted_seal", "projection", "recomputation", "trial_balance"]
+    check: Literal[
+        "seal", "noted_seal", "projection", "recomputation", "trial_balance", "signature", "attestation"
+    ]
     batch: int | None  # the batch at fault, where one can be named
     detail: str
 

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator
+from itertools import starmap
+from typing import TYPE_CHECKING
 
 from steelclear.audit.verify.finding import Finding, capped
 from steelclear.audit.verify.results import ResultCheck
@@ -16,6 +18,9 @@ from steelclear.store.chain import first_broken_seal
 from steelclear.store.entry import Damaged
 from steelclear.table import Table
 
+if TYPE_CHECKING:
+    from steelclear.audit.attestation import Attested
+
 
 def noted_seal(text: str) -> str:
     seal = text.strip().lower()
@@ -24,7 +29,9 @@ def noted_seal(text: str) -> str:
     return seal
 
 
-def verify(book: Book, seal: str | None = None, progress: Progress | None = None) -> Table:
+def verify(
+    book: Book, seal: str | None = None, progress: Progress | None = None, attested: "Attested | None" = None
+) -> Table:
     """What is wrong: with the log, the earliest batch first, and then with the views. Empty if nothing is."""
     batches, results = book.log.batches(), None
     if broken := first_broken_seal(book.log, batches):
@@ -39,6 +46,8 @@ def verify(book: Book, seal: str | None = None, progress: Progress | None = None
             f"seal {seal} is not in the chain: the log was cut short or rewritten, or is another ledger's"
         )
         findings.append(Finding("noted_seal", None, detail))
+    if attested:
+        findings += starmap(Finding, attested.faults({batch.batch: batch.seal for batch in batches}))
     table = Table(Finding._fields, sorted(findings, key=_worst_first))
     table.notes += left_out
     if not findings:
@@ -46,6 +55,7 @@ def verify(book: Book, seal: str | None = None, progress: Progress | None = None
         counts = f"{len(batches):,} batches, {events:,} events and {len(book.settled_days):,} settled days"
         table.notes.append(f"Checked {counts}. Batch {book.batch}, seal {batches[-1].seal}")
         table.notes += [f"The noted seal is that of batch {noted.batch}."] if noted else []
+        table.notes += attested.notes(book.batch) if attested else ()
     table.notes += results.notes() if results and not findings else ()
     return table
 
