@@ -20,6 +20,7 @@ def _own_environment(monkeypatch):
     monkeypatch.delenv("STEELCLEAR_DB", raising=False)
     monkeypatch.delenv("STEELCLEAR_ALERTS", raising=False)
     monkeypatch.delenv("STEELCLEAR_LANG", raising=False)
+    monkeypatch.delenv("STEELCLEAR_KEY_PASSPHRASE", raising=False)
     monkeypatch.setenv("STEELCLEAR_OPERATOR", "clerk")
     # A crash must fail a test, not pass for a refusal.
     monkeypatch.setenv("STEELCLEAR_TRACEBACK", "1")

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from steelclear.api.base import Base, File
+from steelclear.api.signing import optional_key
 from steelclear.ledger.arguments import (
     Day,
     Knowledge,
@@ -56,6 +57,8 @@ class Audit(Base):
         contract: OneOrMore = None,
         disclose_operators: bool = False,
         record: bool = False,
+        key: File | None = None,
+        passphrase: str | None = None,
         progress: Progress | None = None,
     ) -> Table:
         """Write an evidence pack. The one row says what it holds, and the seal that it leads to.
@@ -69,8 +72,9 @@ class Audit(Base):
 
         selection = selection_of(accounts or None, holder, None, contract)
         question = Question(selection, day_of(from_day), day_of(to_day), withhold_text, disclose_operators)
+        signer = optional_key(key, passphrase)
         with self._book(known_at) as book:
-            pack, written = write_pack(book, question, Path(output), progress)
+            pack, written = write_pack(book, question, Path(output), progress, signer)
         if record:
             batch, seal = record_pack(self._writer, pack)
             written.notes.append(

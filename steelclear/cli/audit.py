@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from steelclear.cli.commands import DONE, SELECTION, Commands, add_as_of, add_known_at, add_selection, options
+from steelclear.cli.signing import passphrase_for
 from steelclear.cli.terminal import conclude, emit, language_of_result, on_screen, progress_bar, tell, warn_of
 from steelclear.errors import Refused
 from steelclear.messages import joined, say, term, with_english
@@ -57,6 +58,7 @@ def register(commands: Commands) -> None:
     inquiry.add_argument(
         "--record", action="store_true", help=say("record in the log who made the pack, and its hash")
     )
+    inquiry.add_argument("--key", metavar="FILE", help=say("the private key to sign with"))
 
     backup = commands.add("backup", say("copy the ledger to a new SQLite file, while it is in use"), _backup)
     export = commands.add("export", say("write the log to a new file, as JSON Lines"), _export)
@@ -97,7 +99,8 @@ def _inquiry(ledger: Ledger, args: Namespace) -> int:
     if args.output is None:
         raise Refused(say("a pack cannot go to standard output: give --output PACK.zip"))
     given = options(args, "from_day", "to_day", "output", "known_at", "withhold_text")
-    given |= options(args, "holder", "contract", "disclose_operators", "record")
+    given |= options(args, "holder", "contract", "disclose_operators", "record", "key")
+    given["passphrase"] = passphrase_for(args.key)
     with progress_bar(say("proving"), term("batch", "progress")) as progress:
         written = ledger.inquiry(*args.account, **given, progress=progress)
     (pack,) = written

@@ -5,7 +5,7 @@ from datetime import date
 from hashlib import sha256
 from io import BytesIO
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 from zipfile import ZIP_DEFLATED, is_zipfile
 
 from pydantic import TypeAdapter, ValidationError
@@ -17,6 +17,7 @@ from steelclear.audit.inquiry.first_page import answers_page
 from steelclear.audit.inquiry.gathering import gather
 from steelclear.audit.inquiry.question import Question
 from steelclear.audit.inquiry.report import report
+from steelclear.audit.inquiry.signature import signature_files
 from steelclear.audit.inquiry.tables import sections
 from steelclear.audit.inquiry.workbook import workbook, zipped
 from steelclear.errors import Problem, Refused
@@ -27,6 +28,9 @@ from steelclear.messages import say, term
 from steelclear.messages.libraries import validation_cause
 from steelclear.store.book import Book
 from steelclear.table import Table
+
+if TYPE_CHECKING:
+    from steelclear.audit.keys import SigningKey
 
 T = TypeVar("T")
 LARGEST_SCOPE_BYTES = 4 << 20  # room for 60,000 accounts with the longest ids
@@ -50,11 +54,11 @@ class Pack(NamedTuple):
 
 
 def write_pack(
-    book: Book, question: Question, path: Path, progress: Progress | None = None
+    book: Book, question: Question, path: Path, progress: Progress | None, key: "SigningKey | None"
 ) -> tuple[Pack, Table]:
     if path.is_file() and path.stat().st_size and not is_zipfile(path):
         raise Refused(say("{path} exists and is not a zip file; the pack would destroy it", path=path))
-    pack = make_pack(book, question, progress)
+    pack = make_pack(book, question, progress, key)
     write_atomically(path, pack.content)
     row = str(path), pack.events, pack.withheld, pack.scope.batch, pack.scope.seal
     table = Table(("file", "events", "withheld", "batch", "seal"), [row])
@@ -73,10 +77,12 @@ def write_pack(
     return pack, table
 
 
-def make_pack(book: Book, question: Question, progress: Progress | None = None) -> Pack:
+def make_pack(
+    book: Book, question: Question, progress: Progress | None = None, key: "SigningKey | None" = None
+) -> Pack:
     contents, included = gather(book, question, progress)
     counts = len(contents.proved), len(contents.withheld)
-    return Pack(pack_of(contents), contents.scope, *counts, list(_cautions(book, contents)), included)
+    return Pack(pack_of(contents, key), contents.scope, *counts, list(_cautions(book, contents)), included)
 
 
 def _cautions(book: Book, contents: Contents) -> Iterator[str]:
@@ -97,8 +103,9 @@ def _cautions(book: Book, contents: Contents) -> Iterator[str]:
         )
 
 
-def pack_of(contents: Contents) -> bytes:
+def pack_of(contents: Contents, key: "SigningKey | None" = None) -> bytes:
     files = files_of(contents)
+    files |= signature_files(files, contents, key) if key else {}
     lines = (line for name in (form.SCOPE, form.BATCHES, form.EVENTS) for line in BytesIO(files[name]))
     sizes = [(name, len(content)) for name, content in files.items()]
     if excess := excess_of(sizes) or next(filter(None, map(excess_in, lines)), None):

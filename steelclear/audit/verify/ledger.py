@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator
+from itertools import starmap
+from typing import TYPE_CHECKING
 
 from steelclear.audit.verify.finding import Finding, capped
 from steelclear.audit.verify.results import ResultCheck
@@ -17,6 +19,9 @@ from steelclear.store.chain import first_broken_seal
 from steelclear.store.entry import Damaged
 from steelclear.table import Table
 
+if TYPE_CHECKING:
+    from steelclear.audit.attestation import Attested
+
 
 def noted_seal(text: str) -> str:
     seal = text.strip().lower()
@@ -25,7 +30,9 @@ def noted_seal(text: str) -> str:
     return seal
 
 
-def verify(book: Book, seal: str | None = None, progress: Progress | None = None) -> Table:
+def verify(
+    book: Book, seal: str | None = None, progress: Progress | None = None, attested: "Attested | None" = None
+) -> Table:
     """What is wrong: with the log, the earliest batch first, and then with the views. Empty if nothing is."""
     batches, results = book.log.batches(), None
     if broken := first_broken_seal(book.log, batches):
@@ -41,6 +48,8 @@ def verify(book: Book, seal: str | None = None, progress: Progress | None = None
             seal=seal,
         )
         findings.append(Finding("noted_seal", None, detail))
+    if attested:
+        findings += starmap(Finding, attested.faults({batch.batch: batch.seal for batch in batches}))
     table = Table(Finding._fields, sorted(findings, key=_worst_first))
     table.notes += left_out
     if not findings:
@@ -57,6 +66,7 @@ def verify(book: Book, seal: str | None = None, progress: Progress | None = None
             )
         )
         table.notes += [say("The noted seal is that of batch {batch}.", batch=noted.batch)] if noted else []
+        table.notes += attested.notes(book.batch) if attested else ()
     table.notes += results.notes() if results and not findings else ()
     return table
 
