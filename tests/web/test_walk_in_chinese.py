@@ -17,6 +17,7 @@ CHINESE_BROWSER = {"accept-language": "zh-CN,zh;q=0.9"}
 SENTENCE = re.compile(r"(?<![\w./-])(?:[A-Za-z]+,? )+[a-z]{2,}(?![\w./(-])(?: [A-Za-z]+)*", re.ASCII)
 # Late in the summer's risk, at the expiry, and at the end.
 STARTS = ("/today", "/?as_of=2025-09-01", "/?as_of=2025-10-17", "/", "/account?account=nobody")
+STARTS += ("/inquiry?holder=FUND&from_day=2025-08-01&to_day=2025-09-30",)
 TIMES_EACH = 3
 
 

@@ -7,6 +7,7 @@ from steelclear.domain.inquiries import PackMade
 from steelclear.formats.values import first_few
 from steelclear.ledger.draft import Draft
 from steelclear.ledger.writer import Receipt, Writer
+from steelclear.projections.log import recorded_at
 from steelclear.store.book import Book
 from steelclear.table import Table
 
@@ -42,7 +43,7 @@ def packs_made(book: Book) -> Table:
             made.from_day,
             made.to_day,
         )
-        rows.append((batch.batch, batch.recorded_at, batch.operator, *asked, made.sha256))
+        rows.append((batch.batch, recorded_at(batch), batch.operator, *asked, made.sha256))
     return Table(
         ("batch", "recorded_at", "operator", "accounts", "contract", "first_day", "last_day", "sha256"), rows
     )

@@ -65,7 +65,7 @@ def inquiry_page(_: Office, visit: Visit) -> Page | Response:
     return replace(
         page,
         banners=[Banner("past", summary)],
-        panels=[replace(review, rows=LONG), made],
+        panels=[replace(review, rows=LONG)],
         notes=pack.notes,
         forms=[_download_form(visit, pack)],
     )
