@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 _PROFILES = ("shfe", "sim2009")
 _VIEWS = (
     "accounts, contracts, margin, positions, fills, cash, prices, terms, notices, limits, breaches, calls, "
-    "quotas, members, journal, "
+    "quotas, members, journal, peaks, episodes, self_trades, largest, corrections, "
     "warrants, deliveries, charges, deadlines, breaks, closed_breaks, reconciled, orders, market, "
     "ranking, events or batches"
 )

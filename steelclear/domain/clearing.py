@@ -63,7 +63,7 @@ def clear_day(
     events, close.last_steps = delivery.close(close.accounts)
     close.others.extend(events)
     for holder, names in holders.items():
-        fills = (fill for name in names for fill in inputs.accounts.get(name, quiet).fills)
+        fills = [(name, fill) for name in names for fill in inputs.accounts.get(name, quiet).fills]
         days = [close.accounts[name] for name in names]
         if checked := check_holder(market, register[names[0]], days, fills, before.holders.get(holder)):
             close.holders[holder] = checked

@@ -9,6 +9,7 @@ _SOURCES = (
     N_("general clearing rules"),
     N_("general risk rules"),
     N_("general trading rules"),
+    N_("general abnormal trading rules"),
     N_("general delivery rules"),
     N_("general warrant rules"),
     N_("general hedging and arbitrage rules"),

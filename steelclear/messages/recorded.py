@@ -40,6 +40,9 @@ TEMPLATES = {
         "{lots:,} {side} lots against a limit of {limit:,} (the fixed figure, as open interest is"
         " unknown): a report is due from {report_rate}"
     ),
+    "self_trades": N_(
+        "{trades:,} trades with itself, of {lots:,} lots in all: {threshold:,} or more in a day are abnormal"
+    ),
     "over_quota": N_("{lots:,} {side} {purpose} lots used with a quota of {quota:,}"),
     "no_quota": N_("{lots:,} {side} {purpose} lots used with no approved quota"),
     "reserve_below_minimum": N_("reserve {reserve:,} is below {minimum:,}: it may not open"),

@@ -3,6 +3,10 @@
 from steelclear.domain.events import Event
 from steelclear.projections import breaks, clearing, delivery, orders, reconciled, recorded_inputs
 from steelclear.projections.fills_and_journal import FILLS, JOURNAL
+from steelclear.projections.inquiries.corrections import Corrections
+from steelclear.projections.inquiries.episodes import Episodes
+from steelclear.projections.inquiries.largest import Largest
+from steelclear.projections.inquiries.trading import PEAKS, SELF_TRADES
 from steelclear.projections.limits import Limits
 from steelclear.projections.log import Batches, Events
 from steelclear.projections.projection import Projection
@@ -53,6 +57,11 @@ VIEWS: dict[str, View] = {
     ),
     "members": Listing(clearing.MEMBERS, "member", member_in("stream"), contract_in("contract")),
     "journal": JOURNAL,
+    "peaks": PEAKS,
+    "episodes": Episodes(),
+    "self_trades": SELF_TRADES,
+    "largest": Largest(),
+    "corrections": Corrections(),
     "events": Events(),
     "batches": Batches(),
     **delivery.VIEWS,

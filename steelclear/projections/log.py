@@ -19,6 +19,8 @@ from steelclear.store.schema import Name, events
 from steelclear.store.seals import Batch
 from steelclear.table import Table
 
+RESTATE = "restate"  # the command, as a batch records it
+
 _EVENT = {
     "position": COUNT,
     "batch": COUNT,
@@ -137,6 +139,10 @@ class Batches:
 
 def recorded_at(batch: Batch) -> datetime:
     return datetime.fromisoformat(batch.recorded_at).astimezone(SHANGHAI)
+
+
+def is_declared_correction(batch: Batch) -> bool:
+    return "--correct" in batch.command or batch.command == RESTATE
 
 
 def _files(batch: Batch) -> str | None:

@@ -50,6 +50,11 @@ class Rulebook(Section):
         )
     )
     large_trader: risk.LargeTrader
+    self_trades: risk.SelfTrades = Field(
+        default_factory=lambda: risk.SelfTrades(
+            source="general abnormal trading rules", standing="reported", abnormal_from=5
+        )
+    )
     lot_multiple: risk.LotMultiple | None = None
     persons_flat: trading.DaysByContract | None = None
     quotas: risk.Quotas | None = None
@@ -73,6 +78,11 @@ class Rulebook(Section):
     def counts_next_limit(self) -> bool:
         """The practice market's own text says when each limit starts."""
         return self.next_limit.counts_at_month_end and not self.matching
+
+    @property
+    def counts_self_trades(self) -> bool:
+        """The practice market's own text has no such rule."""
+        return not self.matching
 
     def cite(self, rule: Rule) -> str:
         """Such as "RB art. 43", or "general risk rules (reported)"."""

@@ -61,6 +61,10 @@ class LargeTrader(Rule):
     share: Rate
 
 
+class SelfTrades(Rule):
+    abnormal_from: Count  # trades with oneself, in one contract on one day
+
+
 class LotMultiple(Rule):
     lots: Count
     due: Milestone

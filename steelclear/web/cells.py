@@ -13,7 +13,7 @@ from steelclear.web.visit import Visit
 from steelclear.web.wording import label
 
 # Columns, by how their values are written.
-_SHARES = {"risk", "used", "return"}
+_SHARES = {"risk", "used", "return", "share"}
 _METERED = {"risk", "used"}
 _RATES = ("rate", "margin_add", "price_limit", "next_limit")  # endings
 _BADGES = {"status", "kind", "phase", "locked"}
@@ -29,7 +29,7 @@ _LOOKS = {
 # In an explanation or a diff, these hold whichever figure the row is about.
 _ANY_FIGURE = {"value", "before", "after", "change"}
 
-_ACCOUNTS = ("account", "holder", "member", "subject")
+_ACCOUNTS = ("account", "holder", "member", "subject", "buyer", "seller")
 _PAGES = {
     "contract": ("/contract", "contract"),
     "warrant": ("/events", "subject"),
@@ -38,7 +38,7 @@ _PAGES = {
 }
 _TONES = {
     "bad": "margin_call overdue over_limit over_next_limit over_quota over_withdrawal member_reserve "
-    "opened_below_reserve person_near_delivery rejected defaulted frozen refused stopped",
+    "opened_below_reserve person_near_delivery self_trades rejected defaulted frozen refused stopped",
     "warn": "issued large_trader lot_multiple outside_band outside_hours settlement_outside_band "
     "delivery_price_differs decision_awaited up down delivery_month delivering superseded due deadline open "
     "part_delivered waiting unconfirmed",

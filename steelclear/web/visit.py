@@ -20,7 +20,18 @@ from steelclear.web.restated import Earlier, earlier_values, restating_batches
 
 _CARRIED = ("as_of", "known_at", "lang")
 _NAMING = (
-    *("account", "contract", "subject", "batch", "position", "method", "format", "from_day", "to_day"),
+    *(
+        "account",
+        "holder",
+        "contract",
+        "subject",
+        "batch",
+        "position",
+        "method",
+        "format",
+        "from_day",
+        "to_day",
+    ),
     *("job", "number", "kind", "day", "trade_id", "side"),
 )
 _OF_A_TABLE = (".sort", ".page", ".search")

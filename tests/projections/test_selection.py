@@ -57,12 +57,13 @@ def belongs(view, row, chosen, options):
     """Worked out from the accounts view alone."""
     accounts, holders = {each["account"] for each in chosen}, {each["holder"] for each in chosen}
     firms = holders | set.intersection(*(set(options[o]) for o in options if o != "contract"))
-    if view == "breaches":
+    if view in ("breaches", "episodes"):
         whose = {
             "over_limit": holders | firms,
             "over_next_limit": holders | firms,
             "large_trader": holders | firms,
             "over_quota": holders,
+            "self_trades": holders,
         }
         is_members = "reserve" in row["kind"]
         return row["subject"] in (firms if is_members else whose.get(row["kind"], accounts))
@@ -157,6 +158,7 @@ def test_an_unknown_name_is_refused_and_an_empty_list_selects_nothing(office, op
         ("contracts", "holder"),
         ("batches", "member"),
         ("cash", "contract"),
+        ("corrections", "contract"),
         ("prices", "holder"),
         ("notices", "member"),
     ],

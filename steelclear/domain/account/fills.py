@@ -17,6 +17,8 @@ FillKey = tuple[str, Side]
 AFTER_THE_CLOSE = ("reduction", "exercise")
 # Ends the id of the close-today part of a statement's row that took both kinds of lot.
 TODAY_PART = "-T"
+# Starts the id of a fill in a liquidation plan, which names a position and no trade.
+PLANNED = "liquidate-"
 
 _EVENING = EVENING.isoformat()
 _NUMBERED = re.compile(r"(.*?)([0-9]+)")

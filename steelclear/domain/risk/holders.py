@@ -1,7 +1,9 @@
-"""Position limits and quotas, which add up a holder's accounts at every member."""
+"""Position limits, quotas and self-trades, which add up a holder's accounts at every member."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from operator import attrgetter
 from typing import Literal
 
 from steelclear.domain.account.events import DaySettled
@@ -12,6 +14,7 @@ from steelclear.domain.contract.events import Caps
 from steelclear.domain.events import Breach, Result
 from steelclear.domain.risk.inputs import QuotaRecorded
 from steelclear.domain.risk.quotas import QuotaPurpose, QuotaUse, next_adds, quota_use
+from steelclear.domain.risk.self_trades import self_trades
 from steelclear.domain.sentences import recorded
 from steelclear.domain.words import AccountType, Direction
 
@@ -89,15 +92,16 @@ def check_holder(
     board: Board,
     owner: AccountOpened,
     settled: Sequence[DaySettled],
-    fills: Iterable[Fill],
+    fills: Sequence[tuple[str, Fill]],
     before: HolderChecked | None,
 ) -> HolderChecked | None:
     """`owner` is any one of the holder's accounts, `settled` all of them, and `fills` theirs of the day."""
     kind, quotes = KIND_OF[owner.type], board.quotes_for("")
     entries = board.about(QuotaRecorded, owner.holder)
-    if not (entries or before) and _is_ordinary(settled, quotes):
+    with_itself = _too_many_self_trades(board, owner.holder, fills)
+    if not (entries or before or with_itself) and _is_ordinary(settled, quotes):
         return None
-    quotas = _quotas(board, owner, settled, fills, before)
+    quotas = _quotas(board, owner, settled, (fill for _, fill in fills), before)
     checked = HolderChecked(
         trading_day=board.day,
         holder=owner.holder,
@@ -112,7 +116,19 @@ def check_holder(
             breaches += limit_breaches(
                 owner.holder, quote, side, lots, *limits_of(quote, kind, side, checked)
             )
+    breaches += with_itself
     return checked.model_copy(update={"breaches": tuple(breaches)}) if quotas or breaches else None
+
+
+def _too_many_self_trades(board: Board, holder: str, fills: Sequence[tuple[str, Fill]]) -> list[Breach]:
+    breaches = []
+    for contract, found in groupby(self_trades(fills), attrgetter("contract")):
+        rules, lots = board.today(contract).rules, [trade.lots for trade in found]
+        rule = rules.self_trades
+        if rules.counts_self_trades and len(lots) >= rule.abnormal_from:
+            detail = recorded("self_trades", trades=len(lots), lots=sum(lots), threshold=rule.abnormal_from)
+            breaches.append(Breach("self_trades", holder, contract, detail, rules.cite(rule)))
+    return breaches
 
 
 def _is_ordinary(settled: Sequence[DaySettled], quotes: Quotes) -> bool:

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from steelclear.domain.account.fills import AFTER_THE_CLOSE, TODAY_PART, Fill
+from steelclear.domain.account.fills import AFTER_THE_CLOSE, PLANNED, TODAY_PART, Fill
 from steelclear.domain.words import Side
 
 
@@ -21,11 +21,15 @@ def self_trades(fills: Iterable[tuple[str, Fill]]) -> list[SelfTrade]:
     """Among the (account, fill) pairs of one holder on one day.
 
     Some brokers number their own fills, so an id is not enough: a buy and a sell must also agree in
-    contract, price and lots. A forced reduction or an exercise was never matched in the market.
+    contract, price and lots. A reduction, an exercise or a liquidation plan's row has no trade's id.
     """
+    fills = list(fills)
+    # This runs for every holder at every settlement, and few have any id twice.
+    if len({fill.trade_id for _, fill in fills}) == len(fills):
+        return []
     sizes = Counter[tuple[str, str, int, Side, str]]()
     for account, fill in fills:
-        if fill.forced not in AFTER_THE_CLOSE:
+        if fill.forced not in AFTER_THE_CLOSE and not fill.trade_id.startswith(PLANNED):
             trade_id = fill.trade_id.removesuffix(TODAY_PART)
             sizes[fill.contract, trade_id, fill.price_fen, fill.side, account] += fill.lots
     buyers: dict[tuple[str, str, int, int], list[str]] = defaultdict(list)

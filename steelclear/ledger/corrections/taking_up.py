@@ -15,10 +15,9 @@ from steelclear.ledger.draft import Draft
 from steelclear.ledger.refusal import refusal
 from steelclear.ledger.writer import Writer
 from steelclear.messages import say
+from steelclear.projections.log import RESTATE
 from steelclear.store.book import Scope
 from steelclear.table import Table
-
-COMMAND = "restate"
 
 
 @dataclass(frozen=True)
@@ -56,14 +55,14 @@ def take_up(writer: Writer, reason: str, first: date | None, dry_run: bool) -> R
     # Refuses a missing ledger, which a writer would create.
     with writer.database.reading():
         pass
-    return writer.write(COMMAND, work, reason)
+    return writer.write(RESTATE, work, reason)
 
 
 def take_up_first(draft: Draft, reached: ReachesOutdated) -> str:
     """Seal a batch of its own ahead of a correction, whose draft starts afresh. Gives a note that says so."""
     command, reason = draft.command, draft.reason
     draft.start(
-        COMMAND, f"edition {EDITION} taken up from {reached.day}, for the correction in the next batch"
+        RESTATE, f"edition {EDITION} taken up from {reached.day}, for the correction in the next batch"
     )
     restatement, batch = _clear_again(draft, reached.day, reached.scope), draft.book.batch
     draft.seal()

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from datetime import date
 
 from steelclear.domain.account.account import member_of
+from steelclear.domain.account.fills import PLANNED
 from steelclear.domain.account.market import Market
 from steelclear.domain.day import Close, settle_contracts
 from steelclear.domain.money import price, yuan
@@ -87,7 +88,7 @@ def _row(market: Market, plan: Plan, close: ForcedClose) -> tuple[Value, ...]:
     account, contract, side, purpose, lots, (reason, detail, rule) = close
     at = price(market.quotes_for(account)[contract].settlement_fen)
     # The id names the position, so a plan that is imported twice is booked once.
-    trade_id = f"liquidate-{contract}-{purpose}"
+    trade_id = f"{PLANNED}{contract}-{purpose}"
     trade = next_day(market), trade_id, account, contract, CLOSED_BY[side], "close", at, lots, purpose
     return *trade, "liquidation", reason, yuan(plan.available_fen(account)), detail, rule
 

@@ -5,9 +5,8 @@ from datetime import date
 
 from steelclear.audit.diff import diff
 from steelclear.ledger.arguments import selection_of
-from steelclear.ledger.corrections import taking_up
 from steelclear.messages import say
-from steelclear.projections.log import recorded_at
+from steelclear.projections.log import is_declared_correction, recorded_at
 from steelclear.table import Table
 from steelclear.web import figure_events, totals
 from steelclear.web.page import Page
@@ -33,7 +32,7 @@ def of_the_day(visit: Visit) -> Page:
         (
             (each.batch, recorded_at(each), each.operator, each.reason, _day_of(visit, each.first_position))
             for each in book.log.batches()
-            if "--correct" in each.command or each.command == taking_up.COMMAND
+            if is_declared_correction(each)
         ),
     )
     every = Panel(
