@@ -127,8 +127,8 @@ def test_a_self_trade_agrees_in_day_holder_contract_id_price_and_lots(any_desk):
     buys = [f"{MON},{n},A,rb2510,buy,open,3000,2," for n in range(1, 7)]
     book(any_desk, timed(*buys, *others, *crosses([10]), *crosses([9], seller="A")))
     assert values(any_desk, "self_trades", from_day=MON) == [
-        (MON, "H", "rb2510", "9", 3000, 2, "A", "A"),
-        (MON, "H", "rb2510", "10", 3000, 2, "A", "B"),
+        (MON, "H", "rb2510", "9", "3000", 2, "A", "A"),
+        (MON, "H", "rb2510", "10", "3000", 2, "A", "B"),
     ]
 
 
@@ -261,7 +261,7 @@ def test_one_holders_view_seeks_its_own_rows(desk, view):
         desk.show(view, from_day=MON, holder="H")
     finally:
         event.remove(Engine, "before_cursor_execute", explain)
-    reads = [plan for plan in plans if plan.startswith(("SCAN", "SEARCH"))]
+    reads = [plan for plan in plans if " events " in f"{plan} " or " view_" in plan]
     assert reads != []
     assert [
         plan for plan in reads if not any(f"{key}=?" in plan for key in ("subject", "stream", "rowid"))

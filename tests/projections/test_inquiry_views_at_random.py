@@ -164,6 +164,7 @@ def test_the_views_equal_a_plain_recomputation_before_and_after_corrections(any_
     )
     desk.settle(DAYS[-1])
     settled, corrections = desk.show("batches")[-1]["batch"], []
+    assert "self_trades" in {row["kind"] for row in desk.show("breaches", from_day=DAYS[0])}
     compare(desk, chance, settled, corrections)
     for step in (1, 2, 4):
         changed = [
