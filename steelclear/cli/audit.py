@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from steelclear.cli.commands import DONE, SELECTION, Commands, add_as_of, add_known_at, add_selection, options
+from steelclear.cli.signing import passphrase_for
 from steelclear.cli.terminal import conclude, emit, language_of_result, on_screen, progress_bar, tell, warn_of
 from steelclear.errors import Refused
 from steelclear.messages import joined, say, term, with_english
@@ -33,7 +34,14 @@ def register(commands: Commands) -> None:
     inquiry = commands.add(
         "inquiry", say("write an evidence pack to --output"), _inquiry, ("table", "json", "csv")
     )
-    inquiry.add_argument("--account", nargs="+", action="extend", required=True, metavar="ID")
+    inquiry.add_argument("--account", nargs="+", action="extend", default=[], metavar="ID")
+    inquiry.add_argument("--holder", action="append", metavar="ID", help=say("all the accounts of a holder"))
+    inquiry.add_argument(
+        "--contract",
+        action="append",
+        metavar="CODE",
+        help=say("only this contract; alone, every account that held or traded it"),
+    )
     inquiry.add_argument("--from", dest="from_day", required=True, metavar="DAY")
     inquiry.add_argument("--to", dest="to_day", required=True, metavar="DAY")
     add_known_at(inquiry)
@@ -42,6 +50,15 @@ def register(commands: Commands) -> None:
         action="store_true",
         help=say("leave out names, references, reasons and file names"),
     )
+    inquiry.add_argument(
+        "--disclose-operators",
+        action="store_true",
+        help=say("show who made each correction and why, even if it reached other clients"),
+    )
+    inquiry.add_argument(
+        "--record", action="store_true", help=say("record in the log who made the pack, and its hash")
+    )
+    inquiry.add_argument("--key", metavar="FILE", help=say("the private key to sign with"))
 
     backup = commands.add("backup", say("copy the ledger to a new SQLite file, while it is in use"), _backup)
     export = commands.add("export", say("write the log to a new file, as JSON Lines"), _export)
@@ -82,6 +99,8 @@ def _inquiry(ledger: Ledger, args: Namespace) -> int:
     if args.output is None:
         raise Refused(say("a pack cannot go to standard output: give --output PACK.zip"))
     given = options(args, "from_day", "to_day", "output", "known_at", "withhold_text")
+    given |= options(args, "holder", "contract", "disclose_operators", "record", "key")
+    given["passphrase"] = passphrase_for(args.key)
     with progress_bar(say("proving"), term("batch", "progress")) as progress:
         written = ledger.inquiry(*args.account, **given, progress=progress)
     (pack,) = written
