@@ -16,6 +16,7 @@ class Integrity(Base):
         pack: File | None = None,
         *,
         seal: str | None = None,
+        since: str | None = None,
         public_key: File | None = None,
         attestation: File | None = None,
         progress: Progress | None = None,
@@ -23,7 +24,7 @@ class Integrity(Base):
         """What is wrong with the ledger, or with an inquiry pack. Empty means that it is sound.
 
         With `public_key`, a pack must be signed with that key, and so must an `attestation`, whose seal
-        must be in the chain.
+        must be in the chain. `since` is a seal of the ledger: only what follows it is checked.
         """
         from steelclear.audit.verify.ledger import noted_seal, verify
 
@@ -41,12 +42,14 @@ class Integrity(Base):
             attested = None if attestation is None else read_attestation(Path(attestation), key)
         elif attestation is not None:
             raise Refused(say("--attestation needs --public-key, to check its signature with"))
+        if pack is not None and since is not None:
+            raise Refused(say("a pack is always checked whole: give its seal with --seal, not --since"))
         if pack is not None:
             from steelclear.audit.inquiry.checking import verify_pack
 
             return verify_pack(Path(pack), noted, key, attested)
         with self._book() as book:
-            return verify(book, noted, progress, attested)
+            return verify(book, noted, progress, attested, None if since is None else noted_seal(since))
 
     def rebuild(self, *, progress: Progress | None = None) -> Receipt:
         """Make the projections afresh from the log."""

@@ -23,6 +23,9 @@ def register(commands: Commands) -> None:
         "--seal", metavar="HEX", help=say("a seal noted earlier, which must still be in the chain")
     )
     verify.add_argument(
+        "--since", metavar="HEX", help=say("a seal noted earlier: check only what follows it")
+    )
+    verify.add_argument(
         "--public-key", metavar="FILE", help=say("the key that must have signed the pack or the attestation")
     )
     verify.add_argument(
@@ -37,6 +40,7 @@ def _verify(ledger: Ledger, args: Namespace) -> int:
         findings = ledger.verify(
             args.pack,
             seal=args.seal,
+            since=args.since,
             public_key=args.public_key,
             attestation=args.attestation,
             progress=progress,

@@ -17,18 +17,22 @@ class BrokenSeal(NamedTuple):
     detail: str
 
 
-def first_broken_seal(log: Log, batches: Sequence[Batch]) -> BrokenSeal | None:
-    """Nothing after it can be trusted, so the search stops there."""
+def first_broken_seal(log: Log, batches: Sequence[Batch], after: int = 0) -> BrokenSeal | None:
+    """The search stops there, as nothing later can be trusted. Up to `after`, only headers are read."""
     broken = first_broken_header(batches)
-    for batch in batches[: broken.batch - 1] if broken else batches:
+    for batch in batches[after : broken.batch - 1 if broken else None]:
         if fault := _fault_in_events(log, batch):
             return BrokenSeal(batch.batch, fault)
     if broken:
         return broken
-    count, first = log.connection.execute(select(func.count(), func.min(events.c.position))).one()
-    if stray := count - sum(batch.events for batch in batches):
+    skipped = sum(batch.events for batch in batches[:after])
+    counting = select(func.count(), func.min(events.c.position))
+    count, first = log.connection.execute(
+        counting.where(events.c.position > skipped) if after else counting
+    ).one()
+    if stray := skipped + count - sum(batch.events for batch in batches):
         return BrokenSeal(
-            len(batches) + 1 if first == 1 else 1, say("{count} event(s) are under no seal", count=stray)
+            len(batches) + 1 if first > 0 else 1, say("{count} event(s) are under no seal", count=stray)
         )
     return None
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from steelclear.audit.verify.finding import Finding
+from steelclear.audit.verify.span import Span
 from steelclear.audit.verify.trial_balance import unbalanced
 from steelclear.domain.clearing import clear_day
 from steelclear.domain.day import Close
@@ -23,8 +24,9 @@ from steelclear.store.entry import Entry, believed
 class ResultCheck:
     """Given each day's events in turn. A day starts from the recorded close, so one fault is found once."""
 
-    def __init__(self, book: Book) -> None:
-        self._book, self._before = book, Close()
+    def __init__(self, book: Book, span: Span) -> None:
+        self._book, self._span = book, span
+        self._before: Close | None = None
         self._settled = set(book.settled_days)
         # By the batch that replaced them and their day, the aggregates and subjects of replaced results.
         self._replaced: dict[int, dict[date, set[tuple[str, str]]]] = defaultdict(lambda: defaultdict(set))
@@ -45,7 +47,8 @@ class ResultCheck:
                         say("{name} is of a day that is not settled", name=_name(entry)),
                     )
             return
-        book, before = self._book, self._before
+        book = self._book
+        before = self._before or book.close_before(day)
         try:
             close = clear_day(book.reference, book.register, day, before, book.inputs_among(day, standing))
         except (CannotBeTrue, NotReady):
@@ -90,7 +93,7 @@ class ResultCheck:
         last: dict[tuple[str, str, str], Entry] = {}
         for entry in sorted(entries):
             slot = entry.aggregate, entry.subject, entry.slot
-            if slot in last and last[slot].is_a(Result):
+            if slot in last and last[slot].is_a(Result) and entry.batch > self._span.after:
                 self._replaced[entry.batch][day].add(slot[:2])
             last[slot] = entry
 

@@ -4,9 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from sqlalchemy import Connection, bindparam, func, select
+from sqlalchemy import Connection, bindparam, func, or_, select, true
 
 from steelclear.audit.verify.finding import Finding
+from steelclear.audit.verify.span import Span
 from steelclear.messages import say
 from steelclear.projections.catalogue import PROJECTIONS
 from steelclear.projections.projection import Projection, Stored
@@ -16,8 +17,8 @@ from steelclear.projections.writing import Rows, misshapen
 class RowCheck:
     """Given each day's expected rows in turn, so that only one day is in memory."""
 
-    def __init__(self, connection: Connection) -> None:
-        self._connection = connection
+    def __init__(self, connection: Connection, span: Span) -> None:
+        self._connection, self._span = connection, span
         self._misshapen = misshapen(connection)
         self._tables = [each for each in PROJECTIONS if each not in self._misshapen]
         self._of_day = {
@@ -43,12 +44,14 @@ class RowCheck:
                 say("{table} is missing or altered; `rebuild` restores it", table=projection.table.name),
             )
         for projection in self._tables:
-            table = projection.table
+            table, (after, first_day, earlier_days) = projection.table, self._span
+            earlier = table.c.day.in_([day.isoformat() for day in earlier_days])
+            within = or_(table.c.day >= first_day.isoformat(), earlier) if after else true()
             if projection.lasting:
-                stored = list(map(tuple, self._connection.execute(select(table))))
+                stored = list(map(tuple, self._connection.execute(select(table).where(within))))
                 yield from _differences(projection, self._lasting[projection], stored)
             elif (
-                extra := (self._connection.scalar(select(func.count()).select_from(table)) or 0)
+                extra := (self._connection.scalar(select(func.count()).select_from(table).where(within)) or 0)
                 - self._seen[projection]
             ):
                 yield Finding(

@@ -1,0 +1,37 @@
+"""How much of a ledger is checked: all of it, or what the batches after a noted seal have reached."""
+
+from datetime import date
+from typing import NamedTuple
+
+from sqlalchemy import select
+
+from steelclear.store.book import CLEARED, Book
+from steelclear.store.schema import events
+from steelclear.store.seals import Batch
+
+
+class Span(NamedTuple):
+    after: int = 0  # the last batch whose events are taken on trust
+    first_day: date = date.min  # it and every later day are cleared again
+    earlier_days: frozenset[date] = frozenset()  # written to, though not so as to change a result
+
+
+WHOLE = Span()
+
+
+def span_after(book: Book, noted: Batch) -> Span:
+    columns = events.c
+    query = select(columns.aggregate, columns.trading_day, columns.version > 1).where(
+        columns.position >= noted.first_position + noted.events
+    )
+    written = [
+        (kind, date.fromisoformat(day), amends) for kind, day, amends in set(book.connection.execute(query))
+    ]
+    # A new account changes no earlier result, but an amended one may change any.
+    bearing = (
+        day
+        for kind, day, amends in written
+        if kind in (*CLEARED, "reference") or (kind == "register" and amends)
+    )
+    first_day = min(bearing, default=date.max)
+    return Span(noted.batch, first_day, frozenset(day for _, day, _ in written if day < first_day))
