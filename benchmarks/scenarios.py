@@ -61,7 +61,7 @@ def peer(folder: Path) -> Iterator[Figure]:
     with Ledger(db) as ledger:
         same = sum(equities[row["account"]] == str(row["equity"]) for row in ledger.show("margin"))
     yield rate(
-        "100,000 fills, 200 accounts, 20 days: `import` and `settle`", workload.fills, median(ours), 20_000
+        "100,000 fills, 200 accounts, 20 days: `import --settle`", workload.fills, median(ours), 20_000
     )
     yield Figure("The same in tqsdk's `SimTrade`, in memory", f"{median(theirs):.2f} s")
     speed = median(theirs) / median(ours)
@@ -80,7 +80,7 @@ def market(folder: Path) -> Iterator[Figure]:
     files, db = whole.write(folder / "whole"), folder / "whole.db"
     cost = clear(db, files, whole)
     yield at_most(
-        "1,000,000 fills, 20,000 accounts, one day: `import` and `settle`", cost.seconds, 30, "s", 1
+        "1,000,000 fills, 20,000 accounts, one day: `import --settle`", cost.seconds, 30, "s", 1
     )
     yield at_most("Its peak memory", cost.megabytes, 1500, "MB", 0)
     yield at_most("Its time over that of a tenth of the fills", cost.seconds / small.seconds, 12, "times", 1)

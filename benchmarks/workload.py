@@ -114,5 +114,4 @@ def command(db: object, *arguments: object) -> Cost:
 
 
 def clear(db: object, files: Path, workload: Workload) -> Cost:
-    costs = command(db, "import", files), command(db, "settle", "--through", workload.trading_days[-1])
-    return Cost(sum(cost.seconds for cost in costs), max(cost.megabytes for cost in costs))
+    return command(db, "import", files, "--settle", workload.trading_days[-1])

@@ -1,5 +1,7 @@
 """The daily work: import, settle and show."""
 
+from dataclasses import replace
+
 from steelclear.api.base import Base, File
 from steelclear.errors import Refused
 from steelclear.formats.choices import ColumnChoices, Headings, Meanings
@@ -16,9 +18,10 @@ from steelclear.ledger.arguments import (
     selection_of,
 )
 from steelclear.ledger.corrections import taking_up
+from steelclear.ledger.draft import Outcome
 from steelclear.ledger.importing import pipeline
 from steelclear.ledger.writer import DEFAULT_PROFILE, Progress, Receipt
-from steelclear.messages import say
+from steelclear.messages import joined, say
 from steelclear.office import requests
 from steelclear.office.proposals import proposing
 from steelclear.projections.view import Query
@@ -43,21 +46,39 @@ class Clearing(Base):
         reason: str | None = None,
         column: Meanings = None,
         ignore_column: Headings = None,
+        settle: Day | None = None,
+        progress: Progress | None = None,
     ) -> pipeline.Imported:
         """Record files and folders as one batch. `day` and `account` supply what a file lacks.
 
         `column` says what a doubtful heading means, as {"HEADING": "FIELD"} or ["HEADING=FIELD"].
+        `settle` then settles through that day. If that is refused, the files stay recorded.
         """
+        through = optional_day(settle)
+        if through and dry_run:
+            raise Refused(say("a dry run records nothing, so it cannot settle; leave out one of the two"))
         choices = ColumnChoices.of(column, ignore_column)
         options = pipeline.Options(
             optional_day(day), account, dry_run, open_accounts, correct, reason, choices
         )
         found = expand(files, self._database.path)
         request = requests.Import(options=options, files=tuple(found.files))
+        outcomes = list[Outcome]()
         with proposing(self._writer, request):
-            imported = request.run(self._writer)
+            imported = request.run(replace(self._writer, watch=outcomes.append))
         imported.files.notes += found.notes
-        return imported
+        if through is None:
+            return imported
+        try:
+            settled = settling.settle(self._writer, through, progress, outcomes[-1].draft)
+        except Refused as error:
+            done = say(
+                "The files are recorded: batch {batch}, seal {seal}", batch=imported.batch, seal=imported.seal
+            )
+            notes = (say("note: {note}", note=note) for note in imported.files.notes)
+            error.args = (joined("\n", [str(error), done, *notes]),)
+            raise
+        return replace(imported, settled=settled)
 
     def adopt(
         self,

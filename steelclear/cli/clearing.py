@@ -32,6 +32,8 @@ _VIEWS = (
     "ranking events batches"
 )
 
+_SETTLED = N_("Settled {count:,} trading day(s), {first} to {last}.")
+
 
 def register(commands: Commands) -> None:
     init = commands.add("init", say("create a ledger"), _init)
@@ -53,6 +55,7 @@ def register(commands: Commands) -> None:
     record.add_argument(
         "--open-accounts", action="store_true", help=say("open unknown accounts, as companies")
     )
+    record.add_argument("--settle", metavar="DAY", help=say("then settle through this day"))
     _add_correction(record)
     adopt = commands.add(
         "adopt", say("take up this version's calendar, rulebooks and published rates"), _adopt
@@ -129,7 +132,16 @@ def _calendar(ledger: Ledger, args: Namespace) -> int:
 
 def _import(ledger: Ledger, args: Namespace) -> int:
     names = ("day", "account", "dry_run", "open_accounts", "correct", "reason", "column", "ignore_column")
-    return _report(ledger.import_files(*args.files, **options(args, *names)), args)
+    if args.settle is None:
+        return _report(ledger.import_files(*args.files, **options(args, *names)), args)
+    with progress_bar(say("settling"), term("day", "progress")) as progress:
+        imported = ledger.import_files(*args.files, **options(args, *names, "settle"), progress=progress)
+    _report(imported, args)
+    if settled := imported.settled:
+        tell(_said_of(_SETTLED, settled), args)
+        say_seal(settled.batch, settled.seal, args)
+        warn_of(settled.notes)
+    return DONE
 
 
 def _adopt(ledger: Ledger, args: Namespace) -> int:
@@ -187,19 +199,27 @@ def _restate(ledger: Ledger, args: Namespace) -> int:
 def _settle(ledger: Ledger, args: Namespace) -> int:
     with progress_bar(say("settling"), term("day", "progress")) as progress:
         settled = ledger.settle(args.through, progress=progress)
-    return report_settled(N_("Settled {count:,} trading day(s), {first} to {last}."), settled, args)
+    return report_settled(_SETTLED, settled, args)
 
 
 def report_settled(template: str, settled: Settled, args: Namespace) -> int:
     days = settled.days
     first, last = (days[0], days[-1]) if days else (None, None)
     row = len(days), first, last, settled.batch, settled.seal
-    done = (
-        say_marked(template, count=len(days), first=first, last=last) if days else say("Nothing to settle.")
+    conclude(
+        _said_of(template, settled), Table(("days", "first_day", "last_day", "batch", "seal"), [row]), args
     )
-    conclude(done, Table(("days", "first_day", "last_day", "batch", "seal"), [row]), args)
     warn_of(settled.notes)
     return DONE
+
+
+def _said_of(template: str, settled: Settled) -> str:
+    days = settled.days
+    return (
+        say_marked(template, count=len(days), first=days[0], last=days[-1])
+        if days
+        else say("Nothing to settle.")
+    )
 
 
 def _show(ledger: Ledger, args: Namespace) -> int:

@@ -126,7 +126,9 @@ class Draft:
 
     def inputs_among(self, entries: Iterable[Entry]) -> Iterator[Event]:
         """Those that this draft added are still in memory, and are not decoded again."""
-        return (self._inputs.get(each.position) or each.event for each in entries if each.is_a(Input))
+        for each in entries:
+            if each.is_a(Input):
+                yield (each.batch == self.book.batch and self._inputs.get(each.position)) or each.event
 
     def seal(self) -> Batch | None:
         """Write the header. A draft with no events makes no batch."""

@@ -44,8 +44,13 @@ def closes_at(reference: Reference, day: date) -> datetime:
     return datetime.combine(day, max(rules.hours.day[-1][1] for rules in reference.rulebooks(day)), SHANGHAI)
 
 
-def settle(writer: Writer, through: date, progress: Progress | None = None) -> Settled:
-    """If a day cannot settle, those before it stay settled and the refusal says so."""
+def settle(
+    writer: Writer, through: date, progress: Progress | None = None, after: Draft | None = None
+) -> Settled:
+    """If a day cannot settle, those before it stay settled and the refusal says so.
+
+    `after` is an import just committed, whose inputs are still in memory and need no decoding.
+    """
     days: list[date] = []
     resumed: _Resumed | None = None
     waiting = 0
@@ -62,7 +67,7 @@ def settle(writer: Writer, through: date, progress: Progress | None = None) -> S
         if resumed.day is None or resumed.day > through:
             return draft.commit(), False
         draft.command = f"settle {resumed.day}"
-        close = _settle_day(draft, resumed, resumed.day)
+        close = _settle_day(draft, resumed, resumed.day, after)
         head = draft.commit()
         days.append(resumed.day)
         following = resumed.reference.calendar.shift(resumed.day, 1)
@@ -95,7 +100,7 @@ def settle(writer: Writer, through: date, progress: Progress | None = None) -> S
     return Settled(tuple(days), head.batch, head.seal, tuple(notes))  # type: ignore[union-attr]
 
 
-def _settle_day(draft: Draft, resumed: _Resumed, day: date) -> Close:
+def _settle_day(draft: Draft, resumed: _Resumed, day: date, after: Draft | None) -> Close:
     reference = resumed.reference
     confirmed = reference.calendar.confirmed_through
     if day > confirmed:
@@ -117,9 +122,10 @@ def _settle_day(draft: Draft, resumed: _Resumed, day: date) -> Close:
         )
     stored = draft.book.log.entries(CLEARED, day)
     entries = believed(stored)
+    decoded = after.inputs_among(entries) if after else None
     try:
         close = clear_day(
-            reference, resumed.register, day, resumed.before, draft.book.inputs_among(day, entries)
+            reference, resumed.register, day, resumed.before, draft.book.inputs_among(day, entries, decoded)
         )
     except CannotBeTrue as error:
         raise refusal(draft.book, error) from None

@@ -22,6 +22,7 @@ from steelclear.ledger.importing.late_orders import too_late
 from steelclear.ledger.importing.other_products import newly_skipped
 from steelclear.ledger.importing.reading import read_sources
 from steelclear.ledger.refusal import refusal
+from steelclear.ledger.settling import Settled
 from steelclear.ledger.writer import Writer
 from steelclear.messages import say
 from steelclear.rulebooks.loading import optional_rulebooks
@@ -60,6 +61,7 @@ class Imported:
     batch: int | None
     seal: str | None
     added_a_batch: bool = False
+    settled: Settled | None = None  # if it was asked to settle too
 
 
 def import_files(
