@@ -76,7 +76,13 @@ class Audit(Base):
         with self._book(known_at) as book:
             pack, written = write_pack(book, question, Path(output), progress, signer)
         if record:
-            batch, seal = record_pack(self._writer, pack)
+            try:
+                batch, seal = record_pack(self._writer, pack)
+            except BaseException:
+                # Or it could be sent as if it were recorded.
+                if (path := Path(output).resolve()).is_file():
+                    path.unlink()
+                raise
             written.notes.append(
                 say("the pack's hash is recorded in batch {batch}, seal {seal}", batch=batch, seal=seal)
             )

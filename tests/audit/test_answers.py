@@ -54,9 +54,9 @@ def books(tmp_path_factory):
         yield desk
 
 
-def pack_of(desk, *accounts, first=FIRST, **options):
+def pack_of(desk, *accounts, first=FIRST, last=LAST, **options):
     path = desk.folder / "pack.zip"
-    desk.ledger.inquiry(*accounts, from_day=first, to_day=LAST, output=path, **options)
+    desk.ledger.inquiry(*accounts, from_day=first, to_day=last, output=path, **options)
     assert verify_pack(path) == []
     with ZipFile(path) as archive:
         return {name: archive.read(name) for name in archive.namelist()}
@@ -207,3 +207,105 @@ def test_a_correction_of_release_1_0_0_is_disclosed_too(desk):
         with ZipFile(path) as archive:
             told |= {row[4] for row in sheet({"tables.xlsx": archive.read("tables.xlsx")}, "Who corrected")}
     assert told & corrections
+
+
+def test_answers_that_need_a_settlement_say_where_they_stop(desk):
+    the_letters_books(desk)
+    desk.record(f"{TRADES}\n2025-09-08,30,EAST1,rb2510,buy,open,3000,3000")
+    partly, not_at_all = (
+        answers_in(pack_of(desk, holder="EASTCO", first=first, last="2025-09-08"))
+        for first in (FIRST, "2025-09-08")
+    )
+    for question in ("Peak positions", "Over a limit", "Margin calls"):
+        assert f"Only up to {LAST}, the last day settled" in partly[question]
+        assert "Not known" in not_at_all[question]
+    assert not_at_all["Trades"].startswith("1 fill(s): 3,000 lots bought")
+
+
+@pytest.mark.parametrize("opened_before", [False, True])
+def test_an_account_brought_into_settled_days_is_a_correction(desk, opened_before):
+    the_letters_books(desk)
+    tables = ["account,type\nLATE5,company", "trading_day,account,amount\n2025-09-02,LATE5,100"]
+    if opened_before:
+        desk.record(tables.pop(0))
+    desk.correct(*tables, reason="missed {0} <b>")
+    for first in (FIRST, LAST):
+        pack = pack_of(desk, "LATE5", first=first)
+        listed = desk.show("corrections", LAST, from_day=first, account="LATE5")
+        assert [row[0] for row in sheet(pack, "Who corrected")] == [row["batch"] for row in listed] != []
+        assert b"Reason: missed {0} &lt;b&gt;" in pack["report.html"]
+
+
+def test_another_clients_correction_is_not_disclosed_for_moving_a_members_totals(desk):
+    desk.record(
+        "account,type,member\nFIRM,broker,\nWANG7,person,FIRM",
+        f"trading_day,account,amount\n{FIRST},FIRM,3000000\n{FIRST},WANG7,90000",
+        flat_prices(FIRST, LAST, rb2510=3000),
+    )
+    desk.settle(LAST)
+    desk.correct(f"{TRADES}\n{FIRST},1,WANG7,rb2510,buy,open,3000,1", reason="the dentist rang late")
+    pack = pack_of(desk, "FIRM", disclose_operators=True)
+    assert sheet(pack, "Corrections")
+    assert answers_in(pack)["Corrections"].startswith("None.")
+    assert [name for name, content in pack.items() if b"dentist" in content] == []
+
+
+def test_lots_that_expire_in_cash_are_counted_or_said_not_to_be(desk):
+    desk.ledger.init(profile="sim2009")
+    eve, last = "2009-08-14", "2009-08-17"
+    desk.record(
+        "account,type\nEAST1,company",
+        f"trading_day,account,contract,side,lots,open_price\n{eve},EAST1,rb0908,long,100,3000",
+        f"{TRADES},time\n{last},7,EAST1,rb0908,buy,open,3000,20,09:30:00",
+        flat_prices(eve, last, rb0908=3000),
+    )
+    desk.settle(last)
+    both, one = (answers_in(pack_of(desk, "EAST1", first=day, last=last)) for day in (eve, last))
+    assert "120 within a day; 0 at the end. Recomputed" in both["Peak positions"]
+    assert "expired in cash on the first day are not counted" in one["Peak positions"]
+
+
+def test_lots_exchanged_for_physicals_leave_before_the_open(desk):
+    first, day = "2025-03-12", "2025-03-13"
+    desk.record(
+        "account,type\nMILL,company\nYARD,company",
+        f"""trading_day,account,contract,side,lots,open_price
+        {first},MILL,rb2503,short,60,3250
+        {first},YARD,rb2503,long,60,3250""",
+        flat_prices(first, day, rb2503=3200),
+        "from_day,product,site,storage_rate\n2025-03-01,rb,,0.15",
+        f"""trading_day,action,warrant,account,product,kind,site,weight,contract,price
+        {first},issue,W3,MILL,rb,warehouse,Dock,301,,
+        {day},exchange,W3,YARD,,,,,rb2503,3190""",
+        f"""{TRADES},time
+        {day},1,YARD,rb2503,buy,open,3200,30,09:10:00
+        {day},2,YARD,rb2503,sell,close,3200,30,09:20:00
+        {day},3,YARD,rb2503,sell,close_today,3200,30,09:30:00""",
+    )
+    desk.settle(day)
+    assert "60 within a day" in answers_in(pack_of(desk, "YARD", first=first, last=day))["Peak positions"]
+
+
+def test_the_chart_leaves_room_for_days_with_no_position(desk):
+    desk.record(
+        "account,type\nEAST1,company",
+        f"""{TRADES}
+        {FIRST},1,EAST1,rb2510,buy,open,3000,1
+        2025-09-02,2,EAST1,rb2510,sell,close,3000,1
+        {LAST},3,EAST1,rb2510,buy,open,3000,1""",
+        flat_prices(FIRST, LAST, rb2510=3000),
+    )
+    desk.settle(LAST)
+    bars = re.findall(
+        r'<rect x="(\d+)" y="\d+" width="(\d+)"', pack_of(desk, "EAST1")["report.html"].decode()
+    )
+    (first, width), (last, _) = (map(int, bar) for bar in bars)
+    assert (last - first) // width == 4
+
+
+def test_a_pack_that_cannot_be_recorded_is_not_left_to_be_sent(books, tmp_path):
+    with Desk(tmp_path, f"sqlite:///{books.db}?mode=ro") as reader:
+        path = tmp_path / "made.zip"
+        asked = "inquiry", "--holder", "EASTCO", "--from", FIRST, "--to", LAST, "--output", path
+        assert (reader.run(*asked, "--record").status, path.exists()) == (2, False)
+        assert (reader.run(*asked).status, path.exists()) == (0, True)

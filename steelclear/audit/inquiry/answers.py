@@ -1,9 +1,11 @@
 """A regulator's usual questions, answered from a pack's tables."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from steelclear.audit.inquiry.conduct import expiries
 from steelclear.audit.inquiry.contents import Contents
 from steelclear.audit.inquiry.tables import FILL_TYPES, Section
 from steelclear.audit.inquiry.wording import Pair, both, pair, word
@@ -26,6 +28,10 @@ def rows_of(sections: Sequence[Section], name: str) -> list[Row]:
     return [dict(zip(section.columns, row, strict=True)) for row in section.rows]
 
 
+def days_settled(sections: Sequence[Section]) -> list[date]:
+    return sorted({row["trading_day"] for row in rows_of(sections, "Daily funds")})
+
+
 def side_of(row: Row) -> Pair:
     return word(row["side"].split()[-1])
 
@@ -34,27 +40,29 @@ def answers(contents: Contents, sections: Sequence[Section]) -> Iterator[Answer]
     scope = contents.scope
     in_part = [pair("The holder's other accounts are not in this pack.")] * bool(scope.holders_in_part)
     limits = [pair("The limits are as sealed: they rest on the whole market's open interest.")]
-    opening = min((row["trading_day"] for row in rows_of(sections, "Daily funds")), default=None)
+    settled = days_settled(sections)
+    opening, cut_short = min(settled, default=None), _cut_short(settled, scope.to_day)
     if any(
         row["first_day"] == opening and _kind(row) in _OVER_A_LIMIT
         for row in rows_of(sections, "Periods in breach")
     ):
         limits.append(pair("A period that starts on the first day settled may have begun earlier."))
     funds = [pair("As sealed: a call rests on the accounts' other contracts too.")] * bool(scope.contracts)
+    cashed = _cashed_on(opening, contents, sections)
     days = (*FILL_TYPES, "DaySettled")
     for question, table, lines, reservations, types in (
         (pair("Trades"), "Fills", _trades, [], days),
         (pair("Payments"), "Cash and payments", _payments, [], ("CashMoved", "DaySettled")),
-        (pair("Peak positions"), "Peak positions", _peaks, in_part, days),
+        (pair("Peak positions"), "Peak positions", _peaks, cut_short + in_part + cashed, days),
         (
             pair("Over a limit"),
             "Periods in breach",
             _over,
-            limits + in_part,
-            ("HolderChecked", "MemberSettled"),
+            cut_short + limits + in_part,
+            ("DaySettled", "HolderChecked", "MemberSettled"),
         ),
         (pair("Between its own accounts"), "Self-trades", _self_trades, in_part, FILL_TYPES),
-        (pair("Margin calls"), "Margin calls", _calls, funds, ("DaySettled",)),
+        (pair("Margin calls"), "Margin calls", _calls, cut_short + funds, ("DaySettled",)),
         (pair("Corrections"), "Who corrected", _corrections, [], (*days, "CashMoved", "Retracted")),
     ):
         rows = rows_of(sections, table)
@@ -83,6 +91,22 @@ def answers(contents: Contents, sections: Sequence[Section]) -> Iterator[Answer]
         "Batches",
         [pair("Only a signature shows whose pack this is: check it with `steelclear verify --public-key`.")],
     )
+
+
+def _cut_short(settled: Sequence[date], last: date) -> list[Pair]:
+    if not settled:
+        return [pair("Not known: the pack has no settled day.")]
+    return [pair("Only up to {day}, the last day settled in this period.", day=settled[-1])] * (
+        settled[-1] < last
+    )
+
+
+def _cashed_on(opening: date | None, contents: Contents, sections: Sequence[Section]) -> list[Pair]:
+    """Such lots leave no position to count back from, and the day before is not in the pack."""
+    expired = {contract for day, contract in expiries(contents) if day == opening}
+    if any(row["contract"] in expired and not row["peak_day"] for row in rows_of(sections, "Peak positions")):
+        return [pair("Any older lots that expired in cash on the first day are not counted.")]
+    return []
 
 
 def _first_few(lines: list[Pair]) -> list[Pair]:

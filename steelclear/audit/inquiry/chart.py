@@ -13,12 +13,11 @@ _LEFT, _TOP, _WIDTH, _HEIGHT = 56, 10, 560, 130
 _HELD, _OVER, _LIMIT = "#5b84b8", "#c2410c", "#1c2430"
 
 
-def charts(rows: Sequence[Row]) -> Iterator[tuple[Pair, str]]:
-    """Of the positions that came nearest their limits."""
+def charts(rows: Sequence[Row], days: Sequence[date]) -> Iterator[tuple[Pair, str]]:
+    """Of the positions that came nearest their limits. `days` are all that are settled."""
     series: dict[tuple[str, ...], list[Row]] = defaultdict(list)
     for row in rows:
         series[row["holder"], row["contract"], row["side"]].append(row)
-    days = sorted({row["trading_day"] for row in rows})
     for points in sorted(series.values(), key=_nearness, reverse=True)[:_MOST_CHARTS]:
         first = points[0] | {"side": side_of(points[0])}
         title = pair(

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from steelclear.audit.inquiry.contents import Contents, Told
+from steelclear.audit.inquiry.contents import CLIENTS_OWN, Contents, Link, Told
 from steelclear.audit.inquiry.history import corrections
 from steelclear.audit.inquiry.tables import Rows, Section, each_of, moment
 from steelclear.audit.inquiry.wording import both, pair
@@ -14,6 +14,7 @@ from steelclear.domain.account.events import DaySettled
 from steelclear.domain.account.fills import Fill
 from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.contract.events import ContractSettled
+from steelclear.domain.events import Input
 from steelclear.domain.money import price
 from steelclear.domain.risk.episodes import episodes
 from steelclear.domain.risk.holders import KIND_OF, HolderChecked, cap_for, counted_lots
@@ -23,7 +24,7 @@ from steelclear.domain.risk.self_trades import self_trades
 from steelclear.domain.words import Direction
 from steelclear.table import Value
 
-_OPERATOR, _REASON, _APPROVER = 0, 2, 5  # among a batch's parts
+_OPERATOR, _COMMAND, _REASON, _APPROVER = 0, 1, 2, 5  # among a batch's parts
 
 
 class _Day(NamedTuple):
@@ -48,7 +49,7 @@ def conduct_sections(contents: Contents) -> list[Section]:
     holders = _by_holder(contents)
     tables = (
         (
-            *(pair("Peak positions"), _peaks(holders)),
+            *(pair("Peak positions"), _peaks(contents, holders)),
             "holder contract side peak_lots peak_day closing_lots bought sold intraday_peak_lots",
         ),
         (
@@ -98,20 +99,25 @@ def _by_holder(contents: Contents) -> Holders:
     return dict(sorted(holders.items()))
 
 
-def _peaks(holders: Holders) -> Rows:
+def _peaks(contents: Contents, holders: Holders) -> Rows:
+    expired = expiries(contents)
     for holder, days in holders.items():
-        for contract, side, *figures in peaks(_settled_days(days)):
+        for contract, side, *figures in peaks(_settled_days(days, expired)):
             yield holder, contract, both(side), *figures
 
 
-def _settled_days(days: dict[date, _Day]) -> Iterator[HolderDay]:
+def expiries(contents: Contents) -> set[tuple[date, str]]:
+    settled = each_of(contents, ContractSettled)
+    return {(day, each.contract) for day, each, _ in settled if each.delivery_price_fen}
+
+
+def _settled_days(days: dict[date, _Day], expired: Collection[tuple[date, str]]) -> Iterator[HolderDay]:
     before = Counter[tuple[str, Direction]]()
     for day, today in days.items():
         if today.settled:
             lots, fills = today.lots, [fill for _, fill in today.fills]
-            traded = {(fill.contract, fill.direction) for fill in fills}
-            gone = {key: before[key] for key in before.keys() & traded if key not in lots}
-            yield HolderDay(day, lots, fills, today.carried, gone)
+            cashed = {key: before[key] for key in before.keys() - lots.keys() if (day, key[0]) in expired}
+            yield HolderDay(day, lots, fills, today.carried, cashed)
             before = lots
 
 
@@ -150,10 +156,33 @@ def _self_trades(holders: Holders) -> Rows:
                 yield day, holder, each.contract, each.trade_id, price(each.price_fen), *each[3:]
 
 
-def _correctors(contents: Contents) -> Rows:
+def _corrected_days(contents: Contents) -> dict[Value, list[Value]]:
+    """By batch, the day of each record that it changed, if some were the client's own."""
+    positions = {each.event.position for each in contents.proved if each.event.aggregate in CLIENTS_OWN}
+    own = [each for each in contents.events if each.position in positions]
+    reached = {each.batch for each in own} | {each.batch for each in contents.withheld if each.account}
     days: dict[Value, list[Value]] = defaultdict(list)
     for batch, day, *_ in corrections(contents):
-        days[batch].append(day)
+        if batch in reached:
+            days[batch].append(day)
+    # An account that is brought into settled days replaces nothing. Settling itself takes no inputs.
+    late = {each.batch for each in own if isinstance(each.event, Input)}
+    late |= {link.batch for link in contents.links if "--correct" in _command(link)}
+    late -= days.keys()
+    for _, batch, event in own:
+        if batch in late and isinstance(event, DaySettled):
+            days[batch].append(event.trading_day)
+    return days
+
+
+def _command(link: Link) -> str:
+    if link.parts and isinstance(part := link.parts[_COMMAND], Told):
+        return str(part.value)
+    return link.words.command if link.words else ""
+
+
+def _correctors(contents: Contents) -> Rows:
+    days = _corrected_days(contents)
     for link in (each for each in contents.links if each.batch in days):
         told: Sequence[Value] = (both("withheld"), None, both("withheld"))
         if link.words:

@@ -22,6 +22,8 @@ SCOPE, BATCHES, EVENTS, WITHHELD = "pack.json", "batches.jsonl", "events.jsonl",
 REPORT, WORKBOOK = "report.html", "tables.xlsx"
 FILES = (REPORT, WORKBOOK, SCOPE, BATCHES, EVENTS, WITHHELD)
 LARGEST_UNPACKED_BYTES = 512 << 20
+# A pack's other events are the market's or a member's, which any client's correction may change.
+CLIENTS_OWN = ("register", "account", "order", "holder", "warrant", "delivery", "charge")
 
 Hash = Annotated[str, Field(pattern="^[0-9a-f]{64}$")]
 

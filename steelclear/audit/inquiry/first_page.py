@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from steelclear.audit.inquiry.answers import Answer, answers, rows_of
+from steelclear.audit.inquiry.answers import Answer, answers, days_settled, rows_of
 from steelclear.audit.inquiry.chart import charts
 from steelclear.audit.inquiry.contents import Contents
 from steelclear.audit.inquiry.report import as_text, in_both
@@ -44,7 +44,7 @@ def answers_page(contents: Contents, sections: Sequence[Section]) -> Iterator[st
     yield f"</dl><table><thead><tr>{cells}</tr></thead><tbody>"
     yield from (_row(each, anchors.get(each.table or "")) for each in answers(contents, sections))
     yield '</tbody></table><div class="charts">'
-    for title, picture in charts(rows_of(sections, "Position and limit")):
+    for title, picture in charts(rows_of(sections, "Position and limit"), days_settled(sections)):
         caption = _line(title, anchors["Position and limit"])
         yield f"<figure><figcaption>{caption}</figcaption>{picture}</figure>"
     yield "</div></section>"
@@ -55,7 +55,7 @@ def _listed(names: Sequence[str]) -> str:
 
 
 def _settled(sections: Sequence[Section]) -> str:
-    days = sorted({row["trading_day"] for row in rows_of(sections, "Daily funds")})
+    days = days_settled(sections)
     return f"{len(days):,} ({days[0]} – {days[-1]})" if days else "0"
 
 

@@ -10,7 +10,16 @@ from sqlalchemy import select
 
 from steelclear.audit.delivery_steps import last_steps
 from steelclear.audit.event_fields import event_fields
-from steelclear.audit.inquiry.contents import FORM, VERSION, Contents, Link, Proved, Scope, Withheld
+from steelclear.audit.inquiry.contents import (
+    CLIENTS_OWN,
+    FORM,
+    VERSION,
+    Contents,
+    Link,
+    Proved,
+    Scope,
+    Withheld,
+)
 from steelclear.audit.inquiry.privacy import Others
 from steelclear.audit.inquiry.question import Question, accounts_asked
 from steelclear.audit.inquiry.screen import Opening, Screen
@@ -51,10 +60,11 @@ def gather(book: Book, question: Question, progress: Progress | None) -> tuple[C
     """And the free text that it includes, by field."""
     (own, in_part), (selection, first, last) = accounts_asked(book, question), question[:3]
     accounts = {each.account for each in own}
-    screen = Screen(Others(book, own), question.withhold_text, question.disclose_operators)
     business, doubtful = _delivery_business(book, accounts, first, last)
     headers = {batch.batch: batch for batch in book.log.batches()}
     chosen = sorted(_clearing(book, own, question) + business)
+    disclosed = {each.batch for each in chosen if question.disclose_operators and _is_own(each)}
+    screen = Screen(Others(book, own), question.withhold_text, disclosed)
     shown, withheld = _sift(chosen, doubtful, screen, headers)
     links = {number: _link(batch) for number, batch in headers.items()}
     by_batch = [(headers[number], list(some)) for number, some in groupby(shown, key=attrgetter("batch"))]
@@ -74,6 +84,11 @@ def gather(book: Book, question: Question, progress: Progress | None) -> tuple[C
     scope = Scope(FORM, VERSION, names, first, last, book.batch, headers[book.batch].seal)
     scope = scope._replace(contracts=tuple(sorted(selection.contracts or ())), holders_in_part=tuple(in_part))
     return Contents(scope, list(links.values()), proved, withheld), screen.included
+
+
+def _is_own(entry: Entry) -> bool:
+    """Terms, quotas and notices count: no other client's correction rewrites them by the way."""
+    return entry.aggregate in (*CLIENTS_OWN, "reference")
 
 
 def _link(batch: Batch) -> Link:

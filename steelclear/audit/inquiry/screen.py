@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from steelclear.audit.event_fields import fields_of
 from steelclear.audit.inquiry.contents import Salted, Told, Words
@@ -36,8 +36,9 @@ Opening = tuple[OpenEvent, tuple[Salted | str, ...]]  # for each text, its salt 
 
 
 class Screen:
-    def __init__(self, others: Others, withhold_text: bool, disclose_operators: bool) -> None:
-        self._others, self._withhold_text, self._disclose = others, withhold_text, disclose_operators
+    def __init__(self, others: Others, withhold_text: bool, disclosed: Collection[int]) -> None:
+        """`disclosed` are the batches whose operator and reason were asked for."""
+        self._others, self._withhold_text, self._disclosed = others, withhold_text, disclosed
         self._first_in_slot: dict[tuple[str, ...], int] = {}
         self.included: dict[str, set[str]] = defaultdict(set)  # the free text let through, by field
 
@@ -91,7 +92,7 @@ class Screen:
         self, batch: Batch, shared: bool, files: Sequence[Source]
     ) -> Iterator[tuple[str, str | None, bool]]:
         """In a batch `shared` with another client, a reason or a file's name could mean it by any name."""
-        disclosed = self._disclose and bool(batch.reason)
+        disclosed = batch.batch in self._disclosed and bool(batch.reason)
         anyones, own = not self._withhold_text, not (self._withhold_text or shared)
         texts = [
             ("operator", batch.operator, anyones or disclosed),
