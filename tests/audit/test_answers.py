@@ -309,3 +309,16 @@ def test_a_pack_that_cannot_be_recorded_is_not_left_to_be_sent(books, tmp_path):
         asked = "inquiry", "--holder", "EASTCO", "--from", FIRST, "--to", LAST, "--output", path
         assert (reader.run(*asked, "--record").status, path.exists()) == (2, False)
         assert (reader.run(*asked).status, path.exists()) == (0, True)
+
+
+def test_a_withheld_check_is_no_cure(desk):
+    """The firm is short of reserve throughout. Its check of the 3rd names a client, who opened then."""
+    desk.record(
+        "account,type,member\nFIRM,broker,\nWANG7,company,FIRM",
+        f"trading_day,account,amount\n{FIRST},FIRM,1000",
+        f"{TRADES}\n2025-09-03,1,WANG7,rb2510,buy,open,3000,1",
+        flat_prices(FIRST, LAST, rb2510=3000),
+    )
+    desk.settle(LAST)
+    runs = [row for row in sheet(pack_of(desk, "FIRM"), "Periods in breach") if "member_reserve" in row[0]]
+    assert [row[-1] for row in runs] == ["不予披露 withheld", None]

@@ -90,7 +90,7 @@ def test_the_wording_of_old_inquiry_packs_never_changes(entries):
     """Only a word that no released ledger can hold may be added: any other would change an old pack."""
     contexts = ("pack column", "pack word", "pack record", "pack sentence")
     fixed = sorted((*each[:2], chinese) for each, chinese in entries.items() if each.context in contexts)
-    assert hashlib.sha256(repr(fixed).encode()).hexdigest()[:16] == "56b7e2190299e0de"
+    assert hashlib.sha256(repr(fixed).encode()).hexdigest()[:16] == "1e42c4f07735003c"
 
 
 def test_a_message_inside_another_is_found_and_a_computed_one_is_not(tmp_path):

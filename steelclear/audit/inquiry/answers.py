@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from steelclear.audit.inquiry.conduct import expiries
+from steelclear.audit.inquiry.conduct import CHECK_TYPES, expiries
 from steelclear.audit.inquiry.contents import Contents
 from steelclear.audit.inquiry.tables import FILL_TYPES, Section
 from steelclear.audit.inquiry.wording import Pair, both, pair, word
@@ -59,7 +59,7 @@ def answers(contents: Contents, sections: Sequence[Section]) -> Iterator[Answer]
             "Periods in breach",
             _over,
             cut_short + limits + in_part,
-            ("DaySettled", "HolderChecked", "MemberSettled"),
+            CHECK_TYPES,
         ),
         (pair("Between its own accounts"), "Self-trades", _self_trades, in_part, FILL_TYPES),
         (pair("Margin calls"), "Margin calls", _calls, cut_short + funds, ("DaySettled",)),
@@ -172,6 +172,8 @@ def _over(rows: list[Row]) -> Iterator[Pair]:
     }
     for row in (each for each in rows if _kind(each) in _OVER_A_LIMIT):
         end = pair("cured on {cured_on}", **row) if row["cured_on"] else pair("not cured in this period")
+        if row["cured_on"] == both("withheld"):
+            end = pair("the next day's check is withheld")
         # Next month's limit has become the day's own, which is no cure.
         if _kind(row) == "over_next_limit" and (row["subject"], row["contract"], row["cured_on"]) in begun:
             end = pair("over the limit itself from {cured_on}", **row)

@@ -25,6 +25,7 @@ from steelclear.domain.words import Direction
 from steelclear.table import Value
 
 _OPERATOR, _COMMAND, _REASON, _APPROVER = 0, 1, 2, 5  # among a batch's parts
+CHECK_TYPES = ("DaySettled", "HolderChecked", "MemberSettled")
 
 
 class _Day(NamedTuple):
@@ -145,8 +146,15 @@ def _episodes(contents: Contents) -> Rows:
         if isinstance(each.event, DaySettled | HolderChecked | MemberSettled)
     ]
     found = ((event.trading_day, *breach[:3]) for event in checks for breach in event.breaches)
-    for kind, *run in episodes(sorted({event.trading_day for event in checks}), found):
-        yield both(kind), *run
+    unseen = {
+        (each.trading_day, each.account)
+        for each in contents.withheld
+        if each.topic.partition("/")[0] in CHECK_TYPES
+    }
+    for run in episodes(sorted({event.trading_day for event in checks} | {day for day, _ in unseen}), found):
+        # A check that is withheld may have found the breach again.
+        known = unseen.isdisjoint([(run.cured_on, None), (run.cured_on, run.subject)])
+        yield both(run.kind), *run[1:-1], run.cured_on if known else both("withheld")
 
 
 def _self_trades(holders: Holders) -> Rows:
