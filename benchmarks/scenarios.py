@@ -79,9 +79,7 @@ def market(folder: Path) -> Iterator[Figure]:
     small = clear(folder / "tenth.db", tenth.write(folder / "tenth"), tenth)
     files, db = whole.write(folder / "whole"), folder / "whole.db"
     cost = clear(db, files, whole)
-    yield at_most(
-        "1,000,000 fills, 20,000 accounts, one day: `import --settle`", cost.seconds, 30, "s", 1
-    )
+    yield at_most("1,000,000 fills, 20,000 accounts, one day: `import --settle`", cost.seconds, 30, "s", 1)
     yield at_most("Its peak memory", cost.megabytes, 1500, "MB", 0)
     yield at_most("Its time over that of a tenth of the fills", cost.seconds / small.seconds, 12, "times", 1)
     with closing(Cluster()) as server:
