@@ -142,7 +142,7 @@ def test_from_an_empty_ledger_to_the_days_statements(desk, tmp_path):
         clerk.sees("这是一项更正", "3,520", "3,521")
         clerk.fill(reason="成交价录入有误")
         clerk.press("提交复核")
-        clerk.sees("已提交复核")
+        clerk.sees("已提交 1 号更正申请")
         assert desk.one("fills", account="8001")["price"] == "3520"
 
         clerk.sign_in("乙")

@@ -52,7 +52,7 @@ def test_a_download_is_in_english_unless_its_address_asks_for_chinese(client):
     english, chinese = client.get(url).text, client.get(f"{url}&lang=zh").text
     assert client.get(url, headers=CHINESE_BROWSER).text == english
     assert "margin_call,total,1650.00,the shortfall of available funds" in english
-    assert "margin_call,合计,1650.00,可用资金的缺口" in chinese
+    assert "margin_call,total,1650.00,可用资金的缺口" in chinese
     assert chinese.splitlines()[0] == english.splitlines()[0]
 
 

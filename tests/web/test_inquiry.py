@@ -31,6 +31,7 @@ def test_a_clerk_records_who_made_it(office):
     clerk = Person(office, "cleo")
     page = clerk.browser.get("/inquiry", params=ASKED)
     assert clerk.send("/inquiry", **hidden(page) | {"sha256": "0" * 64}).status_code == 400
+    clerk.send("/inquiry", **hidden(page))
     digest = sha256(clerk.send("/inquiry", **hidden(page)).content).hexdigest()
     (made,) = rows(clerk.browser.get("/inquiry"), "packs")
     assert (made["Operator"], made["SHA-256"][:12]) == ("cleo", digest[:12])

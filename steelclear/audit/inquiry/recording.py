@@ -26,7 +26,11 @@ def record_pack(writer: Writer, pack: Pack) -> Receipt:
     )
 
     def work(draft: Draft) -> Receipt:
-        draft.add([made])
+        log = draft.book.log
+        earlier = log.entries([PackMade.aggregate], made.trading_day, [made.sha256], with_state=False)
+        # A double click records once.
+        if draft.author.name not in (log.header(entry.batch).operator for entry in earlier):
+            draft.add([made])
         return Receipt.of(draft.commit())
 
     return writer.write("inquiry --record", work)
