@@ -101,12 +101,14 @@ WAREHOUSES = TableKind(
         _UNTIL_DAY,
     ),
     lambda row: reference.WarehouseAnnounced(**row),
+    cancels_with="until_day",
     foreign=_TARIFFS,
 )
 GRADES = TableKind(
     "grades",
     (FROM_DAY, PRODUCT, required("grade", values.text, "牌号 交割品级 品级"), _UNTIL_DAY),
     lambda row: reference.GradeListed(**row),
+    cancels_with="until_day",
     foreign=_TARIFFS,
 )
 ISSUE_APPLICATIONS = TableKind(

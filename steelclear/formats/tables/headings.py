@@ -34,6 +34,10 @@ class Layout(NamedTuple):
         return self.kind.telltale in self.places and self.required_found > 2
 
     @property
+    def gives_way(self) -> bool:
+        return CANCEL.name in self.places and self.kind.cancels_with not in ("", *self.places)
+
+    @property
     def present(self) -> list[tuple[Column, int]]:
         return [(each, self.places[each.name]) for each in columns_of(self.kind) if each.name in self.places]
 
@@ -107,7 +111,7 @@ def candidates(headings: Sequence[str], kinds: Sequence[TableKind], choices: Col
     # A kind gives way to one that explains all of its columns and more.
     used = [set(fit.places.values()) for fit in whole]
     whole = [fit for fit, own in zip(whole, used, strict=True) if not any(own < other for other in used)]
-    whole.sort(key=lambda fit: (not fit.is_told, -fit.required_found, -_width(fit)))
+    whole.sort(key=lambda fit: (not fit.is_told, fit.gives_way, -fit.required_found, -_width(fit)))
     if whole and whole[0].is_told:
         return whole
     # Trades that lack a column must not pass for cash because they have a day, an account and an amount.

@@ -91,6 +91,8 @@ class TableKind:
     foreign: str = ""
     # Columns that are first a look-alike kind's. With one of them, a heading that fits both is that kind's.
     lent: tuple[str, ...] = ()
+    # A table that cancels, and lacks this column, is first a look-alike kind's.
+    cancels_with: str = ""
     # A column whose value is written only on the first row of its group.
     carried_down: str = ""
 
