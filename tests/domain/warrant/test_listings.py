@@ -210,17 +210,3 @@ def test_the_note_says_who_sets_a_pickup_sites_premium(book, product):
         "the exchange sets",
         "the factory sets",
     ]
-
-
-@pytest.mark.parametrize(
-    ("given", "cancelling", "kind"),
-    [
-        ("grade,premium\n2025-03-03,rb,HRB400,20", "grade,cancel\n2025-03-03,rb,HRB400,yes", "premiums"),
-        ("仓库,premium\n2025-03-03,rb,North,20", "仓库,cancel\n2025-03-03,rb,North,yes", "premiums"),
-        ("grade\n2025-03-03,rb,HRB400", "grade,until_day,cancel\n2025-03-03,rb,HRB400,,yes", "grades"),
-    ],
-)
-def test_a_table_that_cancelled_a_premium_in_release_1_0_0_still_does(desk, given, cancelling, kind):
-    desk.record(f"from_day,product,{given}")
-    (file,) = desk.correct(f"from_day,product,{cancelling}").files
-    assert (file["kind"], file["cancelled"]) == (kind, 1)

@@ -237,3 +237,17 @@ def test_the_manual_names_every_column():
     for kind in {kind.name: kind for kind in reversed(KINDS) if kind not in elsewhere}.values():
         (row,) = (line for line in page.splitlines() if line.startswith(f"| {kind.name} |"))
         assert [column.name for column in kind.columns if f"`{column.name}`" not in row] == []
+
+
+@pytest.mark.parametrize(
+    ("given", "cancelling", "kind"),
+    [
+        ("grade,premium\n2025-03-03,rb,HRB400,20", "grade,cancel\n2025-03-03,rb,HRB400,yes", "premiums"),
+        ("仓库,premium\n2025-03-03,rb,North,20", "仓库,cancel\n2025-03-03,rb,North,yes", "premiums"),
+        ("grade\n2025-03-03,rb,HRB400", "grade,until_day,cancel\n2025-03-03,rb,HRB400,,yes", "grades"),
+    ],
+)
+def test_a_table_that_cancelled_a_premium_in_release_1_0_0_still_does(desk, given, cancelling, kind):
+    desk.record(f"from_day,product,{given}")
+    (file,) = desk.correct(f"from_day,product,{cancelling}").files
+    assert (file["kind"], file["cancelled"]) == (kind, 1)
