@@ -23,6 +23,7 @@ from steelclear.projections.projection import believed_at
 from steelclear.projections.selection import ALL, among, has
 from steelclear.projections.view import Query, cut_page
 from steelclear.store.book import Book
+from steelclear.store.open_deliveries import last_steps
 from steelclear.table import Table, Value
 
 
@@ -68,7 +69,7 @@ class Deadlines:
 
 def _standing(book: Book, query: Query, day: date, most_named: int | None) -> Iterator[Deadline]:
     """At the day's close."""
-    reference, states = book.reference, DeliveryStates(book.last_steps(day))
+    reference, states = book.reference, DeliveryStates(last_steps(book.log, day))
     found = [
         *_of_positions(book, query, day, most_named),
         *(each for state in states.warrants.values() for each in _of_warrant(reference, state, day)),

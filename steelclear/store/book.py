@@ -20,7 +20,6 @@ from steelclear.domain.calendar import SHANGHAI
 from steelclear.domain.contract.inputs import CalendarAdopted, LedgerCreated
 from steelclear.domain.contract.reference import Reference
 from steelclear.domain.day import Close, DayInputs
-from steelclear.domain.delivery.book import LastSteps
 from steelclear.domain.delivery.day import DELIVERY_AGGREGATES
 from steelclear.domain.edition import EDITION
 from steelclear.domain.events import Event, Input, ReferenceInput, Result
@@ -29,6 +28,7 @@ from steelclear.messages import say
 from steelclear.store.application import LedgerApplication
 from steelclear.store.entry import Entry, StreamName, believed, of_kind
 from steelclear.store.log import Log, last_batch, timestamp
+from steelclear.store.open_deliveries import last_steps
 from steelclear.store.recorder import Recorder
 from steelclear.store.schema import batches, format_of
 from steelclear.store.stream import Stream
@@ -183,28 +183,15 @@ class Book:
         """A settled day's recorded results; with no day, the empty books before the first."""
         if day is None:
             return Close()
-        return Close(last_steps=self.last_steps(day)).apply(of_kind(Result, self.day_entries(day, scope)))
+        return Close(last_steps=last_steps(self.log, day)).apply(
+            of_kind(Result, self.day_entries(day, scope))
+        )
 
     def settled_before(self, day: date) -> date | None:
         return max((each for each in self.settled_days if each < day), default=None)
 
     def close_before(self, day: date, scope: Scope = None) -> Close:
         return self.close(self.settled_before(day), scope)
-
-    def last_steps(self, day: date) -> LastSteps:
-        latest: dict[tuple[str, str], list[Entry]] = {}
-        results = [
-            each
-            for each in believed(self.log.history(DELIVERY_AGGREGATES, day))
-            if issubclass(each.kind, Result)
-        ]
-        for entry in sorted(results, key=lambda entry: entry.trading_day):
-            kept = latest.get((entry.aggregate, entry.subject), [])
-            latest[entry.aggregate, entry.subject] = [
-                *(e for e in kept if e.trading_day == entry.trading_day),
-                entry,
-            ]
-        return {key: sorted((entry.event for entry in entries), key=_slot) for key, entries in latest.items()}
 
     def file_named(self, source: str) -> str:
         """The name of the file whose SHA-256 starts with `source`."""
@@ -216,7 +203,3 @@ class Book:
                 if file.sha256.startswith(source):
                     return file.name
         return ""
-
-
-def _slot(event: Event) -> str:
-    return event.slot

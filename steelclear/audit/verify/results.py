@@ -140,7 +140,7 @@ def _recheck(book: Book, day: date, replaced: set[tuple[str, str]]) -> Iterator[
     register = book.register
     accounts = {subject for aggregate, subject in replaced if aggregate == "account"}
     accounts |= {name for name, opened in register.items() if ("holder", opened.holder) in replaced}
-    scope = None if book.reference.general_rules(day).matching else scope_of(book, accounts)
+    scope = None if book.reference.general_rules(day).matching else scope_of(book, accounts, day)
     recorded, before = RecordedDay(book, day, scope), book.close_before(day, scope)
     yield from _judge(recorded, before)[0]
     if recorded.is_of_earlier_edition:

@@ -9,9 +9,9 @@ from datetime import date, timedelta
 
 from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.contract.reference import Reference
-from steelclear.domain.delivery.day import DELIVERY_AGGREGATES, accounts_named
 from steelclear.domain.events import BEGINNING, Input, PartyInput, ReferenceInput
 from steelclear.store.book import Book
+from steelclear.store.open_deliveries import accounts_in_delivery
 
 # A contract's dates are shown from its listing, a little over a year before they fall.
 _LONGEST_LIFE = timedelta(days=400)
@@ -75,11 +75,9 @@ def _rules_changed(affected: Affected, was: Reference, now: Reference, changed: 
         affected.touch(min([moved, *(confirmed if len(confirmed) > 1 else ())]) - _LONGEST_LIFE, lasting=True)
 
 
-def scope_of(book: Book, accounts: Iterable[str]) -> set[str]:
-    """The accounts and all that clear beside them: those in delivery, and their holders' others."""
+def scope_of(book: Book, accounts: Iterable[str], first: date) -> set[str]:
+    """The accounts and all that clear beside them: those in delivery from a day on, and their holders' others."""
     register = book.register
-    delivering = (
-        name for entry in book.log.history(DELIVERY_AGGREGATES) for name in accounts_named(entry.event)
-    )
+    delivering = accounts_in_delivery(book.log, first)
     holders = {register[name].holder for name in (*accounts, *delivering) if name in register}
     return {name for name, opened in register.items() if opened.holder in holders}

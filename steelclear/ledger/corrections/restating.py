@@ -52,7 +52,7 @@ def restate(draft: Draft, was: Book, affected: Affected, take_up: bool = False) 
     everyone_from = min([everyone_from, *moved])
     last = max([affected.last, *moved])
     before: Close | None = None
-    scope: Scope = scope_of(book, affected.accounts)
+    scope: Scope = scope_of(book, affected.accounts, min([affected.first, *moved]))
     for day in sorted(each for each in days | moved if each >= min([affected.first, *moved])):
         if scope is not None and day >= everyone_from:
             scope = before = None
