@@ -76,7 +76,7 @@ def _rules_changed(affected: Affected, was: Reference, now: Reference, changed: 
 
 
 def scope_of(book: Book, accounts: Iterable[str], first: date) -> set[str]:
-    """The accounts and all that clear beside them: those in delivery from a day on, and their holders' others."""
+    """With all that clear beside them: those in delivery from a day on, and their holders' others."""
     register = book.register
     delivering = accounts_in_delivery(book.log, first)
     holders = {register[name].holder for name in (*accounts, *delivering) if name in register}

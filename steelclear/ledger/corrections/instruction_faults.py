@@ -52,7 +52,7 @@ class InstructionFaults:
         if day not in self._settled:
             was, self._settled[day] = self._was, []
             with suppress(CannotBeTrue, NotReady):
-                scope = scope_of(was, (), date.min)
+                scope = scope_of(was, (), day)
                 close = RecordedDay(was, day, scope).clear_again(was.close_before(day, scope))
                 self._settled[day] = close.passed_over
         return self._settled[day]
