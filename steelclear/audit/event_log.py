@@ -9,12 +9,14 @@ from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
 from steelclear.audit.event_fields import fields_of
+from steelclear.domain.account.account import Account
 from steelclear.domain.aggregate import Aggregate
 from steelclear.domain.events import Event
 from steelclear.domain.sentences import Recorded
 from steelclear.errors import NotFound, Refused
 from steelclear.formats.output.text import printable
 from steelclear.ledger.arguments import contract_of
+from steelclear.ledger.showing import quiet_day_note
 from steelclear.messages import joined, say, term
 from steelclear.store.application import LedgerApplication
 from steelclear.store.book import Book
@@ -77,6 +79,8 @@ def history(book: Book, aggregate: str, subject: str, as_of: date | None) -> His
         )
     events = [(entry, entry.event) for entry in entries]
     day = as_of or max(event.trading_day for _, event in events)
+    if aggregate == "account" and not as_of:
+        day = max(day, book.last_settled or day)
     # An account's opening comes before the other events of its day.
     events.sort(key=lambda pair: (order_of_events(pair[1]), pair[0].aggregate != "register"))
     table = History(
@@ -84,6 +88,9 @@ def history(book: Book, aggregate: str, subject: str, as_of: date | None) -> His
         (_row(entry.position, entry.batch, event) for entry, event in events if event.trading_day <= day),
     )
     table.state = book.load(aggregate, subject, day)
+    settled = table.state.settled if isinstance(table.state, Account) else None
+    if settled and all(event.place != settled.place for _, event in events):
+        table.notes.append(quiet_day_note(book, subject, settled.trading_day))
     return table
 
 

@@ -4,31 +4,43 @@ Settling, restating, verifying and forecasting all call it, and differ only in w
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping, Set
 from datetime import date
 from functools import partial
+from operator import attrgetter
 from typing import NamedTuple
 
 from steelclear.domain.account.account import Account, member_of
 from steelclear.domain.account.day import AccountDay, DeliveryEffects
+from steelclear.domain.account.dormancy import is_dormant, is_quiet
 from steelclear.domain.account.events import DaySettled
+from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.account.market import Market
+from steelclear.domain.account.register import OpenAccounts, Register
 from steelclear.domain.contract.reference import Reference
-from steelclear.domain.day import Close, DayCleared, DayInputs, Register, settle_contracts
+from steelclear.domain.day import Close, DayCleared, DayInputs, settle_contracts
 from steelclear.domain.delivery.day import DeliveryDay
 from steelclear.domain.matching.session import match_day
-from steelclear.domain.risk.holders import check_holder
-from steelclear.domain.risk.members import AccountsFills, MemberSettled, MemberTotals, settle_member
+from steelclear.domain.risk.holders import HolderChecked, check_holder
+from steelclear.domain.risk.inputs import QuotaRecorded
+from steelclear.domain.risk.members import (
+    AccountsFills,
+    MemberSettled,
+    Membership,
+    MemberTotals,
+    settle_member,
+)
 from steelclear.errors import NotReady
 from steelclear.messages import joined, say
 
 
 class Others(NamedTuple):
-    """What the accounts outside a partial clearing add to the results that all accounts share."""
+    """For a clearing of only some accounts: what the others add to the results that all share."""
 
-    members: dict[str, MemberTotals]
-    filled: set[str]  # the contracts that they traded, where that matters
-    all_fills: Callable[[], AccountsFills]  # every account's, read only if a member may not open
+    scope: Container[str]  # the accounts to clear, whole holders at a time
+    members: Mapping[str, MemberTotals] = {}
+    filled: Set[str] = frozenset()  # the contracts that they traded, where that matters
+    all_fills: Callable[[], AccountsFills] = tuple  # every account's, read only if a member may not open
 
 
 def clear_day(
@@ -39,37 +51,66 @@ def clear_day(
     inputs: DayInputs,
     others: Others | None = None,
 ) -> Close:
-    """`register` may be part of the accounts, whole holders at a time; `others` then totals the rest."""
-    register = {name: opened for name, opened in sorted(register.items()) if opened.trading_day <= day}
-    matched = match_day(reference, register, day, before, inputs)
-    others = others or Others({}, set(), partial(fills_of, register, inputs))
-    close = settle_contracts(reference, day, before, inputs.prices, filled(inputs) | others.filled).apply(
-        matched
-    )
+    """With `others`, `before` and `inputs` hold only the accounts in scope."""
+    open_accounts = OpenAccounts(register, day)
+    matched = match_day(reference, open_accounts, day, before, inputs)
+    others = others or Others(register, all_fills=partial(fills_of, open_accounts, inputs))
+    close = settle_contracts(reference, day, before, inputs.prices, filled(inputs) | others.filled)
+    close.accounts = before.accounts.next(open_accounts)
+    close.apply(matched)
     market = Market(reference, day, close.contracts)
     _require_prices(market, before, inputs)
-    delivery = DeliveryDay(market, before.last_steps, register, before.accounts, before.contracts)
+    delivery = DeliveryDay(market, before.last_steps, open_accounts, before.accounts, before.contracts)
     effects = delivery.open(inputs.instructions, inputs.facts, inputs.accounts)
     close.passed_over = delivery.passed_over
 
-    quiet, undisturbed = AccountDay(), DeliveryEffects()
-    holders: dict[str, list[str]] = defaultdict(list)
-    for name, opened in register.items():
-        account = Account(opened, before.accounts.get(name))
-        settled = account.settle(market, inputs.accounts.get(name, quiet), effects.get(name, undisturbed))
-        close.accounts[name] = settled
-        holders[opened.holder].append(name)
+    awake = {*inputs.accounts, *effects, *_not_dormant(before)}
+    awake |= {name for name in _woken_by_rules(market, register, before, awake) if name in others.scope}
+    close.apply(settle_holders(market, open_accounts.pick(awake), before, inputs, effects))
     _require_delivery_prices(close)
-    events, close.last_steps = delivery.close(close.accounts)
+    events, close.last_steps = delivery.close(close.accounts.settled)
     close.others.extend(events)
-    for holder, names in holders.items():
-        fills = [(name, fill) for name in names for fill in inputs.accounts.get(name, quiet).fills]
-        days = [close.accounts[name] for name in names]
-        if checked := check_holder(market, register[names[0]], days, fills, before.holders.get(holder)):
-            close.holders[holder] = checked
-    close.members = settle_members(market, register, close.accounts, before, others)
+    close.members = settle_members(market, register, close.accounts.settled, before, others)
     close.cleared = DayCleared(trading_day=day)
     return close
+
+
+def _not_dormant(before: Close) -> Iterator[str]:
+    return (name for name, settled in before.accounts.settled.items() if not is_dormant(settled))
+
+
+def _woken_by_rules(market: Market, register: Register, before: Close, awake: Set[str]) -> set[str]:
+    """New accounts that the rules give opening funds, and those of a holder with a quota to report."""
+    funded = register.opened_between(before.day, market.day) if market.general_rules.funding else []
+    quotas = (each for each in market.reference.every(QuotaRecorded) if each.trading_day <= market.day)
+    holders = {each.holder for each in quotas if market.is_trading(each.contract)}
+    holders -= {each.holder for each in register.pick(awake if holders else ()).values()}
+    return {each.account for each in funded} | register.of_holders(holders)
+
+
+def settle_holders(
+    market: Market,
+    awake: Mapping[str, AccountOpened],
+    before: Close,
+    inputs: DayInputs,
+    effects: Mapping[str, DeliveryEffects],
+) -> Iterator[DaySettled | HolderChecked]:
+    """Each holder's accounts, and then its limits. A dormant account would add nothing to those."""
+    previous, idle, undisturbed = before.accounts.pick(awake), AccountDay(), DeliveryEffects()
+    holders: dict[str, list[AccountOpened]] = defaultdict(list)
+    for opened in awake.values():
+        holders[opened.holder].append(opened)
+    for holder, accounts in holders.items():
+        days, fills = [], []
+        for opened in accounts:
+            name = opened.account
+            account, today = Account(opened, previous.get(name)), inputs.accounts.get(name, idle)
+            days.append(settled := account.settle(market, today, effects.get(name, undisturbed)))
+            fills += [(name, fill) for fill in today.fills]
+            if not is_quiet(opened, account.settled, settled):
+                yield settled
+        if checked := check_holder(market, accounts[0], days, fills, before.holders.get(holder)):
+            yield checked
 
 
 def filled(inputs: DayInputs) -> set[str]:
@@ -79,8 +120,10 @@ def filled(inputs: DayInputs) -> set[str]:
     return {fill.contract for fill in fills if fill.contract in idle and fill.is_trade}
 
 
-def fills_of(register: Register, inputs: DayInputs) -> AccountsFills:
-    return ((register[name], day.fills) for name, day in inputs.accounts.items() if name in register)
+def fills_of(register: OpenAccounts, inputs: DayInputs) -> AccountsFills:
+    """A generator, so that they are read only when wanted."""
+    for name, opened in register.pick(inputs.accounts).items():
+        yield opened, inputs.accounts[name].fills
 
 
 def settle_members(
@@ -90,14 +133,17 @@ def settle_members(
     before: Close,
     others: Others,
 ) -> dict[str, MemberSettled]:
-    members = defaultdict(MemberTotals, others.members)
-    for name, settled in accounts.items():
-        if member := member_of(register[name]):
-            members[member].add(member, register[name], settled)
+    members = defaultdict(Membership, {name: Membership.of(each) for name, each in before.members.items()})
+    for opened in sorted(register.opened_between(before.day, market.day), key=attrgetter("account")):
+        if member := member_of(opened):
+            members[member].add(member, opened)
+    totals = defaultdict(MemberTotals, others.members)
+    for name, opened in register.pick(accounts).items():
+        if member := member_of(opened):
+            totals[member].add(member, opened, accounts[name])
     return {
-        member: settle_member(market, member, totals, before.members.get(member), others.all_fills())
-        for member, totals in sorted(members.items())
-        if totals.sums["accounts"]
+        name: settle_member(market, name, each, totals[name], before.members.get(name), others.all_fills())
+        for name, each in sorted(members.items())
     }
 
 
@@ -109,7 +155,9 @@ def _require_prices(market: Market, before: Close, inputs: DayInputs) -> None:
         for code, each in market.contracts.items()
         if each.settlement_fen is None and market.is_trading(code)
     }
-    for position in (position for settled in before.accounts.values() for position in settled.positions):
+    for position in (
+        position for settled in before.accounts.settled.values() for position in settled.positions
+    ):
         lots[position.contract] += position.lots
     for account in inputs.accounts.values():
         if not unpriced.isdisjoint(account.contracts()):
@@ -130,7 +178,11 @@ def _require_prices(market: Market, before: Close, inputs: DayInputs) -> None:
 
 
 def _require_delivery_prices(close: Close) -> None:
-    owed = {obligation.contract for settled in close.accounts.values() for obligation in settled.obligations}
+    owed = {
+        obligation.contract
+        for settled in close.accounts.settled.values()
+        for obligation in settled.obligations
+    }
     for code in sorted(owed.intersection(close.contracts)):
         if close.contracts[code].delivery_price_fen is None:
             raise NotReady(

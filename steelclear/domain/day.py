@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from steelclear.domain.account.day import AccountDay
+from steelclear.domain.account.dormancy import Accounts
 from steelclear.domain.account.events import DaySettled
 from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.contract.contract import Contract
@@ -33,7 +34,7 @@ class Close:
     """The books at the end of a day: the fold of its results."""
 
     contracts: dict[str, ContractSettled] = field(default_factory=dict)
-    accounts: dict[str, DaySettled] = field(default_factory=dict)
+    accounts: Accounts = field(default_factory=Accounts)
     holders: dict[str, HolderChecked] = field(default_factory=dict)
     members: dict[str, MemberSettled] = field(default_factory=dict)
     last_steps: LastSteps = field(default_factory=dict)
@@ -43,10 +44,14 @@ class Close:
     # The instructions that an import would refuse. They never stop a day.
     passed_over: list[Impossible] = field(default_factory=list)
 
+    @property
+    def day(self) -> date:
+        return self.cleared.trading_day if self.cleared else date.min
+
     def apply(self, events: Iterable[Event]) -> "Close":
         for event in events:
             if type(event) is DaySettled:
-                self.accounts[event.account] = event
+                self.accounts.settled[event.account] = event
             elif type(event) is ContractSettled:
                 self.contracts[event.contract] = event
             elif type(event) is HolderChecked:
@@ -61,7 +66,7 @@ class Close:
 
     def events(self) -> Iterator[Event]:
         yield from self.others
-        for settled in (self.contracts, self.accounts, self.holders, self.members):
+        for settled in (self.contracts, self.accounts.settled, self.holders, self.members):
             yield from settled.values()
         if self.cleared:
             yield self.cleared

@@ -5,12 +5,13 @@ from datetime import date
 from decimal import Decimal
 
 from steelclear.domain.account.events import DaySettled
+from steelclear.domain.account.register import Register
 from steelclear.domain.clearing import clear_day
 from steelclear.domain.contract.events import ContractSettled
 from steelclear.domain.contract.inputs import PriceRecorded
 from steelclear.domain.contract.life import Life, product_of
 from steelclear.domain.contract.reference import Reference
-from steelclear.domain.day import Close, DayInputs, Register
+from steelclear.domain.day import Close, DayInputs
 from steelclear.domain.money import percent, price, round_down, yuan
 from steelclear.messages import joined, say, term
 

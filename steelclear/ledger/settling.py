@@ -1,13 +1,13 @@
 """Settling trading days in order, each as its own batch."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from typing import NamedTuple
 
 from steelclear.domain.calendar import SHANGHAI
 from steelclear.domain.clearing import clear_day
 from steelclear.domain.contract.reference import Reference
-from steelclear.domain.day import Close, Register
+from steelclear.domain.day import Close
 from steelclear.domain.events import CannotBeTrue, Result
 from steelclear.errors import NotReady, Refused
 from steelclear.ledger.corrections.recorded_day import differences
@@ -17,7 +17,8 @@ from steelclear.ledger.rate_caveats import beyond_published_rates, minimums_only
 from steelclear.ledger.refusal import refusal
 from steelclear.ledger.writer import Progress, Writer
 from steelclear.messages import joined, say
-from steelclear.store.book import CLEARED
+from steelclear.store.accounts import StoredRegister, accounts_at
+from steelclear.store.book import CLEARED, Book
 from steelclear.store.entry import believed, of_kind
 from steelclear.store.seals import Batch
 
@@ -35,9 +36,16 @@ class _Resumed(NamedTuple):
 
     head: Batch | None
     reference: Reference
-    register: Register
+    register: StoredRegister
     day: date | None
     before: Close
+
+    def through(self, book: Book) -> "_Resumed":
+        """What is read only when wanted must come from the transaction in hand."""
+        book.register = StoredRegister(book.log, self.register)
+        accounts = accounts_at(book.log, book.register, self.before.day)
+        accounts.settled = self.before.accounts.settled
+        return self._replace(register=book.register, before=replace(self.before, accounts=accounts))
 
 
 def closes_at(reference: Reference, day: date) -> datetime:
@@ -64,6 +72,8 @@ def settle(
             resumed = _Resumed(draft.previous, book.reference, book.register, day, before)
             last = min(through, datetime.now(SHANGHAI).date())
             waiting = len(days) + (len(list(book.reference.calendar.days(day, last))) if day else 0)
+        else:
+            resumed = resumed.through(book)
         if resumed.day is None or resumed.day > through:
             return draft.commit(), False
         draft.command = f"settle {resumed.day}"

@@ -2,9 +2,6 @@
 
 from dataclasses import replace
 from datetime import date
-from typing import cast
-
-from sqlalchemy import select
 
 from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.contract.life import product_of
@@ -14,13 +11,11 @@ from steelclear.ledger.market.intraday import is_provisional, open_day_notes, sh
 from steelclear.ledger.rate_caveats import beyond_published_rates
 from steelclear.messages import joined, plural, say
 from steelclear.projections.catalogue import VIEWS
-from steelclear.projections.clearing import ACCOUNTS
-from steelclear.projections.projection import believed_at
 from steelclear.projections.recorded_inputs import RecordedInputs
 from steelclear.projections.selection import Names, Selected, Selection, resolve
 from steelclear.projections.view import Query
+from steelclear.store.accounts import last_settlement_entries
 from steelclear.store.book import Book
-from steelclear.store.entry import believed
 from steelclear.table import Table
 
 EVERYTHING = Query(())
@@ -114,16 +109,6 @@ def settled_in(book: Book, day: date) -> int:
     return min((entry.batch for entry in book.log.entries(["day"], day)), default=book.batch)
 
 
-def opened(book: Book, account: str) -> AccountOpened | None:
-    """One account, without reading the whole register."""
-    table = ACCOUNTS.table
-    days = select(table.c.day).where(table.c.stream == account, believed_at(table, book.batch))
-    for day in book.connection.scalars(days).all():
-        for entry in believed(book.log.entries(["register"], day, [account])):
-            return cast(AccountOpened, entry.event)
-    return None
-
-
 def _caveats(book: Book, days: list[date], contracts: Names) -> list[str]:
     if not days:
         return [] if book.settled_days else [say("no day is settled yet")]
@@ -143,8 +128,19 @@ def _caveats(book: Book, days: list[date], contracts: Names) -> list[str]:
 
 
 def opening_of(book: Book, account: str) -> AccountOpened:
-    if (found := opened(book, account)) is None:
+    if (found := book.register.get(account)) is None:
         raise NotFound(
             say("there is no account {account} as of batch {batch}", account=account, batch=book.batch)
         )
     return found
+
+
+def quiet_day_note(book: Book, account: str, day: date) -> str:
+    for last in last_settlement_entries(book.log, day, [account]):
+        return say(
+            "account {account} is dormant, so {day} has no event: the balance of {last} stands",
+            account=account,
+            day=day,
+            last=last.trading_day,
+        )
+    return say("account {account} has not yet moved, so {day} has no event", account=account, day=day)

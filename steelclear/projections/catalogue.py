@@ -9,6 +9,7 @@ from steelclear.projections.inquiries.largest import Largest
 from steelclear.projections.inquiries.trading import PEAKS, SELF_TRADES
 from steelclear.projections.limits import Limits
 from steelclear.projections.log import Batches, Events
+from steelclear.projections.margin import margin_rows
 from steelclear.projections.projection import Projection
 from steelclear.projections.view import (
     Listing,
@@ -33,7 +34,14 @@ _CAPS = [name for name in clearing.CONTRACTS.columns if "cap_" in name]
 VIEWS: dict[str, View] = {
     "accounts": Listing(clearing.ACCOUNTS, "account", account_in("stream"), settled_only=False),
     "contracts": Listing(clearing.CONTRACTS, "contract", by_contract=contract_in("stream"), hidden=_CAPS),
-    "margin": Listing(clearing.MARGIN, "account", account_in("stream"), hidden=("fills", "movements")),
+    "margin": Listing(
+        clearing.MARGIN,
+        "account",
+        account_in("stream"),
+        hidden=("fills", "movements"),
+        order=("stream",),
+        rows_of=margin_rows,
+    ),
     "positions": Listing(
         clearing.POSITIONS,
         "account",

@@ -5,12 +5,13 @@ from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
 
-from sqlalchemy import case, func, select
+from sqlalchemy import func, select
 
 from steelclear.domain.account.events import DaySettled
 from steelclear.domain.money import ratio, to_fen, yuan
 from steelclear.messages import say
-from steelclear.projections.clearing import MARGIN
+from steelclear.projections.clearing import ACCOUNTS, MARGIN
+from steelclear.projections.margin import margin_rows
 from steelclear.projections.projection import believed_at
 from steelclear.projections.selection import has
 from steelclear.projections.view import Query, cut_page, refuse_contracts
@@ -37,13 +38,18 @@ def standings(book: Book, day: date | None) -> Standings:
     """At a settled day's close."""
     if day is None:
         return {}
-    table, on = MARGIN.table, day.isoformat()
-    equity = func.max(case((table.c.day == on, table.c.equity)))
-    found = select(table.c.stream, func.min(table.c.day), func.sum(table.c.cash), equity)
-    found = found.where(table.c.day <= on, believed_at(table, book.batch)).group_by(table.c.stream)
+    rows, accounts, first = margin_rows(book, [day]), ACCOUNTS.table, book.settled_days[0]
+    table = MARGIN.table
+    paid_in = select(table.c.stream, func.sum(table.c.cash)).group_by(table.c.stream)
+    paid_in = paid_in.where(table.c.day <= day.isoformat(), believed_at(table, book.batch))
+    paid_in_fen = dict(book.connection.execute(paid_in).tuples().all())
+    found = select(rows.c.stream, accounts.c.day, rows.c.equity).where(
+        accounts.c.stream == rows.c.stream, believed_at(accounts, book.batch)
+    )
+    first_day = book.reference.calendar.on_or_after
     return {
-        account: Standing(date.fromisoformat(first), int(paid_in_fen), equity_fen)
-        for account, first, paid_in_fen, equity_fen in book.connection.execute(found)
+        name: Standing(first_day(max(date.fromisoformat(opened), first)), int(paid_in_fen.get(name, 0)), fen)
+        for name, opened, fen in book.connection.execute(found)
     }
 
 
@@ -58,8 +64,9 @@ def advanced(before: Standings, accounts: Iterable[DaySettled]) -> Standings:
 
 def ranked(book: Book, accounts: Standings, query: Query) -> Iterator[tuple[Value, ...]]:
     """Equal returns share a rank. One account's row keeps its rank among all."""
+    register = book.register.pick(accounts)
     funds = {
-        name: to_fen(funding.opening_funds[book.register[name].type])
+        name: to_fen(funding.opening_funds[register[name].type])
         for name, standing in accounts.items()
         if (funding := book.reference.funding(standing.first_day))
     }
@@ -68,7 +75,7 @@ def ranked(book: Book, accounts: Standings, query: Query) -> Iterator[tuple[Valu
     for place, name in enumerate(sorted(returns, key=lambda name: (-returns[name], name)), 1):
         rank = ranks.setdefault(returns[name], place)
         if has(query.selected.accounts, name):
-            opened, own = book.register[name], accounts[name]
+            opened, own = register[name], accounts[name]
             money = map(yuan, (funds[name], funds[name] - own.paid_in_fen, own.equity_fen, own.profit_fen))
             yield rank, name, opened.name, opened.type, *money, ratio(own.profit_fen, funds[name])
 

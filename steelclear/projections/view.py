@@ -6,7 +6,7 @@ from datetime import date
 from itertools import islice
 from typing import Any, Protocol
 
-from sqlalchemy import ColumnElement, Select, func, or_, select
+from sqlalchemy import ColumnElement, Select, Subquery, func, or_, select
 
 from steelclear.errors import NotFound
 from steelclear.messages import say
@@ -183,9 +183,13 @@ class Listing:
     hidden: Sequence[str] = ()
     order: Sequence[str] = field(default=("stream", "event", "ordinal"))
     settled_only: bool = True
+    rows_of: Callable[[Book, Sequence[date]], Subquery] | None = (
+        None  # some days' rows, if not all are stored
+    )
 
     def page(self, book: Book, query: Query) -> Table:
-        table, kinds = self.projection.table, {"trading_day": DAY} if query.ranged else {}
+        table = self.rows_of(book, query.days) if self.rows_of else self.projection.table
+        kinds = {"trading_day": DAY} if query.ranged else {}
         if self.subject:
             kinds[self.subject] = TEXT
         kinds |= {name: kind for name, kind in self.projection.columns.items() if name not in self.hidden}
@@ -193,7 +197,7 @@ class Listing:
         rows = rows.add_columns(table.c.stream.label(self.subject)) if self.subject else rows
         if self.projection.lasting and not query.ranged:
             rows = rows.where(standing(self.projection, book, query.days[-1] if query.days else date.max))
-        else:
+        elif not self.rows_of:
             rows = rows.where(on_days(table, book, query))
         if self.by_account is None:
             refuse_accounts(query.selected)

@@ -10,7 +10,6 @@ from steelclear.domain.sentences import recorded
 from steelclear.domain.words import PositionKey
 from steelclear.formats.reading import Reading
 from steelclear.formats.statement import Statement
-from steelclear.ledger import showing
 from steelclear.messages import N_
 from steelclear.reconciliation import market, positions
 from steelclear.reconciliation.cash import CashPairing, is_netted
@@ -25,8 +24,6 @@ from steelclear.statements.books import DayBooks
 from steelclear.store.book import Book
 
 PAPER = "file"
-# Above this many accounts, reading the whole register is quicker than asking for each.
-_FEW_ACCOUNTS = 50
 _NETTED = N_(
     "the cash of {count:,} account-day(s) agrees only in total: its movements differ, and have no ref to "
     "match"
@@ -51,8 +48,7 @@ class Comparison:
         self.terms = ImpliedTerms()
         days = by_day(readings)
         accounts = set[str]().union(*(outside.accounts() for outside in days.values()))
-        few = len(accounts) <= _FEW_ACCOUNTS and not complete
-        self._known = {name for name in accounts if showing.opened(book, name)} if few else set(book.register)
+        self._known = set(book.register if complete else book.register.pick(accounts))
         self._settled = set(book.settled_days)
         self._coverage = Coverage(book, days, *complete) if complete else None
         spanned = book.reference.calendar.days(min(days), max(days)) if days else ()

@@ -49,16 +49,13 @@ class Traded(NamedTuple):
 
 
 class DayBooks:
-    """One day of some accounts, read in bulk and without the register."""
+    """One day of some accounts, read in bulk."""
 
     def __init__(self, book: Book, day: date, accounts: Collection[str]) -> None:
         self.book, self.day, self._accounts = book, day, accounts
         self._entries = self._read(day)
         standing = believed(self._entries)
-        self.inputs, self.close = (
-            DayInputs().add(of_kind(Input, standing)),
-            Close().apply(of_kind(Result, standing)),
-        )
+        self.inputs, self.close = DayInputs().add(of_kind(Input, standing)), self._close(day, standing)
         self.market = Market(book.reference, day, self.close.contracts)
 
     def _read(self, day: date) -> list[Entry]:
@@ -66,10 +63,15 @@ class DayBooks:
             ["account"], day, self._accounts
         )
 
+    def _close(self, day: date, standing: list[Entry]) -> Close:
+        close = Close(accounts=self.book.accounts_at(day)).apply(of_kind(Result, standing))
+        close.accounts.pick(self._accounts)  # the dormant ones in one read, not one by one
+        return close
+
     @cached_property
     def before(self) -> Close:
-        entries = believed(self._read(self.book.reference.calendar.shift(self.day, -1)))
-        return Close().apply(of_kind(Result, entries))
+        day = self.book.reference.calendar.shift(self.day, -1)
+        return self._close(day, believed(self._read(day)))
 
     @cached_property
     def seal(self) -> str:
@@ -117,7 +119,7 @@ class DayBooks:
         return products
 
     def of(self, account: str) -> "AccountBooks | None":
-        """None unless the account was settled on the day."""
+        """None unless the day is settled, and the account was open."""
         settled = self.close.accounts.get(account)
         return AccountBooks(self, settled) if settled else None
 

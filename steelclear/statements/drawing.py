@@ -48,13 +48,14 @@ def require_one_of(given: str, choices: Sequence[str]) -> None:
 
 
 def draw_up(book: Book, account: str, wanted: Wanted) -> Document:
+    opened = opening_of(book, account)
     for document in documents(book, [account], wanted):
         return document
     raise NotFound(
         say(
             "account {account} was opened on {opened}, after {day}",
             account=account,
-            opened=opening_of(book, account).trading_day,
+            opened=opened.trading_day,
             day=wanted.days[-1],
         )
     )
@@ -66,8 +67,6 @@ def draw_up_all(book: Book, wanted: Wanted) -> Iterator[Document]:
 
 def documents(book: Book, accounts: Sequence[str], wanted: Wanted) -> Iterator[Document]:
     """For those of the accounts that were open by the last day. Their books are read in bulk."""
-    # One account is not worth reading the whole register for.
-    register = {each: opening_of(book, each) for each in accounts} if len(accounts) <= 1 else book.register
     for start in range(0, len(accounts), _ACCOUNTS_A_READ):
         some = accounts[start : start + _ACCOUNTS_A_READ]
         drawn: dict[str, Document] = {}
@@ -75,6 +74,6 @@ def documents(book: Book, accounts: Sequence[str], wanted: Wanted) -> Iterator[D
             day_books = DayBooks(book, day, some)
             for account in some:
                 if books := day_books.of(account):
-                    daily = Layout(books, wanted.method).document(register[account].name, wanted.firm)
+                    daily = Layout(books, wanted.method).document(book.register[account].name, wanted.firm)
                     drawn[account] = extended(drawn[account], daily) if account in drawn else daily
         yield from (drawn[account] for account in some if account in drawn)

@@ -13,8 +13,8 @@ from eventsourcing.application import AggregateNotFoundError
 from sqlalchemy import Connection, func, select
 
 from steelclear.domain.account.day import AccountDay
+from steelclear.domain.account.dormancy import Accounts
 from steelclear.domain.account.fills import FillsRecorded
-from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.aggregate import Aggregate
 from steelclear.domain.calendar import SHANGHAI
 from steelclear.domain.contract.inputs import CalendarAdopted, LedgerCreated
@@ -25,6 +25,7 @@ from steelclear.domain.edition import EDITION
 from steelclear.domain.events import Event, Input, ReferenceInput, Result
 from steelclear.errors import NotFound, Refused
 from steelclear.messages import say
+from steelclear.store.accounts import StoredRegister, accounts_at
 from steelclear.store.application import LedgerApplication
 from steelclear.store.entry import Entry, StreamName, believed, of_kind
 from steelclear.store.log import Log, last_batch, timestamp
@@ -95,11 +96,8 @@ class Book:
         return Reference(cast(ReferenceInput, entry.event) for entry in standing)
 
     @cached_property
-    def register(self) -> dict[str, AccountOpened]:
-        return {
-            entry.subject: cast(AccountOpened, entry.event)
-            for entry in believed(self.log.history(["register"]))
-        }
+    def register(self) -> StoredRegister:
+        return StoredRegister(self.log)
 
     @cached_property
     def settled_days(self) -> list[date]:
@@ -141,7 +139,7 @@ class Book:
         """What is believed of a day: inputs and results, for the market and the accounts in scope."""
         if scope is None:
             return believed(self.log.entries(CLEARED, day))
-        holders = {self.register[account].holder for account in scope if account in self.register}
+        holders = {opened.holder for opened in self.register.pick(scope).values()}
         entries = self.log.entries(_MARKET_WIDE, day) + self.log.entries(["account"], day, scope)
         return believed(entries + self.log.entries(["holder"], day, holders))
 
@@ -183,9 +181,12 @@ class Book:
         """A settled day's recorded results; with no day, the empty books before the first."""
         if day is None:
             return Close()
-        return Close(last_steps=last_steps(self.log, day)).apply(
-            of_kind(Result, self.day_entries(day, scope))
-        )
+        close = Close(accounts=self.accounts_at(day), last_steps=last_steps(self.log, day))
+        return close.apply(of_kind(Result, self.day_entries(day, scope)))
+
+    def accounts_at(self, day: date | None) -> Accounts:
+        """At a day's close, each read when it is asked for. There are none unless the day is settled."""
+        return accounts_at(self.log, self.register, day) if day and day in self.settled_days else Accounts()
 
     def settled_before(self, day: date) -> date | None:
         return max((each for each in self.settled_days if each < day), default=None)

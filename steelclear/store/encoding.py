@@ -16,6 +16,10 @@ def pack(state: bytes) -> bytes:
     return state if len(state) <= _PLAIN_BYTES and state[:1] == b"{" else zlib.compress(state, _FASTEST)
 
 
+def unpack(state: bytes) -> bytes:
+    return state if state[:1] == b"{" else zlib.decompress(state)
+
+
 def encode(event: Event) -> bytes:
     return event.__pydantic_serializer__.to_json(event, exclude_defaults=True)
 

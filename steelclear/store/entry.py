@@ -13,7 +13,7 @@ from steelclear.domain.events import Event, Retracted
 from steelclear.errors import Unavailable
 from steelclear.messages import say
 from steelclear.store import seals
-from steelclear.store.encoding import decode, unknown_topic
+from steelclear.store.encoding import decode, unknown_topic, unpack
 
 # pydantic's own check is slow, and there are few types.
 _is_subclass = cache(issubclass)
@@ -85,7 +85,7 @@ class Entry(NamedTuple):
     @property
     def json(self) -> bytes:
         try:
-            return self.state if self.state[:1] == b"{" else zlib.decompress(self.state)
+            return unpack(self.state)
         except (zlib.error, TypeError) as error:
             raise Damaged(self, error) from None
 

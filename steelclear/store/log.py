@@ -1,6 +1,6 @@
 """The log as one batch knew it, read in bulk."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import UTC, date, datetime
 from functools import cache
 from itertools import islice, takewhile
@@ -66,30 +66,34 @@ class Log:
         with_state: bool = True,
     ) -> list[Entry]:
         """A day's events, superseded ones too. `with_state` off spares reading their content."""
-        given = {"day": str(day), "known": self.batch}
         if subjects is None:
-            return self._read(_of_day(tuple(aggregates), with_state), given)
+            return self.read(_of_day(tuple(aggregates), with_state), day=str(day))
         if len(subjects) > _FEW_SUBJECTS:
             # Where the day holds little else, reading all of it is quicker than naming them.
             most = _ROWS_A_SUBJECT * len(subjects)
-            found = self._read(_of_day(tuple(aggregates), with_state, "limited"), {**given, "most": most})
+            found = self.read(_of_day(tuple(aggregates), with_state, "limited"), day=str(day), most=most)
             if len(found) < most:
                 wanted = set(subjects)
                 return [entry for entry in found if entry.subject in wanted]
+        return self.by_subject(_of_day(tuple(aggregates), with_state, "named"), subjects, day=str(day))
+
+    def read(self, query: Select[Any], **given: object) -> list[Entry]:
+        """The query may use the parameter `known`, which is the log's batch."""
+        return entries_of(self.connection.execute(query, {"known": self.batch, **given}))
+
+    def by_subject(self, query: Select[Any], subjects: Iterable[str], **given: object) -> list[Entry]:
+        """As `read`, for as many at a time as the parameter `subjects` can take."""
         found, remaining = [], iter(subjects)
         while some := list(islice(remaining, _SUBJECTS_A_QUERY)):
-            found += self._read(_of_day(tuple(aggregates), with_state, "named"), {**given, "subjects": some})
+            found += self.read(query, subjects=some, **given)
         return found
-
-    def _read(self, query: Select[Any], given: Mapping[str, object]) -> list[Entry]:
-        return entries_of(self.connection.execute(query, given))
 
     def history(self, aggregates: Sequence[str], through: date = date.max) -> list[Entry]:
         """Every event of some small aggregates, superseded ones too."""
         query = select(events).where(
             _c.aggregate.in_(aggregates), _c.trading_day <= through.isoformat(), _c.batch <= self.batch
         )
-        return self._read(query, {})
+        return self.read(query)
 
     def days(self, aggregate: str, after: date = date.min) -> Iterator[date]:
         """The days on which an aggregate has events in any batch. One index seek for each."""
@@ -111,7 +115,7 @@ class Log:
     def scan(self, first: int, last: int) -> Iterator[Entry]:
         """Rows by position, a page at a time, whatever their batch and however damaged."""
         query = select(events).where(_c.position <= last).order_by(_c.position).limit(_PAGE)
-        while page := self._read(query.where(_c.position >= first), {}):
+        while page := self.read(query.where(_c.position >= first)):
             yield from page
             first = page[-1].position + 1
 

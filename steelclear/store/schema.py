@@ -5,7 +5,9 @@ from typing import Any
 from sqlalchemy import (
     BigInteger,
     Column,
+    ColumnElement,
     Connection,
+    FromClause,
     Index,
     Integer,
     LargeBinary,
@@ -13,6 +15,7 @@ from sqlalchemy import (
     Select,
     Table,
     Text,
+    literal_column,
     select,
 )
 from sqlalchemy.schema import CreateColumn
@@ -63,6 +66,26 @@ events = Table(
     Column("state", LargeBinary, nullable=False),
     # The day comes before the subject, so a new day appends to the index instead of dirtying all of it.
     Index("events_by_stream", "aggregate", "trading_day", "subject", "version", unique=True),
+)
+
+
+def is_opening(log: FromClause) -> ColumnElement[bool]:
+    # Spelt out, since a database cannot match a parameter with the condition of an index.
+    return log.c.aggregate == literal_column("'register'")
+
+
+def is_settlement(log: FromClause) -> ColumnElement[bool]:
+    return (log.c.aggregate == literal_column("'account'")) & (log.c.slot == literal_column("'DaySettled'"))
+
+
+def _partial_index(name: str, where: ColumnElement[bool], *columns: str) -> Index:
+    return Index(name, *events.c[columns], sqlite_where=where, postgresql_where=where)
+
+
+# They find an account whatever the day. Format 1 lacks them, and is read the slower way.
+_BY_ACCOUNT = (
+    _partial_index("openings_by_account", is_opening(events), "aggregate", "subject"),
+    _partial_index("settlements_by_account", is_settlement(events), "aggregate", "subject", "trading_day"),
 )
 
 # No part of the format, and never trusted: see branches.py.
@@ -117,5 +140,6 @@ def migrate(connection: Connection) -> None:
     for name in _ADDED_IN_FORMAT_2:
         column = CreateColumn(batches.c[name]).compile(connection)
         connection.exec_driver_sql(f"ALTER TABLE {batches.name} ADD COLUMN {column}")
-    branches.create(connection)
+    for added in (branches, *_BY_ACCOUNT):
+        added.create(connection)
     connection.execute(ledger_format.update().values(version=FORMAT_VERSION))

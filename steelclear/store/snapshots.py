@@ -3,8 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from itertools import chain
 
+from steelclear.domain.account.events import DaySettled
+from steelclear.domain.account.register import OpenAccounts
 from steelclear.domain.events import Event, Result
+from steelclear.store.accounts import StoredRegister, accounts_at
 from steelclear.store.entry import StreamName, believed, of_kind
 from steelclear.store.log import Log, last_batch
 from steelclear.store.recorder import Recorder
@@ -36,7 +40,7 @@ class Snapshots:
         with self._recorder.connect() as connection:
             head = last_batch(connection)
             log = Log(connection, self._recorder.batch or (head.batch if head else 0))
-            earlier = tuple(_earlier(log, stream, day))
+            earlier = tuple((_of_account if stream.aggregate == "account" else _earlier)(log, stream, day))
         return [Snapshot(stream.id, earlier)] if earlier else []
 
 
@@ -49,14 +53,22 @@ def _day(stream: StreamName) -> date | None:
 
 
 def _earlier(log: Log, stream: StreamName, day: date) -> Iterator[Event]:
-    """An account's opening, and the results since the latest that carries the whole state."""
-    if stream.aggregate == "account":
-        opened = believed(log.of_subject("register", stream.subject, day))
-        if not opened:
-            return
-        yield opened[0].event
+    """The results since the latest that carries the whole state."""
     for before in log.days_before(stream.aggregate, day):
         entries = believed(log.entries([stream.aggregate], before, [stream.subject]))
         yield from of_kind(Result, entries)
         if any(entry.is_a(AGGREGATES[stream.aggregate].snapshot) for entry in entries):
+            return
+
+
+def _of_account(log: Log, stream: StreamName, day: date) -> Iterator[Event]:
+    """Its opening and its previous close. A quiet day has no event, so it starts from its own close."""
+    register, name = StoredRegister(log), stream.subject
+    if name not in OpenAccounts(register, day):
+        return
+    yield register[name]
+    is_recorded = any(each.kind is DaySettled for each in believed(log.entries(["account"], day, [name])))
+    for each in chain([] if is_recorded else [day], log.days_before("day", day)):
+        if believed(log.entries(["day"], each)):
+            yield from accounts_at(log, register, each).pick([name]).values()
             return

@@ -15,6 +15,7 @@ from steelclear.messages import say
 from steelclear.projections.clearing import ACCOUNTS
 from steelclear.projections.delivery import DELIVERIES
 from steelclear.projections.projection import believed_at
+from steelclear.store.accounts import last_settlement_entries
 from steelclear.store.book import CLEARED, Book
 from steelclear.store.entry import Entry
 from steelclear.store.schema import events
@@ -72,6 +73,9 @@ def relied_on(book: Book, subject: str, day: date, own: list[Entry]) -> list[Ent
     ]
     if before := book.settled_before(day):
         closes = book.log.entries(["account", "contract"], before, [subject])
+        closes += (
+            each for each in last_settlement_entries(book.log, before, [subject]) if each not in closes
+        )
         found += [entry for entry in closes if entry.kind in (DaySettled, ContractSettled)]
     scopes = {subject, *contracts, *map(product_of, contracts), *([""] if of_account else [])}
     return sorted(found) + _standing(book, ["reference"], scopes, day)

@@ -7,6 +7,7 @@ from itertools import pairwise
 from sqlalchemy import ColumnElement, and_, case, func, select
 
 from steelclear.projections.clearing import ACCOUNTS, MARGIN
+from steelclear.projections.margin import margin_rows
 from steelclear.projections.projection import COUNT, MONEY, TEXT, believed_at
 from steelclear.projections.view import Query, on_days, select_page
 from steelclear.store.book import Book
@@ -16,30 +17,28 @@ _BASIS_POINTS_A_PERCENT = 100
 
 
 def day_totals(book: Book, day: date) -> Row:
-    c = MARGIN.table.c
+    c = margin_rows(book, [day]).c
     amounts = {
         **{name: c[name] for name in ("equity", "margin", "available", "fees", "margin_call")},
         "pnl": c.close_pnl + c.position_pnl,
     }
     counts = func.count(), func.count(case((c.margin_call > 0, 1)))
     sums = select(*counts, *(func.coalesce(func.sum(amount), 0) for amount in amounts.values()))
-    accounts, called, *fen = book.connection.execute(
-        sums.where(on_days(MARGIN.table, book, Query([day])))
-    ).one()
+    accounts, called, *fen = book.connection.execute(sums).one()
     return {"accounts": accounts, "called": called, **dict(zip(amounts, map(MONEY.show, fen), strict=True))}
 
 
 def accounts_by_risk(book: Book, day: date, percents: Sequence[int]) -> list[int]:
     """How many are up to each percentage, then how many are beyond the last or have no equity."""
-    risk = MARGIN.table.c.risk
+    risk = margin_rows(book, [day]).c.risk
     within = (func.count(case((risk <= each * _BASIS_POINTS_A_PERCENT, 1))) for each in percents)
-    counts = select(*within, func.count()).where(on_days(MARGIN.table, book, Query([day])))
+    counts = select(*within, func.count())
     return [more - fewer for fewer, more in pairwise([0, *book.connection.execute(counts).one()])]
 
 
 def named_margin(book: Book, day: date, query: Query) -> Table:
     """The margin view beside each account's name and holder, so that a search finds those too."""
-    margin, accounts = MARGIN.table, ACCOUNTS.table
+    margin, accounts = margin_rows(book, [day]), ACCOUNTS.table
     figures = {name: kind for name, kind in MARGIN.columns.items() if kind is not COUNT}
     rows = select(
         margin.c.stream.label("account"),
@@ -53,7 +52,7 @@ def named_margin(book: Book, day: date, query: Query) -> Table:
         isouter=True,
     )
     kinds = dict.fromkeys(("account", "name", "type", "holder", "member"), TEXT) | figures
-    return select_page(book, query, rows.where(on_days(margin, book, Query([day]))), kinds, ["account"])
+    return select_page(book, query, rows, kinds, ["account"])
 
 
 def restated_accounts(book: Book, day: date, query: Query) -> Table:

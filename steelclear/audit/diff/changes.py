@@ -3,18 +3,20 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from functools import cache
 from typing import NamedTuple
 
 from sqlalchemy import select
 
 from steelclear.audit.diff.facts import Fact, facts
+from steelclear.domain.account.events import DaySettled
 from steelclear.domain.contract.life import product_of
 from steelclear.domain.delivery.day import DELIVERY_AGGREGATES, accounts_named
 from steelclear.domain.event_types import EVENT_TYPES, type_name
-from steelclear.domain.events import Input, Result
-from steelclear.projections.selection import Selected, has
+from steelclear.domain.events import Event, Input, Result
+from steelclear.projections.selection import Names, Selected, has
 from steelclear.store.book import CLEARED, Book
-from steelclear.store.entry import Entry, believed
+from steelclear.store.entry import Entry, StreamName, believed
 from steelclear.store.schema import events
 from steelclear.store.seals import Batch
 
@@ -34,7 +36,8 @@ def changes_since(first_batch: int, book: Book, day: date, selected: Selected) -
     """Up to the book's batch, with each batch's inputs before its figures."""
     scope = _Scope(book, selected)
     own = scope.entries((*CLEARED, *_STANDING), day)
-    changes = list(_changes(own, range(first_batch + 1, book.batch + 1)))
+    batches = range(first_batch + 1, book.batch + 1)
+    changes = list(_changes(own, batches, _QuietDays(book, day, selected.accounts)))
     if selected.accounts is not None:
         # The market's changes belong here only in a batch that changed the accounts.
         market = {each.subject for each in own if each.aggregate in ("contract", "reference")} - scope.names
@@ -127,19 +130,50 @@ def _input_streams(written: Iterable[Sequence[str]]) -> dict[tuple[str, date], s
     return streams
 
 
-def _changes(entries: Iterable[Entry], batches: range) -> Iterator[Change]:
-    streams = defaultdict(list)
+class _QuietDays:
+    """A dormant account's figures, which no event of its own gives."""
+
+    def __init__(self, book: Book, day: date, accounts: Names) -> None:
+        self._book, self._day, self._accounts = book, day, accounts
+        # They come, or go, with the day's settlement and with the account's opening.
+        self._settling = {entry.batch for entry in book.log.entries(["day"], day)}
+        self._at = cache(lambda batch: Book(book.connection, batch).accounts_at(day))
+
+    def streams(self, batches: range) -> Iterator[tuple[StreamName, int]]:
+        book = self._book
+        for batch in self._settling.intersection(batches):
+            for known in map(self._at, (batch - 1, batch)):
+                for name in known if self._accounts is None else known.pick(self._accounts):
+                    yield StreamName("account", self._day.isoformat(), name), batch
+        for entry in book.log.history(["register"], self._day):
+            if entry.batch in batches and has(self._accounts, entry.subject):
+                yield StreamName("account", self._day.isoformat(), entry.subject), entry.batch
+
+    def known(self, stream: StreamName, batch: int) -> list[Event]:
+        return list(self._at(batch).pick([stream.subject]).values()) if stream.aggregate == "account" else []
+
+
+def _changes(entries: Iterable[Entry], batches: range, quiet: _QuietDays | None = None) -> Iterator[Change]:
+    streams: dict[StreamName, list[Entry]] = defaultdict(list)
+    changed_in: dict[StreamName, set[int]] = defaultdict(set)
     for entry in entries:
         streams[entry.stream].append(entry)
-    for (_, day, subject), stream in streams.items():
+        if entry.batch in batches:
+            changed_in[entry.stream].add(entry.batch)
+    for name, batch in quiet.streams(batches) if quiet else ():
+        changed_in[name].add(batch)
+
+    def known(name: StreamName, batch: int) -> dict[tuple[str, str], Fact]:
+        found = [entry.event for entry in believed(each for each in streams[name] if each.batch <= batch)]
+        if quiet and not any(isinstance(each, DaySettled) for each in found):
+            found += quiet.known(name, batch)
+        return facts(found)
+
+    for name, changing in changed_in.items():
         now = None
-        for batch in sorted({entry.batch for entry in stream if entry.batch in batches}):
-            was, now = now or _known(stream, batch - 1), _known(stream, batch)
+        for batch in sorted(changing):
+            was, now = now or known(name, batch - 1), known(name, batch)
             for key, fact in (was | now).items():
                 old, new = was.get(key), now.get(key)
                 if not old or not new or old.fields != new.fields:
-                    yield Change(batch, date.fromisoformat(day), subject, old, new, fact)
-
-
-def _known(stream: list[Entry], batch: int) -> dict[tuple[str, str], Fact]:
-    return facts([entry.event for entry in believed(each for each in stream if each.batch <= batch)])
+                    yield Change(batch, date.fromisoformat(name.trading_day), name.subject, old, new, fact)

@@ -12,7 +12,7 @@ from steelclear.domain.contract.life import product_of
 from steelclear.domain.events import Input
 from steelclear.ledger import showing
 from steelclear.ledger.rate_caveats import beyond_published_rates
-from steelclear.ledger.showing import opening_of
+from steelclear.ledger.showing import opening_of, quiet_day_note
 from steelclear.messages import joined, say
 from steelclear.messages.citations import citation
 from steelclear.store.book import Book
@@ -58,6 +58,8 @@ def explain(book: Book, account: str, day: date | None = None) -> Table:
             batch=book.batch,
         )
     )
+    if records.is_quiet:
+        table.notes.append(quiet_day_note(book, account, records.day))
     contracts = sorted(records.inputs.contracts().union(records.held_contracts))
     table.notes += beyond_published_rates(
         book.reference, records.day, records.day, set(map(product_of, contracts))

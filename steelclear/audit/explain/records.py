@@ -14,6 +14,7 @@ from steelclear.domain.day import Close, DayInputs
 from steelclear.domain.events import Event, Input, Place
 from steelclear.errors import NotFound
 from steelclear.messages import say
+from steelclear.store.accounts import last_settlement_entries
 from steelclear.store.book import Book
 from steelclear.store.entry import Entry, believed
 
@@ -27,7 +28,7 @@ class Records:
         self._entries: dict[Place, Entry] = {}
         self._files: dict[str, str] = {}
         self.own = own = self.read("account", day, [self.account])
-        settled = Close().apply(own).accounts.get(self.account)
+        settled = book.accounts_at(day).get(self.account)
         if settled is None:
             raise NotFound(
                 say(
@@ -38,7 +39,7 @@ class Records:
                 )
             )
         self.settled, self.inputs = settled, AccountDay.of(own)
-        self.before = self.one(DaySettled, self.day_before, self.account)
+        self.before = book.accounts_at(self.day_before).get(self.account)
         contracts = self.read("contract", day)
         self.prices = DayInputs().add(contracts).prices
         self.market = Market(book.reference, day, Close().apply(contracts).contracts)
@@ -68,7 +69,15 @@ class Records:
         if place not in self._entries:
             entries = believed(self.book.log.entries([aggregate], day, [subject]))
             self._entries |= {(aggregate, day, subject, entry.slot): entry for entry in entries}
+        if place not in self._entries and isinstance(event, DaySettled):
+            # A quiet day rests on the last settlement, or with none on the account's opening.
+            last = last_settlement_entries(self.book.log, day, [subject])
+            return last[0].position if last else self.position(self.opened)
         return self._entries[place].position
+
+    @property
+    def is_quiet(self) -> bool:
+        return not any(isinstance(event, DaySettled) for event in self.own)
 
     def file(self, event: Input) -> str:
         if event.source not in self._files:

@@ -5,13 +5,18 @@ writes may ever change: a different table, label or style needs a new version be
 Form 2 is form 1 with a page of answers and its tables, and with the fields that have a default.
 """
 
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
-from typing import Annotated, NamedTuple
+from typing import Annotated, NamedTuple, cast
 
 from pydantic import Field
 
+from steelclear.domain.account.dormancy import is_dormant, quiet_day
+from steelclear.domain.account.events import DaySettled
+from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.events import Event, Retracted
 from steelclear.ledger.backup.sealed import OpenEvent
 from steelclear.store.encoding import decode
@@ -113,12 +118,34 @@ class Contents:
     withheld: list[Withheld]
 
     @cached_property
-    def events(self) -> list[Shown]:
-        """By day and subject, then as recorded."""
+    def _decoded(self) -> list[Shown]:
         stored = sorted(
             (each.event for each in self.proved), key=lambda e: (e.trading_day, e.subject, e.position)
         )
         return [Shown(each.position, each.batch, decode(each.topic, each.state.encode())) for each in stored]
+
+    @cached_property
+    def events(self) -> list[Shown]:
+        """By day and subject, then as recorded. Those that only make up a quiet day are left out."""
+        earlier = {each.position for each in self._brought_forward.values()}
+        return [
+            each for each in self._decoded if each.event.stream[0] != "day" and each.position not in earlier
+        ]
+
+    @cached_property
+    def cleared_at(self) -> dict[date, int]:
+        """The position at which each day was settled, for the days that were quiet for some account."""
+        last = {each.event.trading_day: each for each in self._decoded if each.event.stream[0] == "day"}
+        return {day: each.position for day, each in last.items() if type(each.event) is not Retracted}
+
+    @cached_property
+    def _brought_forward(self) -> dict[str, Shown]:
+        """The last settlement of each account that was dormant when the period began."""
+        return {
+            each.event.account: each
+            for each in self._decoded
+            if isinstance(each.event, DaySettled) and each.event.trading_day < self.scope.from_day
+        }
 
     @cached_property
     def states(self) -> dict[int, str]:
@@ -138,11 +165,35 @@ class Contents:
 
     @cached_property
     def believed(self) -> list[Shown]:
-        return [
+        """With each quiet day, under the position of the event that it rests on."""
+        standing = [
             shown
             for shown in self.events
             if shown.position not in self.replaced_by and type(shown.event) is not Retracted
         ]
+        quiet = self._quiet_days([*self._brought_forward.values(), *standing])
+        return sorted([*standing, *quiet], key=lambda each: (each.event.trading_day, each.event.subject))
+
+    def _quiet_days(self, standing: list[Shown]) -> Iterator[Shown]:
+        """None follows a settlement that is withheld, since its balance is not known."""
+        known: dict[str, dict[date, Shown | None]] = defaultdict(dict)
+        for each in standing:
+            if isinstance(each.event, AccountOpened):
+                known[each.event.account][each.event.trading_day - timedelta(1)] = each
+            elif isinstance(each.event, DaySettled):
+                known[each.event.account][each.event.trading_day] = each
+        for day, account, kind in self._withheld_types:
+            if account and kind == "DaySettled":
+                known[account].setdefault(day, None)
+        for days in known.values():
+            first = last = days[min(days)]
+            for day in sorted(days.keys() | {each for each in self.cleared_at if each > min(days)}):
+                last = days.get(day, last)
+                if last and day not in days:
+                    settled = last.event if isinstance(last.event, DaySettled) else None
+                    owner = cast(AccountOpened | DaySettled, (first or last).event)
+                    if settled is None or is_dormant(settled):
+                        yield last._replace(event=quiet_day(owner, settled, day))
 
     @cached_property
     def account_days(self) -> dict[tuple[date, str], list[Shown]]:

@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from datetime import date
+from itertools import pairwise
 
 from steelclear.audit.inquiry.contents import Contents, Withheld
-from steelclear.audit.inquiry.tables import FILL_TYPES
+from steelclear.audit.inquiry.tables import FILL_TYPES, each_of
 from steelclear.domain.account.day import AccountDay
 from steelclear.domain.account.events import DaySettled
 from steelclear.messages import joined, say
@@ -15,6 +17,7 @@ Gap = tuple[int | None, str]  # a batch, and what is missing
 def gaps(contents: Contents) -> Iterator[Gap]:
     yield from _out_of_scope(contents)
     yield from _missing_versions(contents)
+    yield from _missing_settlements(contents)
     latest: dict[str, DaySettled] = {}
     for (day, account), shown in contents.account_days.items():
         found = next(((batch, event) for _, batch, event in shown if isinstance(event, DaySettled)), None)
@@ -95,12 +98,24 @@ def _missing_versions(contents: Contents) -> Iterator[Gap]:
         if each.account and not _opens(each):
             versions[each.account, each.trading_day.isoformat()].add(each.version)
     for (account, day), present in versions.items():
-        if max(present) != len(present):
-            yield (
-                None,
-                say(
-                    "an event of {account} on {day} is neither in the pack nor listed as withheld",
-                    account=account,
-                    day=day,
-                ),
-            )
+        if max(present) != len(present) and day >= contents.scope.from_day.isoformat():
+            yield None, _left_out(account, day)
+
+
+def _missing_settlements(contents: Contents) -> Iterator[Gap]:
+    """Only a dormant account can have a settled day with no settlement."""
+    settled: dict[str, dict[date, DaySettled]] = defaultdict(dict)
+    for day, each, _ in each_of(contents, DaySettled):
+        settled[each.account][day] = each
+    for account, days in settled.items():
+        for before, day in pairwise(sorted({*days, *contents.cleared_at})):
+            if before in days and day not in days and not contents.lacks(day, account, "DaySettled"):
+                yield None, _left_out(account, day)
+
+
+def _left_out(account: str, day: date | str) -> str:
+    return say(
+        "an event of {account} on {day} is neither in the pack nor listed as withheld",
+        account=account,
+        day=day,
+    )

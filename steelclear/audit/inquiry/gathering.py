@@ -24,6 +24,7 @@ from steelclear.audit.inquiry.privacy import Others
 from steelclear.audit.inquiry.question import Question, accounts_asked
 from steelclear.audit.inquiry.screen import Opening, Screen
 from steelclear.domain.account.account import member_of
+from steelclear.domain.account.events import DaySettled
 from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.contract.life import product_of
 from steelclear.domain.delivery.day import DELIVERY_AGGREGATES, accounts_named
@@ -34,9 +35,11 @@ from steelclear.ledger.writer import Progress
 from steelclear.messages import say
 from steelclear.projections.delivery import WARRANTS
 from steelclear.projections.selection import has
+from steelclear.store.accounts import last_settlement_entries
 from steelclear.store.book import Book
 from steelclear.store.branches import proofs
 from steelclear.store.entry import Entry
+from steelclear.store.log import Log
 from steelclear.store.schema import events
 from steelclear.store.seals import Batch, Source, salt
 
@@ -104,8 +107,10 @@ def _clearing(book: Book, own: Sequence[AccountOpened], question: Question) -> l
     chosen = [entry for day in log.days("register") for entry in log.entries(["register"], day, accounts)]
     contracts: set[str] = set()
     days = {day for aggregate in ("account", "order") for day in _days(book, aggregate, first, last)}
-    for day in sorted(days):
+    settled = [day for day in book.settled_days if first <= day <= last]
+    for day in sorted(days.union(settled)):
         entries = log.entries(["account", "order"], day, accounts)
+        chosen += _behind_quiet_days(log, day, own, entries, is_first=day in settled[:1])
         touched = {code for entry in entries for code in _contracts(entry) if has(selection.contracts, code)}
         chosen += entries + log.entries(["holder"], day, holders) + log.entries(["member"], day, members)
         chosen += log.entries(["contract"], day, touched)
@@ -118,6 +123,19 @@ def _clearing(book: Book, own: Sequence[AccountOpened], question: Question) -> l
     }
     standing = log.history(["reference"], last)
     return chosen + [each for each in standing if each.subject in subjects.get(type_name(each.slot), ())]
+
+
+def _behind_quiet_days(
+    log: Log, day: date, own: Sequence[AccountOpened], entries: Sequence[Entry], is_first: bool
+) -> list[Entry]:
+    """That the day was settled, and on the first day the balances that dormant accounts bring to it."""
+    cleared, accounts = log.entries(["day"], day), {each.account for each in own if each.trading_day <= day}
+    batches = {each.batch for each in cleared}
+    moved = {each.subject for each in entries if each.kind is DaySettled and each.batch in batches}
+    if accounts <= moved:
+        return []
+    earlier = last_settlement_entries(log, day, accounts) if is_first else []
+    return cleared + [each for each in earlier if each.trading_day < day.isoformat()]
 
 
 def _delivery_business(

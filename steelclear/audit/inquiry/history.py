@@ -66,7 +66,7 @@ def _amended_fills(contents: Contents) -> Rows:
                 yield batch, *stream, f"成交 fill {key[0]}", _fill(old), both("cancelled"), position
             for fill in event.fills:
                 old, standing[stream, fill.key] = standing.get((stream, fill.key)), fill
-                if old or stream in settled:
+                if old or stream in settled or position > contents.cleared_at.get(stream[0], position):
                     yield batch, *stream, f"成交 fill {fill.trade_id}", _fill(old), _fill(fill), position
 
 

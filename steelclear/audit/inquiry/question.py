@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from steelclear.domain.account.inputs import AccountOpened
 from steelclear.errors import NotFound, Refused
+from steelclear.ledger.arguments import require_in_order
 from steelclear.ledger.showing import select_on, show
 from steelclear.messages import say
 from steelclear.projections.selection import Selection
@@ -22,17 +23,16 @@ class Question(NamedTuple):
 def accounts_asked(book: Book, question: Question) -> tuple[list[AccountOpened], list[str]]:
     """And those of their holders who have other accounts, which the inquiry leaves out."""
     selection, first, last = question[:3]
-    if first > last:
-        raise Refused(say("the range starts on {first}, after its end on {last}", first=first, last=last))
+    require_in_order(first, last)
     if not any(selection):
         raise Refused(say("name at least one account, holder or contract"))
     named = select_on(book, last, selection).accounts
     accounts = _active_in(book, question) if named is None else named
     if not accounts:
         raise NotFound(say("no account fits the selection from {first} to {last}", first=first, last=last))
-    own = [book.register[name] for name in sorted(accounts)]
-    left_out = {each.holder for name, each in book.register.items() if named and name not in named}
-    return own, sorted(left_out & {each.holder for each in own})
+    own = list(book.register.pick(sorted(accounts)).values())
+    left_out = book.register.of_holders({each.holder for each in own}) - named if named else set()
+    return own, sorted({each.holder for each in book.register.pick(left_out).values()})
 
 
 def _active_in(book: Book, question: Question) -> frozenset[str]:

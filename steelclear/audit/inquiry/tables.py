@@ -131,7 +131,7 @@ def _members(contents: Contents) -> Rows:
 
 
 def _batches(contents: Contents) -> Rows:
-    present = {shown.batch for shown in contents.events}
+    present = {each.event.batch for each in contents.proved}
     for link in contents.links:
         if link.batch in present:
             told: tuple[Value, ...] = (both("withheld"),) * 4

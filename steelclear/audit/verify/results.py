@@ -7,6 +7,7 @@ from datetime import date
 from steelclear.audit.verify.finding import Finding
 from steelclear.audit.verify.span import Span
 from steelclear.audit.verify.trial_balance import unbalanced
+from steelclear.domain.account.events import DaySettled
 from steelclear.domain.clearing import clear_day
 from steelclear.domain.day import Close
 from steelclear.domain.events import CannotBeTrue, Event, Result
@@ -106,7 +107,10 @@ class ResultCheck:
 
 
 def _is_as_recorded(close: Close, results: Sequence[Entry], decoded: dict[int, Event]) -> bool:
-    right = {(event.aggregate, event.subject, event.slot): event for event in close.events()}
+    quiet = close.accounts.pick(entry.subject for entry in results if entry.kind is DaySettled)
+    right = {
+        (event.aggregate, event.subject, event.slot): event for event in (*close.events(), *quiet.values())
+    }
     for entry in results:
         event = right.get((entry.aggregate, entry.subject, entry.slot))
         # Equal bytes spare the decoding. An older sentence is equal too, but is not projected alike.
@@ -137,9 +141,10 @@ def _judge(recorded: RecordedDay, before: Close, close: Close | None = None) -> 
 
 
 def _recheck(book: Book, day: date, replaced: set[tuple[str, str]]) -> Iterator[Finding]:
-    register = book.register
     accounts = {subject for aggregate, subject in replaced if aggregate == "account"}
-    accounts |= {name for name, opened in register.items() if ("holder", opened.holder) in replaced}
+    accounts |= book.register.of_holders(
+        {subject for aggregate, subject in replaced if aggregate == "holder"}
+    )
     scope = None if book.reference.general_rules(day).matching else scope_of(book, accounts, day)
     recorded, before = RecordedDay(book, day, scope), book.close_before(day, scope)
     yield from _judge(recorded, before)[0]

@@ -22,8 +22,9 @@ def unbalanced(
             batches[entry.subject] = entry.batch
         elif entry.kind is CashMoved and isinstance(moved := entry.event, CashMoved):
             cash_fen[entry.subject] += moved.amount_fen
+    previous = before.accounts.pick(batches)
     for account, batch in batches.items():
-        for fault in _faults(settled[account], before.accounts.get(account), cash_fen[account]):
+        for fault in _faults(settled[account], previous.get(account), cash_fen[account]):
             yield Finding("trial_balance", batch, fault)
 
 

@@ -60,8 +60,6 @@ class MemberSettled(Result):
 
 
 _SUMS = (
-    "accounts",
-    "own_accounts",
     "cash_fen",
     "pnl_fen",
     "delivery_fen",
@@ -72,26 +70,45 @@ _SUMS = (
 
 
 @dataclass
+class Membership:
+    """A member's accounts, dormant ones too. None is ever closed, so each day adds its new ones."""
+
+    kind: MemberKind = "broker"
+    accounts: int = 0
+    own_accounts: int = 0
+
+    @classmethod
+    def of(cls, settled: MemberSettled) -> "Membership":
+        return cls(settled.kind, settled.accounts, settled.own_accounts)
+
+    def add(self, member: str, opened: AccountOpened) -> None:
+        self.accounts += 1
+        if _is_own(member, opened):
+            self.kind = "member" if opened.type == "member" else "broker"
+            self.own_accounts += 1
+
+
+def _is_own(member: str, opened: AccountOpened) -> bool:
+    return member in (opened.holder, opened.account)
+
+
+@dataclass
 class MemberTotals:
     """Sums over accounts. A restatement takes some accounts' old days out and puts their new days in."""
 
-    kind: MemberKind = "broker"
     sums: Counter[str] = field(default_factory=Counter)
     lots: Counter[tuple[str, Direction]] = field(default_factory=Counter)
 
     @classmethod
     def of(cls, settled: MemberSettled) -> "MemberTotals":
         lots = Counter({(each.contract, each.side): each.lots for each in settled.positions})
-        return cls(settled.kind, Counter({name: getattr(settled, name) for name in _SUMS}), lots)
+        return cls(Counter({name: getattr(settled, name) for name in _SUMS}), lots)
 
     def add(self, member: str, opened: AccountOpened, day: DaySettled, sign: int = 1) -> None:
         sums = self.sums
-        if opened.holder == member or opened.account == member:
-            self.kind = "member" if opened.type == "member" else "broker"
+        if _is_own(member, opened):
             brought_fen = sum(each.amount_fen for each in day.movements if each.entry == "brought_forward")
-            sums["own_accounts"] += sign
             sums["cash_fen"] += sign * (day.cash_fen + brought_fen)
-        sums["accounts"] += sign
         sums["pnl_fen"] += sign * (day.close_pnl_fen + day.position_pnl_fen)
         sums["delivery_fen"] += sign * day.delivery_fen
         sums["fees_fen"] += sign * day.exchange_fees_fen
@@ -103,12 +120,17 @@ class MemberTotals:
 
 
 def settle_member(
-    board: Board, member: str, totals: MemberTotals, before: MemberSettled | None, fills: AccountsFills
+    board: Board,
+    member: str,
+    membership: Membership,
+    totals: MemberTotals,
+    before: MemberSettled | None,
+    fills: AccountsFills,
 ) -> MemberSettled:
     """`fills` are read only if the member may not open."""
     sums, rules = totals.sums, board.general_rules
     flows_fen = sums["cash_fen"] + sums["pnl_fen"] + sums["delivery_fen"] - sums["fees_fen"]
-    positions = _positions(board, member, totals)
+    positions = _positions(board, member, membership.kind, totals)
     quotes = board.quotes_for("")
     breaches = [
         breach
@@ -120,12 +142,14 @@ def settle_member(
     settled = MemberSettled(
         trading_day=board.day,
         member=member,
-        kind=totals.kind,
+        kind=membership.kind,
+        accounts=membership.accounts,
+        own_accounts=membership.own_accounts,
         funds_fen=(before.funds_fen if before else 0) + flows_fen,
-        minimum_fen=to_fen(getattr(rules.reserves, totals.kind)),
+        minimum_fen=to_fen(getattr(rules.reserves, membership.kind)),
         positions=positions,
         # A member that is no futures firm has only its own lots, and is checked as their holder.
-        breaches=tuple(breaches) if totals.kind == "broker" else (),
+        breaches=tuple(breaches) if membership.kind == "broker" else (),
         **{name: sums[name] for name in _SUMS},
     )
     found = (*_short_of_reserve(board, settled), *_opened_below_reserve(board, settled, before, fills))
@@ -164,14 +188,16 @@ def _opened_below_reserve(
                 )
 
 
-def _positions(board: Board, member: str, totals: MemberTotals) -> tuple[MemberPosition, ...]:
+def _positions(
+    board: Board, member: str, kind: MemberKind, totals: MemberTotals
+) -> tuple[MemberPosition, ...]:
     raised = board.about(MemberLimitSet, member)
-    multiplier = raised[-1].multiplier if raised and totals.kind == "broker" else Decimal(1)
+    multiplier = raised[-1].multiplier if raised and kind == "broker" else Decimal(1)
     positions = []
     for (contract, side), lots in sorted(totals.lots.items()):
         if lots:
             settled = board.today(contract).settled
-            caps = (cap_for(each, totals.kind) for each in (settled.caps, settled.outlook.next_caps))
+            caps = (cap_for(each, kind) for each in (settled.caps, settled.outlook.next_caps))
             limit, next_limit = (cap and round_down(cap, multiplier) for cap in caps)
             positions.append(MemberPosition(contract, side, lots, limit, next_limit))
     return tuple(positions)

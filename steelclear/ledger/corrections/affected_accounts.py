@@ -55,7 +55,7 @@ def affected_by(was: Book, now: Book, changed: Iterable[Input]) -> Affected:
             if event.aggregate == "account":
                 affected.accounts.add(event.subject)
     if parties:
-        affected.accounts |= {name for name, each in now.register.items() if {name, each.holder} & parties}
+        affected.accounts |= {*now.register.pick(parties), *now.register.of_holders(parties)}
     if rules:
         _rules_changed(affected, was.reference, now.reference, rules)
     return affected
@@ -77,7 +77,5 @@ def _rules_changed(affected: Affected, was: Reference, now: Reference, changed: 
 
 def scope_of(book: Book, accounts: Iterable[str], first: date) -> set[str]:
     """With all that clear beside them: those in delivery from a day on, and their holders' others."""
-    register = book.register
-    delivering = accounts_in_delivery(book.log, first)
-    holders = {register[name].holder for name in (*accounts, *delivering) if name in register}
-    return {name for name, opened in register.items() if opened.holder in holders}
+    named = book.register.pick({*accounts, *accounts_in_delivery(book.log, first)})
+    return book.register.of_holders({opened.holder for opened in named.values()})

@@ -34,7 +34,8 @@ def leave_outdated(
         return close, set()  # so the change is what lets this edition clear the day
     outdated = then.outdated(before_then, unchanged)
     close = now.with_members_summed(before, close, outdated)
-    without, with_it = by_place(then.with_members_summed(before_then, unchanged, outdated)), by_place(close)
+    without = by_place(then.with_members_summed(before_then, unchanged, outdated), outdated)
+    with_it = by_place(close, outdated)
     if any(without.get(place) != with_it.get(place) for place in outdated):
         raise ReachesOutdated(now.day, scope)
     return close, outdated

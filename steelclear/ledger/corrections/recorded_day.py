@@ -6,10 +6,12 @@ from datetime import date
 from functools import cached_property
 
 from steelclear.domain.account.account import member_of
+from steelclear.domain.account.events import DaySettled
 from steelclear.domain.account.market import Market
+from steelclear.domain.account.register import OpenAccounts
 from steelclear.domain.clearing import Others, clear_day, filled, fills_of, settle_members
 from steelclear.domain.contract.contract import FILLED_WITHOUT_VOLUME
-from steelclear.domain.day import Close, DayCleared, DayInputs, Register
+from steelclear.domain.day import Close, DayCleared, DayInputs
 from steelclear.domain.events import Event, Place, Result
 from steelclear.domain.risk.members import AccountsFills, MemberTotals
 from steelclear.store.book import Book, Scope
@@ -19,13 +21,15 @@ Difference = tuple[Event | None, Event | None]  # what was recorded, and what is
 
 
 def differences(recorded: Mapping[Place, Event], close: Close) -> list[Difference]:
-    right = by_place(close)
+    right = by_place(close, recorded)
     gone: list[Difference] = [(old, None) for place, old in recorded.items() if place not in right]
     return gone + [(recorded.get(place), new) for place, new in right.items() if recorded.get(place) != new]
 
 
-def by_place(close: Close) -> dict[Place, Event]:
-    return {event.place: event for event in close.events()}
+def by_place(close: Close, recorded: Iterable[Place]) -> dict[Place, Event]:
+    """With the quiet days that are `recorded`, as earlier editions and corrections record them."""
+    names = (subject for _, _, subject, slot in recorded if slot == DaySettled.__name__)
+    return {event.place: event for event in (*close.events(), *close.accounts.pick(names).values())}
 
 
 def place_of(difference: Difference) -> Place:
@@ -56,7 +60,7 @@ class RecordedDay:
 
     def clear_again(self, before: Close, decoded: Iterable[Event] | None = None) -> Close:
         inputs = self.book.inputs_among(self.day, self.entries, decoded)
-        return clear_day(self.book.reference, self._register, self.day, before, inputs, self._others())
+        return clear_day(self.book.reference, self.book.register, self.day, before, inputs, self._others())
 
     def outdated(self, before: Close, close: Close) -> set[Place]:
         """Where an earlier edition's result, or its lack of one, is not what `close` has."""
@@ -71,9 +75,9 @@ class RecordedDay:
             return close
         kept = Close().apply(self.results[place] for place in outdated if place in self.results)
         market = Market(self.book.reference, self.day, close.contracts)
-        accounts = close.accounts | kept.accounts
+        accounts = close.accounts.settled | kept.accounts.settled
         return replace(
-            close, members=settle_members(market, self._register, accounts, before, self._others())
+            close, members=settle_members(market, self.book.register, accounts, before, self._others())
         )
 
     def _earlier_differing(self, close: Close) -> set[Place]:
@@ -81,26 +85,21 @@ class RecordedDay:
         return {p for p in places if p not in self.stored or self.book.is_of_earlier_edition(self.stored[p])}
 
     @cached_property
-    def _register(self) -> Register:
-        register = self.book.register
-        if self._scope is None:
-            return register
-        return {name: register[name] for name in self._scope if name in register}
-
-    @cached_property
     def _everyones_inputs(self) -> DayInputs:
         return self.book.inputs(self.day)
 
     def _all_fills(self) -> AccountsFills:
         """A generator, so that they are read only when wanted."""
-        yield from fills_of(self.book.register, self._everyones_inputs)
+        yield from fills_of(OpenAccounts(self.book.register, self.day), self._everyones_inputs)
 
     def _others(self) -> Others:
         if self._scope is None:
-            return Others({}, set(), self._all_fills)
+            return Others(self.book.register, all_fills=self._all_fills)
         totals = {member: MemberTotals.of(settled) for member, settled in self.close.members.items()}
-        for name, day in self.close.accounts.items():
-            if member := member_of(self._register[name]):
-                totals[member].add(member, self._register[name], day, sign=-1)
+        settled = self.close.accounts.settled
+        for name, opened in self.book.register.pick(settled).items():
+            if member := member_of(opened):
+                totals[member].add(member, opened, settled[name], sign=-1)
         rests_on_fills = any(FILLED_WITHOUT_VOLUME in each.notes for each in self.close.contracts.values())
-        return Others(totals, filled(self._everyones_inputs) if rests_on_fills else set(), self._all_fills)
+        traded = filled(self._everyones_inputs) if rests_on_fills else set()
+        return Others(self._scope, totals, traded, self._all_fills)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from datetime import date
 
-from steelclear.domain.clearing import clear_day
+from steelclear.domain.clearing import Others, clear_day
 from steelclear.domain.contract.inputs import PriceRecorded
 from steelclear.domain.contract.life import Life
 from steelclear.domain.day import Close, DayInputs
@@ -32,8 +32,8 @@ def rehearse(
     days = list(calendar.days(first, calendar.on_or_after(max(instructed))))
     # Who delivers or takes delivery is known only once a last trading day is cleared for everyone.
     expiry = any(life.last_trading_day == day for day in days[:-1] for life in reference.lives(day))
-    scope = set(book.register) if expiry else scope_of(book, (), first)
-    register, close = {name: book.register[name] for name in scope}, earlier.close_before(first, scope)
+    scope = None if expiry else scope_of(book, (), first)
+    close = earlier.close_before(first, scope)
     for code, settled in close.contracts.items():
         if settled.settlement_fen is None and (life := reference.life(code, eve)):
             close.contracts[code] = settled.model_copy(update={"settlement_fen": _stand_in_fen(life)})
@@ -48,7 +48,9 @@ def rehearse(
             if life.rules.delivery_price.mean_of_traded_days and not price.delivery_price_fen:
                 price = price.model_copy(update={"delivery_price_fen": price.settlement_fen})
             inputs.prices[code] = price
-        close = clear_day(reference, register, day, close, inputs)
+        close = clear_day(
+            reference, book.register, day, close, inputs, None if scope is None else Others(scope)
+        )
         yield inputs, close
 
 

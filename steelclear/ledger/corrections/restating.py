@@ -14,6 +14,7 @@ from steelclear.domain.delivery.day import DELIVERY_AGGREGATES
 from steelclear.domain.events import Event, Impossible, Place, Retracted
 from steelclear.ledger.corrections.affected_accounts import Affected, scope_of
 from steelclear.ledger.corrections.outdated import leave_outdated
+from steelclear.ledger.corrections.quiet_days import QuietDays
 from steelclear.ledger.corrections.recorded_day import Difference, RecordedDay, differences, place_of
 from steelclear.ledger.draft import Draft
 from steelclear.store.book import Book, Scope
@@ -52,6 +53,7 @@ def restate(draft: Draft, was: Book, affected: Affected, take_up: bool = False) 
     everyone_from = min([everyone_from, *moved])
     last = max([affected.last, *moved])
     before: Close | None = None
+    quiet_days = QuietDays(was)
     scope: Scope = scope_of(book, affected.accounts, min([affected.first, *moved]))
     for day in sorted(each for each in days | moved if each >= min([affected.first, *moved])):
         if scope is not None and day >= everyone_from:
@@ -68,7 +70,9 @@ def restate(draft: Draft, was: Book, affected: Affected, take_up: bool = False) 
                 close, outdated = leave_outdated(was, recorded, scope, before, close)
             before = None if outdated else close
         found = [each for each in differences(recorded.results, close) if place_of(each) not in outdated]
+        written_out, found = quiet_days.with_those_changed(recorded, close, found)
         restatement.passed_over += close.passed_over
+        draft.add(written_out)
         record(draft, found)
         _note(restatement, day, found, in_force=day >= affected.recheck_from)
         if any(each.aggregate in DELIVERY_AGGREGATES for pair in found for each in pair if each):

@@ -27,7 +27,7 @@ def closes_not_held(draft: Draft, accounts: Collection[str]) -> Iterator[Impossi
             inputs[event.subject].add(event)
         for account, of_day in inputs.items():
             days[account].append(of_day)
-    held = book.close(book.last_settled, days).accounts if days else {}
+    held = book.close(book.last_settled, days).accounts.settled if days else {}
     for account, pending in days.items():
         yield from overclosed(held.get(account), pending)
 

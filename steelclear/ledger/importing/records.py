@@ -111,8 +111,7 @@ class Records:
         """A statement's report of no other products, for a day that settled with none."""
         if type(record) is not OtherProductsReported or record.trading_day > self._intake.settled:
             return False
-        stream = self._book.log.believed_events(*record.stream)
-        settled = [each for each in stream if type(each) is DaySettled]
+        settled = self._book.accounts_at(record.trading_day).pick([record.account]).values()
         nothing = OtherProductsReported(trading_day=record.trading_day, account=record.account)
         return record.same_as(nothing) and any(map(_is_plain, settled))
 

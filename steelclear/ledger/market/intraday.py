@@ -1,12 +1,13 @@
 """Views of a day whose order book is still open: what they would show if it settled now."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import cast
 
 from steelclear.domain.account.account import Account
 from steelclear.domain.account.day import AccountDay, DeliveryEffects
+from steelclear.domain.account.events import DaySettled
 from steelclear.domain.account.fills import FillsMatched
 from steelclear.domain.account.market import Market, Quote
 from steelclear.domain.account.terms import TermsSet
@@ -78,7 +79,7 @@ def _open_rows(book: Book, name: str, query: Query) -> Iterator[Row]:
 
 
 def _results(book: Book, day: OpenDay) -> list[Event]:
-    accounts = day.close.accounts
+    accounts: Mapping[str, DaySettled] = day.close.accounts
     if any(each.outlook.last_trading_day == day.day for each in day.close.contracts.values()):
         market = _BeforeExpiry(book.reference, day.day, day.close.contracts)
         accounts = {

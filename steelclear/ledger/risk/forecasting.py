@@ -30,19 +30,20 @@ def forecast(book: Book, as_of: date | None, days: int, moves: Moves, selection:
         raise Refused(say("a forecast covers 1 to {most_days} trading days", most_days=MOST_DAYS))
     start, reference = settled_day(book, as_of), book.reference
     selected = select_on(book, start, selection)
-    shown = sorted(name for name in book.register if has(selected.accounts, name))
     # Every account is cleared, since deliveries and forced orders need their other sides.
     first = was = book.close(start)
+    shown = list(
+        first.accounts if selected.accounts is None else first.accounts.pick(sorted(selected.accounts))
+    )
     if unknown := sorted(moves.keys() - {"", *reference.products, *first.contracts}):
         raise NotFound(
             say(
                 "there is no product or contract {names} on {start}", names=joined(", ", unknown), start=start
             )
         )
-    register = {name: book.register[name] for name in first.accounts}
     table, confirmed = Table(COLUMNS), reference.calendar.confirmed_through
     try:
-        for day, now in coming_closes(reference, register, start, first, days, moves):
+        for day, now in coming_closes(reference, book.register, start, first, days, moves):
             market = Market(reference, day, now.contracts)
             rows = Table(COLUMNS, ((day, *row, day > confirmed) for row in _rows(market, was, now, shown)))
             table += [row for row in rows if has(selected.contracts, row["contract"])]
@@ -64,10 +65,9 @@ def forecast(book: Book, as_of: date | None, days: int, moves: Moves, selection:
 
 def _rows(market: Market, was: Close, now: Close, accounts: Sequence[str]) -> Iterator[tuple[Value, ...]]:
     holders = defaultdict(list)
-    for settled in now.accounts.values():
+    for settled in now.accounts.settled.values():
         holders[settled.holder].append(settled)
-    for name in filter(now.accounts.__contains__, accounts):
-        settled = now.accounts[name]
+    for name, settled in now.accounts.pick(accounts).items():
         nearest = _nearest_limit(market, now, settled, holders[settled.holder])
         why = joined("; ", dict.fromkeys(changes(was, now, name))) or None
         yield name, *_money(was.accounts[name], settled), *nearest, _breaches(now, settled), why
@@ -103,12 +103,7 @@ def _breaches(close: Close, settled: DaySettled) -> str | None:
 
 
 def _caveats(book: Book, start: date, close: Close, moves: Moves, accounts: Sequence[str]) -> Iterator[str]:
-    held = {
-        each.contract
-        for name in accounts
-        if name in close.accounts
-        for each in close.accounts[name].positions
-    }
+    held = {each.contract for name in accounts for each in close.accounts[name].positions}
     for code in sorted(held):
         settled = close.contracts[code]
         limit = settled.outlook.next_limit.rate

@@ -28,7 +28,7 @@ def liquidate(book: Book, as_of: date | None, selection: Selection) -> Table:
     day = settled_day(book, as_of)
     close = book.close(day)
     selected = select_on(book, day, selection)
-    shown = {name for name in close.accounts if has(selected.accounts, name)}
+    shown = {name for name in close.accounts.settled if has(selected.accounts, name)}
     members = {member: _accounts_at(book, close, member) for member in sorted(selection.members or ())}
     market = Market(book.reference, day, close.contracts)
     # A limit is the holder's, so its other accounts are planned too, though they may not be shown.
@@ -36,7 +36,7 @@ def liquidate(book: Book, as_of: date | None, selection: Selection) -> Table:
         {close.accounts[name].holder for name in shown.union(*members.values())},
         defaultdict(list),
     )
-    for name, settled in close.accounts.items():
+    for name, settled in close.accounts.settled.items():
         holder = settled.holder
         if holder in chosen and (members or settled.breaches or holder in close.holders):
             holders[holder].append(name)
@@ -81,7 +81,9 @@ def liquidate(book: Book, as_of: date | None, selection: Selection) -> Table:
 def _accounts_at(book: Book, close: Close, member: str) -> set[str]:
     if member not in close.members:
         raise NotFound(say("there is no member {member} on that day", member=member))
-    return {name for name in close.accounts if member_of(book.register[name]) == member}
+    return {
+        name for name, each in book.register.pick(close.accounts.settled).items() if member_of(each) == member
+    }
 
 
 def _row(market: Market, plan: Plan, close: ForcedClose) -> tuple[Value, ...]:

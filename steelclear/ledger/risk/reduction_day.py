@@ -75,12 +75,12 @@ class ReductionDay:
     def _net_positions(self, close: Close) -> dict[str, NetPosition]:
         book, contract = self._book, self._life.contract
         holders: dict[str, NetPosition] = defaultdict(NetPosition)
-        for account, settled in close.accounts.items():
+        for account, settled in close.accounts.settled.items():
             if positions := [each for each in settled.positions if each.contract == contract]:
                 holders[settled.holder].positions[account] = positions
         # An account that is flat by now may still have made one of its holder's latest openings.
         accounts = defaultdict(list)
-        for account, opened in book.register.items():
+        for account, opened in book.register.pick(sorted(book.register.of_holders(holders))).items():
             accounts[opened.holder].append(account)
         for day in sorted((each for each in book.log.days("account") if each <= self._day), reverse=True):
             waiting = [holder for holder, net in holders.items() if not net.is_covered]
