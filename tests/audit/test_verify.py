@@ -134,7 +134,8 @@ def test_a_flood_of_projection_findings_hides_no_forged_equity(desk, monkeypatch
     assert [(row["check"], row["batch"]) for row in ran.rows] == [
         ("recomputation", 5),
         *[("trial_balance", 5)] * 2,
-        *[("projection", 3)] * 2,
+        ("projection", 3),
+        ("projection", 4),
     ]
     assert "The first bad batch is 5." in ran.err
     assert "10 more findings of the projection check" in ran.err

@@ -8,7 +8,7 @@ import pytest
 from openpyxl import load_workbook
 
 from steelclear.formats.output.wrapping import display_width
-from steelclear.store.book import Book
+from steelclear.store.accounts import StoredRegister
 from tests.desk import TRADES
 from tests.reconciliation.broker import LEDGER
 
@@ -110,7 +110,7 @@ def test_a_statement_can_be_issued_again_as_it_was_known(desk):
 
 
 def test_one_statement_does_not_read_every_account(books, monkeypatch):
-    monkeypatch.setattr(Book, "register", property(lambda _: pytest.fail("the register was read")))
+    monkeypatch.setattr(StoredRegister, "__iter__", lambda _: pytest.fail("the whole register was read"))
     assert books.ledger.reconcile(books.file(books.ledger.statement("A1").decode())) == []
 
 

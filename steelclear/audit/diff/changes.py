@@ -134,20 +134,16 @@ class _QuietDays:
     """A dormant account's figures, which no event of its own gives."""
 
     def __init__(self, book: Book, day: date, accounts: Names) -> None:
-        self._book, self._day, self._accounts = book, day, accounts
-        # They come, or go, with the day's settlement and with the account's opening.
+        self._day, self._accounts = day, accounts
+        # They come, or go, with the day's settlement. Any other change writes them out.
         self._settling = {entry.batch for entry in book.log.entries(["day"], day)}
         self._at = cache(lambda batch: Book(book.connection, batch).accounts_at(day))
 
     def streams(self, batches: range) -> Iterator[tuple[StreamName, int]]:
-        book = self._book
         for batch in self._settling.intersection(batches):
             for known in map(self._at, (batch - 1, batch)):
                 for name in known if self._accounts is None else known.pick(self._accounts):
                     yield StreamName("account", self._day.isoformat(), name), batch
-        for entry in book.log.history(["register"], self._day):
-            if entry.batch in batches and has(self._accounts, entry.subject):
-                yield StreamName("account", self._day.isoformat(), entry.subject), entry.batch
 
     def known(self, stream: StreamName, batch: int) -> list[Event]:
         return list(self._at(batch).pick([stream.subject]).values()) if stream.aggregate == "account" else []
@@ -169,9 +165,9 @@ def _changes(entries: Iterable[Entry], batches: range, quiet: _QuietDays | None 
             found += quiet.known(name, batch)
         return facts(found)
 
-    for name, changing in changed_in.items():
+    for name in sorted(changed_in, key=lambda name: name.aggregate != "account"):
         now = None
-        for batch in sorted(changing):
+        for batch in sorted(changed_in[name]):
             was, now = now or known(name, batch - 1), known(name, batch)
             for key, fact in (was | now).items():
                 old, new = was.get(key), now.get(key)

@@ -53,7 +53,7 @@ def restate(draft: Draft, was: Book, affected: Affected, take_up: bool = False) 
     everyone_from = min([everyone_from, *moved])
     last = max([affected.last, *moved])
     before: Close | None = None
-    quiet_days = QuietDays(was)
+    quiet_days = QuietDays(was, affected.accounts)
     scope: Scope = scope_of(book, affected.accounts, min([affected.first, *moved]))
     for day in sorted(each for each in days | moved if each >= min([affected.first, *moved])):
         if scope is not None and day >= everyone_from:
@@ -70,7 +70,7 @@ def restate(draft: Draft, was: Book, affected: Affected, take_up: bool = False) 
                 close, outdated = leave_outdated(was, recorded, scope, before, close)
             before = None if outdated else close
         found = [each for each in differences(recorded.results, close) if place_of(each) not in outdated]
-        written_out, found = quiet_days.with_those_changed(recorded, close, found)
+        written_out, found = quiet_days.differences(recorded, close, found)
         restatement.passed_over += close.passed_over
         draft.add(written_out)
         record(draft, found)

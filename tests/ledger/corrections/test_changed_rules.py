@@ -148,9 +148,10 @@ def test_a_holiday_that_no_account_can_feel_yet_clears_none_again(desk, monkeypa
     desk.settle(DAYS[2])
     cleared, clear_day = [], recorded_day.clear_day
 
-    def counting(reference, register, *rest):
-        cleared.append(len(register))
-        return clear_day(reference, register, *rest)
+    def counting(*given):
+        close = clear_day(*given)
+        cleared.append(len(close.accounts.settled))
+        return close
 
     monkeypatch.setattr(recorded_day, "clear_day", counting)
     desk.record("day,market\n2026-05-15,closed")
