@@ -49,7 +49,9 @@ class Integrity(Base):
 
             return verify_pack(Path(pack), noted, key, attested)
         with self._book() as book:
-            return verify(book, noted, progress, attested, None if since is None else noted_seal(since))
+            return verify(
+                self._database, book, noted, progress, attested, None if since is None else noted_seal(since)
+            )
 
     def rebuild(self, *, progress: Progress | None = None) -> Receipt:
         """Make the projections afresh from the log."""

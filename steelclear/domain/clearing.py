@@ -66,13 +66,26 @@ def clear_day(
 
     awake = {*inputs.accounts, *effects, *_not_dormant(before)}
     awake |= {name for name in _woken_by_rules(market, register, before, awake) if name in others.scope}
-    close.apply(settle_holders(market, open_accounts.pick(awake), before, inputs, effects))
+    close.apply(_settle_holders(market, open_accounts.pick(awake), before, inputs, effects))
     _require_delivery_prices(close)
     events, close.last_steps = delivery.close(close.accounts.settled)
     close.others.extend(events)
     close.members = settle_members(market, register, close.accounts.settled, before, others)
     close.cleared = DayCleared(trading_day=day)
     return close
+
+
+def clear_holders(
+    reference: Reference, register: Register, day: date, before: Close, inputs: DayInputs
+) -> Close:
+    """Only the contracts and some holders' own results. They must have no quota and no delivery business."""
+    open_accounts = OpenAccounts(register, day)
+    close = settle_contracts(reference, day, before, inputs.prices, filled(inputs))
+    close.accounts = before.accounts.next(open_accounts)
+    market = Market(reference, day, close.contracts)
+    _require_prices(market, before, inputs)
+    awake = open_accounts.pick({*inputs.accounts, *_not_dormant(before)})
+    return close.apply(_settle_holders(market, awake, before, inputs, {}))
 
 
 def _not_dormant(before: Close) -> Iterator[str]:
@@ -88,7 +101,7 @@ def _woken_by_rules(market: Market, register: Register, before: Close, awake: Se
     return {each.account for each in funded} | register.of_holders(holders)
 
 
-def settle_holders(
+def _settle_holders(
     market: Market,
     awake: Mapping[str, AccountOpened],
     before: Close,
@@ -138,13 +151,19 @@ def settle_members(
         if member := member_of(opened):
             members[member].add(member, opened)
     totals = defaultdict(MemberTotals, others.members)
-    for name, opened in register.pick(accounts).items():
-        if member := member_of(opened):
-            totals[member].add(member, opened, accounts[name])
+    add_to_members(totals, register, accounts)
     return {
         name: settle_member(market, name, each, totals[name], before.members.get(name), others.all_fills())
         for name, each in sorted(members.items())
     }
+
+
+def add_to_members(
+    totals: dict[str, MemberTotals], register: Register, accounts: Mapping[str, DaySettled], sign: int = 1
+) -> None:
+    for name, opened in register.pick(accounts).items():
+        if member := member_of(opened):
+            totals.setdefault(member, MemberTotals()).add(member, opened, accounts[name], sign)
 
 
 def _require_prices(market: Market, before: Close, inputs: DayInputs) -> None:

@@ -21,7 +21,7 @@ from steelclear.store.book import Book
 from steelclear.store.branches import keep_branches
 from steelclear.store.entry import Entry, StreamName, believed
 from steelclear.store.log import last_batch, timestamp
-from steelclear.store.mapper import DomainEvent
+from steelclear.store.mapper import DomainEvent, Prepared, kind_of
 from steelclear.store.schema import batches, migrate
 from steelclear.store.seals import NO_SEAL, Batch, Source, Tree
 from steelclear.table import Table
@@ -72,7 +72,6 @@ class Draft:
         self.sources: list[Source] = []
         self.committed: Batch | None = None
         self.first_position = self.previous.first_position + self.previous.events if self.previous else 1
-        self._inputs: dict[int, Event] = {}
 
     def before(self) -> Book:
         """The ledger without this draft. Call it before adding anything."""
@@ -81,7 +80,7 @@ class Draft:
         self.book.register, was.reference = was.register, self.book.reference
         return was
 
-    def add(self, events: Iterable[Event], among: Iterable[Entry] | None = None) -> None:
+    def add(self, events: Iterable[Event | Prepared], among: Iterable[Entry] | None = None) -> None:
         """Each event takes the place of whatever was in its slot.
 
         A caller that has just read all that their streams hold can give it as `among`.
@@ -106,9 +105,9 @@ class Draft:
             sequenced.append(DomainEvent(stream, version, event))
             if former := slots.get((stream, slot)):
                 superseded.append(Superseded(*former, days[day], subject))
-            slots[stream, slot] = type(event), position
+            slots[stream, slot] = kind_of(event), position
             if isinstance(event, Input):
-                self._inputs[position] = event
+                self.book.in_memory[position] = event
         for start in range(0, len(events), _EVENTS_A_WRITE):
             some = slice(start, start + _EVENTS_A_WRITE)
             application.events.put(sequenced[some])
@@ -123,12 +122,6 @@ class Draft:
             subjects[aggregate, day].add(subject)
         for (aggregate, day), named in subjects.items():
             yield from self.book.log.entries([aggregate], day, named, with_state=False)
-
-    def inputs_among(self, entries: Iterable[Entry]) -> Iterator[Event]:
-        """Those that this draft added are still in memory, and are not decoded again."""
-        for each in entries:
-            if each.is_a(Input):
-                yield (each.batch == self.book.batch and self._inputs.get(each.position)) or each.event
 
     def seal(self) -> Batch | None:
         """Write the header. A draft with no events makes no batch."""

@@ -5,8 +5,10 @@ from steelclear.ledger.draft import Draft
 from steelclear.ledger.writer import Progress, Receipt, Writer
 from steelclear.messages import say
 from steelclear.projections import writing
+from steelclear.store.book import Book
 from steelclear.store.branches import keep_missing_branches
 from steelclear.store.chain import first_broken_seal
+from steelclear.store.workers import Workers
 
 
 def rebuild(writer: Writer, progress: Progress | None = None) -> Receipt:
@@ -15,7 +17,7 @@ def rebuild(writer: Writer, progress: Progress | None = None) -> Receipt:
     def work(draft: Draft) -> Receipt:
         log = draft.book.log
         # The views may be the only other copy of what a damaged log has lost.
-        if broken := first_broken_seal(log, log.batches()):
+        if broken := first_broken_seal(Book(log.connection, log.batch), log.batches(), Workers()):
             raise Unavailable(
                 say(
                     "the log is damaged at batch {batch}: {cause}. Restore a backup",

@@ -1,26 +1,32 @@
 """Settling trading days in order, each as its own batch."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from datetime import date, datetime
+from itertools import chain
 from typing import NamedTuple
 
 from steelclear.domain.calendar import SHANGHAI
-from steelclear.domain.clearing import clear_day
 from steelclear.domain.contract.reference import Reference
 from steelclear.domain.day import Close
-from steelclear.domain.events import CannotBeTrue, Result
+from steelclear.domain.events import CannotBeTrue, Event, Result
 from steelclear.errors import NotReady, Refused
-from steelclear.ledger.corrections.recorded_day import differences
-from steelclear.ledger.corrections.restating import record
+from steelclear.ledger.corrections.recorded_day import differences, replacements
 from steelclear.ledger.draft import Draft
 from steelclear.ledger.rate_caveats import beyond_published_rates, minimums_only
 from steelclear.ledger.refusal import refusal
+from steelclear.ledger.shares import Part, clear_as_one, clear_in_shares
 from steelclear.ledger.writer import Progress, Writer
 from steelclear.messages import joined, say
-from steelclear.store.accounts import StoredRegister, accounts_at
-from steelclear.store.book import CLEARED, Book
+from steelclear.projections.writing import prepare
+from steelclear.store.accounts import StoredRegister
+from steelclear.store.book import Book
 from steelclear.store.entry import believed, of_kind
+from steelclear.store.mapper import Prepared
 from steelclear.store.seals import Batch
+from steelclear.store.workers import Workers
+
+_LAST = ("account", "holder", "member", "day")  # after the market's results, in this order
 
 
 @dataclass(frozen=True)
@@ -35,17 +41,17 @@ class _Resumed(NamedTuple):
     """What the next day starts from. It is carried in memory for as long as nobody else writes."""
 
     head: Batch | None
-    reference: Reference
-    register: StoredRegister
+    book: Book
     day: date | None
-    before: Close
+    before: Close | None = None
 
-    def through(self, book: Book) -> "_Resumed":
+    def carried_to(self, book: Book) -> "_Resumed":
         """What is read only when wanted must come from the transaction in hand."""
-        book.register = StoredRegister(book.log, self.register)
-        accounts = accounts_at(book.log, book.register, self.before.day)
-        accounts.settled = self.before.accounts.settled
-        return self._replace(register=book.register, before=replace(self.before, accounts=accounts))
+        book.reference, book.register = self.book.reference, StoredRegister(book.log, self.book.register)
+        if self.before:
+            settled, self.before.accounts = self.before.accounts.settled, book.accounts_at(self.before.day)
+            self.before.accounts.settled = settled
+        return self._replace(book=book)
 
 
 def closes_at(reference: Reference, day: date) -> datetime:
@@ -66,30 +72,30 @@ def settle(
     def work(draft: Draft) -> tuple[Batch, bool]:
         nonlocal resumed, waiting
         book = draft.book
+        book.in_memory = after.book.in_memory if after else {}
         if resumed is None or resumed.head != draft.previous:
-            day = book.next_day()
-            before = book.close(book.last_settled if day and day <= through else None)
-            resumed = _Resumed(draft.previous, book.reference, book.register, day, before)
+            resumed = _Resumed(draft.previous, book, day := book.next_day())
             last = min(through, datetime.now(SHANGHAI).date())
             waiting = len(days) + (len(list(book.reference.calendar.days(day, last))) if day else 0)
         else:
-            resumed = resumed.through(book)
+            resumed = resumed.carried_to(book)
         if resumed.day is None or resumed.day > through:
             return draft.commit(), False
         draft.command = f"settle {resumed.day}"
-        close = _settle_day(draft, resumed, resumed.day, after)
+        close = _settle_day(draft, resumed.day, resumed.before, workers)
         head = draft.commit()
         days.append(resumed.day)
-        following = resumed.reference.calendar.shift(resumed.day, 1)
+        following = book.reference.calendar.shift(resumed.day, 1)
         resumed = resumed._replace(head=head, day=following, before=close)
         return head, following <= through
 
     more, head = True, None
     try:
-        while more:
-            head, more = writer.write("settle", work)
-            if progress and days:
-                progress(len(days), waiting)
+        with Workers(writer.database) as workers:
+            while more:
+                head, more = writer.write("settle", work)
+                if progress and days:
+                    progress(len(days), waiting)
     except Refused as error:
         if head:
             done = say(
@@ -104,14 +110,40 @@ def settle(
     notes = []
     if resumed and days:
         notes = [
-            *minimums_only(resumed.reference),
-            *beyond_published_rates(resumed.reference, days[0], days[-1]),
+            *minimums_only(resumed.book.reference),
+            *beyond_published_rates(resumed.book.reference, days[0], days[-1]),
         ]
     return Settled(tuple(days), head.batch, head.seal, tuple(notes))  # type: ignore[union-attr]
 
 
-def _settle_day(draft: Draft, resumed: _Resumed, day: date, after: Draft | None) -> Close:
-    reference = resumed.reference
+def _settle_day(draft: Draft, day: date, before: Close | None, workers: Workers) -> Close | None:
+    """Gives the close, unless workers cleared part of it."""
+    book = draft.book
+    _require_closed(book.reference, day)
+    try:
+        shared = clear_in_shares(book, day, workers, _prepared)
+        prepared, rest = shared or ([], clear_as_one(book, day, before or book.close_before(day)))
+    except CannotBeTrue as error:
+        raise refusal(book, error) from None
+    results: Iterable[Event] = rest.close.events()
+    # The scheduler may have fired some of the day's transitions already.
+    if fired := {event.place: event for event in of_kind(Result, believed(rest.entries))}:
+        results = replacements(differences(fired, rest.close))
+    draft.add(sorted(chain(results, *prepared), key=_order), among=None if shared else rest.entries)
+    return None if shared else rest.close
+
+
+def _prepared(share: Part) -> list[Prepared]:
+    return list(map(prepare, share.close.events()))
+
+
+def _order(event: Event | Prepared) -> tuple[int, str]:
+    """The same however the day was shared out."""
+    aggregate, _, subject, _ = event.place
+    return (_LAST.index(aggregate), subject) if aggregate in _LAST else (-1, "")
+
+
+def _require_closed(reference: Reference, day: date) -> None:
     confirmed = reference.calendar.confirmed_through
     if day > confirmed:
         raise NotReady(
@@ -130,18 +162,3 @@ def _settle_day(draft: Draft, resumed: _Resumed, day: date, after: Draft | None)
                 time=closes_at(reference, day),
             )
         )
-    stored = draft.book.log.entries(CLEARED, day)
-    entries = believed(stored)
-    decoded = after.inputs_among(entries) if after else None
-    try:
-        close = clear_day(
-            reference, resumed.register, day, resumed.before, draft.book.inputs_among(day, entries, decoded)
-        )
-    except CannotBeTrue as error:
-        raise refusal(draft.book, error) from None
-    # The scheduler may have fired some of the day's transitions already.
-    if fired := {event.place: event for event in of_kind(Result, entries)}:
-        record(draft, differences(fired, close))
-    else:
-        draft.add(close.events(), among=stored)
-    return close

@@ -80,13 +80,6 @@ class Projection:
             sqlite_with_rowid=False,
         )
 
-    def rows(self, event: Event, position: int, batch: int, until: int | None = None) -> list[Stored]:
-        rows = self.projectors[type(event)](event)
-        if not rows:
-            return []
-        day, subject = event.trading_day.isoformat(), event.subject
-        return [(day, subject, position, ordinal, batch, until, *row) for ordinal, row in enumerate(rows)]
-
 
 def believed_at(table: Any, batch: int) -> ColumnElement[bool]:
     return and_(table.c.from_batch <= batch, or_(table.c.until_batch.is_(None), table.c.until_batch > batch))

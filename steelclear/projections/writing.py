@@ -1,7 +1,7 @@
 """Keeping projections in step with the log: as events are added, and afresh from the log alone."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -11,8 +11,10 @@ from steelclear.domain.events import Event
 from steelclear.projections.catalogue import FED_BY, PROJECTIONS
 from steelclear.projections.projection import Projection, Stored
 from steelclear.store.database import insert_rows
+from steelclear.store.encoding import encode, pack
 from steelclear.store.entry import Entry
 from steelclear.store.log import Log
+from steelclear.store.mapper import Prepared, kind_of
 
 Rows = dict[Projection, list[Stored]]
 PROJECTED_AGGREGATES = sorted({kind.aggregate for kind in FED_BY})
@@ -25,12 +27,35 @@ class Superseded(NamedTuple):
     subject: str
 
 
-def project(connection: Connection, batch: int, added: Iterable[tuple[int, Event]]) -> None:
+def prepare(event: Event) -> Prepared:
+    return Prepared(event.place, type(event), pack(encode(event)), _rows_of(event))
+
+
+def project(connection: Connection, batch: int, added: Iterable[tuple[int, Event | Prepared]]) -> None:
     rows: Rows = defaultdict(list)
     for position, event in added:
-        for projection in FED_BY.get(type(event), ()):
-            rows[projection] += projection.rows(event, position, batch)
+        if projections := FED_BY.get(kind_of(event)):
+            _, day, subject, _ = event.place
+            made = event.rows if isinstance(event, Prepared) else _rows_of(event)
+            _add(rows, projections, made, (day.isoformat(), subject, position), (batch, None))
     _insert(connection, rows)
+
+
+def _rows_of(event: Event) -> list[list[Stored]]:
+    return [list(each.projectors[type(event)](event)) for each in FED_BY.get(type(event), ())]
+
+
+def _add(
+    rows: Rows,
+    projections: Sequence[Projection],
+    made: Sequence[Sequence[Stored]],
+    place: Stored,
+    span: Stored,
+) -> None:
+    """`span` is the batch from which the rows are believed, and the one that ended that."""
+    for projection, some in zip(projections, made, strict=True):
+        if some:
+            rows[projection] += [(*place, ordinal, *span, *row) for ordinal, row in enumerate(some)]
 
 
 def end_belief(connection: Connection, batch: int, superseded: Iterable[Superseded]) -> None:
@@ -62,8 +87,8 @@ def expected_rows(entries: Iterable[Entry], decoded: dict[int, Event] | None = N
         slot = entry.place
         if projections := FED_BY.get(entry.kind):
             event = (decoded and decoded.get(entry.position)) or entry.event
-            for projection in projections:
-                rows[projection] += projection.rows(event, entry.position, entry.batch, next_batch.get(slot))
+            place = event.trading_day.isoformat(), event.subject, entry.position
+            _add(rows, projections, _rows_of(event), place, (entry.batch, next_batch.get(slot)))
         next_batch[slot] = entry.batch
     return rows
 

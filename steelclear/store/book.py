@@ -1,6 +1,6 @@
 """The books as one batch knew them, read from the log into the domain's types."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import nullcontext
 from datetime import date, datetime
 from functools import cached_property
@@ -37,7 +37,7 @@ from steelclear.store.stream import Stream
 # Aggregates with inputs for a trading day, and those that a day's clearing writes to.
 DAILY = ("contract", "account", "order", *DELIVERY_AGGREGATES)
 CLEARED = (*DAILY, "holder", "member", "day")
-_MARKET_WIDE = tuple(aggregate for aggregate in CLEARED if aggregate not in ("account", "holder"))
+MARKET_WIDE = tuple(aggregate for aggregate in CLEARED if aggregate not in ("account", "holder"))
 
 KnownAt = int | datetime | None
 Scope = Collection[str] | None  # some accounts, or None for all
@@ -47,6 +47,7 @@ class Book:
     def __init__(self, connection: Connection, batch: int) -> None:
         self.connection, self.batch = connection, batch
         self.log = Log(connection, batch)
+        self.in_memory: dict[int, Event] = {}  # inputs just written, by position, which need no decoding
 
     @classmethod
     def known_at(cls, connection: Connection, known_at: KnownAt = None) -> "Book":
@@ -139,17 +140,17 @@ class Book:
         """What is believed of a day: inputs and results, for the market and the accounts in scope."""
         if scope is None:
             return believed(self.log.entries(CLEARED, day))
-        holders = {opened.holder for opened in self.register.pick(scope).values()}
-        entries = self.log.entries(_MARKET_WIDE, day) + self.log.entries(["account"], day, scope)
-        return believed(entries + self.log.entries(["holder"], day, holders))
+        return believed(self.log.entries(MARKET_WIDE, day) + self.of_accounts(day, scope))
+
+    def of_accounts(self, day: date, accounts: Collection[str]) -> list[Entry]:
+        """Their events of a day and their holders', superseded ones too."""
+        holders = {opened.holder for opened in self.register.pick(accounts).values()}
+        return self.log.entries(["account"], day, accounts) + self.log.entries(["holder"], day, holders)
 
     def inputs(self, day: date, scope: Scope = None) -> DayInputs:
         return self.inputs_among(day, self.day_entries(day, scope))
 
-    def inputs_among(
-        self, day: date, entries: Sequence[Entry], decoded: Iterable[Event] | None = None
-    ) -> DayInputs:
-        """`decoded` spares decoding them, for a caller that has them already."""
+    def inputs_among(self, day: date, entries: Sequence[Entry]) -> DayInputs:
         put_off = self._put_off_to(day)
         told = (
             each
@@ -157,8 +158,10 @@ class Book:
             if each.aggregate in DELIVERY_AGGREGATES and each.is_a(Input)
         )
         facts = frozenset(each.event.place for each in told if self.is_of_earlier_edition(each))
-        inputs = DayInputs(facts=facts).add(of_kind(Input, put_off))
-        return inputs.add(of_kind(Input, entries) if decoded is None else decoded)
+        return DayInputs(facts=facts).add(self.decoded_inputs((*put_off, *entries)))
+
+    def decoded_inputs(self, entries: Iterable[Entry]) -> Iterator[Event]:
+        return (self.in_memory.get(each.position) or each.event for each in entries if each.is_a(Input))
 
     def _put_off_to(self, day: date) -> list[Entry]:
         """Warrant, delivery and charge rows of the days just before, which a closure has taken away."""

@@ -1,15 +1,19 @@
 """The seals: each batch's events against its Merkle root, and each seal against the one before."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from sqlalchemy import func, select
 
 from steelclear.messages import say
+from steelclear.store.book import Book
 from steelclear.store.entry import Damaged
-from steelclear.store.log import Log
 from steelclear.store.schema import events
 from steelclear.store.seals import Batch, Tree
+from steelclear.store.workers import Workers
+
+_EVENTS_A_PIECE = 2000
 
 
 class BrokenSeal(NamedTuple):
@@ -17,17 +21,21 @@ class BrokenSeal(NamedTuple):
     detail: str
 
 
-def first_broken_seal(log: Log, batches: Sequence[Batch], after: int = 0) -> BrokenSeal | None:
+def first_broken_seal(
+    book: Book, batches: Sequence[Batch], workers: Workers, after: int = 0
+) -> BrokenSeal | None:
     """The search stops there, as nothing later can be trusted. Up to `after`, only headers are read."""
     broken = first_broken_header(batches)
-    for batch in batches[after : broken.batch - 1 if broken else None]:
-        if fault := _fault_in_events(log, batch):
+    checked = batches[after : broken.batch - 1 if broken else None]
+    leaves = workers.map(_leaves, book, ((batch, piece) for batch in checked for piece in _pieces(batch)))
+    for batch in checked:
+        if fault := _fault_in_events(batch, islice(leaves, len(range(0, batch.events, _EVENTS_A_PIECE)))):
             return BrokenSeal(batch.batch, fault)
     if broken:
         return broken
     skipped = sum(batch.events for batch in batches[:after])
     counting = select(func.count(), func.min(events.c.position))
-    count, first = log.connection.execute(
+    count, first = book.connection.execute(
         counting.where(events.c.position > skipped) if after else counting
     ).one()
     if stray := skipped + count - sum(batch.events for batch in batches):
@@ -61,10 +69,27 @@ def _fault_in_header(batch: Batch, number: int, position: int, previous: Batch |
     return None
 
 
-def _fault_in_events(log: Log, batch: Batch) -> str | None:
+def _pieces(batch: Batch) -> Iterator[range]:
+    positions = range(batch.first_position, batch.first_position + batch.events)
+    return (positions[at : at + _EVENTS_A_PIECE] for at in range(0, batch.events, _EVENTS_A_PIECE))
+
+
+def _fault_in_events(batch: Batch, pieces: Iterable[list[bytes] | str]) -> str | None:
     leaves: list[bytes] = []
-    for entry in log.scan(batch.first_position, batch.first_position + batch.events - 1):
-        if entry.position != batch.first_position + len(leaves):
+    for piece in pieces:
+        if isinstance(piece, str):
+            return piece
+        leaves += piece
+    return (
+        None if Tree(leaves).root == batch.root else say("its events were altered: they do not give its root")
+    )
+
+
+def _leaves(book: Book, piece: tuple[Batch, range]) -> list[bytes] | str:
+    """Or why they cannot be had."""
+    (batch, positions), leaves = piece, list[bytes]()
+    for entry in book.log.scan(positions[0], positions[-1]):
+        if entry.position != positions[len(leaves)]:
             break
         if entry.batch != batch.batch:
             return say(
@@ -74,8 +99,6 @@ def _fault_in_events(log: Log, batch: Batch) -> str | None:
             leaves.append(entry.leaf(batch.secret))
         except Damaged:
             return say("event {position} cannot be read", position=entry.position)
-    if len(leaves) != batch.events:
-        return say("event {position} is missing", position=batch.first_position + len(leaves))
-    if Tree(leaves).root != batch.root:
-        return say("its events were altered: they do not give its root")
-    return None
+    if len(leaves) != len(positions):
+        return say("event {position} is missing", position=positions[len(leaves)])
+    return leaves

@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import UTC, date, datetime
 from functools import cache
 from itertools import islice, takewhile
-from typing import Any, Literal
+from typing import Any
 
-from sqlalchemy import Connection, Select, bindparam, func, null, select
+from sqlalchemy import ColumnElement, Connection, Select, bindparam, func, null, select
 
 from steelclear.domain.events import Event
 from steelclear.store.entry import Entry, believed, entries_of
@@ -27,19 +27,23 @@ _DAY_BEFORE = select(func.max(_c.trading_day)).where(
 )
 
 
+_ROWS_OF_DAY = select(func.count()).select_from(
+    select(_c.version)
+    .where(_c.aggregate.in_(bindparam("aggregates", expanding=True)), _c.trading_day == bindparam("day"))
+    .limit(bindparam("most"))
+    .subquery()
+)
+
+
 @cache
-def _of_day(
-    aggregates: tuple[str, ...], with_state: bool, narrowed: Literal["", "limited", "named"] = ""
-) -> Select[Any]:
+def _of_day(aggregates: tuple[str, ...], with_state: bool, named: bool = False) -> Select[Any]:
     """Built once: making the statement would cost more than most reads."""
     query = select(*(_c if with_state else _WITHOUT_STATE)).where(
         _c.aggregate.in_([bindparam(None, name) for name in aggregates]),
         _c.trading_day == bindparam("day"),
         _c.batch <= bindparam("known"),
     )
-    if narrowed == "named":
-        return query.where(_c.subject.in_(bindparam("subjects", expanding=True)))
-    return query.limit(bindparam("most")) if narrowed else query
+    return query.where(_c.subject.in_(bindparam("subjects", expanding=True))) if named else query
 
 
 def timestamp(moment: datetime) -> str:
@@ -68,14 +72,15 @@ class Log:
         """A day's events, superseded ones too. `with_state` off spares reading their content."""
         if subjects is None:
             return self.read(_of_day(tuple(aggregates), with_state), day=str(day))
-        if len(subjects) > _FEW_SUBJECTS:
-            # Where the day holds little else, reading all of it is quicker than naming them.
-            most = _ROWS_A_SUBJECT * len(subjects)
-            found = self.read(_of_day(tuple(aggregates), with_state, "limited"), day=str(day), most=most)
-            if len(found) < most:
-                wanted = set(subjects)
-                return [entry for entry in found if entry.subject in wanted]
-        return self.by_subject(_of_day(tuple(aggregates), with_state, "named"), subjects, day=str(day))
+        most = _ROWS_A_SUBJECT * len(subjects)
+        counting = {"aggregates": list(aggregates), "day": str(day), "most": most}
+        if len(subjects) > _FEW_SUBJECTS and self.connection.scalar(_ROWS_OF_DAY, counting) != most:
+            # The day holds little else, so reading all of it is quicker than naming them.
+            wanted = set(subjects)
+            return [
+                each for each in self.entries(aggregates, day, None, with_state) if each.subject in wanted
+            ]
+        return self.by_subject(_of_day(tuple(aggregates), with_state, named=True), subjects, day=str(day))
 
     def read(self, query: Select[Any], **given: object) -> list[Entry]:
         """The query may use the parameter `known`, which is the log's batch."""
@@ -122,6 +127,16 @@ class Log:
     def batches(self, first: int = 0) -> list[Batch]:
         query = select_batches(self.connection).where(batches.c.batch.between(first, self.batch))
         return [Batch(*row) for row in self.connection.execute(query.order_by(batches.c.batch))]
+
+    def newest_batch(self) -> Batch:
+        """The last that is sealed."""
+        query = select_batches(self.connection).where(batches.c.batch <= self.batch)
+        return Batch(*self.connection.execute(query.order_by(batches.c.batch.desc()).limit(1)).one())
+
+    def bytes_by(self, column: str, *where: ColumnElement[bool]) -> dict[str, int]:
+        """The stored size of some events, which is a fair measure of the work in them."""
+        query = select(_c[column], func.sum(func.length(_c.state))).where(_c.batch <= self.batch, *where)
+        return dict(self.connection.execute(query.group_by(_c[column])).tuples().all())
 
     def header(self, batch: int) -> Batch:
         return Batch(*self.connection.execute(select_batches(self.connection).filter_by(batch=batch)).one())

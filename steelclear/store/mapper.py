@@ -1,21 +1,35 @@
 """Events at their places in streams, as `eventsourcing` wants them."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from operator import attrgetter
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 from eventsourcing.domain import DomainEventProtocol
 from eventsourcing.persistence import Mapper, StoredEvent
 from eventsourcing.utils import register_topic
 
 from steelclear.domain.event_types import TOPICS, topic_of
-from steelclear.domain.events import Event
-from steelclear.store.encoding import decode, encode
+from steelclear.domain.events import Event, Place
+from steelclear.store.encoding import decode, encode, pack, unpack
 from steelclear.store.stream import Stream
 
 _PLACE = ("originator_id", "originator_version")
+
+
+class Prepared(NamedTuple):
+    """An event as a worker hands it over, so that the writer has only to place it."""
+
+    place: Place
+    kind: type[Event]
+    packed: bytes
+    rows: Sequence[Sequence[tuple[Any, ...]]]  # of each projection that it feeds
+
+
+def kind_of(event: Event | Prepared) -> type[Event]:
+    return event.kind if type(event) is Prepared else type(cast(Event, event))
 
 
 class DomainEvent:
@@ -25,9 +39,9 @@ class DomainEvent:
     originator_id: str
     originator_version: int
 
-    def __init__(self, originator_id: str, originator_version: int, event: Event) -> None:
+    def __init__(self, originator_id: str, originator_version: int, event: Event | Prepared) -> None:
         self.originator_id, self.originator_version = originator_id, originator_version
-        self.event = event
+        self.event = cast(Event, event)  # one that is prepared goes only to the mapper
 
     @cached_property
     def event(self) -> Event:
@@ -58,13 +72,18 @@ def register_topics() -> None:
 @dataclass(frozen=True)
 class Slotted(StoredEvent):
     slot: str
+    packed: bytes
 
 
 class EventMapper(Mapper[str]):
     def to_stored_event(self, domain_event: DomainEventProtocol[str]) -> StoredEvent:
         stream, version = domain_event.originator_id, domain_event.originator_version
-        event = cast(DomainEvent, domain_event).event
-        return Slotted(stream, version, topic_of(type(event)), encode(event), event.slot)
+        event = cast(Event | Prepared, cast(DomainEvent, domain_event).event)
+        if isinstance(event, Prepared):
+            state, packed = unpack(event.packed), event.packed
+        else:
+            packed = pack(state := encode(event))
+        return Slotted(stream, version, topic_of(kind_of(event)), state, event.place[3], packed)
 
     def to_domain_event(self, stored_event: StoredEvent) -> Any:
         stream, version = str(stored_event.originator_id), stored_event.originator_version

@@ -51,10 +51,14 @@ class Recorder(ApplicationRecorder):
                 stream = StreamName.of(stored.originator_id)
                 if stream is None:
                     raise persistence.DataError(f"{stored.originator_id} is not aggregate/day/subject")
-                slot = stored.slot if isinstance(stored, Slotted) else stored.topic
+                slot, packed = (
+                    (stored.slot, stored.packed)
+                    if isinstance(stored, Slotted)
+                    else (stored.topic, pack(stored.state))
+                )
                 place = *stream, stored.originator_version, stored.topic
                 leaves.append(seals.leaf(seals.Heading(position, *place), slot, stored.state, self.secret))
-                rows.append((position, self.batch, *place, slot, pack(stored.state)))
+                rows.append((position, self.batch, *place, slot, packed))
             doubled = IntegrityError, connection.dialect.loaded_dbapi.IntegrityError
             try:
                 with undone_on(connection, *doubled):

@@ -2,8 +2,8 @@
 
 import pytest
 
-from steelclear.audit.verify import results
 from steelclear.domain.account import trading_book
+from steelclear.ledger import shares
 from tests.audit.stories import delivery
 from tests.audit.test_verify import FIRST_STATE, run_sql, three_days
 from tests.desk import flat_prices
@@ -19,8 +19,8 @@ def found(desk, batch):
 
 def test_it_clears_again_only_the_days_that_later_batches_reached(any_desk, monkeypatch):
     three_days(any_desk)
-    days, clear_day = [], results.clear_day
-    monkeypatch.setattr(results, "clear_day", lambda *given: days.append(given[2].day) or clear_day(*given))
+    days, clear_day = [], shares.clear_day
+    monkeypatch.setattr(shares, "clear_day", lambda *given: days.append(given[2].day) or clear_day(*given))
 
     def cleared(batch):
         days.clear()

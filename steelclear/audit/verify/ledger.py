@@ -2,28 +2,31 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from datetime import date, timedelta
 from itertools import starmap
 from typing import TYPE_CHECKING
 
+from sqlalchemy import func, select
+
+from steelclear.audit.verify.contents import ContentCheck
 from steelclear.audit.verify.finding import Finding, capped
-from steelclear.audit.verify.results import ResultCheck
-from steelclear.audit.verify.rows import RowCheck
 from steelclear.audit.verify.span import WHOLE, Span, span_after
-from steelclear.domain.events import Event
 from steelclear.errors import Refused
 from steelclear.ledger.draft import require_known_edition
 from steelclear.ledger.writer import Progress
 from steelclear.messages import say
-from steelclear.projections.writing import PROJECTED_AGGREGATES, expected_rows
-from steelclear.store.book import CLEARED, Book
+from steelclear.store.book import Book
 from steelclear.store.chain import first_broken_seal
-from steelclear.store.entry import Damaged
+from steelclear.store.database import Database
+from steelclear.store.schema import events
 from steelclear.store.seals import Batch
+from steelclear.store.workers import Workers
 from steelclear.table import Table
 
 if TYPE_CHECKING:
     from steelclear.audit.attestation import Attested
+
+
+LARGE_LEDGER_BYTES = 3_000_000  # of the stored events to check
 
 
 def noted_seal(text: str) -> str:
@@ -34,6 +37,7 @@ def noted_seal(text: str) -> str:
 
 
 def verify(
+    database: Database,
     book: Book,
     seal: str | None = None,
     progress: Progress | None = None,
@@ -44,13 +48,15 @@ def verify(
     batches, results, span = book.log.batches(), None, WHOLE
     by_seal = {batch.seal: batch for batch in batches}
     noted, trusted = by_seal.get(seal or ""), by_seal.get(since or "")
-    if broken := first_broken_seal(book.log, batches, batches.index(trusted) + 1 if trusted else 0):
-        findings, left_out = [Finding("seal", *broken)], list[str]()
-    else:
-        require_known_edition(batches[-1])
-        span = span_after(book, trusted) if trusted else WHOLE
-        results = ResultCheck(book, span)
-        findings, left_out = capped(_unless_damaged(_unsound_contents(book, span, results, progress)))
+    after = batches.index(trusted) + 1 if trusted else 0
+    with Workers(database if _is_large(book, batches[after:]) else None) as workers:
+        if broken := first_broken_seal(book, batches, workers, after):
+            findings, left_out = [Finding("seal", *broken)], list[str]()
+        else:
+            require_known_edition(batches[-1])
+            span = span_after(book, trusted) if trusted else WHOLE
+            results = ContentCheck(book, span)
+            findings, left_out = capped(results.findings(workers, progress))
     for lost in (each for each in dict.fromkeys((seal, since)) if each and each not in by_seal):
         detail = say(
             "seal {seal} is not in the chain: the log was cut short or rewritten, or is another ledger's",
@@ -69,6 +75,16 @@ def verify(
     return table
 
 
+def _is_large(book: Book, batches: Sequence[Batch]) -> bool:
+    """Whether workers would save more than it costs to start them."""
+    if not (batches and isinstance(first := batches[0].first_position, int)):
+        return False
+    sizes = select(func.length(events.c.state).label("bytes")).where(events.c.position >= first)
+    # So many events are enough, however small.
+    some = sizes.limit(LARGE_LEDGER_BYTES // 100).subquery()
+    return (book.connection.scalar(select(func.sum(some.c.bytes))) or 0) >= LARGE_LEDGER_BYTES
+
+
 def _what_was_checked(book: Book, batches: Sequence[Batch], span: Span) -> Iterator[str]:
     yield say(
         "Checked {batches:,} batches, {events:,} events and {days:,} settled days. Batch {batch}, "
@@ -85,28 +101,3 @@ def _what_was_checked(book: Book, batches: Sequence[Batch], span: Span) -> Itera
 
 def _worst_first(finding: Finding) -> tuple[bool, bool, int]:
     return finding.check == "projection", finding.batch is None, finding.batch or 0
-
-
-def _unless_damaged(findings: Iterator[Finding]) -> Iterator[Finding]:
-    try:
-        yield from findings
-    except Damaged as damage:
-        yield Finding("recomputation", damage.batch, damage.detail)
-
-
-def _unsound_contents(
-    book: Book, span: Span, results: ResultCheck, progress: Progress | None
-) -> Iterator[Finding]:
-    log, aggregates = book.log, sorted({*CLEARED, *PROJECTED_AGGREGATES})
-    rows = RowCheck(book.connection, span)
-    eve = span.first_day - timedelta(1) if span.after else date.min
-    days = sorted({day for aggregate in aggregates for day in log.days(aggregate, eve)} | span.earlier_days)
-    for done, day in enumerate(days, 1):
-        entries, decoded = log.entries(aggregates, day), dict[int, Event]()
-        if day >= span.first_day:
-            yield from results.day(day, [entry for entry in entries if entry.aggregate in CLEARED], decoded)
-        yield from rows.day(day, expected_rows(entries, decoded))
-        if progress:
-            progress(done, len(days))
-    yield from results.rest()
-    yield from rows.rest()

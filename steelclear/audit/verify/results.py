@@ -1,14 +1,11 @@
 """Recorded results against a recomputation from their inputs."""
 
-from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 
 from steelclear.audit.verify.finding import Finding
-from steelclear.audit.verify.span import Span
 from steelclear.audit.verify.trial_balance import unbalanced
 from steelclear.domain.account.events import DaySettled
-from steelclear.domain.clearing import clear_day
 from steelclear.domain.day import Close
 from steelclear.domain.events import CannotBeTrue, Event, Result
 from steelclear.domain.money import yuan
@@ -19,94 +16,22 @@ from steelclear.ledger.corrections.unsettled_days import stale_transitions
 from steelclear.messages import joined, say, term
 from steelclear.store.book import Book
 from steelclear.store.encoding import encode
-from steelclear.store.entry import Entry, believed
+from steelclear.store.entry import Entry
 
 
-class ResultCheck:
-    """Given each day's events in turn. A day starts from the recorded close, so one fault is found once."""
-
-    def __init__(self, book: Book, span: Span) -> None:
-        self._book, self._span = book, span
-        self._before: Close | None = None
-        self._settled = set(book.settled_days)
-        # By the batch that replaced them and their day, the aggregates and subjects of replaced results.
-        self._replaced: dict[int, dict[date, set[tuple[str, str]]]] = defaultdict(lambda: defaultdict(set))
-        self._outdated, self._passed_over, self._overtaken = Counter[date](), 0, 0
-
-    def day(self, day: date, entries: Sequence[Entry], decoded: dict[int, Event]) -> Iterator[Finding]:
-        """Adds the day's results to `decoded`, by position."""
-        self._note_replaced(day, entries)
-        standing = believed(entries)
-        results = [entry for entry in standing if entry.is_a(Result)]
-        if day not in self._settled:
-            stale = stale_transitions(self._book.reference, day, [entry.event for entry in results])
-            for entry in results:
-                if entry.event in stale:
-                    yield Finding(
-                        "recomputation",
-                        entry.batch,
-                        say("{name} is of a day that is not settled", name=_name(entry)),
-                    )
-            return
-        book = self._book
-        before = self._before or book.close_before(day)
-        try:
-            close = clear_day(book.reference, book.register, day, before, book.inputs_among(day, standing))
-        except (CannotBeTrue, NotReady):
-            close = None
-        if close is None or not _is_as_recorded(close, results, decoded):
-            findings, self._outdated[day] = _judge(RecordedDay(book, day, None), before, close)
-            yield from findings
-            self._before = book.close(day)
-        else:
-            self._before = close
-        for fault in close.passed_over if close else ():
-            self._passed_over += fault.is_fact
-            self._overtaken += not (fault.is_fact or fault.stands)
-        yield from unbalanced(standing, before, self._before.accounts)
-
-    def notes(self) -> Iterator[str]:
-        if outdated := +self._outdated:
-            yield say(
-                "{results:,} result(s) on {days:,} day(s), from {first}, are outdated: an earlier edition "
-                "cleared them, and this one would clear them differently. They are unaltered and they "
-                "balance. `restate --dry-run --reason TEXT` shows the changes, and without --dry-run takes "
-                "them up.",
-                results=outdated.total(),
-                days=len(outdated),
-                first=min(outdated),
-            )
-        if self._passed_over:
-            yield say(
-                "{count:,} instruction(s) that an earlier edition accepted would be refused now. "
-                "`restate --dry-run --reason TEXT` names them.",
-                count=self._passed_over,
-            )
-        if self._overtaken:
-            yield say(
-                "{count:,} instruction(s) are passed over, as the calendar or the rules have changed under "
-                "them. "
-                "`show breaches` lists them as row_passed_over.",
-                count=self._overtaken,
-            )
-
-    def _note_replaced(self, day: date, entries: Sequence[Entry]) -> None:
-        last: dict[tuple[str, str, str], Entry] = {}
-        for entry in sorted(entries):
-            slot = entry.aggregate, entry.subject, entry.slot
-            if slot in last and last[slot].is_a(Result) and entry.batch > self._span.after:
-                self._replaced[entry.batch][day].add(slot[:2])
-            last[slot] = entry
-
-    def rest(self) -> Iterator[Finding]:
-        """Results that a correction replaced must have been right for what was known just before it."""
-        for batch, days in sorted(self._replaced.items()):
-            then = Book(self._book.connection, batch - 1)
-            for day in sorted(days.keys() & then.settled_days):
-                yield from _recheck(then, day, days[day])
+def stale_results(book: Book, day: date, standing: Sequence[Entry]) -> Iterator[Finding]:
+    """A day that is not settled may have only the transitions that are due."""
+    results = [entry for entry in standing if entry.is_a(Result)]
+    stale = stale_transitions(book.reference, day, [entry.event for entry in results])
+    for entry in results:
+        if entry.event in stale:
+            detail = say("{name} is of a day that is not settled", name=_name(entry))
+            yield Finding("recomputation", entry.batch, detail)
 
 
-def _is_as_recorded(close: Close, results: Sequence[Entry], decoded: dict[int, Event]) -> bool:
+def is_as_recorded(close: Close, standing: Sequence[Entry], decoded: dict[int, Event]) -> bool:
+    """Adds the results to `decoded`, by position."""
+    results = [entry for entry in standing if entry.is_a(Result)]
     quiet = close.accounts.pick(entry.subject for entry in results if entry.kind is DaySettled)
     right = {
         (event.aggregate, event.subject, event.slot): event for event in (*close.events(), *quiet.values())
@@ -121,7 +46,7 @@ def _is_as_recorded(close: Close, results: Sequence[Entry], decoded: dict[int, E
     return len(right) == len(results)
 
 
-def _judge(recorded: RecordedDay, before: Close, close: Close | None = None) -> tuple[list[Finding], int]:
+def judge(recorded: RecordedDay, before: Close, close: Close | None = None) -> tuple[list[Finding], int]:
     """The results that are false, and how many are only outdated."""
     batches = {place: entry.batch for place, entry in recorded.stored.items()}
     latest = max(batches.values())
@@ -140,14 +65,15 @@ def _judge(recorded: RecordedDay, before: Close, close: Close | None = None) -> 
     ], len(outdated)
 
 
-def _recheck(book: Book, day: date, replaced: set[tuple[str, str]]) -> Iterator[Finding]:
+def recheck(book: Book, day: date, replaced: set[tuple[str, str]]) -> Iterator[Finding]:
+    """Results that a correction replaced must have been right for what was known just before it."""
     accounts = {subject for aggregate, subject in replaced if aggregate == "account"}
     accounts |= book.register.of_holders(
         {subject for aggregate, subject in replaced if aggregate == "holder"}
     )
     scope = None if book.reference.general_rules(day).matching else scope_of(book, accounts, day)
     recorded, before = RecordedDay(book, day, scope), book.close_before(day, scope)
-    yield from _judge(recorded, before)[0]
+    yield from judge(recorded, before)[0]
     if recorded.is_of_earlier_edition:
         yield from unbalanced(recorded.entries, before, recorded.close.accounts)
 

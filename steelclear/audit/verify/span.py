@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from sqlalchemy import select
 
+from steelclear.projections.writing import PROJECTED_AGGREGATES
 from steelclear.store.book import CLEARED, Book
 from steelclear.store.schema import events
 from steelclear.store.seals import Batch
@@ -14,6 +15,12 @@ class Span(NamedTuple):
     after: int = 0  # the last batch whose events are taken on trust
     first_day: date = date.min  # it and every later day are cleared again
     earlier_days: frozenset[date] = frozenset()  # written to, though not so as to change a result
+
+    def sizes(self, book: Book) -> dict[date, int]:
+        """The days to check, each with its stored bytes."""
+        kinds, day = events.c.aggregate.in_({*CLEARED, *PROJECTED_AGGREGATES}), events.c.trading_day
+        sizes = book.log.bytes_by("trading_day", kinds, day >= self.first_day.isoformat())
+        return dict.fromkeys(self.earlier_days, 0) | {date.fromisoformat(on): n for on, n in sizes.items()}
 
 
 WHOLE = Span()

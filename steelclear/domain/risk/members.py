@@ -104,6 +104,10 @@ class MemberTotals:
         lots = Counter({(each.contract, each.side): each.lots for each in settled.positions})
         return cls(Counter({name: getattr(settled, name) for name in _SUMS}), lots)
 
+    def merge(self, other: "MemberTotals") -> None:
+        self.sums.update(other.sums)
+        self.lots.update(other.lots)
+
     def add(self, member: str, opened: AccountOpened, day: DaySettled, sign: int = 1) -> None:
         sums = self.sums
         if _is_own(member, opened):

@@ -32,7 +32,7 @@ def follow_through(draft: Draft, was: Book, changed: Sequence[Input]) -> Restate
     if rules_changed:
         unsettled_days.withdraw_stale_transitions(draft)
     traded = {event.subject for event in changed if event.aggregate == "account"}
-    if overclosed := list(unsettled_days.closes_not_held(draft, traded)):
+    if overclosed := list(unsettled_days.closes_not_held(draft.book, traded)):
         raise CannotBeTrue(*overclosed)
     for of_day in rehearse_deliveries(draft.book):
         restatement.passed_over += instructions.overtaken(of_day)

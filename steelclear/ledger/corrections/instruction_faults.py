@@ -20,7 +20,6 @@ from steelclear.ledger.corrections.affected_accounts import scope_of
 from steelclear.ledger.corrections.recorded_day import RecordedDay
 from steelclear.ledger.corrections.rehearsal import rehearse, rehearse_deliveries
 from steelclear.store.book import Book, Scope
-from steelclear.store.entry import of_kind
 
 _RULES = (CalendarAdopted, CalendarAmended, NoticeIssued, RulebookAdopted)
 
@@ -86,11 +85,10 @@ class InstructionFaults:
         admission = Admission(book.reference, book.register)
 
         def admitted(day: date, scope: Scope) -> DayInputs:
-            entries = book.day_entries(day, scope)
-            inputs = (
-                each for each in of_kind(Input, entries) if not any(admission.faults(cast(Input, each)))
+            told = (each for each in book.day_entries(day, scope) if each.is_a(Input))
+            return book.inputs_among(
+                day, [e for e in told if not any(admission.faults(cast(Input, e.event)))]
             )
-            return book.inputs_among(day, entries, inputs)
 
         earliest = book.first_day() or date.max
         unsettled = was.reference.calendar.shift(was.last_settled, 1) if was.last_settled else earliest

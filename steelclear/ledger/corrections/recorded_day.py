@@ -4,15 +4,15 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from datetime import date
 from functools import cached_property
+from typing import cast
 
-from steelclear.domain.account.account import member_of
 from steelclear.domain.account.events import DaySettled
 from steelclear.domain.account.market import Market
 from steelclear.domain.account.register import OpenAccounts
-from steelclear.domain.clearing import Others, clear_day, filled, fills_of, settle_members
+from steelclear.domain.clearing import Others, add_to_members, clear_day, filled, fills_of, settle_members
 from steelclear.domain.contract.contract import FILLED_WITHOUT_VOLUME
 from steelclear.domain.day import Close, DayCleared, DayInputs
-from steelclear.domain.events import Event, Place, Result
+from steelclear.domain.events import Event, Place, Result, Retracted
 from steelclear.domain.risk.members import AccountsFills, MemberTotals
 from steelclear.store.book import Book, Scope
 from steelclear.store.entry import Entry
@@ -24,6 +24,10 @@ def differences(recorded: Mapping[Place, Event], close: Close) -> list[Differenc
     right = by_place(close, recorded)
     gone: list[Difference] = [(old, None) for place, old in recorded.items() if place not in right]
     return gone + [(recorded.get(place), new) for place, new in right.items() if recorded.get(place) != new]
+
+
+def replacements(found: Iterable[Difference]) -> list[Event]:
+    return [new or Retracted.of(cast(Event, old)) for old, new in found]
 
 
 def by_place(close: Close, recorded: Iterable[Place]) -> dict[Place, Event]:
@@ -58,8 +62,8 @@ class RecordedDay:
         settled = self.stored.get(DayCleared(trading_day=self.day).place)
         return settled is not None and self.book.is_of_earlier_edition(settled)
 
-    def clear_again(self, before: Close, decoded: Iterable[Event] | None = None) -> Close:
-        inputs = self.book.inputs_among(self.day, self.entries, decoded)
+    def clear_again(self, before: Close) -> Close:
+        inputs = self.book.inputs_among(self.day, self.entries)
         return clear_day(self.book.reference, self.book.register, self.day, before, inputs, self._others())
 
     def outdated(self, before: Close, close: Close) -> set[Place]:
@@ -96,10 +100,7 @@ class RecordedDay:
         if self._scope is None:
             return Others(self.book.register, all_fills=self._all_fills)
         totals = {member: MemberTotals.of(settled) for member, settled in self.close.members.items()}
-        settled = self.close.accounts.settled
-        for name, opened in self.book.register.pick(settled).items():
-            if member := member_of(opened):
-                totals[member].add(member, opened, settled[name], sign=-1)
+        add_to_members(totals, self.book.register, self.close.accounts.settled, sign=-1)
         rests_on_fills = any(FILLED_WITHOUT_VOLUME in each.notes for each in self.close.contracts.values())
         traded = filled(self._everyones_inputs) if rests_on_fills else set()
         return Others(self._scope, totals, traded, self._all_fills)

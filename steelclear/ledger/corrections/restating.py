@@ -11,11 +11,17 @@ from steelclear.domain.account.market import Board
 from steelclear.domain.contract.events import ContractSettled
 from steelclear.domain.day import Close
 from steelclear.domain.delivery.day import DELIVERY_AGGREGATES
-from steelclear.domain.events import Event, Impossible, Place, Retracted
+from steelclear.domain.events import Event, Impossible, Place
 from steelclear.ledger.corrections.affected_accounts import Affected, scope_of
 from steelclear.ledger.corrections.outdated import leave_outdated
 from steelclear.ledger.corrections.quiet_days import QuietDays
-from steelclear.ledger.corrections.recorded_day import Difference, RecordedDay, differences, place_of
+from steelclear.ledger.corrections.recorded_day import (
+    Difference,
+    RecordedDay,
+    differences,
+    place_of,
+    replacements,
+)
 from steelclear.ledger.draft import Draft
 from steelclear.store.book import Book, Scope
 from steelclear.table import Value
@@ -33,10 +39,6 @@ class Restatement:
     books_from: date | None = None
     results: int = 0  # recorded or retracted, whether or not a figure changed
     passed_over: list[Impossible] = field(default_factory=list)
-
-
-def record(draft: Draft, found: list[Difference]) -> None:
-    draft.add(new or Retracted.of(old) for old, new in found if old or new)  # type: ignore[arg-type]
 
 
 def restate(draft: Draft, was: Book, affected: Affected, take_up: bool = False) -> Restatement:
@@ -61,19 +63,18 @@ def restate(draft: Draft, was: Book, affected: Affected, take_up: bool = False) 
         recorded, close, outdated = RecordedDay(book, day, scope), Close(), set[Place]()
         if day in days:
             before = before or book.close_before(day, scope)
-            close = recorded.clear_again(before, draft.inputs_among(recorded.entries))
+            close = recorded.clear_again(before)
             if scope is not None and _reaches_everyone(was, recorded, close):
                 scope, before = None, book.close_before(day)
                 recorded = RecordedDay(book, day, scope)
-                close = recorded.clear_again(before, draft.inputs_among(recorded.entries))
+                close = recorded.clear_again(before)
             if not take_up:
                 close, outdated = leave_outdated(was, recorded, scope, before, close)
             before = None if outdated else close
         found = [each for each in differences(recorded.results, close) if place_of(each) not in outdated]
         written_out, found = quiet_days.differences(recorded, close, found)
         restatement.passed_over += close.passed_over
-        draft.add(written_out)
-        record(draft, found)
+        draft.add([*written_out, *replacements(found)])
         _note(restatement, day, found, in_force=day >= affected.recheck_from)
         if any(each.aggregate in DELIVERY_AGGREGATES for pair in found for each in pair if each):
             last = date.max  # a warrant carries its state over days on which it has no event

@@ -16,14 +16,13 @@ from steelclear.store.book import DAILY, Book
 from steelclear.store.entry import believed, of_kind
 
 
-def closes_not_held(draft: Draft, accounts: Collection[str]) -> Iterator[Impossible]:
-    book = draft.book
+def closes_not_held(book: Book, accounts: Collection[str]) -> Iterator[Impossible]:
     if not accounts:
         return
     days: dict[str, list[AccountDay]] = defaultdict(list)
     for day in book.log.days("account", book.last_settled or date.min):
         inputs: dict[str, AccountDay] = defaultdict(AccountDay)
-        for event in draft.inputs_among(believed(book.log.entries(["account"], day, accounts))):
+        for event in book.decoded_inputs(believed(book.log.entries(["account"], day, accounts))):
             inputs[event.subject].add(event)
         for account, of_day in inputs.items():
             days[account].append(of_day)
