@@ -1,7 +1,7 @@
 """Which days the exchange trades."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
@@ -19,12 +19,22 @@ MORNING = time(6)
 class Calendar:
     closed_weekdays: frozenset[date]
     confirmed_through: date
+    # Every contract asks for the same day's neighbours.
+    _shifted: dict[tuple[date, int], date] = field(
+        default_factory=dict, init=False, compare=False, repr=False
+    )
 
     def is_open(self, day: date) -> bool:
         return day.weekday() < SATURDAY and day not in self.closed_weekdays
 
     def shift(self, day: date, trading_days: int) -> date:
         """The nth trading day after the day, or before it when negative."""
+        shifted = self._shifted.get((day, trading_days))
+        if shifted is None:
+            shifted = self._shifted[day, trading_days] = self._count_off(day, trading_days)
+        return shifted
+
+    def _count_off(self, day: date, trading_days: int) -> date:
         step = ONE_DAY if trading_days > 0 else -ONE_DAY
         for _ in range(abs(trading_days)):
             day += step

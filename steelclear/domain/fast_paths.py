@@ -1,4 +1,4 @@
-"""A short cut past pydantic's usual road. What is read from the log is still checked."""
+"""Short cuts past pydantic's usual road. What is read from the log is still checked."""
 
 from itertools import repeat
 from typing import Any, get_args
@@ -19,3 +19,13 @@ def _in_bulk(field: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
 
 # For a `tuple[Row, ...]`, of whose rows there are millions. Reading makes no Python call for each.
 IN_BULK = GetPydanticSchema(_in_bulk)
+
+
+def _as_made(field: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+    checked = handler(field)
+    made = core_schema.union_schema([core_schema.is_instance_schema(field), checked], mode="left_to_right")
+    return core_schema.json_or_python_schema(checked, made, serialization=checked)
+
+
+# For a named tuple that the rules have just made. Making each again took a fifth of settling a contract.
+AS_MADE = GetPydanticSchema(_as_made)

@@ -4,8 +4,7 @@ import pytest
 
 from steelclear.domain.account import trading_book
 from steelclear.domain.account.lots import OpenLots
-from steelclear.domain.contract import contract, rates
-from steelclear.domain.contract import day as contract_day
+from steelclear.domain.contract import contract, period, rates
 from tests.conftest import SHARED
 from tests.model.simulation import Disagreement, Simulation
 
@@ -38,7 +37,7 @@ def a_stage_a_day_late(monkeypatch):
     def late(life, day):
         return rates.stage_level(life, life.calendar.shift(day, -1))
 
-    for module in (contract, contract_day):
+    for module in (contract, period):
         monkeypatch.setattr(module, "stage_level", late)
 
 

@@ -28,7 +28,7 @@ from steelclear.domain.contract.life import Life, Phase
 from steelclear.domain.contract.locks import LockRun, awaits_decision, lock_run
 from steelclear.domain.contract.position_limits import caps_on, two_sided
 from steelclear.domain.contract.prices import band_around, delivery_price
-from steelclear.domain.contract.rates import Level, highest, stage_level
+from steelclear.domain.contract.rates import Level, stage_level
 from steelclear.domain.events import Breach, Event
 from steelclear.domain.sentences import recorded
 
@@ -72,7 +72,7 @@ class Contract(Aggregate):
         """What the calendar brings at the day's close, whatever the prices."""
         if day > life.last_trading_day:
             return
-        if day in dict(life.stages):
+        if day in life.stage_days:
             was, now = stage_level(life, life.calendar.shift(day, -1)), stage_level(life, day)
             if now.rate > was.rate:
                 yield _margin_change(life, day, was, now)
@@ -127,8 +127,8 @@ class Contract(Aggregate):
             listed=life.listed,
             rulebook=rules.effective,
             outlook=self._outlook(today, price, traded, lock, open_interest),
-            margin=highest(today.margin_levels(False, lock, open_interest)),
-            hedge_margin=highest(today.margin_levels(True, lock, open_interest)),
+            margin=today.margin(False, lock, open_interest),
+            hedge_margin=today.margin(True, lock, open_interest),
             fees=today.fees,
             hedge_fees=today.hedge_fees,
             relief=rules.larger_side is not None and day < life.day_of(rules.larger_side.ends),
@@ -199,7 +199,7 @@ class Contract(Aggregate):
                 up_price_fen=band.up_fen,
             )
             yield Breach("settlement_outside_band", code, code, detail, self.settled.outlook.next_limit.rule)
-        if lock and awaits_decision(rules.locks, lock) and not today.decided(lock):
+        if lock and awaits_decision(rules.locks, lock) and not today.period.decided(lock):
             detail = recorded("decision_awaited", direction=lock.direction, days=lock.days)
             yield Breach("decision_awaited", code, code, detail, rules.cite(rules.locks))
 
@@ -213,7 +213,7 @@ class Contract(Aggregate):
             )
         elif before and before.lock and before.lock.widens and not (now.lock and now.lock.widens):
             yield LimitRestored(trading_day=day, contract=code, next_limit=next_limit)
-        was = before.margin if before else today.stage
+        was = before.margin if before else today.period.stage
         # The calendar announces a stage's own rise.
         if now.margin.rate < was.rate or (now.margin.rate > was.rate and now.margin.basis != "stage"):
             yield _margin_change(today.life, day, was, now.margin)

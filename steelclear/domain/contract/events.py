@@ -2,12 +2,13 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 from steelclear.domain.contract.life import Phase
 from steelclear.domain.contract.locks import LockRun
 from steelclear.domain.contract.rates import Basis, FeeRates, Level
 from steelclear.domain.events import Breach, Result
+from steelclear.domain.fast_paths import AS_MADE
 from steelclear.domain.sentences import Sentence
 from steelclear.domain.words import Lock, Purpose
 
@@ -105,15 +106,15 @@ class ContractSettled(ContractEvent):
     phase: Phase
     listed: date
     rulebook: date
-    outlook: Outlook
-    margin: Level
-    hedge_margin: Level
-    fees: FeeRates
+    outlook: Annotated[Outlook, AS_MADE]
+    margin: Annotated[Level, AS_MADE]
+    hedge_margin: Annotated[Level, AS_MADE]
+    fees: Annotated[FeeRates, AS_MADE]
     relief: bool  # whether it is in the larger-side scheme at this settlement
     multiple_due: bool = False  # whether positions must be whole delivery units
     persons_barred: bool = False
-    caps: Caps | None = None
-    band: Band | None = None
+    caps: Annotated[Caps, AS_MADE] | None = None
+    band: Annotated[Band, AS_MADE] | None = None
     suspended: bool = False
     settlement_fen: int | None = None
     volume: int | None = None

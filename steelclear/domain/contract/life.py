@@ -64,6 +64,10 @@ class Life:
             for each in self.rules.margin.stages
         ]
 
+    @cached_property
+    def stage_days(self) -> frozenset[date]:
+        return frozenset(first_charged for first_charged, _ in self.stages)
+
     def day_of(self, milestone: Milestone) -> date:
         key = milestone.months_before, milestone.trading_day, milestone.before_last
         day = self._days.get(key)

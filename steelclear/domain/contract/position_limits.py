@@ -18,12 +18,14 @@ def two_sided(rules: Rulebook, published: int | None, day: date) -> int | None:
 def phase_caps(life: Life, day: date) -> PhaseCaps | None:
     """None once the contract has stopped trading."""
     rule = life.rules.position_limits
-    by_phase = {
-        "general": rule.general,
-        "pre_delivery": rule.pre_delivery,
-        "delivery_month": rule.delivery_month,
-    }
-    return by_phase.get(life.phase(day))
+    match life.phase(day):
+        case "general":
+            return rule.general
+        case "pre_delivery":
+            return rule.pre_delivery
+        case "delivery_month":
+            return rule.delivery_month
+    return None
 
 
 def caps_on(life: Life, day: date, two_sided_open_interest: int | None) -> Caps | None:
@@ -33,10 +35,11 @@ def caps_on(life: Life, day: date, two_sided_open_interest: int | None) -> Caps 
     basis = (
         None if two_sided_open_interest is None else two_sided_open_interest * rule.open_interest_sides // 2
     )
+    large = basis if basis is not None and basis >= rule.open_interest_from else None
+    return Caps(_lots(caps.client, large), _lots(caps.member, large), _lots(caps.broker, large), basis)
 
-    def lots(cap: Cap) -> int | None:
-        if cap.share is not None and basis is not None and basis >= rule.open_interest_from:
-            return round_down(basis, cap.share)
+
+def _lots(cap: Cap, large_open_interest: int | None) -> int | None:
+    if large_open_interest is None or cap.share is None:
         return cap.lots
-
-    return Caps(lots(caps.client), lots(caps.member), lots(caps.broker), basis)
+    return round_down(large_open_interest, cap.share)

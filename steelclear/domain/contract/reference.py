@@ -17,6 +17,7 @@ from steelclear.domain.contract.inputs import (
     RulebookAdopted,
 )
 from steelclear.domain.contract.life import CONTRACT_CODE, MONTHS_LISTED, Life, code_for, life_of, product_of
+from steelclear.domain.contract.period import Period
 from steelclear.domain.events import ReferenceInput
 from steelclear.rulebooks.model import Rulebook
 from steelclear.rulebooks.trading import Funding
@@ -41,6 +42,8 @@ class Reference:
         # A contract's dates can change only on these days.
         self._turning_days = sorted(each.trading_day for each in (*self._moves, *self.every(RulebookAdopted)))
         self._lives: dict[tuple[str, int], Life | None] = {}
+        self._notices: dict[str, list[NoticeIssued]] = {}
+        self._periods: dict[str, Period] = {}
 
     def _amended_calendar(self) -> Calendar:
         adopted = self.every(CalendarAdopted)[-1]
@@ -110,23 +113,30 @@ class Reference:
                     yield life
 
     def notices(self, contract: str, day: date) -> list[NoticeIssued]:
-        """Those issued by the day, the one that prevails first: the latest, the narrowest, the user's own."""
-        issued = [
-            notice
-            for scope in (contract, product_of(contract))
-            for notice in self.about(NoticeIssued, scope)
-            if notice.trading_day <= day
-        ]
-        return sorted(
-            issued,
-            key=lambda notice: (
-                notice.trading_day,
-                notice.product == contract,
-                not notice.gives_way,
-                notice.until_day is not None,
-            ),
-            reverse=True,
-        )
+        """Those issued by the day, the one that prevails first."""
+        return [notice for notice in self._ranked_notices(contract) if notice.trading_day <= day]
+
+    def _ranked_notices(self, contract: str) -> list[NoticeIssued]:
+        """The latest prevails, then the narrowest, then the user's own."""
+        if contract not in self._notices:
+            self._notices[contract] = sorted(
+                (*self.about(NoticeIssued, contract), *self.about(NoticeIssued, product_of(contract))),
+                key=lambda notice: (
+                    notice.trading_day,
+                    notice.product == contract,
+                    not notice.gives_way,
+                    notice.until_day is not None,
+                ),
+                reverse=True,
+            )
+        return self._notices[contract]
+
+    def period(self, life: Life, day: date) -> Period:
+        """Days are mostly asked for in turn, so each contract's last one is kept."""
+        period = self._periods.get(life.contract)
+        if not (period and period.life is life and period.day <= day < period.until):
+            period = self._periods[life.contract] = Period(life, day, self._ranked_notices(life.contract))
+        return period
 
 
 @cache
