@@ -101,6 +101,9 @@ class Book:
             for entry in believed(self.log.history(["register"]))
         }
 
+    def accounts(self, names: Iterable[str]) -> dict[str, AccountOpened]:
+        return {name: self.register[name] for name in names if name in self.register}
+
     @cached_property
     def settled_days(self) -> list[date]:
         return sorted(date.fromisoformat(entry.trading_day) for entry in believed(self.log.history(["day"])))
