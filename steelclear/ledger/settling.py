@@ -67,6 +67,7 @@ def settle(
         if resumed.day is None or resumed.day > through:
             return draft.commit(), False
         draft.command = f"settle {resumed.day}"
+        book.reference = resumed.reference  # or each day would decode every rulebook again
         close = _settle_day(draft, resumed, resumed.day, after)
         head = draft.commit()
         days.append(resumed.day)
