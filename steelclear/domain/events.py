@@ -52,8 +52,7 @@ class Event(Frozen):
 
     @property
     def stream(self) -> Stream:
-        aggregate, day, subject, _ = self.place
-        return aggregate, day, subject
+        return self.aggregate, self.trading_day, self.subject
 
     @classmethod
     def upgrade(cls, state: dict[str, Any], version: int) -> dict[str, Any]:
@@ -100,6 +99,10 @@ class Retracted(Event):
     @property
     def place(self) -> Place:
         return self.of_aggregate, self.trading_day, self.of_subject, self.of_slot
+
+    @property
+    def stream(self) -> Stream:
+        return self.of_aggregate, self.trading_day, self.of_subject
 
     @classmethod
     def of(cls, event: Event) -> "Retracted":
