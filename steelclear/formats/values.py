@@ -21,6 +21,7 @@ MARKED_AS_TEXT = re.compile(r"""="([^"]*)"|'('*[-=+@0-9].*)""", re.DOTALL)
 _NUMBER = re.compile(r"[-+]?(([1-9][0-9]{0,2}(,[0-9]{3})+|[0-9]+)(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
 _CURRENCY = re.compile(r"^([-+]?)(?:¥|RMB|CNY) ?| ?(?:元/吨|元|RMB|CNY)$")
 _SPACED_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}([ '’][0-9]{3})+(\.[0-9]*)?")
+_SCIENTIFIC = re.compile(r"[0-9](\.[0-9]+[eE]\+?|[eE]\+)[0-9]+")
 _MYRIADS = {"万": 4, "亿": 8}
 # With how many places each moves the point.
 _SHARES = (
@@ -98,7 +99,7 @@ def identifier(cell: str) -> str:
         raise ValueError(say("holds a control character"))
     if len(cell) > limits.ID_CHARACTERS:
         raise ValueError(say("is longer than {most:,} characters", most=limits.ID_CHARACTERS))
-    if re.fullmatch(r"[0-9](\.[0-9]+[eE]\+?|[eE]\+)[0-9]+", cell):
+    if _SCIENTIFIC.fullmatch(cell):
         raise ValueError(
             say("has lost digits in a spreadsheet: format the column as text and export it again")
         )

@@ -12,7 +12,7 @@ from steelclear.formats import limits, values, words
 from steelclear.formats.reading import Context
 from steelclear.formats.tables import units
 from steelclear.formats.tables.dating import Dating
-from steelclear.formats.tables.doubts import Doubts
+from steelclear.formats.tables.doubts import Columns, Doubts
 from steelclear.formats.tables.headings import Layout, columns_of
 from steelclear.formats.tables.layout import CANCEL, IDENTITY, Block, Column, supplied
 from steelclear.formats.tables.remarks import holds_a_totals_label, is_remark, is_total, label_of
@@ -87,6 +87,9 @@ class Cells:
             cancelled: [self._memo(column, cancelled) for column in self.columns]
             for cancelled in (False, True)
         }
+        self._in_tonnes = [
+            each for each in self.columns if units.in_tonnes(unit_of.get(each.name, ""), each.measure)
+        ]
         self.cancel = Memo(CANCEL.name, CANCEL.parse, False)
         self.scopes = {at: self._scope(column) for column, at in layout.present if column.name in _SCOPED}
         self.doubts, self.totals = Doubts(layout, complain), Totals(layout)
@@ -131,10 +134,8 @@ class Cells:
         return Memo(column.name, other_product, "")
 
     def blocks(self, run: Run) -> Iterator[Block]:
-        if not all(map(any, run.rows)):
-            # Some exports have an empty line after every row, and must not go row by row for that.
-            filled = list(map(any, run.rows))
-            run = Run(list(compress(run.lines, filled)), list(compress(run.rows, filled)))
+        # Some exports have an empty line after every row, and must not go row by row for that.
+        run = run.without_empty_rows()
         try:
             block = self._by_column(run)
         except ValueError:
@@ -144,7 +145,7 @@ class Cells:
             yield block
 
     def _by_column(self, run: Run) -> Block:
-        whole = columns = list(zip(*run.rows, strict=True))
+        whole = columns = run.columns()
         if len(columns) < self.named or any(map(any, columns[self.named :])):
             cause = say(
                 "the row has more cells than the {count} headings: is a comma unquoted?", count=self.named
@@ -171,7 +172,7 @@ class Cells:
             self.doubts.look(columns, fields, lines)
         return Block(fields, lines, True in flags)
 
-    def _note_whose(self, columns: list[tuple[str, ...]], products: Sequence[str]) -> None:
+    def _note_whose(self, columns: Columns, products: Sequence[str]) -> None:
         """Nothing in a row of another product is refused, so what cannot be read is left unknown."""
         if self.layout.kind.name not in ("trades", "positions"):
             return
@@ -186,7 +187,7 @@ class Cells:
                 if product:
                     self.skipped.add((memos["account"][account], product, since))
 
-    def _fields(self, columns: list[tuple[str, ...]], size: int, cancelled: bool) -> dict[str, Sequence[Any]]:
+    def _fields(self, columns: Columns, size: int, cancelled: bool) -> dict[str, Sequence[Any]]:
         fields: dict[str, Sequence[Any]] = {}
         causes = []
         for column, memo in zip(self.columns, self.memos[cancelled], strict=True):
@@ -197,10 +198,9 @@ class Cells:
                 causes.append(str(error))
         if causes:
             raise ValueError(joined("; ", causes))
-        for column in self.columns:
-            if units.in_tonnes(self._unit_of.get(column.name, ""), column.measure):
-                pairs = zip(fields[column.field], fields.get("contract") or fields["product"], strict=True)
-                fields[column.field] = [tonnes and self._lots(column, tonnes, code) for tonnes, code in pairs]
+        for column in self._in_tonnes:
+            pairs = zip(fields[column.field], fields.get("contract") or fields["product"], strict=True)
+            fields[column.field] = [tonnes and self._lots(column, tonnes, code) for tonnes, code in pairs]
         if self.dating and "trading_day" in fields:
             fields["trading_day"] = self.dating.days(
                 fields["trading_day"], columns[self.layout.places["time"]]

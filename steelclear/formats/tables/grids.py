@@ -2,13 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from itertools import islice
 from typing import NamedTuple
 
 from steelclear.formats import limits
 from steelclear.formats.tables.number_formats import NumberFormat
-from steelclear.formats.tables.sheets import RUN_ROWS, Run, Sheet, Unreadable, too_wide
+from steelclear.formats.tables.sheets import RUN_ROWS, Run, Sheet, Unreadable, guarded, too_wide
 from steelclear.messages import say
 
 
@@ -95,19 +94,6 @@ def put(row: list[str], column: int, text: str, line: int) -> None:
 def check_rows(count: int) -> None:
     if count > limits.SHEET_ROWS:
         raise Unreadable(say("a sheet has more than {most:,} rows", most=limits.SHEET_ROWS))
-
-
-@contextmanager
-def guarded() -> Iterator[None]:
-    """On a damaged file a parser raises whatever it happens to trip over."""
-    try:
-        yield
-    except (Unreadable, MemoryError):
-        raise
-    except Exception as error:
-        fault = type(error).__name__
-        cause = say("it is damaged, protected by a password, or not a workbook ({fault})", fault=fault)
-        raise Unreadable(cause) from error
 
 
 def _runs(rows: Iterator[list[str]]) -> Iterator[Run]:

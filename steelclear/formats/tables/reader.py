@@ -116,7 +116,7 @@ class TableReader:
         layout = as_the_sheet_writes(layout, sheet)
         cells, hidden = Cells(layout, self.context, unit_of, self._complain), list[int]()
         for run in _carried_down(layout, found.runs):
-            if run.rows and run.lines[-1] == sheet.open_line:
+            if run.lines and run.lines[-1] == sheet.open_line:
                 run = self._check_end(run, cells)
             for block in cells.blocks(run):
                 hidden += (
@@ -251,11 +251,14 @@ def _listed(lines: Sequence[int]) -> str:
 
 def _carried_down(layout: Layout, runs: Iterator[Run]) -> Iterator[Run]:
     at, above = layout.places.get(layout.kind.carried_down), ""
+    if at is None:
+        yield from runs
+        return
     for run in runs:
-        for row in run.rows if at is not None else ():
-            if at is not None and at < len(row) and sum(map(bool, row)) > len(layout.places) // 2:
+        for row in run.rows:
+            if at < len(row) and sum(map(bool, row)) > len(layout.places) // 2:
                 above = row[at] = row[at].strip() or above
-        yield run
+        yield Run(run.lines, run.rows)
 
 
 def numbered(record: Input, seen: Counter[tuple[object, ...]], cancelled: bool = False) -> Input:

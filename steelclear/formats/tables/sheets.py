@@ -4,8 +4,10 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Container, Iterator, Sequence
-from itertools import accumulate, islice
+from collections.abc import Container, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from itertools import accumulate, chain, compress, islice
 from typing import NamedTuple
 
 from steelclear.formats import limits
@@ -18,6 +20,7 @@ HEAD_BYTES = 1 << 16
 EXAMPLE_SHEET = "示例与说明（不导入）"
 _SLICE_BYTES = 1 << 19
 _WIDEST_CHARACTER_BYTES = 4
+_PLAIN_LINE_CHARACTERS = 2_000
 _DELIMITERS = ",\t;|"
 _NAMED_DELIMITER = re.compile(r'"?sep=([^\r\n"])"?[,;\t]*[\r\n]', re.IGNORECASE)
 
@@ -30,9 +33,44 @@ class Unreadable(Exception):
         self.line = line
 
 
-class Run(NamedTuple):
-    lines: Sequence[int]
-    rows: list[list[str]]
+class Run:
+    """Some rows of a sheet, and the line on which each starts."""
+
+    def __init__(self, lines: Sequence[int], rows: list[list[str]]) -> None:
+        self.lines, self._rows = lines, rows
+
+    @property
+    def rows(self) -> list[list[str]]:
+        return self._rows
+
+    def columns(self) -> Sequence[Sequence[str]]:
+        """Raises ValueError if the rows differ in length."""
+        return list(zip(*self.rows, strict=True))
+
+    def without_empty_rows(self) -> "Run":
+        filled = list(map(any, self.rows))
+        return (
+            self
+            if all(filled)
+            else Run(list(compress(self.lines, filled)), list(compress(self.rows, filled)))
+        )
+
+
+class _RunOfColumns(Run):
+    """Its rows are made only if they are asked for. Its columns are parsed without them."""
+
+    def __init__(self, lines: Sequence[int], columns: list[list[str]]) -> None:
+        self.lines, self._columns = lines, columns
+
+    @cached_property
+    def rows(self) -> list[list[str]]:
+        return list(map(list, zip(*self._columns, strict=True)))
+
+    def columns(self) -> Sequence[Sequence[str]]:
+        return self._columns
+
+    def without_empty_rows(self) -> Run:
+        return self if any(map(all, self._columns)) else super().without_empty_rows()
 
 
 class Sheet(NamedTuple):
@@ -52,6 +90,19 @@ class Sheet(NamedTuple):
     is_1904: bool = False
     # Spreadsheets split by semicolons where a point stands between thousands.
     has_semicolons: bool = False
+
+
+@contextmanager
+def guarded() -> Iterator[None]:
+    """On a damaged file a parser raises whatever it happens to trip over."""
+    try:
+        yield
+    except (Unreadable, MemoryError):
+        raise
+    except Exception as error:
+        fault = type(error).__name__
+        cause = say("it is damaged, protected by a password, or not a workbook ({fault})", fault=fault)
+        raise Unreadable(cause) from error
 
 
 def too_wide(line: int) -> Unreadable:
@@ -135,24 +186,57 @@ def _runs(content: bytes, encoding: str, delimiter: str) -> Iterator[Run]:
     text = io.TextIOWrapper(
         io.BytesIO(content[: -len(marks[0])] if is_marked else content), encoding, newline=""
     )
+    done = 0
+    while lines := list(islice(text, RUN_ROWS)):
+        if columns := _plain_columns(lines, delimiter):
+            yield _RunOfColumns(range(done + 1, done + len(lines) + 1), columns)
+            done += len(lines)
+        else:
+            run, done = _csv_run(chain(lines, text), delimiter, done)
+            yield run
+
+
+def _plain_columns(lines: Sequence[str], delimiter: str) -> list[list[str]]:
+    """What `csv` makes of short lines of one width with no quotes, in 60% of its time. Empty for others."""
+    width = lines[0].count(delimiter) + 1
+    if delimiter not in _DELIMITERS or not 1 < width <= limits.COLUMNS:
+        return []
+    if max(map(len, lines)) > _PLAIN_LINE_CHARACTERS:
+        return []
+    text = "".join(lines)
+    text = text.replace("\r\n", "\n") if "\r" in text else text
+    if '"' in text or "\r" in text:
+        return []
+    # Each line break becomes a cell, so that a line of another width puts them out of step.
+    text = text.replace("\n", f"{delimiter}\n{delimiter}")
+    if " " in text and (text.startswith(" ") or f"{delimiter} " in text):
+        return []
+    cells = text.split(delimiter)
+    if (
+        cells.pop()
+        or len(cells) != len(lines) * (width + 1)
+        or cells[width :: width + 1] != ["\n"] * len(lines)
+    ):
+        return []
+    return [cells[at :: width + 1] for at in range(width)]
+
+
+def _csv_run(text: Iterable[str], delimiter: str, done: int) -> tuple[Run, int]:
+    """The run that follows line `done`, and the line on which it ends."""
     reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True, strict=True)
 
     def narrowed(row: list[str]) -> list[str]:
         if any(row[limits.COLUMNS :]):
-            raise too_wide(reader.line_num)
+            raise too_wide(done + reader.line_num)
         return row[: limits.COLUMNS]
 
-    while True:
-        first = reader.line_num + 1
-        try:
-            rows = [row if len(row) <= limits.COLUMNS else narrowed(row) for row in islice(reader, RUN_ROWS)]
-        except csv.Error as error:
-            cause = say("a cell is too long, cut off or wrongly quoted ({fault})", fault=str(error))
-            raise Unreadable(cause, reader.line_num) from None
-        if not rows:
-            return
-        lines: Sequence[int] = range(first, reader.line_num + 1)
-        if len(lines) != len(rows):
-            heights = (1 + len(re.findall(r"\r\n?|\n", ",".join(row))) for row in rows[:-1])
-            lines = list(accumulate(heights, initial=first))
-        yield Run(lines, rows)
+    try:
+        rows = [row if len(row) <= limits.COLUMNS else narrowed(row) for row in islice(reader, RUN_ROWS)]
+    except csv.Error as error:
+        cause = say("a cell is too long, cut off or wrongly quoted ({fault})", fault=str(error))
+        raise Unreadable(cause, done + reader.line_num) from None
+    lines: Sequence[int] = range(done + 1, done + reader.line_num + 1)
+    if len(lines) != len(rows):
+        heights = (1 + len(re.findall(r"\r\n?|\n", ",".join(row))) for row in rows[:-1])
+        lines = list(accumulate(heights, initial=done + 1))
+    return Run(lines, rows), done + reader.line_num

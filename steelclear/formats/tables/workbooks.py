@@ -3,8 +3,7 @@
 import re
 
 from steelclear.formats.tables import archives
-from steelclear.formats.tables.grids import guarded
-from steelclear.formats.tables.sheets import Sheet
+from steelclear.formats.tables.sheets import Sheet, guarded
 
 MARKS = (archives.MARK, b"\xd0\xcf\x11\xe0")
 _MARKUP = re.compile(
