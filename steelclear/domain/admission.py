@@ -49,7 +49,6 @@ def lookalikes(accounts: Iterable[str]) -> dict[str, str]:
 class Admission:
     def __init__(self, reference: Reference, register: Register) -> None:
         self._reference, self._register = reference, register
-        self._holders = {opened.holder: opened for opened in reversed(list(register.values()))}
         self._ticks: dict[tuple[str, date, bool], int | str] = {}
         self._sound_prices: dict[date, set[tuple[str, int]]] = {}
 
@@ -86,6 +85,11 @@ class Admission:
                 known=known,
             )
         return say("account {account} is unknown; import it first, or use --open-accounts", account=account)
+
+    @cached_property
+    def _holders(self) -> dict[str, AccountOpened]:
+        """Each one's first account."""
+        return {opened.holder: opened for opened in reversed(list(self._register.values()))}
 
     @cached_property
     def _lookalikes(self) -> dict[str, str]:

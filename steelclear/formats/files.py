@@ -20,13 +20,13 @@ from steelclear.formats.statements.recognition import is_statement
 from steelclear.formats.tables import archives, sheets, workbooks
 from steelclear.formats.tables.encodings import encoding_of
 from steelclear.formats.tables.layout import ACCOUNT, Block, TableKind, required
-from steelclear.formats.tables.monitoring_pages import with_sheets_restored
 from steelclear.formats.tables.reader import TableReader
 from steelclear.formats.tables.sheets import Sheet, Unreadable
 from steelclear.messages import say
 from steelclear.messages.libraries import system_cause
 
 _RULEBOOK_KEY = re.compile(rb"^(effective *= *[0-9]{4}-|extends *= *[\"'])", re.MULTILINE)
+_MANY_OBJECTS = 50_000
 _MONITORING_SHEETS = {"客户交易结算日报", "客户交易结算月报"}
 _CLOSING_SIDE = words.one_of({"buy": "b 买 买入 short 空 空头", "sell": "s 卖 卖出 long 多 多头"})
 
@@ -110,6 +110,10 @@ def _collector_paused() -> Iterator[None]:
     try:
         yield
     finally:
+        # Its next round would still walk them once, for a tenth of the reading. This ages them unwalked.
+        if gc.get_count()[0] > _MANY_OBJECTS and not gc.get_freeze_count():
+            gc.freeze()
+            gc.unfreeze()
         if was_running:
             gc.enable()
 
@@ -230,6 +234,8 @@ def _read_text(content: bytes, reading: Reading, context: Context, kinds: Sequen
         _check_size(len(content), limits.DOCUMENT_BYTES)
         book = workbooks.sheets_of_markup(content.decode(encoding))
         if not workbooks.is_spreadsheet_ml(head):
+            from steelclear.formats.tables.monitoring_pages import with_sheets_restored
+
             book = with_sheets_restored(book, _MONITORING_SHEETS)
         _read_workbook(book, reading, context, kinds)
     elif re.match(r"\{|\[\s*[{\[\]]", head):

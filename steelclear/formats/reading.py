@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from steelclear.domain.account.fills import Fill
 from steelclear.domain.account.inputs import AccountOpened, BroughtForward
@@ -12,10 +13,12 @@ from steelclear.domain.calendar import Calendar
 from steelclear.domain.events import Input
 from steelclear.domain.words import Side
 from steelclear.formats.choices import NO_CHOICES, ColumnChoices, layout_key
-from steelclear.formats.statement import Statement
 from steelclear.formats.values import first_few, quoted
 from steelclear.formats.words import folded
 from steelclear.messages import say
+
+if TYPE_CHECKING:
+    from steelclear.formats.statement import Statement
 
 SOURCE_DIGITS = 12
 _PRODUCTS_NAMED = 100
@@ -60,7 +63,7 @@ class Reading:
     stated_fees: dict[tuple[date, str, str, Side], int] = field(default_factory=dict)
     # How often each fill with no trade number has come up so far.
     unnumbered: Counter[tuple[object, ...]] = field(default_factory=Counter)
-    statements: list[Statement] = field(default_factory=list)
+    statements: list["Statement"] = field(default_factory=list)
     # The folded headings for which the clerk's choice was used.
     chosen: set[str] = field(default_factory=set)
     answered: dict[str, dict[str, str]] = field(default_factory=dict)  # by layout, each one's meaning

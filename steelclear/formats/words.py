@@ -12,6 +12,7 @@ from steelclear.messages import joined, say, with_english
 
 T = TypeVar("T")
 
+_FIRST_CHINESE = "\u2e80"  # signs such as £ and € come before it
 _EXCHANGES = (
     "shfe|shf|sfe|xsge|ine|xine|dce|xdce|czce|czc|zce|xzce|cffex|cfx|ccfx|gfex|gfe|上期所|大商所|郑商所"
 )
@@ -39,7 +40,8 @@ def simplified(text: str) -> str:
     try:
         text.encode("gb2312")  # it has no traditional characters, so most files never load the converter
     except UnicodeEncodeError:
-        return str(_to_simplified().convert(text.encode(errors="replace").decode()))
+        if max(text) >= _FIRST_CHINESE:
+            return str(_to_simplified().convert(text.encode(errors="replace").decode()))
     return text
 
 

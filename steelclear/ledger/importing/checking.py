@@ -11,13 +11,12 @@ from steelclear.domain.account.fills import FillsRecorded
 from steelclear.domain.admission import Admission
 from steelclear.domain.calendar import SHANGHAI
 from steelclear.domain.contract.reference import Reference
+from steelclear.domain.day import Register
 from steelclear.domain.events import CannotBeTrue, Input
 from steelclear.formats.reading import Reading
 from steelclear.ledger.importing.fills import Fills
 from steelclear.ledger.importing.intake import Intake
 from steelclear.ledger.importing.new_accounts import backdate_accounts, open_accounts
-from steelclear.ledger.importing.new_products import bring_in_new_products
-from steelclear.ledger.importing.opening_balances import bring_forward
 from steelclear.ledger.importing.records import Records
 from steelclear.ledger.importing.reissues import statement_faults, withdrawn
 from steelclear.ledger.importing.twins import check_twins
@@ -33,7 +32,7 @@ def check(book: Book, readings: Sequence[Reading], *, correct: bool, open_unknow
     if faults := statement_faults(book, readings):
         raise CannotBeTrue(*faults)
     open_accounts(book, readings, correct, open_unknown)
-    redundant = [*bring_forward(book, readings), *bring_in_new_products(book, readings)]
+    redundant = _start_from_statements(book, readings)
     intake = _compare_with_recorded(book, readings, correct)
     if not intake.faults:
         intake.removed.update({event.place: event for event in redundant})
@@ -43,6 +42,17 @@ def check(book: Book, readings: Sequence[Reading], *, correct: bool, open_unknow
     if intake.faults:
         raise CannotBeTrue(*intake.faults)
     return intake
+
+
+def _start_from_statements(book: Book, readings: Sequence[Reading]) -> list[Input]:
+    """Gives the opening balances and lots that this makes redundant."""
+    if not any(reading.statements or reading.if_new for reading in readings):
+        return []
+    # Imported here, so that a table does not wait for the code that reads statements.
+    from steelclear.ledger.importing.new_products import bring_in_new_products
+    from steelclear.ledger.importing.opening_balances import bring_forward
+
+    return [*bring_forward(book, readings), *bring_in_new_products(book, readings)]
 
 
 def _compare_with_recorded(book: Book, readings: Sequence[Reading], correct: bool) -> Intake:
@@ -81,7 +91,9 @@ def _warn_of_far_days(reading: Reading) -> None:
 def _admit(book: Book, intake: Intake) -> None:
     """Against the rules and accounts as this import leaves them."""
     reference = Reference(_amended(book.reference.inputs, "reference", intake))
-    register = {each.account: each for each in _amended(book.register.values(), "register", intake)}
+    register: Register = book.register
+    if any(event.aggregate == "register" for event in intake.added.values()):
+        register = {each.account: each for each in _amended(register.values(), "register", intake)}
     admission = Admission(reference, register)
     for event in intake.added.values():
         if type(event) is not FillsRecorded or event.fills:

@@ -42,7 +42,7 @@ class Fills:
     def take(self, key: AccountDay, fills: list[Fill], reading: Reading) -> None:
         intake, (day, _) = self._intake, key
         first_seen = not intake.known["account", *key] and key not in self._new_parts
-        if first_seen and day > intake.settled and len({fill.key for fill in fills}) == len(fills):
+        if first_seen and day > intake.settled and _each_once(fills):
             intake.counts(reading)["recorded"] += len(fills)
         else:
             fills = self._new_among(key, fills, reading)
@@ -111,6 +111,12 @@ class Fills:
         )
         self._new_parts[key].append(part)
         self._intake.added[part.place] = part
+
+
+def _each_once(fills: Sequence[Fill]) -> bool:
+    """Only the two sides of a self-trade share a trade id, so the ids alone mostly tell."""
+    count = len(fills)
+    return len({fill.trade_id for fill in fills}) == count or len({fill.key for fill in fills}) == count
 
 
 def named(key: AccountDay, fill: Fill) -> str:

@@ -18,21 +18,18 @@ def open_accounts(book: Book, readings: Sequence[Reading], correct: bool, unknow
 
     An account is there from the first day, unless that would alter settled days outside a correction.
     """
-    register = book.register
     opens = BEGINNING if correct or not book.last_settled else book.next_day() or BEGINNING
-    named = set(register)
-    named.update(
-        each.account for reading in readings for each in reading.records if type(each) is AccountOpened
-    )
+    named = {each.account for reading in readings for each in reading.records if type(each) is AccountOpened}
+    recorded = book.accounts(named)
     for reading in readings:
         implied = [each for each in reading.if_new if isinstance(each, AccountOpened)]
-        if unknown_too:
-            used = {account for _, account in reading.fills}
-            used.update(account for record in reading.records for account in accounts_of(record))
-            implied += [
-                AccountOpened(account=name, type="company", holder=name, source=reading.source)
-                for name in sorted(used - named)
-            ]
+        wanted = {each.account for each in implied}
+        used = _accounts_used(reading) if unknown_too else set()
+        named.update(book.accounts(wanted | used))
+        implied += [
+            AccountOpened(account=name, type="company", holder=name, source=reading.source)
+            for name in sorted(used - named)
+        ]
         new = list({each.account: each for each in reversed(implied) if each.account not in named}.values())
         if new:
             names = sorted(each.account for each in new)
@@ -42,7 +39,7 @@ def open_accounts(book: Book, readings: Sequence[Reading], correct: bool, unknow
                     accounts=first_few(names, 5),
                 )
             )
-            alike = lookalikes(named)
+            alike = lookalikes({*book.register, *named})
             reading.notes += [
                 say(
                     "opened {account}, though {known} is known. Excel drops leading zeros: are they one "
@@ -55,27 +52,32 @@ def open_accounts(book: Book, readings: Sequence[Reading], correct: bool, unknow
             ]
             named.update(names)
         reading.records = [
-            each.model_copy(update={"trading_day": _day_of(register.get(each.account), opens)})
-            if type(each) is AccountOpened
-            else each
+            _dated(each, recorded.get(each.account), opens) if type(each) is AccountOpened else each
             for each in (*reversed(new), *reading.records)
         ]
 
 
-def _day_of(known: AccountOpened | None, opens: date) -> date:
-    return known.trading_day if known else opens
+def _accounts_used(reading: Reading) -> set[str]:
+    in_records = {account for record in reading.records for account in accounts_of(record)}
+    return in_records.union(account for _, account in reading.fills)
+
+
+def _dated(opened: AccountOpened, known: AccountOpened | None, opens: date) -> AccountOpened:
+    day = known.trading_day if known else opens
+    return opened if opened.trading_day == day else opened.model_copy(update={"trading_day": day})
 
 
 def backdate_accounts(book: Book, intake: Intake) -> None:
     """An account that turns out to have had business before it was opened is there from the first day."""
-    late = {name: opened for name, opened in book.register.items() if opened.trading_day > BEGINNING}
-    early = {
-        name
-        for event in (intake.added.values() if late else ())
+    business = {
+        (name, event.trading_day)
+        for event in intake.added.values()
+        if event.aggregate != "reference"
         for name in accounts_of(event)
-        if name in late and event.aggregate != "reference" and event.trading_day < late[name].trading_day
     }
-    for opened in (late[name] for name in sorted(early)):
+    recorded = book.accounts({name for name, _ in business})
+    early = {name for name, day in business if name in recorded and day < recorded[name].trading_day}
+    for opened in (recorded[name] for name in sorted(early)):
         backdated = intake.added.pop(opened.place, opened).model_copy(update={"trading_day": BEGINNING})
         intake.removed[opened.place] = opened
         intake.added[backdated.place] = backdated

@@ -91,7 +91,7 @@ def _is_first(
 
 def _in_the_files(readings: Sequence[Reading]) -> dict[str, dict[date, AccountDay]]:
     given: dict[str, dict[date, AccountDay]] = defaultdict(lambda: defaultdict(AccountDay))
-    for reading in readings if any(each.statements for each in readings) else ():
+    for reading in readings:
         for each in reading.records:
             if each.aggregate == "account":
                 given[each.subject][each.trading_day].add(each)

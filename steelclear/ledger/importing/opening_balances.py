@@ -19,7 +19,7 @@ def bring_forward(book: Book, readings: Sequence[Reading]) -> list[Input]:
     """
     earliest = _earliest(readings)
     redundant: list[Input] = []
-    waiting = {account for account in earliest if account in book.register}
+    waiting = set(book.accounts(earliest))
     for day in book.log.days("account") if waiting else ():
         for entry in believed(book.log.entries(["account"], day, waiting)):
             if entry.subject not in waiting or not issubclass(entry.kind, Input):

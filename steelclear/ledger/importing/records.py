@@ -11,7 +11,7 @@ from steelclear.domain.contract.inputs import (
     PublishedRatesAdopted,
     RulebookAdopted,
 )
-from steelclear.domain.events import Input, ReferenceInput
+from steelclear.domain.events import Input, Place, ReferenceInput
 from steelclear.domain.money import price
 from steelclear.formats.reading import Reading
 from steelclear.ledger.importing.cash import Cash
@@ -49,6 +49,10 @@ class Records:
 
     def take(self, record: Input, reading: Reading) -> None:
         intake, place = self._intake, record.place
+        if self._is_plainly_new(record, place, reading):
+            intake.counts(reading)["recorded"] += 1
+            self._add(record, place, reading, amends=False)
+            return
         earlier = intake.added.get(place)
         known = earlier or (None if place in intake.removed else intake.known[record.stream].get(record.slot))
         contradicted = known
@@ -79,10 +83,24 @@ class Records:
             record.line,
             self._objection(record, contradicted),
         ):
-            intake.added[place] = record
-            intake.removed.pop(place, None)
-            if type(record) is CashMoved:
-                self._cash.added(record, reading, amends=known is not None)
+            self._add(record, place, reading, amends=known is not None)
+
+    def _is_plainly_new(self, record: Input, place: Place, reading: Reading) -> bool:
+        """Nothing is known of its subject's day, which is not yet settled. Most records are so."""
+        if reading.kind == "statement":  # its cash may be a movement that another of the files gives
+            return False
+        intake = self._intake
+        return (
+            record.trading_day > intake.settled
+            and not intake.known[record.stream]
+            and place not in intake.added
+        )
+
+    def _add(self, record: Input, place: Place, reading: Reading, amends: bool) -> None:
+        self._intake.added[place] = record
+        self._intake.removed.pop(place, None)
+        if type(record) is CashMoved:
+            self._cash.added(record, reading, amends)
 
     def _objection(self, record: Input, contradicted: Input | None) -> str | None:
         # A later package may add to a rulebook that an earlier one gave. An operator's file has a source.

@@ -1,22 +1,28 @@
 """A statement against itself, the others of its import, and those that the ledger already holds."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from steelclear.domain.account.fills import Fill, FillsRecorded, standing_fills
 from steelclear.domain.account.inputs import CashMoved, OtherProductsReported
 from steelclear.domain.events import Impossible
 from steelclear.formats.reading import Reading
-from steelclear.formats.statement import Statement
-from steelclear.formats.statements.rivals import rivals, two_fund_accounts
 from steelclear.ledger.importing.intake import Intake
 from steelclear.messages import say
 from steelclear.store.book import Book
 from steelclear.store.entry import believed
 
+if TYPE_CHECKING:
+    from steelclear.formats.statement import Statement
+
 
 def statement_faults(book: Book, readings: Sequence[Reading]) -> list[Impossible]:
     """No correction can make these true."""
     statements = [(reading, each) for reading in readings for each in reading.statements]
+    if not statements:
+        return []
+    from steelclear.formats.statements.rivals import rivals, two_fund_accounts
+
     found = [(reading, fault) for reading, each in statements for fault in each.faults]
     found += rivals(readings, to_book=True)
     faults = [Impossible(reading.source, *fault) for reading, fault in found]
@@ -31,7 +37,7 @@ def statement_faults(book: Book, readings: Sequence[Reading]) -> list[Impossible
 def _fund_accounts(book: Book, accounts: set[str]) -> dict[str, str | None]:
     """That of each account's latest statement."""
     found: dict[str, str | None] = {}
-    waiting = {account for account in accounts if account in book.register}
+    waiting = set(book.accounts(accounts))
     for day in reversed(list(book.log.days("account"))) if waiting else ():
         for entry in believed(book.log.entries(["account"], day, waiting)):
             if entry.kind is OtherProductsReported and isinstance(
@@ -43,7 +49,7 @@ def _fund_accounts(book: Book, accounts: set[str]) -> dict[str, str | None]:
     return found
 
 
-def withdrawn(intake: Intake, reading: Reading, statement: Statement) -> tuple[list[CashMoved], list[Fill]]:
+def withdrawn(intake: Intake, reading: Reading, statement: "Statement") -> tuple[list[CashMoved], list[Fill]]:
     """What an earlier statement of the day booked, and this one lacks. Only a correction takes it out."""
     known = intake.known["account", statement.day, statement.account].values()
     sources = {each.source for each in known if type(each) is OtherProductsReported} - {reading.source}

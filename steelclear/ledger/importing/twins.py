@@ -37,9 +37,11 @@ Where = tuple[date, str]  # the trading day and the account
 
 def check_twins(book: Book, readings: Sequence[Reading], intake: Intake) -> None:
     """A plain import is compared with its accounts' own days, and a correction with the books around them."""
-    added = [each for each in intake.added.values() if each.aggregate == "account"]
-    if not intake.correct:
-        added = [each for each in added if intake.known.get(each.stream)]
+    added = [
+        each
+        for (aggregate, day, account, _), each in intake.added.items()
+        if aggregate == "account" and (intake.correct or intake.known.get((aggregate, day, account)))
+    ]
     if not added:
         return
     standing, by_source = _Standing(readings, intake), {each.source: each for each in readings}

@@ -1,0 +1,39 @@
+"""An import does only the work that its files call for."""
+
+import subprocess
+import sys
+
+from steelclear.store.book import Book
+from tests.desk import TRADES
+
+FILL = f"{TRADES}\n2025-03-03,7,A1,rb2510,buy,open,3500,1\n"
+ACCOUNTS = "account,type\nA1,company\nA2,company\n"
+
+
+def test_an_import_that_opens_no_account_does_not_go_through_them_all(desk, monkeypatch):
+    desk.record(ACCOUNTS)
+    read = Book.register.func
+
+    class ByNameOnly(dict):
+        def __iter__(self):
+            raise AssertionError("every account was read")
+
+        keys = values = items = __iter__
+
+    monkeypatch.setattr(Book.register, "func", lambda book: ByNameOnly(read(book).items()))
+    desk.record(ACCOUNTS, FILL, "trading_day,account,amount\n2025-03-03,A1,100\n")
+
+
+def test_a_csv_file_loads_no_code_for_statements_workbooks_or_traditional_characters(tmp_path):
+    (tmp_path / "trades.csv").write_text(FILL)
+    command = ["--db", tmp_path / "new.db", "import", tmp_path / "trades.csv", "--open-accounts"]
+    ran = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "steelclear", *command], capture_output=True, text=True
+    )
+    assert ran.returncode == 0, ran.stderr[-500:]
+    loaded = {
+        line.rpartition("|")[2].strip().removeprefix("steelclear.formats.")
+        for line in ran.stderr.splitlines()
+    }
+    assert "tables.reader" in loaded
+    assert not loaded & {"opencc", "statement", "statements.tables", "tables.grids", "tables.web_pages"}
