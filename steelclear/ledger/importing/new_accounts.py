@@ -69,15 +69,15 @@ def _dated(opened: AccountOpened, known: AccountOpened | None, opens: date) -> A
 
 def backdate_accounts(book: Book, intake: Intake) -> None:
     """An account that turns out to have had business before it was opened is there from the first day."""
-    business = {
-        (name, event.trading_day)
-        for event in intake.added.values()
-        if event.aggregate != "reference"
+    named = book.accounts({name for event in intake.added.values() for name in accounts_of(event)})
+    late = {name: opened for name, opened in named.items() if opened.trading_day > BEGINNING}
+    early = {
+        name
+        for event in (intake.added.values() if late else ())
         for name in accounts_of(event)
+        if name in late and event.aggregate != "reference" and event.trading_day < late[name].trading_day
     }
-    recorded = book.accounts({name for name, _ in business})
-    early = {name for name, day in business if name in recorded and day < recorded[name].trading_day}
-    for opened in (recorded[name] for name in sorted(early)):
+    for opened in (late[name] for name in sorted(early)):
         backdated = intake.added.pop(opened.place, opened).model_copy(update={"trading_day": BEGINNING})
         intake.removed[opened.place] = opened
         intake.added[backdated.place] = backdated
