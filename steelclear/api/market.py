@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 from decimal import Decimal
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from steelclear.api.base import Base
@@ -12,10 +13,16 @@ from steelclear.ledger.settling import Settled
 from steelclear.ledger.writer import Progress
 
 if TYPE_CHECKING:
-    from steelclear.ledger.market.ordering import Answer
+    from steelclear.ledger.market.ordering import Answer, OrderDesk
 
 
 class Market(Base):
+    @cached_property
+    def _order_desk(self) -> OrderDesk:
+        from steelclear.ledger.market.ordering import OrderDesk
+
+        return OrderDesk(self._writer)
+
     def order(
         self,
         account: str,
@@ -30,8 +37,6 @@ class Market(Base):
         time: datetime.time | str | None = None,
     ) -> Answer:
         """Place a limit order, by default at the day and time that the market has reached."""
-        from steelclear.ledger.market import ordering
-
         terms: dict[str, object] = {
             "contract": contract,
             "side": side,
@@ -39,15 +44,13 @@ class Market(Base):
             "price": price,
             "lots": lots,
         }
-        return ordering.place(self._writer, account, terms, order_id, optional_day(day), time)
+        return self._order_desk.place(account, terms, order_id, optional_day(day), time)
 
     def cancel_order(
         self, account: str, order_id: str, *, day: Day | None = None, time: datetime.time | str | None = None
     ) -> Answer:
         """Take what is left of an order out of the book."""
-        from steelclear.ledger.market import ordering
-
-        return ordering.cancel(self._writer, account, order_id, optional_day(day), time)
+        return self._order_desk.cancel(account, order_id, optional_day(day), time)
 
     def simulate(
         self,

@@ -61,7 +61,7 @@ def requests_of(book: Book, day: date) -> list[OrderInput]:
 def days_with_orders(book: Book) -> list[date]:
     """Those not yet settled."""
     days = book.log.days("order", book.last_settled or date.min)
-    return [day for day in days if believed(book.log.entries(["order"], day))]
+    return [day for day in days if believed(book.log.entries(["order"], day, with_state=False))]
 
 
 def market_day(book: Book) -> date | None:

@@ -9,11 +9,23 @@ from steelclear.domain.contract.reference import Reference
 from steelclear.domain.day import Close, DayInputs, Register
 from steelclear.domain.events import Event
 from steelclear.domain.matching.closing_prices import as_price, close_sessions
-from steelclear.domain.matching.events import CancelRequested, OrderPlaced
+from steelclear.domain.matching.events import OrderInput
 from steelclear.domain.matching.forced_orders import forced_orders
 from steelclear.domain.matching.opening import opening_market
-from steelclear.domain.matching.order import Order
 from steelclear.domain.matching.trading_floor import TradingFloor
+
+
+def trade_day(
+    reference: Reference, register: Register, day: date, before: Close, inputs: DayInputs
+) -> TradingFloor:
+    """The floor after the forced orders and the day's requests so far."""
+    market = opening_market(reference, day, before, inputs.prices)
+    floor = TradingFloor(market, register, before, inputs)
+    for order in forced_orders(market, register, before, floor.books, opens_at=floor.hours[0][0]):
+        floor.place(order)
+    for request in sorted(cast(list[OrderInput], inputs.orders), key=lambda request: request.time):
+        floor.take(request)
+    return floor
 
 
 def match_day(
@@ -22,21 +34,12 @@ def match_day(
     """The order book's results. Its fills and prices are added to `inputs`, to be cleared like any others."""
     if reference.general_rules(day).matching is None:
         return ()
-    market = opening_market(reference, day, before, inputs.prices)
-    floor = TradingFloor(market, register, before, inputs)
-    for order in forced_orders(market, register, before, floor.books, opens_at=floor.hours[0][0]):
-        floor.place(order)
-    requests = cast(list[OrderPlaced | CancelRequested], inputs.orders)
-    for request in sorted(requests, key=lambda request: request.time):
-        if isinstance(request, OrderPlaced):
-            floor.place(Order.of(request))
-        else:
-            floor.cancel(request)
+    floor = trade_day(reference, register, day, before, inputs)
     matched = [
         FillsMatched(trading_day=day, account=account, fills=tuple(fills))
         for account, fills in sorted(floor.fills.items())
     ]
     inputs.add(matched)
-    sessions = list(close_sessions(market, floor.books, before, inputs))
+    sessions = list(close_sessions(floor.market, floor.books, before, inputs))
     inputs.add(map(as_price, sessions))
     return [*floor.outcomes(), *matched, *sessions]

@@ -7,7 +7,7 @@ from steelclear.domain.account.day import AccountDay
 from steelclear.domain.account.fills import Fill, Forced
 from steelclear.domain.account.market import Market
 from steelclear.domain.day import Close, DayInputs, Register
-from steelclear.domain.matching.events import CancelRequested, FailedCancel, OrdersEnded
+from steelclear.domain.matching.events import FailedCancel, OrderInput, OrderPlaced, OrdersEnded, Outcome
 from steelclear.domain.matching.opening import is_open, order_books, trading_hours
 from steelclear.domain.matching.order import Order
 from steelclear.domain.matching.order_book import OrderBook, Trade
@@ -18,12 +18,12 @@ from steelclear.domain.sentences import recorded
 
 class TradingFloor:
     def __init__(self, market: Market, register: Register, before: Close, inputs: DayInputs) -> None:
-        self._market, self._register, self._before, self._inputs = market, register, before, inputs
+        self.market, self._register, self._before, self._inputs = market, register, before, inputs
         self.hours = trading_hours(market.reference, market.day)
         self.books = order_books(market, before)
         self.fills: dict[str, list[Fill]] = defaultdict(list)
         self._tickets: dict[str, dict[str, Order]] = defaultdict(dict)
-        self._failed: dict[str, list[FailedCancel]] = defaultdict(list)
+        self._failed: dict[str, dict[str, FailedCancel]] = defaultdict(dict)  # by account and request
         self._traders: dict[str, Trader] = {}
         self._trade_numbers = count(1)
         self._limits = PositionLimits(market, register)
@@ -32,6 +32,12 @@ class TradingFloor:
                 self._limits.add(account, held, held.lots)
             for fill in inputs.accounts[account].recorded_fills if account in inputs.accounts else ():
                 self._limits.add(account, fill, fill.lots_added)
+
+    def take(self, request: OrderInput) -> None:
+        if isinstance(request, OrderPlaced):
+            self.place(Order.of(request))
+        else:
+            self._cancel(request)
 
     def place(self, order: Order) -> None:
         self._tickets[order.account][order.order_id] = order
@@ -42,11 +48,11 @@ class TradingFloor:
         for trade in self.books[order.contract].enter(order):
             self._book(trade)
 
-    def cancel(self, request: CancelRequested) -> None:
+    def _cancel(self, request: OrderInput) -> None:
         order = self._tickets[request.account].get(request.order_id)
         if not is_open(self.hours, request.time):
             reason: str = self._closed(request.time)
-        elif order is None:
+        elif order is None or order.time > request.time:
             reason = recorded("no_such_order", order_id=request.order_id)
         elif order.ended:
             reason = recorded("order_ended", status=order.ended)
@@ -55,15 +61,20 @@ class TradingFloor:
             order.ended, order.reason = "cancelled", recorded("cancelled", time=request.time)
             self._set_aside(order, -lots)
             return
-        self._failed[request.account].append(FailedCancel(request.order_id, request.time, reason))
+        self._failed[request.account][request.slot] = FailedCancel(request.order_id, request.time, reason)
+
+    def result_of(self, request: OrderInput) -> tuple[Outcome, FailedCancel | None]:
+        """How the order that it names now stands, and its own failure if it was to cancel."""
+        order = self._tickets[request.account][request.order_id]
+        return order.outcome(), self._failed[request.account].get(request.slot)
 
     def outcomes(self) -> list[OrdersEnded]:
         return [
             OrdersEnded(
-                trading_day=self._market.day,
+                trading_day=self.market.day,
                 account=account,
                 orders=tuple(order.outcome() for order in orders.values()),
-                failed_cancels=tuple(self._failed[account]),
+                failed_cancels=tuple(self._failed[account].values()),
             )
             for account, orders in sorted(self._tickets.items())
         ]
@@ -74,7 +85,7 @@ class TradingFloor:
                 self._inputs.accounts.get(account, AccountDay()),
                 self._before.accounts.get(account),
             )
-            self._traders[account] = Trader(self._market, self._register[account], before, inputs)
+            self._traders[account] = Trader(self.market, self._register[account], before, inputs)
         return self._traders[account]
 
     def _set_aside(self, order: Order, lots: int) -> None:
@@ -110,7 +121,7 @@ class TradingFloor:
         return recorded("outside_hours", time=time, hours=hours)
 
     def _not_trading(self, contract: str) -> str | None:
-        market = self._market
+        market = self.market
         if not market.is_trading(contract):
             life = market.reference.life(contract, market.day)
             if life is None:
