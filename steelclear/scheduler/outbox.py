@@ -36,6 +36,7 @@ log = logging.getLogger(__package__)
 
 MANIFEST, ATTESTATION = "manifest.csv", "attestation.json"
 _MARK = ".seal"  # of the newest batch that the outbox reflects
+_NEW, _OLD = ".new", ".old"  # a folder being written, and one being replaced
 
 
 class Outbox:
@@ -57,10 +58,13 @@ class Outbox:
         with turn_at(self._folder), self._database.reading() as connection:
             book, mark = Book.known_at(connection), self._folder / _MARK
             marked = mark.read_text(errors="replace").strip() if mark.exists() else ""
-            failures = []
-            for day in self._days_due(book, marked):
+            due, failures = self._days_due(book, marked), []
+            self._remove_leftovers(due)
+            # Once for all the days, since signing checks the header of every batch.
+            signed = self._attestation(book) if due else {}
+            for day in due:
                 try:
-                    if self._written.get(day) != book.batch and not self._write_day(book, day):
+                    if self._written.get(day) != book.batch and not self._write_day(book, day, signed):
                         return
                     self._written[day] = book.batch
                 except OSError as error:
@@ -76,21 +80,36 @@ class Outbox:
         """Those that a later batch has settled, restated or reconciled, and recent ones that are missing."""
         recent = book.settled_days[-self._settings.outbox_days :]
         after = select(batches.c.first_position + batches.c.events).where(batches.c.seal == marked)
+        # Seals have no index, and the mark is seldom far from the newest batch.
+        after = after.order_by(batches.c.batch.desc()).limit(1)
         position = book.connection.scalar(after) if marked.isalnum() else None
         if position is None:
             return recent
         since = events.c.position >= position, events.c.aggregate.not_in(("reference", "register"))
-        changed = set(book.connection.scalars(select(events.c.trading_day).where(*since).distinct()))
+        days = book.connection.scalars(select(events.c.trading_day).where(*since).distinct())
+        changed = set(map(date.fromisoformat, days)).intersection(book.settled_days)
         missing = {day for day in recent if not (self._folder / str(day) / MANIFEST).exists()}
-        return [day for day in book.settled_days if str(day) in changed or day in missing]
+        return sorted(changed | missing)
 
-    def _write_day(self, book: Book, day: date) -> bool:
+    def _remove_leftovers(self, due: list[date]) -> None:
+        """Only a replacement leaves an old folder behind, so an ordinary day need not list the outbox."""
+        if any((self._folder / name).exists() for name in (_NEW, *map(str, due))):
+            for leftover in self._folder.glob(f"{_OLD}*"):
+                shutil.rmtree(leftover, ignore_errors=True)
+
+    def _attestation(self, book: Book) -> dict[str, bytes]:
+        if self._key is None:
+            return {}
+        from steelclear.audit.attestation import attestation_of
+
+        return attestation_of(book, self._key.public).files(ATTESTATION, self._key)
+
+    def _write_day(self, book: Book, day: date, signed: dict[str, bytes]) -> bool:
         """The day's folder appears whole, or not at all. False if told to stop first."""
-        final, new, old = (self._folder / name for name in (str(day), ".new", f".old-{os.urandom(4).hex()}"))
-        for leftover in (new, *self._folder.glob(".old*")):
-            shutil.rmtree(leftover, ignore_errors=True)
+        final, new, old = (self._folder / name for name in (str(day), _NEW, f"{_OLD}-{os.urandom(4).hex()}"))
+        shutil.rmtree(new, ignore_errors=True)
         rows, seal = [], book.log.header(book.batch).seal
-        for name, account, content in self._files(book, day):
+        for name, account, content in self._files(book, day, signed):
             if self._stop.is_set():
                 return False
             _write(new / name, content)
@@ -120,13 +139,11 @@ class Outbox:
             )
         return True
 
-    def _files(self, book: Book, day: date) -> Iterator[tuple[str, str | None, bytes]]:
+    def _files(
+        self, book: Book, day: date, signed: dict[str, bytes]
+    ) -> Iterator[tuple[str, str | None, bytes]]:
         settings = self._settings
-        if key := self._key:
-            from steelclear.audit.attestation import attestation_of
-
-            for name, content in attestation_of(book, key.public).files(ATTESTATION, key).items():
-                yield name, None, content
+        yield from ((name, None, content) for name, content in signed.items())
         for view in dict.fromkeys(settings.reports):
             table = show(book, view, day)
             for kind in dict.fromkeys(settings.report_formats):

@@ -97,5 +97,6 @@ def _is_reconciled(book: Book, sha256: str, last_day: date) -> bool:
     if not earlier:
         return False
     since = events.c.position > max(entry.position for entry in earlier)
-    restated = events.c.aggregate.in_(CLEARED), events.c.trading_day <= last_day.isoformat()
+    # As an expression, or SQLite would go through the index of every earlier day instead of the events since.
+    restated = (events.c.aggregate + "").in_(CLEARED), events.c.trading_day <= last_day.isoformat()
     return book.connection.scalar(select(events.c.position).where(since, *restated).limit(1)) is None

@@ -122,3 +122,17 @@ def test_statements_carry_the_firm_and_a_called_account_gets_its_notice(cleared)
     notices = [row["file"] for row in rows(day / "manifest.csv") if row["file"].startswith("call_notices")]
     assert notices == ["call_notices/A3.txt", "call_notices/A3.html"]
     assert (day / notices[0]).read_bytes() == cleared.desk.ledger.call_notice("A3")
+
+
+@pytest.mark.parametrize("crash_left", [".new", TUESDAY])
+def test_the_outbox_is_listed_only_where_a_replacement_may_have_left_an_old_folder(cleared, crash_left):
+    cleared.once()
+    (old := cleared.outbox / ".old-0").mkdir()
+    shutil.rmtree(cleared.outbox / TUESDAY)
+    cleared.once()
+    assert old.exists()
+    (cleared.outbox / TUESDAY).rename(cleared.outbox / crash_left)
+    cleared.desk.correct(prices(TUESDAY, 3530))
+    cleared.once()
+    assert not old.exists()
+    assert not (cleared.outbox / ".new").exists()
