@@ -49,14 +49,12 @@ class Reconciled:
 
 def restated_days(book: Book) -> list[date]:
     """The days on which an account's books, or a price, changed after they were last reconciled."""
-
-    def is_touched(day: date) -> bool:
-        on_day = _c.trading_day == day.isoformat()
-        first = select(func.min(_c.position)).where(_c.aggregate == "reconciliation", on_day)
-        later = _c.aggregate.in_(("account", "contract")), on_day, _c.position > first.scalar_subquery()
-        return book.connection.scalar(select(_c.position).where(*later).limit(1)) is not None
-
-    touched = filter(is_touched, book.log.days("reconciliation"))
+    firsts = select(_c.trading_day, func.min(_c.position).label("position"))
+    first = firsts.where(_c.aggregate == "reconciliation").group_by(_c.trading_day).subquery()
+    on_day = _c.aggregate.in_(("account", "contract")), _c.trading_day == first.c.trading_day
+    later = select(_c.position).where(*on_day, _c.position > first.c.position)
+    days = select(first.c.trading_day).where(later.exists()).order_by(first.c.trading_day)
+    touched = map(date.fromisoformat, book.connection.scalars(days).all())
     return [day for day in touched if any(row[-1] == "restated" for row in _rows(book, day, None))]
 
 
