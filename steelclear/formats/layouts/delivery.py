@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
+from typing import get_args
 
 from steelclear.domain.delivery.inputs import (
     ChargeStepRecorded,
@@ -42,19 +43,8 @@ from steelclear.messages import joined, say, term
 _NO_CERTIFICATE = ("no", "n", "none", "false", "missing", "0", "无", "否", "缺")
 
 # Fields that an event has for the sake of its other actions.
-_NEVER = {
-    "occurred": (
-        "transfer_out",
-        "pledge",
-        "release",
-        "freeze",
-        "unfreeze",
-        "lodge",
-        "withdraw",
-        "cancel",
-        "file",
-    ),
-}
+_STEPS = get_args(told.StepRecorded.model_fields["action"].annotation)
+_NEVER = {"occurred": set(_STEPS) - {"terminate"}}
 
 Actions = Mapping[str, tuple[type[told.Instruction], str]]
 
