@@ -24,13 +24,23 @@ from steelclear.store.entry import of_kind
 
 _RULES = (CalendarAdopted, CalendarAmended, NoticeIssued, RulebookAdopted)
 
+_ByPlace = dict[Place, list[Impossible]]
+
+
+def _by_place(faults: Iterable[Impossible]) -> _ByPlace:
+    found: _ByPlace = {}
+    for each in faults:
+        if each.row:
+            found.setdefault(each.row.place, []).append(each)
+    return found
+
 
 class InstructionFaults:
     def __init__(self, was: Book, now: Book, changed: Sequence[Input]) -> None:
         self._was, self._now = was, now
         self._others = [each for each in changed if type(each) not in _RULES]
         self._rules_changed = len(self._others) < len(changed)
-        self._settled: dict[date, list[Impossible]] = {}
+        self._settled: dict[date, _ByPlace] = {}
 
     def overtaken(self, faults: Iterable[Impossible]) -> list[Impossible]:
         """The new faults that a change of rules explains. Raises CannotBeTrue for any other new one."""
@@ -46,24 +56,24 @@ class InstructionFaults:
     def _was_known(self, fault: Impossible, row: Input) -> bool:
         day = self._was.reference.calendar.on_or_after(row.trading_day)
         known = self._of_settled(day) if day in self._was.settled_days else self._unsettled
-        return any(each.row == row and (fault.stands or not each.stands) for each in known)
+        return any(each.row == row and (fault.stands or not each.stands) for each in known.get(row.place, ()))
 
-    def _of_settled(self, day: date) -> list[Impossible]:
+    def _of_settled(self, day: date) -> _ByPlace:
         if day not in self._settled:
-            was, self._settled[day] = self._was, []
+            was, self._settled[day] = self._was, {}
             with suppress(CannotBeTrue, NotReady):
                 scope = scope_of(was, (), day)
                 close = RecordedDay(was, day, scope).clear_again(was.close_before(day, scope))
-                self._settled[day] = close.passed_over
+                self._settled[day] = _by_place(close.passed_over)
         return self._settled[day]
 
     @cached_property
-    def _unsettled(self) -> list[Impossible]:
+    def _unsettled(self) -> _ByPlace:
         found = []
         with suppress(CannotBeTrue, NotReady):
             for faults in rehearse_deliveries(self._was):
                 found += faults
-        return found
+        return _by_place(found)
 
     def _is_excused(self, row: Input) -> bool:
         if not self._rules_changed:
