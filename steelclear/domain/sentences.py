@@ -55,15 +55,15 @@ def recorded(code: str, /, **parameters: Parameter) -> Recorded:
 
 def clauses(parts: Iterable[str]) -> str:
     """Sentences in a row. A row among them is taken apart, so that adding to one never nests it deeper."""
-    flat = [each for part in parts for each in _clauses_of(part)]
+    flat = [each for part in parts for each in clauses_of(part)]
     return flat[0] if len(flat) == 1 else recorded("clauses", clauses=flat)
 
 
 def codes_in(sentence: str) -> list[str]:
-    return [each.stored["code"] for each in _clauses_of(sentence) if isinstance(each, Recorded)]
+    return [each.stored["code"] for each in clauses_of(sentence) if isinstance(each, Recorded)]
 
 
-def _clauses_of(sentence: str) -> list[str]:
+def clauses_of(sentence: str) -> list[str]:
     if isinstance(sentence, Recorded) and sentence.stored["code"] == "clauses":
         return [_read(each) for each in sentence.stored["clauses"]]
     return [sentence]

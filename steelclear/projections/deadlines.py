@@ -1,5 +1,6 @@
 """The deadlines view: what falls due next, and for whom."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
@@ -9,21 +10,19 @@ from sqlalchemy import case, func, select
 
 from steelclear.domain.contract.life import Life
 from steelclear.domain.contract.reference import Reference
-from steelclear.domain.delivery.book import DeliveryStates
 from steelclear.domain.delivery.state import DeliveryState
 from steelclear.domain.money import tonnes
 from steelclear.domain.risk.quotas import windows
 from steelclear.domain.warrant import periods, plan
-from steelclear.domain.warrant.state import WarrantState
-from steelclear.domain.warrant.warrant import EXPIRING
+from steelclear.domain.warrant.state import EXPIRING, WarrantState
 from steelclear.messages import say, term
 from steelclear.messages.citations import citation
 from steelclear.projections.clearing import ACCOUNTS, POSITIONS
 from steelclear.projections.projection import believed_at
 from steelclear.projections.selection import ALL, among, has
+from steelclear.projections.unmet_deliveries import deliveries_with_deadlines, warrants_with_deadlines
 from steelclear.projections.view import Query, cut_page
 from steelclear.store.book import Book
-from steelclear.store.open_deliveries import last_steps
 from steelclear.table import Table, Value
 
 
@@ -69,14 +68,16 @@ class Deadlines:
 
 def _standing(book: Book, query: Query, day: date, most_named: int | None) -> Iterator[Deadline]:
     """At the day's close."""
-    reference, states = book.reference, DeliveryStates(last_steps(book.log, day))
+    reference, accounts = book.reference, query.selected.accounts
+    warrants = warrants_with_deadlines(book, day, accounts)
+    submitted = Counter((each.account, each.contract) for each in warrants)
     found = [
         *_of_positions(book, query, day, most_named),
-        *(each for state in states.warrants.values() for each in _of_warrant(reference, state, day)),
+        *(each for state in warrants for each in _of_warrant(reference, state, day)),
         *(
             each
-            for state in states.deliveries.values()
-            for each in _of_delivery(reference, states, state, day)
+            for state in deliveries_with_deadlines(book, day, accounts)
+            for each in _of_delivery(reference, state, submitted[state.account, state.contract], day)
         ),
     ]
     for each in found:
@@ -214,9 +215,7 @@ def _of_warrant(reference: Reference, state: WarrantState, day: date) -> Iterato
         )
 
 
-def _of_delivery(
-    reference: Reference, states: DeliveryStates, state: DeliveryState, day: date
-) -> Iterator[Deadline]:
+def _of_delivery(reference: Reference, state: DeliveryState, submitted: int, day: date) -> Iterator[Deadline]:
     life = reference.life(state.contract, day)
     if life is None or state.method != "expiry":
         return
@@ -232,14 +231,7 @@ def _of_delivery(
                 days,
             )
         return
-    submitted = (
-        sum(
-            (each.account, each.contract) == (state.account, state.contract)
-            for each in states.warrants.values()
-        )
-        if state.due
-        else 0
-    )
+    submitted = submitted if state.due else 0
     bare = state.open_lots - (submitted * rules.unit.tonnes // life.rules.contract.lot_tonnes if rules else 0)
     if bare > 0:
         yield Deadline(

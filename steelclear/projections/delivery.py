@@ -1,4 +1,4 @@
-"""Warrants, deliveries, charges and deadlines."""
+"""Warrants, deliveries and charges."""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
@@ -10,7 +10,6 @@ from steelclear.domain.sentences import clauses, codes_in, recorded
 from steelclear.domain.warrant.events import Step, WarrantEvent
 from steelclear.domain.warrant.state import WarrantState
 from steelclear.messages import joined, say
-from steelclear.projections.deadlines import Deadlines
 from steelclear.projections.projection import (
     COUNT,
     DAY,
@@ -186,5 +185,4 @@ VIEWS: dict[str, View] = {
     "charges": Charges(
         CHARGES, "charge", account_in("account"), contract_in("contract"), order=("arose", "stream")
     ),
-    "deadlines": Deadlines(),
 }

@@ -1,5 +1,7 @@
 """The events and batches views: the log's own table of contents."""
 
+import json
+import re
 from datetime import date, datetime
 from typing import Any
 
@@ -21,6 +23,7 @@ from steelclear.table import Table
 
 RESTATE = "restate"  # the command, as a batch records it
 
+_ACCOUNT = re.compile(rb'"(?:account|former)":("(?:[^"\\]+|\\.)*+")')
 _EVENT = {
     "position": COUNT,
     "batch": COUNT,
@@ -75,17 +78,28 @@ def _positions(book: Book, query: Query, through: date) -> CompoundSelect[Any]:
     if (accounts := selected.accounts) is None:
         parts = [of("contract", selected.contracts), of("reference", selected.contracts, daily=False)]
     else:
-        steps = book.log.history(DELIVERY_AGGREGATES, through)
         parts = [
             *(of(each, selected.subjects(each)) for each in ("account", "order", "holder", "member")),
             of("register", accounts, daily=False),
             of("reference", accounts.union(selected.firms or ()), daily=False),
-            among(
-                own.c.position,
-                [e.position for e in steps if not accounts.isdisjoint(accounts_named(e.event))],
-            ),
+            among(own.c.position, _in_deliveries(book, query, through, accounts)),
         ]
     return union_all(*(select(own.c.position).where(part) for part in parts))
+
+
+def _in_deliveries(book: Book, query: Query, through: date, accounts: frozenset[str]) -> list[int]:
+    """No heading names the account. Searching the stored bytes first spares decoding the others' events."""
+    log = book.log
+    days = query.days if query.ranged else {day for each in DELIVERY_AGGREGATES for day in log.days(each)}
+    stored = {json.dumps(name, ensure_ascii=False).encode() for name in accounts}
+    return [
+        entry.position
+        for day in days
+        if day <= through
+        for entry in log.entries(DELIVERY_AGGREGATES, day)
+        if not stored.isdisjoint(_ACCOUNT.findall(entry.json))
+        and not accounts.isdisjoint(accounts_named(entry.event))
+    ]
 
 
 def _naming_a_contract(book: Book, query: Query, through: date) -> list[int]:

@@ -1,32 +1,107 @@
-"""The warrants, deliveries and charges that a day resumes from."""
+"""The warrants, deliveries and charges that a day resumes from.
 
+Headings alone tell which are finished, so those are left in the log until something asks for them.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
 from datetime import date
+from functools import cached_property
+from typing import Any
 
-from steelclear.domain.delivery.book import LastSteps
-from steelclear.domain.delivery.day import DELIVERY_AGGREGATES, accounts_named
-from steelclear.domain.events import Event, Result
-from steelclear.store.entry import Entry, believed
+from sqlalchemy import Text, case, cast, func, select
+
+from steelclear.domain.delivery.book import NEUTRAL_STEPS, LastSteps
+from steelclear.domain.delivery.day import DELIVERY_AGGREGATES
+from steelclear.domain.delivery.touched_accounts import touched_accounts
+from steelclear.domain.event_types import TOPICS
+from steelclear.domain.events import Event, Retracted
+from steelclear.domain.warrant.events import Step
+from steelclear.store.entry import Entry, believed, entries_of
 from steelclear.store.log import Log
+from steelclear.store.schema import events
+
+_NAMES_A_QUERY = 5000
+
+_c = events.c
+_NEUTRAL = [topic for topic, kind in TOPICS.items() if kind in NEUTRAL_STEPS]
+_RETRACTED = [topic for topic, kind in TOPICS.items() if kind is Retracted]
+# A step's slot is its type and its number, and its topic is its type and one digit.
+_NUMBER = func.substr(_c.slot, func.length(_c.topic), type_=Text)
+# Text that sorts as a subject's steps follow each other, and ends in the topic. A correction can record
+# them in any order, so positions will not do. A retraction sorts last in its day, which is then in doubt.
+_IN_TURN = case(
+    (_c.topic.in_(_NEUTRAL), ""),
+    (_c.topic.in_(_RETRACTED), _c.trading_day + "9 " + _c.topic),
+    else_=_c.trading_day + cast(func.length(_NUMBER), Text) + _NUMBER + " " + _c.topic,
+)
+
+
+class RecordedStates:
+    """One aggregate's subjects at a day's close."""
+
+    def __init__(self, log: Log, aggregate: str, day: date) -> None:
+        self.log, self._aggregate = log, aggregate
+        steps = [t for t, kind in TOPICS.items() if issubclass(kind, Step) and kind.aggregate == aggregate]
+        self._steps = (
+            *(_c.aggregate == aggregate, _c.trading_day <= day.isoformat(), _c.batch <= log.batch),
+            _c.topic.in_([*steps, *_RETRACTED]),
+        )
+
+    @cached_property
+    def _latest(self) -> dict[str, tuple[str, str]]:
+        query = select(_c.subject, func.max(_c.trading_day), func.max(_IN_TURN)).where(*self._steps)
+        rows = self.log.connection.execute(query.group_by(_c.subject)).all()
+        return {name: (day, turn.partition(" ")[2]) for name, day, turn in rows}
+
+    @cached_property
+    def last_kinds(self) -> Mapping[str, type[Event]]:
+        return {name: TOPICS.get(topic, Retracted) for name, (_, topic) in self._latest.items()}
+
+    def read(self, names: Collection[str]) -> Mapping[str, Any]:
+        by_day = defaultdict(list)
+        for name in names:
+            by_day[self._latest[name][0]].append(name)
+        found = _states(
+            entry for day, some in by_day.items() for entry in self.log.entries([self._aggregate], day, some)
+        )
+        # A correction has taken back all that these did on their last day.
+        undone = [name for name in names if name not in found]
+        for start in range(0, len(undone), _NAMES_A_QUERY):
+            query = select(events).where(*self._steps, _c.subject.in_(undone[start : start + _NAMES_A_QUERY]))
+            found |= _states(entries_of(self.log.connection.execute(query)))
+        return found
+
+
+def _states(entries: Iterable[Entry]) -> dict[str, Any]:
+    """Only each subject's last step is decoded."""
+    steps = sorted(believed(entries), key=_turn)
+    last: dict[str, Any] = {each.subject: each for each in steps if each.is_a(Step)}
+    return {name: entry.event.state for name, entry in last.items()}
+
+
+def _turn(entry: Entry) -> tuple[str, int, str]:
+    number = entry.slot.rpartition("/")[2]
+    return entry.trading_day, len(number), number
 
 
 def last_steps(log: Log, day: date) -> LastSteps:
-    latest: dict[tuple[str, str], list[Entry]] = {}
-    results = [
-        each for each in believed(log.history(DELIVERY_AGGREGATES, day)) if issubclass(each.kind, Result)
-    ]
-    for entry in sorted(results, key=lambda entry: entry.trading_day):
-        kept = latest.get((entry.aggregate, entry.subject), [])
-        latest[entry.aggregate, entry.subject] = [
-            *(e for e in kept if e.trading_day == entry.trading_day),
-            entry,
-        ]
-    return {key: sorted((entry.event for entry in entries), key=_slot) for key, entries in latest.items()}
+    """It reads through `log` for as long as it is used, and so does every close cleared from it."""
+    return LastSteps({each: RecordedStates(log, each, day) for each in DELIVERY_AGGREGATES})
+
+
+def read_on_through(log: Log, steps: LastSteps) -> None:
+    """For a close that is carried into another transaction."""
+    for archive in steps.archives.values():
+        if isinstance(archive, RecordedStates):
+            archive.log = Log(log.connection, archive.log.batch)
 
 
 def accounts_in_delivery(log: Log, first: date) -> set[str]:
     """Those that the warrant and delivery business of a day, or of any later one, may touch."""
-    return {name for entry in log.history(DELIVERY_AGGREGATES) for name in accounts_named(entry.event)}
-
-
-def _slot(event: Event) -> str:
-    return event.slot
+    # From the close before, since a closure puts its days' rows off to the next that is open.
+    settled = (day for day in log.days_before("day", first) if believed(log.entries(["day"], day)))
+    eve = next(settled, date.min)
+    days = {day for aggregate in DELIVERY_AGGREGATES for day in log.days(aggregate, eve)}
+    since = (entry.event for day in days for entry in log.entries(DELIVERY_AGGREGATES, day))
+    return touched_accounts(last_steps(log, eve), since)

@@ -1,7 +1,9 @@
 """Which buyer gets which warrant. The exchange publishes principles but no algorithm, so this is ours."""
 
+from collections import defaultdict, deque
 from collections.abc import Mapping, Sequence
 from datetime import date
+from itertools import islice
 
 from steelclear.domain.delivery.state import DeliveryState
 from steelclear.domain.warrant.state import WarrantState
@@ -44,15 +46,17 @@ def _by_site(
     warrants: Sequence[WarrantState], counts: Mapping[DeliveryState, int]
 ) -> dict[str, DeliveryState]:
     """Wishes are met first. The rest go in order of site, so each buyer has few places to collect from."""
-    pool, wanted, given = {each.warrant: each for each in warrants}, dict(counts), {}
-    for wishes_only in (True, False):
-        for buyer in counts:
-            if wanted[buyer] and (buyer.wish or not wishes_only):
-                fitting = [
-                    name for name, each in pool.items() if not wishes_only or each.goods.site == buyer.wish
-                ]
-                for name in fitting[: wanted[buyer]]:
-                    given[name] = buyer
-                    wanted[buyer] -= 1
-                    del pool[name]
+    by_site: dict[str | None, deque[str]] = defaultdict(deque)
+    for each in warrants:
+        by_site[each.goods.site].append(each.warrant)
+    given: dict[str, DeliveryState] = {}
+    wanted = dict(counts)
+    for buyer, count in counts.items():
+        there = by_site[buyer.wish] if buyer.wish else deque()
+        wished = [there.popleft() for _ in range(min(count, len(there)))]
+        given |= dict.fromkeys(wished, buyer)
+        wanted[buyer] -= len(wished)
+    rest = iter([each.warrant for each in warrants if each.warrant not in given])
+    for buyer, count in wanted.items():
+        given |= dict.fromkeys(islice(rest, count), buyer)
     return given

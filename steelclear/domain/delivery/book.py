@@ -1,37 +1,68 @@
 """The warrants, deliveries and charges while a day's business is done, and the steps taken so far."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from copy import copy
+from typing import Any, Self
 
 from steelclear.domain.account.day import AccountDay, DeliveryEffects
 from steelclear.domain.account.events import DaySettled, Movement
 from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.account.market import Market
 from steelclear.domain.contract.events import ContractSettled
-from steelclear.domain.delivery.events import ChargeEvent, DeliveryEvent
+from steelclear.domain.delivery.events import (
+    ChargeEvent,
+    DeliveryEvent,
+    InvoiceSettled,
+    LotsDelivered,
+    LotsExchanged,
+)
 from steelclear.domain.delivery.state import ChargeState, DeliveryState
-from steelclear.domain.events import Breach, Event
+from steelclear.domain.events import Breach
 from steelclear.domain.warrant.day import WarrantDay
-from steelclear.domain.warrant.events import Step, WarrantEvent
+from steelclear.domain.warrant.events import (
+    ENDINGS,
+    DisputeDecided,
+    DisputeRaised,
+    PickupFiled,
+    Step,
+    WarrantEvent,
+)
 from steelclear.domain.warrant.inputs import Objection
-from steelclear.domain.warrant.state import WarrantState
+from steelclear.domain.warrant.state import FINISHED, WarrantState
+from steelclear.domain.warrant.states import Archive, States
 from steelclear.domain.warrant.warrant import Warrant
 from steelclear.messages import say
 
-# For each aggregate and subject, its results on the latest day that it had any, in order.
-LastSteps = Mapping[tuple[str, str], Sequence[Event]]
+# These neither finish their subject nor bring it back.
+NEUTRAL_STEPS = (DisputeRaised, DisputeDecided, PickupFiled, InvoiceSettled)
 
 
-class DeliveryStates:
+class LastSteps:
     """Each warrant, delivery and charge as its last step left it."""
 
-    def __init__(self, last_steps: LastSteps) -> None:
-        self.warrants: dict[str, WarrantState] = {}
-        self.deliveries: dict[str, DeliveryState] = {}
-        self.charges: dict[str, ChargeState] = {}
-        for event in (each for events in last_steps.values() for each in events):
-            if isinstance(event, Step) and event.last:
-                self.apply(event)
+    def __init__(self, archives: Mapping[str, Archive[Any]] | None = None) -> None:
+        self.archives = archives = archives or {}
+        self.warrants = States[WarrantState](
+            lambda each: each.status in FINISHED, ENDINGS, archives.get("warrant")
+        )
+        # A party that has lots left after a delivery takes a further step, ObligationLeftOpen.
+        self.deliveries = States[DeliveryState](
+            lambda each: not each.open_lots, (LotsDelivered, LotsExchanged), archives.get("delivery")
+        )
+        # Nothing happens to a charge unless a row names it.
+        self.charges = States[ChargeState](
+            lambda _: True, ChargeEvent.__subclasses__(), archives.get("charge")
+        )
+
+    def copy(self) -> Self:
+        other = copy(self)
+        other.warrants, other.deliveries, other.charges = (
+            self.warrants.copy(),
+            self.deliveries.copy(),
+            self.charges.copy(),
+        )
+        return other
 
     def apply(self, event: Step) -> None:
         if isinstance(event, WarrantEvent):
@@ -51,13 +82,16 @@ class DeliveryBook(WarrantDay):
         before: Mapping[str, DaySettled],
         contracts_before: Mapping[str, ContractSettled],
     ) -> None:
-        self._states = DeliveryStates(last_steps)
+        self._states = last_steps.copy()
         super().__init__(market, contracts_before, self._states.warrants)
         self.deliveries, self.charges = self._states.deliveries, self._states.charges
         self.register, self.before = register, before
         self.inputs: Mapping[str, AccountDay] = {}
         self.effects: defaultdict[str, DeliveryEffects] = defaultdict(DeliveryEffects)
         self.steps: defaultdict[tuple[str, str], list[Step]] = defaultdict(list)
+        # The clauses of each charge that has been added to today, until they are joined at the close.
+        self.clauses: dict[str, list[str]] = {}
+        self.short_lots: dict[tuple[str, str], int] = {}  # by account and contract, once worked out
 
     def warrant(self, name: str) -> Warrant:
         if name not in self.warrants:
@@ -71,7 +105,10 @@ class DeliveryBook(WarrantDay):
 
     def record(self, event: Step) -> None:
         self._states.apply(event)
-        self.steps[event.aggregate, event.subject].append(event)
+        steps = self.steps[event.aggregate, event.subject]
+        if steps:
+            steps[-1] = steps[-1].abridged()
+        steps.append(event)
 
     def post(self, account: str, entry: str, book: str, amount_fen: int, ref: str) -> None:
         self.effects[account].movements.append(Movement(entry, book, amount_fen, ref))

@@ -8,6 +8,7 @@ from steelclear.domain.contract.inputs import NoticeIssued
 from steelclear.domain.contract.life import product_of
 from steelclear.domain.contract.rates import ZERO
 from steelclear.domain.delivery.book import DeliveryBook
+from steelclear.domain.delivery.claims import parties_to
 from steelclear.domain.delivery.events import ChargeRaised
 from steelclear.domain.delivery.state import ChargeKind, ChargeState, DeliveryState
 from steelclear.domain.money import to_fen, value_of_weight
@@ -96,8 +97,8 @@ def charge_award(book: DeliveryBook, disputed: WarrantState, amount_fen: int) ->
     if window.contract is None:
         charge_owner(book, Owed(disputed, "quality_claim", -amount_fen, detail, rules.factory_claims))
         return
-    for _, party in sorted(book.deliveries.items()):
-        if party.delivered == window.delivered and disputed.warrant in party.warrants:
+    for party in parties_to(book.deliveries, disputed.warrant):
+        if party.delivered == window.delivered:
             rule = rules.exchange_claims if party.method == "exchange" else rules.warehouse_claims
             paid_fen = amount_fen if party.side == "short" else -amount_fen
             charge_delivery(book, party, "quality_claim", paid_fen, detail, rule)
@@ -110,6 +111,18 @@ def _raise(book: DeliveryBook, charge: ChargeState) -> None:
     if not charge.direct:
         book.post(charge.account, charge.kind, charge.counterparty, -charge.amount_fen, charge.charge)
     if earlier := book.charges.get(charge.charge):
-        total_fen, detail = earlier.amount_fen + charge.amount_fen, clauses([earlier.detail, charge.detail])
-        charge = replace(earlier, amount_fen=total_fen, detail=detail)
+        detail = charge.detail
+        if charge.direct:
+            detail = clauses([earlier.detail, detail])
+        else:
+            # An exchange for physicals adds to its fee once for each warrant.
+            book.clauses.setdefault(charge.charge, [earlier.detail]).append(detail)
+        charge = replace(earlier, amount_fen=earlier.amount_fen + charge.amount_fen, detail=detail)
     book.record(ChargeRaised(trading_day=book.day, state=charge))
+
+
+def join_clauses(book: DeliveryBook) -> None:
+    """A charge's last step of the day gives all its reasons."""
+    for name, parts in book.clauses.items():
+        whole = replace(book.charges[name], detail=clauses(parts))
+        book.steps[ChargeRaised.aggregate, name][-1] = ChargeRaised(trading_day=book.day, state=whole)

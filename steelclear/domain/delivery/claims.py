@@ -1,5 +1,6 @@
 """How long a buyer has to dispute what it bought (RB art. 23 and 26)."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 
@@ -7,6 +8,7 @@ from steelclear.domain.delivery.book import DeliveryBook
 from steelclear.domain.delivery.state import DeliveryState
 from steelclear.domain.warrant.periods import end_of, warehouse_claims_by
 from steelclear.domain.warrant.state import ClaimWindow, Goods
+from steelclear.domain.warrant.states import States, Tally
 from steelclear.domain.warrant.warrant import Warrant
 
 
@@ -32,13 +34,23 @@ def after_exchange(book: DeliveryBook, contract: str, day: date) -> ClaimWindow:
     return ClaimWindow(until=until, rule=product.cite(period), delivered=day, contract=contract)
 
 
+def _paid_for(party: DeliveryState) -> Iterator[tuple[str, str, int]]:
+    return ((warrant, party.delivery, 1) for warrant in party.warrants)
+
+
+_BY_WARRANT = Tally(_paid_for, finished=lambda _name, _last: True)
+
+
+def parties_to(deliveries: States[DeliveryState], warrant: str) -> list[DeliveryState]:
+    """All that have ever bought or sold it, by delivery or by exchange."""
+    return [deliveries[name] for name in sorted(deliveries.sums(_BY_WARRANT)[warrant])]
+
+
 def sale_to_outside(book: DeliveryBook, warrant: Warrant) -> DeliveryState | None:
     """The seller's side of the delivery or exchange that took the warrant out of the ledger."""
     if warrant.status != "delivered":
         return None
-    sales = (
-        each for each in book.deliveries.values() if each.side == "short" and warrant.id in each.warrants
-    )
+    sales = (each for each in parties_to(book.deliveries, warrant.id) if each.side == "short")
     return max(sales, key=lambda each: (each.delivered or date.min, each.delivery), default=None)
 
 

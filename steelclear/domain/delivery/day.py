@@ -11,6 +11,7 @@ from steelclear.domain.account.market import Market
 from steelclear.domain.contract.events import ContractSettled
 from steelclear.domain.delivery import parties
 from steelclear.domain.delivery.book import DeliveryBook, LastSteps
+from steelclear.domain.delivery.charges import join_clauses
 from steelclear.domain.delivery.defaults import Default, admit_default
 from steelclear.domain.delivery.direct_payments import settle_charge
 from steelclear.domain.delivery.events import ChargeEvent, DeliveryEvent
@@ -25,7 +26,6 @@ from steelclear.domain.sentences import recorded
 from steelclear.domain.warrant import applications, pickup
 from steelclear.domain.warrant.events import WarrantEvent
 from steelclear.domain.warrant.inputs import Instruction, Objection, WarrantInstruction
-from steelclear.domain.warrant.warrant import EXPIRING
 from steelclear.messages import say
 
 # The aggregates whose inputs and results belong to this business.
@@ -77,6 +77,7 @@ class DeliveryDay:
     def close(self, accounts: Mapping[str, DaySettled]) -> tuple[Sequence[Event], LastSteps]:
         """The day's results, once accounts have settled and any new obligations are known."""
         parties.note_obligations(self._book, accounts)
+        join_clauses(self._book)
         numbered = {
             subject: [
                 step.model_copy(update={"step": nth, "last": nth == len(steps) - 1})
@@ -84,9 +85,10 @@ class DeliveryDay:
             ]
             for subject, steps in sorted(self._book.steps.items())
         }
-        latest = {subject: sorted(steps, key=lambda step: step.slot) for subject, steps in numbered.items()}
-        events = [step for steps in numbered.values() for step in steps]
-        return events, {**self._state, **latest} if latest else self._state
+        after = self._state.copy()
+        for steps in numbered.values():
+            after.apply(steps[-1])
+        return [step for steps in numbered.values() for step in steps], after
 
     def _do_business(self, told: Sequence[Instruction]) -> None:
         book = self._book
@@ -154,14 +156,15 @@ class DeliveryDay:
 
     def _expire(self) -> None:
         book = self._book
-        for state in book.warrants_that_are(*EXPIRING):
-            if state.last_valid_day < book.day:
-                enact(book, book.warrant(state.warrant).expire(book))
+        for name in book.warrants_run_out():
+            enact(book, book.warrant(name).expire(book))
 
     def _settle_contracts(self) -> None:
         book = self._book
-        awaited = {each.contract for each in book.deliveries.values() if each.due}
-        awaited.update(each.contract for each in book.warrants.values() if each.contract)
+        awaited = {each.contract for each in book.deliveries.live.values() if each.due}
+        awaited.update(
+            each.contract for each in book.warrants_that_are("submitted", "allocated") if each.contract
+        )
         for contract in sorted(awaited.union(self._defaults)):
             life = book.life(contract)
             if life.rules.delivery and book.day >= life.last_delivery_day:
@@ -177,18 +180,19 @@ class DeliveryDay:
                 )
                 if book.day >= book.life(state.contract).day_of(product.rules.procedure.cover_from):
                     cover[state.contract] = cover.get(state.contract, 0) + product.unit_lots
+        prices_fen: dict[str, int] = {}
         for state in book.warrants_that_are("lodged"):
             warrant = book.warrant(state.warrant)
-            _, price_fen = book.nearest_month(
-                state.goods.product, say("lodged warrant {warrant}", warrant=state.warrant)
-            )
-            value_fen = value_of_weight(price_fen, state.goods.weight_kg)
+            if warrant.product not in prices_fen:
+                needed_for = say("lodged warrant {warrant}", warrant=state.warrant)
+                _, prices_fen[warrant.product] = book.nearest_month(warrant.product, needed_for)
+            value_fen = value_of_weight(prices_fen[warrant.product], state.goods.weight_kg)
             share = book.product(warrant.product).rulebook.collateral.value_share
             book.effects[warrant.owner()].lodged_fen += apply_rate(value_fen, share)
 
     def _flag_open(self) -> None:
         book = self._book
-        for party in (party for _, party in sorted(book.deliveries.items()) if party.open_lots):
+        for _, party in sorted(book.deliveries.live.items()):
             life = book.life(party.contract)
             if book.day >= life.last_delivery_day:
                 detail = recorded(

@@ -9,7 +9,7 @@ from steelclear.domain.delivery.book import DeliveryBook
 from steelclear.domain.delivery.charges import charge_delivery
 from steelclear.domain.delivery.events import LotsClosedOut, LotsDefaulted
 from steelclear.domain.delivery.inputs import Defaulter, DefaultRecorded
-from steelclear.domain.delivery.parties import deliverable_lots, party, tendered
+from steelclear.domain.delivery.parties import deliverable_lots, party, tendered_by
 from steelclear.domain.delivery.state import ChargeKind, DeliveryState
 from steelclear.domain.money import apply_rate
 from steelclear.domain.sentences import recorded
@@ -35,7 +35,7 @@ def admit_default(book: DeliveryBook, told: DefaultRecorded) -> Default:
         )
     most = deliverable_lots(book, state)
     if told.side == "short" and told.defaulter in ("account", "both"):
-        most -= len(tendered(book, told.contract).get(told.account, ())) * unit
+        most -= len(tendered_by(book, told.contract, told.account)) * unit
     if most <= 0 or (told.lots or 0) > most or (told.lots or 0) % unit:
         lots = max(most, 0)
         cause = say(

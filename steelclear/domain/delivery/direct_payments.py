@@ -1,6 +1,8 @@
 """Charges that an owner and a factory settle directly: payment, agreement and recourse (RB art. 36 to 38)."""
 
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
+from datetime import date
 
 from steelclear.domain.delivery.book import DeliveryBook
 from steelclear.domain.delivery.charges import owners_charge
@@ -13,6 +15,7 @@ from steelclear.domain.warrant.charges import Owed, WarrantChargeKind
 from steelclear.domain.warrant.inputs import Objection
 from steelclear.domain.warrant.reference import factory_of
 from steelclear.domain.warrant.state import WarrantState
+from steelclear.domain.warrant.states import Tally
 from steelclear.messages import say
 
 GUARANTEES, ADVANCES, REPAYMENTS = "factory_guarantees", "exchange_advances", "factory_repayments"
@@ -139,11 +142,12 @@ def _guarantee_left(book: DeliveryBook, charge: ChargeState) -> int:
             counterparty=charge.counterparty,
         )
         raise Objection(cause, may_be_early=True)
-    drawn_fen = sum(
-        fen
-        for each in book.charges.values()
-        if (each.product, each.counterparty) == (charge.product, charge.counterparty)
-        for day, fen in each.draws
-        if day >= factory.trading_day
-    )
-    return factory.guarantee_fen - drawn_fen
+    draws = book.charges.sums(_DRAWS)[charge.product, charge.counterparty]
+    return factory.guarantee_fen - sum(fen for day, fen in draws.items() if day >= factory.trading_day)
+
+
+def _draws(charge: ChargeState) -> Iterator[tuple[Hashable, date, int]]:
+    return (((charge.product, charge.counterparty), day, fen) for day, fen in charge.draws)
+
+
+_DRAWS = Tally(_draws, finished=lambda name, _: name.endswith(_GUARANTEED))

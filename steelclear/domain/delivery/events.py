@@ -1,7 +1,14 @@
 """Each step in the life of a delivery and of a charge."""
 
+from dataclasses import replace
+from typing import Self
+
 from steelclear.domain.delivery.state import ChargeState, DeliveryState
+from steelclear.domain.sentences import clauses, clauses_of
 from steelclear.domain.warrant.events import Step
+
+# A buyer takes a step for each warrant, so whole lists in each would grow as the square of their number.
+_LISTED = 5
 
 
 class DeliveryEvent(Step):
@@ -12,6 +19,11 @@ class DeliveryEvent(Step):
     @property
     def subject(self) -> str:
         return self.state.delivery
+
+    def abridged(self) -> Self:
+        state = self.state
+        newest = replace(state, allocated=state.allocated[-_LISTED:], payments=state.payments[-_LISTED:])
+        return self.model_copy(update={"state": newest})
 
 
 class ObligationArose(DeliveryEvent):
@@ -61,7 +73,9 @@ class ChargeEvent(Step):
 
 
 class ChargeRaised(ChargeEvent):
-    pass
+    def abridged(self) -> Self:
+        detail = clauses(clauses_of(self.state.detail)[-1:])
+        return self.model_copy(update={"state": replace(self.state, detail=detail)})
 
 
 class ChargePaid(ChargeEvent):

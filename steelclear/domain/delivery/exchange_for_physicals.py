@@ -9,7 +9,7 @@ from steelclear.domain.delivery.claims import after_exchange
 from steelclear.domain.delivery.events import LotsExchanged
 from steelclear.domain.delivery.inputs import LotsExchangeRecorded, delivery_name
 from steelclear.domain.delivery.outcomes import enact
-from steelclear.domain.delivery.settlement import paid_for
+from steelclear.domain.delivery.settlement import pay_for, with_payments
 from steelclear.domain.delivery.state import DeliveryState
 from steelclear.domain.warrant.events import WarrantExchanged
 from steelclear.domain.warrant.inputs import ExchangeRecorded, Objection
@@ -39,7 +39,7 @@ def exchange_warrant(book: DeliveryBook, told: ExchangeRecorded) -> None:
         _require_lots(book, account, told.contract, side, product.unit_lots)
     for account, side in held:
         party = _closed(book, account, told.contract, side, product.unit_lots)
-        party = paid_for(book, party, warrant, told.price_fen)
+        party = with_payments(book, party, [pay_for(book, party, warrant, told.price_fen)])
         book.record(LotsExchanged(trading_day=book.day, state=party))
         charge_fee(book, party, weight_kg)
     claims = after_exchange(book, told.contract, book.day)

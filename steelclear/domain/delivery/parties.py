@@ -1,6 +1,7 @@
 """What buyers and sellers do before and after a delivery: submit, wish, take an allocation, invoice."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Collection, Hashable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -21,6 +22,7 @@ from steelclear.domain.warrant.fitness import unfit_today
 from steelclear.domain.warrant.inputs import Described, Objection
 from steelclear.domain.warrant.periods import invoice_by
 from steelclear.domain.warrant.state import OUTSIDE, WarrantState
+from steelclear.domain.warrant.states import Tally
 from steelclear.domain.warrant.warrant import Warrant
 from steelclear.domain.words import Direction
 from steelclear.messages import say, term
@@ -85,13 +87,23 @@ def deliverable_lots(book: DeliveryBook, state: DeliveryState) -> int:
     return state.open_lots - state.open_lots % book.product(state.contract).unit_lots
 
 
-def tendered(book: DeliveryBook, contract: str) -> dict[str | None, list[WarrantState]]:
-    """Each seller's warrants, those that the exchange has allocated first."""
-    by_seller: dict[str | None, list[WarrantState]] = {}
-    for each in (*book.warrants_that_are("allocated"), *book.warrants_that_are("submitted")):
-        if each.contract == contract:
-            by_seller.setdefault(each.account, []).append(each)
-    return by_seller
+def _tender(state: WarrantState) -> Iterator[tuple[Hashable, str, int]]:
+    if state.contract:
+        yield (state.contract, state.account), state.warrant, 1
+
+
+_BY_SELLER = Tally(_tender)
+
+
+def tendered_by(book: DeliveryBook, contract: str, seller: str | None) -> Collection[str]:
+    """With no seller, the warrants that were allocated from outside the ledger."""
+    return book.warrants.sums(_BY_SELLER)[contract, seller]
+
+
+def first_to_go(book: DeliveryBook, contract: str, seller: str | None) -> list[WarrantState]:
+    """A seller's warrants, those that the exchange has allocated first."""
+    states = (book.warrants[name] for name in tendered_by(book, contract, seller))
+    return sorted(states, key=lambda each: (each.status != "allocated", each.warrant))
 
 
 def submit(book: DeliveryBook, warrant: Warrant, contract: str) -> None:
@@ -111,10 +123,10 @@ def submit(book: DeliveryBook, warrant: Warrant, contract: str) -> None:
         )
     submitted = list(warrant.submit(book, life))
     owed = book.deliveries.get(delivery_name(contract, "short", seller))
-    held = owed.open_lots if owed else _short_lots(book, seller, contract)
-    covered = (
-        1 + sum(each.account == seller and each.contract == contract for each in book.warrants.values())
-    ) * product.unit_lots
+    if not owed and (seller, contract) not in book.short_lots:
+        book.short_lots[seller, contract] = _short_lots(book, seller, contract)
+    held = owed.open_lots if owed else book.short_lots[seller, contract]
+    covered = (1 + len(tendered_by(book, contract, seller))) * product.unit_lots
     if covered > held:
         cause = say(
             "with warrant {warrant}, {seller} would have submitted {covered} lots of "
@@ -132,6 +144,10 @@ def submit(book: DeliveryBook, warrant: Warrant, contract: str) -> None:
 
 def return_unfit(book: DeliveryBook) -> None:
     """Whatever has changed since a warrant was submitted, it goes back on the first day that it is unfit."""
+    buyers = defaultdict(list)
+    for each in book.deliveries.live.values():
+        for name in each.allocated if each.due else ():
+            buyers[name].append(each.delivery)
     for state in book.warrants_that_are("submitted", "allocated"):
         contract = state.contract or ""
         if (unfit := next(unfit_today(book, state, contract), None)) is None:
@@ -141,10 +157,9 @@ def return_unfit(book: DeliveryBook) -> None:
         if state.account:
             detail = clauses([unfit.cause, recorded("returned")])
             book.flag(Breach("unfit_warrant", state.account, contract, detail, rule))
-        for buyer in [
-            each for each in book.deliveries.values() if each.due and state.warrant in each.allocated
-        ]:
-            left = tuple(name for name in buyer.allocated if name != state.warrant)
+        for buyer in (book.deliveries[name] for name in buyers[state.warrant]):
+            place = buyer.allocated.index(state.warrant)
+            left = buyer.allocated[:place] + buyer.allocated[place + 1 :]
             book.record(events.AllocationNoted(trading_day=book.day, state=replace(buyer, allocated=left)))
             book.flag(Breach("unfit_warrant", buyer.account, contract, unfit.cause, rule))
 

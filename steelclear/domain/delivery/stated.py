@@ -29,7 +29,7 @@ def cover_as_stated(book: DeliveryBook) -> None:
 
 def _released(book: DeliveryBook) -> Iterator[DeliveryState]:
     """Open obligations for which the day's statement holds no delivery margin."""
-    for _, party in sorted(book.deliveries.items()):
+    for _, party in sorted(book.deliveries.live.items()):
         inputs = book.inputs.get(party.account)
-        if party.open_lots and inputs and inputs.other and not inputs.other.delivery_margin_fen:
+        if inputs and inputs.other and not inputs.other.delivery_margin_fen:
             yield party

@@ -1,6 +1,6 @@
 """Arranging a factory pick-up: the owner's application, and the factory's confirmation."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -14,7 +14,8 @@ from steelclear.domain.warrant.inputs import Objection, PlanRecorded
 from steelclear.domain.warrant.periods import confirm_by
 from steelclear.domain.warrant.pickup import claims_on_part
 from steelclear.domain.warrant.reference import PickupSiteListed, pickup_sites
-from steelclear.domain.warrant.state import Goods, Pickup
+from steelclear.domain.warrant.state import Goods, Pickup, WarrantState
+from steelclear.domain.warrant.states import Tally
 from steelclear.domain.warrant.warrant import Outcomes, Warrant
 from steelclear.messages import joined, say, term
 
@@ -81,19 +82,26 @@ def _daily_kg(goods: Goods, daily_kg: int) -> int:
     return daily_kg
 
 
+def _asked(state: WarrantState) -> Iterator[tuple[Hashable, str | None, int]]:
+    if pickup := state.pickup:
+        yield (
+            (pickup.applied, state.goods.product, state.goods.site, pickup.site),
+            state.account,
+            state.goods.weight_kg,
+        )
+
+
+# One that was applied for today may have finished today, but not before.
+_ASKED_KG = Tally(_asked, finished=lambda _name, _last: False)
+
+
 def require_minimum(warrant: Warrant, today: WarrantDay) -> None:
     """A site's minimum is for all that an owner applies for that day, so it is checked after them all."""
     own, product = warrant.state, today.product(warrant.product)
     site = own.pickup and pickup_sites(today.reference, own.goods, today.day).get(own.pickup.site or "")
     if not site:
         return
-    asked_kg = sum(
-        each.goods.weight_kg
-        for each in today.warrants.values()
-        if each.pickup
-        and (each.pickup.applied, each.pickup.site) == (today.day, site.site)
-        and (each.account, each.goods.product, each.goods.site) == (own.account, site.product, site.factory)
-    )
+    asked_kg = today.warrants.sums(_ASKED_KG)[today.day, site.product, site.factory, site.site][own.account]
     if asked_kg < site.minimum_kg:
         cause = say(
             "{site} ships at least {minimum} t, and {asked} t is asked for",

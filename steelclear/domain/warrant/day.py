@@ -1,6 +1,6 @@
 """One trading day as a warrant's commands see it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date
 from functools import cached_property
 from typing import NamedTuple
@@ -12,12 +12,29 @@ from steelclear.domain.contract.life import Life, product_of
 from steelclear.domain.contract.reference import Reference
 from steelclear.domain.money import KG_PER_TONNE
 from steelclear.domain.warrant.inputs import Objection, WarrantKind
-from steelclear.domain.warrant.state import WarrantState
+from steelclear.domain.warrant.state import EXPIRING, WarrantState
+from steelclear.domain.warrant.states import States, Tally
 from steelclear.errors import NotReady
 from steelclear.messages import say
 from steelclear.rulebooks.base import Rule
 from steelclear.rulebooks.delivery import Delivery, Period
 from steelclear.rulebooks.model import Rulebook
+
+# A warrant in one of these has business every day.
+UNDER_WAY = ("lodged", "submitted", "allocated", "applied", "confirmed")
+
+
+def _business(state: WarrantState) -> Iterator[tuple[str, str, int]]:
+    if state.status in UNDER_WAY:
+        yield state.status, state.warrant, 1
+
+
+def _expiry(state: WarrantState) -> Iterator[tuple[date, str, int]]:
+    if state.status in EXPIRING:
+        yield state.last_valid_day, state.warrant, 1
+
+
+_BY_STATUS, _BY_LAST_VALID_DAY = Tally(_business), Tally(_expiry)
 
 
 class Product(NamedTuple):
@@ -52,7 +69,7 @@ class WarrantDay:
         self,
         market: Market,
         contracts_before: Mapping[str, ContractSettled],
-        warrants: dict[str, WarrantState],
+        warrants: States[WarrantState],
     ) -> None:
         self.market, self.reference, self.day = market, market.reference, market.day
         self.calendar = market.reference.calendar
@@ -73,8 +90,13 @@ class WarrantDay:
         self.object_to(objection)
 
     def warrants_that_are(self, *statuses: str) -> list[WarrantState]:
-        found = (each for each in self.warrants.values() if each.status in statuses)
-        return sorted(found, key=lambda each: each.warrant)
+        """Of those under way."""
+        by_status = self.warrants.sums(_BY_STATUS)
+        return [self.warrants[name] for name in sorted(name for each in statuses for name in by_status[each])]
+
+    def warrants_run_out(self) -> list[str]:
+        by_day = self.warrants.sums(_BY_LAST_VALID_DAY)
+        return sorted(name for day, names in by_day.items() if day < self.day for name in names)
 
     def product(self, code: str, issued: date | None = None) -> Product:
         """Of a product or a contract. The version under which a warrant was `issued` sets its life."""

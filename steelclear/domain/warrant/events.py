@@ -1,5 +1,7 @@
 """Each step in the life of a warrant."""
 
+from typing import Self
+
 from steelclear.domain.events import Result
 from steelclear.domain.warrant.state import WarrantState
 
@@ -13,6 +15,21 @@ class Step(Result):
     @property
     def key(self) -> str:
         return str(self.step)
+
+    def abridged(self) -> Self:
+        """As it is recorded when another step follows it that day. No day resumes from such a step."""
+        return self
+
+    def __eq__(self, other: object) -> bool:
+        """Earlier editions abridged nothing, and their steps are no less right for that."""
+        if not isinstance(other, Step) or type(other) is not type(self):
+            return False
+        return vars(self) == vars(other) or (
+            not self.last and vars(self.abridged()) == vars(other.abridged())
+        )
+
+    def __hash__(self) -> int:
+        return hash(self.place)
 
 
 class WarrantEvent(Step):
@@ -129,3 +146,8 @@ class DisputeRaised(WarrantEvent):
 
 class DisputeDecided(WarrantEvent):
     pass
+
+
+# As a warrant's last step, each of these leaves it finished.
+LEAVING = (WarrantDelivered, WarrantExchanged, WarrantTransferred)
+ENDINGS = (*LEAVING, WarrantCollected, WarrantCancelled, WarrantExpired, PickupTerminated)

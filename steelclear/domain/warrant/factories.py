@@ -1,35 +1,48 @@
 """What a factory may issue: its approved capacity, and its applications (RB art. 27)."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
+from datetime import date
 
 from steelclear.domain.events import Breach
 from steelclear.domain.money import tonnes
 from steelclear.domain.sentences import recorded
 from steelclear.domain.warrant.day import WarrantDay
+from steelclear.domain.warrant.events import LEAVING, WarrantExpired
 from steelclear.domain.warrant.reference import FactoryApproved, IssueApplied, factory_of, in_force
 from steelclear.domain.warrant.state import OUTSIDE, Goods, WarrantState
+from steelclear.domain.warrant.states import Tally
 from steelclear.messages import say
 
 # A warrant in one of these states no longer draws on its factory.
 _ENDED = ("collected", "terminated", "cancelled")
 
 
-def of_same_factory(today: WarrantDay, goods: Goods) -> list[WarrantState]:
-    return [
-        each
-        for each in today.warrants.values()
-        if (each.goods.product, each.goods.kind, each.goods.site) == (goods.product, "factory", goods.site)
-    ]
+def _drawn(state: WarrantState) -> Iterator[tuple[Hashable, date | None, int]]:
+    """One that is outside the ledger goes under its last valid day."""
+    goods = state.goods
+    if goods.kind == "factory" and state.status not in _ENDED:
+        yield (
+            (goods.product, goods.site),
+            state.last_valid_day if state.status in OUTSIDE else None,
+            goods.weight_kg,
+        )
+
+
+def _applied_for(state: WarrantState) -> Iterator[tuple[Hashable, str, int]]:
+    if state.ref is not None:
+        yield (state.goods.product, state.goods.site), state.ref, 1
+
+
+_OUT_KG = Tally(_drawn, finished=lambda _, last: last in (*LEAVING, WarrantExpired))
+_ISSUED_UNDER = Tally(_applied_for, finished=lambda _name, _last: True)
 
 
 def _out_kg(today: WarrantDay, goods: Goods) -> tuple[int, int]:
     """In the ledger with these goods, and outside it, where a warrant counts until it expires."""
-    live = [each for each in of_same_factory(today, goods) if each.status not in _ENDED]
-    inside = (each for each in live if each.status not in OUTSIDE)
-    outside = (each for each in live if each.status in OUTSIDE and today.day <= each.last_valid_day)
-    inside_kg, outside_kg = (sum(each.goods.weight_kg for each in some) for some in (inside, outside))
-    return goods.weight_kg + inside_kg, outside_kg
+    out_kg = today.warrants.sums(_OUT_KG)[goods.product, goods.site]
+    outside_kg = sum(kg for until, kg in out_kg.items() if until and today.day <= until)
+    return goods.weight_kg + out_kg[None], outside_kg
 
 
 def capacity_faults(today: WarrantDay, goods: Goods) -> Iterator[str]:
@@ -95,7 +108,7 @@ def application_for(today: WarrantDay, state: WarrantState) -> str | None:
         each.ref: each for each in applications_to_issue(today, state) if each.trading_day <= state.issued
     }
     goods = state.goods
-    used = Counter(each.ref for each in of_same_factory(today, goods)) if made else Counter()
+    used = today.warrants.sums(_ISSUED_UNDER)[goods.product, goods.site] if made else Counter()
     own = state.account, goods.brand, goods.grade, goods.specification
     fitting = [
         each

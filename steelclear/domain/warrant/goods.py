@@ -1,6 +1,6 @@
 """What the goods behind a new warrant must be. One function for each check."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -9,6 +9,7 @@ from itertools import pairwise
 from steelclear.domain.money import percent, tonnes
 from steelclear.domain.warrant import factories, names
 from steelclear.domain.warrant.day import Product, WarrantDay
+from steelclear.domain.warrant.events import PickupTerminated, WarrantExpired
 from steelclear.domain.warrant.fitness import unlisted_grade, unlisted_warehouse
 from steelclear.domain.warrant.inputs import Described, Objection
 from steelclear.domain.warrant.periods import end_of
@@ -20,6 +21,7 @@ from steelclear.domain.warrant.reference import (
     in_force,
 )
 from steelclear.domain.warrant.state import OUTSIDE, Check, Goods, WarrantState
+from steelclear.domain.warrant.states import Tally
 from steelclear.messages import joined, say, term
 
 
@@ -136,15 +138,16 @@ def _stacked(today: WarrantDay, product: Product, goods: Goods) -> Iterator[str]
     rule = product.cite(product.rules.stack)
     if names.several_stacks(goods.stack):
         yield say("it lists more than one {name} ({rule})", name=term("stack"), rule=rule)
-    for other in today.warrants.values():
-        in_store = other.status not in ("collected", "cancelled", *OUTSIDE)
-        if in_store and (other.goods.site, other.goods.stack) == (goods.site, goods.stack):
-            yield say(
-                "stack {stack} holds warrant {other} ({rule})",
-                stack=goods.stack,
-                other=other.warrant,
-                rule=rule,
-            )
+    for other in sorted(today.warrants.sums(_BY_STACK)[goods.site, goods.stack]):
+        yield say("stack {stack} holds warrant {other} ({rule})", stack=goods.stack, other=other, rule=rule)
+
+
+def _in_store(state: WarrantState) -> Iterator[tuple[Hashable, str, int]]:
+    if state.goods.stack is not None and state.status not in ("collected", "cancelled", *OUTSIDE):
+        yield (state.goods.site, state.goods.stack), state.warrant, 1
+
+
+_BY_STACK = Tally(_in_store, finished=lambda _, last: last in (WarrantExpired, PickupTerminated))
 
 
 def _dates(given: Described, trading_day: date) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """Owners who want a factory's goods on the same days, and the factory's filing of the delay (RB art. 29)."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from datetime import date
 
@@ -9,9 +9,9 @@ from steelclear.domain.events import Breach
 from steelclear.domain.sentences import recorded
 from steelclear.domain.warrant import events, plan
 from steelclear.domain.warrant.day import WarrantDay
-from steelclear.domain.warrant.factories import of_same_factory
 from steelclear.domain.warrant.reference import factory_of
-from steelclear.domain.warrant.state import Pickup
+from steelclear.domain.warrant.state import Pickup, WarrantState
+from steelclear.domain.warrant.states import Tally
 from steelclear.domain.warrant.warrant import Outcomes, Warrant
 from steelclear.messages import say
 
@@ -21,16 +21,28 @@ def _daily_capacity_kg(warrant: Warrant, today: WarrantDay) -> int | None:
     return factory.daily_kg if factory else None
 
 
+def _planned(state: WarrantState) -> Iterator[tuple[Hashable, date, int]]:
+    goods = state.goods
+    if state.pickup and state.status in ("applied", "confirmed"):
+        for day, kg in plan.shares(state.pickup, goods.weight_kg):
+            yield (goods.product, goods.site, state.status), day, kg
+
+
+_PLANNED_KG = Tally(_planned)
+
+
 def _overfull(warrant: Warrant, today: WarrantDay, pickup: Pickup, *statuses: str) -> list[tuple[date, int]]:
     """The plan's days on which it and the factory's other plans come to more than can be shipped."""
     goods, capacity_kg = warrant.state.goods, _daily_capacity_kg(warrant, today)
     if capacity_kg is None:
         return []
-    others = Counter[date]()
-    for each in of_same_factory(today, goods):
-        if each.pickup and each.status in statuses and each.warrant != warrant.id:
-            others.update(dict(plan.shares(each.pickup, each.goods.weight_kg)))
-    totals = ((day, kg + others[day]) for day, kg in plan.shares(pickup, goods.weight_kg))
+    planned, own = today.warrants.sums(_PLANNED_KG), warrant.state
+    plans = [planned[goods.product, goods.site, status] for status in statuses]
+    own_kg = Counter({day: kg for _, day, kg in _planned(own) if own.status in statuses})
+    totals = (
+        (day, kg + sum(each[day] for each in plans) - own_kg[day])
+        for day, kg in plan.shares(pickup, goods.weight_kg)
+    )
     return [(day, kg) for day, kg in totals if kg > capacity_kg]
 
 

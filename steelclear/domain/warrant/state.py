@@ -24,6 +24,10 @@ WarrantStatus = Literal[
     "expired",
 ]
 OUTSIDE = ("delivered", "transferred")
+# A submitted warrant goes back before it expires, and one that is being picked up has been drawn in time.
+EXPIRING = ("active", "pledged", "frozen", "lodged")
+# Nothing happens to a warrant in one of these unless a row names it.
+FINISHED = ("collected", "terminated", "cancelled", "expired", *OUTSIDE)
 # What could not be checked, for want of a cell or of a reference table.
 Check = Literal[
     "brand",

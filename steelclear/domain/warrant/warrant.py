@@ -16,11 +16,8 @@ from steelclear.domain.warrant.events import WarrantEvent
 from steelclear.domain.warrant.fitness import short_lived, unfit_today
 from steelclear.domain.warrant.goods import new_warrant
 from steelclear.domain.warrant.inputs import Described, Objection, WarrantInstruction
-from steelclear.domain.warrant.state import OUTSIDE, ClaimWindow, WarrantState, WarrantStatus
+from steelclear.domain.warrant.state import EXPIRING, OUTSIDE, ClaimWindow, WarrantState, WarrantStatus
 from steelclear.messages import say, term
-
-# A submitted warrant goes back before it expires, and one that is being picked up has been drawn in time.
-EXPIRING = ("active", "pledged", "frozen", "lodged")
 
 # What a command gives: the warrant's own events, and any charge or breach that they bring on its owner.
 Outcomes = Iterator[WarrantEvent | Owed | Breach]
