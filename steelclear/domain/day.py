@@ -36,7 +36,7 @@ class Close:
     accounts: dict[str, DaySettled] = field(default_factory=dict)
     holders: dict[str, HolderChecked] = field(default_factory=dict)
     members: dict[str, MemberSettled] = field(default_factory=dict)
-    last_steps: LastSteps = field(default_factory=dict)
+    last_steps: LastSteps = field(default_factory=LastSteps)
     # The rest of the day's results.
     others: list[Event] = field(default_factory=list)
     cleared: DayCleared | None = None

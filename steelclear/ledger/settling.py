@@ -19,6 +19,7 @@ from steelclear.ledger.writer import Progress, Writer
 from steelclear.messages import joined, say
 from steelclear.store.book import CLEARED
 from steelclear.store.entry import believed, of_kind
+from steelclear.store.open_deliveries import read_on_through
 from steelclear.store.seals import Batch
 
 
@@ -66,6 +67,7 @@ def settle(
             waiting = len(days) + (len(list(book.reference.calendar.days(day, last))) if day else 0)
         if resumed.day is None or resumed.day > through:
             return draft.commit(), False
+        read_on_through(book.log, resumed.before.last_steps)
         draft.command = f"settle {resumed.day}"
         close = _settle_day(draft, resumed, resumed.day, after)
         head = draft.commit()

@@ -2,6 +2,7 @@
 
 from steelclear.domain.events import Event
 from steelclear.projections import breaks, clearing, delivery, orders, reconciled, recorded_inputs
+from steelclear.projections.deadlines import Deadlines
 from steelclear.projections.fills_and_journal import FILLS, JOURNAL
 from steelclear.projections.inquiries.corrections import Corrections
 from steelclear.projections.inquiries.episodes import Episodes
@@ -65,6 +66,7 @@ VIEWS: dict[str, View] = {
     "events": Events(),
     "batches": Batches(),
     **delivery.VIEWS,
+    "deadlines": Deadlines(),
     **breaks.VIEWS,
     "reconciled": reconciled.Reconciled(),
     **orders.VIEWS,

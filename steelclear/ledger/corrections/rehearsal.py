@@ -32,7 +32,8 @@ def rehearse(
     days = list(calendar.days(first, calendar.on_or_after(max(instructed))))
     # Who delivers or takes delivery is known only once a last trading day is cleared for everyone.
     expiry = any(life.last_trading_day == day for day in days[:-1] for life in reference.lives(day))
-    scope = set(book.register) if expiry else scope_of(book, (), first)
+    # Another book's close may have warrants in other hands.
+    scope = set(book.register) if expiry else scope_of(book, (), first if earlier is book else date.min)
     register, close = {name: book.register[name] for name in scope}, earlier.close_before(first, scope)
     for code, settled in close.contracts.items():
         if settled.settlement_fen is None and (life := reference.life(code, eve)):
