@@ -1,7 +1,7 @@
 """The corrections view: who changed which days of which accounts, and why."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -87,13 +87,17 @@ def _reads(
         yield rows.where(c.position.between(each.first_position, last), (c.aggregate + "").in_(CLEARED))
 
 
-def _in_deliveries(book: Book, declared: Collection[int]) -> Iterator[_Change]:
+def _in_deliveries(book: Book, declared: Mapping[int, Batch]) -> Iterator[_Change]:
     """A warrant's or a delivery's row reaches the accounts that it names, and those that it named before."""
+    c, subjects = events.c, defaultdict(set)
+    rows = select(c.aggregate, c.trading_day, c.subject).where((c.aggregate + "").in_(DELIVERY_AGGREGATES))
+    for each in declared.values():
+        written = c.position.between(each.first_position, each.first_position + each.events - 1)
+        for aggregate, day, subject in book.connection.execute(rows.where(written)):
+            subjects[aggregate, day].add(subject)
     former: dict[tuple[str, ...], Entry] = {}
-    for entry in sorted(book.log.history(DELIVERY_AGGREGATES)):
-        if entry.batch in declared:
-            for each in (former.get(entry.place, entry), entry):
-                yield from (
-                    _Change(entry.batch, entry.trading_day, name) for name in accounts_named(each.event)
-                )
-        former[entry.place] = entry
+    for (aggregate, day), named in subjects.items():
+        for entry in sorted(book.log.entries([aggregate], day, named)):
+            for step in (former.get(entry.place, entry), entry) if entry.batch in declared else ():
+                yield from (_Change(entry.batch, day, name) for name in accounts_named(step.event))
+            former[entry.place] = entry
