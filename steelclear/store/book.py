@@ -183,9 +183,8 @@ class Book:
         """A settled day's recorded results; with no day, the empty books before the first."""
         if day is None:
             return Close()
-        return Close(last_steps=last_steps(self.log, day)).apply(
-            of_kind(Result, self.day_entries(day, scope))
-        )
+        entries = (each for each in self.day_entries(day, scope) if each.aggregate not in DELIVERY_AGGREGATES)
+        return Close(last_steps=last_steps(self.log, day)).apply(of_kind(Result, entries))
 
     def settled_before(self, day: date) -> date | None:
         return max((each for each in self.settled_days if each < day), default=None)
