@@ -213,9 +213,8 @@ def take_allocation(book: DeliveryBook, told: Described, account: str, contract:
     warrant.require_as_told(told, owner=False, weight=True)
     outside = warrant.status in OUTSIDE
     enact(book, warrant.allocate(book, contract))
-    buyer = replace(
-        buyer, allocated=(*buyer.allocated, warrant.id), cleared_outside=buyer.cleared_outside or outside
-    )
+    allocated = buyer.allocated + (warrant.id,)  # noqa: RUF005  (unpacking would copy a long list twice)
+    buyer = replace(buyer, allocated=allocated, cleared_outside=buyer.cleared_outside or outside)
     book.record(events.AllocationNoted(trading_day=book.day, state=buyer))
 
 
