@@ -15,7 +15,7 @@ from steelclear.domain.delivery.book import NEUTRAL_STEPS, LastSteps
 from steelclear.domain.delivery.day import DELIVERY_AGGREGATES
 from steelclear.domain.delivery.touched_accounts import touched_accounts
 from steelclear.domain.event_types import TOPICS
-from steelclear.domain.events import Event, Retracted
+from steelclear.domain.events import Event, Input, Retracted
 from steelclear.domain.warrant.events import Step
 from steelclear.store.entry import Entry, believed, entries_of
 from steelclear.store.log import Log
@@ -42,10 +42,10 @@ class RecordedStates:
 
     def __init__(self, log: Log, aggregate: str, day: date) -> None:
         self.log, self._aggregate = log, aggregate
-        steps = [t for t, kind in TOPICS.items() if issubclass(kind, Step) and kind.aggregate == aggregate]
+        rows = [t for t, kind in TOPICS.items() if issubclass(kind, Input) and kind.aggregate == aggregate]
         self._steps = (
             *(_c.aggregate == aggregate, _c.trading_day <= day.isoformat(), _c.batch <= log.batch),
-            _c.topic.in_([*steps, *_RETRACTED]),
+            _c.topic.not_in(rows),  # so that an unknown topic is read, and refused
         )
 
     @cached_property
