@@ -37,7 +37,7 @@ class Close:
     accounts: Accounts = field(default_factory=Accounts)
     holders: dict[str, HolderChecked] = field(default_factory=dict)
     members: dict[str, MemberSettled] = field(default_factory=dict)
-    last_steps: LastSteps = field(default_factory=dict)
+    last_steps: LastSteps = field(default_factory=LastSteps)
     # The rest of the day's results.
     others: list[Event] = field(default_factory=list)
     cleared: DayCleared | None = None

@@ -23,6 +23,7 @@ from steelclear.store.accounts import StoredRegister
 from steelclear.store.book import Book
 from steelclear.store.entry import believed, of_kind
 from steelclear.store.mapper import Prepared
+from steelclear.store.open_deliveries import read_on_through
 from steelclear.store.seals import Batch
 from steelclear.store.workers import Workers
 
@@ -51,6 +52,7 @@ class _Resumed(NamedTuple):
         if self.before:
             settled, self.before.accounts = self.before.accounts.settled, book.accounts_at(self.before.day)
             self.before.accounts.settled = settled
+            read_on_through(book.log, self.before.last_steps)
         return self._replace(book=book)
 
 

@@ -146,7 +146,9 @@ def _clear_the_rest(
         book.log.entries(MARKET_WIDE, day) + book.log.entries(["account"], day, left) + holders_left(day)
     )
     inputs = book.inputs_among(day, believed(entries))
-    if filled(inputs):  # such a fill changes its contract's day, for the shares too
-        return None
     others = Others(book.register, members, all_fills=all_fills)
-    return Part(entries, before, clear_day(book.reference, book.register, day, before, inputs, others))
+    close = clear_day(book.reference, book.register, day, before, inputs, others)
+    # A fill with no volume changes its contract's day, for the shares too.
+    if filled(inputs) or any(each.holder in cleared for each in close.accounts.settled.values()):
+        return None
+    return Part(entries, before, close)

@@ -185,7 +185,8 @@ class Book:
         if day is None:
             return Close()
         close = Close(accounts=self.accounts_at(day), last_steps=last_steps(self.log, day))
-        return close.apply(of_kind(Result, self.day_entries(day, scope)))
+        entries = (each for each in self.day_entries(day, scope) if each.aggregate not in DELIVERY_AGGREGATES)
+        return close.apply(of_kind(Result, entries))
 
     def accounts_at(self, day: date | None) -> Accounts:
         """At a day's close, each read when it is asked for. There are none unless the day is settled."""

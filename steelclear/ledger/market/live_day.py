@@ -6,6 +6,8 @@ from datetime import date
 
 from sqlalchemy import select
 
+from steelclear.domain.account.dormancy import Accounts
+from steelclear.domain.account.register import OpenAccounts
 from steelclear.domain.admission import Admission
 from steelclear.domain.matching.events import OrderInput, OrderPlaced
 from steelclear.domain.matching.opening import is_open
@@ -21,8 +23,8 @@ class LiveDay:
     def __init__(self, book: Book, day: date) -> None:
         *_, today = open_days(book, day)
         # Copied, since they outlive the book's connection.
-        register = {name: opened for name, opened in book.register.items() if opened.trading_day <= day}
-        accounts = {name: settled for name in register if (settled := today.before.accounts.get(name))}
+        register, accounts = OpenAccounts(book.register, day).pick(book.register), Accounts()
+        accounts.settled = today.before.accounts.pick(register)
         before, inputs = replace(today.before, accounts=accounts), book.inputs(day)
         self.day, self.floor = day, trade_day(book.reference, register, day, before, inputs)
         self.placed: dict[str, dict[str, OrderPlaced]] = defaultdict(dict)  # by account and id
