@@ -8,7 +8,18 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import steelclear
-from benchmarks.scenarios import SCENARIOS
+from benchmarks import activity, growth, scenarios, warrants
+
+SCENARIOS = {
+    scenario.__name__: scenario
+    for scenario in (
+        *(scenarios.peer, scenarios.peer_million, scenarios.market, scenarios.workers),
+        *(activity.broker, activity.dormant),
+        *(warrants.warrants, warrants.other_warrants, warrants.finished_warrants),
+        *(growth.orders, growth.rounds, growth.outbox),
+        *(scenarios.history, scenarios.wide, scenarios.inquiry, scenarios.prices),
+    )
+}
 
 names = sys.argv[1:] or list(SCENARIOS)
 if unknown := set(names) - set(SCENARIOS):

@@ -9,7 +9,7 @@ from random import Random
 from statistics import median
 from typing import NamedTuple
 
-from benchmarks.scenarios import Figure, at_most
+from benchmarks.figures import Figure, at_most
 from benchmarks.workload import Workload, command
 from steelclear import Ledger
 from steelclear.domain.calendar import SHANGHAI

@@ -1,72 +1,47 @@
 """Each scenario builds its own ledger, and yields its figures."""
 
 import csv
-import os
-import shutil
-import time
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import closing
 from datetime import date
 from pathlib import Path
 from statistics import median
-from typing import NamedTuple
 
+from benchmarks import release
+from benchmarks.figures import RUNS, Figure, at_most, copy_durably, milliseconds, rate
 from benchmarks.workload import Workload, clear, command
 from steelclear import Ledger
 from tests.postgres import Cluster
 
 REAL_PRICES = Path(__file__).resolve().parents[2] / "shared" / "data" / "prices"
-RUNS = 5
 
 
-class Figure(NamedTuple):
-    what: str
-    result: str
-    target: str = ""
-    met: bool | None = None
-
-
-def at_most(what: str, value: float, limit: float, unit: str, places: int = 2) -> Figure:
-    return Figure(what, f"{value:,.{places}f} {unit}", f"at most {limit:,} {unit}", value <= limit)
-
-
-def rate(what: str, fills: int, seconds: float, target: int) -> Figure:
-    return Figure(
-        what,
-        f"{seconds:.2f} s, {fills / seconds:,.0f} fills/s",
-        f"{target:,} fills/s",
-        fills / seconds >= target,
-    )
-
-
-def milliseconds(work: Callable[..., object], *arguments: object, **options: object) -> float:
-    times = []
-    for _ in range(RUNS):
-        started = time.perf_counter()
-        work(*arguments, **options)
-        times.append(time.perf_counter() - started)
-    return median(times) * 1000
-
-
-def peer(folder: Path) -> Iterator[Figure]:
+def _beside_tqsdk(folder: Path, workload: Workload, runs: int, target: int) -> Iterator[Figure]:
     from benchmarks.peer import clear_in_tqsdk
 
-    workload = Workload(100_000, 200, 20)
     files, ours, theirs = workload.write(folder / "in"), [], []
-    for run in range(RUNS):
-        db = folder / f"{run}.db"
-        ours.append(clear(db, files, workload).seconds)
+    for _ in range(runs):
+        (db := folder / "peer.db").unlink(missing_ok=True)
+        ours.append(clear(db, files, workload.last_day).seconds)
         seconds, equities = clear_in_tqsdk(files)
         theirs.append(seconds)
     with Ledger(db) as ledger:
         same = sum(equities[row["account"]] == str(row["equity"]) for row in ledger.show("margin"))
-    yield rate(
-        "100,000 fills, 200 accounts, 20 days: `import --settle`", workload.fills, median(ours), 20_000
-    )
-    yield Figure("The same in tqsdk's `SimTrade`, in memory", f"{median(theirs):.2f} s")
     speed = median(theirs) / median(ours)
-    yield Figure("Our speed over tqsdk's", f"{speed:.2f} times", "2 times", speed >= 2)
+    yield Figure(
+        f"{workload.fills:,} fills, 200 accounts, 20 days: our speed ({median(ours):.2f} s) "
+        f"over tqsdk's ({median(theirs):.2f} s)",
+        f"{speed:.2f} times",
+        f"{target} times",
+        speed >= target,
+    )
     yield Figure("Accounts with the same equity in both", str(same), "200", same == workload.accounts)
+
+
+def peer(folder: Path) -> Iterator[Figure]:
+    workload, db = Workload(100_000, 200, 20), folder / "peer.db"
+    yield from _beside_tqsdk(folder, workload, RUNS, 2)
     yield at_most("On disk, views included", db.stat().st_size / workload.fills, 250, "bytes a fill", 0)
     for name in ("rebuild", "verify"):
         seconds = median(command(db, name).seconds for _ in range(RUNS))
@@ -74,20 +49,51 @@ def peer(folder: Path) -> Iterator[Figure]:
     yield at_most("`--help`", median(command(db, "--help").seconds for _ in range(RUNS)), 0.3, "s")
 
 
+def peer_million(folder: Path) -> Iterator[Figure]:
+    yield from _beside_tqsdk(folder, Workload(1_000_000, 200, 20), 1, 4)
+
+
 def market(folder: Path) -> Iterator[Figure]:
     tenth, whole = Workload(100_000, 20_000, 1), Workload(1_000_000, 20_000, 1)
-    small = clear(folder / "tenth.db", tenth.write(folder / "tenth"), tenth)
+    day, old = whole.last_day, release.check_out(folder / "release")
+    small = clear(folder / "tenth.db", tenth.write(folder / "tenth"), day)
     files, db = whole.write(folder / "whole"), folder / "whole.db"
-    cost = clear(db, files, whole)
-    yield at_most("1,000,000 fills, 20,000 accounts, one day: `import --settle`", cost.seconds, 30, "s", 1)
-    yield at_most("Its peak memory", cost.megabytes, 1500, "MB", 0)
-    yield at_most("Its time over that of a tenth of the fills", cost.seconds / small.seconds, 12, "times", 1)
+    then, now = clear(folder / "old.db", files, day, old), clear(db, files, day)
+    what = f"A market day: 1,000,000 fills, 20,000 accounts ({now.seconds:.1f} s), over 1.0.0 ({then.seconds:.1f} s)"
+    yield at_most(what, now.seconds / then.seconds, 0.5, "times")
+    yield at_most("Its peak memory", now.megabytes, 1500, "MB", 0)
+    yield at_most("Its time over that of a tenth of the fills", now.seconds / small.seconds, 12, "times", 1)
     with closing(Cluster()) as server:
-        on_server = clear(server.url(), files, whole)
-    yield at_most("Its time on PostgreSQL over that on SQLite", on_server.seconds / cost.seconds, 2, "times")
-    for name in ("rebuild", "verify"):
-        cost = command(db, name)
-        yield rate(f"`{name}` of that ledger, in {cost.megabytes} MB", whole.fills, cost.seconds, 100_000)
+        on_server = clear(server.url(), files, day)
+    yield at_most("Its time on PostgreSQL over that on SQLite", on_server.seconds / now.seconds, 2, "times")
+    then, now = command(folder / "old.db", "verify", release=old), command(db, "verify")
+    what = f"`verify` of the market day ({now.seconds:.1f} s, {now.megabytes} MB), over 1.0.0 ({then.seconds:.1f} s)"
+    yield at_most(what, now.seconds / then.seconds, 0.5, "times")
+    cost = command(db, "rebuild")
+    yield rate(f"`rebuild` of that ledger, in {cost.megabytes} MB", whole.fills, cost.seconds, 100_000)
+
+
+def workers(folder: Path) -> Iterator[Figure]:
+    """They are kept only where they gain a third."""
+    for what, workload in (
+        ("a market day", Workload(1_000_000, 20_000, 1)),
+        ("20 days", Workload(500_000, 200, 20)),
+    ):
+        db, copy = folder / f"{workload.days}.db", folder / "copy.db"
+        command(db, "import", workload.write(folder / str(workload.days)))
+        seconds = defaultdict(list)
+        for count in (1, None):
+            copy_durably(db, copy)
+            for name, *rest in (("settle", "--through", workload.last_day), ("verify",)):
+                seconds[name].append(command(copy, name, *rest, workers=count).seconds)
+        for name, (alone, together) in seconds.items():
+            yield Figure(
+                f"`{name}` of {what}, {workload.fills:,} fills: speed with workers ({together:.1f} s) "
+                f"over that without ({alone:.1f} s)",
+                f"{alone / together:.2f} times",
+                "1.33 times",
+                alone / together >= 4 / 3,
+            )
 
 
 def history(folder: Path) -> Iterator[Figure]:
@@ -99,7 +105,7 @@ def history(folder: Path) -> Iterator[Figure]:
         command(db, "settle", "--through", days[nth - 2])
         runs = []
         for _ in range(RUNS):
-            _copy_durably(db, copy)
+            copy_durably(db, copy)
             runs.append(command(copy, "settle", "--through", days[nth - 1]).seconds)
         seconds.append(median(runs))
     what = f"Settling day 500 ({seconds[1]:.2f} s) over day 5 ({seconds[0]:.2f} s), 1,000 fills a day"
@@ -125,13 +131,6 @@ def history(folder: Path) -> Iterator[Figure]:
         yield rate(f"`{name}` of that ledger, in {cost.megabytes} MB", workload.fills, cost.seconds, 100_000)
 
 
-def _copy_durably(source: Path, target: Path) -> None:
-    """Flushed first, or the timed command's commit would pay for writing the copy."""
-    shutil.copyfile(source, target)
-    with target.open("rb") as file:
-        os.fsync(file.fileno())
-
-
 def wide(folder: Path) -> Iterator[Figure]:
     from fastapi.testclient import TestClient
 
@@ -140,7 +139,7 @@ def wide(folder: Path) -> Iterator[Figure]:
 
     workload, db = Workload(440_000, 20_000, 22), folder / "wide.db"
     files = workload.write(folder / "in")
-    clear(db, files, workload)
+    clear(db, files, workload.last_day)
     with (files / "trades.csv").open() as trades:
         fill = next(csv.DictReader(trades))
     account, fix, seconds = fill["account"], folder / "fix.csv", []
@@ -182,12 +181,9 @@ def prices(folder: Path) -> Iterator[Figure]:
 
 def inquiry(folder: Path) -> Iterator[Figure]:
     workload, db, pack = Workload(243_000, 20_000, 243, flat_every=5), folder / "year.db", folder / "pack.zip"
-    clear(db, workload.write(folder / "in"), workload)
+    clear(db, workload.write(folder / "in"), workload.last_day)
     days = "--from", workload.first_day, "--to", workload.trading_days[-1]
     runs = (command(db, "inquiry", "--holder", "A10000", *days, "--output", pack) for _ in range(RUNS))
     what = "`inquiry` for a year of one holder, 20,000 accounts"
     yield at_most(what, median(run.seconds for run in runs), 10, "s")
     yield Figure("`verify` of that pack", f"{command(db, 'verify', pack).seconds:.2f} s")
-
-
-SCENARIOS = {scenario.__name__: scenario for scenario in (peer, market, history, wide, inquiry, prices)}

@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 from statistics import median
 
-from benchmarks.scenarios import RUNS, Figure, _copy_durably, at_most
+from benchmarks.figures import RUNS, Figure, at_most, copy_durably
 from benchmarks.workload import command
 from steelclear.ledger.contract_calendar import packaged
 
@@ -146,7 +146,7 @@ def finished_warrants(folder: Path) -> Iterator[Figure]:
         command(folder / f"{count}.db", "import", files, "--settle", _EVE)
 
     def seconds(count: int, arguments: tuple[object, ...]) -> float:
-        _copy_durably(folder / f"{count}.db", copy)
+        copy_durably(folder / f"{count}.db", copy)
         return command(copy, *arguments).seconds
 
     for name, arguments in commands.items():

@@ -1,5 +1,6 @@
 """Seeded, made-up books, as the files that a clerk would import."""
 
+import os
 import subprocess
 import sys
 from collections import defaultdict
@@ -34,6 +35,10 @@ class Workload:
     @property
     def trading_days(self) -> list[date]:
         return [_CALENDAR.shift(self.first_day, n) for n in range(self.days)]
+
+    @property
+    def last_day(self) -> date:
+        return self.trading_days[-1]
 
     def write(self, folder: Path) -> Path:
         folder.mkdir(parents=True)
@@ -103,15 +108,24 @@ print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN
 """
 
 
-def command(db: object, *arguments: object) -> Cost:
-    """One whole process, start-up included."""
+def command(db: object, *arguments: object, release: Path | None = None, workers: int | None = None) -> Cost:
+    """One whole process, start-up included. The memory is that of its largest process."""
     line = [sys.executable, "-m", "steelclear", "--db", str(db), *map(str, arguments)]
-    ran = subprocess.run([sys.executable, "-c", _METER, *line], capture_output=True, text=True)
+    environment = os.environ | ({"STEELCLEAR_WORKERS": str(workers)} if workers else {})
+    ran = subprocess.run(
+        [sys.executable, "-c", _METER, *line], capture_output=True, text=True, cwd=release, env=environment
+    )
     if ran.returncode:
         raise RuntimeError(f"{arguments} failed: {ran.stderr}")
     seconds, megabytes = ran.stdout.split()
     return Cost(float(seconds), int(megabytes))
 
 
-def clear(db: object, files: Path, workload: Workload) -> Cost:
-    return command(db, "import", files, "--settle", workload.trading_days[-1])
+def clear(
+    db: object, files: Path, through: date, release: Path | None = None, workers: int | None = None
+) -> Cost:
+    if release is None:
+        return command(db, "import", files, "--settle", through, workers=workers)
+    steps = ("import", files), ("settle", "--through", through)
+    seconds, megabytes = zip(*(command(db, *step, release=release) for step in steps), strict=True)
+    return Cost(sum(seconds), max(megabytes))

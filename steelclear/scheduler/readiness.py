@@ -113,9 +113,9 @@ def _has_no_prices_to_come(book: Book, day: date) -> bool:
     close = rehearsed(book, day)
     if isinstance(close, Wait):
         return False
-    owing = (*book.close(book.last_settled).accounts.values(), *close.accounts.values())
+    owing = (*book.close(book.last_settled).accounts.settled.values(), *close.accounts.settled.values())
     delivering = any(each.contract in close.contracts for account in owing for each in account.obligations)
-    return delivering or any(account.positions for account in close.accounts.values())
+    return delivering or any(account.positions for account in close.accounts.settled.values())
 
 
 def _inputs(book: Book, day: date, aggregates: tuple[str, ...]) -> list[Entry]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import starmap
+from itertools import accumulate, starmap
 from typing import TYPE_CHECKING
 
 from sqlalchemy import func, select
@@ -49,7 +49,7 @@ def verify(
     by_seal = {batch.seal: batch for batch in batches}
     noted, trusted = by_seal.get(seal or ""), by_seal.get(since or "")
     after = batches.index(trusted) + 1 if trusted else 0
-    with Workers(database if _is_large(book, batches[after:]) else None) as workers:
+    with Workers(database if _is_large(book, trusted) else None) as workers:
         if broken := first_broken_seal(book, batches, workers, after):
             findings, left_out = [Finding("seal", *broken)], list[str]()
         else:
@@ -75,14 +75,12 @@ def verify(
     return table
 
 
-def _is_large(book: Book, batches: Sequence[Batch]) -> bool:
-    """Whether workers would save more than it costs to start them."""
-    if not (batches and isinstance(first := batches[0].first_position, int)):
-        return False
-    sizes = select(func.length(events.c.state).label("bytes")).where(events.c.position >= first)
-    # So many events are enough, however small.
-    some = sizes.limit(LARGE_LEDGER_BYTES // 100).subquery()
-    return (book.connection.scalar(select(func.sum(some.c.bytes))) or 0) >= LARGE_LEDGER_BYTES
+def _is_large(book: Book, after: Batch | None) -> bool:
+    """Whether what follows a batch would gain more from workers than it costs to start them."""
+    first = after.first_position + after.events if after else 0
+    sizes = select(func.length(events.c.state)).where(events.c.position >= first)
+    with book.connection.scalars(sizes.execution_options(yield_per=1000)) as each:
+        return any(total >= LARGE_LEDGER_BYTES for total in accumulate(each))
 
 
 def _what_was_checked(book: Book, batches: Sequence[Batch], span: Span) -> Iterator[str]:

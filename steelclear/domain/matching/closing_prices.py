@@ -52,7 +52,7 @@ def as_price(closed: SessionClosed) -> PriceRecorded:
 def _lots_held(before: Close) -> Counter[str]:
     """Long and short together."""
     lots = Counter[str]()
-    for settled in before.accounts.values():
+    for settled in before.accounts.settled.values():
         for position in settled.positions:
             lots[position.contract] += position.lots
     return lots

@@ -24,7 +24,7 @@ def forced_orders(
     # An account that covers both sides' margin covers the net position's too.
     short = {
         name: shortfall_fen
-        for name, settled in before.accounts.items()
+        for name, settled in before.accounts.settled.items()
         if settled.margin_call_fen and (shortfall_fen := as_tested(at_the_close, settled).margin_call_fen)
     }
     going = _lots_to_close(at_the_close, register, before, list(short))
@@ -63,7 +63,7 @@ def _lots_to_close(
     market: Market, register: Register, close: Close, short: list[str]
 ) -> dict[str, Counter[PositionKey]]:
     holders, firms = defaultdict(list), defaultdict(list)
-    for name, settled in close.accounts.items():
+    for name, settled in close.accounts.settled.items():
         if settled.holder in close.holders:
             holders[settled.holder].append(name)
         if (member := member_of(register[name])) and close.members[member].breaches:

@@ -27,10 +27,11 @@ class TradingFloor:
         self._traders: dict[str, Trader] = {}
         self._trade_numbers = count(1)
         self._limits = PositionLimits(market, register)
-        for account in register:
-            for held in before.accounts[account].positions if account in before.accounts else ():
+        for account, settled in before.accounts.settled.items():
+            for held in settled.positions:
                 self._limits.add(account, held, held.lots)
-            for fill in inputs.accounts[account].recorded_fills if account in inputs.accounts else ():
+        for account, of_day in inputs.accounts.items():
+            for fill in of_day.recorded_fills if account in register else ():
                 self._limits.add(account, fill, fill.lots_added)
 
     def take(self, request: OrderInput) -> None:
