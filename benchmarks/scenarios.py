@@ -59,7 +59,10 @@ def market(folder: Path) -> Iterator[Figure]:
     small = clear(folder / "tenth.db", tenth.write(folder / "tenth"), day)
     files, db = whole.write(folder / "whole"), folder / "whole.db"
     then, now = clear(folder / "old.db", files, day, old), clear(db, files, day)
-    what = f"A market day: 1,000,000 fills, 20,000 accounts ({now.seconds:.1f} s), over 1.0.0 ({then.seconds:.1f} s)"
+    what = (
+        f"A market day: 1,000,000 fills, 20,000 accounts ({now.seconds:.1f} s), "
+        f"over 1.0.0 ({then.seconds:.1f} s)"
+    )
     yield at_most(what, now.seconds / then.seconds, 0.5, "times")
     yield at_most("Its peak memory", now.megabytes, 1500, "MB", 0)
     yield at_most("Its time over that of a tenth of the fills", now.seconds / small.seconds, 12, "times", 1)
@@ -67,7 +70,10 @@ def market(folder: Path) -> Iterator[Figure]:
         on_server = clear(server.url(), files, day)
     yield at_most("Its time on PostgreSQL over that on SQLite", on_server.seconds / now.seconds, 2, "times")
     then, now = command(folder / "old.db", "verify", release=old), command(db, "verify")
-    what = f"`verify` of the market day ({now.seconds:.1f} s, {now.megabytes} MB), over 1.0.0 ({then.seconds:.1f} s)"
+    what = (
+        f"`verify` of the market day ({now.seconds:.1f} s, {now.megabytes} MB), "
+        f"over 1.0.0 ({then.seconds:.1f} s)"
+    )
     yield at_most(what, now.seconds / then.seconds, 0.5, "times")
     cost = command(db, "rebuild")
     yield rate(f"`rebuild` of that ledger, in {cost.megabytes} MB", whole.fills, cost.seconds, 100_000)

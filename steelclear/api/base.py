@@ -7,7 +7,6 @@ from typing import Self
 
 from steelclear.ledger.arguments import Knowledge, knowledge_of
 from steelclear.ledger.writer import Writer
-from steelclear.office import users
 from steelclear.store.book import Book
 from steelclear.store.database import Database
 
@@ -30,7 +29,11 @@ class Base:
         """
         self._database = Database(db or os.environ.get("STEELCLEAR_DB") or "steelclear.db")
         token = user_token or os.environ.get("STEELCLEAR_USER_TOKEN")
-        signed_in = users.acting_as(lambda connection: users.owner_of(connection, token)) if token else None
+        signed_in = None
+        if token:
+            from steelclear.office import users
+
+            signed_in = users.acting_as(lambda connection: users.owner_of(connection, token))
         self._writer = Writer(self._database, operator, on_creation, signed_in)
 
     def close(self) -> None:

@@ -4,7 +4,6 @@ from pathlib import Path
 
 from steelclear.api.base import Base, File
 from steelclear.errors import Refused
-from steelclear.ledger.rebuilding import rebuild
 from steelclear.ledger.writer import Progress, Receipt
 from steelclear.messages import say
 from steelclear.table import Table
@@ -55,4 +54,6 @@ class Integrity(Base):
 
     def rebuild(self, *, progress: Progress | None = None) -> Receipt:
         """Make the projections afresh from the log."""
+        from steelclear.ledger.rebuilding import rebuild
+
         return rebuild(self._writer, progress)

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 
 from steelclear.api.base import Base
 from steelclear.ledger.arguments import Day, contract_of, optional_day
-from steelclear.ledger.settling import Settled
 from steelclear.ledger.writer import Progress
 
 if TYPE_CHECKING:
     from steelclear.ledger.market.ordering import Answer, OrderDesk
+    from steelclear.ledger.settling import Settled
 
 
 class Market(Base):

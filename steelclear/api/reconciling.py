@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 from steelclear.api.base import Base, File
 from steelclear.formats.choices import ColumnChoices, Headings, Meanings
-from steelclear.formats.folders import expand
 from steelclear.ledger.arguments import Day, Knowledge, optional_day
 from steelclear.ledger.writer import Receipt
 
@@ -30,6 +29,7 @@ class Reconciling(Base):
         ignore_column: Headings = None,
     ) -> Reconciliation:
         """The breaks between the files and the ledger, root causes first. Only `record` writes anything."""
+        from steelclear.formats.folders import expand
         from steelclear.reconciliation import reconcile, recording
 
         period = reconcile.period_of(complete, optional_day(from_day), optional_day(to_day))

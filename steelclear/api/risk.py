@@ -19,10 +19,7 @@ from steelclear.ledger.arguments import (
     optional_day,
     selection_of,
 )
-from steelclear.ledger.importing.pipeline import Options
 from steelclear.messages import say
-from steelclear.office import requests
-from steelclear.office.proposals import proposing
 from steelclear.table import Table
 
 if TYPE_CHECKING:
@@ -62,7 +59,10 @@ class Risk(Base):
         reason: str | None = None,
     ) -> Reduced:
         """A forced reduction: a preview, or with `book` its fills and working recorded as one batch."""
+        from steelclear.ledger.importing.pipeline import Options
         from steelclear.ledger.risk.reducing import Request, preview
+        from steelclear.office import requests
+        from steelclear.office.proposals import proposing
 
         price_fen = None if price is None else _parsed(values.price, price)
         request = Request(contract_of(contract), day_of(day), Path(orders), price_fen)

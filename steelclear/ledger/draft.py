@@ -21,7 +21,7 @@ from steelclear.store.book import Book
 from steelclear.store.branches import keep_branches
 from steelclear.store.entry import Entry, StreamName, believed
 from steelclear.store.log import last_batch, timestamp
-from steelclear.store.mapper import DomainEvent, Prepared, kind_of
+from steelclear.store.prepared import Prepared, kind_of
 from steelclear.store.schema import batches, migrate
 from steelclear.store.seals import NO_SEAL, Batch, Source, Tree
 from steelclear.table import Table
@@ -102,7 +102,7 @@ class Draft:
         for position, event, (aggregate, day, subject, slot) in zip(count(first), events, places):
             stream = StreamName(aggregate, days[day], subject).id
             version = versions[stream] = versions.get(stream, 0) + 1
-            sequenced.append(DomainEvent(stream, version, event))
+            sequenced.append((stream, version, event))
             if former := slots.get((stream, slot)):
                 superseded.append(Superseded(*former, days[day], subject))
             slots[stream, slot] = kind_of(event), position
@@ -110,7 +110,7 @@ class Draft:
                 self.book.in_memory[position] = event
         for start in range(0, len(events), _EVENTS_A_WRITE):
             some = slice(start, start + _EVENTS_A_WRITE)
-            application.events.put(sequenced[some])
+            application.put(sequenced[some])
             project(log.connection, log.batch, enumerate(events[some], first + start))
         end_belief(log.connection, log.batch, superseded)
         for aggregate in {aggregate for aggregate, _, _, _ in places}:

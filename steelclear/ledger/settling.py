@@ -22,8 +22,8 @@ from steelclear.projections.writing import prepare
 from steelclear.store.accounts import StoredRegister
 from steelclear.store.book import Book
 from steelclear.store.entry import believed, of_kind
-from steelclear.store.mapper import Prepared
 from steelclear.store.open_deliveries import read_on_through
+from steelclear.store.prepared import Prepared
 from steelclear.store.seals import Batch
 from steelclear.store.workers import Workers
 
@@ -61,12 +61,17 @@ def closes_at(reference: Reference, day: date) -> datetime:
 
 
 def settle(
-    writer: Writer, through: date, progress: Progress | None = None, after: Draft | None = None
+    writer: Writer,
+    through: date,
+    progress: Progress | None = None,
+    after: Draft | None = None,
+    workers: Workers | None = None,
 ) -> Settled:
     """If a day cannot settle, those before it stay settled and the refusal says so.
 
     `after` is an import just committed, whose inputs are still in memory and need no decoding.
     """
+    workers = workers or Workers(writer.database)
     days: list[date] = []
     resumed: _Resumed | None = None
     waiting = 0
@@ -77,6 +82,8 @@ def settle(
         book.in_memory = after.book.in_memory if after else {}
         if resumed is None or resumed.head != draft.previous:
             resumed = _Resumed(draft.previous, book, day := book.next_day())
+            if after and after.committed == draft.previous:
+                resumed = resumed._replace(book=after.book).carried_to(book)
             last = min(through, datetime.now(SHANGHAI).date())
             waiting = len(days) + (len(list(book.reference.calendar.days(day, last))) if day else 0)
         else:
@@ -93,7 +100,7 @@ def settle(
 
     more, head = True, None
     try:
-        with Workers(writer.database) as workers:
+        with workers:
             while more:
                 head, more = writer.write("settle", work)
                 if progress and days:

@@ -17,10 +17,11 @@ from steelclear.domain.events import CannotBeTrue, Result
 from steelclear.domain.risk.inputs import QuotaRecorded
 from steelclear.domain.risk.members import AccountsFills, MemberTotals
 from steelclear.errors import NotReady
+from steelclear.store.accounts import may_be_awake
 from steelclear.store.book import CLEARED, MARKET_WIDE, Book
 from steelclear.store.entry import Entry, believed, of_kind
 from steelclear.store.open_deliveries import accounts_in_delivery
-from steelclear.store.schema import events, is_settlement
+from steelclear.store.schema import events
 from steelclear.store.workers import Workers
 
 T = TypeVar("T")
@@ -68,13 +69,11 @@ def clear_in_shares(
 
 
 def _sizes(book: Book, day: date) -> dict[str, int]:
-    """Of every account that has an event on the day, or was settled on the day before."""
+    """Of every account that has an event on the day, or was not dormant before it."""
     on = events.c.trading_day
     sizes = book.log.bytes_by("subject", events.c.aggregate == "account", on == day.isoformat())
     if before := book.settled_before(day):
-        for name, size in book.log.bytes_by(
-            "subject", is_settlement(events), on == before.isoformat()
-        ).items():
+        for name, size in book.log.bytes_by("subject", may_be_awake(book.log, before)).items():
             sizes[name] = sizes.get(name, 0) + size
     return sizes
 

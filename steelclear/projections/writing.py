@@ -14,7 +14,7 @@ from steelclear.store.database import insert_rows
 from steelclear.store.encoding import encode, pack
 from steelclear.store.entry import Entry
 from steelclear.store.log import Log
-from steelclear.store.mapper import Prepared, kind_of
+from steelclear.store.prepared import Prepared, kind_of
 
 Rows = dict[Projection, list[Stored]]
 PROJECTED_AGGREGATES = sorted({kind.aggregate for kind in FED_BY})

@@ -6,9 +6,9 @@ from functools import partial
 from typing import cast
 
 from pydantic_core import from_json
-from sqlalchemy import bindparam, exists, select
+from sqlalchemy import ColumnElement, LargeBinary, bindparam, exists, func, literal, or_, select
 
-from steelclear.domain.account.dormancy import Accounts
+from steelclear.domain.account.dormancy import KEEPING_AWAKE, Accounts
 from steelclear.domain.account.events import DaySettled
 from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.account.register import OpenAccounts, Register
@@ -94,6 +94,17 @@ class StoredRegister(Register):
 def last_settlement_entries(log: Log, day: date, accounts: Collection[str]) -> list[Entry]:
     """Each account's latest up to a day, if it has one."""
     return log.by_subject(_LAST_SETTLEMENTS, accounts, day=day.isoformat())
+
+
+def may_be_awake(log: Log, day: date) -> ColumnElement[bool]:
+    """A day's settlements, less those that are plainly dormant, as after a day of many deposits."""
+    find, state = (
+        func.instr if log.connection.dialect.name == "sqlite" else func.pg_catalog.position,
+        events.c.state,
+    )
+    is_compressed = func.substr(state, 1, 1, type_=LargeBinary) != b"{"
+    marks = (find(state, literal(f'"{field}":'.encode(), LargeBinary)) > 0 for field in KEEPING_AWAKE)
+    return is_settlement(events) & (events.c.trading_day == day.isoformat()) & or_(is_compressed, *marks)
 
 
 def accounts_at(log: Log, register: Register, day: date) -> Accounts:

@@ -7,9 +7,8 @@ from functools import cached_property
 from heapq import merge
 from itertools import repeat
 from operator import itemgetter
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
-from eventsourcing.application import AggregateNotFoundError
 from sqlalchemy import Connection, func, select
 
 from steelclear.domain.account.day import AccountDay
@@ -25,14 +24,15 @@ from steelclear.domain.edition import EDITION
 from steelclear.domain.events import Event, Input, ReferenceInput, Result
 from steelclear.errors import NotFound, Refused
 from steelclear.messages import say
-from steelclear.store.accounts import StoredRegister, accounts_at
-from steelclear.store.application import LedgerApplication
+from steelclear.store.accounts import StoredRegister, accounts_at, may_be_awake
 from steelclear.store.entry import Entry, StreamName, believed, of_kind
 from steelclear.store.log import Log, last_batch, timestamp
 from steelclear.store.open_deliveries import last_steps
-from steelclear.store.recorder import Recorder
 from steelclear.store.schema import batches, format_of
 from steelclear.store.stream import Stream
+
+if TYPE_CHECKING:
+    from steelclear.store.application import LedgerApplication
 
 # Aggregates with inputs for a trading day, and those that a day's clearing writes to.
 DAILY = ("contract", "account", "order", *DELIVERY_AGGREGATES)
@@ -73,12 +73,17 @@ class Book:
         return cls(connection, known_at or latest)
 
     @cached_property
-    def application(self) -> LedgerApplication:
-        """Bound to this transaction and batch."""
+    def application(self) -> "LedgerApplication":
+        """Bound to this transaction and batch. A view has no need of it, and does not wait for it."""
+        from steelclear.store.application import LedgerApplication
+        from steelclear.store.recorder import Recorder
+
         return LedgerApplication(Recorder(lambda: nullcontext(self.connection), self.batch))
 
     def load(self, aggregate: str, subject: str, day: date) -> Aggregate | None:
         """One Contract, Account or Warrant at a day's close."""
+        from eventsourcing.application import AggregateNotFoundError
+
         try:
             stream: Any = self.application.repository.get(StreamName(aggregate, day.isoformat(), subject).id)
         except AggregateNotFoundError:
@@ -184,9 +189,14 @@ class Book:
         """A settled day's recorded results; with no day, the empty books before the first."""
         if day is None:
             return Close()
-        close = Close(accounts=self.accounts_at(day), last_steps=last_steps(self.log, day))
-        entries = (each for each in self.day_entries(day, scope) if each.aggregate not in DELIVERY_AGGREGATES)
-        return close.apply(of_kind(Result, entries))
+        log, close = self.log, Close(accounts=self.accounts_at(day), last_steps=last_steps(self.log, day))
+        entries = log.entries([each for each in MARKET_WIDE if each not in DELIVERY_AGGREGATES], day)
+        if scope is None:
+            awake = log.bytes_by("subject", may_be_awake(log, day))
+            entries += log.entries(["account"], day, awake) + log.entries(["holder"], day)
+        else:
+            entries += self.of_accounts(day, scope)
+        return close.apply(of_kind(Result, believed(entries)))
 
     def accounts_at(self, day: date | None) -> Accounts:
         """At a day's close, each read when it is asked for. There are none unless the day is settled."""

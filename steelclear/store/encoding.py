@@ -8,8 +8,8 @@ from steelclear.domain.events import Event
 from steelclear.messages import say
 
 _FASTEST = 1
-# Shorter states are stored as they are: they would shrink by little, and zlib is slow to start.
-_PLAIN_BYTES = 768
+# Shorter states are stored as they are: they would shrink by little, and SQL can then look into them.
+_PLAIN_BYTES = 256
 
 
 def pack(state: bytes) -> bytes:

@@ -21,10 +21,10 @@ _TEXT = rb'((?:[^"\\]|\\.)+)"'
 # Each starts with fixed bytes, which lets the search skip a day's fills at speed.
 _AFTER_A_NAME = "|".join(f'(?<="{name}":")' for name in (*FREE, *_POINTERS)).encode()
 _FIELD = re.compile(rb'(":"(?:' + _AFTER_A_NAME + rb"))" + _TEXT)
-_REFS = (
-    re.compile(rb'("of_slot":"CashMoved/ref:)' + _TEXT),
-    re.compile(rb'(\["cash","bank",-?[0-9]+,")' + _TEXT),
-)
+_REFS = {  # each under a word that is quicker still to look for
+    b"CashMoved": re.compile(rb'("of_slot":"CashMoved/ref:)' + _TEXT),
+    b"bank": re.compile(rb'(\["cash","bank",-?[0-9]+,")' + _TEXT),
+}
 
 
 class Text(NamedTuple):
@@ -51,6 +51,6 @@ def with_texts_replaced(slot: str, state: bytes, replace: Callable[[Text], str])
     if kind == "CashMoved" and key:
         slot = kind + _IN_SLOT + replace(Text("ref", key.encode(), escaped=False))
     state = _FIELD.sub(field, state)
-    for pattern in _REFS:
-        state = pattern.sub(ref, state)
+    for word, pattern in _REFS.items():
+        state = pattern.sub(ref, state) if word in state else state
     return slot, state

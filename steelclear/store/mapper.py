@@ -1,35 +1,22 @@
 """Events at their places in streams, as `eventsourcing` wants them."""
 
 import json
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from operator import attrgetter
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 from eventsourcing.domain import DomainEventProtocol
 from eventsourcing.persistence import Mapper, StoredEvent
 from eventsourcing.utils import register_topic
 
 from steelclear.domain.event_types import TOPICS, topic_of
-from steelclear.domain.events import Event, Place
+from steelclear.domain.events import Event
 from steelclear.store.encoding import decode, encode, pack, unpack
+from steelclear.store.prepared import Prepared, kind_of
 from steelclear.store.stream import Stream
 
 _PLACE = ("originator_id", "originator_version")
-
-
-class Prepared(NamedTuple):
-    """An event as a worker hands it over, so that the writer has only to place it."""
-
-    place: Place
-    kind: type[Event]
-    packed: bytes
-    rows: Sequence[Sequence[tuple[Any, ...]]]  # of each projection that it feeds
-
-
-def kind_of(event: Event | Prepared) -> type[Event]:
-    return event.kind if type(event) is Prepared else type(cast(Event, event))
 
 
 class DomainEvent:

@@ -69,6 +69,15 @@ events = Table(
 )
 
 
+# They find an account whatever the day. Format 1 lacks them, and is read the slower way.
+# As text, since declaring a partial index would load PostgreSQL's dialect for every command.
+_INDEXES_BY_ACCOUNT = (
+    "CREATE INDEX openings_by_account ON events (aggregate, subject) WHERE aggregate = 'register'",
+    "CREATE INDEX settlements_by_account ON events (aggregate, subject, trading_day) "
+    "WHERE aggregate = 'account' AND slot = 'DaySettled'",
+)
+
+
 def is_opening(log: FromClause) -> ColumnElement[bool]:
     # Spelt out, since a database cannot match a parameter with the condition of an index.
     return log.c.aggregate == literal_column("'register'")
@@ -77,16 +86,6 @@ def is_opening(log: FromClause) -> ColumnElement[bool]:
 def is_settlement(log: FromClause) -> ColumnElement[bool]:
     return (log.c.aggregate == literal_column("'account'")) & (log.c.slot == literal_column("'DaySettled'"))
 
-
-def _partial_index(name: str, where: ColumnElement[bool], *columns: str) -> Index:
-    return Index(name, *events.c[columns], sqlite_where=where, postgresql_where=where)
-
-
-# They find an account whatever the day. Format 1 lacks them, and is read the slower way.
-_BY_ACCOUNT = (
-    _partial_index("openings_by_account", is_opening(events), "aggregate", "subject"),
-    _partial_index("settlements_by_account", is_settlement(events), "aggregate", "subject", "trading_day"),
-)
 
 # No part of the format, and never trusted: see branches.py.
 branches = Table(
@@ -105,6 +104,8 @@ def create_log(connection: Connection) -> None:
     LOG.create_all(connection, checkfirst=False)
     connection.execute(ledger_format.insert().values(version=FORMAT_VERSION))
     run = connection.exec_driver_sql
+    for index in _INDEXES_BY_ACCOUNT:
+        run(index)
     if connection.dialect.name == "sqlite":
         for table in (batches, events):
             for change in ("UPDATE", "DELETE"):
@@ -140,6 +141,7 @@ def migrate(connection: Connection) -> None:
     for name in _ADDED_IN_FORMAT_2:
         column = CreateColumn(batches.c[name]).compile(connection)
         connection.exec_driver_sql(f"ALTER TABLE {batches.name} ADD COLUMN {column}")
-    for added in (branches, *_BY_ACCOUNT):
-        added.create(connection)
+    branches.create(connection)
+    for index in _INDEXES_BY_ACCOUNT:
+        connection.exec_driver_sql(index)
     connection.execute(ledger_format.update().values(version=FORMAT_VERSION))

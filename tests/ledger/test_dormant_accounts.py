@@ -104,7 +104,7 @@ def test_only_the_days_on_which_an_account_moves_are_recorded(twins):
         "DAYTRADER": DAYS[:2],
         "HOLDS": DAYS[:5],
         "SIBLING": [DAYS[1]],
-        "OVERDRAWN": DAYS[1:4],
+        "OVERDRAWN": DAYS[1:5],
         "HEDGER": [],
     }
 

@@ -9,11 +9,12 @@ from steelclear.domain.account.register import OpenAccounts
 
 # Each account's last settlement up to some day, for those that have one.
 LastSettlements = Callable[[Collection[str]], Mapping[str, DaySettled]]
+# What a price, or the passing of a day, can change. An account with none of them is dormant.
+KEEPING_AWAKE = ("positions", "obligations", "collateral_fen", "calls")
 
 
 def is_dormant(settled: DaySettled) -> bool:
-    """It holds nothing that a price or the passing of a day can change."""
-    return not (settled.positions or settled.obligations or settled.collateral_fen or settled.margin_call_fen)
+    return not any(getattr(settled, field) for field in KEEPING_AWAKE)
 
 
 def quiet_day(opened: AccountOpened | DaySettled, last: DaySettled | None, day: date) -> DaySettled:
@@ -39,7 +40,10 @@ def is_quiet(opened: AccountOpened, before: DaySettled | None, settled: DaySettl
 
 
 class Accounts(Mapping[str, DaySettled]):
-    """Every open account at a close. Going through it reads them all: `settled` has those that moved."""
+    """Every open account at a close. Going through it reads them all, so prefer `settled`.
+
+    That has every account that is not dormant, and in a close just cleared, every one that moved.
+    """
 
     def __init__(
         self, register: OpenAccounts | None = None, recorded: LastSettlements = lambda _: {}
