@@ -18,6 +18,7 @@ _databases = itertools.count()
 @pytest.fixture(autouse=True)
 def _own_environment(monkeypatch):
     monkeypatch.delenv("STEELCLEAR_DB", raising=False)
+    monkeypatch.delenv("STEELCLEAR_WORKERS", raising=False)
     monkeypatch.delenv("STEELCLEAR_ALERTS", raising=False)
     monkeypatch.delenv("STEELCLEAR_LANG", raising=False)
     monkeypatch.delenv("STEELCLEAR_KEY_PASSPHRASE", raising=False)

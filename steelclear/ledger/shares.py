@@ -4,7 +4,7 @@ Holders clear apart from each other, so each worker takes a share of them. What 
 market's own results and the shares' totals: holders with a quota or a delivery, and any share that failed.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from datetime import date
 from functools import partial
@@ -17,11 +17,10 @@ from steelclear.domain.events import CannotBeTrue, Result
 from steelclear.domain.risk.inputs import QuotaRecorded
 from steelclear.domain.risk.members import AccountsFills, MemberTotals
 from steelclear.errors import NotReady
-from steelclear.store.accounts import may_be_awake
+from steelclear.store.accounts import stored_sizes
 from steelclear.store.book import CLEARED, MARKET_WIDE, Book
 from steelclear.store.entry import Entry, believed, of_kind
 from steelclear.store.open_deliveries import accounts_in_delivery
-from steelclear.store.schema import events
 from steelclear.store.workers import Workers
 
 T = TypeVar("T")
@@ -70,11 +69,9 @@ def clear_in_shares(
 
 def _sizes(book: Book, day: date) -> dict[str, int]:
     """Of every account that has an event on the day, or was not dormant before it."""
-    on = events.c.trading_day
-    sizes = book.log.bytes_by("subject", events.c.aggregate == "account", on == day.isoformat())
+    sizes = Counter(stored_sizes(book.log, day))
     if before := book.settled_before(day):
-        for name, size in book.log.bytes_by("subject", may_be_awake(book.log, before)).items():
-            sizes[name] = sizes.get(name, 0) + size
+        sizes.update(stored_sizes(book.log, before, only_awake=True))
     return sizes
 
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Collection, Iterable, Iterator
 from datetime import date
-from functools import partial
+from functools import cache, partial
 from typing import cast
 
 from pydantic_core import from_json
-from sqlalchemy import ColumnElement, LargeBinary, bindparam, exists, func, literal, or_, select
+from sqlalchemy import LargeBinary, Select, bindparam, exists, func, literal, or_, select
 
 from steelclear.domain.account.dormancy import KEEPING_AWAKE, Accounts
 from steelclear.domain.account.events import DaySettled
@@ -96,15 +96,23 @@ def last_settlement_entries(log: Log, day: date, accounts: Collection[str]) -> l
     return log.by_subject(_LAST_SETTLEMENTS, accounts, day=day.isoformat())
 
 
-def may_be_awake(log: Log, day: date) -> ColumnElement[bool]:
-    """A day's settlements, less those that are plainly dormant, as after a day of many deposits."""
-    find, state = (
-        func.instr if log.connection.dialect.name == "sqlite" else func.pg_catalog.position,
-        events.c.state,
-    )
-    is_compressed = func.substr(state, 1, 1, type_=LargeBinary) != b"{"
-    marks = (find(state, literal(f'"{field}":'.encode(), LargeBinary)) > 0 for field in KEEPING_AWAKE)
-    return is_settlement(events) & (events.c.trading_day == day.isoformat()) & or_(is_compressed, *marks)
+def stored_sizes(log: Log, day: date, only_awake: bool = False) -> dict[str, int]:
+    """By account, the bytes of a day's events, which are a fair measure of the work in them.
+
+    `only_awake` takes just the settlements, less those that are plainly dormant, as after many deposits.
+    """
+    query = _sizes(log.connection.dialect.name, only_awake)
+    return dict(log.connection.execute(query, {"known": log.batch, "day": day.isoformat()}).tuples().all())
+
+
+@cache
+def _sizes(dialect: str, only_awake: bool) -> Select[tuple[str, int]]:
+    c, find = events.c, func.instr if dialect == "sqlite" else func.pg_catalog.position
+    query = select(c.subject, func.sum(func.length(c.state))).group_by(c.subject)
+    query = query.where(c.aggregate == "account", c.trading_day == bindparam("day"), c.batch <= _KNOWN)
+    is_compressed = func.substr(c.state, 1, 1, type_=LargeBinary) != b"{"
+    marks = (find(c.state, literal(f'"{field}":'.encode(), LargeBinary)) > 0 for field in KEEPING_AWAKE)
+    return query.where(c.slot == DaySettled.__name__, or_(is_compressed, *marks)) if only_awake else query
 
 
 def accounts_at(log: Log, register: Register, day: date) -> Accounts:

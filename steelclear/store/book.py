@@ -24,7 +24,7 @@ from steelclear.domain.edition import EDITION
 from steelclear.domain.events import Event, Input, ReferenceInput, Result
 from steelclear.errors import NotFound, Refused
 from steelclear.messages import say
-from steelclear.store.accounts import StoredRegister, accounts_at, may_be_awake
+from steelclear.store.accounts import StoredRegister, accounts_at, stored_sizes
 from steelclear.store.entry import Entry, StreamName, believed, of_kind
 from steelclear.store.log import Log, last_batch, timestamp
 from steelclear.store.open_deliveries import last_steps
@@ -192,7 +192,7 @@ class Book:
         log, close = self.log, Close(accounts=self.accounts_at(day), last_steps=last_steps(self.log, day))
         entries = log.entries([each for each in MARKET_WIDE if each not in DELIVERY_AGGREGATES], day)
         if scope is None:
-            awake = log.bytes_by("subject", may_be_awake(log, day))
+            awake = stored_sizes(log, day, only_awake=True)
             entries += log.entries(["account"], day, awake) + log.entries(["holder"], day)
         else:
             entries += self.of_accounts(day, scope)

@@ -6,7 +6,7 @@ from functools import cache
 from itertools import islice, takewhile
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Select, bindparam, func, null, select
+from sqlalchemy import Connection, Select, bindparam, func, null, select
 
 from steelclear.domain.events import Event
 from steelclear.store.entry import Entry, believed, entries_of
@@ -132,11 +132,6 @@ class Log:
         """The last that is sealed."""
         query = select_batches(self.connection).where(batches.c.batch <= self.batch)
         return Batch(*self.connection.execute(query.order_by(batches.c.batch.desc()).limit(1)).one())
-
-    def bytes_by(self, column: str, *where: ColumnElement[bool]) -> dict[str, int]:
-        """The stored size of some events, which is a fair measure of the work in them."""
-        query = select(_c[column], func.sum(func.length(_c.state))).where(_c.batch <= self.batch, *where)
-        return dict(self.connection.execute(query.group_by(_c[column])).tuples().all())
 
     def header(self, batch: int) -> Batch:
         return Batch(*self.connection.execute(select_batches(self.connection).filter_by(batch=batch)).one())

@@ -121,3 +121,15 @@ def test_help_loads_no_database_library():
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     ).stdout.split()
     assert {"sqlalchemy", "pydantic", "fastapi"}.isdisjoint(loaded)
+
+
+def test_a_view_loads_nothing_that_reads_files_or_writes_events(desk):
+    desk.ledger.init()
+    code = f"import sys, steelclear.cli.main as m; m.main(['--db', {desk.db!r}, 'show', 'accounts']); print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    ).stdout.split()
+    assert "steelclear.projections.catalogue" in loaded
+    ours = ("formats.files", "ledger.importing", "ledger.settling", "office", "audit", "statements", "web")
+    libraries = ("eventsourcing", "holidays", "openpyxl", "opencc", "babel", "sqlalchemy.dialects.postgresql")
+    assert {*(f"steelclear.{name}" for name in ours), *libraries}.isdisjoint(loaded)

@@ -12,10 +12,13 @@ from functools import partial
 from itertools import cycle, islice
 from pathlib import Path
 
+from pytest import MonkeyPatch
+
 from tests.faults.crowd import crowd
 from tests.faults.sites import Files, Server, small_disk
 from tests.faults.story import JOBS
 from tests.faults.trials import Trials
+from tests.sharing import share_every_day
 
 
 def run_on(site, folder, options):
@@ -30,6 +33,8 @@ def run_on(site, folder, options):
 
     for name in JOBS:
         report(f"kill -9: {name}", Counter(trials.kill(name) for _ in range(options.kills)))
+    if options.workers:
+        report("kill -9: a worker", Counter(trials.kill_a_worker("settle") for _ in range(options.kills)))
     if isinstance(site, Server):
         over_the_jobs("server stopped", trials.stop_the_server)
     else:
@@ -61,8 +66,11 @@ def main():
     parser.add_argument("--kills", type=int, default=10, help="for each command, on each database")
     parser.add_argument("--others", type=int, default=len(JOBS), help="full disks and server stops, each")
     parser.add_argument("--crowds", type=int, default=3, help="on each database")
+    parser.add_argument("--workers", action="store_true", help="share out every day, however small")
     options, started = parser.parse_args(), time.monotonic()
     os.environ["STEELCLEAR_OPERATOR"] = "clerk"
+    if options.workers:
+        share_every_day(MonkeyPatch())
     with tempfile.TemporaryDirectory() as folder:
         fork = multiprocessing.get_context("fork").Process
         runs = [fork(target=each, args=(Path(folder), options)) for each in (on_sqlite, on_postgresql)]
@@ -73,7 +81,7 @@ def main():
     if any(run.exitcode for run in runs):
         sys.exit("FAILED: a trial's error is above.")
     kills, seconds = 2 * len(JOBS) * options.kills, time.monotonic() - started
-    print(f"OtherProducts: {kills} kills, with seed {options.seed}, in {seconds:.0f} seconds.")
+    print(f"Passed: {kills} kills, with seed {options.seed}, in {seconds:.0f} seconds.")
 
 
 if not __debug__:

@@ -7,6 +7,8 @@ import signal
 import sys
 import time
 import traceback
+from contextlib import suppress
+from pathlib import Path
 from typing import NamedTuple
 
 from sqlalchemy import Engine, event
@@ -46,6 +48,12 @@ class Child:
 
     def kill(self):
         os.kill(self.pid, signal.SIGKILL)  # not yet waited for, so the id is still this child's
+
+    def kill_its_workers(self):
+        for listed in Path(f"/proc/{self.pid}/task").glob("*/children"):
+            with suppress(OSError):  # a thread, or a worker, may end meanwhile
+                for pid in listed.read_text().split():
+                    os.kill(int(pid), signal.SIGKILL)
 
     def end(self, patience=300):
         said = b""

@@ -132,6 +132,17 @@ class Trials:
                 return done
             self._aim_sooner(name)
 
+    def kill_a_worker(self, name):
+        """One that had no more to do does not count."""
+        while True:
+            with self._trial(name) as (db, scratch, arguments):
+                child = Child.running(db, *arguments)
+                self._wait_at_random(name, child)
+                child.kill_its_workers()
+                done = self._survive(name, db, scratch, arguments, child.end(), "a worker process stopped")
+            if done == "refused":
+                return done
+
     def stop_the_server(self, name):
         """As with a kill, a stop that comes too late does not count."""
         while True:

@@ -8,9 +8,12 @@ from collections import Counter
 from itertools import count
 from pathlib import Path
 
+from pytest import MonkeyPatch
+
 from tests.conftest import SHARED
 from tests.model.simulation import Simulation
 from tests.postgres import Cluster
+from tests.sharing import share_every_day
 
 
 def run_book(seed, folder, server):
@@ -29,8 +32,11 @@ def main():
     parser = ArgumentParser(prog="python -m tests.model", description="Hold random books against the model.")
     parser.add_argument("--seed", type=int, default=1, help="of the first book; the rest count up from it")
     parser.add_argument("--seconds", type=int, default=240, help="start no book after this; 0 runs one")
+    parser.add_argument("--workers", action="store_true", help="share out every day, however small")
     options, counts = parser.parse_args(), Counter()
     os.environ["STEELCLEAR_OPERATOR"] = "clerk"
+    if options.workers:
+        share_every_day(MonkeyPatch())
     with tempfile.TemporaryDirectory() as name:
         server = Cluster()
         started = time.monotonic()

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from steelclear.projections.writing import PROJECTED_AGGREGATES
 from steelclear.store.book import CLEARED, Book
@@ -19,8 +19,10 @@ class Span(NamedTuple):
     def sizes(self, book: Book) -> dict[date, int]:
         """The days to check, each with its stored bytes."""
         kinds, day = events.c.aggregate.in_({*CLEARED, *PROJECTED_AGGREGATES}), events.c.trading_day
-        sizes = book.log.bytes_by("trading_day", kinds, day >= self.first_day.isoformat())
-        return dict.fromkeys(self.earlier_days, 0) | {date.fromisoformat(on): n for on, n in sizes.items()}
+        query = select(day, func.sum(func.length(events.c.state))).group_by(day)
+        query = query.where(kinds, day >= self.first_day.isoformat(), events.c.batch <= book.batch)
+        sizes = book.connection.execute(query)
+        return dict.fromkeys(self.earlier_days, 0) | {date.fromisoformat(on): n for on, n in sizes}
 
 
 WHOLE = Span()
