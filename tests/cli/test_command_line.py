@@ -125,7 +125,8 @@ def test_help_loads_no_database_library():
 
 def test_a_view_loads_nothing_that_reads_files_or_writes_events(desk):
     desk.ledger.init()
-    code = f"import sys, steelclear.cli.main as m; m.main(['--db', {desk.db!r}, 'show', 'accounts']); print(*sys.modules)"
+    show = ["--db", desk.db, "show", "accounts"]
+    code = f"import sys, steelclear.cli.main as m; m.main({show}); print(*sys.modules)"
     loaded = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     ).stdout.split()

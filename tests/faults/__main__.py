@@ -12,7 +12,7 @@ from functools import partial
 from itertools import cycle, islice
 from pathlib import Path
 
-from pytest import MonkeyPatch
+import pytest
 
 from tests.faults.crowd import crowd
 from tests.faults.sites import Files, Server, small_disk
@@ -70,7 +70,7 @@ def main():
     options, started = parser.parse_args(), time.monotonic()
     os.environ["STEELCLEAR_OPERATOR"] = "clerk"
     if options.workers:
-        share_every_day(MonkeyPatch())
+        share_every_day(pytest.MonkeyPatch())
     with tempfile.TemporaryDirectory() as folder:
         fork = multiprocessing.get_context("fork").Process
         runs = [fork(target=each, args=(Path(folder), options)) for each in (on_sqlite, on_postgresql)]

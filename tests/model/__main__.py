@@ -8,7 +8,7 @@ from collections import Counter
 from itertools import count
 from pathlib import Path
 
-from pytest import MonkeyPatch
+import pytest
 
 from tests.conftest import SHARED
 from tests.model.simulation import Simulation
@@ -36,7 +36,7 @@ def main():
     options, counts = parser.parse_args(), Counter()
     os.environ["STEELCLEAR_OPERATOR"] = "clerk"
     if options.workers:
-        share_every_day(MonkeyPatch())
+        share_every_day(pytest.MonkeyPatch())
     with tempfile.TemporaryDirectory() as name:
         server = Cluster()
         started = time.monotonic()
