@@ -271,10 +271,12 @@ def overclosed(before: DaySettled | None, days: Iterable[AccountDay]) -> Iterato
         today = defaultdict[PositionKey, int](int)
         for fill in day.fills:
             pool, key = older if fill.offset == "close" else today, fill.position
-            if (left := pool[key] + fill.lots_added) < 0:
-                yield day.overclosed(fill, older[key], today[key])
+            if fill.offset == "open":
+                pool[key] += fill.lots
+            elif fill.lots <= pool[key]:
+                pool[key] -= fill.lots
             else:
-                pool[key] = left
+                yield day.overclosed(fill, older[key], today[key])
         for key, lots in today.items():
             older[key] += lots
         for carried in day.carried:

@@ -178,7 +178,7 @@ def _require_prices(market: Market, before: Close, inputs: DayInputs) -> None:
         position for settled in before.accounts.settled.values() for position in settled.positions
     ):
         lots[position.contract] += position.lots
-    for account in inputs.accounts.values():
+    for account in inputs.accounts.values() if unpriced else ():
         if not unpriced.isdisjoint(account.contracts()):
             for carried in account.carried:
                 lots[carried.contract] += carried.lots

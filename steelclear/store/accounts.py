@@ -17,9 +17,10 @@ from steelclear.domain.events import Retracted
 from steelclear.store.encoding import unpack
 from steelclear.store.entry import Entry, believed
 from steelclear.store.log import Log
-from steelclear.store.schema import Name, Whole, events, is_opening, is_settlement
+from steelclear.store.schema import Name, Whole, batches, events, is_opening, is_settlement
 
-_KNOWN, _NAMES = bindparam("known", type_=Whole), bindparam("subjects", type_=Name, expanding=True)
+_KNOWN, _DAY = bindparam("known", type_=Whole), bindparam("day", type_=Name)
+_NAMES = bindparam("subjects", type_=Name, expanding=True)
 _OPENINGS = select(events).where(is_opening(events), events.c.batch <= _KNOWN)
 _OPENINGS_BY_NAME = _OPENINGS.where(events.c.subject.in_(_NAMES))
 
@@ -32,7 +33,7 @@ _replaced = exists().where(
 _last = select(_settlement.c.position).where(
     is_settlement(_settlement),
     _settlement.c.subject == _opening.c.subject,
-    _settlement.c.trading_day <= bindparam("day"),
+    _settlement.c.trading_day <= _DAY,
     _settlement.c.batch <= _KNOWN,
     _settlement.c.topic != topic_of(Retracted),
     ~_replaced,
@@ -43,6 +44,11 @@ _LAST_SETTLEMENTS = select(events).where(
         select(_last.scalar_subquery()).where(is_opening(_opening), _opening.c.subject.in_(_NAMES))
     )
 )
+
+_settled_in = select(func.min(_later.c.batch)).where(
+    _later.c.aggregate == "day", _later.c.trading_day == _DAY
+)
+_FIRST_RESULT = select(batches.c.first_position).where(batches.c.batch == _settled_in.scalar_subquery())
 
 
 class StoredRegister(Register):
@@ -109,10 +115,13 @@ def stored_sizes(log: Log, day: date, only_awake: bool = False) -> dict[str, int
 def _sizes(dialect: str, only_awake: bool) -> Select[tuple[str, int]]:
     c, find = events.c, func.instr if dialect == "sqlite" else func.pg_catalog.position
     query = select(c.subject, func.sum(func.length(c.state))).group_by(c.subject)
-    query = query.where(c.aggregate == "account", c.trading_day == bindparam("day"), c.batch <= _KNOWN)
+    query = query.where(c.aggregate == "account", c.trading_day == _DAY, c.batch <= _KNOWN)
     is_compressed = func.substr(c.state, 1, 1, type_=LargeBinary) != b"{"
     marks = (find(c.state, literal(f'"{field}":'.encode(), LargeBinary)) > 0 for field in KEEPING_AWAKE)
-    return query.where(c.slot == DaySettled.__name__, or_(is_compressed, *marks)) if only_awake else query
+    # The index alone then passes over the day's inputs. Added to, or SQLite would walk the rest of the log.
+    is_settled = c.position + 0 >= func.coalesce(_FIRST_RESULT.scalar_subquery(), 0)
+    awake = is_settled, c.slot == DaySettled.__name__, or_(is_compressed, *marks)
+    return query.where(*awake) if only_awake else query
 
 
 def accounts_at(log: Log, register: Register, day: date) -> Accounts:

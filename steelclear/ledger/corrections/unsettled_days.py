@@ -26,9 +26,14 @@ def closes_not_held(book: Book, accounts: Collection[str]) -> Iterator[Impossibl
             inputs[event.subject].add(event)
         for account, of_day in inputs.items():
             days[account].append(of_day)
-    held = book.close(book.last_settled, days).accounts.settled if days else {}
-    for account, pending in days.items():
+    closing = {account: pending for account, pending in days.items() if any(map(_closes_lots, pending))}
+    held = book.close(book.last_settled, closing).accounts.settled if closing else {}
+    for account, pending in closing.items():
         yield from overclosed(held.get(account), pending)
+
+
+def _closes_lots(day: AccountDay) -> bool:
+    return any(fill.offset != "open" for part in day.parts for fill in part.fills)
 
 
 def readmit(book: Book, first: date) -> Iterator[Impossible]:
