@@ -1,7 +1,6 @@
 """Each scenario builds its own ledger, and yields its figures."""
 
 import csv
-from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing
 from datetime import date
@@ -80,22 +79,27 @@ def market(folder: Path) -> Iterator[Figure]:
 
 
 def workers(folder: Path) -> Iterator[Figure]:
-    """They are kept only where they gain a third."""
-    for what, workload in (
-        ("a market day", Workload(1_000_000, 20_000, 1)),
-        ("20 days", Workload(500_000, 200, 20)),
+    """They are used only where they gain a third: to settle a market day, and to verify."""
+    for what, workload, commands in (
+        ("a market day", Workload(1_000_000, 20_000, 1), ("settle", "verify")),
+        ("1,000,000 fills in 20 days", Workload(1_000_000, 200, 20), ("verify",)),
     ):
         db, copy = folder / f"{workload.days}.db", folder / "copy.db"
+        settle = "settle", "--through", workload.last_day
         command(db, "import", workload.write(folder / str(workload.days)))
-        seconds = defaultdict(list)
-        for count in (1, None):
-            copy_durably(db, copy)
-            for name, *rest in (("settle", "--through", workload.last_day), ("verify",)):
-                seconds[name].append(command(copy, name, *rest, workers=count).seconds)
-        for name, (alone, together) in seconds.items():
+        for name in commands:
+            seconds = []
+            if name == "verify":
+                command(db, *settle)
+            for count in (1, None):
+                copy_durably(db, copy)
+                seconds.append(
+                    command(copy, *(settle if name == "settle" else [name]), workers=count).seconds
+                )
+            alone, together = seconds
             yield Figure(
-                f"`{name}` of {what}, {workload.fills:,} fills: speed with workers ({together:.1f} s) "
-                f"over that without ({alone:.1f} s)",
+                f"`{name}` of {what}: speed with workers ({together:.1f} s) over that without ({alone:.1f} "
+                "s)",
                 f"{alone / together:.2f} times",
                 "1.33 times",
                 alone / together >= 4 / 3,

@@ -58,10 +58,8 @@ class Clearing(Base):
         from steelclear.formats.folders import expand
         from steelclear.ledger import settling
         from steelclear.ledger.importing import pipeline
-        from steelclear.ledger.shares import LARGE_DAY_BYTES
         from steelclear.office import requests
         from steelclear.office.proposals import proposing
-        from steelclear.store.workers import Workers
 
         through = optional_day(settle)
         if through and dry_run:
@@ -73,19 +71,16 @@ class Clearing(Base):
         found = expand(files, self._database.path)
         request = requests.Import(options=options, files=tuple(found.files))
         outcomes = list[Outcome]()
-        with Workers(self._database if through else None) as workers:
-            if found.bytes >= LARGE_DAY_BYTES:
-                workers.start()  # they load while the files are read
-            with proposing(self._writer, request):
-                imported = request.run(replace(self._writer, watch=outcomes.append))
-            imported.files.notes += found.notes
-            if through is None:
-                return imported
-            try:
-                settled = settling.settle(self._writer, through, progress, outcomes[-1].draft, workers)
-            except Refused as error:
-                error.args = (joined("\n", [str(error), *_recorded_all_the_same(imported)]),)
-                raise
+        with proposing(self._writer, request):
+            imported = request.run(replace(self._writer, watch=outcomes.append))
+        imported.files.notes += found.notes
+        if through is None:
+            return imported
+        try:
+            settled = settling.settle(self._writer, through, progress, outcomes[-1].draft)
+        except Refused as error:
+            error.args = (joined("\n", [str(error), *_recorded_all_the_same(imported)]),)
+            raise
         return replace(imported, settled=settled)
 
     def adopt(

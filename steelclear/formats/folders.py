@@ -16,10 +16,6 @@ class Found(NamedTuple):
     files: list[Path]
     notes: list[str]  # what was passed over
 
-    @property
-    def bytes(self) -> int:
-        return sum(map(_size, self.files))
-
 
 def expand(paths: Iterable[str | os.PathLike[str]], ledger: Path | None) -> Found:
     """The files named, those within the folders named, and those that a pattern matches, each once."""
@@ -76,10 +72,3 @@ def _within(folder: Path, above: frozenset[Path]) -> list[Path]:
     return [
         file for entry in entries for file in (_within(entry, above | {real}) if entry.is_dir() else [entry])
     ]
-
-
-def _size(path: Path) -> int:
-    try:
-        return path.stat().st_size
-    except OSError:
-        return 0  # its reader will say why

@@ -65,13 +65,11 @@ def settle(
     through: date,
     progress: Progress | None = None,
     after: Draft | None = None,
-    workers: Workers | None = None,
 ) -> Settled:
     """If a day cannot settle, those before it stay settled and the refusal says so.
 
     `after` is an import just committed, whose inputs are still in memory and need no decoding.
     """
-    workers = workers or Workers(writer.database)
     days: list[date] = []
     resumed: _Resumed | None = None
     waiting = 0
@@ -100,7 +98,7 @@ def settle(
 
     more, head = True, None
     try:
-        with workers:
+        with Workers(writer.database) as workers:
             while more:
                 head, more = writer.write("settle", work)
                 if progress and days:

@@ -25,10 +25,10 @@ from steelclear.store.workers import Workers
 
 T = TypeVar("T")
 
-# Of the accounts' stored events. A megabyte is about 40,000 fills, or 1,000 accounts that hold lots.
-LARGE_DAY_BYTES = 1_000_000
+# Of the accounts' stored events: about 300,000 fills. Smaller days gained less than a third from workers.
+LARGE_DAY_BYTES = 5_000_000
 _SHARE_BYTES = 500_000
-_SHARES_A_PROCESS = 3  # at least, so that all finish at about the same time
+_SHARES_A_PROCESS = 2  # at least, so that all finish at about the same time
 
 
 class Part(NamedTuple):

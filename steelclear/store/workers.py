@@ -58,17 +58,12 @@ class Workers:
     def __exit__(self, *_: object) -> None:
         self._started.close()
 
-    def start(self) -> None:
-        """Ahead of their first task."""
-        if self.count > 1:
-            self._started_threads()
-
     def map(self, work: Callable[[Book, T], R], book: Book, tasks: Iterable[T]) -> Iterator[R]:
         """In order. `work` must be importable, and the book must hold nothing that is not yet committed."""
         if self.count == 1:
             yield from (work(book, task) for task in tasks)
             return
-        threads, remaining, head = self._started_threads(), iter(tasks), _head(book)
+        threads, remaining, head = self._start(), iter(tasks), _head(book)
         ahead: deque[tuple[T, Future[list[R]]]] = deque()
         try:
             while True:
@@ -96,7 +91,7 @@ class Workers:
                 return True
         return False
 
-    def _started_threads(self) -> ThreadPoolExecutor:
+    def _start(self) -> ThreadPoolExecutor:
         if self._threads is None:
             self._threads = self._started.enter_context(ThreadPoolExecutor(self.count - 1))
             for _ in range(self.count - 1):

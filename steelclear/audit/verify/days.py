@@ -25,7 +25,7 @@ from steelclear.store.workers import Workers
 
 _NOT_CLEARED = sorted(set(PROJECTED_AGGREGATES).difference(CLEARED))
 RUN_BYTES = 500_000  # of stored events, in the days that a worker takes at a time
-SHARED_DAY_BYTES = 4_000_000  # a day this large is shared out by itself
+SHARED_DAY_BYTES = 8_000_000  # a day this large, with its results, is shared out by itself
 
 
 @dataclass
