@@ -43,12 +43,14 @@ class _Resumed(NamedTuple):
 
     head: Batch | None
     book: Book
+    settled_days: list[date]
     day: date | None
     before: Close | None = None
 
     def carried_to(self, book: Book) -> "_Resumed":
         """What is read only when wanted must come from the transaction in hand."""
         book.reference, book.register = self.book.reference, StoredRegister(book.log, self.book.register)
+        book.settled_days = self.settled_days
         if self.before:
             settled, self.before.accounts = self.before.accounts.settled, book.accounts_at(self.before.day)
             self.before.accounts.settled = settled
@@ -79,7 +81,7 @@ def settle(
         book = draft.book
         book.in_memory = after.book.in_memory if after else {}
         if resumed is None or resumed.head != draft.previous:
-            resumed = _Resumed(draft.previous, book, day := book.next_day())
+            resumed = _Resumed(draft.previous, book, book.settled_days, day := book.next_day())
             if after and after.committed == draft.previous:
                 resumed = resumed._replace(book=after.book).carried_to(book)
             last = min(through, datetime.now(SHANGHAI).date())
@@ -92,6 +94,7 @@ def settle(
         close = _settle_day(draft, resumed.day, resumed.before, workers)
         head = draft.commit()
         days.append(resumed.day)
+        resumed.settled_days.append(resumed.day)
         following = book.reference.calendar.shift(resumed.day, 1)
         resumed = resumed._replace(head=head, day=following, before=close)
         return head, following <= through

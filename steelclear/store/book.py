@@ -1,5 +1,6 @@
 """The books as one batch knew them, read from the log into the domain's types."""
 
+from bisect import bisect_left
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import nullcontext
 from datetime import date, datetime
@@ -203,7 +204,8 @@ class Book:
         return accounts_at(self.log, self.register, day) if day and day in self.settled_days else Accounts()
 
     def settled_before(self, day: date) -> date | None:
-        return max((each for each in self.settled_days if each < day), default=None)
+        at = bisect_left(self.settled_days, day)
+        return self.settled_days[at - 1] if at else None
 
     def close_before(self, day: date, scope: Scope = None) -> Close:
         return self.close(self.settled_before(day), scope)

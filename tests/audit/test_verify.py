@@ -116,8 +116,12 @@ def test_a_view_of_a_damaged_ledger_is_refused_without_a_traceback(desk, monkeyp
 def test_a_flood_of_projection_findings_hides_no_forged_equity(desk, monkeypatch):
     monkeypatch.setattr(finding, "FINDINGS_KEPT", 2)
     accounts = "\n".join(f"B{n},company" for n in range(5))
+    cash = "\n".join(f"2025-03-0{day},B{n},1" for n in range(5) for day in (3, 4))
     desk.record(
-        f"account,type\nA,company\n{accounts}", FILL, flat_prices("2025-03-03", "2025-03-05", rb2510=3490)
+        f"account,type\nA,company\n{accounts}",
+        f"trading_day,account,amount\n{cash}",
+        FILL,
+        flat_prices("2025-03-03", "2025-03-05", rb2510=3490),
     )
     desk.settle("2025-03-04")
     settle = Account.settle
@@ -134,8 +138,7 @@ def test_a_flood_of_projection_findings_hides_no_forged_equity(desk, monkeypatch
     assert [(row["check"], row["batch"]) for row in ran.rows] == [
         ("recomputation", 5),
         *[("trial_balance", 5)] * 2,
-        ("projection", 3),
-        ("projection", 4),
+        *[("projection", 3)] * 2,
     ]
     assert "The first bad batch is 5." in ran.err
     assert "10 more findings of the projection check" in ran.err

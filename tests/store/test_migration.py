@@ -26,7 +26,8 @@ def old(any_desk, tmp_path):
     any_desk.ledger.restore(stored("undeliverable", tmp_path / "stored.db"))
     added = ("edition", "secret", "operator_verified", "approved_by")
     dropped = (f"ALTER TABLE batches DROP COLUMN {name}" for name in added)
-    run_sql(any_desk, *dropped, "DROP TABLE branches", "UPDATE ledger_format SET version = 1", unguard=False)
+    added = "DROP TABLE branches", "DROP INDEX openings_by_account", "DROP INDEX settlements_by_account"
+    run_sql(any_desk, *dropped, *added, "UPDATE ledger_format SET version = 1", unguard=False)
     return any_desk
 
 

@@ -3,7 +3,9 @@
 import subprocess
 import sys
 
-from steelclear.store.book import Book
+import pytest
+
+from steelclear.store.accounts import StoredRegister
 from tests.desk import TRADES
 
 FILL = f"{TRADES}\n2025-03-03,7,A1,rb2510,buy,open,3500,1\n"
@@ -12,15 +14,7 @@ ACCOUNTS = "account,type\nA1,company\nA2,company\n"
 
 def test_an_import_that_opens_no_account_does_not_go_through_them_all(desk, monkeypatch):
     desk.record(ACCOUNTS)
-    read = Book.register.func
-
-    class ByNameOnly(dict):
-        def __iter__(self):
-            raise AssertionError("every account was read")
-
-        keys = values = items = __iter__
-
-    monkeypatch.setattr(Book.register, "func", lambda book: ByNameOnly(read(book).items()))
+    monkeypatch.setattr(StoredRegister, "__iter__", lambda _: pytest.fail("every account was read"))
     desk.record(ACCOUNTS, FILL, "trading_day,account,amount\n2025-03-03,A1,100\n")
 
 
