@@ -23,6 +23,7 @@ _KNOWN, _DAY = bindparam("known", type_=Whole), bindparam("day", type_=Name)
 _NAMES = bindparam("subjects", type_=Name, expanding=True)
 _OPENINGS = select(events).where(is_opening(events), events.c.batch <= _KNOWN)
 _OPENINGS_BY_NAME = _OPENINGS.where(events.c.subject.in_(_NAMES))
+_OPENINGS_BETWEEN = _OPENINGS.where(events.c.trading_day > bindparam("after"), events.c.trading_day <= _DAY)
 
 _opening, _settlement, _later = events.alias(), events.alias(), events.alias()
 _replaced = exists().where(
@@ -66,9 +67,8 @@ class StoredRegister(Register):
         return {name: opened for name in names if (opened := read.get(name))}
 
     def opened_between(self, after: date, through: date) -> list[AccountOpened]:
-        day = events.c.trading_day
-        query = _OPENINGS.where(day > after.isoformat(), day <= through.isoformat())
-        return list(self._decoded(self._log.read(query)).values())
+        found = self._log.read(_OPENINGS_BETWEEN, after=after.isoformat(), day=through.isoformat())
+        return list(self._decoded(found).values())
 
     def of_holders(self, holders: Collection[str]) -> set[str]:
         if not holders:
