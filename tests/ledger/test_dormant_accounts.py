@@ -3,14 +3,21 @@
 import io
 import zipfile
 from contextlib import contextmanager
+from dataclasses import replace
+from datetime import date
 
 import pytest
 from freezegun import freeze_time
 from openpyxl import load_workbook
 
+from steelclear.audit.inquiry.gaps import gaps
+from steelclear.audit.inquiry.gathering import gather
+from steelclear.audit.inquiry.question import Question
 from steelclear.domain import clearing
 from steelclear.formats.output.rendering import json_rows
+from steelclear.ledger.corrections.quiet_days import QuietDays
 from steelclear.projections.catalogue import VIEWS
+from steelclear.projections.selection import Selection
 from steelclear.store.accounts import StoredRegister
 from steelclear.store.entry import Entry
 from tests.desk import TRADES, Desk, flat_prices, trading_days
@@ -199,3 +206,34 @@ def test_a_day_reads_nothing_of_the_accounts_that_stay_dormant(any_desk, monkeyp
     equities = {row["account"]: row["equity"] for row in any_desk.show("margin")}
     # Ten yuan a tonne on ten tonnes, less a fee of 1/10,000 of 34,900.
     assert equities == dict.fromkeys(crowd, "9000.00") | {"D7": "9096.51"}
+
+
+def test_verify_catches_a_quiet_day_that_was_written_out_wrongly(desk, monkeypatch):
+    desk.record(ACCOUNTS, CASH, flat_prices(DAYS[0], DAYS[1], rb2510=3500))
+    desk.settle(DAYS[1])
+    differences = QuietDays.differences
+
+    def forging(*given):
+        stood, found = differences(*given)
+        return [each.model_copy(update={"equity_fen": 7}) for each in stood], found
+
+    with monkeypatch.context() as patch:
+        patch.setattr(QuietDays, "differences", forging)
+        desk.correct(f"trading_day,account,amount,ref\n{DAYS[0]},SAVER,1200,S1")
+    (finding,) = desk.ledger.verify()
+    assert (finding["batch"], "equity (0.07, not 1,000.00)" in finding["detail"]) == (5, True)
+
+
+def test_a_pack_that_drops_a_day_with_lots_does_not_pass_it_off_as_quiet(twins):
+    with twins[0].ledger._book() as book:
+        asked = Question(
+            Selection(accounts=frozenset(NAMES[1:])), *map(date.fromisoformat, (DAYS[0], DAYS[2]))
+        )
+        contents, _ = gather(book, asked, None)
+    kept = [
+        each for each in contents.proved if (each.event.subject, each.event.trading_day) != ("HOLDS", DAYS[2])
+    ]
+    assert list(gaps(contents)) == []
+    assert [detail for _, detail in gaps(replace(contents, proved=kept))] == [
+        f"an event of HOLDS on {DAYS[2]} is neither in the pack nor listed as withheld"
+    ]

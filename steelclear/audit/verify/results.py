@@ -1,5 +1,6 @@
 """Recorded results against a recomputation from their inputs."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 
@@ -17,6 +18,7 @@ from steelclear.messages import joined, say, term
 from steelclear.store.book import Book
 from steelclear.store.encoding import encode
 from steelclear.store.entry import Entry
+from steelclear.store.log import Log
 
 
 def stale_results(book: Book, day: date, standing: Sequence[Entry]) -> Iterator[Finding]:
@@ -74,8 +76,22 @@ def recheck(book: Book, day: date, replaced: set[tuple[str, str]]) -> Iterator[F
     scope = None if book.reference.general_rules(day).matching else scope_of(book, accounts, day)
     recorded, before = RecordedDay(book, day, scope), book.close_before(day, scope)
     yield from judge(recorded, before)[0]
+    yield from _written_out_wrongly(book, day, accounts)
     if recorded.is_of_earlier_edition:
         yield from unbalanced(recorded.entries, before, recorded.close.accounts)
+
+
+def _written_out_wrongly(book: Book, day: date, accounts: set[str]) -> Iterator[Finding]:
+    """The next batch may record a quiet day as it stood, before replacing it."""
+    batch, written = book.batch + 1, defaultdict(list)
+    for entry in sorted(Log(book.connection, batch).entries(["account"], day, accounts)):
+        if entry.batch == batch and entry.kind is DaySettled:
+            written[entry.subject].append(entry)
+    replaced = [entry.event for entries in written.values() for entry in entries[:-1]]
+    stood = book.accounts_at(day).pick(event.subject for event in replaced)
+    for event in replaced:
+        if event != stood.get(event.subject):
+            yield Finding("recomputation", batch, _disagreement(event, stood.get(event.subject)))
 
 
 def _name(entry: Entry) -> str:
