@@ -8,11 +8,12 @@ from datetime import date, datetime, timedelta
 from typing import TypeVar, cast
 
 from steelclear.domain.account.fills import FillsRecorded
-from steelclear.domain.admission import Admission
+from steelclear.domain.account.inputs import AccountOpened
+from steelclear.domain.admission import Admission, accounts_of
 from steelclear.domain.calendar import SHANGHAI
 from steelclear.domain.contract.reference import Reference
-from steelclear.domain.day import Register
-from steelclear.domain.events import CannotBeTrue, Input
+from steelclear.domain.events import CannotBeTrue, Impossible, Input
+from steelclear.domain.risk.inputs import QuotaRecorded
 from steelclear.formats.reading import Reading
 from steelclear.ledger.importing.fills import Fills
 from steelclear.ledger.importing.intake import Intake
@@ -91,13 +92,23 @@ def _warn_of_far_days(reading: Reading) -> None:
 def _admit(book: Book, intake: Intake) -> None:
     """Against the rules and accounts as this import leaves them."""
     reference = Reference(_amended(book.reference.inputs, "reference", intake))
-    register: Register = book.register
-    if any(event.aggregate == "register" for event in intake.added.values()):
-        register = {each.account: each for each in _amended(register.values(), "register", intake)}
-    admission = Admission(reference, register)
-    for event in intake.added.values():
-        if type(event) is not FillsRecorded or event.fills:
-            intake.faults += admission.faults(event)
+    added = [each for each in intake.added.values() if type(each) is not FillsRecorded or each.fills]
+
+    def faults(recorded: Iterable[AccountOpened]) -> list[Impossible]:
+        admission = Admission(
+            reference, {each.account: each for each in _amended(recorded, "register", intake)}
+        )
+        return [fault for event in added for fault in admission.faults(event)]
+
+    # Only a refusal needs the whole register, to say which account may have been meant.
+    if faults(_accounts_concerned(book, added)):
+        intake.faults += faults(book.register.values())
+
+
+def _accounts_concerned(book: Book, added: Sequence[Input]) -> Iterable[AccountOpened]:
+    holders = {each.holder for each in added if type(each) is AccountOpened or type(each) is QuotaRecorded}
+    named = {name for event in added for name in accounts_of(event)}
+    return book.register.pick(named | book.register.of_holders(holders)).values()
 
 
 def _amended(recorded: Iterable[Standing], aggregate: str, intake: Intake) -> list[Standing]:

@@ -12,9 +12,10 @@ FILL = f"{TRADES}\n2025-03-03,7,A1,rb2510,buy,open,3500,1\n"
 ACCOUNTS = "account,type\nA1,company\nA2,company\n"
 
 
-def test_an_import_that_opens_no_account_does_not_go_through_them_all(desk, monkeypatch):
+def test_an_import_does_not_go_through_every_account(desk, monkeypatch):
     desk.record(ACCOUNTS)
     monkeypatch.setattr(StoredRegister, "__iter__", lambda _: pytest.fail("every account was read"))
+    desk.record("account,type,holder\nNEW,company,A1")
     desk.record(ACCOUNTS, FILL, "trading_day,account,amount\n2025-03-03,A1,100\n")
 
 
