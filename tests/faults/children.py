@@ -38,8 +38,8 @@ class Child:
         os.close(commits)
 
     @classmethod
-    def running(cls, db, *arguments, largest_file=None):
-        return cls(lambda: main(["--db", db, *map(str, arguments)]), largest_file)
+    def running(cls, db, *arguments):
+        return cls(lambda: main(["--db", db, *map(str, arguments)]))
 
     def wait_for_commit(self, number):
         """Returns as the child is about to make that commit, or when it has ended."""

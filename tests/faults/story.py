@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from tests.desk import TRADES
+from tests.golden.ledgers import as_format_1
 
 DAYS = ("2025-03-03", "2025-03-04", "2025-03-05", "2025-03-06", "2025-03-07")
 PRICES = dict(zip(DAYS, (3500, 3410, 3320, 3230, 3150), strict=True))
@@ -42,13 +43,17 @@ def write_story(folder, seed):
     table("declared.csv", "account,side,lots", ["A0,sell,10"])
     prices = (f"{day},{code},{price}" for day, price in PRICES.items() for code in ("rb2510", "rb2511"))
     table("week/prices.csv", "trading_day,contract,settlement", prices)
+    table("deposit.csv", "trading_day,account,amount", ["2025-10-21,MILL,1"])
+    table(
+        "upload.csv", TRADES, (f"2025-03-10,U{n},A{n % ACCOUNTS},rb2510,buy,open,3150,1" for n in range(200))
+    )
     table("outside.csv", TRADES, [trapped[0].replace(",10", ",9")])
     (folder / "fast.toml").write_text("[scheduler]\nstill_seconds = 0\nstatement_formats = []\n")
 
 
 class Job(NamedTuple):
-    starts_from: str | None  # the job whose ledger it is given; None for no ledger
-    command: str  # {story} and {scratch} are folders
+    starts_from: str | None  # the job, or the start, whose ledger it is given; None for no ledger
+    command: str  # {story} and {scratch} are folders. POST sends a request to the console, as a user.
     prepare: Callable = lambda story, scratch: None
     repeatable: bool = True  # else a second success is refused, or is a batch of its own
 
@@ -60,6 +65,17 @@ def _fill_the_inbox(story, scratch):
     shutil.copytree(story / "week", scratch / "inbox")
 
 
+def _staff(desk, story):
+    """The week, settled, with a clerk and an approver."""
+    desk.record(story / "week", settle=DAYS[-1])
+    for name, role in (("cleo", "clerk"), ("abe", "approver")):
+        desk.ledger.user_add(name, role=role)
+        (story / f"{name}.token").write_text(desk.ledger.user_token(name))
+    desk.ledger.policy(approvals=True)
+
+
+# Ledgers that no one command makes. The first has results that are outdated.
+STARTS = {"format 1": lambda desk, _: as_format_1(desk, "undeliverable"), "staffed": _staff}
 JOBS = {
     "init": Job(None, "init", repeatable=False),
     "import, creating": Job(None, "import {story}/week"),
@@ -73,5 +89,12 @@ JOBS = {
     "reduce --book": Job(
         "settle", f"reduce rb2511 --day {DAYS[-1]} --orders {{story}}/declared.csv --price 3150 --book"
     ),
+    "migration": Job("format 1", "import {story}/deposit.csv"),
+    "restate": Job("format 1", "restate --reason upgrade"),
+    "upload": Job("staffed", "POST cleo /imports {story}/upload.csv"),
+    "proposal": Job(
+        "staffed", "POST cleo /imports {story}/late/A.csv correct=true reason=late", repeatable=False
+    ),
+    "approval": Job("proposal", "POST abe /proposals/1/approve", repeatable=False),
     "run --once": Job(None, "run --inbox {scratch}/inbox --once --config {story}/fast.toml", _fill_the_inbox),
 }

@@ -11,18 +11,21 @@ import random
 import re
 import shutil
 import time
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, redirect_stderr, redirect_stdout
+from io import StringIO
 from pathlib import Path
 from typing import NamedTuple
 
 from steelclear import Ledger
+from steelclear.cli.main import main
 from steelclear.store.book import Book
 from steelclear.store.database import Database
 from steelclear.store.seals import Tree
 from tests.desk import Desk
 from tests.faults.children import Child, Ended
+from tests.faults.requests import post
 from tests.faults.sites import PASSWORD, filled
-from tests.faults.story import DAYS, FILLS, JOBS, write_story
+from tests.faults.story import DAYS, FILLS, JOBS, STARTS, write_story
 
 SEAL = re.compile(r"seal ([0-9a-f]{64})")
 _warm = set()
@@ -70,6 +73,10 @@ class Trials:
         write_story(self.story, seed)
 
     def undisturbed(self, name):
+        if name not in self._undisturbed and name in STARTS:
+            with Desk(self._folder / name, db := self.site.new()) as desk:
+                STARTS[name](desk, self.story)
+            self._undisturbed[name] = Undisturbed(db, roots_of(batches_in(db)), None)
         if name not in self._undisturbed:
             if name == "restore":
                 source = self.undisturbed("import --correct").db
@@ -77,7 +84,7 @@ class Trials:
             db, _, arguments = self._set_up(name)
             if name not in _warm:
                 self._warm_up(name)
-            ended = Child.running(db, *arguments).end()
+            ended = self._start(db, arguments).end()
             assert ended.status in (0, 1), ended.said
             self._undisturbed[name] = Undisturbed(db, roots_of(batches_in(db)), ended)
             if name in ("settle", "run --once"):
@@ -88,10 +95,18 @@ class Trials:
     def _warm_up(self, name):
         """Run it once in this process, which leaves later children with every module loaded."""
         _warm.add(name)
-        db, scratch, arguments = self._set_up(name)
-        with Desk(scratch, db) as desk:
-            desk.run(*arguments)
+        db, _, arguments = self._set_up(name)
+        with redirect_stdout(StringIO()), redirect_stderr(StringIO()):
+            self._run(db, arguments)
         self.site.drop(db)
+
+    def _run(self, db, arguments):
+        return (
+            post(db, self.story, *arguments[1:]) if arguments[0] == "POST" else main(["--db", db, *arguments])
+        )
+
+    def _start(self, db, arguments, largest_file=None):
+        return Child(lambda: self._run(db, arguments), largest_file)
 
     def _set_up(self, name, disk=None):
         job = JOBS[name]
@@ -122,7 +137,7 @@ class Trials:
         """Gives how much was done. A command that ends before its kill does not count, and is run again."""
         while True:
             with self._trial(name) as (db, scratch, arguments):
-                child = Child.running(db, *arguments)
+                child = self._start(db, arguments)
                 self._wait_at_random(name, child)
                 child.kill()
                 ended = child.end()
@@ -136,7 +151,7 @@ class Trials:
         """One that had no more to do does not count."""
         while True:
             with self._trial(name) as (db, scratch, arguments):
-                child = Child.running(db, *arguments)
+                child = self._start(db, arguments)
                 self._wait_at_random(name, child)
                 child.kill_its_workers()
                 done = self._survive(name, db, scratch, arguments, child.end(), "a worker process stopped")
@@ -147,7 +162,7 @@ class Trials:
         """As with a kill, a stop that comes too late does not count."""
         while True:
             with self._trial(name) as (db, scratch, arguments):
-                child = Child.running(db, *arguments)
+                child = self._start(db, arguments)
                 self._wait_at_random(name, child)
                 self.site.stop(abruptly=self.chance.random() < 0.7)
                 ended = child.end()
@@ -165,13 +180,13 @@ class Trials:
     def limit_file_size(self, name, size=None):
         with self._trial(name) as (db, scratch, arguments):
             size = size or self.chance.randrange(Path(self.undisturbed(name).db).stat().st_size // 2)
-            ended = Child.running(db, *arguments, largest_file=size).end()
+            ended = self._start(db, arguments, size).end()
             return self._survive(name, db, scratch, arguments, ended, "disk|too large")
 
     def fill_the_disk(self, name, disk, leaving=None):
         with self._trial(name, disk) as (db, scratch, arguments):
             with filled(disk, leaving or int(self.chance.random() ** 2 * 500_000)):
-                ended = Child.running(db, *arguments).end()
+                ended = self._start(db, arguments).end()
             return self._survive(name, db, scratch, arguments, ended, "disk|No space")
 
     def _survive(self, name, db, scratch, arguments, ended, cause):
@@ -202,8 +217,10 @@ class Trials:
         elif before == whole:
             done = "nothing to add"
 
+        if name == "proposal" and done == "all":  # its files were kept with it
+            assert self._start(db, JOBS["approval"].arguments(self.story, scratch)).end().status == 0
         if job.repeatable or done == "none":
-            again = Child.running(db, *arguments).end()
+            again = self._start(db, arguments).end()
             assert again.status == self.undisturbed(name).ended.status, again.said
             assert roots_of(batches_in(db)) == whole
         if name == "run --once":

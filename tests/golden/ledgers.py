@@ -6,6 +6,8 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+from tests.audit.test_verify import run_sql
+
 HERE = Path(__file__).parent
 
 
@@ -21,6 +23,18 @@ def unpacked(name, path):
 
 def stored(name, path):
     return unpacked(f"{name}.db", path)
+
+
+def as_format_1(desk, name):
+    """On either database. A server's copy is restored, and loses what format 2 added."""
+    if "://" not in desk.db:
+        stored(name, desk.db)
+        return
+    desk.ledger.restore(stored(name, desk.folder / "stored.db"))
+    columns = ("edition", "secret", "operator_verified", "approved_by")
+    dropped = (f"ALTER TABLE batches DROP COLUMN {name}" for name in columns)
+    added = "DROP TABLE branches", "DROP INDEX openings_by_account", "DROP INDEX settlements_by_account"
+    run_sql(desk, *dropped, *added, "UPDATE ledger_format SET version = 1", unguard=False)
 
 
 def stopped_at(desk, name, batch):

@@ -13,21 +13,14 @@ from steelclear.store.database import Database
 from steelclear.store.schema import format_of
 from tests.audit.test_verify import run_sql
 from tests.faults.children import Child
-from tests.golden.ledgers import stored
+from tests.golden.ledgers import as_format_1, stored
 
 DEPOSIT = "trading_day,account,amount\n2025-10-21,MILL,1"
 
 
 @pytest.fixture
-def old(any_desk, tmp_path):
-    if "://" not in any_desk.db:
-        stored("undeliverable", any_desk.db)
-        return any_desk
-    any_desk.ledger.restore(stored("undeliverable", tmp_path / "stored.db"))
-    added = ("edition", "secret", "operator_verified", "approved_by")
-    dropped = (f"ALTER TABLE batches DROP COLUMN {name}" for name in added)
-    added = "DROP TABLE branches", "DROP INDEX openings_by_account", "DROP INDEX settlements_by_account"
-    run_sql(any_desk, *dropped, *added, "UPDATE ledger_format SET version = 1", unguard=False)
+def old(any_desk):
+    as_format_1(any_desk, "undeliverable")
     return any_desk
 
 
