@@ -85,6 +85,7 @@ def test_from_an_empty_ledger_to_the_days_statements(desk, tmp_path):
         clerk.sees("第一个用户")
         clerk.press("创建用户并登录")
         clerk.sees("今日工作", "请上传第一个交易日")
+        expect(page.locator(".foot button")).to_be_in_viewport(ratio=1)  # under the longest menu
         clerk.press("采用交易所费率")
         clerk.press("预览")
         clerk.press("确认入账")
