@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -33,6 +34,8 @@ class Cluster:
         )
         with (self.folder / "data" / "postgresql.conf").open("a") as settings:
             settings.write(f"listen_addresses = ''\nunix_socket_directories = '{self.folder}'\n")
+            if sys.platform == "linux":  # or each restart after a crash syncs every file, one by one
+                settings.write("recovery_init_sync_method = syncfs\n")
         self.start()
 
     def url(self, database="postgres", user="postgres", **options):

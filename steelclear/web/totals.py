@@ -16,24 +16,20 @@ from steelclear.table import Row, Table
 _BASIS_POINTS_A_PERCENT = 100
 
 
-def day_totals(book: Book, day: date) -> Row:
+def day_totals(book: Book, day: date, percents: Sequence[int] = ()) -> tuple[Row, list[int]]:
+    """And how many accounts' risk is up to each percentage, then how many are beyond or have no equity."""
     c = margin_rows(book, [day]).c
     amounts = {
         **{name: c[name] for name in ("equity", "margin", "available", "fees", "margin_call")},
         "pnl": c.close_pnl + c.position_pnl,
     }
-    counts = func.count(), func.count(case((c.margin_call > 0, 1)))
-    sums = select(*counts, *(func.coalesce(func.sum(amount), 0) for amount in amounts.values()))
-    accounts, called, *fen = book.connection.execute(sums).one()
-    return {"accounts": accounts, "called": called, **dict(zip(amounts, map(MONEY.show, fen), strict=True))}
-
-
-def accounts_by_risk(book: Book, day: date, percents: Sequence[int]) -> list[int]:
-    """How many are up to each percentage, then how many are beyond the last or have no equity."""
-    risk = margin_rows(book, [day]).c.risk
-    within = (func.count(case((risk <= each * _BASIS_POINTS_A_PERCENT, 1))) for each in percents)
-    counts = select(*within, func.count())
-    return [more - fewer for fewer, more in pairwise([0, *book.connection.execute(counts).one()])]
+    sums = (func.coalesce(func.sum(amount), 0) for amount in amounts.values())
+    within = (func.count(case((c.risk <= each * _BASIS_POINTS_A_PERCENT, 1))) for each in percents)
+    query = select(func.count(), func.count(case((c.margin_call > 0, 1))), *sums, *within)
+    accounts, called, *rest = book.connection.execute(query).one()
+    fen, counts = rest[: len(amounts)], rest[len(amounts) :]
+    totals = {"accounts": accounts, "called": called, **dict(zip(amounts, map(MONEY.show, fen), strict=True))}
+    return totals, [more - fewer for fewer, more in pairwise([0, *counts, accounts])]
 
 
 def named_margin(book: Book, day: date, query: Query) -> Table:

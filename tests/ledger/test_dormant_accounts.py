@@ -1,6 +1,7 @@
 """A dormant account has no event on a quiet day, and yet every figure is what it would be with one."""
 
 import io
+import re
 import zipfile
 from contextlib import contextmanager
 from dataclasses import replace
@@ -21,6 +22,7 @@ from steelclear.projections.selection import Selection
 from steelclear.store.accounts import StoredRegister
 from steelclear.store.entry import Entry
 from tests.desk import TRADES, Desk, flat_prices, trading_days
+from tests.web.pages import client_of, text_of
 
 DAYS = trading_days("2025-03-03", "2025-03-12")
 ACCOUNTS = """account,type,holder,member
@@ -237,3 +239,14 @@ def test_a_pack_that_drops_a_day_with_lots_does_not_pass_it_off_as_quiet(twins):
     assert [detail for _, detail in gaps(replace(contents, proved=kept))] == [
         f"an event of HOLDS on {DAYS[2]} is neither in the pack nor listed as withheld"
     ]
+
+
+@pytest.mark.parametrize("path", ["/", "/accounts", "/account", "/account/statement", "/changes"])
+def test_the_console_shows_the_same_figures(twins, path):
+    shown = []
+    for desk in twins:
+        with client_of(desk) as client:
+            page = client.get(path, params={"account": "SAVER", "as_of": DAYS[3]})
+        shown.append((page.status_code, re.findall(r"-?[0-9,]+\.[0-9]{2}\b", text_of(page.text))))
+    assert shown[0] == shown[1]
+    assert (shown[0][0], "1,200.00" in shown[0][1] or path == "/") == (200, True)

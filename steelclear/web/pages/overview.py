@@ -3,11 +3,13 @@
 from dataclasses import replace
 from decimal import Decimal
 from itertools import pairwise
+from typing import cast
 
 from steelclear.formats.output.text import printable
 from steelclear.messages import say
 from steelclear.projections.catalogue import VIEWS
-from steelclear.projections.view import Query
+from steelclear.projections.view import Listing, Query
+from steelclear.table import Row
 from steelclear.web import charts, totals
 from steelclear.web.cells import Cell, cell, events_of
 from steelclear.web.page import Fact, Page
@@ -25,11 +27,12 @@ _SORTED_BY = {"pnl": "position_pnl", "available": "available"}
 
 
 def overview(visit: Visit) -> Page:
+    now, by_risk = totals.day_totals(visit.book, visit.day, _RISK_PERCENTS)
     return Page(
         say("The day at a glance"),
         say("The close of {day}, in yuan", day=visit.day),
-        figures=_figures(visit),
-        charts=[_by_risk(visit), _largest(visit)],
+        figures=_figures(visit, now),
+        charts=[_by_risk(visit, by_risk), _largest(visit)],
         panels=[
             replace(calls(visit), sort="-amount"),
             breaches(visit),
@@ -48,13 +51,12 @@ def breaches(visit: Visit, account: str | None = None, contract: str | None = No
     return view_panel(visit, "breaches", say("No rule was breached on this day."), account, contract)
 
 
-def _figures(visit: Visit) -> list[Fact]:
-    now = totals.day_totals(visit.book, visit.day)
+def _figures(visit: Visit, now: Row) -> list[Fact]:
     (was,) = compare(
         [now],
         (),
         visit.restated_by[:_RESTATEMENTS_SUMMED],
-        lambda batch: [totals.day_totals(visit.book_at(batch), visit.day)],
+        lambda batch: [totals.day_totals(visit.book_at(batch), visit.day)[0]],
     )
     remarks = {
         "equity": say("Accounts: {count:,}", count=now["accounts"]),
@@ -74,8 +76,7 @@ def _accounts(visit: Visit, sort: str) -> str:
     return visit.address.to("/accounts", **{"accounts.sort": sort})
 
 
-def _by_risk(visit: Visit) -> charts.Bars:
-    counts = totals.accounts_by_risk(visit.book, visit.day, _RISK_PERCENTS)
+def _by_risk(visit: Visit, counts: list[int]) -> charts.Bars:
     names = [
         say("No margin"),
         *(f"{low}–{high}%" for low, high in pairwise(_RISK_PERCENTS)),
@@ -94,7 +95,8 @@ def _by_risk(visit: Visit) -> charts.Bars:
 
 
 def _largest(visit: Visit) -> charts.Bars:
-    largest = VIEWS["margin"].page(visit.book, Query([visit.day], sort="-margin", limit=_ACCOUNTS_CHARTED))
+    recorded = replace(cast(Listing, VIEWS["margin"]), rows_of=None)  # a dormant account has no margin
+    largest = recorded.page(visit.book, Query([visit.day], sort="-margin", limit=_ACCOUNTS_CHARTED))
     rows = [
         (
             printable(str(row["account"])),
