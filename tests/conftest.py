@@ -6,6 +6,8 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
+from hypothesis import HealthCheck, Phase, settings
+from hypothesis.internal.conjecture import providers
 
 from tests import postgres
 from tests.desk import Desk
@@ -13,6 +15,23 @@ from tests.desk import Desk
 pytest_plugins = ["tests.shared_ledgers"]
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 _databases = itertools.count()
+
+settings.register_profile(
+    "suite",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=100,
+    phases=[Phase.explicit, Phase.generate, Phase.shrink],
+    report_multiple_bugs=False,
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.large_base_example],
+)
+# pytest --hypothesis-profile long
+settings.register_profile("long", settings.get_profile("suite"), max_examples=2000)
+settings.load_profile("suite")
+# Hypothesis also draws on the constants of whichever of our modules are loaded. A test would then get
+# other examples alone than in the suite, and no setting turns that off.
+providers.is_local_module_file = lambda path: False
 
 
 @pytest.fixture(autouse=True)

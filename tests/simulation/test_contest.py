@@ -1,8 +1,9 @@
 from collections import Counter, defaultdict
 from decimal import Decimal
-from random import Random
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from steelclear import Refused
 from steelclear.domain.contract.events import Band
@@ -11,6 +12,7 @@ from steelclear.domain.matching.order_book import OrderBook
 from tests.desk import Desk, trading_days
 from tests.domain.matching import scenario
 from tests.domain.matching.practice import MONDAY, TUESDAY
+from tests.properties import choice, examples, up_to
 
 LISTED, EXPIRES = "2008-08-18", "2009-08-17"
 
@@ -114,16 +116,17 @@ def test_a_contest_that_could_not_finish_does_not_start(market, contract, option
     assert market.show("batches") == batches
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_the_book_agrees_with_a_plain_search_after_every_order_and_is_never_crossed(seed):
-    random, book, last, waiting = Random(seed), OrderBook(Band(95, 105), 1, 100, 100), 100, {}
-    for number in range(400):
-        side, offset, price = (
-            random.choice(["buy", "sell"]),
-            random.choice(["open", "close"]),
-            random.randint(95, 105),
-        )
-        order = Order("a", str(number), "09:00:00", "rb0910", side, offset, price, random.randint(1, 9))
+ORDERS = st.tuples(choice("buy", "sell"), choice("open", "close"), st.integers(95, 105), st.integers(1, 9))
+# After an order, the waiting one at this place may be cancelled.
+CANCELS = choice(*[None] * 60, *range(20))
+
+
+@examples(8)
+@given(steps=up_to(120, st.tuples(ORDERS, CANCELS)))
+def test_the_book_agrees_with_a_plain_search_after_every_order_and_is_never_crossed(steps):
+    book, last, waiting = OrderBook(Band(95, 105), 1, 100, 100), 100, {}
+    for number, ((side, offset, price, size), cancel) in enumerate(steps):
+        order = Order("a", str(number), "09:00:00", "rb0910", side, offset, price, size)
         sign, left, expected = (1 if side == "buy" else -1), order.lots, []
         crossing = [each for each in waiting if each.side != side and sign * (price - each.price_fen) >= 0]
         crossing.sort(
@@ -136,8 +139,8 @@ def test_the_book_agrees_with_a_plain_search_after_every_order_and_is_never_cros
                 left, waiting[other] = left - lots, waiting[other] - lots
         waiting = +Counter({**waiting, order: left})
         assert [({trade.bid, trade.ask}, *trade[2:]) for trade in book.enter(order)] == expected
-        if waiting and random.randrange(4) == 0:
-            cancelled = random.choice(list(waiting))
+        if waiting and cancel is not None:
+            cancelled = list(waiting)[cancel % len(waiting)]
             cancelled.ended = "cancelled"
             del waiting[cancelled]
         bid, ask = book.best("buy"), book.best("sell")

@@ -1,13 +1,14 @@
 """Random whole markets, checked against a separate model of who owns and owes what."""
 
-import random
 from collections import Counter
 from decimal import Decimal
 
 import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
 
 from steelclear.errors import BadInput
-from tests.desk import flat_prices
+from tests.desk import Desk, flat_prices
 from tests.domain.delivery.books import (
     DELIVERY,
     FIRST_DELIVERY,
@@ -21,6 +22,7 @@ from tests.domain.delivery.books import (
     step,
     table,
 )
+from tests.properties import choice, examples, up_to
 
 LATER = "2025-10-20"
 UNITS = {"rb2510": (30, 10), "wr2510": (30, 10), "ss2510": (12, 5)}  # lots a warrant, and tonnes a lot
@@ -36,12 +38,11 @@ MOVES = {
 }
 
 
-def split(chance, lots, unit, names):
+def split(draw, lots, unit, names):
     """Mostly in whole warrants."""
-    cuts = sorted(
-        chance.randrange(lots // unit + 1) * unit if chance.random() < 0.8 else chance.randrange(lots)
-        for _ in names[1:]
-    )
+    cut = st.tuples(st.integers(0, lots // unit), choice(0, 0, 0, 0, 1), st.integers(1, unit - 1))
+    drawn = (draw(cut) for _ in names[1:])
+    cuts = sorted(min(lots, warrants * unit + is_odd * odd) for warrants, is_odd, odd in drawn)
     return {
         name: end - start
         for name, start, end in zip(names, [0, *cuts], [*cuts, lots], strict=True)
@@ -49,36 +50,33 @@ def split(chance, lots, unit, names):
     }
 
 
-def market(desk, seed):
-    chance = random.Random(seed)
-    contract = list(UNITS)[seed % 3]
+@st.composite
+def markets(draw, contract):
     unit, lot_tonnes = UNITS[contract]
-    total = unit * chance.randint(6, 12)
-    longs, shorts = split(chance, total, unit, "ABCD"), split(chance, total, unit, "RSTU")
-    people = chance.sample("ABCD", chance.randrange(2))
-    open_book(desk, contract, people, **longs, **{name: -lots for name, lots in shorts.items()})
+    total = unit * draw(st.integers(6, 12))
+    longs, shorts = split(draw, total, unit, "ABCD"), split(draw, total, unit, "RSTU")
+    people = draw(st.lists(choice(*"ABCD"), max_size=1))
 
     model, rows = {}, []
     for n in range(total // unit + 3):
-        weight = Decimal(unit * lot_tonnes * chance.randint(9700, 10300) // 10) / 1000
-        goods = {"weight": weight, "premium": chance.randint(-9999, 9999) / 100, "site": chance.choice("EW")}
-        model[f"W{n}"] = {"account": chance.choice(list(shorts)), "status": "active", **goods}
-        made = chance.choice(["2025-08-01", "2025-09-20"])
-        rows.append(
-            issue(
-                f"W{n}", account=model[f"W{n}"]["account"], product=contract[:2], produced_from=made, **goods
-            )
-        )
-    for day in ("2025-10-10", "2025-10-13", "2025-10-14"):
-        for name in chance.sample(list(model), 4):
-            held = model[name]
-            action = chance.choice([each for each, (needs, _) in MOVES.items() if needs == held["status"]])
-            if action == "transfer":
-                held["account"] = chance.choice(
-                    [each for each in sorted({*shorts, "S", "T"}) if each != held["account"]]
-                )
-            held["status"] = MOVES[action][1]
-            rows.append(step(day, action, name, account=held["account"]))
+        weight = Decimal(unit * lot_tonnes * (10000 + draw(st.integers(-300, 300))) // 10) / 1000
+        goods = {
+            "weight": weight,
+            "premium": draw(st.integers(-9999, 9999)) / 100,
+            "site": draw(choice(*"EW")),
+        }
+        owner, made = draw(choice(*shorts)), draw(choice("2025-08-01", "2025-09-20"))
+        model[f"W{n}"] = {"account": owner, "status": "active", **goods}
+        rows.append(issue(f"W{n}", account=owner, product=contract[:2], produced_from=made, **goods))
+    moved = st.tuples(choice("2025-10-10", "2025-10-13", "2025-10-14"), choice(*model))
+    for day, name in sorted(set(draw(up_to(16, moved)))):
+        held = model[name]
+        action = draw(choice(*(each for each, (needs, _) in MOVES.items() if needs == held["status"])))
+        if action == "transfer":
+            held["account"] = draw(choice(*sorted({*shorts, "S", "T"} - {held["account"]})))
+        held["status"] = MOVES[action][1]
+        rows.append(step(day, action, name, account=held["account"]))
+    assume(any(held["status"] != "active" for held in model.values()))
     room = Counter({name: lots // unit for name, lots in shorts.items()})
     for name, held in model.items():
         if held["status"] == "active" and room[held["account"]]:
@@ -87,22 +85,31 @@ def market(desk, seed):
     defaults = [
         party(DELIVERY, "default", name, contract, side="short")
         for name in shorts
-        if room[name] and chance.random() < 0.6
+        if room[name] and draw(st.booleans())
     ]
     defaults += [
         party(DELIVERY, "default", name, contract, side="long", lots=unit)
         for name, lots in longs.items()
-        if lots >= unit and name not in people and chance.random() < 0.3
+        if lots >= unit and name not in people and draw(choice(False, False, True))
     ]
-    chance.shuffle(rows)
-    next_month = flat_prices(FIRST_DELIVERY, LATER, **{f"{contract[:2]}2511": PRICES[contract]})
-    desk.record(next_month, table(*rows), *([table(*defaults)] if defaults else []))
-    return contract, model, {**longs, **shorts}
+    tables = [table(*draw(st.permutations(rows))), *([table(*defaults)] if defaults else [])]
+    return longs, shorts, people, tables, model
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_money_and_tonnes_are_conserved_and_a_warrant_has_one_owner_and_one_use(desk, seed):
-    contract, model, lots = market(desk, seed)
+@pytest.mark.parametrize("contract", UNITS)
+@examples(2)
+@given(data=st.data())
+def test_money_and_tonnes_are_conserved_and_a_warrant_has_one_owner_and_one_use(
+    tmp_path_factory, contract, data
+):
+    longs, shorts, people, tables, model = data.draw(markets(contract))
+    with Desk(tmp_path_factory.mktemp("market")) as desk:
+        open_book(desk, contract, people, **longs, **{name: -lots for name, lots in shorts.items()})
+        desk.record(flat_prices(FIRST_DELIVERY, LATER, **{f"{contract[:2]}2511": PRICES[contract]}), *tables)
+        assert_conserved(desk, contract, model, longs | shorts)
+
+
+def assert_conserved(desk, contract, model, lots):
     bound = {name: held["status"] for name, held in model.items() if held["status"] != "active"}
     with pytest.raises(BadInput) as refusal:
         desk.record(table(*(step(FIRST_DELIVERY, "collect", name) for name in bound)))

@@ -1,9 +1,10 @@
 """Margin calls and their cure. A lot of rb2510 at 3000 takes 1,500 of margin, and a fee of 3."""
 
-import random
 from decimal import Decimal
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from tests.desk import Desk, flat_prices
 from tests.domain.risk.books import (
@@ -22,6 +23,7 @@ from tests.domain.risk.books import (
     quotas,
     warrant,
 )
+from tests.properties import choice, examples, up_to
 
 CURABLE = {"margin_call", "over_limit", "lot_multiple", "person_near_delivery"}
 
@@ -201,25 +203,45 @@ def test_a_member_below_zero_loses_the_lots_of_its_clients_by_loss_at_exchange_r
     assert desk.one("members")["reserve"] == "1461.00"
 
 
-@pytest.mark.parametrize(("seed", "day", "next_day"), [(0, THU, FRI), (1, "2025-08-05", "2025-08-06")])
-def test_any_plan_cures_what_it_claims_and_no_lot_of_it_could_be_spared(tmp_path, seed, day, next_day):
+MARKS = {"rb2510": 2981, "rb2508": 3017, "rb2601": 3104, "ss2508": 12345, "ss2510": 12890}
+# An account's funds, and its lots by contract, side and purpose.
+ACCOUNTS = st.tuples(
+    st.integers(100_000, 2_500_000),
+    st.dictionaries(
+        st.tuples(choice(*MARKS), choice("long", "short"), choice("general", "arbitrage", "hedge")),
+        st.integers(1, 500),
+        min_size=1,
+        max_size=7,
+    ),
+)
+ALWAYS_CALLED = 100_000, {("rb2510", "long", "general"): 200}
+
+
+@pytest.mark.parametrize(("day", "next_day"), [(THU, FRI), ("2025-08-05", "2025-08-06")])
+@examples(1)
+@given(
+    drawn=up_to(32, ACCOUNTS),
+    open_interest=st.fixed_dictionaries(dict.fromkeys(MARKS, st.integers(1, 9999))),
+    chance=st.randoms(),
+)
+def test_any_plan_cures_what_it_claims_and_no_lot_of_it_could_be_spared(
+    tmp_path_factory, day, next_day, drawn, open_interest, chance
+):
     """In August the 2508 contracts are in their delivery month, with multiples and limits of 900 and 360."""
-    chance, names = random.Random(seed), [f"A{number}" for number in range(30)]
-    at = {"rb2508": 3017, "rb2510": 2981, "rb2601": 3104, "ss2508": 12345, "ss2510": 12890}
-    kinds = [(c, s, p) for c in at for s in ("long", "short") for p in ("general", "arbitrage", "hedge")]
+    book = {f"A{number}": each for number, each in enumerate([ALWAYS_CALLED, *drawn])}
     lots = [
-        f"{day},{name},{code},{side},{chance.randint(1, 500)},{at[code]},{purpose}"
-        for name in names
-        for code, side, purpose in chance.sample(kinds, chance.randint(1, 7))
+        f"{day},{name},{code},{side},{count},{MARKS[code]},{purpose}"
+        for name, (_, held) in book.items()
+        for (code, side, purpose), count in held.items()
     ]
     tables = (
-        companies(*names),
+        companies(*sorted({*book, "A2"})),
         carried(*lots),
-        cash(*(f"{day},{name},{chance.randint(100_000, 2_500_000)}" for name in names)),
-        prices(*(f"{day},{code},{price},{chance.randint(1, 9999)}," for code, price in at.items())),
+        cash(*(f"{day},{name},{funds}" for name, (funds, _) in book.items())),
+        prices(*(f"{day},{code},{price},{open_interest[code]}," for code, price in MARKS.items())),
         f"from_day,account,margin_add,fee_per_lot\n{day},A1,0.035,7.5\n{day},A2,0.02,",
     )
-    with Desk(tmp_path) as desk:
+    with Desk(tmp_path_factory.mktemp("plan")) as desk:
         desk.record(*tables)
         desk.settle(day)
         assert found(desk, "margin_call")

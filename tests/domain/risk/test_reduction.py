@@ -1,9 +1,10 @@
 """Forced reduction (RB art. 45). Tuesday locks down at 3000, from 3093 at a 3% limit."""
 
-import random
 from collections import Counter
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from steelclear.errors import Refused
 from tests.desk import Desk
@@ -19,6 +20,7 @@ from tests.domain.risk.books import (
     prices,
     trades,
 )
+from tests.properties import choice, examples, up_to
 
 LOCKED = prices(f"{MON},rb2510,3093,,", f"{TUE},rb2510,3000,,down")
 # Six percent of 3000 is 180, and three percent is 90.
@@ -244,32 +246,48 @@ def test_a_day_with_nothing_to_reduce_on_is_refused(desk, contract, day, cause):
     assert cause in ran.err
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_any_reduction_balances_takes_only_lots_held_and_ignores_the_order_of_rows(tmp_path, seed):
-    chance, names = random.Random(seed), [f"A{number}" for number in range(24)]
-    register = [f"{name},company,H{chance.randrange(16)}," for name in names]
-    # One price for all of a holder's lots, since only a file's order dates lots that have no open_day.
-    cost = {f"H{number}": chance.choice([2900, 3050, 3090, 3180, 3400]) for number in range(16)}
-    lots, holds = [], Counter()
-    for name, _, holder, _ in (row.split(",") for row in register):
-        for side, purpose in chance.sample([(s, p) for s in ("long", "short") for p in ("", "hedge")], 2):
-            count = chance.randint(1, 60)
-            lots.append((name, f"{side},{count},{cost[holder]},{purpose}"))
+# An account's holder, and by side and purpose its lots and how many of them it declares.
+ACCOUNTS = st.tuples(
+    choice(*range(16)),
+    st.dictionaries(
+        st.tuples(choice("long", "short"), choice("", "hedge")),
+        st.tuples(st.integers(1, 60), st.integers(1, 60)),
+        min_size=1,
+        max_size=2,
+    ),
+)
+# One price for all of a holder's lots, since only a file's order dates lots that have no open_day.
+COSTS = st.lists(choice(2900, 3050, 3090, 3180, 3400), min_size=16, max_size=16)
+
+
+@examples(3)
+@given(market=up_to(26, ACCOUNTS), costs=COSTS, chance=st.randoms())
+def test_any_reduction_balances_takes_only_lots_held_and_ignores_the_order_of_rows(
+    tmp_path_factory, market, costs, chance
+):
+    # With L and W, there is always something to reduce.
+    register, lots = ["L,company,,", "W,company,,"], [("L", "long,1,3400,"), ("W", "short,1,3400,")]
+    holds, offered = Counter({("L", "sell"): 1, ("W", "buy"): 1}), Counter(L=1)
+    for number, (holder, positions) in enumerate(market):
+        name = f"A{number}"
+        register.append(f"{name},company,H{holder},")
+        for (side, purpose), (count, wanted) in positions.items():
+            lots.append((name, f"{side},{count},{costs[holder]},{purpose}"))
             holds[name, "sell" if side == "long" else "buy"] += count
-    declared = [f"{name},sell,{chance.randint(1, n)}" for (name, side), n in holds.items() if side == "sell"]
-    results = []
+            offered[name] += min(count, wanted) if side == "long" else 0
+    declared, results = [f"{name},sell,{count}" for name, count in offered.items() if count], []
     for folder in ("as_given", "shuffled"):
-        with Desk(tmp_path / folder) as desk:
+        with Desk(tmp_path_factory.mktemp(folder)) as desk:
             hold(desk, *lots, register=accounts(*register))
             results.append(reduce(desk, orders(*declared), book=True).rows)
             desk.settle(TUE)
             fills = desk.show("fills")
         for rows in (register, lots, declared):
             chance.shuffle(rows)
-    given, booked = Counter(), Counter()
-    for total, rows in ((given, results[0]), (booked, fills)):
+    shared, booked = Counter(), Counter()
+    for total, rows in ((shared, results[0]), (booked, fills)):
         for row in rows:
             total[row["account"], row["side"]] += row["lots"]
     assert results[0] == results[1]
-    assert given == booked <= holds
-    assert sum(n for (_, side), n in given.items() if side == "buy") * 2 == given.total() > 0
+    assert shared == booked <= holds
+    assert sum(n for (_, side), n in shared.items() if side == "buy") * 2 == shared.total() > 0

@@ -1,15 +1,14 @@
 """A statement that has lost a run of bytes is refused, or gives the same books."""
 
-import random
-
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from steelclear.errors import BadInput
 from steelclear.formats.statements.recognition import is_statement
 from tests.desk import TRADES, Desk
 from tests.formats.made_up import CTP, CTP_BY_TRADE, edited, in_english, without
-
-CUTS = 150
+from tests.properties import choice, examples
 
 
 @pytest.fixture(scope="module")
@@ -52,17 +51,23 @@ def books(read, content):
 @pytest.mark.parametrize("accounts", ["P", "PQ", "QP"])
 def test_any_cut_is_refused_or_changes_nothing(read, ours, accounts, method):
     parts = [ours[name, method] for name in accounts]
-    content, chance = b"".join(parts), random.Random(accounts + method)
+    content = b"".join(parts)
     whole, alone = books(read, content), [books(read, part) for part in parts]
     assert whole
-    for _ in range(CUTS):
-        start = chance.randrange(len(content))
-        end = start + chance.choice([1, 2, 5, chance.randint(1, 200), chance.randint(1, len(content))])
-        cut = content[:start] + content[end:]
+
+    @examples(100)
+    @given(
+        start=st.sampled_from(range(len(content))),
+        length=st.one_of(choice(1, 2, 5), st.integers(1, 200), st.integers(1, len(content))),
+    )
+    def check(start, length):
+        cut = content[:start] + content[start + length :]
         left = books(read, cut)
         # Nothing can tell of a statement that is gone from its title to its last table.
         lost_one = left in alone and cut.count(b"Client ID") == cut.count(b"Balance c/f") == 1
-        assert left in (None, whole) or lost_one, (start, end)
+        assert left in (None, whole) or lost_one
+
+    check()
 
 
 def test_our_own_head_joined_to_another_accounts_figures_is_refused(read, ours):

@@ -2,9 +2,12 @@
 
 import csv
 import io
-from random import Random
+
+from hypothesis import given
+from hypothesis import strategies as st
 
 from steelclear.formats.tables import sheets
+from tests.properties import choice, examples
 
 ODDITIES = (",", " ", ", ", "\n", "\r", "\r\n", "\n ", "\0", "\x0b", "\u2028", '"a,\nb",', "钢", "")
 
@@ -16,15 +19,19 @@ def as_csv_reads(text):
         line = reader.line_num + 1
 
 
-def test_any_mix_of_plain_and_odd_lines_gives_the_cells_and_line_numbers_of_csv(monkeypatch):
+@st.composite
+def texts(draw):
+    """Plain lines, with a few of their pieces replaced. The first piece stays, to show the delimiter."""
+    ending, last_cells = draw(choice("\n", "\r\n")), draw(st.lists(choice("", "7"), min_size=1, max_size=8))
+    pieces = [piece for last in last_cells for piece in ("a,", "b c,", last, ending)]
+    odd = draw(st.dictionaries(st.integers(1, len(pieces) - 1), choice(*ODDITIES), max_size=3))
+    return "".join(odd.get(at, piece) for at, piece in enumerate(pieces))
+
+
+@examples(400, sharing_fixtures=True)
+@given(text=texts())
+def test_any_mix_of_plain_and_odd_lines_gives_the_cells_and_line_numbers_of_csv(monkeypatch, text):
     monkeypatch.setattr(sheets, "RUN_ROWS", 3)
-    random = Random(1)
-    for _ in range(2000):
-        ending = random.choice(("\n", "\r\n"))
-        pieces = [piece for _ in range(8) for piece in ("a,", "b c,", random.choice(("", "7")), ending)]
-        for _ in range(random.randrange(4)):
-            pieces[random.randrange(1, len(pieces))] = random.choice(ODDITIES)
-        text = "".join(pieces)
-        runs = next(sheets.delimited(text.encode(), "utf-8")).runs
-        found = [each for run in runs for each in zip(run.lines, run.rows, strict=True)]
-        assert found == list(as_csv_reads(text)), text
+    runs = next(sheets.delimited(text.encode(), "utf-8")).runs
+    found = [each for run in runs for each in zip(run.lines, run.rows, strict=True)]
+    assert found == list(as_csv_reads(text))

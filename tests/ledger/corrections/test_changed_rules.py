@@ -1,12 +1,13 @@
 """The calendar, a notice or a rulebook changes under a contract's last month. The data are made up."""
 
-from random import Random
-
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from steelclear import BadInput
 from steelclear.ledger.corrections import recorded_day
 from tests.desk import TRADES, Desk, flat_prices, trading_days
+from tests.properties import choice, examples, up_to
 
 DAYS = trading_days("2025-10-27", "2025-11-26")  # the November contracts last trade on the 17th
 PRICES = {"rb": 3100, "wr": 3300, "ss": 12900}
@@ -58,14 +59,22 @@ def holdings(product, day):
     ]
 
 
-class Book:
-    """The same inputs, given a day at a time to one ledger and all at once to another."""
+# The day after whose settlement each is announced, its kind, and what it picks its day and its figure by.
+CHANGES = st.tuples(
+    choice(*DAYS),
+    choice("notice", "closure", "closure", "last day", "rulebook", "rulebook"),
+    choice(*range(len(DAYS))),
+    choice(*range(len(FIGURES))),
+)
 
-    def __init__(self, desk, seed):
-        self.desk, self.random = desk, Random(seed)
-        self.product = list(PRICES)[seed % 3]
-        self.given, self.settled = [], DAYS[0]
-        self.give(*map(desk.file, holdings(self.product, DAYS[0])))
+
+class Book:
+    """The same inputs, given as the days pass to one ledger and all at once to another."""
+
+    def __init__(self, desk, product):
+        self.desk, self.product = desk, product
+        self.given, self.settled, self.closed = [], "", set()
+        self.give(*map(desk.file, holdings(product, DAYS[0])))
 
     def give(self, *files, **options):
         self.desk.record(*files, **options)
@@ -74,49 +83,60 @@ class Book:
     def last_trading_day(self):
         return str(self.desk.ledger.calendar(f"{self.product}2511")[0]["last_trading_day"])
 
-    def settle(self, day):
+    def settle(self, through):
         """With a price for each contract that then trades."""
-        months = ["2605"] + (["2511"] if day <= self.last_trading_day() else [])
-        price = PRICES[self.product] + 5 * self.random.randint(-4, 4)
-        self.give(self.desk.file(flat_prices(day, day, **{self.product + month: price for month in months})))
-        self.desk.settle(day)
-        self.settled = day
+        days, last = [day for day in self.days_left() if day <= through], self.last_trading_day()
+        rows = [
+            f"{day},{self.product}{month},{PRICES[self.product] + 5 * (4 * DAYS.index(day) % 9 - 4)}"
+            for day in days
+            for month in ("2605", "2511")
+            if month == "2605" or day <= last
+        ]
+        if days:
+            self.give(self.desk.file("\n".join(["trading_day,contract,settlement", *rows])))
+            self.desk.settle(days[-1])
+            self.settled = days[-1]
 
-    def change(self, closed):
-        choose, product = self.random.choice, self.product
-        later = [day for day in DAYS if day > self.settled and day not in closed and day != "2025-11-03"]
-        kind, day = choose(["closure", "closure", "last day", "notice", "rulebook", "rulebook"]), choose(DAYS)
+    def days_left(self):
+        return [day for day in DAYS if day > self.settled and day not in self.closed]
+
+    def change(self, kind, when, figure):
+        product, day = self.product, DAYS[when]
+        later = [day for day in self.days_left() if day != "2025-11-03"]
         if kind == "closure" and later:
-            day = choose(later[:9])
+            day = later[when % min(len(later), 9)]
             text = f"day,market\n{day},closed"
         elif kind == "last day" and len(later) > 6 and "2025-11-03" < later[0] <= self.last_trading_day():
-            text = f"from_day,product,last_trading_day\n{later[0]},{product}2511,{choose(later[:6])}"
+            text = f"from_day,product,last_trading_day\n{later[0]},{product}2511,{later[when % 6]}"
         elif kind == "rulebook":
-            text = f'extends = "shfe/{BASES[product]}"\neffective = {day}\n{choose(FIGURES)}'
+            text = f'extends = "shfe/{BASES[product]}"\neffective = {day}\n{FIGURES[figure]}'
         else:
-            text = (
-                f"from_day,product,margin_rate,multiple_grace\n{day},{product},{choose(['17%', '22%'])},yes"
-            )
+            rate = ("17%", "22%")[figure % 2]
+            text = f"from_day,product,margin_rate,multiple_grace\n{day},{product},{rate},yes"
         if not any(day in path.name for path in self.given):
             name = f"{day}.toml" if kind == "rulebook" else f"{day}.csv"
             self.give(self.desk.file(text, name), correct=True, reason="announced")
-            closed |= {day} if "closed" in text else set()
+            self.closed |= {day} if "closed" in text else set()
 
 
 def views(desk, last):
     return {view: desk.show(view, last, from_day=DAYS[0]) for view in VIEWS.split()}
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_after_any_change_of_rules_the_ledger_verifies_and_equals_a_fresh_one(desk, tmp_path, seed):
-    book, closed = Book(desk, seed), set()
-    for day in DAYS:
-        if day not in closed:
+@pytest.mark.parametrize("product", PRICES)
+@examples(1)
+@given(changes=up_to(12, CHANGES).map(sorted))
+def test_after_any_change_of_rules_the_ledger_verifies_and_equals_a_fresh_one(
+    tmp_path_factory, product, changes
+):
+    folder = tmp_path_factory.mktemp("changed")
+    with Desk(folder) as desk, Desk(folder / "fresh") as fresh:
+        book = Book(desk, product)
+        for day, *change in changes:
             book.settle(day)
-        if book.random.random() < 0.3:
-            book.change(closed)
-    assert desk.ledger.verify() == []
-    with Desk(tmp_path / "fresh") as fresh:
+            book.change(*change)
+        book.settle(DAYS[-1])
+        assert desk.ledger.verify() == []
         fresh.record(*book.given)
         fresh.settle(book.settled)
         assert views(desk, book.settled) == views(fresh, book.settled)

@@ -1,33 +1,56 @@
 """One `Ledger` keeps the day between orders. A new one for each call replays it, and must agree."""
 
+import shutil
 from dataclasses import replace
-from random import Random
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from steelclear import BadInput, Ledger, Refused
 from steelclear.domain.matching.trading_floor import TradingFloor
 from steelclear.ledger.draft import Draft
 from steelclear.store.entry import Entry
+from tests.desk import Desk
 from tests.domain.matching.practice import TUESDAY, WEDNESDAY, orders
+from tests.properties import choice, examples, up_to
 
 BID, ASK = ("rb0910", "buy", "open", 3600), ("rb0910", "sell", "open", 3600)
 
 
-def random_calls(random):
-    """Ids are few and some times are odd, so there are repeats, failed cancels and refusals among them."""
-    for minute in range(36):
-        account = random.choice(("ann", "ann", "bo", "bo", "mill", "nobody"))
-        order_id = str(random.randint(1, 4))
-        time = random.choice((*[f"10:{minute:02}"] * 4, None, None, "09:30", "08:00", "16:00"))
-        if random.random() < 0.35:
-            call = "cancel_order", (account, order_id), {"time": time}
-        else:
-            terms = random.choice(("buy", "sell")), random.choice(("open", "open", "close_today"))
-            options = {"time": time, "order_id": random.choice((None, None, order_id))}
-            size = random.randint(3598, 3602), random.choice((1, 5, 300))
-            call = "order", (account, "rb0910", *terms, *size), options
-        yield from [call] * random.choice((1, 1, 1, 2))
+# One call for each kind of answer.
+OPENING = [
+    ("order", ("ann", *BID, 2), {"time": "09:01", "order_id": "first"}),
+    ("order", ("bo", *ASK, 1), {"time": "09:02", "order_id": "first"}),
+    ("cancel_order", ("ann", "first"), {"time": "09:03"}),
+    ("order", ("bo", *BID, 100_000), {"time": "09:04", "order_id": "large"}),
+    ("order", ("nobody", *BID, 1), {"time": "09:05"}),
+]
+# Ids are few and some times are odd, so there are repeats, failed cancels and refusals among them.
+ACCOUNT, ID = choice("ann", "ann", "bo", "bo", "mill", "nobody"), choice(*"1234")
+TERMS = (
+    choice("buy", "sell"),
+    choice("open", "open", "close_today"),
+    st.integers(3598, 3602),
+    choice(1, 5, 300),
+)
+ORDER = st.tuples(
+    st.just("order"),
+    st.tuples(ACCOUNT, st.just("rb0910"), *TERMS),
+    st.fixed_dictionaries({"order_id": choice(*[None] * 8, *"1234")}),
+)
+CANCEL = st.tuples(st.just("cancel_order"), st.tuples(ACCOUNT, ID), st.just({}))
+STEPS = st.tuples(
+    choice(ORDER, ORDER, CANCEL).flatmap(lambda call: call),
+    choice(*["in turn"] * 4, None, None, "09:30", "08:00", "16:00"),
+    choice(1, 1, 1, 2),
+)
+
+
+def calls_of(steps):
+    for minute, ((method, arguments, options), time, repeats) in enumerate(steps):
+        timed = options | {"time": f"10:{minute:02}" if time == "in turn" else time}
+        yield from [(method, arguments, timed)] * repeats
 
 
 def answer(ledger, method, arguments, options):
@@ -37,17 +60,21 @@ def answer(ledger, method, arguments, options):
         return type(refusal), str(refusal)
 
 
-def test_the_answers_are_those_of_a_replay(market, tmp_path):
-    market.ledger.backup(twin := tmp_path / "twin.db")
-    statuses = set()
-    for call in random_calls(Random(1)):
-        with Ledger(twin) as afresh:
-            replayed = answer(afresh, *call)
-        assert answer(market.ledger, *call) == replayed, call
-        statuses.add(getattr(replayed, "status", "refused"))
-    assert statuses == {"resting", "filled", "cancelled", "rejected", "refused"}
-    market.settle(TUESDAY)
-    assert market.run("verify").status == 0
+@examples(1)
+@given(steps=up_to(32, STEPS))
+def test_the_answers_are_those_of_a_replay(seeded_ledger, tmp_path_factory, steps):
+    with Desk(tmp_path_factory.mktemp("market")) as market:
+        shutil.copy(seeded_ledger, market.db)
+        market.ledger.backup(twin := market.folder / "twin.db")
+        statuses = set()
+        for call in (*OPENING, *calls_of(steps)):
+            with Ledger(twin) as afresh:
+                replayed = answer(afresh, *call)
+            assert answer(market.ledger, *call) == replayed, call
+            statuses.add(getattr(replayed, "status", "refused"))
+        assert statuses == {"resting", "filled", "cancelled", "rejected", "refused"}
+        market.settle(TUESDAY)
+        assert market.run("verify").status == 0
 
 
 def test_a_further_order_reads_and_matches_none_of_the_earlier_ones(market, monkeypatch):
