@@ -94,6 +94,7 @@ class ExportReader:
             raise self.refusal(
                 say("it does not end at batch {batch} with the seal in its first line", batch=promised[0])
             )
+        self.line = 0  # a fault that is found later is not the last line's
 
     def _heading(self, text: bytes) -> tuple[object, object]:
         try:

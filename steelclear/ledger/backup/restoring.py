@@ -1,7 +1,7 @@
 """A new ledger from an export or a backup, with every seal checked on the way in."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import cast
 
@@ -18,7 +18,7 @@ from steelclear.store.book import Book
 from steelclear.store.branches import keep_missing_branches
 from steelclear.store.creation import created_whole
 from steelclear.store.database import Database, holds_ledger, insert_rows
-from steelclear.store.entry import Entry
+from steelclear.store.entry import Damaged, Entry
 from steelclear.store.location import is_sqlite_file
 from steelclear.store.log import Log, last_batch
 from steelclear.store.schema import batches, create_log, events
@@ -52,19 +52,39 @@ def load(
         if holds_ledger(connection, database.name) or inspect(connection).get_table_names():
             raise _occupied(database)
         create_log(connection)
-        _insert(connection, checked(records))
+        with _refusing_nonsense():
+            _insert(connection, checked(records))
         if seal and connection.execute(batches.select().filter_by(seal=seal)).first() is None:
             raise Refused(
                 say("seal {seal} is not in the chain: this is an earlier or a different log", seal=seal)
             )
         head = cast(Batch, last_batch(connection))
-        log = Log(connection, head.batch)
-        keep_missing_branches(log)
-        for done, days in rebuild(log):
+        for done, days in _derive(Log(connection, head.batch)):
             if progress:
                 progress(done, days)
         connection.commit()
         return Receipt.of(head)
+
+
+@contextmanager
+def _refusing_nonsense() -> Iterator[None]:
+    """Anyone can compute seals, so sound ones do not show that steelclear wrote what they cover."""
+    try:
+        yield
+    except Damaged as damage:
+        raise Unsealed(damage.detail) from None
+    except (ValueError, ArithmeticError) as error:
+        cause = str(error).partition("\n")[0]
+        raise Unsealed(
+            say("what is sealed cannot be read ({cause}); is it a later steelclear's?", cause=cause)
+        ) from error
+
+
+def _derive(log: Log) -> Iterator[tuple[int, int]]:
+    """All that is kept beside the log. Yields the days done and the days in all."""
+    with _refusing_nonsense():
+        keep_missing_branches(log)
+        yield from rebuild(log)
 
 
 def _insert(connection: Connection, records: Iterable[Record]) -> None:
