@@ -13,12 +13,13 @@ def examples(count, *, sharing_fixtures=False):
 
 
 def up_to(most, elements):
-    """A list that is nearly always close to `most` long, yet shrinks to one element.
+    """A list that is nearly always `most` long, yet shrinks to one element.
 
-    `st.lists` gives short lists unless it has a `min_size`, and it cannot shrink below that.
+    `st.lists` gives short lists unless it has a `min_size`, and it cannot shrink below that. Hypothesis
+    always tries the simplest example first, which here is empty, and is thrown away at no cost.
     """
-    places = st.lists(st.tuples(st.sampled_from(range(8)), elements), min_size=most, max_size=most)
-    return places.map(lambda drawn: [element for is_kept, element in drawn if is_kept]).filter(bool)
+    sizes = st.sampled_from([*range(most), *[most] * (30 * most)])
+    return sizes.flatmap(lambda size: st.lists(elements, min_size=size, max_size=size)).filter(bool)
 
 
 def choice(*values):

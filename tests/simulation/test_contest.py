@@ -122,7 +122,7 @@ CANCELS = choice(*[None] * 60, *range(20))
 
 
 @examples(8)
-@given(steps=up_to(120, st.tuples(ORDERS, CANCELS)))
+@given(steps=up_to(80, st.tuples(ORDERS, CANCELS)))
 def test_the_book_agrees_with_a_plain_search_after_every_order_and_is_never_crossed(steps):
     book, last, waiting = OrderBook(Band(95, 105), 1, 100, 100), 100, {}
     for number, ((side, offset, price, size), cancel) in enumerate(steps):

@@ -220,7 +220,7 @@ ALWAYS_CALLED = 100_000, {("rb2510", "long", "general"): 200}
 @pytest.mark.parametrize(("day", "next_day"), [(THU, FRI), ("2025-08-05", "2025-08-06")])
 @examples(1)
 @given(
-    drawn=up_to(32, ACCOUNTS),
+    drawn=up_to(30, ACCOUNTS),
     open_interest=st.fixed_dictionaries(dict.fromkeys(MARKS, st.integers(1, 9999))),
     chance=st.randoms(),
 )

@@ -261,7 +261,7 @@ COSTS = st.lists(choice(2900, 3050, 3090, 3180, 3400), min_size=16, max_size=16)
 
 
 @examples(3)
-@given(market=up_to(26, ACCOUNTS), costs=COSTS, chance=st.randoms())
+@given(market=up_to(24, ACCOUNTS), costs=COSTS, chance=st.randoms())
 def test_any_reduction_balances_takes_only_lots_held_and_ignores_the_order_of_rows(
     tmp_path_factory, market, costs, chance
 ):

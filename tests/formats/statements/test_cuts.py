@@ -47,6 +47,7 @@ def books(read, content):
     return records, {key: [fill[:-1] for fill in fills] for key, fills in reading.fills.items()}
 
 
+@pytest.mark.hypothesis
 @pytest.mark.parametrize("method", ["mark_to_market", "trade_for_trade"])
 @pytest.mark.parametrize("accounts", ["P", "PQ", "QP"])
 def test_any_cut_is_refused_or_changes_nothing(read, ours, accounts, method):

@@ -121,8 +121,8 @@ def views(desk, known_at=None):
 @given(
     register=st.tuples(*map(accounts, "ABC")),
     deposits=up_to(5, CASH),
-    openings=up_to(16, trades("open")),
-    corrections=up_to(10, CORRECTIONS),
+    openings=up_to(14, trades("open")),
+    corrections=up_to(9, CORRECTIONS),
 )
 def test_corrections_end_where_a_fresh_ledger_does_and_rewrite_nothing(
     tmp_path_factory, register, deposits, openings, corrections

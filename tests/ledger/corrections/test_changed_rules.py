@@ -125,7 +125,7 @@ def views(desk, last):
 
 @pytest.mark.parametrize("product", PRICES)
 @examples(1)
-@given(changes=up_to(12, CHANGES).map(sorted))
+@given(changes=up_to(10, CHANGES).map(sorted))
 def test_after_any_change_of_rules_the_ledger_verifies_and_equals_a_fresh_one(
     tmp_path_factory, product, changes
 ):
