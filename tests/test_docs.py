@@ -1,9 +1,6 @@
-"""The manual is true: its examples run, in order, in an empty folder, and it leaves nothing out."""
+"""The manual leaves nothing out, and its links lead somewhere. tests/manual runs its examples."""
 
-import os
 import re
-import subprocess
-import sys
 import tomllib
 from argparse import _SubParsersAction
 from pathlib import Path
@@ -15,24 +12,11 @@ from steelclear.domain.event_types import EVENT_TYPES
 from steelclear.projections.catalogue import VIEWS
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = sorted((ROOT / "docs").glob("*.md"))
-EXAMPLE = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+PAGES = sorted((ROOT / "docs").rglob("*.md")) + sorted(ROOT.glob("README*.md"))
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if EXAMPLE.search(page.read_text())], ids=lambda p: p.name
-)
-def test_the_examples_run(page, tmp_path):
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    for language, code in EXAMPLE.findall(page.read_text()):
-        command = ["bash", "-euc", code] if language == "sh" else [sys.executable, "-c", code]
-        ran = subprocess.run(
-            command, cwd=tmp_path, env={**os.environ, "PATH": path}, capture_output=True, text=True
-        )
-        assert ran.returncode == 0, f"{code}\n{ran.stdout}\n{ran.stderr}"
-
-
-@pytest.mark.parametrize("page", [*PAGES, *ROOT.glob("README*.md")], ids=lambda page: page.name)
+@each_page
 def test_the_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
@@ -66,7 +50,7 @@ def commands():
     return next(each for each in build_parser()._actions if isinstance(each, _SubParsersAction)).choices
 
 
-@pytest.mark.parametrize("page", [*PAGES, *ROOT.glob("README*.md")], ids=lambda page: page.name)
+@each_page
 def test_a_link_to_a_section_finds_its_heading(page):
     links = re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)", prose(page))
     assert [(file, to) for file, to in links if to not in anchors(page.parent / (file or page.name))] == []
