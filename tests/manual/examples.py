@@ -5,7 +5,8 @@ has a line such as `<!-- exit 1 -->` above it. A command that needs the network 
 in a `bash` or `powershell` block, which is not run.
 
 In a guide, a `text` block shows what the block before it prints. Spacing may differ, lines may be
-left out, and `…` stands for any part of a line, such as a seal.
+left out, and `…` stands for any part of a line, such as a seal. Output that no block on the page can
+give, such as an older release's ledger gave, stands in a `console` block, which is not checked.
 """
 
 import re
