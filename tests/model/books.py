@@ -4,23 +4,29 @@ from collections import Counter
 from decimal import ROUND_HALF_UP, Decimal
 from typing import NamedTuple
 
-from tests.model import market, risk, rules
+from tests.model import charges, market, risk
 from tests.model.clearing import Client
+from tests.model.defaults import Defaults
 from tests.model.delivery import Deliveries
-from tests.model.facts import Account, Cash, Fill, Impossible, Instruction
+from tests.model.facts import Account, Cash, Default, Fill, Impossible, Payment, Price, Quota
+from tests.model.quotas import Quotas
+from tests.model.warrants import Warrants
 
 COLUMNS = {
     "contracts": "contract phase listed last_trading_day settlement margin_rate hedge_margin_rate "
     "next_limit_up next_limit_down delivery_price",
     "margin": "account opening_balance cash close_pnl position_pnl fees delivery equity margin available "
-    "margin_call risk realised_pnl floating_pnl",
+    "margin_call risk realised_pnl floating_pnl collateral",
     "positions": "account contract side purpose lots",
     "fills": "account trade_id contract side offset price lots fee",
     "limits": "holder contract side lots limit next_limit",
     "breaches": "kind subject contract",
     "journal": "account book amount",
-    "warrants": "warrant account product status weight valid_until",
-    "deliveries": "account contract side lots weight amount status delivered_lots closed_lots open_lots",
+    "warrants": "warrant account product status weight valid_until pickup_day picked_up",
+    "deliveries": "account contract side lots weight amount status delivered_lots closed_lots "
+    "defaulted_lots open_lots",
+    "quotas": "holder contract side purpose period status applied quota lots used remaining",
+    "charges": "account kind contract warrant status amount outstanding from_guarantee from_exchange",
 }
 
 
@@ -35,39 +41,80 @@ def clear(facts, days):
     clients = [Client(facts, account) for account in facts.of(Account)]
     if {row.account for row in facts.of(Cash) + facts.of(Fill)} - {client.name for client in clients}:
         raise Impossible("an unknown account")
-    views, closes, deliveries, funds = {}, {}, Deliveries(), (Counter(), Counter())
+    facts.check_open_days(Cash, Fill, Price, Quota)
+    views, closes, quotas, funds = {}, {}, Quotas(), (Counter(), Counter())
+    warrants = Warrants(facts, clients, charges.Charges(facts))
+    deliveries = Deliveries(warrants, warrants.charges)
     for day in days:
-        yesterday = closes
+        yesterday, calendar = closes, facts.calendar(day)
         closes = {
-            c: market.close(facts, c, day, yesterday.get(c), days[0]) for c in rules.contracts_alive(day)
+            c: market.close(facts, c, day, yesterday.get(c), days[0]) for c in calendar.contracts_alive(day)
         }
         for client in clients:
             client.open_day(day)
             client.trade(closes, yesterday)
-        deliveries.instruct(facts.of(Instruction, day), day, clients)
-        for code, close in closes.items():
-            if day == rules.last_day(code):
-                for client in clients:
-                    deliveries.expire(client, code, close)
-            if day >= rules.last_day(code):
-                deliveries.check_offers(code)
-            if day == rules.delivery_day(code):
-                deliveries.deliver(code, close.delivery_price)
+        quotas.hear(facts, day)
+        quotas.count(clients, day)
+        _deliver(facts, day, clients, closes, deliveries)
         for client in clients:
             client.margin, client.exchange_margin = (
                 client.position_margin(closes, deliveries.covered(client, day), at_exchange)
                 + deliveries.margin(client, day, at_exchange)
                 for at_exchange in (False, True)
             )
-            client.available = client.equity - client.margin
-        views[day] = _views(day, clients, closes, yesterday, deliveries, funds)
+            client.collateral = warrants.collateral(client, client.margin)
+            client.available = client.equity + client.collateral - client.margin
+        views[day] = _views(day, calendar, clients, closes, yesterday, deliveries, quotas, funds)
     return Books(views, clients, closes, deliveries)
 
 
-def _views(day, clients, closes, yesterday, deliveries, funds):
-    limits = list(risk.limits(clients, day, closes, yesterday))
+def _deliver(facts, day, clients, closes, deliveries):
+    """The day's warrants, then expiries, defaults and deliveries, then payments of charges."""
+    warrants, calendar = deliveries.warrants, facts.calendar(day)
+
+    def carry_out(step, rows):
+        for row in rows:
+            try:
+                step(row)
+            except Impossible as fault:
+                if row.identity not in facts.overtaken:
+                    fault.row = row
+                    raise
+                warrants.breaches.add(("row_passed_over", None, None))
+
+    def default(row):
+        if row.contract not in defaults:
+            raise Impossible(f"{row} comes before the last delivery day")
+        defaults[row.contract].record(row)
+
+    warrants.open_day(day)
+    carry_out(warrants.carry_out, warrants.rows())
+    for code, close in closes.items():
+        if day == calendar.last_day(code):
+            for client in clients:
+                deliveries.expire(client, code, close)
+        if day >= calendar.last_day(code):
+            deliveries.check_offers(code)
+        if day == calendar.delivery_day(code):
+            deliveries.close_undeliverable(code, close.delivery_price)
+    prices = {d.contract: d.price for d in deliveries.obligations if day >= calendar.delivery_day(d.contract)}
+    defaults = {code: Defaults(deliveries, code, price) for code, price in prices.items()}
+    carry_out(default, facts.due(Default, day))
+    for code, price in prices.items():
+        defaults[code].pair()
+        if day == calendar.delivery_day(code):
+            deliveries.deliver(code, price)
+    warrants.close_day()
+    payments = sorted(
+        facts.due(Payment, day), key=lambda row: (charges.ACTIONS.index(row.action), row.charge)
+    )
+    carry_out(deliveries.charges.carry_out, payments)
+
+
+def _views(day, calendar, clients, closes, yesterday, deliveries, quotas, funds):
+    limits = list(risk.limits(clients, day, calendar, closes, yesterday, quotas))
     return {
-        "contracts": [_contract(code, day, close) for code, close in closes.items()],
+        "contracts": [_contract(code, day, calendar, close) for code, close in closes.items()],
         "margin": [_margin(client) for client in clients],
         "positions": [(c.name, *key, len(lots)) for c in clients for key, lots in c.lots.items()],
         "fills": [
@@ -76,9 +123,13 @@ def _views(day, clients, closes, yesterday, deliveries, funds):
             for f, fee in client.fills
         ],
         "limits": limits,
+        "quotas": list(quotas.rows(day, calendar)),
+        "charges": list(deliveries.charges.rows()),
         "breaches": {
-            *risk.limit_breaches(day, limits),
-            *risk.market_breaches(day, closes, yesterday),
+            *quotas.breaches(day, calendar),
+            *deliveries.warrants.breaches,
+            *risk.limit_breaches(day, calendar, limits),
+            *risk.market_breaches(day, calendar, closes, yesterday),
             *risk.reserve_breaches(clients, *funds),
             *(found for client in clients for found in risk.account_breaches(client, day, yesterday)),
             *(
@@ -94,7 +145,7 @@ def _views(day, clients, closes, yesterday, deliveries, funds):
             if amount
         ],
         "warrants": [
-            (name, w.owner, w.goods.product, w.status, w.goods.weight, w.valid_until)
+            (name, w.owner, w.goods.product, w.status, w.goods.weight, w.valid_until, *_pickup(w.pickup))
             for name, w in deliveries.warrants.items()
         ],
         "deliveries": [
@@ -108,6 +159,7 @@ def _views(day, clients, closes, yesterday, deliveries, funds):
                 d.status(day),
                 d.delivered,
                 d.closed,
+                d.defaulted,
                 d.open,
             )
             for d in deliveries.obligations
@@ -115,8 +167,12 @@ def _views(day, clients, closes, yesterday, deliveries, funds):
     }
 
 
-def _contract(code, day, close):
-    dates = (rules.phase(code, day), rules.listing_day(code), rules.last_day(code))
+def _pickup(pickup):
+    return (pickup.day, pickup.goods.weight - pickup.left) if pickup else (None, None)
+
+
+def _contract(code, day, calendar, close):
+    dates = (calendar.phase(code, day), calendar.listing_day(code), calendar.last_day(code))
     return (
         code,
         *dates,
@@ -145,5 +201,5 @@ def _margin(client):
             -lines["fees"],
         ),
         *(lines["delivery"], equity, margin, client.available, max(0, -client.available), ratio),
-        *(client.realised, client.floating),
+        *(client.realised, client.floating, client.collateral),
     )

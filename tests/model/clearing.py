@@ -34,6 +34,7 @@ class Client:
 
     def open_day(self, day):
         self.day, self.opening, self.opening_available = day, self.equity, self.available
+        self.calendar = self.facts.calendar(day)
         self.lines, self.other_books = defaultdict(Decimal), defaultdict(Decimal)
         self.fills, self.realised, self.floating, self.exchange_fees = [], ZERO, ZERO, ZERO
         self.cash = [row.amount for row in self._own(Cash)]
@@ -47,14 +48,14 @@ class Client:
     def trade(self, market, yesterday):
         """Book the day's fills, then mark what is left to the settlement price."""
         today = defaultdict(list)
-        for key in [key for key in self.lots if self.day > rules.last_day(key[0])]:
+        for key in [key for key in self.lots if self.day > self.calendar.last_day(key[0])]:
             # Expired lots have become obligations, so their floating profit is now realised.
             self.realised += self._gains(
                 key, self.lots.pop(key), yesterday[key[0]].delivery_price, yesterday
             )[1]
         for fill in in_order(self._own(Fill)):
             code, side = fill.contract, side_of(fill)
-            if not rules.listing_day(code) <= self.day <= rules.last_day(code):
+            if not self.calendar.trades(code, self.day):
                 raise Impossible(f"{code} did not trade on {self.day}")
             if fill.price % rules.spec(code).tick or not market[code].settlement:
                 raise Impossible(f"{fill} is off the tick, or its day has no price")
@@ -101,7 +102,7 @@ class Client:
             free = min(lots, covered[code, side])
             covered[code, side] -= free
             margin = self.margin_on(lots - free, code, purpose, market[code], at_exchange)
-            if self.day >= rules.shift(rules.last_day(code), -5):
+            if self.day >= self.calendar.shift(self.calendar.last_day(code), -5):
                 both += margin
             else:
                 sides[code[:2]][side] += margin
@@ -111,7 +112,11 @@ class Client:
         return [row for row in self.facts.of(table, self.day) if row.account == self.name]
 
     def _mark(self, code, market):
-        price = market[code].delivery_price if self.day == rules.last_day(code) else market[code].settlement
+        price = (
+            market[code].delivery_price
+            if self.day == self.calendar.last_day(code)
+            else market[code].settlement
+        )
         if not price or not market[code].settlement:
             raise Impossible(f"{code} is held on {self.day} with no price")
         return price

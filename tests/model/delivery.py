@@ -1,34 +1,14 @@
-"""Warrants, and the delivery of the lots that are left when a contract expires."""
+"""The delivery of the lots that are left when a contract expires."""
 
 from collections import Counter
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 
 from tests.model import rules
 from tests.model.clearing import SIGN, Client
-from tests.model.facts import Impossible, Instruction, Unspecified
+from tests.model.facts import Unspecified
 from tests.model.rules import ZERO, fen
-
-# Within a day, what frees a warrant runs first, then what moves it, then what binds it.
-ACTIONS = ("issue", "release", "withdraw", "transfer", "allocate", "pledge", "submit")
-# A warrant that was delivered to someone outside the ledger can be bought back into it.
-NEEDS = {"release": ["pledged"], "withdraw": ["submitted"], "transfer": ["active", "delivered"]}
-LEAVES = {"pledge": "pledged", "submit": "submitted", "allocate": "allocated"}
-
-
-@dataclass
-class Warrant:
-    goods: Instruction
-    valid_until: date
-    account: str | None
-    status: str = "active"
-    contract: str | None = None
-
-    @property
-    def owner(self):
-        """An allocated warrant is not the buyer's until title passes, on the last delivery day."""
-        return None if self.status == "allocated" else self.account
 
 
 @dataclass
@@ -39,14 +19,16 @@ class Obligation:
     lots: int
     margins: list  # at the last close: at the broker's rates, and at the exchange's
     oldest: date
+    price: Decimal
     closed: int = 0
+    defaulted: int = 0
     delivered: int = 0
     weight: Decimal = ZERO
     amount: Decimal = ZERO
 
     @property
     def open(self):
-        return self.lots - self.closed - self.delivered
+        return self.lots - self.closed - self.defaulted - self.delivered
 
     @property
     def undeliverable(self):
@@ -55,39 +37,31 @@ class Obligation:
         )
 
     def status(self, day):
-        if day < rules.delivery_day(self.contract):
+        if day < self.client.calendar.delivery_day(self.contract):
             return "due"
         if self.open:
             return "open"
-        return "closed" if not self.delivered else "part_delivered" if self.closed else "delivered"
+        if self.delivered:
+            return "delivered" if self.delivered == self.lots else "part_delivered"
+        return "defaulted" if self.defaulted else "closed"
 
 
 class Deliveries:
-    def __init__(self):
-        self.warrants, self.obligations = {}, []
+    def __init__(self, warrants, charges):
+        self.warrants, self.charges, self.obligations = warrants, charges, []
 
-    def instruct(self, rows, day, clients):
-        for warrant in self.warrants.values():
-            if warrant.valid_until < day and warrant.status in ("active", "pledged"):
-                warrant.status = "expired"
-        for row in sorted(rows, key=lambda row: (ACTIONS.index(row.action), row.warrant)):
-            if row.action in ("issue", "allocate"):
-                self.warrants[row.warrant] = Warrant(row, valid_until(row), row.account)
-            warrant = self.warrants.get(row.warrant)
-            if not warrant or warrant.status not in NEEDS.get(row.action, ["active"]):
-                raise Impossible(f"{row} needs a warrant in another state")
-            if row.action == "transfer" and row.account == warrant.account:
-                raise Impossible(f"{row.warrant} is already {row.account}'s")
-            if row.contract and warrant.valid_until < rules.delivery_day(row.contract):
-                raise Impossible(f"{row.warrant} does not last to the last delivery day (art. 26)")
-            if warrant.valid_until < day:
-                raise Impossible(f"{row.warrant} has expired")
-            warrant.account, warrant.contract = row.account or warrant.account, row.contract
-            warrant.status = LEAVES.get(row.action, "active")
-            if row.action == "submit" and day <= rules.last_day(row.contract):
-                (seller,) = (client for client in clients if client.name == warrant.account)
-                if self._submitted(seller.name)[row.contract] > seller.held(row.contract, "short"):
-                    raise Impossible(f"{seller.name} submits more than it is short")
+    @property
+    def calendar(self):
+        return self.warrants.calendar
+
+    def of(self, code):
+        """By their oldest lot, then by name."""
+        dues = [due for due in self.obligations if due.contract == code]
+        return sorted(dues, key=lambda due: (due.oldest, due.client.name))
+
+    def bare(self, due):
+        """The open lots that have no warrant."""
+        return due.open - len(self.offered(due)) * rules.spec(due.contract).unit
 
     def expire(self, client, code, close):
         for side in SIGN:
@@ -101,25 +75,20 @@ class Deliveries:
                     for at in (False, True)
                 ]
                 lots, oldest = sum(map(len, held.values())), min(lots[0].opened for lots in held.values())
-                self.obligations.append(Obligation(client, code, side, lots, margins, oldest))
+                self.obligations.append(
+                    Obligation(client, code, side, lots, margins, oldest, close.delivery_price)
+                )
 
     def covered(self, client, day):
         """Short lots that submitted warrants free of margin, from the delivery month."""
-        lots = self._submitted(client.name)
+        lots = self.warrants.submitted(client.name)
         return Counter({(code, "short"): n for code, n in lots.items() if day >= rules.delivery_month(code)})
-
-    def _submitted(self, name):
-        lots = Counter()
-        for warrant in self.warrants.values():
-            if (warrant.account, warrant.status) == (name, "submitted"):
-                lots[warrant.contract] += rules.spec(warrant.contract).unit
-        return lots
 
     def margin(self, client, day, at_exchange):
         """Lots past their last close keep their share of its margin until covered, delivered or closed."""
         total, covered = ZERO, self.covered(client, day)
         for due in self.obligations:
-            if due.client is client and day > rules.last_day(due.contract):
+            if due.client is client and day > self.calendar.last_day(due.contract):
                 left = max(0, due.open - covered[due.contract, due.side])
                 total += fen(due.margins[at_exchange] * left / due.lots)
         return total
@@ -129,7 +98,7 @@ class Deliveries:
 
     def offered(self, due):
         state = (due.client.name, due.contract, "submitted" if due.side == "short" else "allocated")
-        return [w for w in self.warrants.values() if (w.account, w.contract, w.status) == state]
+        return [w for _, w in sorted(self.warrants.items()) if (w.account, w.contract, w.status) == state]
 
     def check_offers(self, code):
         """No account offers or is allotted more warrants than it has lots to deliver."""
@@ -143,19 +112,22 @@ class Deliveries:
                 if room[key] < 0 or (key[1] == "long" and self.whole_market(code)):
                     raise Unspecified("a warrant without lots to match it")
 
-    def deliver(self, code, price):
-        dues = [due for due in self.obligations if due.contract == code]
-        dues.sort(key=lambda due: (due.oldest, due.client.name))
-        buyers, sellers = ([due for due in dues if due.side == side] for side in SIGN)
-        for due in dues:
+    def close_undeliverable(self, code, price):
+        for due in self.of(code):
             due.closed = due.undeliverable
-            fine = fen(due.closed * rules.spec(code).tonnes * price * Decimal("0.2"))
-            due.client.post("delivery", "exchange_fines", -fine)
+            fine = due.closed * rules.spec(code).tonnes * price * Decimal("0.2")
+            self.charges.book(due, "undeliverable_fine", "exchange_fines", -fine)
         if self.whole_market(code):
-            self._close_unmatched(buyers, sellers, rules.spec(code), price)
+            self._close_unmatched(*self._sides(code), rules.spec(code), price)
+
+    def _sides(self, code):
+        return ([due for due in self.of(code) if due.side == side] for side in SIGN)
+
+    def deliver(self, code, price):
+        buyers, sellers = self._sides(code)
         sold = [(due, warrant) for due in sellers for warrant in self.offered(due)]
         if self.whole_market(code):
-            bought = allocate([warrant for _, warrant in sold], buyers, code)
+            bought = allocate([warrant for _, warrant in sold], buyers, code, self.calendar)
         else:
             bought = [(due, warrant) for due in buyers for warrant in self.offered(due)]
         for due, warrant in sold + bought:
@@ -164,8 +136,8 @@ class Deliveries:
             due.delivered += rules.spec(code).unit
             due.weight, due.amount = due.weight + weight, due.amount + amount
             due.client.post("delivery", "clearing_house", -SIGN[due.side] * amount)
-            if rules.delivery_day(code).year not in (2025, 2026):
-                due.client.post("delivery", "fee_income", -fen(weight))
+            if self.calendar.delivery_day(code).year not in (2025, 2026):
+                self.charges.book(due, "delivery_fee", "fee_income", -weight)
             warrant.account, warrant.status = (
                 (due.client.name, "active") if due.side == "long" else (None, "delivered")
             )
@@ -178,26 +150,20 @@ class Deliveries:
             if surplus > 0:
                 candidates = [due for due in buyers if due.open]
             else:
-                candidates = [due for due in sellers if due.open > len(self.offered(due)) * unit]
+                candidates = [due for due in sellers if self.bare(due) > 0]
             if not candidates:
                 raise Unspecified("which of a seller's warrants is handed back")
             candidates[-1].closed += unit
         for due, closed in zip(buyers + sellers, before, strict=True):
             paid = fen((due.closed - closed) * spec.tonnes * price * Decimal("0.2"))
-            due.client.post("delivery", "exchange_fines", paid)
+            self.charges.book(due, "undeliverable_compensation", "exchange_fines", paid)
 
 
-def valid_until(goods):
-    if goods.kind == "factory":
-        return rules.factory_validity(goods.product, goods.trading_day)
-    return goods.produced_from + timedelta(rules.spec(goods.product).warehouse_days)
-
-
-def allocate(warrants, buyers, code):
+def allocate(warrants, buyers, code, calendar):
     """Warrants that will not last to next month's delivery go pro rata; the rest by time, site by site."""
     warrants = sorted(warrants, key=lambda warrant: (warrant.goods.site, warrant.goods.warrant))
     places = [due for due in buyers for _ in range(due.open // rules.spec(code).unit)][: len(warrants)]
-    next_delivery = rules.delivery_day(rules.contract_of(code[:2], rules.delivery_month(code), 1))
+    next_delivery = calendar.delivery_day(rules.contract_of(code[:2], rules.delivery_month(code), 1))
     ageing = [warrant for warrant in warrants if warrant.valid_until < next_delivery]
     fresh = [warrant for warrant in warrants if warrant.valid_until >= next_delivery]
     wants = [sum(place is due for place in places) for due in buyers]

@@ -2,9 +2,13 @@
 
 from collections import namedtuple
 
+from tests.model.dates import calendar_with
+
 
 class Impossible(Exception):
     """The facts cannot be true, so the ledger must refuse them."""
+
+    row = None  # the warrant, delivery or charge row at fault, if it is one
 
 
 class Unspecified(Exception):
@@ -32,14 +36,22 @@ Terms = _table(
 Instruction = _table(
     "Instruction",
     "trading_day warrant action",
-    "account product kind site weight produced_from premium contract",
+    "account product kind site weight produced_from premium contract pickup_day daily occurred",
 )
+Quota = _table("Quota", "trading_day action holder contract side purpose period", "lots")
+Default = _table("Default", "trading_day action account contract side", "lots amount defaulter")
+Payment = _table("Payment", "trading_day action charge", "amount")
+Factory = _table("Factory", "from_day product factory", "capacity guarantee")
+Closure = _table("Closure", "day", "market")
+LastDay = _table("LastDay", "from_day product", "last_trading_day")
+Order = _table("Order", "trading_day account order_id action", "time contract side offset price lots")
 
 
 class Facts:
     """The records believed at one moment. A later record replaces one of the same identity."""
 
-    def __init__(self, records=()):
+    def __init__(self, records=(), overtaken=frozenset()):
+        self.overtaken = overtaken  # identities of the rows that a later change of calendar has upset
         self.records = {record.identity: record for record in records}
         self._filed = {}
         for record in self.records.values():
@@ -53,6 +65,28 @@ class Facts:
     def price(self, day, contract):
         return self.records.get(("Price", day, contract), Price(day, contract))
 
+    def due(self, table, day):
+        """The day's rows, and those of the closed days just before it."""
+        previous = self.calendar(day).shift(day, -1)
+        return [row for row in self.of(table) if previous < row.trading_day <= day]
+
+    def calendar(self, day, past_closures_only=False):
+        """A notice moves a last trading day from its own first day on. A closure has no such day."""
+        closed = [row.day for row in self.of(Closure) if row.day < day or not past_closures_only]
+        moved = [
+            (row.product, row.last_trading_day) for row in sorted(self.of(LastDay)) if row.from_day <= day
+        ]
+        return calendar_with(frozenset(closed), tuple(moved))
+
+    def check_open_days(self, *tables):
+        closed = {row.day for row in self.of(Closure)}
+        if any(self.of(table, day) for table in tables for day in closed):
+            raise Impossible("business on a closed day")
+
     def amended(self, added=(), cancelled=()):
-        gone = {record.identity for record in cancelled}
-        return Facts(record for record in (*self.records.values(), *added) if record.identity not in gone)
+        gone = {record.identity for record in (*added, *cancelled)}
+        kept = [record for identity, record in self.records.items() if identity not in gone]
+        return Facts([*kept, *added], self.overtaken)
+
+    def overtaking(self, row):
+        return Facts(self.records.values(), self.overtaken | {row.identity})

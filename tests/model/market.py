@@ -25,6 +25,7 @@ class Close:
     up: Decimal | None = None
     down: Decimal | None = None
     delivery_price: Decimal | None = None
+    ruled_price: Decimal | None = None
 
     def admits(self, price):
         return self.up is None or self.down <= price <= self.up
@@ -50,21 +51,22 @@ def has_traded(facts, price):
     )
 
 
-def delivery_price(facts, code, first_day):
+def delivery_price(facts, calendar, code, first_day):
     """The last settlement (art. 21), or the mean of the last five days with trades (SS art. 22)."""
-    prices = [facts.price(day, code) for day in rules.trading_days(first_day, rules.last_day(code))]
+    prices = [facts.price(day, code) for day in calendar.trading_days(first_day, calendar.last_day(code))]
     if code[:2] != "ss":
         return prices[-1].settlement
     traded = [price.settlement for price in prices if price.settlement and has_traded(facts, price)][-5:]
-    return prices[-1].delivery_price or (sum(traded) / 5 if len(traded) == 5 else None)
+    return sum(traded) / 5 if len(traded) == 5 else None
 
 
 def close(facts, code, day, before, first_day):
     """`before` is the contract's previous close, if the ledger has one."""
-    if day > rules.last_day(code) and before:
+    calendar = facts.calendar(day)
+    if day > calendar.last_day(code) and before:
         return before
-    price, stage = facts.price(day, code), rules.stage_rate(code, day)
-    new = before.untraded if before else day == rules.listing_day(code)
+    price, stage = facts.price(day, code), calendar.stage_rate(code, day)
+    new = before.untraded if before else day == calendar.listing_day(code)
     untraded = new and not has_traded(facts, price)
     both_sides = day.year < 2020 and price.open_interest is not None
     now = Close(
@@ -75,10 +77,11 @@ def close(facts, code, day, before, first_day):
         ordinary_band(facts, code, day, untraded),
         untraded,
     )
-    if price.locked and day < rules.last_day(code):
+    if price.locked and day < calendar.last_day(code):
         _widen(now, before, price.locked)
-    if day == rules.last_day(code):
-        now.delivery_price = delivery_price(facts, code, first_day)
+    if day == calendar.last_day(code):
+        now.ruled_price = delivery_price(facts, calendar, code, first_day)
+        now.delivery_price = price.delivery_price or now.ruled_price
     elif now.settlement:
         now.up = rules.to_tick(now.settlement * (1 + now.band), code)
         now.down = rules.to_tick(now.settlement * (1 - now.band), code)

@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import cache
 
 from tests.model import rules
+from tests.model.dates import USUAL
 from tests.model.facts import Price
 
 _LEVELS = {"rb": 3300, "wr": 3600, "ss": 13500}
@@ -16,9 +17,9 @@ def made_up(random, code, days):
     spec, rows = rules.spec(code), []
     level, locked = Decimal(_LEVELS[code[:2]] + random.randrange(-200, 200, 5)), None
     for day in days:
-        if not rules.listing_day(code) <= day <= rules.last_day(code):
+        if not USUAL.listing_day(code) <= day <= USUAL.last_day(code):
             continue
-        if rows and day < rules.last_day(code):
+        if rows and day < USUAL.last_day(code):
             locked = random.choice(
                 [locked, locked, None, "up", "down"] if locked else ["up", "down", *[None] * 14]
             )
@@ -27,7 +28,7 @@ def made_up(random, code, days):
         move = {"up": spec.band, "down": -spec.band}.get(locked, Decimal(random.randint(-150, 150)) / 10_000)
         level = rules.to_tick(level * (1 + move), code)
         quiet = not locked and random.random() < (
-            0.7 if day <= rules.shift(rules.listing_day(code), 1) else 0.15
+            0.7 if day <= USUAL.shift(USUAL.listing_day(code), 1) else 0.15
         )
         interest = random.choice(
             [spec.threshold - 1, spec.threshold, random.randrange(2 * spec.threshold), None]

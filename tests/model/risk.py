@@ -8,7 +8,7 @@ from tests.model import rules
 RESERVES = {"broker": 2_000_000, "member": 500_000}
 
 
-def limits(clients, day, market, yesterday):
+def limits(clients, day, calendar, market, yesterday, quotas):
     """Each side apart, over a holder's accounts, without hedges. A futures firm also counts its clients'."""
     firms = {client.name for client in clients if client.account.type == "broker"}
     held = Counter()
@@ -20,12 +20,16 @@ def limits(clients, day, market, yesterday):
     for (holder, code, side), lots in held.items():
         interest = yesterday[code].open_interest if code in yesterday else None
         limit = rules.position_limit(code, day, interest, holder in firms)
-        coming = rules.position_limit(code, rules.shift(day, 1), market[code].open_interest, holder in firms)
-        yield holder, code, side, lots, limit, coming if day < rules.last_day(code) else None
+        coming = rules.position_limit(
+            code, calendar.shift(day, 1), market[code].open_interest, holder in firms
+        )
+        limit = quotas.raised(limit, holder, code, side, day)
+        coming = quotas.raised(coming, holder, code, side, calendar.shift(day, 1))
+        yield holder, code, side, lots, limit, coming if day < calendar.last_day(code) else None
 
 
-def limit_breaches(day, limit_rows):
-    month_ends = rules.shift(day, 1).month != day.month
+def limit_breaches(day, calendar, limit_rows):
+    month_ends = calendar.shift(day, 1).month != day.month
     for holder, code, _, lots, limit, coming in limit_rows:
         if month_ends and coming is not None and lots > coming and (limit is None or coming < limit):
             yield "over_next_limit", holder, code
@@ -35,16 +39,19 @@ def limit_breaches(day, limit_rows):
             yield "large_trader", holder, code
 
 
-def market_breaches(day, market, yesterday):
+def market_breaches(day, calendar, market, yesterday):
     for code, close in market.items():
-        if day <= rules.last_day(code):
+        if day <= calendar.last_day(code):
             if close.settlement and code in yesterday and not yesterday[code].admits(close.settlement):
                 yield "settlement_outside_band", code, code
+            if close.ruled_price not in (None, close.delivery_price):
+                yield "delivery_price_differs", code, code
             if close.locked_days >= 3:
                 yield "decision_awaited", code, code
 
 
 def account_breaches(client, day, yesterday):
+    calendar = client.calendar
     if client.available < 0:
         yield "margin_call", client.name, None
     withdrawn = -sum(amount for amount in client.cash if amount < 0)
@@ -63,15 +70,13 @@ def account_breaches(client, day, yesterday):
             yield "lot_multiple", client.name, code
     unhedged = Counter()
     for (code, side, purpose), lots in client.lots.items():
-        if purpose == "hedge":
-            yield "over_quota", client.account.holder, code  # No holder here has a quota.
-        else:
+        if purpose != "hedge":
             unhedged[code, side] += len(lots)
-        flat_by = rules.shift(rules.last_day(code), -5 if code[2:] >= "2311" else -3)
+        flat_by = calendar.shift(calendar.last_day(code), -5 if code[2:] >= "2311" else -3)
         if client.account.type == "person" and day >= flat_by:
             yield "person_near_delivery", client.name, code
     for (code, _), lots in unhedged.items():
-        if rules.shift(day, 1) >= rules.delivery_month(code) and lots % rules.spec(code).unit:
+        if calendar.shift(day, 1) >= rules.delivery_month(code) and lots % rules.spec(code).unit:
             yield "lot_multiple", client.name, code  # art. 44
 
 
@@ -89,6 +94,8 @@ def reserve_breaches(clients, funds, reserves):
                 client.lines[line] for line in ("close_pnl", "position_pnl", "delivery")
             )
             funds[member.name] -= client.exchange_fees
-        reserves[member.name] = funds[member.name] - sum(client.exchange_margin for client in cleared)
+        reserves[member.name] = funds[member.name] - sum(
+            client.exchange_margin - client.collateral for client in cleared
+        )
         if reserves[member.name] < RESERVES[member.account.type]:
             yield "member_reserve", member.name, None

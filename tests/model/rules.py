@@ -1,14 +1,11 @@
-"""The rulebooks' figures and a contract's dates. Articles are the rebar rulebook's unless named."""
+"""The rulebooks' figures. Articles are the rebar rulebook's unless named."""
 
 from datetime import date, timedelta
 from decimal import ROUND_HALF_UP, Decimal
 from functools import cache
 from typing import NamedTuple
 
-import holidays
-
 ZERO, POINT = Decimal(0), Decimal("0.01")
-_CLOSED = holidays.financial_holidays("XSHG")
 
 
 class Product(NamedTuple):
@@ -30,8 +27,6 @@ PRODUCTS = {
     "wr": Product(10, 1, 30, 90, 7 * POINT, 5 * POINT, 225_000, (22_500, 1_800, 360), *_STEEL),
     "ss": Product(5, 5, 12, 360, 5 * POINT, 4 * POINT, 70_000, (7_000, 1_800, 360), *_STAINLESS),
 }
-MOVED_LAST_DAYS = {"1002": 9, "1201": 13, "1502": 10, "1802": 9, "2102": 5}
-MOVED_LISTINGS = {"1102": date(2010, 2, 22), "1602": date(2015, 2, 16)}
 
 
 def spec(code):
@@ -44,24 +39,6 @@ def fen(amount):
 
 def to_tick(price, code):
     return price // spec(code).tick * spec(code).tick
-
-
-def is_open(day):
-    return day.weekday() < 5 and day not in _CLOSED
-
-
-@cache
-def shift(day, steps):
-    """The trading day that many trading days later, or earlier."""
-    for _ in range(abs(steps)):
-        day += timedelta(1 if steps > 0 else -1)
-        while not is_open(day):
-            day += timedelta(1 if steps > 0 else -1)
-    return day
-
-
-def trading_days(first, last):
-    return [day for n in range((last - first).days + 1) if is_open(day := first + timedelta(n))]
 
 
 def month_start(day, months):
@@ -80,46 +57,6 @@ def delivery_month(code):
 
 def months_left(code, day):
     return (delivery_month(code).year - day.year) * 12 + delivery_month(code).month - day.month
-
-
-@cache
-def last_day(code):
-    """The 15th, put off by a holiday (art. 8)."""
-    day = delivery_month(code).replace(day=MOVED_LAST_DAYS.get(code[2:], 15))
-    return day if is_open(day) else shift(day, 1)
-
-
-@cache
-def delivery_day(code):
-    """The last delivery day (art. 20, and the longer periods before it)."""
-    days = 2 if code[2:] >= "2304" else 3 if last_day(code) > date(2020, 8, 31) else 5
-    return shift(last_day(code), days)
-
-
-@cache
-def listing_day(code):
-    year_before = contract_of(code[:2], delivery_month(code), -12)
-    return MOVED_LISTINGS.get(code[2:]) or max(spec(code).launch, shift(last_day(year_before), 1))
-
-
-@cache
-def contracts_alive(day):
-    codes = (contract_of(product, day, months) for product in PRODUCTS for months in range(13))
-    return [c for c in codes if c[2:] >= spec(c).first_month and listing_day(c) <= day <= delivery_day(c)]
-
-
-def phase(code, day):
-    if day > last_day(code):
-        return "delivering"
-    return {0: "delivery_month", 1: "pre_delivery"}.get(months_left(code, day), "general")
-
-
-def stage_rate(code, day):
-    """Charged at this settlement: the rate of the stage that the next trading day is in (art. 41)."""
-    tomorrow = shift(day, 1)
-    if tomorrow >= shift(last_day(code), -2):
-        return Decimal("0.20")
-    return {0: Decimal("0.15"), 1: Decimal("0.10")}.get(months_left(code, tomorrow), spec(code).margin)
 
 
 def position_limit(code, day, open_interest, futures_firm):

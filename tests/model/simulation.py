@@ -2,29 +2,31 @@
 
 from collections import Counter, defaultdict
 from contextlib import suppress
-from datetime import timedelta
 from random import Random
+
+import pytest
 
 from steelclear import BadInput, NotReady, Refused
 from tests.desk import Desk
-from tests.model import rules
-from tests.model.books import COLUMNS, clear
+from tests.model.editions import as_an_earlier_edition
 from tests.model.facts import (
-    Account,
     Cash,
+    Closure,
     Facts,
-    Fill,
     Impossible,
     Instruction,
-    Notice,
+    LastDay,
+    Order,
     Price,
-    Terms,
     Unspecified,
 )
-from tests.model.story import NAMES, Story
+from tests.model.story import Story
 
-# Over a range of days, these two give only the rows that changed.
-STANDING_VIEWS = ("warrants", "deliveries")
+# Over a range of days, these give only the rows that changed.
+STANDING_VIEWS = ("warrants", "deliveries", "charges")
+# The rows of these views are counted by one of their columns, to show what a run has met.
+TALLIED = {"breaches": "kind", "quotas": "status", "orders": "status", "market": "basis"}
+TALLIED_AT_THE_END = {"warrants": "status", "deliveries": "status", "charges": "kind"}
 
 
 class Disagreement(AssertionError):
@@ -44,11 +46,20 @@ def tables(added, cancelled=()):
     return ["\n".join([heading, *rows]) for heading, rows in lines.items()]
 
 
-def comparable(view, rows):
-    """The ledger's rows as the model gives them: a finding once, and the journal netted by book."""
-    rows = [tuple(row[column] for column in COLUMNS[view].split()) for row in rows]
+def comparable(view, columns, rows):
+    """The ledger's rows as the model gives them: a finding once, and the journal and charges netted."""
+    if view == "orders":
+        rows = [row | {"order_id": "forced"} if row["forced"] else row for row in rows]
+    rows = [tuple(row[column] for column in columns) for row in rows]
+    if view == "breaches":
+        return {(row[0], None, None) if row[0] == "row_passed_over" else row for row in rows}
+    if view == "charges":
+        net = defaultdict(list)
+        for row in rows:
+            net[row[:5]].append([amount or 0 for amount in row[5:]])
+        return [(*key, *map(sum, zip(*amounts, strict=True))) for key, amounts in net.items()]
     if view != "journal":
-        return set(rows) if view == "breaches" else rows
+        return rows
     net = Counter()
     for account, book, amount in rows:
         net[account, book] += amount
@@ -58,9 +69,10 @@ def comparable(view, rows):
 
 
 class Simulation:
-    def __init__(self, seed, folder, db=None, price_folder=None):
+    def __init__(self, seed, folder, db=None, story=Story, **options):
         self.seed, self.random = seed, Random(seed)
-        self.story = Story(self.random, price_folder)
+        self.story = story(self.random, **options)
+        self.columns = {view: names.split() for view, names in self.story.model.COLUMNS.items()}
         self.desk = Desk(folder, db)
         self.facts, self.books = Facts(), None
         self.days, self.settled = [], []  # the days imported, and the days settled
@@ -68,13 +80,15 @@ class Simulation:
         self.batches, self.events = [], []
         self.counts = Counter()
 
-    def run(self):
-        steps = {self.import_days: 6, self.settle: 6, self.correct: 7, self.resend: 1, self.blunder: 2}
-        steps |= {self.replay: 3, self.restart: 1, self.rebuild: 0.5}
+    def run(self, earlier_bug=None):
+        """With `earlier_bug`, the first days are cleared by an earlier edition that has it, and restated."""
+        steps = {self.import_days: 6, self.settle: 6, self.correct: self.story.eagerness, self.resend: 1}
+        steps |= {self.blunder: 2, self.replay: 3, self.restart: 1, self.rebuild: 0.5}
         try:
-            self.days = self.story.days[:1]
-            self.send(self.story.opening())
-            self.settle()
+            if earlier_bug:
+                self.upgrade(earlier_bug, self.random.randint(8, len(self.story.days)))
+            else:
+                self.begin()
             while self.settled != self.story.days:
                 self.random.choices(list(steps), list(steps.values()))[0]()
             for step in (self.correct, self.blunder, self.restart, self.correct, self.resend):
@@ -86,24 +100,79 @@ class Simulation:
             self.desk.ledger.close()
         return self.counts + Counter(books=1)
 
+    def begin(self):
+        self.desk.ledger.init(self.story.profile)
+        self.days = self.story.days[:1]
+        self.send(self.story.opening())
+
+    def upgrade(self, bug, days):
+        """Results that differ from the model's must be called outdated, and `restate` must mend them all."""
+        with pytest.MonkeyPatch.context() as patch:
+            as_an_earlier_edition(patch, bug)
+            self.begin()
+            while len(self.days) < days:
+                self.import_days()
+            self.desk.settle(self.days[-1])
+            self.restart()
+        self.settled, wrong = self.days, False
+        try:
+            self.compare(self.books.views, self.settled)
+        except Disagreement:
+            wrong = True
+        if wrong and not self.is_outdated():
+            raise Disagreement(f"seed {self.seed}: verify calls no result outdated", "verify")
+        batch = self.desk.ledger.restate(reason="an upgrade").batch
+        self.believed = {batch: (self.books.views, self.settled)}
+        self.compare(self.books.views, self.settled)
+        if self.is_outdated():
+            raise Disagreement(f"seed {self.seed}: results are outdated after restate", "verify")
+        self.counts["restatements of wrong results"] += wrong
+
+    def is_outdated(self):
+        if findings := self.desk.ledger.verify():
+            raise Disagreement(f"verify, with seed {self.seed}: {list(findings)[:3]}", "verify")
+        return any("outdated" in note for note in findings.notes)
+
     def import_days(self):
-        """The next few days, in one batch. The model picks out the warrant instructions that are possible."""
-        facts, books, days, records = self.facts, self.books, self.days, []
+        """The next few days, in one batch. The model picks out the instructions that are possible."""
+        facts, books, days, records, clear = self.facts, self.books, self.days, [], self.story.model.clear
         for day in self.story.days[len(days) :][: self.random.randint(1, 3)]:
             days = [*days, day]
-            business = self.story.warrant_business(day, books)
-            records += self.story.day_prices(day) + self.story.trading(day, books)
+            sure, groups = self.story.business(day, books)
+            records += sure
             try:
                 books = clear(facts := self.facts.amended(records), days)
             except Unspecified:
                 records, facts, books = self._free_warrants(records, books, days)
-            for group in filter(None, business):
-                with suppress(Impossible, Unspecified):
-                    books = clear(facts.amended(group), days)
-                    facts, records = facts.amended(group), records + group
+            for group in groups:
+                if group and not any(record.identity in facts.records for record in group):
+                    with suppress(Impossible, Unspecified):
+                        books = clear(facts.amended(group), days)
+                        facts, records = facts.amended(group), records + group
         if records:
-            self.days = days
-            self.send(records)
+            self.days, orders = days, [record for record in records if isinstance(record, Order)]
+            spoken = [order for order in orders[-4:] if self.random.random() < 0.5]
+            spoken = orders[len(orders) - len(spoken) :]
+            self.send([record for record in records if record not in spoken])
+            for order in spoken:
+                self.speak(order)
+        self.days, self.books = days, books
+
+    def speak(self, order):
+        """One order or cancellation by its own method. The answer must be what the model has at that time."""
+        self.facts, ledger = self.facts.amended([order]), self.desk.ledger
+        days = [day for day in self.days if day <= order.trading_day]
+        tickets = self.story.model.clear(self.facts, days).tickets
+        when = {"day": order.trading_day, "time": order.time}
+        ticket = [ticket for ticket in tickets if ticket.order[:3] == order[:3]][-1]
+        if order.action == "cancel":
+            answer = ledger.cancel_order(order.account, order.order_id, **when)
+        else:
+            answer = ledger.order(order.account, *order[5:], order_id=order.order_id, **when)
+        if answer.status != ticket.status or (order.action == "place" and answer.filled != ticket.filled):
+            raise Disagreement(f"seed {self.seed}: {answer}, where the model has {ticket}", "orders")
+        self.believed[answer.batch] = (self.books.views, self.settled)
+        self.counts["orders answered one by one"] += 1
 
     def _free_warrants(self, records, books, days):
         """Take back the warrants that the last of these days would leave in a state that no rule covers."""
@@ -111,7 +180,7 @@ class Simulation:
             if warrant.status == "submitted":
                 records = [*records, Instruction(days[-1], name, "withdraw")]
         facts = self.facts.amended(records)
-        return records, facts, clear(facts, days)
+        return records, facts, self.story.model.clear(facts, days)
 
     def settle(self):
         waiting = self.days[len(self.settled) :]
@@ -126,37 +195,8 @@ class Simulation:
         self.compare(self.books.views, days)
 
     def correct(self):
-        random, story, day = self.random, self.story, self.random.choice(self.days[1:] or self.days)
-        fill, cash, price, terms, notice, instruction = (
-            random.choice(self.facts.of(table) or [None])
-            for table in (Fill, Cash, Price, Terms, Notice, Instruction)
-        )
-        tick = rules.spec(price.contract).tick * random.choice([-7, -1, 2, 9])
-        earlier = day - timedelta(random.randint(0, 4))
-        choices = {
-            "late cash": ([story.cash(day)], []),
-            "amended cash": ([cash._replace(amount=cash.amount * 2)], []),
-            "cancelled cash": ([], [cash]),
-            "amended price": ([price._replace(settlement=price.settlement + tick)], []),
-            "back-dated terms": ([story.terms(earlier)], []),
-            "back-dated notice": ([story.notice(earlier)], []),
-            "amended account": (
-                [Account("YARD", "company", random.choice(["YARD", "FUND"]), random.choice(NAMES[:2]))],
-                [],
-            ),
-        }
-        if terms and notice:
-            choices["cancelled terms or notice"] = ([], [random.choice([terms, notice])])
-        if fill:
-            choices["late fill"] = ([story.any_fill(day, self.books.views[day]["positions"])], [])
-            choices["amended fill price"] = ([fill._replace(price=fill.price + 5)], [])
-            choices["amended fill lots"] = ([fill._replace(lots=random.choice([1, fill.lots * 2]))], [])
-            choices["cancelled fill"] = ([], [fill])
-        if instruction:
-            choices["cancelled warrant instruction"] = ([], [instruction])
-            if instruction.premium is not None:
-                choices["amended warrant"] = ([instruction._replace(premium=instruction.premium + 10)], [])
-        kind = random.choices(list(choices), [2 if "fill" in name else 1 for name in choices])[0]
+        choices = self.story.corrections(self.facts, self.books, self.days)
+        kind = self.random.choices(list(choices), [2 if "default" in name else 1 for name in choices])[0]
         if self.send(*choices[kind], correct=True):
             self.counts[f"corrections: {kind}"] += 1
             self.compare(self.books.views, self.settled)
@@ -169,25 +209,17 @@ class Simulation:
 
     def blunder(self):
         """One bad record beside a good one: neither may be booked."""
-        random, day = self.random, self.days[-1]
-        fill = self.story.any_fill(day, [])._replace(trade_id=9999)
-        cash = random.choice(self.facts.of(Cash))
-        good = self.story.cash(rules.shift(day, 1))
-        impossible = [
-            fill._replace(offset="close", lots=99_999),
-            fill._replace(account="NOBODY"),
-            fill._replace(price=fill.price + rules.spec(fill.contract).tick * rules.fen("0.2")),
-            fill._replace(contract=rules.contract_of("rb", day, random.choice([-1, 13]))),
-            Instruction(day, "UNKNOWN", "pledge"),
-        ]
-        if random.random() < 0.6:
-            self.send([good, random.choice(impossible)], correct=True)
+        random, day, calendar = self.random, self.days[-1], self.story.calendar
+        good = self.story.cash(calendar.shift(day, 1))
+        if random.random() < 0.6 or not self.settled:
+            self.send([good, random.choice(self.story.blunders(day))], correct=True)
         else:
-            needs_correction = [cash._replace(amount=cash.amount + 1), self.story.cash(self.settled[-1])]
-            self.refused(BadInput, self.desk.record, *tables([good, random.choice(needs_correction)]))
-        held = self.books.views[day]["positions"]
-        if self.settled == self.days and any(rules.last_day(code) > day for _, code, *_ in held):
-            self.refused(NotReady, self.desk.settle, rules.shift(day, 1))
+            amended = [cash._replace(amount=cash.amount - 1) for cash in self.facts.of(Cash)]
+            bad = random.choice([*amended[-1:], self.story.cash(self.settled[-1])])
+            self.refused(BadInput, self.desk.record, *tables([good, bad]))
+        held = any(calendar.last_day(code) > day for _, code, *_ in self.books.views[day]["positions"])
+        if self.settled == self.days and held and self.story.profile == "shfe":
+            self.refused(NotReady, self.desk.settle, calendar.shift(day, 1))
 
     def replay(self):
         batch = self.random.choice(list(self.believed))
@@ -211,28 +243,42 @@ class Simulation:
         self.log_has_grown()
         if findings := self.desk.ledger.verify(seal=self.batches[0]["seal"]):
             raise Disagreement(f"verify, with seed {self.seed}: {list(findings)[:3]}")
-        for views in self.books.views.values():
-            self.counts.update(f"findings: {kind}" for kind, *_ in views["breaches"])
+        for day, views in self.books.views.items():
+            for view, column in (TALLIED | (TALLIED_AT_THE_END if day == self.days[-1] else {})).items():
+                for row in views.get(view, ()):
+                    self.counts[f"{view}: {row[self.columns[view].index(column)]}"] += 1
+            self.counts["forced orders"] += sum(row[1] == "forced" for row in views.get("orders", ()))
+            if "collateral" in self.columns["margin"]:
+                self.counts["days of an account with collateral"] += sum(
+                    row[-1] > 0 for row in views["margin"]
+                )
+            self.counts["fills"] += len(views["fills"])
         self.counts["locked days"] += sum(bool(price.locked) for price in self.facts.of(Price))
-        self.counts["fills"] += len(self.facts.of(Fill))
-        self.counts["warrants"] += len(self.books.deliveries.warrants)
-        self.counts.update(
-            f"deliveries: {due.status(self.days[-1])}" for due in self.books.deliveries.obligations
-        )
+
+    def reckon(self, added, cancelled):
+        """A change of calendar is never refused for a warrant, delivery or charge row: it overtakes it."""
+        facts = self.facts.amended(added, cancelled)
+        days = [day for day in self.days if facts.calendar(day).is_open(day)]
+        while True:
+            try:
+                return facts, days, self.story.model.clear(facts, days)
+            except Impossible as fault:
+                if not (fault.row and any(isinstance(r, Closure | LastDay) for r in (*added, *cancelled))):
+                    raise
+                facts = facts.overtaking(fault.row)
 
     def send(self, added, cancelled=(), correct=False):
         """Import the records. The ledger must take them if, and only if, the model finds them possible."""
-        facts, record = (
-            self.facts.amended(added, cancelled),
-            self.desk.correct if correct else self.desk.record,
-        )
+        record = self.desk.correct if correct else self.desk.record
         try:
-            books = clear(facts, self.days)
+            facts, days, books = self.reckon(added, cancelled)
         except Unspecified:
             self.counts["corrections not tried, as no rule covers them"] += 1
             return False
         except Impossible as cause:
             self.refused(BadInput, record, *tables(added, cancelled), cause=cause)
+            return False
+        if not added and not cancelled:
             return False
         try:
             batch = record(*tables(added, cancelled)).batch
@@ -240,7 +286,9 @@ class Simulation:
             raise Disagreement(
                 f"seed {self.seed}: the model takes what the ledger refused: {refusal}"
             ) from refusal
-        self.facts, self.books = facts, books
+        self.facts, self.days, self.books = facts, days, books
+        self.settled = [day for day in self.settled if day in days]
+        self.story.calendar = facts.calendar(self.story.last)
         self.believed[batch] = (books.views, self.settled)
         self.counts["imports"] += not correct
         return True
@@ -271,7 +319,7 @@ class Simulation:
 
     def compare(self, views, days, known_at=None):
         show = self.desk.ledger.show
-        for view in COLUMNS:
+        for view, columns in self.columns.items() if days else ():
             if view in STANDING_VIEWS or len(days) == 1:
                 chosen = dict.fromkeys([days[-1], self.random.choice(days)])
                 shown = {day: show(view, as_of=day, known_at=known_at) for day in chosen}
@@ -280,7 +328,7 @@ class Simulation:
                 for row in show(view, from_day=days[0], as_of=days[-1], known_at=known_at):
                     shown[row["trading_day"]].append(row)
             for day, rows in shown.items():
-                ours, theirs = Counter(views[day][view]), Counter(comparable(view, rows))
+                ours, theirs = Counter(views[day][view]), Counter(comparable(view, columns, rows))
                 if ours != theirs:
                     self.differ(view, day, known_at, ours - theirs, theirs - ours)
                 self.counts["rows compared"] += len(rows)
@@ -288,13 +336,13 @@ class Simulation:
     def differ(self, view, day, known_at, ours, theirs):
         columns = [
             column
-            for n, column in enumerate(COLUMNS[view].split())
+            for n, column in enumerate(self.columns[view])
             if Counter(row[n] for row in ours) != Counter(row[n] for row in theirs)
         ]
         lines = [
             f"seed {self.seed}: {view} on {day}, as known at {known_at or 'present'}, differs in {columns}"
         ]
-        lines.append(f"       {COLUMNS[view]}")
+        lines.append(f"       {' '.join(self.columns[view])}")
         for source, rows in (("model ", ours), ("ledger", theirs)):
             lines += sorted(f"{source} {' '.join(map(str, row))}" for row in rows)[:5]
         raise Disagreement("\n".join(lines), view, columns)

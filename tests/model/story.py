@@ -5,9 +5,24 @@ from datetime import date, timedelta
 from decimal import Decimal
 from itertools import count
 
+from tests.model import books as model
 from tests.model import prices, rules
 from tests.model.clearing import SIGN
-from tests.model.facts import Account, Carried, Cash, Fill, Instruction, Notice, Terms
+from tests.model.dates import USUAL
+from tests.model.facts import (
+    Account,
+    Carried,
+    Cash,
+    Closure,
+    Default,
+    Fill,
+    Instruction,
+    LastDay,
+    Notice,
+    Price,
+    Quota,
+    Terms,
+)
 
 ACCOUNTS = [
     Account("FIRM1", "broker", "FIRM1", "FIRM1"),
@@ -23,26 +38,37 @@ NAMES = [account.account for account in ACCOUNTS]
 # The model leaves out the suspension of wire rod in 2018, which alters contracts' dates from 2017 to 2019.
 _YEARS = (*range(2010, 2017), 2020, 2020, 2020, 2020)
 _NEXT_ACTIONS = {
-    "active": ["transfer", "transfer", "pledge"],
+    "active": ["transfer", "transfer", "pledge", "lodge", "lodge"],
+    "lodged": ["withdraw"],
     "pledged": ["release"],
     "submitted": ["withdraw"],
 }
 
 
+def some(random, facts, *tables):
+    """One record of each table, or None."""
+    return [random.choice(facts.of(table) or [None]) for table in tables]
+
+
 class Story:
+    """What a simulation asks of any story is here down to `blunders`. It keeps `calendar` up to date."""
+
+    name, profile, model, calendar = "broker", "shfe", model, USUAL
+    eagerness = 7  # to make a correction, beside 6 to import and 6 to settle
+
     def __init__(self, random, price_folder=None):
         self.random, self._numbers = random, count(1)
         year = random.choice(_YEARS if price_folder else (2022, 2023, 2024, 2025, 2026))
         month = rules.month_start(date(year, 1, 1), random.randrange(14 if year == 2020 else 11))
         expiring = rules.contract_of("rb", month)
-        first = rules.shift(month, -random.randint(3, 6))
-        self.days = rules.trading_days(first, rules.shift(rules.delivery_day(expiring), 2))
+        first = self.calendar.shift(month, -random.randint(3, 6))
+        self.first, self.last = first, USUAL.shift(USUAL.delivery_day(expiring), 2)
         products = [product for product, spec in rules.PRODUCTS.items() if spec.first_month <= expiring[2:]]
         self.expiring = [rules.contract_of(product, month) for product in products]
         self.contracts = self.expiring + [
             rules.contract_of(product, month, ahead)
             for product in products
-            for ahead in (random.choice([1, 2]), random.choice([3, 5, 12]))
+            for ahead in (1, random.choice([2, 3, 5, 12]))
         ]
         self.prices = {}
         for code in self.contracts:
@@ -51,11 +77,13 @@ class Story:
                 if price_folder
                 else prices.made_up(random, code, self.days)
             )
-            if code in self.expiring and code[:2] == "ss" and sum(row.volume > 0 for row in rows) < 5:
-                rows[-1] = rows[-1]._replace(delivery_price=rows[-1].settlement + 1)
             self.prices |= {(row.trading_day, code): row for row in rows}
         self.whole_market = random.sample(self.expiring, random.randint(1, 2))
         self.timed = random.random() < 0.4
+
+    @property
+    def days(self):
+        return self.calendar.trading_days(self.first, self.last)
 
     def opening(self):
         random, day = self.random, self.days[0]
@@ -67,14 +95,139 @@ class Story:
             for _ in range(3):
                 lots = rules.spec(code).unit * random.randint(1, 4)
                 for side in SIGN if code in self.whole_market else [random.choice(list(SIGN))]:
-                    opened, price = rules.shift(day, -next(self._numbers)), self._near(day, code)
+                    opened, price = self.calendar.shift(day, -next(self._numbers)), self._near(day, code)
                     records.append(
                         Carried(day, random.choice(NAMES), code, side, self._purpose(), opened, price, lots)
                     )
+        for name in ("THIN", *random.sample(NAMES[:-1], 2)):
+            goods = self._goods(day, random.choice(self.expiring), name)
+            records += [goods, Instruction(day, goods.warrant, "lodge")]
         return records + self.day_prices(day)
 
-    def day_prices(self, day):
-        return [self.prices[day, code] for code in self.contracts if (day, code) in self.prices]
+    def business(self, day, books):
+        """The day's records that are sure to be possible, and groups of others for the model to try."""
+        groups = [*self.warrant_business(day, books), *self.defaults(day, books)]
+        if day <= self.days[6] or self.random.random() < 0.2:
+            groups += [self.quotas(day, books) for _ in range(2)]
+        return self.day_prices(day) + self.trading(day, books), groups
+
+    def corrections(self, facts, books, days):
+        """By name, what each would add and cancel. The model decides whether it is possible."""
+        random, day = self.random, self.random.choice(days[1:] or days)
+        fill, cash, price, terms, notice, instruction, quota, default = some(
+            random, facts, Fill, Cash, Price, Terms, Notice, Instruction, Quota, Default
+        )
+        tick = rules.spec(price.contract).tick * random.choice([-7, -1, 2, 9])
+        earlier = day - timedelta(random.randint(0, 4))
+        yard = Account("YARD", "company", random.choice(["YARD", "FUND"]), random.choice(NAMES[:2]))
+        choices = {
+            "late cash": ([self.cash(day)], []),
+            "amended cash": ([cash._replace(amount=cash.amount * 2)], []),
+            "cancelled cash": ([], [cash]),
+            "amended price": ([price._replace(settlement=price.settlement + tick)], []),
+            "back-dated terms": ([self.terms(earlier)], []),
+            "back-dated notice": ([self.notice(earlier)], []),
+            "amended account": ([yard], []),
+            "late quota": (self.quotas(day, books), []),
+            **self.calendar_changes(facts, days),
+        }
+        if terms and notice:
+            choices["cancelled terms or notice"] = ([], [random.choice([terms, notice])])
+        if fill:
+            choices["late fill"] = ([self.any_fill(day, books.views[day]["positions"])], [])
+            choices["amended fill price"] = ([fill._replace(price=fill.price + 5)], [])
+            choices["amended fill lots"] = ([fill._replace(lots=random.choice([1, fill.lots * 2]))], [])
+            choices["cancelled fill"] = ([], [fill])
+        if instruction:
+            choices["cancelled warrant instruction"] = ([], [instruction])
+            choices["late lodging"] = ([Instruction(day, instruction.warrant, "lodge")], [])
+            if instruction.premium is not None:
+                choices["amended warrant"] = ([instruction._replace(premium=instruction.premium + 10)], [])
+        if quota:
+            choices["amended quota"] = ([quota._replace(lots=quota.lots + 30)], [])
+            choices["cancelled quota"] = ([], [quota])
+        if default:
+            lots = rules.spec(default.contract).unit * random.randint(1, 2)
+            choices["amended default"] = ([default._replace(lots=lots, amount=None)], [])
+            choices["cancelled default"] = ([], [default])
+        return choices
+
+    def blunders(self, day):
+        fill = self.any_fill(day, [])._replace(trade_id=9999)
+        return [
+            fill._replace(offset="close", lots=99_999),
+            fill._replace(account="NOBODY"),
+            fill._replace(price=fill.price + rules.spec(fill.contract).tick * rules.fen("0.2")),
+            fill._replace(contract=rules.contract_of("rb", day, self.random.choice([-1, 13]))),
+            Instruction(day, "UNKNOWN", "pledge"),
+            Quota(day, "apply", "FUND", self.contracts[0], "long", "hedge", "general", 30),
+        ]
+
+    def calendar_changes(self, facts, days):
+        """A closure or a moved last day comes with the prices that it calls for, and without those it ends."""
+        random, code = self.random, self.random.choice(self.expiring)
+        moved = self.calendar.shift(USUAL.last_day(code), random.choice([-2, -1, 1]))
+        changes = {
+            "closed day": Closure(random.choice(days[1:] or self.days[1:]), "closed"),
+            "coming closure": Closure(random.choice(self.days[-9:]), "closed"),
+            "moved last day": LastDay(self.first + timedelta(random.randint(1, 8)), code, moved),
+        }
+        choices = {}
+        for name, change in changes.items():
+            calendar = facts.amended([change]).calendar(self.last)
+            wanted = {row.identity: row for day in days for row in self.day_prices(day, calendar)}
+            gone = [row for row in facts.of(Price) if row.identity not in wanted]
+            gone += [
+                r for t in (Cash, Fill, Quota) for r in facts.of(t) if not calendar.is_open(r.trading_day)
+            ]
+            new = [
+                row
+                for row in wanted.values()
+                if row.identity not in facts.records
+                or facts.price(*row[:2]).delivery_price != row.delivery_price
+            ]
+            choices[name] = ([change, *new], gone)
+        coming = [row for row in facts.of(Closure) if row.day > days[-1]]
+        return choices | ({"cancelled closure": ([], coming[:1])} if coming else {})
+
+    def quotas(self, day, books):
+        """An application, an answer or both, mostly for lots that are held."""
+        random, holders = self.random, {account.account: account.holder for account in ACCOUNTS}
+        held = [
+            row[:4] for views in books.views.values() for row in views["positions"] if row[3] != "general"
+        ]
+        anyone = (random.choice(NAMES), random.choice(self.contracts), "long", "hedge")
+        name, code, side, purpose = random.choice([*held[-20:], anyone])
+        period = random.choice(["general", "near"]) if code not in self.expiring else "near"
+        lots = random.choice([10, 30, 60, 120, 5000])
+        actions = random.choice([["apply"], ["apply", "approve"], ["approve"], ["approve"], ["reject"]])
+        return [Quota(day, action, holders[name], code, side, purpose, period, lots) for action in actions]
+
+    def defaults(self, day, books):
+        random, deliveries = self.random, books.deliveries
+        for due in deliveries.obligations:
+            if day >= self.calendar.delivery_day(due.contract) and due.open and random.random() < 0.3:
+                row = Default(day, "default", due.client.name, due.contract, due.side)
+                if not deliveries.whole_market(due.contract):
+                    row = row._replace(
+                        defaulter=random.choice([None, None, "counterparty", "both", "neither"])
+                    )
+                if due.side == "long" and not row.defaulter and random.random() < 0.5:
+                    yield [row._replace(amount=Decimal(random.randint(1, 1_500_000)))]
+                else:
+                    yield [row._replace(lots=random.choice([None, rules.spec(due.contract).unit]))]
+
+    def day_prices(self, day, calendar=None):
+        calendar = calendar or self.calendar
+        return [self._price(day, code, calendar) for code in self.contracts if calendar.trades(code, day)]
+
+    def _price(self, day, code, calendar):
+        """A day that a change of calendar has added to a contract's life borrows the nearest day's price."""
+        rows = {row.trading_day: row for row in self.prices.values() if row.contract == code}
+        row = rows.get(day) or rows[min(rows, key=lambda other: abs(other - day))]._replace(locked=None)
+        traded = sum(other <= day and calendar.is_open(other) and rows[other].volume > 0 for other in rows)
+        stated = code[:2] == "ss" and day == calendar.last_day(code) and traded < 5
+        return row._replace(trading_day=day, delivery_price=row.settlement + 1 if stated else None)
 
     def trading(self, day, books):
         """A day's fills and cash. Every close is of lots that are held."""
@@ -152,7 +305,7 @@ class Story:
     def notice(self, day):
         choose, code = self.random.choice, self.random.choice(self.contracts)
         rate = self._percent(4, 17)
-        until = choose([None, rules.shift(day, self.random.randint(1, 9))])
+        until = choose([None, self.calendar.shift(day, self.random.randint(1, 9))])
         hedge = choose([None, rate - Decimal("0.01")])
         return Notice(day, choose([code, code[:2]]), until, rate, hedge, choose([None, self._percent(3, 9)]))
 
@@ -169,13 +322,17 @@ class Story:
         for code in self.expiring:
             for client in books.clients[:-1]:
                 lots = client.held(code, "short") - deliveries.covered(client, day)[code, "short"]
-                if day <= rules.last_day(code) and lots >= rules.spec(code).unit and random.random() < 0.04:
+                if (
+                    day <= self.calendar.last_day(code)
+                    and lots >= rules.spec(code).unit
+                    and random.random() < 0.04
+                ):
                     delivery += self._offer(day, code, client.name)
         for due in deliveries.obligations:
             code, name = due.contract, due.client.name
             wanted = (due.lots - due.undeliverable) // rules.spec(code).unit - len(deliveries.offered(due))
             for _ in range(
-                min(5, wanted) if day <= rules.delivery_day(code) and random.random() < 0.6 else 0
+                min(5, wanted) if day <= self.calendar.delivery_day(code) and random.random() < 0.6 else 0
             ):
                 if due.side == "short":
                     delivery += self._offer(day, code, name)
@@ -192,7 +349,7 @@ class Story:
         kind = random.choice(["warehouse", "warehouse", "factory"])
         weight = spec.unit * spec.tonnes * (1 + Decimal(random.randint(-30, 30)) / 1000)
         # Some goods only just last to the delivery, and some are fresh.
-        oldest = rules.delivery_day(code) - timedelta(spec.warehouse_days)
+        oldest = self.calendar.delivery_day(code) - timedelta(spec.warehouse_days)
         produced = (
             min(day, oldest + timedelta(random.choice([0, 1, 20, 45, 60]))) if kind == "warehouse" else None
         )

@@ -5,8 +5,9 @@ from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
-from tests.model import prices, rules
+from tests.model import prices
 from tests.model.books import COLUMNS, clear
+from tests.model.dates import USUAL
 from tests.model.facts import Account, Cash, Facts, Fill
 
 
@@ -16,7 +17,19 @@ def figure(books, day, view, column, subject):
 
 
 def test_the_model_imports_nothing_from_the_product():
-    model = {"facts", "rules", "market", "clearing", "delivery", "risk", "books"}
+    model = {
+        "facts",
+        "rules",
+        "dates",
+        "market",
+        "clearing",
+        "risk",
+        "quotas",
+        "books",
+        "matching",
+        "practice",
+    }
+    model |= {"warrants", "delivery", "defaults", "pickup", "charges"}
     for name in model:
         for node in ast.walk(ast.parse(Path(__file__).with_name(f"{name}.py").read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import | ast.ImportFrom):
@@ -32,11 +45,11 @@ def test_the_model_dates_each_expired_rebar_and_stainless_contract_as_the_exchan
     assert len(expired) == 139 + 14
     for code in expired:
         days = sorted(row["date"] for row in published[code])
-        assert (code, str(rules.listing_day(code)), str(rules.last_day(code))) == (code, days[0], days[-1])
+        assert (code, str(USUAL.listing_day(code)), str(USUAL.last_day(code))) == (code, days[0], days[-1])
 
 
 def test_the_model_takes_ten_lots_of_rb2101_through_each_stage(shared):
-    days = rules.trading_days(date(2020, 11, 27), date(2021, 1, 12))
+    days = USUAL.trading_days(date(2020, 11, 27), date(2021, 1, 12))
     records = [
         Account("A", "company", "A"),
         Cash(days[0], "A", "1", Decimal(1_000_000)),
