@@ -11,20 +11,29 @@ from pathlib import Path
 import pytest
 
 from tests.conftest import SHARED
+from tests.model import bugs
+from tests.model.pickup_story import PickupStory
+from tests.model.practice_story import PracticeStory
 from tests.model.simulation import Simulation
+from tests.model.story import Story
 from tests.postgres import Cluster
 from tests.sharing import share_every_day
+
+STORIES = (Story, PickupStory, Story, PracticeStory, Story)
 
 
 def run_book(seed, folder, server):
     """The seed alone decides the book, its prices and its database, so a failure can be run again."""
-    real, url = seed % 2 and SHARED.is_dir(), None
+    story, url, options = STORIES[seed % len(STORIES)], None, {}
+    if story is Story and seed % 2 and SHARED.is_dir():
+        options["price_folder"] = SHARED / "prices"
     if seed % 4 >= 2:
         server.sql(f"CREATE DATABASE book{seed};")
         url = server.url(f"book{seed}")
-    setting = f"{'PostgreSQL' if url else 'SQLite'}, {'real' if real else 'made-up'} prices"
+    setting = f"{story.name}, {'PostgreSQL' if url else 'SQLite'}, {'real' if options else 'made-up'} prices"
     print(f"seed {seed}: {setting}", flush=True)
-    counts = Simulation(seed, folder / str(seed), url, SHARED / "prices" if real else None).run()
+    earlier_bug = bugs.a_stage_a_day_late if seed % 3 == 0 else None
+    counts = Simulation(seed, folder / str(seed), url, story, **options).run(earlier_bug)
     return counts + Counter({f"books: {setting}": 1})
 
 

@@ -11,7 +11,7 @@ OUTCOMES = {
     "account": ("default_penalty", "clearing_house", Decimal("-0.2")),
     "counterparty": ("default_compensation", "clearing_house", Decimal("0.2")),
     "both": ("default_fine", "exchange_fines", Decimal("-0.05")),
-    "uncompensated": ("default_penalty", "exchange_fines", Decimal("-0.2")),
+    "uncompensated": ("default_fine", "exchange_fines", Decimal("-0.2")),
 }
 
 
@@ -32,12 +32,14 @@ class Defaults:
         due, defaulter = dues[0], row.defaulter or "account"
         if self.whole_market and defaulter != "account":
             raise Unspecified("a counterparty that is inside the ledger")
-        # Lots with a warrant are in default only if it is the buyer who fails.
-        buyer_fails = defaulter == ("account" if due.side == "long" else "counterparty")
-        room = due.open if buyer_fails else self.deliveries.bare(due)
+        # A seller is in default only for the lots that have no warrant.
+        seller_fails = due.side == "short" and defaulter in ("account", "both")
+        room = self.deliveries.bare(due) if seller_fails else due.open
         lots = row.lots or room
         if row.amount:
-            lots = ceil(row.amount / self.price / self.spec.tonnes / self.spec.unit) * self.spec.unit
+            lots = min(
+                room, ceil(row.amount / self.price / self.spec.tonnes / self.spec.unit) * self.spec.unit
+            )
         if not 0 < lots <= room or lots % self.spec.unit:
             raise Impossible(f"{row} is for lots that cannot be in default")
         if self.whole_market:
@@ -55,10 +57,10 @@ class Defaults:
             others = [d for d in self.deliveries.of(self.code) if d.side != due.side and d.open]
             bare = [d for d in others if d.side == "short" and self.deliveries.bare(d)]
             self._end(due, unit, "uncompensated" if bare else "account")
-            self._end((bare or others)[-1], unit, None if bare else "counterparty")
+            self._end((bare or others)[-1], unit, "neither" if bare else "counterparty")
 
     def _end(self, due, lots, outcome):
-        if outcome == "neither":
+        if outcome in ("neither", "counterparty"):
             due.closed += lots
         else:
             due.defaulted += lots

@@ -41,9 +41,9 @@ class Obligation:
             return "due"
         if self.open:
             return "open"
-        if self.delivered:
-            return "delivered" if self.delivered == self.lots else "part_delivered"
-        return "defaulted" if self.defaulted else "closed"
+        if self.defaulted:
+            return "defaulted"
+        return "closed" if not self.delivered else "part_delivered" if self.closed else "delivered"
 
 
 class Deliveries:

@@ -39,6 +39,8 @@ Instruction = _table(
     "account product kind site weight produced_from premium contract pickup_day daily occurred",
 )
 Quota = _table("Quota", "trading_day action holder contract side purpose period", "lots")
+# A quota has one answer a day, whether that approves or rejects it.
+Quota.identity = property(lambda row: ("Quota", row.trading_day, row.action == "apply", *row[2:-1]))
 Default = _table("Default", "trading_day action account contract side", "lots amount defaulter")
 Payment = _table("Payment", "trading_day action charge", "amount")
 Factory = _table("Factory", "from_day product factory", "capacity guarantee")

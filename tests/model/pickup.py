@@ -73,7 +73,7 @@ class Pickup:
         if day <= self.day + GRACE:
             return "confirmed"
         if self.came:
-            return "overdue" if self.waiting else "confirmed"
+            return "overdue" if self.waiting and self.came == self.day else "confirmed"
         self._charge("uncollected", 35 * self.left)  # art. 33
         self.lapsed = True
         return "overdue" if self.goods.product == "ss" else "cancelled"

@@ -38,6 +38,11 @@ class Close(NamedTuple):
     rate: Decimal | None = None
 
 
+def last_day(calendar, code):
+    """The 15th, put off by a holiday, with none of the real market's exceptions (art. 9)."""
+    return calendar.on_or_after(rules.delivery_month(code).replace(day=15))
+
+
 def margin_rate(calendar, code, day, open_interest):
     """The higher of the next day's stage (art. 16) and this close's tier (art. 15)."""
 
@@ -46,7 +51,7 @@ def margin_rate(calendar, code, day, open_interest):
         return calendar.shift(first, nth - 1)
 
     stages = {8: start(2, 10), 10: start(1, 1), 15: start(1, 10), 20: start(0, 1)}
-    stages[30] = calendar.shift(calendar.last_day(code), -2)
+    stages[30] = calendar.shift(last_day(calendar, code), -2)
     rates = [7, *(rate for rate, first in stages.items() if calendar.shift(day, 1) >= first)]
     if day >= start(3, 1):
         rates.append((7, 8, 10, 12)[sum(open_interest > tier for tier in TIERS[code[:2]])])
@@ -142,7 +147,7 @@ class Market:
 
     def _trades(self, code):
         year_before = rules.contract_of(code[:2], rules.delivery_month(code), -12)
-        alive = self.calendar.last_day(year_before) < self.day <= self.calendar.last_day(code)
+        alive = last_day(self.calendar, year_before) < self.day <= last_day(self.calendar, code)
         return alive and code[2:] >= "0908"
 
     def _place(self, order, admitted):
@@ -233,9 +238,9 @@ class Market:
         market = [row for code in self.codes if (row := self._settle(code))]
         for trader in traders:
             trader.mark(self.closes)
-            for key in [key for key in trader.lots if self.day == self.calendar.last_day(key[0])]:
+            for key in [key for key in trader.lots if self.day == last_day(self.calendar, key[0])]:
                 del trader.lots[key]  # settled in cash (art. 14)
-        self.limits = [row for row in self.limits if self.day < self.calendar.last_day(row[1])]
+        self.limits = [row for row in self.limits if self.day < last_day(self.calendar, row[1])]
         returns = {t.name: (t.equity + t.withdrawn - t.funds) / t.funds for t in traders}
         return {
             "orders": [_order_row(ticket) for ticket in self.tickets],
@@ -268,7 +273,7 @@ class Market:
         return code, *bar, close.settlement, basis, 2 * book.lots, interest, book.locked, *depth
 
     def _contract_row(self, code):
-        close, last = self.closes[code], self.calendar.last_day(code)
+        close, last = self.closes[code], last_day(self.calendar, code)
         tomorrow = OrderBook(close.settlement, None) if close.settlement and self.day < last else None
         return code, last, close.settlement, close.rate, tomorrow and tomorrow.up, tomorrow and tomorrow.down
 

@@ -37,7 +37,7 @@ class Quotas:
                 if key[3:] == ("arbitrage", "general"):
                     raise Unspecified("art. 11 sets no window for a general arbitrage quota")
                 raise Impossible(f"{row} is outside its window")
-            self.status[key] = STATUS[row.action]
+            self.status[key] = "approved" if key in self.approved else STATUS[row.action]
             if row.action != "reject":
                 (self.applied if row.action == "apply" else self.approved)[key] = row.lots
 
@@ -67,22 +67,26 @@ class Quotas:
         """An arbitrage quota adds to the position limit."""
         return limit and limit + (self.allowed((holder, code, side, "arbitrage"), day) or 0)
 
-    def breaches(self, day, calendar):
-        for key, used in self.used.items():
-            quota = self.allowed(key, day)
-            bound = key[3] == "hedge" or quota is not None
-            if bound and used > (quota or 0) and day <= calendar.last_day(key[1]):
-                yield "over_quota", *key[:2]
-
     def rows(self, day, calendar):
-        hedges = {(*key, period_of(key[1], day)) for key in self.used if key[3] == "hedge"}
-        for key in {*self.status, *hedges}:
-            if day > calendar.last_day(key[1]):
-                continue
-            status, quota, figures = self.status.get(key), self.approved.get(key), (None, None, None)
-            if key[4] == period_of(key[1], day):
-                if quota is None and (quota := self.allowed(key[:4], day)) is not None:
-                    status = "carried_over"
-                used = self.used[key[:4]]
-                figures = (self.held[key[:4]], used, max(0, (quota or 0) - used))
-            yield *key, status, self.applied.get(key), quota, *figures
+        """For the day's period, wherever there are such lots or a quota was ever asked for."""
+        for key in {*(key[:4] for key in self.status), *(key for key in self.held if key[3] != "general")}:
+            if day <= calendar.last_day(key[1]):
+                now, quota = (*key, period_of(key[1], day)), self.allowed(key, day) or 0
+                status = (
+                    "carried_over" if quota and now not in self.approved else self.status.get(now, "none")
+                )
+                used = self.used[key]
+                yield (
+                    *now,
+                    status,
+                    self.applied.get(now, 0),
+                    quota,
+                    self.held[key],
+                    used,
+                    max(0, quota - used),
+                )
+
+    def breaches(self, day, calendar):
+        for holder, code, _, purpose, *_, quota, _, used, _ in self.rows(day, calendar):
+            if used > quota and (quota or purpose == "hedge"):
+                yield "over_quota", holder, code

@@ -100,13 +100,20 @@ class Simulation:
             self.desk.ledger.close()
         return self.counts + Counter(books=1)
 
+    def hold(self, records, days):
+        """A fixed book in place of the story's: import it and settle it."""
+        self.desk.ledger.init(self.story.profile)
+        self.days = days
+        assert self.send(records)
+        self.desk.settle(days[-1])
+        self.settled = days
+
     def begin(self):
         self.desk.ledger.init(self.story.profile)
         self.days = self.story.days[:1]
         self.send(self.story.opening())
 
     def upgrade(self, bug, days):
-        """Results that differ from the model's must be called outdated, and `restate` must mend them all."""
         with pytest.MonkeyPatch.context() as patch:
             as_an_earlier_edition(patch, bug)
             self.begin()
@@ -114,7 +121,12 @@ class Simulation:
                 self.import_days()
             self.desk.settle(self.days[-1])
             self.restart()
-        self.settled, wrong = self.days, False
+        self.settled = self.days
+        self.restate()
+
+    def restate(self):
+        """Results that differ from the model's must be called outdated, and `restate` must mend them all."""
+        wrong = False
         try:
             self.compare(self.books.views, self.settled)
         except Disagreement:

@@ -2,10 +2,10 @@
 
 import pytest
 
-from steelclear.domain.account import trading_book
-from steelclear.domain.account.lots import OpenLots
-from steelclear.domain.contract import contract, period, rates
 from tests.conftest import SHARED
+from tests.model import bugs
+from tests.model.pickup_story import PickupStory
+from tests.model.practice_story import PracticeStory
 from tests.model.simulation import Disagreement, Simulation
 
 # One book both passes and fails with each planted bug, so that the bug is what fails it.
@@ -33,39 +33,24 @@ def test_a_random_book_on_postgresql_agrees_with_the_model_through_locked_days(t
     assert counts["findings: over_limit"]
 
 
-def a_stage_a_day_late(monkeypatch):
-    def late(life, day):
-        return rates.stage_level(life, life.calendar.shift(day, -1))
-
-    for module in (contract, period):
-        monkeypatch.setattr(module, "stage_level", late)
+def test_random_pick_ups_agree_with_the_model(tmp_path):
+    counts = Simulation(1, tmp_path, story=PickupStory).run()
+    for kind in ("late_collection", "uncollected", "late_shipment", "termination"):
+        assert counts[f"charges: {kind}"], kind
 
 
-def last_in_first_out(monkeypatch):
-    first_in_first_out = OpenLots.close
-
-    def close(holding, *arguments, **options):
-        pools = (holding.older, holding.today)
-        for pool in pools:
-            pool.reverse()
-        closed = first_in_first_out(holding, *arguments, **options)
-        for pool in pools:
-            pool.reverse()
-        return closed
-
-    monkeypatch.setattr(OpenLots, "close", close)
-
-
-def both_sides_charged(monkeypatch):
-    monkeypatch.setattr(trading_book, "charged", lambda exposures: [margin for *_, margin in exposures])
+def test_a_random_contest_agrees_with_the_model_once_an_earlier_editions_days_are_restated(tmp_path):
+    counts = Simulation(1, tmp_path, story=PracticeStory).run(earlier_bug=bugs.a_stage_a_day_late)
+    for kind in ("forced orders", "orders: filled", "orders: rejected", "restatements of wrong results"):
+        assert counts[kind], kind
 
 
 @pytest.mark.parametrize(
     ("plant", "view", "column"),
     [
-        (a_stage_a_day_late, "contracts", "margin_rate"),
-        (last_in_first_out, "margin", "realised_pnl"),
-        (both_sides_charged, "margin", "margin"),
+        (bugs.a_stage_a_day_late, "contracts", "margin_rate"),
+        (bugs.last_in_first_out, "margin", "realised_pnl"),
+        (bugs.both_sides_charged, "margin", "margin"),
     ],
 )
 def test_the_simulation_catches_a_planted_bug(tmp_path, monkeypatch, plant, view, column):

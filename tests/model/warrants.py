@@ -63,6 +63,7 @@ class Warrants(dict):
                 self.hand_back(warrant)
             if warrant.valid_until < day and warrant.status in ("active", "pledged", "lodged"):
                 warrant.status = "expired"
+            self._chase_confirmation(warrant, self.calendar.shift(day, -1))
 
     def hand_back(self, warrant):
         if warrant.status == "allocated":
@@ -96,8 +97,12 @@ class Warrants(dict):
         for warrant in self.values():
             if warrant.status == "confirmed":
                 warrant.status = warrant.pickup.status_at_close(self.day)
-            if warrant.status == "applied" and self.day > self.calendar.shift(warrant.pickup.applied, 3):
-                self.breaches.add(("late_confirmation", warrant.account, None))  # art. 29
+            self._chase_confirmation(warrant, self.day)
+
+    def _chase_confirmation(self, warrant, close):
+        """The factory has three working days to confirm (art. 29)."""
+        if warrant.status == "applied" and close >= self.calendar.shift(warrant.pickup.applied, 3):
+            self.breaches.add(("late_confirmation", warrant.account, None))
 
     def submitted(self, name):
         lots = Counter()
