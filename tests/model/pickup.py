@@ -9,7 +9,7 @@ GRACE = timedelta(15)
 
 
 class Pickup:
-    """One warrant's pick-up. Each step takes the row and its day, and gives the warrant's new status."""
+    """One warrant's pick-up. Each step takes the row and its day, and gives any new status of the warrant."""
 
     def __init__(self, row, day, goods, owner, charges):
         self.applied, self.goods, self.owner, self.charges = day, goods, owner, charges
@@ -28,13 +28,11 @@ class Pickup:
         return "confirmed"
 
     def attend(self, row, day):
-        if day < self.day:
-            return None
-        if self.came or day > self.day + GRACE:
-            raise Unspecified("a second visit, or one after day 15")
-        self._owner_pays(self.plan, day)
-        self.came, self.waiting = day, True
-        return None
+        if day >= self.day:
+            if self.came or day > self.day + GRACE:
+                raise Unspecified("a second visit, or one after day 15")
+            self._owner_pays(self.plan, day)
+            self.came, self.waiting = day, True
 
     def collect(self, row, day):
         if self.waiting:

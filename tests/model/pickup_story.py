@@ -11,7 +11,7 @@ from tests.model.facts import Account, Cash, Closure, Factory, Instruction, Paym
 from tests.model.story import some
 
 OWNERS, FACTORIES = ("BUILDER", "YARD"), ("East", "North")
-# Each row of a pick-up after its confirmation: the action, its first and last day, and its share of the goods.
+# Each row after the confirmation: the action, the days between which it falls, and its share.
 COURSES = [
     [],
     [("attend", -1, -1, None)],
@@ -30,7 +30,7 @@ COURSES = [
 
 class PickupStory:
     name, profile, model, calendar = "pick-up", "shfe", model, USUAL
-    eagerness = 5
+    eagerness = 4
 
     def __init__(self, random):
         self.random, self._numbers = random, count(1)

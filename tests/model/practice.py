@@ -100,7 +100,11 @@ class Trader:
             if lots
         )
 
-    def mark(self, closes):
+    def mark(self, closes, expiring):
+        """Lots that expire are closed in cash, at the settlement price (art. 14)."""
+        gain = self.gain(closes)
+        self.lots = {key: lots for key, lots in self.lots.items() if key[0] not in expiring}
+        self.post("close_pnl", gain - self.gain(closes))
         self.post("position_pnl", self.gain(closes))
         held = self.held().items()
         self.lots = defaultdict(list, {(*key, "close"): [closes[key[0]].settlement] * n for key, n in held})
@@ -236,11 +240,10 @@ class Market:
                 held.update({(holder, *key): lots for holder in self._holders(trader)})
         self.limits = [(*key, lots, self._limit(*key[:2])) for key, lots in held.items()]
         market = [row for code in self.codes if (row := self._settle(code))]
+        expiring = [code for code in self.codes if self.day == last_day(self.calendar, code)]
         for trader in traders:
-            trader.mark(self.closes)
-            for key in [key for key in trader.lots if self.day == last_day(self.calendar, key[0])]:
-                del trader.lots[key]  # settled in cash (art. 14)
-        self.limits = [row for row in self.limits if self.day < last_day(self.calendar, row[1])]
+            trader.mark(self.closes, expiring)
+        self.limits = [row for row in self.limits if row[1] not in expiring]
         returns = {t.name: (t.equity + t.withdrawn - t.funds) / t.funds for t in traders}
         return {
             "orders": [_order_row(ticket) for ticket in self.tickets],

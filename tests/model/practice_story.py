@@ -24,7 +24,7 @@ _ODD_TIMES = [9 * 3600 - 1, 11 * 3600 + 1800, 15 * 3600]
 
 class PracticeStory:
     name, profile, model, calendar = "practice market", "sim2009", model, USUAL
-    eagerness = 5
+    eagerness = 4
 
     def __init__(self, random):
         self.random, self._numbers = random, count(1)
@@ -45,7 +45,7 @@ class PracticeStory:
         if random.random() < 0.5:
             code = random.choice(self.contracts[2:])
             records.append(self._price(day, code, market.closes[code].settlement))
-        if random.random() < 0.3:
+        if random.random() < 0.5:
             records.append(self.cash(day))
         orders = []
         for second in sorted(random.choices(_HOURS + _ODD_TIMES, k=random.randint(15, 30))):
@@ -94,7 +94,7 @@ class PracticeStory:
         random, account = self.random, self.random.choice(ACCOUNTS)
         code = random.choices(self.contracts, [5, 3, 2, 1, 1])[0]
         side, offset = random.choice(["buy", "sell"]), "open"
-        lots = random.choice([1, 7, 20, 45, 90] if account.type == "person" else [5, 30, 90, 200, 360])
+        lots = random.choice([1, 3, 7, 20, 90] if account.type == "person" else [2, 5, 30, 30, 90, 350])
         held, own = (
             market.traders[account.account].held(),
             [o for o in earlier if o.account == account.account],

@@ -156,19 +156,27 @@ class Simulation:
                 books = clear(facts := self.facts.amended(records), days)
             except Unspecified:
                 records, facts, books = self._free_warrants(records, books, days)
-            for group in groups:
-                if group and not any(record.identity in facts.records for record in group):
-                    with suppress(Impossible, Unspecified):
-                        books = clear(facts.amended(group), days)
-                        facts, records = facts.amended(group), records + group
+            taken, facts, books = self._possible([group for group in groups if group], facts, books, days)
+            records += taken
         if records:
             self.days, orders = days, [record for record in records if isinstance(record, Order)]
-            spoken = [order for order in orders[-4:] if self.random.random() < 0.5]
-            spoken = orders[len(orders) - len(spoken) :]
+            spoken = orders[len(orders) - self.random.randint(0, 2) :]
             self.send([record for record in records if record not in spoken])
             for order in spoken:
                 self.speak(order)
         self.days, self.books = days, books
+
+    def _possible(self, groups, facts, books, days):
+        """As many of the groups as can be true. All are tried at once, and then by halves."""
+        records = [record for group in groups for record in group]
+        with suppress(Impossible, Unspecified):
+            if records and len((more := facts.amended(records)).records) == len(facts.records) + len(records):
+                return records, more, self.story.model.clear(more, days)
+        if len(groups) < 2:
+            return [], facts, books
+        first, facts, books = self._possible(groups[: len(groups) // 2], facts, books, days)
+        second, facts, books = self._possible(groups[len(groups) // 2 :], facts, books, days)
+        return first + second, facts, books
 
     def speak(self, order):
         """One order or cancellation by its own method. The answer must be what the model has at that time."""

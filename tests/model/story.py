@@ -164,7 +164,7 @@ class Story:
         ]
 
     def calendar_changes(self, facts, days):
-        """A closure or a moved last day comes with the prices that it calls for, and without those it ends."""
+        """A closure or a moved last day adds the prices that it calls for, and cancels what it ends."""
         random, code = self.random, self.random.choice(self.expiring)
         moved = self.calendar.shift(USUAL.last_day(code), random.choice([-2, -1, 1]))
         changes = {
@@ -320,7 +320,7 @@ class Story:
                 to = random.choice([other for other in NAMES[:-1] if other != warrant.account])
                 everyday.append(Instruction(day, name, action, to if action == "transfer" else None))
         for code in self.expiring:
-            for client in books.clients[:-1]:
+            for client in (client for client in books.clients if client.name != "PERSON"):
                 lots = client.held(code, "short") - deliveries.covered(client, day)[code, "short"]
                 if (
                     day <= self.calendar.last_day(code)

@@ -17,7 +17,7 @@ NEEDS = {
     "release": ["pledged"],
     "withdraw": ["submitted", "lodged", "applied"],
     # A warrant that was delivered to someone outside the ledger can be bought back into it.
-    "transfer": ["active", "delivered"],
+    "transfer": ["active", "delivered", "transferred"],
 }
 LEAVES = {
     "pledge": "pledged",
@@ -67,7 +67,7 @@ class Warrants(dict):
 
     def hand_back(self, warrant):
         if warrant.status == "allocated":
-            warrant.account, warrant.status = None, "delivered"
+            warrant.account, warrant.status = None, "transferred"
         else:
             warrant.status = "active"
         warrant.contract = None
@@ -142,6 +142,8 @@ class Warrants(dict):
             raise Unspecified("a warrant that comes after the last delivery day")
         if row.action == "allocate" and day <= self.calendar.last_day(code):
             raise Impossible("warrants are allocated on a delivery day")
+        if row.action == "submit" and self.clients[warrant.account].account.type == "person":
+            raise Impossible("a natural person cannot deliver")
         if row.action == "submit" and day <= self.calendar.last_day(code):
             lots = self.submitted(warrant.account)[code] + rules.spec(code).unit
             if lots > self.clients[warrant.account].held(code, "short"):
