@@ -99,11 +99,11 @@ def _deliver(facts, day, clients, closes, deliveries):
             deliveries.close_undeliverable(code, close.delivery_price)
     prices = {d.contract: d.price for d in deliveries.obligations if day >= calendar.delivery_day(d.contract)}
     defaults = {code: Defaults(deliveries, code, price) for code, price in prices.items()}
-    carry_out(default, facts.due(Default, day))
+    carry_out(default, sorted(facts.due(Default, day), key=lambda row: row.identity))
     for code, price in prices.items():
-        defaults[code].pair()
         if day == calendar.delivery_day(code):
             deliveries.deliver(code, price)
+        defaults[code].pair()
     warrants.close_day()
     payments = sorted(
         facts.due(Payment, day), key=lambda row: (charges.ACTIONS.index(row.action), row.charge)

@@ -42,30 +42,35 @@ class Defaults:
             )
         if not 0 < lots <= room or lots % self.spec.unit:
             raise Impossible(f"{row} is for lots that cannot be in default")
+        self._end(due, lots, defaulter)
         if self.whole_market:
             self.claims[due.side] += [due] * (lots // self.spec.unit)
         else:
-            self._end(due, lots, defaulter)
+            self._charge(due, lots, defaulter)
 
     def pair(self):
-        """A buyer's and a seller's default are each other's. The rest fall on the last in time."""
+        """A buyer's and a seller's default are each other's. The rest fall on those left out."""
         buyers, sellers, unit = *self.claims.values(), self.spec.unit
         while buyers and sellers:
-            self._end(buyers.pop(0), unit, "both")
-            self._end(sellers.pop(0), unit, "both")
+            self._charge(buyers.pop(0), unit, "both")
+            self._charge(sellers.pop(0), unit, "both")
         for due in buyers + sellers:
             others = [d for d in self.deliveries.of(self.code) if d.side != due.side and d.open]
-            bare = [d for d in others if d.side == "short" and self.deliveries.bare(d)]
-            self._end(due, unit, "uncompensated" if bare else "account")
-            self._end((bare or others)[-1], unit, "neither" if bare else "counterparty")
+            ready = [d for d in others if d.side == "long" or self.deliveries.offered(d)]
+            self._end((ready or others)[-1], unit, "counterparty")
+            self._charge(due, unit, "account" if ready else "uncompensated")
+            if ready:
+                self._charge(ready[-1], unit, "counterparty")
 
-    def _end(self, due, lots, outcome):
-        if outcome in ("neither", "counterparty"):
-            due.closed += lots
-        else:
+    def _end(self, due, lots, defaulter):
+        if defaulter in ("account", "both"):
             due.defaulted += lots
+        else:
+            due.closed += lots
+        for warrant in self.deliveries.offered(due)[due.open // self.spec.unit :]:
+            self.deliveries.warrants.hand_back(warrant)
+
+    def _charge(self, due, lots, outcome):
         if outcome in OUTCOMES:
             kind, book, share = OUTCOMES[outcome]
             self.deliveries.charges.book(due, kind, book, lots * self.spec.tonnes * self.price * share)
-        for warrant in self.deliveries.offered(due)[due.open // self.spec.unit :]:
-            self.deliveries.warrants.hand_back(warrant)

@@ -17,7 +17,8 @@ class Obligation:
     contract: str
     side: str
     lots: int
-    margins: list  # at the last close: at the broker's rates, and at the exchange's
+    margins: list  # for `margined` lots: at the broker's rates, and at the exchange's
+    margined: int
     oldest: date
     price: Decimal
     closed: int = 0
@@ -76,7 +77,7 @@ class Deliveries:
                 ]
                 lots, oldest = sum(map(len, held.values())), min(lots[0].opened for lots in held.values())
                 self.obligations.append(
-                    Obligation(client, code, side, lots, margins, oldest, close.delivery_price)
+                    Obligation(client, code, side, lots, margins, lots, oldest, close.delivery_price)
                 )
 
     def covered(self, client, day):
@@ -88,9 +89,11 @@ class Deliveries:
         """Lots past their last close keep their share of its margin until covered, delivered or closed."""
         total, covered = ZERO, self.covered(client, day)
         for due in self.obligations:
-            if due.client is client and day > self.calendar.last_day(due.contract):
+            if due.client is client and due.open and day > self.calendar.last_day(due.contract):
+                due.margins = [fen(margin * due.open / due.margined) for margin in due.margins]
+                due.margined = due.open
                 left = max(0, due.open - covered[due.contract, due.side])
-                total += fen(due.margins[at_exchange] * left / due.lots)
+                total += fen(due.margins[at_exchange] * left / due.open)
         return total
 
     def whole_market(self, code):
@@ -128,6 +131,7 @@ class Deliveries:
         sold = [(due, warrant) for due in sellers for warrant in self.offered(due)]
         if self.whole_market(code):
             bought = allocate([warrant for _, warrant in sold], buyers, code, self.calendar)
+            sold = [(due, warrant) for due, warrant in sold if any(warrant is taken for _, taken in bought)]
         else:
             bought = [(due, warrant) for due in buyers for warrant in self.offered(due)]
         for due, warrant in sold + bought:
@@ -164,7 +168,7 @@ def allocate(warrants, buyers, code, calendar):
     warrants = sorted(warrants, key=lambda warrant: (warrant.goods.site, warrant.goods.warrant))
     places = [due for due in buyers for _ in range(due.open // rules.spec(code).unit)][: len(warrants)]
     next_delivery = calendar.delivery_day(rules.contract_of(code[:2], rules.delivery_month(code), 1))
-    ageing = [warrant for warrant in warrants if warrant.valid_until < next_delivery]
+    ageing = [warrant for warrant in warrants if warrant.valid_until < next_delivery][: len(places)]
     fresh = [warrant for warrant in warrants if warrant.valid_until >= next_delivery]
     wants = [sum(place is due for place in places) for due in buyers]
     shares = [divmod(want * len(ageing), len(places) or 1) for want in wants]

@@ -118,7 +118,7 @@ class Simulation:
             as_an_earlier_edition(patch, bug)
             self.begin()
             while len(self.days) < days:
-                self.import_days()
+                self.import_days(one_by_one=0)  # The bug could change an answer.
             self.desk.settle(self.days[-1])
             self.restart()
         self.settled = self.days
@@ -145,7 +145,7 @@ class Simulation:
             raise Disagreement(f"verify, with seed {self.seed}: {list(findings)[:3]}", "verify")
         return any("outdated" in note for note in findings.notes)
 
-    def import_days(self):
+    def import_days(self, one_by_one=2):
         """The next few days, in one batch. The model picks out the instructions that are possible."""
         facts, books, days, records, clear = self.facts, self.books, self.days, [], self.story.model.clear
         for day in self.story.days[len(days) :][: self.random.randint(1, 3)]:
@@ -160,7 +160,7 @@ class Simulation:
             records += taken
         if records:
             self.days, orders = days, [record for record in records if isinstance(record, Order)]
-            spoken = orders[len(orders) - self.random.randint(0, 2) :]
+            spoken = orders[len(orders) - self.random.randint(0, one_by_one) :]
             self.send([record for record in records if record not in spoken])
             for order in spoken:
                 self.speak(order)

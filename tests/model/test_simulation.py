@@ -14,9 +14,9 @@ SEED = 30
 
 def assert_eventful(counts):
     """A story in which little happened would prove little."""
-    for kind in ("resends", "refusals", "restarts", "rebuilds", "replays of an earlier batch", "warrants"):
+    for kind in ("resends", "refusals", "restarts", "rebuilds", "replays of an earlier batch"):
         assert counts[kind], kind
-    for kind in ("findings: margin_call", "deliveries: delivered"):
+    for kind in ("breaches: margin_call", "deliveries: delivered", "warrants: active"):
         assert counts[kind], kind
     assert sum(count for kind, count in counts.items() if kind.startswith("corrections: ")) >= 5
 
@@ -30,7 +30,7 @@ def test_a_random_book_on_postgresql_agrees_with_the_model_through_locked_days(t
     counts = Simulation(SEED, tmp_path, postgres_url).run()
     assert_eventful(counts)
     assert counts["locked days"]
-    assert counts["findings: over_limit"]
+    assert counts["breaches: over_limit"]
 
 
 def test_random_pick_ups_agree_with_the_model(tmp_path):
