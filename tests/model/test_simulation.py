@@ -30,7 +30,8 @@ def test_a_random_book_on_postgresql_agrees_with_the_model_through_locked_days(t
     counts = Simulation(SEED, tmp_path, postgres_url).run()
     assert_eventful(counts)
     assert counts["locked days"]
-    assert counts["breaches: over_limit"]
+    for kind in ("breaches: large_trader", "quotas: approved", "deliveries: defaulted", "warrants: lodged"):
+        assert counts[kind], kind
 
 
 def test_random_pick_ups_agree_with_the_model(tmp_path):
