@@ -6,9 +6,21 @@ from decimal import Decimal
 import pytest
 
 from tests.model import bugs
+from tests.model.books import clear
 from tests.model.dates import USUAL
 from tests.model.editions import as_an_earlier_edition
-from tests.model.facts import Account, Carried, Cash, Closure, Default, Instruction, Order, Price, Quota
+from tests.model.facts import (
+    Account,
+    Carried,
+    Cash,
+    Closure,
+    Default,
+    Facts,
+    Instruction,
+    Order,
+    Price,
+    Quota,
+)
 from tests.model.practice_story import PracticeStory
 from tests.model.simulation import Disagreement, Simulation
 from tests.model.story import Story
@@ -35,7 +47,14 @@ def warrant(day, kind, produced=None):
 def a_general_quota_into_the_near_months():
     days = [date(2025, 9, 30), date(2025, 10, 9)]
     quota = Quota(days[0], "approve", "A", "rb2511", "long", "hedge", "general", 5000)
-    return [A, quota, held(days[0], "A", "rb2511", "long", 4800, "hedge"), *rising("rb2511", days)], days
+    asked = Quota(days[0], "apply", "A", "rb2511", "short", "arbitrage", "near", 60)
+    return [
+        A,
+        quota,
+        asked,
+        held(days[0], "A", "rb2511", "long", 4800, "hedge"),
+        *rising("rb2511", days),
+    ], days
 
 
 def a_warrant_lodged_with_little_cash():
@@ -67,8 +86,9 @@ def a_termination_on_a_sunday():
 def a_closure_that_outlasts_a_warrant():
     """The goods last to the 17th, and closing the 16th puts the last delivery day on the 20th."""
     days = october(14, 20)
-    records = [A, held(days[0], "A", "rb2510", "short", 30), warrant(days[0], "warehouse", date(2025, 7, 19))]
+    records = [A, held(days[0], "A", "rb2510", "short", 60), warrant(days[0], "warehouse", date(2025, 7, 19))]
     records += [Instruction(days[0], "W1", "submit", contract="rb2510"), *rising("rb2510", days[:2])]
+    records.append(Default(date(2025, 10, 17), "default", "A", "rb2510", "short"))
     return records, days, Closure(date(2025, 10, 16), "closed")
 
 
@@ -135,6 +155,21 @@ def test_a_fixed_book_agrees_until_a_bug_is_planted(tmp_path, monkeypatch, story
         check(tmp_path / "faulty", story, book)
     assert caught.value.view == view
     assert column in caught.value.columns
+
+
+def test_the_fixed_books_reach_what_random_ones_seldom_do():
+    records, days = a_general_quota_into_the_near_months()
+    assert {row[5] for row in clear(Facts(records), days).views[days[-1]]["quotas"]} == {
+        "carried_over",
+        "applied",
+    }
+    records, days, closure = a_closure_that_outlasts_a_warrant()
+    facts, days = (
+        Facts([*records, closure]).overtaking(records[3]).overtaking(records[-1]),
+        [day for day in days if day != closure.day],
+    )
+    found = {kind for kind, *_ in clear(facts, days).views[date(2025, 10, 17)]["breaches"]}
+    assert found >= {"unfit_warrant", "row_passed_over"}
 
 
 @pytest.fixture
