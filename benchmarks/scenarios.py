@@ -1,6 +1,7 @@
 """Each scenario builds its own ledger, and yields its figures."""
 
 import csv
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing
 from datetime import date
@@ -88,15 +89,14 @@ def workers(folder: Path) -> Iterator[Figure]:
         settle = "settle", "--through", workload.last_day
         command(db, "import", workload.write(folder / str(workload.days)))
         for name in commands:
-            seconds = []
+            seconds = defaultdict(list)
             if name == "verify":
                 command(db, *settle)
-            for count in (1, None):
+            for count in (1, None) * 3:
                 copy_durably(db, copy)
-                seconds.append(
-                    command(copy, *(settle if name == "settle" else [name]), workers=count).seconds
-                )
-            alone, together = seconds
+                cost = command(copy, *(settle if name == "settle" else [name]), workers=count)
+                seconds[count].append(cost.seconds)
+            alone, together = map(median, seconds.values())
             yield Figure(
                 f"`{name}` of {what}: speed with workers ({together:.1f} s) over that without ({alone:.1f} "
                 "s)",
