@@ -71,7 +71,7 @@ def _sizes(book: Book, day: date) -> dict[str, int]:
     """Of every account that has an event on the day, or was not dormant before it."""
     sizes = Counter(stored_sizes(book.log, day))
     if before := book.settled_before(day):
-        sizes.update(stored_sizes(book.log, before, only_awake=True))
+        sizes.update(book.awake(before))
     return sizes
 
 

@@ -49,6 +49,7 @@ class Book:
         self.connection, self.batch = connection, batch
         self.log = Log(connection, batch)
         self.in_memory: dict[int, Event] = {}  # inputs just written, by position, which need no decoding
+        self._awake: dict[date, dict[str, int]] = {}
 
     @classmethod
     def known_at(cls, connection: Connection, known_at: KnownAt = None) -> "Book":
@@ -94,6 +95,7 @@ class Book:
     def forget(self, aggregate: str) -> None:
         """Drop what was read of an aggregate, after writing to it."""
         self.__dict__.pop("settled_days" if aggregate == "day" else aggregate, None)
+        self._awake = {}
 
     @cached_property
     def reference(self) -> Reference:
@@ -193,11 +195,16 @@ class Book:
         log, close = self.log, Close(accounts=self.accounts_at(day), last_steps=last_steps(self.log, day))
         entries = log.entries([each for each in MARKET_WIDE if each not in DELIVERY_AGGREGATES], day)
         if scope is None:
-            awake = stored_sizes(log, day, only_awake=True)
-            entries += log.entries(["account"], day, awake) + log.entries(["holder"], day)
+            entries += log.entries(["account"], day, self.awake(day)) + log.entries(["holder"], day)
         else:
             entries += self.of_accounts(day, scope)
         return close.apply(of_kind(Result, believed(entries)))
+
+    def awake(self, day: date) -> dict[str, int]:
+        """The accounts that may not be dormant at a day's close, with their settlements' sizes."""
+        if day not in self._awake:
+            self._awake = {day: stored_sizes(self.log, day, only_awake=True)}
+        return self._awake[day]
 
     def accounts_at(self, day: date | None) -> Accounts:
         """At a day's close, each read when it is asked for. There are none unless the day is settled."""
