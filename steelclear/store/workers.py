@@ -12,7 +12,7 @@ import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
 from queue import SimpleQueue
 from typing import IO, Any, Self, TypeVar, cast
@@ -60,10 +60,10 @@ class Workers:
 
     def map(self, work: Callable[[Book, T], R], book: Book, tasks: Iterable[T]) -> Iterator[R]:
         """In order. `work` must be importable, and the book must hold nothing that is not yet committed."""
-        if self.count == 1:
+        if (threads := self._start()) is None:
             yield from (work(book, task) for task in tasks)
             return
-        threads, remaining, head = self._start(), iter(tasks), _head(book)
+        remaining, head = iter(tasks), _head(book)
         ahead: deque[tuple[T, Future[list[R]]]] = deque()
         try:
             while True:
@@ -91,15 +91,21 @@ class Workers:
                 return True
         return False
 
-    def _start(self) -> ThreadPoolExecutor:
-        if self._threads is None:
-            self._threads = self._started.enter_context(ThreadPoolExecutor(self.count - 1))
-            for _ in range(self.count - 1):
-                self._idle.put(process := _spawn())
-                self._started.callback(_stop, process)
+    def _start(self) -> ThreadPoolExecutor | None:
+        """None if this process is on its own, as it is where the system lets it start no other."""
+        if self._threads is None and self.count > 1:
+            threads = self._started.enter_context(ThreadPoolExecutor(self.count - 1))
+            try:
+                processes = [self._started.enter_context(_worker()) for _ in range(self.count - 1)]
+            except OSError:
+                self.count = 1
+                return None
+            for process in processes:
+                self._idle.put(process)
                 with suppress(OSError):  # its first task will tell that it died
                     _send(process.stdin, sys.path)
                     _send(process.stdin, cast(Database, self._database).another())
+            self._threads = threads
         return self._threads
 
     def _ask(self, question: object) -> Any:
@@ -114,32 +120,34 @@ class Workers:
             self._idle.put(process)
 
 
-def _spawn() -> Process:
+@contextmanager
+def _worker() -> Iterator[Process]:
+    process = _spawn()
     try:
-        return subprocess.Popen(
-            [sys.executable, "-P", "-c", _START],  # -P: nothing is imported from the folder in hand
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            pipesize=_PIPE_BYTES,
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
-    except OSError as error:
-        raise _lost(error.strerror) from None
+        yield process
+    finally:
+        process.kill()
+        with suppress(OSError), process:
+            pass  # closes its pipes, and waits for it
 
 
-def _stop(process: Process) -> None:
-    process.kill()
-    with suppress(OSError), process:
-        pass  # closes its pipes, and waits for it
+def _spawn() -> Process:
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", _START],  # -P: nothing is imported from the folder in hand
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        pipesize=_PIPE_BYTES,
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    )
 
 
-def _lost(cause: object) -> Unavailable:
+def _lost(status: int) -> Unavailable:
     return Unavailable(
         say(
             "a worker process stopped ({cause}), perhaps for want of memory. The batch in hand, if any, was "
             "not recorded. Try again, or set STEELCLEAR_WORKERS=1 to do without workers",
-            cause=cause,
+            cause=status,
         )
     )
 

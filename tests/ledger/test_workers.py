@@ -112,6 +112,14 @@ def test_a_worker_that_dies_leaves_the_ledger_as_it_was(desk, monkeypatch, clear
     assert results(desk) == cleared_alone
 
 
+def test_where_no_process_can_be_started_this_one_does_it_all(desk, monkeypatch, cleared_alone):
+    share_every_day(monkeypatch)
+    monkeypatch.setattr(sys, "executable", str(desk.folder / "no-python"))
+    books(desk)
+    desk.settle(DAYS[-1])
+    assert (results(desk), desk.ledger.verify()) == (cleared_alone, [])
+
+
 def test_a_day_that_cannot_settle_is_refused_in_the_same_words(desk, monkeypatch):
     books(desk)
     desk.settle(DAYS[-1])
