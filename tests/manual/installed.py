@@ -31,7 +31,8 @@ def install(folder):
 
 def environment(*programs):
     """A reader's, with these folders first on the path."""
-    kept = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
+    # COLUMNS, which a parallel run sets, would wrap lines otherwise than the guides show them.
+    kept = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "COLUMNS"))}
     return kept | {"PATH": os.pathsep.join([*map(str, programs), os.environ["PATH"]])}
 
 
