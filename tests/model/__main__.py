@@ -12,20 +12,20 @@ import pytest
 
 from tests.conftest import SHARED
 from tests.model import bugs
+from tests.model.broker_story import BrokerStory
 from tests.model.pickup_story import PickupStory
 from tests.model.practice_story import PracticeStory
 from tests.model.simulation import Simulation
-from tests.model.story import Story
 from tests.postgres import Cluster
 from tests.sharing import share_every_day
 
-STORIES = (Story, PickupStory, Story, PracticeStory, Story)
+STORIES = (BrokerStory, PickupStory, BrokerStory, PracticeStory, BrokerStory)
 
 
 def run_book(seed, folder, server):
     """The seed alone decides the book, its prices and its database, so a failure can be run again."""
     story, url, options = STORIES[seed % len(STORIES)], None, {}
-    if story is Story and seed % 2 and SHARED.is_dir():
+    if story is BrokerStory and seed % 2 and SHARED.is_dir():
         options["price_folder"] = SHARED / "prices"
     if seed % 4 >= 2:
         server.sql(f"CREATE DATABASE book{seed};")

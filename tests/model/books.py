@@ -1,6 +1,5 @@
 """The model's whole job: from the facts, every view of every day, worked out afresh from the first day."""
 
-from collections import Counter
 from decimal import ROUND_HALF_UP, Decimal
 from typing import NamedTuple
 
@@ -39,10 +38,9 @@ class Books(NamedTuple):
 
 def clear(facts, days):
     clients = [Client(facts, account) for account in facts.of(Account)]
-    if {row.account for row in facts.of(Cash) + facts.of(Fill)} - {client.name for client in clients}:
-        raise Impossible("an unknown account")
+    facts.check_accounts(Cash, Fill)
     facts.check_open_days(Cash, Fill, Price, Quota)
-    views, closes, quotas, funds = {}, {}, Quotas(), (Counter(), Counter())
+    views, closes, quotas, reserves = {}, {}, Quotas(), risk.Reserves()
     warrants = Warrants(facts, clients, charges.Charges(facts))
     deliveries = Deliveries(warrants, warrants.charges)
     for day in days:
@@ -64,7 +62,7 @@ def clear(facts, days):
             )
             client.collateral = warrants.collateral(client, client.margin)
             client.available = client.equity + client.collateral - client.margin
-        views[day] = _views(day, calendar, clients, closes, yesterday, deliveries, quotas, funds)
+        views[day] = _views(day, calendar, clients, closes, yesterday, deliveries, quotas, reserves)
     return Books(views, clients, closes, deliveries)
 
 
@@ -111,7 +109,7 @@ def _deliver(facts, day, clients, closes, deliveries):
     carry_out(deliveries.charges.carry_out, payments)
 
 
-def _views(day, calendar, clients, closes, yesterday, deliveries, quotas, funds):
+def _views(day, calendar, clients, closes, yesterday, deliveries, quotas, reserves):
     limits = list(risk.limits(clients, day, calendar, closes, yesterday, quotas))
     return {
         "contracts": [_contract(code, day, calendar, close) for code, close in closes.items()],
@@ -130,7 +128,7 @@ def _views(day, calendar, clients, closes, yesterday, deliveries, quotas, funds)
             *deliveries.warrants.breaches,
             *risk.limit_breaches(day, calendar, limits),
             *risk.market_breaches(day, calendar, closes, yesterday),
-            *risk.reserve_breaches(clients, *funds),
+            *reserves.settle(clients),
             *(found for client in clients for found in risk.account_breaches(client, day, yesterday)),
             *(
                 ("delivery_open", d.client.name, d.contract)
@@ -148,22 +146,7 @@ def _views(day, calendar, clients, closes, yesterday, deliveries, quotas, funds)
             (name, w.owner, w.goods.product, w.status, w.goods.weight, w.valid_until, *_pickup(w.pickup))
             for name, w in deliveries.warrants.items()
         ],
-        "deliveries": [
-            (
-                d.client.name,
-                d.contract,
-                d.side,
-                d.lots,
-                d.weight,
-                d.amount,
-                d.status(day),
-                d.delivered,
-                d.closed,
-                d.defaulted,
-                d.open,
-            )
-            for d in deliveries.obligations
-        ],
+        "deliveries": [_delivery(due, day) for due in deliveries.obligations],
     }
 
 
@@ -171,18 +154,15 @@ def _pickup(pickup):
     return (pickup.day, pickup.goods.weight - pickup.left) if pickup else (None, None)
 
 
+def _delivery(due, day):
+    lots = (due.delivered, due.closed, due.defaulted, due.open)
+    return due.client.name, due.contract, due.side, due.lots, due.weight, due.amount, due.status(day), *lots
+
+
 def _contract(code, day, calendar, close):
     dates = (calendar.phase(code, day), calendar.listing_day(code), calendar.last_day(code))
-    return (
-        code,
-        *dates,
-        close.settlement,
-        close.rate,
-        close.hedge_rate,
-        close.up,
-        close.down,
-        close.delivery_price,
-    )
+    rates = (close.rate, close.hedge_rate)
+    return code, *dates, close.settlement, *rates, close.up, close.down, close.delivery_price
 
 
 def _margin(client):
@@ -191,15 +171,6 @@ def _margin(client):
         ratio = (margin / equity).quantize(Decimal("0.0001"), ROUND_HALF_UP)
     else:
         ratio = None if margin else 0
-    return (
-        *(
-            client.name,
-            client.opening,
-            lines["cash"],
-            lines["close_pnl"],
-            lines["position_pnl"],
-            -lines["fees"],
-        ),
-        *(lines["delivery"], equity, margin, client.available, max(0, -client.available), ratio),
-        *(client.realised, client.floating, client.collateral),
-    )
+    moves = (lines["cash"], lines["close_pnl"], lines["position_pnl"], -lines["fees"], lines["delivery"])
+    levels = (equity, margin, client.available, max(0, -client.available), ratio)
+    return client.name, client.opening, *moves, *levels, client.realised, client.floating, client.collateral

@@ -9,7 +9,15 @@ from steelclear.domain.delivery import defaults
 from steelclear.domain.matching import forced_orders, order_book
 from steelclear.domain.risk import quotas
 from steelclear.domain.warrant.day import WarrantDay
+from steelclear.ledger import draft
 from steelclear.ledger.corrections import restating
+
+
+def as_an_earlier_edition(patch, bug):
+    """Has the product write as the edition before this one, with a bug that this edition has mended."""
+    patch.setattr(draft, "EDITION", draft.EDITION - 1)
+    patch.setenv("STEELCLEAR_WORKERS", "1")  # A worker's process would not have the bug.
+    bug(patch)
 
 
 def a_stage_a_day_late(patch):

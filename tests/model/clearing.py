@@ -17,6 +17,12 @@ class Lot(NamedTuple):
     price: Decimal
 
 
+class Position(NamedTuple):
+    contract: str
+    side: str
+    purpose: str
+
+
 def side_of(fill):
     return "long" if (fill.side == "buy") == (fill.offset == "open") else "short"
 
@@ -29,7 +35,7 @@ def in_order(fills):
 class Client:
     def __init__(self, facts, account):
         self.facts, self.account, self.name = facts, account, account.account
-        self.lots = {}  # (contract, side, purpose): oldest first
+        self.lots = {}  # by position, oldest first
         self.equity = self.available = ZERO
 
     def open_day(self, day):
@@ -48,18 +54,18 @@ class Client:
     def trade(self, market, yesterday):
         """Book the day's fills, then mark what is left to the settlement price."""
         today = defaultdict(list)
-        for key in [key for key in self.lots if self.day > self.calendar.last_day(key[0])]:
+        for key in [key for key in self.lots if self.day > self.calendar.last_day(key.contract)]:
             # Expired lots have become obligations, so their floating profit is now realised.
-            self.realised += self._gains(
-                key, self.lots.pop(key), yesterday[key[0]].delivery_price, yesterday
-            )[1]
+            price = yesterday[key.contract].delivery_price
+            _, traded = self._gains(key, self.lots.pop(key), price, yesterday)
+            self.realised += traded
         for fill in in_order(self._own(Fill)):
             code, side = fill.contract, side_of(fill)
             if not self.calendar.trades(code, self.day):
                 raise Impossible(f"{code} did not trade on {self.day}")
             if fill.price % rules.spec(code).tick or not market[code].settlement:
                 raise Impossible(f"{fill} is off the tick, or its day has no price")
-            key = (code, side, fill.purpose)
+            key = Position(code, side, fill.purpose)
             if fill.offset == "open":
                 today[key] += [Lot(self.day, fill.price)] * fill.lots
             else:
@@ -76,17 +82,22 @@ class Client:
         keys = dict.fromkeys([*self.lots, *today])
         self.lots = {key: lots for key in keys if (lots := self.lots.get(key, []) + today[key])}
         for key, lots in self.lots.items():
-            marked, traded = self._gains(key, lots, self._mark(key[0], market), yesterday)
+            marked, traded = self._gains(key, lots, self._mark(key.contract, market), yesterday)
             self.post("position_pnl", "clearing_house", marked)
             self.floating += traded
         for row in sorted(self._own(Carried), key=lambda row: row.open_day):
-            key, lots = (row.contract, row.side, row.purpose), [Lot(row.open_day, row.open_price)] * row.lots
-            self.lots.setdefault(key, []).extend(lots)
+            key = Position(row.contract, row.side, row.purpose)
+            self.lots.setdefault(key, []).extend([Lot(row.open_day, row.open_price)] * row.lots)
             gain = self._mark(row.contract, market) - row.open_price
             self.floating += gain * row.lots * rules.spec(row.contract).tonnes * SIGN[row.side]
 
+    def lots_by_purpose(self, code, side):
+        return {
+            key.purpose: lots for key, lots in self.lots.items() if (key.contract, key.side) == (code, side)
+        }
+
     def held(self, code, side):
-        return sum(len(lots) for key, lots in self.lots.items() if key[:2] == (code, side))
+        return sum(map(len, self.lots_by_purpose(code, side).values()))
 
     def margin_on(self, lots, code, purpose, close, at_exchange):
         terms = Terms() if at_exchange else self._terms(code)
@@ -112,12 +123,9 @@ class Client:
         return [row for row in self.facts.of(table, self.day) if row.account == self.name]
 
     def _mark(self, code, market):
-        price = (
-            market[code].delivery_price
-            if self.day == self.calendar.last_day(code)
-            else market[code].settlement
-        )
-        if not price or not market[code].settlement:
+        close = market[code]
+        price = close.delivery_price if self.day == self.calendar.last_day(code) else close.settlement
+        if not price or not close.settlement:
             raise Impossible(f"{code} is held on {self.day} with no price")
         return price
 

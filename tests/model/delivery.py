@@ -10,6 +10,8 @@ from tests.model.clearing import SIGN, Client
 from tests.model.facts import Unspecified
 from tests.model.rules import ZERO, fen
 
+UNDELIVERABLE_FINE = Decimal("0.2")
+
 
 @dataclass
 class Obligation:
@@ -66,19 +68,24 @@ class Deliveries:
 
     def expire(self, client, code, close):
         for side in SIGN:
-            held = {key[2]: lots for key, lots in client.lots.items() if key[:2] == (code, side)}
-            if held:
-                margins = [
-                    sum(
-                        client.margin_on(len(lots), code, purpose, close, at)
-                        for purpose, lots in held.items()
-                    )
-                    for at in (False, True)
-                ]
-                lots, oldest = sum(map(len, held.values())), min(lots[0].opened for lots in held.values())
-                self.obligations.append(
-                    Obligation(client, code, side, lots, margins, lots, oldest, close.delivery_price)
+            if not (held := client.lots_by_purpose(code, side)):
+                continue
+            margins = [
+                sum(client.margin_on(len(lots), code, purpose, close, at) for purpose, lots in held.items())
+                for at in (False, True)
+            ]
+            self.obligations.append(
+                Obligation(
+                    client=client,
+                    contract=code,
+                    side=side,
+                    lots=client.held(code, side),
+                    margins=margins,
+                    margined=client.held(code, side),
+                    oldest=min(lots[0].opened for lots in held.values()),
+                    price=close.delivery_price,
                 )
+            )
 
     def covered(self, client, day):
         """Short lots that submitted warrants free of margin, from the delivery month."""
@@ -110,15 +117,17 @@ class Deliveries:
         }
         for warrant in self.warrants.values():
             if warrant.contract == code:
-                key = (warrant.account, "short" if warrant.status == "submitted" else "long")
-                room[key] = room.get(key, 0) - rules.spec(code).unit
-                if room[key] < 0 or (key[1] == "long" and self.whole_market(code)):
+                side = "short" if warrant.status == "submitted" else "long"
+                room[warrant.account, side] = left = (
+                    room.get((warrant.account, side), 0) - rules.spec(code).unit
+                )
+                if left < 0 or (side == "long" and self.whole_market(code)):
                     raise Unspecified("a warrant without lots to match it")
 
     def close_undeliverable(self, code, price):
         for due in self.of(code):
             due.closed = due.undeliverable
-            fine = due.closed * rules.spec(code).tonnes * price * Decimal("0.2")
+            fine = due.closed * rules.spec(code).tonnes * price * UNDELIVERABLE_FINE
             self.charges.book(due, "undeliverable_fine", "exchange_fines", -fine)
         if self.whole_market(code):
             self._close_unmatched(*self._sides(code), rules.spec(code), price)
@@ -159,7 +168,7 @@ class Deliveries:
                 raise Unspecified("which of a seller's warrants is handed back")
             candidates[-1].closed += unit
         for due, closed in zip(buyers + sellers, before, strict=True):
-            paid = fen((due.closed - closed) * spec.tonnes * price * Decimal("0.2"))
+            paid = (due.closed - closed) * spec.tonnes * price * UNDELIVERABLE_FINE
             self.charges.book(due, "undeliverable_compensation", "exchange_fines", paid)
 
 

@@ -1,6 +1,7 @@
 """What a ledger can be told. Each record is a row of the input table with the same columns."""
 
 from collections import namedtuple
+from operator import attrgetter
 
 from tests.model.dates import calendar_with
 
@@ -40,13 +41,15 @@ Instruction = _table(
 )
 Quota = _table("Quota", "trading_day action holder contract side purpose period", "lots")
 # A quota has one answer a day, whether that approves or rejects it.
-Quota.identity = property(lambda row: ("Quota", row.trading_day, row.action == "apply", *row[2:-1]))
+Quota.identity = property(lambda row: ("Quota", *row._replace(action=row.action == "apply", lots=None)))
 Default = _table("Default", "trading_day action account contract side", "lots amount defaulter")
 Payment = _table("Payment", "trading_day action charge", "amount")
 Factory = _table("Factory", "from_day product factory", "capacity guarantee")
 Closure = _table("Closure", "day", "market")
 LastDay = _table("LastDay", "from_day product", "last_trading_day")
 Order = _table("Order", "trading_day account order_id action", "time contract side offset price lots")
+Order.reference = property(attrgetter("trading_day", "account", "order_id"))  # which a cancellation shares
+Order.terms = property(attrgetter("contract", "side", "offset", "price", "lots"))
 
 
 class Facts:
@@ -79,6 +82,11 @@ class Facts:
             (row.product, row.last_trading_day) for row in sorted(self.of(LastDay)) if row.from_day <= day
         ]
         return calendar_with(frozenset(closed), tuple(moved))
+
+    def check_accounts(self, *tables):
+        opened = {row.account for row in self.of(Account)}
+        if any(row.account not in opened for table in tables for row in self.of(table)):
+            raise Impossible("an unknown account")
 
     def check_open_days(self, *tables):
         closed = {row.day for row in self.of(Closure)}

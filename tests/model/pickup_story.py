@@ -2,13 +2,11 @@
 
 from datetime import date, timedelta
 from decimal import Decimal
-from itertools import count
 
-from tests.model import books as model
 from tests.model import rules
 from tests.model.dates import USUAL
 from tests.model.facts import Account, Cash, Closure, Factory, Instruction, Payment, Price
-from tests.model.story import some
+from tests.model.story import Story
 
 OWNERS, FACTORIES = ("BUILDER", "YARD"), ("East", "North")
 # Each row after the confirmation: the action, the days between which it falls, and its share.
@@ -28,19 +26,14 @@ COURSES = [
 ]
 
 
-class PickupStory:
-    name, profile, model, calendar = "pick-up", "shfe", model, USUAL
-    eagerness = 4
+class PickupStory(Story):
+    name = "pick-up"
 
     def __init__(self, random):
-        self.random, self._numbers = random, count(1)
+        super().__init__(random)
         self.first = USUAL.on_or_after(date(2024, 3, 1) + timedelta(random.randrange(800)))
         self.last = USUAL.shift(self.first, 24)
         self.script = [rows for course in COURSES for rows in self._pickup(course)]
-
-    @property
-    def days(self):
-        return self.calendar.trading_days(self.first, self.last)
 
     def opening(self):
         records = [Account(name, "company", name) for name in OWNERS]
@@ -63,7 +56,7 @@ class PickupStory:
 
     def corrections(self, facts, books, days):
         random, day = self.random, self.random.choice(days[1:] or self.days[1:])
-        price, row, payment = some(random, facts, Price, Instruction, Payment)
+        price, row, payment = self.one_of_each(facts, Price, Instruction, Payment)
         choices = {
             "amended price": ([price._replace(settlement=price.settlement + 35)], []),
             "late cash": ([self.cash(days[-1])], []),
@@ -107,15 +100,16 @@ class PickupStory:
         start = USUAL.shift(applied, random.choice([6, *[7] * 9]) if product == "rb" else 5)
         start += timedelta(random.randint(0, 2))
         daily = random.choice([None, Decimal(unit // 3), Decimal(unit // 10)])
+        owner, factory = random.choice(OWNERS), random.choice(FACTORIES)
         yield Instruction(
             applied,
             name,
             "issue",
-            random.choice(OWNERS),
-            product,
-            "factory",
-            random.choice(FACTORIES),
-            weight,
+            account=owner,
+            product=product,
+            kind="factory",
+            site=factory,
+            weight=weight,
         )
         yield Instruction(applied, name, "apply", pickup_day=start, daily=daily)
         yield Instruction(confirmed := USUAL.shift(applied, random.choice([0, 1, 3, 4])), name, "confirm")

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from decimal import ROUND_HALF_UP, Decimal
+from operator import attrgetter
 from typing import NamedTuple
 
 from tests.model import rules
@@ -36,6 +37,14 @@ class Close(NamedTuple):
     last: Decimal | None = None
     open_interest: int = 0
     rate: Decimal | None = None
+
+
+class Limit(NamedTuple):
+    holder: str
+    contract: str
+    side: str
+    lots: int
+    limit: int | None
 
 
 def last_day(calendar, code):
@@ -162,7 +171,7 @@ class Market:
 
     def _cancel(self, request):
         for ticket in self.tickets:
-            if ticket.order[:3] == request[:3] and ticket.left and _in_hours(request.time):
+            if ticket.order.reference == request.reference and ticket.left and _in_hours(request.time):
                 ticket.status = "cancelled"
                 return
         self.tickets.append(Ticket(request, "rejected"))
@@ -172,7 +181,8 @@ class Market:
         if not (_in_hours(order.time) and book and book.down <= order.price <= book.up) or order.price % 1:
             return False
         resting = [ticket for ticket in self.tickets if ticket.left]
-        alike = [t for t in resting if (t.order.contract, t.order.side, t.order.offset) == order[5:8]]
+        kind = attrgetter("contract", "side", "offset")
+        alike = [ticket for ticket in resting if kind(ticket.order) == kind(order)]
         if order.offset != "open":
             promised = sum(ticket.left for ticket in alike if ticket.order.account == order.account)
             return promised + order.lots <= len(trader.lots[order.contract, side, order.offset])
@@ -208,18 +218,15 @@ class Market:
         """Lots over a limit, then the fewest that leave the net position covered (art. 18 to 20)."""
         plans = []
         for trader in self.traders.values() if self.views else ():
-            held, closing = trader.held(), Counter()
-            for holder, code, side, lots, limit in self.limits:
-                if holder == trader.name and limit is not None and lots > limit and held[code, side]:
-                    if trader.account.type == "broker":
-                        raise Unspecified("which clients of a broker over its limit are closed")
-                    closing[code, side] = lots - limit
+            held, over = trader.held(), self._over_limits(trader)
+            closing = Counter(over)
             for key in sorted(held, key=lambda key: (-self.closes[key[0]].open_interest, key)):
                 while self._shortfall(trader, held, closing) > 0 and net(held - closing)[key]:
                     closing[key] += 1
             for key in reversed(closing):
-                floor = max([0, *(n - cap for *k, n, cap in self.limits if k == [trader.name, *key] and cap)])
-                while closing[key] > floor and self._shortfall(trader, held, closing - Counter([key])) <= 0:
+                while (
+                    closing[key] > over[key] and self._shortfall(trader, held, closing - Counter([key])) <= 0
+                ):
                     closing[key] -= 1
             plans.append((-self._shortfall(trader, held, Counter()), trader.name, +closing))
         for _, name, closing in sorted(plans):
@@ -228,6 +235,15 @@ class Market:
                     ("sell", self.books[code].down) if side == "long" else ("buy", self.books[code].up)
                 )
                 yield Order(self.day, name, "forced", "place", "09:00:00", code, way, "close", price, lots)
+
+    def _over_limits(self, trader):
+        held, over = trader.held(), Counter()
+        for holder, code, side, lots, limit in self.limits:
+            if holder == trader.name and limit is not None and lots > limit and held[code, side]:
+                if trader.account.type == "broker":
+                    raise Unspecified("which clients of a broker over its limit are closed")
+                over[code, side] = lots - limit
+        return over
 
     def _shortfall(self, trader, held, closing):
         fees = sum(fee(self.closes[code].settlement, lots) for (code, _), lots in closing.items())
@@ -238,12 +254,15 @@ class Market:
         for trader in traders:
             for key, lots in trader.held().items():
                 held.update({(holder, *key): lots for holder in self._holders(trader)})
-        self.limits = [(*key, lots, self._limit(*key[:2])) for key, lots in held.items()]
+        self.limits = [
+            Limit(holder, code, side, lots, self._limit(holder, code))
+            for (holder, code, side), lots in held.items()
+        ]
         market = [row for code in self.codes if (row := self._settle(code))]
         expiring = [code for code in self.codes if self.day == last_day(self.calendar, code)]
         for trader in traders:
             trader.mark(self.closes, expiring)
-        self.limits = [row for row in self.limits if row[1] not in expiring]
+        self.limits = [row for row in self.limits if row.contract not in expiring]
         returns = {t.name: (t.equity + t.withdrawn - t.funds) / t.funds for t in traders}
         return {
             "orders": [_order_row(ticket) for ticket in self.tickets],
@@ -295,7 +314,7 @@ def _order_row(ticket):
     status = "expired" if ticket.status == "resting" else ticket.status
     order, average = ticket.order, fen(ticket.cost / ticket.filled) if ticket.filled else None
     filled = None if order.action == "cancel" else ticket.filled
-    return order.account, order.order_id, order.time, order.action, *order[5:], status, filled, average
+    return order.account, order.order_id, order.time, order.action, *order.terms, status, filled, average
 
 
 def _ranking_row(trader, returns):
@@ -314,10 +333,9 @@ def _journal_rows(trader):
 
 
 def clear(facts, days):
-    market = Market(facts)
-    if {row.account for row in facts.of(Cash) + facts.of(Order)} - set(market.traders):
-        raise Impossible("an unknown account")
+    facts.check_accounts(Cash, Order)
     facts.check_open_days(Cash, Order, Price)
+    market = Market(facts)
     for day in days:
         market.run(day)
     return market

@@ -2,13 +2,11 @@
 
 from datetime import date
 from decimal import Decimal
-from itertools import count
 
-from tests.model import practice as model
-from tests.model import rules
+from tests.model import practice, rules
 from tests.model.dates import USUAL
 from tests.model.facts import Account, Cash, Closure, Order, Price
-from tests.model.story import some
+from tests.model.story import Story, clock
 
 ACCOUNTS = [
     Account("ANN", "person", "ANN", "FIRM"),
@@ -22,20 +20,15 @@ _HOURS = [*range(9 * 3600, 11 * 3600 + 1800, 600), *range(13 * 3600 + 1800, 15 *
 _ODD_TIMES = [9 * 3600 - 1, 11 * 3600 + 1800, 15 * 3600]
 
 
-class PracticeStory:
-    name, profile, model, calendar = "practice market", "sim2009", model, USUAL
-    eagerness = 4
+class PracticeStory(Story):
+    name, profile, model = "practice market", "sim2009", practice
 
     def __init__(self, random):
-        self.random, self._numbers = random, count(1)
+        super().__init__(random)
         month = rules.month_start(date(2009, 8, 1), random.randrange(6))
         self.contracts = [rules.contract_of(product, month) for product in ("wr", "rb")]
         self.contracts += [rules.contract_of(random.choice(["rb", "wr"]), month, n) for n in (1, 2, 3)]
         self.first, self.last = USUAL.shift(month, -4), USUAL.shift(USUAL.last_day(self.contracts[0]), 1)
-
-    @property
-    def days(self):
-        return self.calendar.trading_days(self.first, self.last)
 
     def opening(self):
         return [*ACCOUNTS, *(self._price(self.first, code) for code in self.contracts[:-1])]
@@ -49,17 +42,18 @@ class PracticeStory:
             records.append(self.cash(day))
         orders = []
         for second in sorted(random.choices(_HOURS + _ODD_TIMES, k=random.randint(15, 30))):
-            time = f"{second // 3600:02}:{second // 60 % 60:02}:{second % 60:02}"
+            time = clock(second)
             if orders and random.random() < 0.1:
-                records.append(Order(*orders.pop(random.randrange(len(orders)))[:3], "cancel", time))
+                regretted = orders.pop(random.randrange(len(orders)))
+                records.append(Order(day, regretted.account, regretted.order_id, "cancel", time))
             else:
                 orders.append(self._order(day, time, market, orders))
                 records.append(orders[-1])
         return records, []
 
     def corrections(self, facts, market, days):
-        random, day = self.random, self.random.choice(days[1:] or self.days[1:])
-        order, price, cash = some(random, facts, Order, Price, Cash)
+        day = self.random.choice(days[1:] or self.days[1:])
+        order, price, cash = self.one_of_each(facts, Order, Price, Cash)
         choices = {
             "amended price": ([price._replace(settlement=price.settlement + 40)], []),
             "late withdrawal": ([self.cash(min(day, days[-1]))], []),
@@ -86,7 +80,7 @@ class PracticeStory:
         return Cash(day, account.account, f"C{next(self._numbers)}", Decimal(-yuan))
 
     def _price(self, day, code, level=None):
-        interest = self.random.choice(model.TIERS[code[:2]]) + self.random.randint(0, 1)
+        interest = self.random.choice(practice.TIERS[code[:2]]) + self.random.randint(0, 1)
         return Price(day, code, (level or Decimal(3600)) + self.random.randint(-60, 60), None, interest)
 
     def _order(self, day, time, market, earlier):
@@ -95,10 +89,8 @@ class PracticeStory:
         code = random.choices(self.contracts, [5, 3, 2, 1, 1])[0]
         side, offset = random.choice(["buy", "sell"]), "open"
         lots = random.choice([1, 3, 7, 20, 90] if account.type == "person" else [2, 5, 30, 30, 90, 350])
-        held, own = (
-            market.traders[account.account].held(),
-            [o for o in earlier if o.account == account.account],
-        )
+        held = market.traders[account.account].held()
+        own = [order for order in earlier if order.account == account.account]
         if held and random.random() < 0.25:
             code, long = random.choice(list(held))
             side, offset, lots = "sell" if long == "long" else "buy", "close", min(lots, held[code, long] + 1)
@@ -107,7 +99,7 @@ class PracticeStory:
             lots = min(lots, own[-1].lots)
         elif earlier and random.random() < 0.5:
             code, side = earlier[-1].contract, "buy" if earlier[-1].side == "sell" else "sell"
-        level = market.closes.get(code, model.Close()).settlement or Decimal(3600)
+        level = market.closes.get(code, practice.Close()).settlement or Decimal(3600)
         down, up = level * 95 // 100, level * 105 // 100
         near = level + random.randint(-25, 45) * (1 if side == "buy" else -1)
         price = random.choices([near, up, down, up + 1, near + Decimal("0.5")], [20, 5, 5, 1, 1])[0]

@@ -1,6 +1,7 @@
 """Hedge and arbitrage quotas (art. 10 to 12)."""
 
 from collections import Counter
+from typing import NamedTuple
 
 from tests.model import rules
 from tests.model.clearing import side_of
@@ -16,12 +17,19 @@ WINDOWS = {
 STATUS = {"apply": "applied", "approve": "approved", "reject": "rejected"}
 
 
+class Holding(NamedTuple):
+    holder: str
+    contract: str
+    side: str
+    purpose: str
+
+
 def period_of(code, day):
     return "near" if rules.months_left(code, day) < 2 else "general"
 
 
 class Quotas:
-    """Each table is keyed by holder, contract, side and purpose; the first three also by period."""
+    """`held` and `used` are by holding. The other tables are by holding and period."""
 
     def __init__(self):
         self.status, self.applied, self.approved = {}, {}, {}
@@ -29,12 +37,12 @@ class Quotas:
 
     def hear(self, facts, day):
         for row in sorted(facts.of(Quota, day), key=lambda row: list(STATUS).index(row.action)):
-            key = (row.holder, row.contract, row.side, row.purpose, row.period)
+            key = (Holding(row.holder, row.contract, row.side, row.purpose), row.period)
             if not facts.calendar(day).trades(row.contract, day):
                 raise Unspecified("a quota in a contract that does not trade")
             in_window = rules.months_left(row.contract, day) in WINDOWS[row.purpose, row.period]
             if not in_window and (row.action == "apply" or key not in self.applied):
-                if key[3:] == ("arbitrage", "general"):
+                if (row.purpose, row.period) == ("arbitrage", "general"):
                     raise Unspecified("art. 11 sets no window for a general arbitrage quota")
                 raise Impossible(f"{row} is outside its window")
             self.status[key] = "approved" if key in self.approved else STATUS[row.action]
@@ -45,48 +53,51 @@ class Quotas:
         """From the delivery month a hedge quota is not used twice: closing gives none back (art. 12)."""
         self.held, opened = Counter(), Counter()
         for client in clients:
-            for key, lots in client.lots.items():
-                self.held[client.account.holder, *key] += len(lots)
+            holder = client.account.holder
+            for position, lots in client.lots.items():
+                self.held[Holding(holder, *position)] += len(lots)
             for fill, _ in client.fills:
                 if fill.offset == "open":
-                    opened[client.account.holder, fill.contract, side_of(fill), fill.purpose] += fill.lots
+                    opened[Holding(holder, fill.contract, side_of(fill), fill.purpose)] += fill.lots
         spent = self.used + opened
         self.used = Counter(self.held)
-        for key, lots in spent.items():
-            if key[3] == "hedge" and day >= rules.delivery_month(key[1]):
-                self.used[key] = lots
+        for holding, lots in spent.items():
+            if holding.purpose == "hedge" and day >= rules.delivery_month(holding.contract):
+                self.used[holding] = lots
 
-    def allowed(self, key, day):
+    def allowed(self, holding, day):
         """With no near quota, a general hedge quota stands in, cut to the ordinary limit."""
-        code, period = key[1], period_of(key[1], day)
-        if (*key, period) in self.approved or key[3] != "hedge" or (*key, "general") not in self.approved:
-            return self.approved.get((*key, period))
-        return min(self.approved[*key, "general"], rules.position_limit(code, day, None, False))
+        now, general = (holding, period_of(holding.contract, day)), (holding, "general")
+        if now in self.approved or holding.purpose != "hedge" or general not in self.approved:
+            return self.approved.get(now, 0)
+        return min(
+            self.approved[general], rules.position_limit(holding.contract, day, None, futures_firm=False)
+        )
 
     def raised(self, limit, holder, code, side, day):
         """An arbitrage quota adds to the position limit."""
-        return limit and limit + (self.allowed((holder, code, side, "arbitrage"), day) or 0)
+        return limit and limit + self.allowed(Holding(holder, code, side, "arbitrage"), day)
 
     def rows(self, day, calendar):
-        """For the day's period, wherever there are such lots or a quota was ever asked for."""
-        for key in {*(key[:4] for key in self.status), *(key for key in self.held if key[3] != "general")}:
-            if day <= calendar.last_day(key[1]):
-                now, quota = (*key, period_of(key[1], day)), self.allowed(key, day) or 0
-                status = (
-                    "carried_over" if quota and now not in self.approved else self.status.get(now, "none")
-                )
-                used = self.used[key]
-                yield (
-                    *now,
-                    status,
-                    self.applied.get(now, 0),
-                    quota,
-                    self.held[key],
-                    used,
-                    max(0, quota - used),
-                )
+        for holding in self._listed(day, calendar):
+            period, quota, used = (
+                period_of(holding.contract, day),
+                self.allowed(holding, day),
+                self.used[holding],
+            )
+            now = (holding, period)
+            status = "carried_over" if quota and now not in self.approved else self.status.get(now, "none")
+            applied = self.applied.get(now, 0)
+            yield *holding, period, status, applied, quota, self.held[holding], used, max(0, quota - used)
 
     def breaches(self, day, calendar):
-        for holder, code, _, purpose, *_, quota, _, used, _ in self.rows(day, calendar):
-            if used > quota and (quota or purpose == "hedge"):
-                yield "over_quota", holder, code
+        for holding in self._listed(day, calendar):
+            quota = self.allowed(holding, day)
+            if self.used[holding] > quota and (quota or holding.purpose == "hedge"):
+                yield "over_quota", holding.holder, holding.contract
+
+    def _listed(self, day, calendar):
+        """Wherever there are hedge or arbitrage lots, or a quota was ever asked for."""
+        asked = {holding for holding, _ in self.status}
+        held = {holding for holding in self.held if holding.purpose != "general"}
+        return [holding for holding in asked | held if day <= calendar.last_day(holding.contract)]

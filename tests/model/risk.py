@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from tests.model import rules
 
-RESERVES = {"broker": 2_000_000, "member": 500_000}
+MINIMUM_RESERVES = {"broker": 2_000_000, "member": 500_000}
 
 
 def limits(clients, day, calendar, market, yesterday, quotas):
@@ -80,22 +80,26 @@ def account_breaches(client, day, yesterday):
             yield "lot_multiple", client.name, code  # art. 44
 
 
-def reserve_breaches(clients, funds, reserves):
-    """Moves `funds` and `reserves` on a day. The exchange uses its own rates, and sees no client's cash."""
-    for member in (client for client in clients if client.account.type in RESERVES):
-        cleared = [client for client in clients if client is member or client.account.member == member.name]
-        if reserves[member.name] + max(member.lines["cash"], 0) < RESERVES[member.account.type]:
-            for fill, _ in (each for client in cleared for each in client.fills):
-                if fill.offset == "open":
-                    yield "opened_below_reserve", member.name, fill.contract
-        funds[member.name] += member.lines["cash"]
-        for client in cleared:
-            funds[member.name] += sum(
-                client.lines[line] for line in ("close_pnl", "position_pnl", "delivery")
-            )
-            funds[member.name] -= client.exchange_fees
-        reserves[member.name] = funds[member.name] - sum(
-            client.exchange_margin - client.collateral for client in cleared
-        )
-        if reserves[member.name] < RESERVES[member.account.type]:
-            yield "member_reserve", member.name, None
+class Reserves:
+    """The exchange uses its own rates, and sees no client's cash."""
+
+    def __init__(self):
+        self.funds, self.reserves = Counter(), Counter()
+
+    def settle(self, clients):
+        """Moves each member on a day, and gives its breaches."""
+        for member in (client for client in clients if client.account.type in MINIMUM_RESERVES):
+            name, cash, minimum = member.name, member.lines["cash"], MINIMUM_RESERVES[member.account.type]
+            cleared = [client for client in clients if client is member or client.account.member == name]
+            if self.reserves[name] + max(cash, 0) < minimum:
+                for fill, _ in (each for client in cleared for each in client.fills):
+                    if fill.offset == "open":
+                        yield "opened_below_reserve", name, fill.contract
+            self.funds[name] += cash
+            for client in cleared:
+                gains = sum(client.lines[line] for line in ("close_pnl", "position_pnl", "delivery"))
+                self.funds[name] += gains - client.exchange_fees
+            tied_up = sum(client.exchange_margin - client.collateral for client in cleared)
+            self.reserves[name] = self.funds[name] - tied_up
+            if self.reserves[name] < minimum:
+                yield "member_reserve", name, None

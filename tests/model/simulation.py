@@ -8,7 +8,9 @@ import pytest
 
 from steelclear import BadInput, NotReady, Refused
 from tests.desk import Desk
-from tests.model.editions import as_an_earlier_edition
+from tests.model.broker_story import BrokerStory
+from tests.model.bugs import as_an_earlier_edition
+from tests.model.comparison import Disagreement, comparable, require_same
 from tests.model.facts import (
     Cash,
     Closure,
@@ -20,21 +22,12 @@ from tests.model.facts import (
     Price,
     Unspecified,
 )
-from tests.model.story import Story
 
 # Over a range of days, these give only the rows that changed.
 STANDING_VIEWS = ("warrants", "deliveries", "charges")
 # The rows of these views are counted by one of their columns, to show what a run has met.
 TALLIED = {"breaches": "kind", "quotas": "status", "orders": "status", "market": "basis"}
 TALLIED_AT_THE_END = {"warrants": "status", "deliveries": "status", "charges": "kind"}
-
-
-class Disagreement(AssertionError):
-    """The ledger and the model differ: in these columns of this view, if it is about one."""
-
-    def __init__(self, message, view=None, columns=()):
-        super().__init__(message)
-        self.view, self.columns = view, columns
 
 
 def tables(added, cancelled=()):
@@ -46,30 +39,8 @@ def tables(added, cancelled=()):
     return ["\n".join([heading, *rows]) for heading, rows in lines.items()]
 
 
-def comparable(view, columns, rows):
-    """The ledger's rows as the model gives them: a finding once, and the journal and charges netted."""
-    if view == "orders":
-        rows = [row | {"order_id": "forced"} if row["forced"] else row for row in rows]
-    rows = [tuple(row[column] for column in columns) for row in rows]
-    if view == "breaches":
-        return {(row[0], None, None) if row[0] == "row_passed_over" else row for row in rows}
-    if view == "charges":
-        net = defaultdict(list)
-        for row in rows:
-            net[row[:5]].append([amount or 0 for amount in row[5:]])
-        return [(*key, *map(sum, zip(*amounts, strict=True))) for key, amounts in net.items()]
-    if view != "journal":
-        return rows
-    net = Counter()
-    for account, book, amount in rows:
-        net[account, book] += amount
-    if net.total():
-        raise Disagreement(f"journal: the day's postings come to {net.total()}")
-    return [(*key, amount) for key, amount in net.items() if amount]
-
-
 class Simulation:
-    def __init__(self, seed, folder, db=None, story=Story, **options):
+    def __init__(self, seed, folder, db=None, story=BrokerStory, **options):
         self.seed, self.random = seed, Random(seed)
         self.story = story(self.random, **options)
         self.columns = {view: names.split() for view, names in self.story.model.COLUMNS.items()}
@@ -82,7 +53,12 @@ class Simulation:
 
     def run(self, earlier_bug=None):
         """With `earlier_bug`, the first days are cleared by an earlier edition that has it, and restated."""
-        steps = {self.import_days: 6, self.settle: 6, self.correct: self.story.eagerness, self.resend: 1}
+        steps = {
+            self.import_days: 6,
+            self.settle: 6,
+            self.correct: self.story.correction_weight,
+            self.resend: 1,
+        }
         steps |= {self.blunder: 2, self.replay: 3, self.restart: 1, self.rebuild: 0.5}
         try:
             if earlier_bug:
@@ -94,6 +70,7 @@ class Simulation:
             for step in (self.correct, self.blunder, self.restart, self.correct, self.resend):
                 step()
             self.audit()
+            self.tally()
             self.rebuild()
             self.replay()
         finally:
@@ -140,10 +117,14 @@ class Simulation:
             raise Disagreement(f"seed {self.seed}: results are outdated after restate", "verify")
         self.counts["restatements of wrong results"] += wrong
 
-    def is_outdated(self):
-        if findings := self.desk.ledger.verify():
+    def verify(self, seal=None):
+        """It must find nothing. Gives its notes."""
+        if findings := self.desk.ledger.verify(seal=seal):
             raise Disagreement(f"verify, with seed {self.seed}: {list(findings)[:3]}", "verify")
-        return any("outdated" in note for note in findings.notes)
+        return findings.notes
+
+    def is_outdated(self):
+        return any("outdated" in note for note in self.verify())
 
     def import_days(self, one_by_one=2):
         """The next few days, in one batch. The model picks out the instructions that are possible."""
@@ -160,10 +141,10 @@ class Simulation:
             records += taken
         if records:
             self.days, orders = days, [record for record in records if isinstance(record, Order)]
-            spoken = orders[len(orders) - self.random.randint(0, one_by_one) :]
-            self.send([record for record in records if record not in spoken])
-            for order in spoken:
-                self.speak(order)
+            singly = orders[len(orders) - self.random.randint(0, one_by_one) :]
+            self.send([record for record in records if record not in singly])
+            for order in singly:
+                self.send_order(order)
         self.days, self.books = days, books
 
     def _possible(self, groups, facts, books, days):
@@ -178,17 +159,17 @@ class Simulation:
         second, facts, books = self._possible(groups[len(groups) // 2 :], facts, books, days)
         return first + second, facts, books
 
-    def speak(self, order):
+    def send_order(self, order):
         """One order or cancellation by its own method. The answer must be what the model has at that time."""
         self.facts, ledger = self.facts.amended([order]), self.desk.ledger
         days = [day for day in self.days if day <= order.trading_day]
         tickets = self.story.model.clear(self.facts, days).tickets
         when = {"day": order.trading_day, "time": order.time}
-        ticket = [ticket for ticket in tickets if ticket.order[:3] == order[:3]][-1]
+        ticket = [ticket for ticket in tickets if ticket.order.reference == order.reference][-1]
         if order.action == "cancel":
             answer = ledger.cancel_order(order.account, order.order_id, **when)
         else:
-            answer = ledger.order(order.account, *order[5:], order_id=order.order_id, **when)
+            answer = ledger.order(order.account, *order.terms, order_id=order.order_id, **when)
         if answer.status != ticket.status or (order.action == "place" and answer.filled != ticket.filled):
             raise Disagreement(f"seed {self.seed}: {answer}, where the model has {ticket}", "orders")
         self.believed[answer.batch] = (self.books.views, self.settled)
@@ -225,7 +206,7 @@ class Simulation:
         records = list(self.facts.records.values())
         self.desk.record(*tables(self.random.sample(records, min(len(records), 60))))
         self.counts["resends"] += 1
-        self.log_has_grown(by_nothing=True)
+        self.check_log(no_new_batch=True)
 
     def blunder(self):
         """One bad record beside a good one: neither may be booked."""
@@ -256,24 +237,28 @@ class Simulation:
     def rebuild(self):
         self.desk.ledger.rebuild()
         self.counts["rebuilds"] += 1
-        self.log_has_grown(by_nothing=True)
+        self.check_log(no_new_batch=True)
         self.compare(self.books.views, self.settled)
 
     def audit(self):
-        self.log_has_grown()
-        if findings := self.desk.ledger.verify(seal=self.batches[0]["seal"]):
-            raise Disagreement(f"verify, with seed {self.seed}: {list(findings)[:3]}")
+        self.check_log()
+        self.verify(seal=self.batches[0]["seal"])
+
+    def tally(self):
+        """Count what the book came to hold, to show what a run has met."""
         for day, views in self.books.views.items():
             for view, column in (TALLIED | (TALLIED_AT_THE_END if day == self.days[-1] else {})).items():
-                for row in views.get(view, ()):
-                    self.counts[f"{view}: {row[self.columns[view].index(column)]}"] += 1
-            self.counts["forced orders"] += sum(row[1] == "forced" for row in views.get("orders", ()))
-            if "collateral" in self.columns["margin"]:
-                self.counts["days of an account with collateral"] += sum(
-                    row[-1] > 0 for row in views["margin"]
-                )
+                self.counts.update(f"{view}: {value}" for value in self._column(views, view, column))
+            self.counts["forced orders"] += self._column(views, "orders", "order_id").count("forced")
+            collateral = self._column(views, "margin", "collateral")
+            self.counts["days of an account with collateral"] += sum(amount > 0 for amount in collateral)
             self.counts["fills"] += len(views["fills"])
         self.counts["locked days"] += sum(bool(price.locked) for price in self.facts.of(Price))
+
+    def _column(self, views, view, column):
+        """Empty if this story's model has no such column."""
+        names = self.columns.get(view, [])
+        return [row[names.index(column)] for row in views[view]] if column in names else []
 
     def reckon(self, added, cancelled):
         """A change of calendar is never refused for a warrant, delivery or charge row: it overtakes it."""
@@ -314,26 +299,25 @@ class Simulation:
         return True
 
     def refused(self, error, command, *arguments, cause=None):
-        self.log_has_grown()
+        self.check_log()
         try:
             command(*arguments)
         except error:
             self.counts["refusals"] += 1
-            self.log_has_grown(by_nothing=True)
+            self.check_log(no_new_batch=True)
         else:
             raise Disagreement(f"seed {self.seed}: the ledger took {arguments}, in spite of {cause or error}")
 
-    def log_has_grown(self, by_nothing=False):
+    def check_log(self, no_new_batch=False):
         """Batches and events are numbered without gaps, and those seen before are as they were."""
         batches, events = (
             list(self.desk.ledger.show(view, as_of="2099-12-31")) for view in ("batches", "events")
         )
         for rows, before, number in ((batches, self.batches, "batch"), (events, self.events, "position")):
-            if rows[: len(before)] != before or [row[number] for row in rows] != list(
-                range(1, len(rows) + 1)
-            ):
+            numbers = [row[number] for row in rows]
+            if rows[: len(before)] != before or numbers != list(range(1, len(rows) + 1)):
                 raise Disagreement(f"seed {self.seed}: the log was altered, by {number}")
-        if by_nothing and len(batches) != max(self.believed):
+        if no_new_batch and len(batches) != max(self.believed):
             raise Disagreement(f"seed {self.seed}: batch {len(batches)} should not exist")
         self.batches, self.events = batches, events
 
@@ -348,21 +332,6 @@ class Simulation:
                 for row in show(view, from_day=days[0], as_of=days[-1], known_at=known_at):
                     shown[row["trading_day"]].append(row)
             for day, rows in shown.items():
-                ours, theirs = Counter(views[day][view]), Counter(comparable(view, columns, rows))
-                if ours != theirs:
-                    self.differ(view, day, known_at, ours - theirs, theirs - ours)
+                where = f"seed {self.seed}: {view} on {day}, as known at {known_at or 'present'}"
+                require_same(where, view, columns, views[day][view], comparable(view, columns, rows))
                 self.counts["rows compared"] += len(rows)
-
-    def differ(self, view, day, known_at, ours, theirs):
-        columns = [
-            column
-            for n, column in enumerate(self.columns[view])
-            if Counter(row[n] for row in ours) != Counter(row[n] for row in theirs)
-        ]
-        lines = [
-            f"seed {self.seed}: {view} on {day}, as known at {known_at or 'present'}, differs in {columns}"
-        ]
-        lines.append(f"       {' '.join(self.columns[view])}")
-        for source, rows in (("model ", ours), ("ledger", theirs)):
-            lines += sorted(f"{source} {' '.join(map(str, row))}" for row in rows)[:5]
-        raise Disagreement("\n".join(lines), view, columns)

@@ -10,6 +10,9 @@ from tests.model.books import COLUMNS, clear
 from tests.model.dates import USUAL
 from tests.model.facts import Account, Cash, Facts, Fill
 
+MODEL = {"facts", "rules", "dates", "market", "clearing", "risk", "quotas", "books", "matching", "practice"}
+MODEL |= {"warrants", "delivery", "defaults", "pickup", "charges"}
+
 
 def figure(books, day, view, column, subject):
     (row,) = (row for row in books.views[date.fromisoformat(day)][view] if row[0] == subject)
@@ -17,26 +20,13 @@ def figure(books, day, view, column, subject):
 
 
 def test_the_model_imports_nothing_from_the_product():
-    model = {
-        "facts",
-        "rules",
-        "dates",
-        "market",
-        "clearing",
-        "risk",
-        "quotas",
-        "books",
-        "matching",
-        "practice",
-    }
-    model |= {"warrants", "delivery", "defaults", "pickup", "charges"}
-    for name in model:
+    for name in MODEL:
         for node in ast.walk(ast.parse(Path(__file__).with_name(f"{name}.py").read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 for alias in node.names:
                     path = f"{getattr(node, 'module', '')}.{alias.name}".strip(".").split(".")
                     assert path[0] != "steelclear"
-                    assert path[0] != "tests" or (path[1] == "model" and path[2] in model)
+                    assert path[0] != "tests" or (path[1] == "model" and path[2] in MODEL)
 
 
 def test_the_model_dates_each_expired_rebar_and_stainless_contract_as_the_exchange_did(shared):
@@ -65,7 +55,5 @@ def test_the_model_takes_ten_lots_of_rb2101_through_each_stage(shared):
         "2021-01-12": 83560,
     }
     assert {day: figure(books, day, "margin", "margin", "A") for day in margins} == margins
-    assert [figure(books, day, "limits", "limit", "A") for day in ("2020-11-30", "2020-12-01")] == [
-        91269,
-        4500,
-    ]
+    limits = {"2020-11-30": 91269, "2020-12-01": 4500}
+    assert {day: figure(books, day, "limits", "limit", "A") for day in limits} == limits

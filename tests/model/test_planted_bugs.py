@@ -6,9 +6,10 @@ from decimal import Decimal
 import pytest
 
 from tests.model import bugs
-from tests.model.books import clear
+from tests.model.books import COLUMNS, clear
+from tests.model.broker_story import BrokerStory
+from tests.model.comparison import Disagreement
 from tests.model.dates import USUAL
-from tests.model.editions import as_an_earlier_edition
 from tests.model.facts import (
     Account,
     Carried,
@@ -22,8 +23,7 @@ from tests.model.facts import (
     Quota,
 )
 from tests.model.practice_story import PracticeStory
-from tests.model.simulation import Disagreement, Simulation
-from tests.model.story import Story
+from tests.model.simulation import Simulation
 
 A, B = Account("A", "company", "A"), Account("B", "company", "B")
 
@@ -48,13 +48,8 @@ def a_general_quota_into_the_near_months():
     days = [date(2025, 9, 30), date(2025, 10, 9)]
     quota = Quota(days[0], "approve", "A", "rb2511", "long", "hedge", "general", 5000)
     asked = Quota(days[0], "apply", "A", "rb2511", "short", "arbitrage", "near", 60)
-    return [
-        A,
-        quota,
-        asked,
-        held(days[0], "A", "rb2511", "long", 4800, "hedge"),
-        *rising("rb2511", days),
-    ], days
+    hedge = held(days[0], "A", "rb2511", "long", 4800, "hedge")
+    return [A, quota, asked, hedge, *rising("rb2511", days)], days
 
 
 def a_warrant_lodged_with_little_cash():
@@ -102,9 +97,9 @@ def a_trade_and_a_fall():
     ], [*days, date(2009, 3, 5)]
 
 
-def check(folder, story, book):
+def check(folder, book):
     records, days, *correction = book()
-    simulation = Simulation(1, folder, story=story)
+    simulation = Simulation(1, folder, story=PracticeStory if book is a_trade_and_a_fall else BrokerStory)
     with simulation.desk:
         simulation.hold(records, days)
         if correction:
@@ -113,61 +108,42 @@ def check(folder, story, book):
 
 
 @pytest.mark.parametrize(
-    ("story", "book", "plant", "view", "column"),
+    ("book", "plant", "view", "column"),
     [
         (
-            Story,
             a_general_quota_into_the_near_months,
             bugs.a_general_quota_lasts_a_month_too_long,
             "breaches",
             "kind",
         ),
-        (
-            Story,
-            a_warrant_lodged_with_little_cash,
-            bugs.collateral_without_the_cash_cap,
-            "margin",
-            "collateral",
-        ),
-        (
-            Story,
-            buyer_and_seller_both_default,
-            bugs.two_defaulters_pay_the_full_penalty,
-            "margin",
-            "delivery",
-        ),
-        (
-            Story,
-            a_termination_on_a_sunday,
-            bugs.a_refund_at_the_price_of_the_day_recorded,
-            "charges",
-            "amount",
-        ),
-        (Story, a_closure_that_outlasts_a_warrant, bugs.a_closure_counts_before_it_comes, "margin", "margin"),
-        (PracticeStory, a_trade_and_a_fall, bugs.trades_at_the_ask, "orders", "average_price"),
-        (PracticeStory, a_trade_and_a_fall, bugs.a_shortfall_forces_no_order, "orders", "order_id"),
+        (a_warrant_lodged_with_little_cash, bugs.collateral_without_the_cash_cap, "margin", "collateral"),
+        (buyer_and_seller_both_default, bugs.two_defaulters_pay_the_full_penalty, "margin", "delivery"),
+        (a_termination_on_a_sunday, bugs.a_refund_at_the_price_of_the_day_recorded, "charges", "amount"),
+        (a_closure_that_outlasts_a_warrant, bugs.a_closure_counts_before_it_comes, "margin", "margin"),
+        (a_trade_and_a_fall, bugs.trades_at_the_ask, "orders", "average_price"),
+        (a_trade_and_a_fall, bugs.a_shortfall_forces_no_order, "orders", "order_id"),
     ],
 )
-def test_a_fixed_book_agrees_until_a_bug_is_planted(tmp_path, monkeypatch, story, book, plant, view, column):
-    check(tmp_path / "sound", story, book)
+def test_a_fixed_book_agrees_until_a_bug_is_planted(tmp_path, monkeypatch, book, plant, view, column):
+    check(tmp_path / "sound", book)
     plant(monkeypatch)
     with pytest.raises(Disagreement) as caught:
-        check(tmp_path / "faulty", story, book)
+        check(tmp_path / "faulty", book)
     assert caught.value.view == view
     assert column in caught.value.columns
 
 
 def test_the_fixed_books_reach_what_random_ones_seldom_do():
     records, days = a_general_quota_into_the_near_months()
-    assert {row[5] for row in clear(Facts(records), days).views[days[-1]]["quotas"]} == {
-        "carried_over",
-        "applied",
-    }
-    records, days, closure = a_closure_that_outlasts_a_warrant()
-    facts, days = (
-        Facts([*records, closure]).overtaking(records[3]).overtaking(records[-1]),
-        [day for day in days if day != closure.day],
+    quotas, status = (
+        clear(Facts(records), days).views[days[-1]]["quotas"],
+        COLUMNS["quotas"].split().index("status"),
     )
+    assert {row[status] for row in quotas} == {"carried_over", "applied"}
+    records, days, closure = a_closure_that_outlasts_a_warrant()
+    *_, submission, _, _, default = records
+    facts = Facts([*records, closure]).overtaking(submission).overtaking(default)
+    days.remove(closure.day)
     found = {kind for kind, *_ in clear(facts, days).views[date(2025, 10, 17)]["breaches"]}
     assert found >= {"unfit_warrant", "row_passed_over"}
 
@@ -178,7 +154,7 @@ def outdated(tmp_path):
     simulation = Simulation(1, tmp_path)
     with simulation.desk:
         with pytest.MonkeyPatch.context() as patch:
-            as_an_earlier_edition(patch, bugs.a_stage_a_day_late)
+            bugs.as_an_earlier_edition(patch, bugs.a_stage_a_day_late)
             simulation.hold(*a_general_quota_into_the_near_months())
         yield simulation
 

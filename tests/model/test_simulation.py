@@ -4,9 +4,10 @@ import pytest
 
 from tests.conftest import SHARED
 from tests.model import bugs
+from tests.model.comparison import Disagreement
 from tests.model.pickup_story import PickupStory
 from tests.model.practice_story import PracticeStory
-from tests.model.simulation import Disagreement, Simulation
+from tests.model.simulation import Simulation
 
 # One book both passes and fails with each planted bug, so that the bug is what fails it.
 SEED = 30
