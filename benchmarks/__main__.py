@@ -1,4 +1,4 @@
-"""Runs the named scenarios, or all, and prints a Markdown table."""
+"""Runs the named scenarios, or all, and prints a Markdown table. Each builds its own ledger."""
 
 import compileall
 import os
@@ -8,16 +8,16 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import steelclear
-from benchmarks import activity, growth, scenarios, warrants
+from benchmarks import activity, orders, scheduler, throughput, warrants
 
 SCENARIOS = {
     scenario.__name__: scenario
     for scenario in (
-        *(scenarios.peer, scenarios.peer_million, scenarios.market, scenarios.workers),
+        *(throughput.peer, throughput.peer_million, throughput.market, throughput.workers),
         *(activity.broker, activity.dormant),
         *(warrants.warrants, warrants.other_warrants, warrants.finished_warrants),
-        *(growth.orders, growth.rounds, growth.outbox),
-        *(scenarios.history, scenarios.wide, scenarios.inquiry, scenarios.prices),
+        *(orders.orders, scheduler.rounds, scheduler.outbox),
+        *(throughput.history, throughput.wide, throughput.inquiry, throughput.prices),
     )
 }
 

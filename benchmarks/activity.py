@@ -7,10 +7,13 @@ from statistics import median
 from typing import NamedTuple
 
 from benchmarks import release
-from benchmarks.figures import Figure, at_most, copy_durably
-from benchmarks.workload import DEPOSIT, Workload, clear
-
-_RUNS = 3
+from benchmarks.figures import Figure, at_most
+from benchmarks.timing import (
+    RUNS_IF_LONG,
+    clear,
+    copy_durably,
+)
+from benchmarks.workload import DEPOSIT, Workload, write_tables
 
 
 class DayCost(NamedTuple):
@@ -27,18 +30,18 @@ def _a_later_day(folder: Path, active: Workload, accounts: int, old: Path | None
         folder / "a.db",
         folder / "b.db",
     )
-    (opening := folder / "opening").mkdir()
     names = [f"A{n:05}" for n in range(accounts)]
-    for name, heading, row in (
-        ("accounts", "account,type,member", "{},company,FIRM"),
-        ("cash", "trading_day,account,amount", f"{first},{{}},{DEPOSIT}"),
-    ):
+    tables = {
+        "accounts": ["account,type,member", *(f"{name},company,FIRM" for name in names)],
+        "cash": ["trading_day,account,amount", *(f"{first},{name},{DEPOSIT}" for name in names)],
+    }
+    opening = write_tables(folder / "opening", tables)
+    for name in tables:
         (files / f"{name}.csv").unlink()
-        (opening / f"{name}.csv").write_text("\n".join([heading, *map(row.format, names)]) + "\n")
     (files / "terms.csv").rename(opening / "terms.csv")
     clear(db, opening, first, old)
     costs = []
-    for _ in range(1 if old else _RUNS):
+    for _ in range(1 if old else RUNS_IF_LONG):
         copy_durably(db, copy)
         costs.append(clear(copy, files, second, old))
     grown = (copy.stat().st_size - db.stat().st_size) / 1e6

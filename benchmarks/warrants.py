@@ -4,10 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
-from statistics import median
 
-from benchmarks.figures import RUNS, Figure, at_most, copy_durably
-from benchmarks.workload import command
+from benchmarks.figures import Figure, at_most
+from benchmarks.timing import (
+    command,
+    median_seconds_on_a_copy,
+)
+from benchmarks.workload import write_tables
 from steelclear.ledger.contract_calendar import packaged
 
 FEW, MANY = 1500, 15_000
@@ -73,11 +76,7 @@ class Delivery:
                 *(f"{_PICKUP},invoice,{seller},rb2510," for seller, _ in pairs if self.how != "physicals"),
             ],
         }
-        folder.mkdir(parents=True)
-        for name, lines in tables.items():
-            if lines[1:]:
-                (folder / f"{name}.csv").write_text("\n".join(lines) + "\n")
-        return folder
+        return write_tables(folder, tables)
 
     def _life(self, n: int, seller: str, buyer: str) -> Iterator[tuple[str, str, dict[str, str]]]:
         place = {"site": f"Site {n % _SITES}", "stack": f"K{n}"}
@@ -145,11 +144,9 @@ def finished_warrants(folder: Path) -> Iterator[Figure]:
         files = Delivery(count, collected=True).write(folder / str(count))
         command(folder / f"{count}.db", "import", files, "--settle", _EVE)
 
-    def seconds(count: int, arguments: tuple[object, ...]) -> float:
-        copy_durably(folder / f"{count}.db", copy)
-        return command(copy, *arguments).seconds
-
     for name, arguments in commands.items():
-        none, many = (median(seconds(count, arguments) for _ in range(RUNS)) for count in (0, MANY))
+        none, many = (
+            median_seconds_on_a_copy(folder / f"{count}.db", copy, *arguments) for count in (0, MANY)
+        )
         what = f"{name} after {MANY:,} warrants have finished ({many:.2f} s), over none ({none:.2f} s)"
         yield at_most(what, many / none, 1.5, "times")

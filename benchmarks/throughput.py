@@ -1,4 +1,4 @@
-"""Each scenario builds its own ledger, and yields its figures."""
+"""Large books: how fast they clear, and how long an answer about them takes."""
 
 import csv
 from collections import defaultdict
@@ -9,12 +9,23 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks import release
-from benchmarks.figures import RUNS, Figure, at_most, copy_durably, milliseconds, rate
-from benchmarks.workload import Workload, clear, command
+from benchmarks.figures import Figure, at_most, rate, speed_up
+from benchmarks.timing import (
+    RUNS,
+    RUNS_IF_LONG,
+    clear,
+    command,
+    copy_durably,
+    median_seconds,
+    median_seconds_on_a_copy,
+    milliseconds,
+)
+from benchmarks.workload import Workload
 from steelclear import Ledger
 from tests.postgres import Cluster
 
 REAL_PRICES = Path(__file__).resolve().parents[2] / "shared" / "data" / "prices"
+_ACCOUNT_VIEWS = ("margin", "positions", "fills", "limits", "journal")
 
 
 def _beside_tqsdk(folder: Path, workload: Workload, runs: int, target: int) -> Iterator[Figure]:
@@ -28,14 +39,11 @@ def _beside_tqsdk(folder: Path, workload: Workload, runs: int, target: int) -> I
         theirs.append(seconds)
     with Ledger(db) as ledger:
         same = sum(equities[row["account"]] == str(row["equity"]) for row in ledger.show("margin"))
-    speed = median(theirs) / median(ours)
-    yield Figure(
+    what = (
         f"{workload.fills:,} fills, 200 accounts, 20 days: our speed ({median(ours):.2f} s) "
-        f"over tqsdk's ({median(theirs):.2f} s)",
-        f"{speed:.2f} times",
-        f"{target} times",
-        speed >= target,
+        f"over tqsdk's ({median(theirs):.2f} s)"
     )
+    yield speed_up(what, median(theirs) / median(ours), target)
     yield Figure("Accounts with the same equity in both", str(same), "200", same == workload.accounts)
 
 
@@ -44,9 +52,8 @@ def peer(folder: Path) -> Iterator[Figure]:
     yield from _beside_tqsdk(folder, workload, RUNS, 2)
     yield at_most("On disk, views included", db.stat().st_size / workload.fills, 250, "bytes a fill", 0)
     for name in ("rebuild", "verify"):
-        seconds = median(command(db, name).seconds for _ in range(RUNS))
-        yield rate(f"`{name}` of that ledger", workload.fills, seconds, 100_000)
-    yield at_most("`--help`", median(command(db, "--help").seconds for _ in range(RUNS)), 0.3, "s")
+        yield rate(f"`{name}` of that ledger", workload.fills, median_seconds(db, name))
+    yield at_most("`--help`", median_seconds(db, "--help"), 0.3, "s")
 
 
 def peer_million(folder: Path) -> Iterator[Figure]:
@@ -76,7 +83,7 @@ def market(folder: Path) -> Iterator[Figure]:
     )
     yield at_most(what, now.seconds / then.seconds, 0.5, "times")
     cost = command(db, "rebuild")
-    yield rate(f"`rebuild` of that ledger, in {cost.megabytes} MB", whole.fills, cost.seconds, 100_000)
+    yield rate(f"`rebuild` of that ledger, in {cost.megabytes} MB", whole.fills, cost.seconds)
 
 
 def workers(folder: Path) -> Iterator[Figure]:
@@ -92,34 +99,25 @@ def workers(folder: Path) -> Iterator[Figure]:
             seconds = defaultdict(list)
             if name == "verify":
                 command(db, *settle)
-            for count in (1, None) * 3:
+            for count in (1, None) * RUNS_IF_LONG:
                 copy_durably(db, copy)
                 cost = command(copy, *(settle if name == "settle" else [name]), workers=count)
                 seconds[count].append(cost.seconds)
             alone, together = map(median, seconds.values())
-            yield Figure(
-                f"`{name}` of {what}: speed with workers ({together:.1f} s) over that without ({alone:.1f} "
-                "s)",
-                f"{alone / together:.2f} times",
-                "1.33 times",
-                alone / together >= 4 / 3,
-            )
+            speeds = f"speed with workers ({together:.1f} s) over that without ({alone:.1f} s)"
+            yield speed_up(f"`{name}` of {what}: {speeds}", alone / together, 4 / 3)
 
 
 def history(folder: Path) -> Iterator[Figure]:
     workload = Workload(500_000, 200, 500, flat_every=5, first_day=date(2023, 1, 3))
     days, db, copy = workload.trading_days, folder / "long.db", folder / "copy.db"
     command(db, "import", workload.write(folder / "in"))
-    seconds = []
+    seconds = {}
     for nth in (5, 500):
         command(db, "settle", "--through", days[nth - 2])
-        runs = []
-        for _ in range(RUNS):
-            copy_durably(db, copy)
-            runs.append(command(copy, "settle", "--through", days[nth - 1]).seconds)
-        seconds.append(median(runs))
-    what = f"Settling day 500 ({seconds[1]:.2f} s) over day 5 ({seconds[0]:.2f} s), 1,000 fills a day"
-    yield at_most(what, seconds[1] / seconds[0], 1.2, "times")
+        seconds[nth] = median_seconds_on_a_copy(db, copy, "settle", "--through", days[nth - 1])
+    what = f"Settling day 500 ({seconds[500]:.2f} s) over day 5 ({seconds[5]:.2f} s), 1,000 fills a day"
+    yield at_most(what, seconds[500] / seconds[5], 1.2, "times")
     with Ledger(copy) as ledger:
         early, late = (milliseconds(ledger.show, "margin", as_of=day) for day in (days[4], days[-1]))
         yield at_most(
@@ -130,7 +128,7 @@ def history(folder: Path) -> Iterator[Figure]:
         )
         slowest = max(
             milliseconds(ledger.show, view, as_of=days[nth], known_at=batch, account="A00007")
-            for view in ("margin", "positions", "fills", "limits", "journal")
+            for view in _ACCOUNT_VIEWS
             for nth, batch in ((4, 7), (4, 502), (250, 300), (499, 502))
         )
         yield at_most(
@@ -138,7 +136,7 @@ def history(folder: Path) -> Iterator[Figure]:
         )
     for name in ("rebuild", "verify"):
         cost = command(copy, name)
-        yield rate(f"`{name}` of that ledger, in {cost.megabytes} MB", workload.fills, cost.seconds, 100_000)
+        yield rate(f"`{name}` of that ledger, in {cost.megabytes} MB", workload.fills, cost.seconds)
 
 
 def wide(folder: Path) -> Iterator[Figure]:
@@ -158,12 +156,12 @@ def wide(folder: Path) -> Iterator[Figure]:
         fix.write_text(f"{','.join(fill)}\n{','.join(fill.values())}\n")
         seconds.append(command(db, "import", fix, "--correct", "--reason", "benchmark").seconds)
     yield at_most("Correcting a fill 22 trading days back, 20,000 accounts", median(seconds), 2, "s")
-    shown = median(command(db, "show", "margin", "--account", account).seconds for _ in range(RUNS))
+    shown = median_seconds(db, "show", "margin", "--account", account)
     yield at_most("`show margin --account` in that ledger", shown, 1, "s")
     with Ledger(db) as ledger:
         slowest = max(
             milliseconds(ledger.show, view, as_of=workload.trading_days[3], known_at=batch, account=account)
-            for view in ("margin", "positions", "fills", "limits", "journal")
+            for view in _ACCOUNT_VIEWS
             for batch in (10, None)
         )
     yield at_most("One account's view in that ledger, slowest, in process", slowest, 50, "ms", 0)
@@ -192,8 +190,8 @@ def prices(folder: Path) -> Iterator[Figure]:
 def inquiry(folder: Path) -> Iterator[Figure]:
     workload, db, pack = Workload(243_000, 20_000, 243, flat_every=5), folder / "year.db", folder / "pack.zip"
     clear(db, workload.write(folder / "in"), workload.last_day)
-    days = "--from", workload.first_day, "--to", workload.trading_days[-1]
-    runs = (command(db, "inquiry", "--holder", "A10000", *days, "--output", pack) for _ in range(RUNS))
+    days = "--from", workload.first_day, "--to", workload.last_day
+    seconds = median_seconds(db, "inquiry", "--holder", "A10000", *days, "--output", pack)
     what = "`inquiry` for a year of one holder, 20,000 accounts"
-    yield at_most(what, median(run.seconds for run in runs), 10, "s")
+    yield at_most(what, seconds, 10, "s")
     yield Figure("`verify` of that pack", f"{command(db, 'verify', pack).seconds:.2f} s")
