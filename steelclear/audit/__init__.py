@@ -1,1 +1,1 @@
-"""Reconciling, explaining and proving the books."""
+"""Explaining the books, showing what changed in them, and proving them."""

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, ValidationError
 
+from steelclear.audit.finding import Finding
 from steelclear.audit.keys import SIGNATURE_BYTES, PublicKey, SigningKey, head_of, not_signed_by
 from steelclear.errors import Refused
 from steelclear.formats.output.saving import write_atomically
@@ -94,34 +95,26 @@ class Attested(NamedTuple):
     attestation: Attestation | None
     fault: str = ""
 
-    def faults(
-        self, seals: Mapping[int, str]
-    ) -> Iterator[tuple[Literal["signature", "attestation"], None, str]]:
-        """As findings, against a chain's seals by batch."""
+    def findings(self, seals: Mapping[int, str]) -> Iterator[Finding]:
+        """Against a chain's seals, by batch."""
         attested = self.attestation
         if attested is None:
-            yield "signature", None, self.fault
+            yield Finding("signature", None, self.fault)
         elif attested.batch not in seals:
-            yield (
-                "attestation",
-                None,
-                say(
-                    "the attested batch {batch} is not in the chain, which ends at batch {last}: "
-                    "it was cut short, or is older than the attestation, or is another ledger's",
-                    batch=attested.batch,
-                    last=max(seals, default=0),
-                ),
+            detail = say(
+                "the attested batch {batch} is not in the chain, which ends at batch {last}: "
+                "it was cut short, or is older than the attestation, or is another ledger's",
+                batch=attested.batch,
+                last=max(seals, default=0),
             )
+            yield Finding("attestation", None, detail)
         elif seals[attested.batch] != attested.seal:
-            yield (
-                "attestation",
-                None,
-                say(
-                    "batch {batch} does not have the attested seal: the log was rewritten, or is another "
-                    "ledger's",
-                    batch=attested.batch,
-                ),
+            detail = say(
+                "batch {batch} does not have the attested seal: the log was rewritten, or is another "
+                "ledger's",
+                batch=attested.batch,
             )
+            yield Finding("attestation", None, detail)
 
     def notes(self, last_batch: int) -> Iterator[str]:
         if attested := self.attestation:

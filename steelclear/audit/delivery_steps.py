@@ -7,17 +7,17 @@ from sqlalchemy import select
 from steelclear.projections.projection import Projection
 from steelclear.projections.view import standing
 from steelclear.store.book import Book
-from steelclear.store.entry import Entry
+from steelclear.store.entry import Entry, entries_of
 from steelclear.store.schema import events
 
 # A warrant in one of these states has no more steps to take.
-ENDED = ("collected", "terminated", "cancelled")
+_ENDED = ("collected", "terminated", "cancelled")
 
 
 def last_steps(book: Book, projection: Projection, account: str, day: date) -> list[Entry]:
     table = projection.table
     steps = select(table.c.event).where(
-        table.c.account == account, table.c.status.not_in(ENDED), standing(projection, book, day)
+        table.c.account == account, table.c.status.not_in(_ENDED), standing(projection, book, day)
     )
     query = select(events).where(events.c.position.in_(steps)).order_by(events.c.subject)
-    return list(map(Entry._make, book.connection.execute(query)))
+    return entries_of(book.connection.execute(query))

@@ -29,11 +29,9 @@ def fields_of(value: object) -> dict[str, object] | None:
     """The fields of an event or of a record inside one; None for anything else."""
     if isinstance(value, BaseModel) or is_dataclass(value):
         return vars(value)
-    return (
-        dict(zip(value._fields, value, strict=True))
-        if isinstance(value, tuple) and hasattr(value, "_fields")
-        else None
-    )
+    if isinstance(value, tuple) and hasattr(value, "_fields"):
+        return dict(zip(value._fields, value, strict=True))
+    return None
 
 
 def _flat(name: str, value: object) -> Iterator[tuple[str, Value]]:

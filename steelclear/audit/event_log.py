@@ -77,19 +77,17 @@ def history(book: Book, aggregate: str, subject: str, as_of: date | None) -> His
                 batch=book.batch,
             )
         )
-    events = [(entry, entry.event) for entry in entries]
-    day = as_of or max(event.trading_day for _, event in events)
+    events = {entry: entry.event for entry in entries}
+    day = as_of or max(event.trading_day for event in events.values())
     if aggregate == "account" and not as_of:
         day = max(day, book.last_settled or day)
     # An account's opening comes before the other events of its day.
-    events.sort(key=lambda pair: (order_of_events(pair[1]), pair[0].aggregate != "register"))
-    table = History(
-        COLUMNS,
-        (_row(entry.position, entry.batch, event) for entry, event in events if event.trading_day <= day),
-    )
+    entries.sort(key=lambda entry: (order_of_events(events[entry]), entry.aggregate != "register"))
+    shown = (entry for entry in entries if events[entry].trading_day <= day)
+    table = History(COLUMNS, (_row(entry.position, entry.batch, events[entry]) for entry in shown))
     table.state = book.load(aggregate, subject, day)
     settled = table.state.settled if isinstance(table.state, Account) else None
-    if settled and all(event.place != settled.place for _, event in events):
+    if settled and all(event.place != settled.place for event in events.values()):
         table.notes.append(quiet_day_note(book, subject, settled.trading_day))
     return table
 

@@ -4,7 +4,7 @@ import pytest
 from sqlalchemy import create_engine, make_url
 from sqlalchemy.exc import DBAPIError
 
-from steelclear.audit.verify import finding
+from steelclear.audit import finding
 from steelclear.domain.account import trading_book
 from steelclear.domain.account.account import Account
 from tests.desk import TRADES, flat_prices

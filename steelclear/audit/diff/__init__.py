@@ -9,7 +9,6 @@ from sqlalchemy import Connection
 
 from steelclear.audit.diff.changes import Change, changes_since, inputs_changed
 from steelclear.audit.item_names import field_name
-from steelclear.domain.events import BEGINNING
 from steelclear.errors import NotFound, Refused
 from steelclear.ledger.showing import select_on
 from steelclear.messages import STATUS_COLUMNS, Message, joined, say, term
@@ -48,8 +47,7 @@ def diff(
 
     def rows(change: Change) -> Iterator[tuple[Value, ...]]:
         batch, new = header(change.batch), change.new
-        on = None if change.day == BEGINNING else change.day
-        what = change.batch, on, change.fact.kind, change.subject or None
+        what = change.batch, change.shown_day, change.fact.kind, change.subject or None
         source = (file_named(new.source) or None, new.line or None) if new else (None, None)
         for compared in _compared(change):
             yield *what, *compared, *source, recorded_at(batch), batch.operator, batch.reason
@@ -70,14 +68,12 @@ def diff(
 
 def input_changes(book: Book, first_position: int) -> Table:
     """Each input before and after the book's own batch."""
-    return Table(
-        ("trading_day", "subject", "item", "before", "after", "change"),
-        (
-            (None if change.day == BEGINNING else change.day, change.subject or None, *compared)
-            for change in inputs_changed(book, first_position)
-            for compared in _compared(change)
-        ),
+    rows = (
+        (change.shown_day, change.subject or None, *compared)
+        for change in inputs_changed(book, first_position)
+        for compared in _compared(change)
     )
+    return Table(("trading_day", "subject", "item", "before", "after", "change"), rows)
 
 
 def _trading_day(earlier: Book, book: Book, day: date | None) -> date:
@@ -108,9 +104,9 @@ def _compared(change: Change) -> Iterator[tuple[Value, ...]]:
 
 def _in_words(fields: Mapping[str, Value]) -> Message:
     def spelt(name: str, value: Value) -> Message:
-        return (
-            field_name(name) if value is True else joined(" ", [field_name(name), str(_as_term(name, value))])
-        )
+        if value is True:
+            return field_name(name)
+        return joined(" ", [field_name(name), str(_as_term(name, value))])
 
     return joined(", ", (spelt(name, value) for name, value in fields.items()))
 

@@ -13,7 +13,7 @@ from steelclear.domain.account.events import DaySettled
 from steelclear.domain.contract.life import product_of
 from steelclear.domain.delivery.day import DELIVERY_AGGREGATES, accounts_named
 from steelclear.domain.event_types import EVENT_TYPES, type_name
-from steelclear.domain.events import Event, Input, Result
+from steelclear.domain.events import BEGINNING, Event, Input, Result
 from steelclear.projections.selection import Names, Selected, has
 from steelclear.store.book import CLEARED, Book
 from steelclear.store.entry import Entry, StreamName, believed
@@ -30,6 +30,11 @@ class Change(NamedTuple):
     old: Fact | None
     new: Fact | None
     fact: Fact  # the later of the two
+
+    @property
+    def shown_day(self) -> date | None:
+        """None for what holds from the beginning."""
+        return None if self.day == BEGINNING else self.day
 
 
 def changes_since(first_batch: int, book: Book, day: date, selected: Selected) -> list[Change]:
@@ -103,10 +108,7 @@ def _causes(scope: _Scope, batch: Batch, day: date) -> Iterator[Change]:
         if row.trading_day < day.isoformat() or type_name(row.slot) == "CalendarAmended"
     )
     for (aggregate, on), subjects in _input_streams(that_matter).items():
-        entries = (
-            each for each in scope.entries([aggregate], on, subjects) if not issubclass(each.kind, Result)
-        )
-        yield from _changes(entries, range(batch.batch, batch.batch + 1))
+        yield from _input_changes(scope.entries([aggregate], on, subjects), batch.batch)
 
 
 def inputs_changed(book: Book, first_position: int) -> list[Change]:
@@ -117,8 +119,7 @@ def inputs_changed(book: Book, first_position: int) -> list[Change]:
     )
     found: list[Change] = []
     for (aggregate, day), subjects in sorted(_input_streams(book.connection.execute(written)).items()):
-        entries = (each for each in book.log.entries([aggregate], day, subjects) if not each.is_a(Result))
-        found += _changes(entries, range(book.batch, book.batch + 1))
+        found += _input_changes(book.log.entries([aggregate], day, subjects), book.batch)
     return sorted(found, key=lambda each: (each.day, each.subject))
 
 
@@ -128,6 +129,10 @@ def _input_streams(written: Iterable[Sequence[str]]) -> dict[tuple[str, date], s
         if issubclass(EVENT_TYPES[type_name(slot)], Input):
             streams[aggregate, date.fromisoformat(day)].add(subject)
     return streams
+
+
+def _input_changes(entries: Iterable[Entry], batch: int) -> Iterator[Change]:
+    return _changes((each for each in entries if not each.is_a(Result)), range(batch, batch + 1))
 
 
 class _QuietDays:

@@ -29,6 +29,7 @@ from steelclear.projections.projection import Projection
 from steelclear.table import Value
 
 _COUNTS = ("fills", "movements")
+_MEMBER_LIMITS = ("contract", "side", "lots", "limit")
 _QUOTA_KEY = ("contract", "side", "purpose")
 _CAPS = tuple(name for name in CONTRACTS.columns if name.startswith("next_cap") or name == "cap_basis")
 
@@ -63,9 +64,7 @@ def _of_event(event: Event) -> Iterator[Fact]:
         case ContractSettled():
             yield Fact("figure", "", _as_shown(CONTRACTS, event, _CAPS)[0], contract=event.contract)
         case MemberSettled():
-            yield Fact(
-                "figure", term("member"), _as_shown(MEMBERS, event, ("contract", "side", "lots", "limit"))[0]
-            )
+            yield Fact("figure", term("member"), _as_shown(MEMBERS, event, _MEMBER_LIMITS)[0])
         case HolderChecked():
             for use, fields in zip(event.quotas, _as_shown(QUOTAS, event, _QUOTA_KEY), strict=True):
                 item = say("{position} quota", position=quota_name(*use.key))
@@ -85,7 +84,7 @@ def _fill(kind: Literal["input", "figure"], fill: Fill, source: str) -> Fact:
     fields |= {"price": price(fill.price_fen), "purpose": fill.purpose}
     fields |= {name: text for name, text in (("time", fill.time), ("forced", fill.forced)) if text}
     item = say("fill {trade_id} {side}", trade_id=fill.trade_id, side=term(fill.side))
-    return Fact(kind, item, fields, True, fill.contract, source, fill.line)
+    return Fact(kind, item, fields, whole=True, contract=fill.contract, source=source, line=fill.line)
 
 
 def _account(day: DaySettled) -> Iterator[Fact]:
@@ -95,10 +94,8 @@ def _account(day: DaySettled) -> Iterator[Fact]:
         fields |= {"margin_rate": held.margin_rate, "margin": yuan(held.charged_fen)}
         yield Fact("figure", position_name(held.key), fields, contract=held.contract)
     for owed in day.obligations:
-        item = obligation_name(owed.contract, owed.side)
-        yield Fact(
-            "figure", item, {"lots": owed.lots, "price": price(owed.price_fen)}, contract=owed.contract
-        )
+        fields = {"lots": owed.lots, "price": price(owed.price_fen)}
+        yield Fact("figure", obligation_name(owed.contract, owed.side), fields, contract=owed.contract)
     for call in day.calls:
         yield Fact("figure", call_name(call.issued), {"status": call.status})
 
@@ -118,7 +115,8 @@ def _as_shown(projection: Projection, event: Event, left_out: Iterable[str]) -> 
 def _record(event: Event) -> Fact:
     fields = event_fields(event)
     named = getattr(event, "contract", None) or fields.get("contract") or getattr(event, "product", None)
-    fact = Fact("figure", title(event), fields, True, str(named) if named else None, slot=event.slot)
+    contract = str(named) if named else None
+    fact = Fact("figure", title(event), fields, whole=True, contract=contract, slot=event.slot)
     if isinstance(event, Input):
         fact = fact._replace(kind="input", source=event.source, line=event.line)
     match event:

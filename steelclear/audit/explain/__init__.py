@@ -1,5 +1,6 @@
 """How each figure of one account's day came about, from the events that were recorded."""
 
+from collections.abc import Iterator
 from datetime import date
 from itertools import chain
 
@@ -10,9 +11,8 @@ from steelclear.audit.explain.records import Records
 from steelclear.audit.explain.trading import Trading
 from steelclear.domain.contract.life import product_of
 from steelclear.domain.events import Input
-from steelclear.ledger import showing
 from steelclear.ledger.rate_caveats import beyond_published_rates
-from steelclear.ledger.showing import opening_of, quiet_day_note
+from steelclear.ledger.showing import opening_of, quiet_day_note, settled_day
 from steelclear.messages import joined, say
 from steelclear.messages.citations import citation
 from steelclear.store.book import Book
@@ -30,7 +30,7 @@ _MADE_OF = {
 
 def explain(book: Book, account: str, day: date | None = None) -> Table:
     """The day is by default the last one settled."""
-    records = Records(book, opening_of(book, account), showing.settled_day(book, day))
+    records = Records(book, opening_of(book, account), settled_day(book, day))
     delivery = Delivery(records)
     lines = chain(
         funds.equity(records),
@@ -50,39 +50,35 @@ def explain(book: Book, account: str, day: date | None = None) -> Table:
     )
     table = Table(COLUMNS, (_row(records, line) for line in lines))
     _mark_totals(table)
-    table.notes.append(
-        say(
-            "account {account} at the close of {day}, as known at batch {batch}",
-            account=account,
-            day=records.day,
-            batch=book.batch,
-        )
+    table.notes += _notes(records)
+    return table
+
+
+def _notes(records: Records) -> Iterator[str]:
+    book, account, day = records.book, records.account, records.day
+    yield say(
+        "account {account} at the close of {day}, as known at batch {batch}",
+        account=account,
+        day=day,
+        batch=book.batch,
     )
     if records.is_quiet:
-        table.notes.append(quiet_day_note(book, account, records.day))
+        yield quiet_day_note(book, account, day)
     contracts = sorted(records.inputs.contracts().union(records.held_contracts))
-    table.notes += beyond_published_rates(
-        book.reference, records.day, records.day, set(map(product_of, contracts))
-    )
+    yield from beyond_published_rates(book.reference, day, day, set(map(product_of, contracts)))
     for code in contracts:
         settled = records.market.contracts[code]
-        table.notes += [say("{contract}: {note}", contract=code, note=note) for note in settled.notes]
-        if settled.rulebook > records.day:
-            table.notes.append(
-                say(
-                    "{contract} is cleared under the later rulebook of {day}",
-                    contract=code,
-                    day=settled.rulebook,
-                )
-            )
-    return table
+        yield from (say("{contract}: {note}", contract=code, note=note) for note in settled.notes)
+        if (later := settled.rulebook) > day:
+            yield say("{contract} is cleared under the later rulebook of {day}", contract=code, day=later)
 
 
 def _mark_totals(table: Table) -> None:
     """A total rests on an assumed rule if anything that goes into it does."""
     assumed = {row["figure"] for row in table if row["assumed"]}
     for figure, parts in _MADE_OF.items():
-        assumed |= {figure} if assumed.intersection(parts) else set()
+        if assumed.intersection(parts):
+            assumed.add(figure)
     for row in table:
         if row["item"] == TOTAL:
             row["assumed"] = row["figure"] in assumed
@@ -93,6 +89,10 @@ def _row(records: Records, line: Line) -> tuple[Value, ...]:
     positions = " ".join(map(str, sorted({records.position(event) for event in events})))
     rule = joined("; ", map(citation, dict.fromkeys(line.rules)))
     source = next((event for event in events if isinstance(event, Input) and event.source), None)
-    place = (records.file(source) or None, line.file_line or source.line or None) if source else (None, None)
+    place = (
+        (records.file_named(source.source) or None, line.file_line or source.line or None)
+        if source
+        else (None, None)
+    )
     reason = line.working or None, rule or None, "(assumed)" in rule
     return line.figure, line.item, line.value, *reason, positions or None, *place

@@ -7,11 +7,7 @@ from typing import TypeVar
 from steelclear.audit.delivery_steps import last_steps
 from steelclear.audit.explain.lines import TOTAL, Line, Part, amount, counted, summed
 from steelclear.audit.explain.records import Records
-from steelclear.audit.item_names import (
-    obligation_name,
-    side_name,
-    title,
-)
+from steelclear.audit.item_names import obligation_name, side_name, title
 from steelclear.domain.account.events import Movement
 from steelclear.domain.account.obligations import obligation_margin
 from steelclear.domain.contract.life import product_of
@@ -81,23 +77,25 @@ class Delivery:
     def payments(self) -> Iterator[Line]:
         day = self._records.settled
         if moved := [movement for movement in day.movements if movement.entry not in _OF_TRADING]:
-            yield from summed("delivery", day.delivery_fen, day, map(self._payment, moved))
+            parts = (self._charge(each) if each.ref in self._charges else self._goods(each) for each in moved)
+            yield from summed("delivery", day.delivery_fen, day, parts)
 
-    def _payment(self, moved: Movement) -> Part:
-        if charge := self._charges.get(moved.ref):
-            state = charge.state
-            working, values = state.detail, {"charge": state.detail, "book": term(moved.book)}
-            if state.direct and moved.amount_fen < 0:
-                working = say("{charge}; passed on to {book}", **values)
-            elif state.direct:
-                working = say("{charge}; paid from {book}", **values)
-            return Part(state.charge, moved.amount_fen, working, [state.rule], self._behind(charge))
+    def _charge(self, moved: Movement) -> Part:
+        charge = self._charges[moved.ref]
+        state = charge.state
+        if not state.direct:
+            working = state.detail
+        elif moved.amount_fen < 0:
+            working = say("{charge}; passed on to {book}", charge=state.detail, book=term(moved.book))
+        else:
+            working = say("{charge}; paid from {book}", charge=state.detail, book=term(moved.book))
+        return Part(state.charge, moved.amount_fen, working, [state.rule], self._behind(charge))
+
+    def _goods(self, moved: Movement) -> Part:
         party, paid = self._paid[moved.ref, moved.amount_fen > 0]
         records, contract = self._records, party.state.contract
-        rules, weight = (
-            records.book.reference.rules(product_of(contract), records.day),
-            tonnes(paid.weight_kg),
-        )
+        rules = records.book.reference.rules(product_of(contract), records.day)
+        weight = tonnes(paid.weight_kg)
         if moved.amount_fen > 0:
             item = say("warrant {warrant} sold for {contract}", warrant=paid.warrant, contract=contract)
         else:

@@ -4,9 +4,7 @@ from collections.abc import Iterator
 
 from steelclear.audit.explain.lines import TOTAL, Line, Part, amount, formula, summed
 from steelclear.audit.explain.records import Records
-from steelclear.audit.item_names import (
-    call_name,
-)
+from steelclear.audit.item_names import call_name
 from steelclear.domain.account.breaches import CLEARING_RULES
 from steelclear.domain.account.other_products import held_at_the_open
 from steelclear.domain.money import ratio, yuan
@@ -88,11 +86,8 @@ def available(records: Records) -> Iterator[Line]:
 
 def margin_calls(records: Records) -> Iterator[Line]:
     day = records.settled
-    working = (
-        say("the shortfall of available funds")
-        if day.margin_call_fen
-        else say("available funds are not short")
-    )
+    short = day.margin_call_fen
+    working = say("the shortfall of available funds") if short else say("available funds are not short")
     yield Line("margin_call", TOTAL, yuan(day.margin_call_fen), working, [CLEARING_RULES], [day])
     for call in day.calls:
         why = _state_of_call(call.status, call.amount_fen, day.cash_fen)

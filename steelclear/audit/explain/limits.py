@@ -7,10 +7,7 @@ from sqlalchemy import select
 
 from steelclear.audit.explain.lines import Line, lock_run
 from steelclear.audit.explain.records import Records
-from steelclear.audit.item_names import (
-    quota_name,
-    side_name,
-)
+from steelclear.audit.item_names import quota_name, side_name
 from steelclear.domain.account.events import DaySettled, Position
 from steelclear.domain.account.market import Quote
 from steelclear.domain.contract.events import ContractSettled
@@ -43,16 +40,13 @@ def position_limits(records: Records) -> Iterator[Line]:
     own = frozenset([holder])
     rows = VIEWS["limits"].page(book, Query([records.day], selected=Selected(holders=own, firms=own)))
     checked = records.one(HolderChecked, records.day, holder)
+    quotas = checked.quotas if checked else ()
     days = _days_of_holder(records) if rows else []
     for row in rows:
         contract, side, limit = str(row["contract"]), str(row["side"]), cast(int | None, row["limit"])
         quote, name = records.quotes[contract], side_name(contract, side)
         working, cited, behind = _cap(records, quote)
-        if adds := sum(
-            use.adds
-            for use in (checked.quotas if checked else ())
-            if (use.contract, use.side) == (contract, side)
-        ):
+        if adds := sum(use.adds for use in quotas if (use.contract, use.side) == (contract, side)):
             working = say("{limit}, plus an arbitrage quota of {lots:,}", limit=working, lots=adds)
             cited.append(quote.rules.cite(quote.rules.quota_use))
         if row["next_limit"] not in (limit, None):
@@ -99,13 +93,11 @@ def _cap(records: Records, quote: Quote) -> tuple[str, list[str], list[Event | N
     if cap.share is None:
         return fixed, cited, []
     cited.append(rules.cite(rules.limit_basis))
-    earlier = rules.limit_basis.open_interest_at == "previous_close"
-    behind: list[Event | None] = [
-        records.one(ContractSettled, records.day_before if earlier else records.day, quote.contract)
-    ]
-    basis = (
-        say("the open interest at the previous close") if earlier else say("the open interest at this close")
-    )
+    if rules.limit_basis.open_interest_at == "previous_close":
+        basis, counted_on = say("the open interest at the previous close"), records.day_before
+    else:
+        basis, counted_on = say("the open interest at this close"), records.day
+    behind: list[Event | None] = [records.one(ContractSettled, counted_on, quote.contract)]
     if caps is None or caps.open_interest is None:
         return say("{limit}, as {basis} is unknown", limit=fixed, basis=basis), cited, behind
     if caps.open_interest < rule.open_interest_from:
@@ -181,11 +173,5 @@ def price_limits(records: Records) -> Iterator[Line]:
                 if each.price_limit == limit.rate
             ]
             cited = [limit.rule, *(each.note for each in notices if each.note)]
-            yield Line(
-                "price_limit",
-                item,
-                limit.rate,
-                working,
-                cited,
-                [records.prices.get(contract), settled, *notices],
-            )
+            events = records.prices.get(contract), settled, *notices
+            yield Line("price_limit", item, limit.rate, working, cited, events)

@@ -5,9 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from steelclear.audit.explain.lines import Line, Part, amount, counted, lock_run, share_of_value, summed
 from steelclear.audit.explain.records import Records
-from steelclear.audit.item_names import (
-    position_name,
-)
+from steelclear.audit.item_names import position_name
 from steelclear.domain.account.events import Position
 from steelclear.domain.account.market import Quote
 from steelclear.domain.account.terms import TermsSet, charged_rate

@@ -4,9 +4,7 @@ from collections.abc import Iterator
 
 from steelclear.audit.explain.lines import Line, amount, formula
 from steelclear.audit.explain.records import Records
-from steelclear.audit.item_names import (
-    breach_name,
-)
+from steelclear.audit.item_names import breach_name
 from steelclear.domain.account.account import member_of
 from steelclear.domain.money import yuan
 from steelclear.domain.risk.holders import HolderChecked

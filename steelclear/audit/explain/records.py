@@ -2,8 +2,8 @@
 
 from collections.abc import Collection
 from datetime import date
-from functools import cached_property
-from typing import TypeVar
+from functools import cache, cached_property
+from typing import TypeVar, cast
 
 from steelclear.domain.account.day import AccountDay
 from steelclear.domain.account.events import DaySettled
@@ -11,7 +11,7 @@ from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.account.market import Market
 from steelclear.domain.contract.inputs import NoticeIssued
 from steelclear.domain.day import Close, DayInputs
-from steelclear.domain.events import Event, Input, Place
+from steelclear.domain.events import Event, Place
 from steelclear.errors import NotFound
 from steelclear.messages import say
 from steelclear.store.accounts import last_settlement_entries
@@ -25,9 +25,9 @@ class Records:
     def __init__(self, book: Book, opened: AccountOpened, day: date) -> None:
         self.book, self.opened, self.account, self.day = book, opened, opened.account, day
         self.day_before = book.settled_before(day)
-        self._entries: dict[Place, Entry] = {}
-        self._files: dict[str, str] = {}
-        self.own = own = self.read("account", day, [self.account])
+        self._positions: dict[Place, int] = {}
+        self.file_named = cache(book.file_named)
+        self.own = self.read("account", day, [self.account])
         settled = book.accounts_at(day).get(self.account)
         if settled is None:
             raise NotFound(
@@ -38,7 +38,7 @@ class Records:
                     day=day,
                 )
             )
-        self.settled, self.inputs = settled, AccountDay.of(own)
+        self.settled, self.inputs = settled, AccountDay.of(self.own)
         self.before = book.accounts_at(self.day_before).get(self.account)
         contracts = self.read("contract", day)
         self.prices = DayInputs().add(contracts).prices
@@ -54,32 +54,28 @@ class Records:
         """Those that a rule's words cite."""
         return [each for each in self.book.reference.notices(contract, self.day) if each.describe() in rule]
 
-    def read(self, aggregate: str, day: date, subjects: Collection[str] | None = None) -> list[Event]:
+    def _believed(self, aggregate: str, day: date, subjects: Collection[str] | None) -> list[Entry]:
         entries = believed(self.book.log.entries([aggregate], day, subjects))
-        self._entries |= {(aggregate, day, entry.subject, entry.slot): entry for entry in entries}
-        return [entry.event for entry in entries]
+        self._positions |= {(aggregate, day, entry.subject, entry.slot): entry.position for entry in entries}
+        return entries
+
+    def read(self, aggregate: str, day: date, subjects: Collection[str] | None = None) -> list[Event]:
+        return [entry.event for entry in self._believed(aggregate, day, subjects)]
 
     def one(self, kind: type[E], day: date | None, subject: str) -> E | None:
-        entries = believed(self.book.log.entries([kind.aggregate], day, [subject])) if day else []
-        events = (entry.event for entry in entries if entry.kind is kind)
-        return next((event for event in events if isinstance(event, kind)), None)
+        entries = self._believed(kind.aggregate, day, [subject]) if day else []
+        return next((cast(E, entry.event) for entry in entries if entry.kind is kind), None)
 
     def position(self, event: Event) -> int:
         place = aggregate, day, subject, _ = event.place
-        if place not in self._entries:
-            entries = believed(self.book.log.entries([aggregate], day, [subject]))
-            self._entries |= {(aggregate, day, subject, entry.slot): entry for entry in entries}
-        if place not in self._entries and isinstance(event, DaySettled):
+        if place not in self._positions:
+            self._believed(aggregate, day, [subject])
+        if place not in self._positions and isinstance(event, DaySettled):
             # A quiet day rests on the last settlement, or with none on the account's opening.
             last = last_settlement_entries(self.book.log, day, [subject])
             return last[0].position if last else self.position(self.opened)
-        return self._entries[place].position
+        return self._positions[place]
 
     @property
     def is_quiet(self) -> bool:
         return not any(isinstance(event, DaySettled) for event in self.own)
-
-    def file(self, event: Input) -> str:
-        if event.source not in self._files:
-            self._files[event.source] = self.book.file_named(event.source)
-        return self._files[event.source]

@@ -1,14 +1,12 @@
 """Profit and fees, down to each fill and the lots that it took."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from itertools import groupby
 
 from steelclear.audit.explain.lines import Line, Part, counted, share_of_value, summed
 from steelclear.audit.explain.records import Records
-from steelclear.audit.item_names import (
-    position_name,
-)
+from steelclear.audit.item_names import position_name
 from steelclear.domain.account.breaches import CLEARING_RULES
 from steelclear.domain.account.events import DaySettled, Lot
 from steelclear.domain.account.fills import Fill, FillsMatched
@@ -66,10 +64,11 @@ class Trading:
         day = self._records.settled
         closes = [*self._exchanges(), *self._closes(), *self._marks(for_cash=True)]
         yield from summed("close_pnl", day.close_pnl_fen, day, closes)
-        yield from summed("position_pnl", day.position_pnl_fen, day, self._marks(for_cash=False))
+        held = [*self._marks(for_cash=False), *self._carried_in()]
+        yield from summed("position_pnl", day.position_pnl_fen, day, held)
         yield from summed("fees", day.fees_fen, day, self._fees())
 
-    def event_of(self, fill: Fill) -> Event | None:
+    def _event_of(self, fill: Fill) -> Event | None:
         return self._recorded_in.get(fill.key, self._matched)
 
     def _exchanges(self) -> Iterator[Part]:
@@ -92,7 +91,7 @@ class Trading:
             for lot in _merged(taken):
                 start = (_OPENED, lot.price_fen) if today else (_PREVIOUS, holding.mark_fen)
                 fen, working = _profit(quote, fill.direction, lot, start, (_CLOSED, fill.price_fen))
-                events = self.event_of(fill), earlier
+                events = self._event_of(fill), earlier
                 yield Part(_fill_name(fill), fen, working, [CLEARING_RULES], events, fill.line)
 
     def _marks(self, for_cash: bool) -> Iterator[Part]:
@@ -100,7 +99,9 @@ class Trading:
         for key, holding in sorted(self._book.holdings.items()):
             if _ends_in_cash(records.quotes[key.contract]) == for_cash:
                 yield from self._marked(key, holding)
-        for lots in () if for_cash else records.inputs.carried:
+
+    def _carried_in(self) -> Iterator[Part]:
+        for lots in self._records.inputs.carried:
             working = say(
                 "{lots} opened at {price}, carried in at this close",
                 lots=counted(lots.lots),
@@ -115,10 +116,10 @@ class Trading:
         if quote.expires:
             end, cited = (_DELIVERY, quote.mark_fen), [*cited, rules.cite(rules.delivery_price)]
         earlier = records.before or records.inputs.brought
-        for lot in _merged(list(holding.older)):
+        for lot in _merged(holding.older):
             fen, working = _profit(quote, key.side, lot, (_PREVIOUS, holding.mark_fen), end)
             yield Part(position_name(key), fen, working, cited, [published, quote.settled, earlier])
-        for lot in _merged(list(holding.today)):
+        for lot in _merged(holding.today):
             fen, working = _profit(quote, key.side, lot, (_OPENED, lot.price_fen), end)
             events = published, quote.settled, *records.inputs.parts, self._matched
             yield Part(position_name(key), fen, working, cited, events)
@@ -139,7 +140,7 @@ class Trading:
             setter = quote.settled if rates is quote.settled.fees_for(fill.purpose) else quote.terms
             notices = [each for each in records.notices_behind(fill.contract, rates.rule) if each.sets_fees]
             cited += [each.note for each in notices if each.note]
-            events = [self.event_of(fill), setter, *notices]
+            events = [self._event_of(fill), setter, *notices]
             yield Part(_fill_name(fill), fee_fen, working, cited, events, fill.line)
 
 
@@ -148,13 +149,8 @@ def _fee_formula(fill: Fill, quote: Quote, rate: Decimal, per_lot: Decimal) -> M
     if rate:
         terms.append(share_of_value(fill.price_fen, fill.lots, quote.lot_tonnes, rate))
     if per_lot:
-        terms.append(
-            say(
-                "{lots} x {fee:f}",
-                lots=lots,
-                fee=per_lot.normalize() if per_lot * 100 % 1 else round(per_lot, 2),
-            )
-        )
+        fee = per_lot.normalize() if per_lot * 100 % 1 else round(per_lot, 2)
+        terms.append(say("{lots} x {fee:f}", lots=lots, fee=fee))
     return joined(" + ", terms) or say("{lots}, free", lots=lots)
 
 
@@ -168,7 +164,7 @@ def _ends_in_cash(quote: Quote) -> bool:
     return quote.expires and quote.rules.delivery_price.method == "cash"
 
 
-def _merged(lots: list[Lot]) -> Iterator[Lot]:
+def _merged(lots: Iterable[Lot]) -> Iterator[Lot]:
     for (day, price_fen), alike in groupby(lots, key=lambda lot: (lot.opened, lot.price_fen)):
         yield Lot(day, price_fen, sum(lot.lots for lot in alike))
 

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 from steelclear.audit.inquiry.conduct import CHECK_TYPES, expiries
 from steelclear.audit.inquiry.contents import Contents
 from steelclear.audit.inquiry.tables import FILL_TYPES, Section
-from steelclear.audit.inquiry.wording import Pair, both, pair, word
+from steelclear.audit.inquiry.wording import DEPOSIT, WITHDRAWAL, Pair, both, english_of, pair, word
 
 Row = dict[str, Any]
 _MOST_LINES = 3
 _OVER_A_LIMIT = ("over_limit", "over_next_limit", "over_quota")
-_TRANSFERS = ("入金 deposit", "出金 withdrawal")
+_TRANSFERS = (DEPOSIT, WITHDRAWAL)
 
 
 class Answer(NamedTuple):
@@ -33,12 +33,12 @@ def days_settled(sections: Sequence[Section]) -> list[date]:
 
 
 def side_of(row: Row) -> Pair:
-    return word(row["side"].split()[-1])
+    return word(english_of(row["side"]))
 
 
 def answers(contents: Contents, sections: Sequence[Section]) -> Iterator[Answer]:
     scope = contents.scope
-    in_part = [pair("The holder's other accounts are not in this pack.")] * bool(scope.holders_in_part)
+    in_part = [pair("The holder's other accounts are not in this pack.")] if scope.holders_in_part else []
     limits = [pair("The limits are as sealed: they rest on the whole market's open interest.")]
     settled = days_settled(sections)
     opening, cut_short = min(settled, default=None), _cut_short(settled, scope.to_day)
@@ -47,30 +47,25 @@ def answers(contents: Contents, sections: Sequence[Section]) -> Iterator[Answer]
         for row in rows_of(sections, "Periods in breach")
     ):
         limits.append(pair("A period that starts on the first day settled may have begun earlier."))
-    funds = [pair("As sealed: a call rests on the accounts' other contracts too.")] * bool(scope.contracts)
+    funds = [pair("As sealed: a call rests on the accounts' other contracts too.")] if scope.contracts else []
     cashed = _cashed_on(opening, contents, sections)
     days = (*FILL_TYPES, "DaySettled")
     for question, table, lines, reservations, types in (
         (pair("Trades"), "Fills", _trades, [], days),
         (pair("Payments"), "Cash and payments", _payments, [], ("CashMoved", "DaySettled")),
         (pair("Peak positions"), "Peak positions", _peaks, cut_short + in_part + cashed, days),
-        (
-            pair("Over a limit"),
-            "Periods in breach",
-            _over,
-            cut_short + limits + in_part,
-            CHECK_TYPES,
-        ),
+        (pair("Over a limit"), "Periods in breach", _over, cut_short + limits + in_part, CHECK_TYPES),
         (pair("Between its own accounts"), "Self-trades", _self_trades, in_part, FILL_TYPES),
         (pair("Margin calls"), "Margin calls", _calls, cut_short + funds, ("DaySettled",)),
         (pair("Corrections"), "Who corrected", _corrections, [], (*days, "CashMoved", "Retracted")),
     ):
         rows = rows_of(sections, table)
-        lacking = sum(each.topic.partition("/")[0] in types for each in contents.withheld)
-        withheld = [pair("It may be incomplete: {count:,} event(s) are withheld.", count=lacking)] * bool(
-            lacking
-        )
-        yield Answer(question, _first_few(list(lines(rows)) if rows else []), table, withheld + reservations)
+        said = _first_few(list(lines(rows)) if rows else [])
+        if lacking := sum(each.type in types for each in contents.withheld):
+            withheld = pair("It may be incomplete: {count:,} event(s) are withheld.", count=lacking)
+            yield Answer(question, said, table, [withheld, *reservations])
+        else:
+            yield Answer(question, said, table, reservations)
     yield Answer(
         pair("The largest holders"),
         [pair("Given apart, by `steelclear show largest`.")],
@@ -96,9 +91,9 @@ def answers(contents: Contents, sections: Sequence[Section]) -> Iterator[Answer]
 def _cut_short(settled: Sequence[date], last: date) -> list[Pair]:
     if not settled:
         return [pair("Not known: the pack has no settled day.")]
-    return [pair("Only up to {day}, the last day settled in this period.", day=settled[-1])] * (
-        settled[-1] < last
-    )
+    if settled[-1] < last:
+        return [pair("Only up to {day}, the last day settled in this period.", day=settled[-1])]
+    return []
 
 
 def _cashed_on(opening: date | None, contents: Contents, sections: Sequence[Section]) -> list[Pair]:
@@ -163,7 +158,7 @@ def _peaks(rows: list[Row]) -> Iterator[Pair]:
 
 
 def _kind(row: Row) -> str:
-    return str(row["kind"]).split()[-1]
+    return english_of(row["kind"])
 
 
 def _over(rows: list[Row]) -> Iterator[Pair]:
@@ -201,7 +196,7 @@ def _calls(rows: list[Row]) -> Iterator[Pair]:
     for first, last in ((each[0], each[-1]) for each in calls.values()):
         yield pair(
             "{account}: {amount:,} yuan called on {issued}; {status} at the close of {day}.",
-            **first | {"status": word(last["status"].split()[-1])},
+            **first | {"status": word(english_of(last["status"]))},
             day=last["trading_day"],
         )
 

@@ -23,12 +23,8 @@ def charts(rows: Sequence[Row], days: Sequence[date]) -> Iterator[tuple[Pair, st
         title = pair(
             "{holder}, {contract} {side}: lots without hedges (bars) against the limit (line)", **first
         )
-        yield (
-            title,
-            _picture(
-                points, days[days.index(first["trading_day"]) : days.index(points[-1]["trading_day"]) + 1]
-            ),
-        )
+        since, until = points[0]["trading_day"], points[-1]["trading_day"]
+        yield title, _picture(points, [day for day in days if since <= day <= until])
 
 
 def _nearness(points: Sequence[Row]) -> tuple[Fraction, int]:

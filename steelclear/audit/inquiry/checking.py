@@ -5,18 +5,18 @@ import re
 import zlib
 from collections.abc import Iterator, Mapping
 from io import BytesIO
-from itertools import chain, islice, starmap, zip_longest
+from itertools import chain, islice, zip_longest
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
 
+from steelclear.audit.finding import Finding, capped
 from steelclear.audit.inquiry import contents as form
 from steelclear.audit.inquiry import signature
-from steelclear.audit.inquiry.contents import Contents
+from steelclear.audit.inquiry.contents import Contents, Link, Proved
 from steelclear.audit.inquiry.covered import details_agree, leaf_of
 from steelclear.audit.inquiry.gaps import gaps
 from steelclear.audit.inquiry.packing import Unreadable, contents_of, excess_of, files_of
-from steelclear.audit.verify.finding import capped
 from steelclear.errors import Refused
 from steelclear.formats import limits
 from steelclear.formats.tables.archives import ENTRY_MARK
@@ -32,12 +32,6 @@ if TYPE_CHECKING:
 _HASH = re.compile("[0-9a-f]{64}")
 _CHUNK_BYTES = 1 << 20
 _ZIP_FAULTS = (BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
-
-
-class Finding(NamedTuple):
-    check: Literal["file", "seal", "noted_seal", "proof", "gap", "signature", "attestation"]
-    batch: int | None
-    detail: str
 
 
 def verify_pack(
@@ -56,7 +50,7 @@ def verify_pack(
     )
     findings, left_out = capped(chain(findings or _misstated(contents, files), unsigned))
     if attested:
-        findings += starmap(Finding, attested.faults({link.batch: link.seal for link in contents.links}))
+        findings += attested.findings({link.batch: link.seal for link in contents.links})
     noted = next((link for link in contents.links if link.seal == seal), None)
     if seal and not noted:
         detail = say(
@@ -149,7 +143,7 @@ def _broken_links(contents: Contents) -> Iterator[Finding]:
     for number, link in enumerate(contents.links, 1):
         if (link.batch, link.first_position) != (number, position):
             yield Finding("seal", number, say("the batch is missing or out of place"))
-        elif link.seal != seals.seal(previous, *link[:6], link.edition):
+        elif link.seal != link.seal_after(previous):
             yield Finding("seal", number, say("its header and the seal before it do not give its seal"))
         elif not details_agree(link):
             yield Finding("seal", number, say("its operator, command, reason or files were altered"))
@@ -165,26 +159,21 @@ def _broken_links(contents: Contents) -> Iterator[Finding]:
 def _unproved(contents: Contents) -> Iterator[Finding]:
     links, last = {link.batch: link for link in contents.links}, 0
     for proved in contents.proved:
-        event, proof, leaf = proved.event, proved.proof, leaf_of(proved)
-        link = links.get(event.batch)
-        if event.position <= last:
-            yield Finding(
-                "proof",
-                event.batch,
-                say("event {position} is repeated or out of order", position=event.position),
-            )
-        elif not (
-            link
-            and leaf
-            and all(map(_HASH.fullmatch, proof))
-            and seals.root_from(leaf, event.position - link.first_position, link.events, proof) == link.root
-        ):
-            yield Finding(
-                "proof",
-                event.batch,
-                say("event {position} is not what its batch sealed", position=event.position),
-            )
-        last = event.position
+        batch, position = proved.event.batch, proved.event.position
+        if position <= last:
+            detail = say("event {position} is repeated or out of order", position=position)
+            yield Finding("proof", batch, detail)
+        elif batch not in links or not _leads_to_root(proved, links[batch]):
+            detail = say("event {position} is not what its batch sealed", position=position)
+            yield Finding("proof", batch, detail)
+        last = position
+
+
+def _leads_to_root(proved: Proved, link: Link) -> bool:
+    leaf, index = leaf_of(proved), proved.event.position - link.first_position
+    if not leaf or not all(map(_HASH.fullmatch, proved.proof)):
+        return False
+    return seals.root_from(leaf, index, link.events, proved.proof) == link.root
 
 
 def _misstated(contents: Contents, files: Mapping[str, bytes]) -> list[Finding]:
@@ -192,13 +181,8 @@ def _misstated(contents: Contents, files: Mapping[str, bytes]) -> list[Finding]:
         due, findings = files_of(contents), [Finding("gap", *gap) for gap in gaps(contents)]
     except (ValueError, TypeError, ArithmeticError, RecursionError) as error:
         cause = str(error).partition("\n")[0]
-        return [
-            Finding(
-                "file",
-                None,
-                say("what is sealed cannot be read ({cause}); is it a later steelclear's?", cause=cause),
-            )
-        ]
+        detail = say("what is sealed cannot be read ({cause}); is it a later steelclear's?", cause=cause)
+        return [Finding("file", None, detail)]
     for name in (name for name in form.FILES if files[name] != due[name]):
         pairs = enumerate(zip_longest(BytesIO(files[name]), BytesIO(due[name])), 1)
         line = next(number for number, (found, right) in pairs if found != right)
@@ -211,32 +195,28 @@ def _misstated(contents: Contents, files: Mapping[str, bytes]) -> list[Finding]:
 
 def _what_is_proved(contents: Contents, noted: int | None, attested: bool) -> Iterator[str]:
     scope = contents.scope
-    yield (
-        say(
-            "Checked {count:,} events of {accounts}, {first} to {last}, with the report and the workbook. "
-            "Batch {batch}, seal {seal}",
-            count=len(contents.proved),
-            accounts=joined(", ", scope.accounts),
-            first=scope.from_day,
-            last=scope.to_day,
-            batch=scope.batch,
-            seal=scope.seal,
-        )
+    yield say(
+        "Checked {count:,} events of {accounts}, {first} to {last}, with the report and the workbook. "
+        "Batch {batch}, seal {seal}",
+        count=len(contents.proved),
+        accounts=joined(", ", scope.accounts),
+        first=scope.from_day,
+        last=scope.to_day,
+        batch=scope.batch,
+        seal=scope.seal,
     )
     if contents.withheld:
         yield say(
             "{count:,} event(s) are withheld, as they could name another client.",
             count=len(contents.withheld),
         )
-    if noted is None and attested:
-        return
     if noted is None:
-        yield say(
-            "The pack agrees with itself. To tie it to the ledger, give --seal from an independent record."
-        )
-        return
-    later = sum(each.event.batch > noted for each in contents.proved)
-    if later:
+        if not attested:
+            yield say(
+                "The pack agrees with itself. To tie it to the ledger, give --seal from an independent "
+                "record."
+            )
+    elif later := sum(each.event.batch > noted for each in contents.proved):
         yield say(
             "The noted seal is that of batch {batch}; it does not cover the pack's {count:,} later event(s).",
             batch=noted,

@@ -1,20 +1,20 @@
 """The tables that form 2 adds: peaks, limits, episodes, self-trades, and who corrected what."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from datetime import date
 from typing import NamedTuple
 
-from steelclear.audit.inquiry.contents import CLIENTS_OWN, Contents, Link, Told
-from steelclear.audit.inquiry.history import corrections
-from steelclear.audit.inquiry.tables import Rows, Section, each_of, moment
+from steelclear.audit.inquiry.contents import Contents
+from steelclear.audit.inquiry.correctors import correctors
+from steelclear.audit.inquiry.history import Rows
+from steelclear.audit.inquiry.tables import Section
 from steelclear.audit.inquiry.wording import both, pair
 from steelclear.domain.account.day import AccountDay
 from steelclear.domain.account.events import DaySettled
 from steelclear.domain.account.fills import Fill
 from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.contract.events import ContractSettled
-from steelclear.domain.events import Input
 from steelclear.domain.money import price
 from steelclear.domain.risk.episodes import episodes
 from steelclear.domain.risk.holders import KIND_OF, HolderChecked, cap_for, counted_lots
@@ -22,9 +22,7 @@ from steelclear.domain.risk.members import MemberSettled
 from steelclear.domain.risk.peaks import HolderDay, peaks
 from steelclear.domain.risk.self_trades import self_trades
 from steelclear.domain.words import Direction
-from steelclear.table import Value
 
-_OPERATOR, _COMMAND, _REASON, _APPROVER = 0, 1, 2, 5  # among a batch's parts
 CHECK_TYPES = ("DaySettled", "HolderChecked", "MemberSettled")
 
 
@@ -66,7 +64,7 @@ def conduct_sections(contents: Contents) -> list[Section]:
             "trading_day holder contract trade_id price lots buyer seller",
         ),
         (
-            *(pair("Who corrected"), _correctors(contents)),
+            *(pair("Who corrected"), correctors(contents)),
             "batch recorded_at operator approved_by reason first_day last_day records",
         ),
     )
@@ -75,19 +73,9 @@ def conduct_sections(contents: Contents) -> list[Section]:
     ]
 
 
-def narrowed(sections: Sequence[Section], contracts: Collection[str]) -> list[Section]:
-    """A table that names contracts keeps the rows of these, and the rows of none."""
-
-    def kept(section: Section) -> Section:
-        at = section.columns.index("contract")
-        return section._replace(rows=[row for row in section.rows if row[at] is None or row[at] in contracts])
-
-    return [kept(each) if contracts and "contract" in each.columns else each for each in sections]
-
-
 def _by_holder(contents: Contents) -> Holders:
-    holder_of = {each.account: each.holder for _, each, _ in each_of(contents, AccountOpened)}
-    holder_of |= {each.account: each.holder for _, each, _ in each_of(contents, DaySettled)}
+    holder_of = {each.account: each.holder for _, each, _ in contents.each_of(AccountOpened)}
+    holder_of |= {each.account: each.holder for _, each, _ in contents.each_of(DaySettled)}
     holders: Holders = defaultdict(dict)
     for (day, account), shown in contents.account_days.items():
         events = [each.event for each in shown]
@@ -108,7 +96,7 @@ def _peaks(contents: Contents, holders: Holders) -> Rows:
 
 
 def expiries(contents: Contents) -> set[tuple[date, str]]:
-    settled = each_of(contents, ContractSettled)
+    settled = contents.each_of(ContractSettled)
     return {(day, each.contract) for day, each, _ in settled if each.delivery_price_fen}
 
 
@@ -117,15 +105,16 @@ def _settled_days(days: dict[date, _Day], expired: Collection[tuple[date, str]])
     for day, today in days.items():
         if today.settled:
             lots, fills = today.lots, [fill for _, fill in today.fills]
-            cashed = {key: before[key] for key in before.keys() - lots.keys() if (day, key[0]) in expired}
+            gone = before.keys() - lots.keys()
+            cashed = {(code, side): before[code, side] for code, side in gone if (day, code) in expired}
             yield HolderDay(day, lots, fills, today.carried, cashed)
             before = lots
 
 
 def _against_limits(contents: Contents, holders: Holders) -> Rows:
-    caps = {(day, each.contract): each.caps for day, each, _ in each_of(contents, ContractSettled)}
+    caps = {(day, each.contract): each.caps for day, each, _ in contents.each_of(ContractSettled)}
     added = Counter[tuple[date, str, str, str]]()
-    for day, checked, _ in each_of(contents, HolderChecked):
+    for day, checked, _ in contents.each_of(HolderChecked):
         for use in checked.quotas:
             added[day, checked.holder, use.contract, use.side] += use.adds
     for holder, days in holders.items():
@@ -145,59 +134,22 @@ def _episodes(contents: Contents) -> Rows:
         for each in contents.believed
         if isinstance(each.event, DaySettled | HolderChecked | MemberSettled)
     ]
-    found = ((event.trading_day, *breach[:3]) for event in checks for breach in event.breaches)
-    unseen = {
-        (each.trading_day, each.account)
-        for each in contents.withheld
-        if each.topic.partition("/")[0] in CHECK_TYPES
-    }
+    found = (
+        (event.trading_day, breach.kind, breach.subject, breach.contract)
+        for event in checks
+        for breach in event.breaches
+    )
+    unseen = {(each.trading_day, each.account) for each in contents.withheld if each.type in CHECK_TYPES}
     for run in episodes(sorted({event.trading_day for event in checks} | {day for day, _ in unseen}), found):
         # A check that is withheld may have found the breach again.
         known = unseen.isdisjoint([(run.cured_on, None), (run.cured_on, run.subject)])
-        yield both(run.kind), *run[1:-1], run.cured_on if known else both("withheld")
+        cured_on = run.cured_on if known else both("withheld")
+        yield both(run.kind), run.subject, run.contract, run.first_day, run.last_day, run.days, cured_on
 
 
 def _self_trades(holders: Holders) -> Rows:
     for holder, days in holders.items():
         for day, today in days.items():
             for each in self_trades(today.fills):
-                yield day, holder, each.contract, each.trade_id, price(each.price_fen), *each[3:]
-
-
-def _corrected_days(contents: Contents) -> dict[Value, list[Value]]:
-    """By batch, the day of each record that it changed, if some were the client's own."""
-    positions = {each.event.position for each in contents.proved if each.event.aggregate in CLIENTS_OWN}
-    own = [each for each in contents.events if each.position in positions]
-    reached = {each.batch for each in own} | {each.batch for each in contents.withheld if each.account}
-    days: dict[Value, list[Value]] = defaultdict(list)
-    for batch, day, *_ in corrections(contents):
-        if batch in reached:
-            days[batch].append(day)
-    # An account that is brought into settled days replaces nothing. Settling itself takes no inputs.
-    late = {each.batch for each in own if isinstance(each.event, Input)}
-    late |= {link.batch for link in contents.links if "--correct" in _command(link)}
-    late -= days.keys()
-    for _, batch, event in own:
-        if batch in late and isinstance(event, DaySettled):
-            days[batch].append(event.trading_day)
-    return days
-
-
-def _command(link: Link) -> str:
-    if link.parts and isinstance(part := link.parts[_COMMAND], Told):
-        return str(part.value)
-    return link.words.command if link.words else ""
-
-
-def _correctors(contents: Contents) -> Rows:
-    days = _corrected_days(contents)
-    for link in (each for each in contents.links if each.batch in days):
-        told: Sequence[Value] = (both("withheld"), None, both("withheld"))
-        if link.words:
-            told = link.words.operator, None, link.words.reason
-        elif link.parts:
-            parts = (link.parts[at] for at in (_OPERATOR, _APPROVER, _REASON))
-            told = [each.value if isinstance(each, Told) else both("withheld") for each in parts]
-        dated = [day for day in days[link.batch] if isinstance(day, date)]
-        span: Sequence[Value] = min(dated, default=None), max(dated, default=None)
-        yield link.batch, moment(link.recorded_at), *told, *span, len(days[link.batch])
+                terms = each.contract, each.trade_id, price(each.price_fen), each.lots
+                yield day, holder, *terms, each.buyer, each.seller

@@ -10,15 +10,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
-from typing import Annotated, NamedTuple, cast
+from typing import Annotated, NamedTuple, TypeVar, cast
 
 from pydantic import Field
 
 from steelclear.domain.account.dormancy import is_dormant, quiet_day
 from steelclear.domain.account.events import DaySettled
 from steelclear.domain.account.inputs import AccountOpened
+from steelclear.domain.event_types import type_name
 from steelclear.domain.events import Event, Retracted
 from steelclear.ledger.backup.sealed import OpenEvent
+from steelclear.store import seals
 from steelclear.store.encoding import decode
 from steelclear.store.seals import Batch, Part
 
@@ -30,6 +32,7 @@ LARGEST_UNPACKED_BYTES = 512 << 20
 # A pack's other events are the market's or a member's, which any client's correction may change.
 CLIENTS_OWN = ("register", "account", "order", "holder", "warrant", "delivery", "charge")
 
+E = TypeVar("E", bound=Event)
 Hash = Annotated[str, Field(pattern="^[0-9a-f]{64}$")]
 
 
@@ -54,7 +57,7 @@ class Words(NamedTuple):
     @property
     def header(self) -> Batch:
         """A header with only these words in it."""
-        return Batch(0, "", *self, 0, 0, "", "")
+        return Batch(batch=0, recorded_at="", first_position=0, events=0, root="", seal="", **self._asdict())
 
 
 class Told(NamedTuple):
@@ -84,6 +87,10 @@ class Link(NamedTuple):
     edition: int | None = None
     parts: tuple[Told | Hash, ...] = ()
 
+    def seal_after(self, previous: str) -> str:
+        heading = self.batch, self.recorded_at, self.first_position, self.events
+        return seals.seal(previous, *heading, self.details, self.root, self.edition)
+
 
 class Proved(NamedTuple):
     event: OpenEvent
@@ -102,6 +109,10 @@ class Withheld(NamedTuple):
     account: str | None  # if it is in a stream of one of the pack's accounts
     version: int
     replaces: int | None  # the position of an event in the pack
+
+    @property
+    def type(self) -> str:
+        return type_name(self.topic)
 
 
 class Shown(NamedTuple):
@@ -174,6 +185,12 @@ class Contents:
         quiet = self._quiet_days([*self._brought_forward.values(), *standing])
         return sorted([*standing, *quiet], key=lambda each: (each.event.trading_day, each.event.subject))
 
+    def each_of(self, kind: type[E]) -> Iterator[tuple[date, E, int]]:
+        """The believed events of one type, each with its day and position."""
+        for position, _, event in self.believed:
+            if isinstance(event, kind):
+                yield event.trading_day, event, position
+
     def _quiet_days(self, standing: list[Shown]) -> Iterator[Shown]:
         """None follows a settlement that is withheld, since its balance is not known."""
         known: dict[str, dict[date, Shown | None]] = defaultdict(dict)
@@ -209,4 +226,4 @@ class Contents:
 
     @cached_property
     def _withheld_types(self) -> set[tuple[date, str | None, str]]:
-        return {(each.trading_day, each.account, each.topic.partition("/")[0]) for each in self.withheld}
+        return {(each.trading_day, each.account, each.type) for each in self.withheld}

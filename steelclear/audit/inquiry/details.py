@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from steelclear.domain.money import price, tonnes, yuan
 from steelclear.domain.sentences import from_stored
 
+# Not shared with event_fields.py, which may change: what a pack writes may not.
 _BOOKKEEPING = ("trading_day", "source", "line", "occurrence", "step", "last", "sequence")
 _SUBJECTS = ("account", "holder", "member", "product", "contract", "warrant", "delivery", "charge")
 _WRAPPERS = ("state", "goods")

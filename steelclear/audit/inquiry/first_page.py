@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from steelclear.audit.inquiry.answers import Answer, answers, days_settled, rows_of
 from steelclear.audit.inquiry.chart import charts
 from steelclear.audit.inquiry.contents import Contents
-from steelclear.audit.inquiry.report import as_text, in_both
+from steelclear.audit.inquiry.report import as_text, fact, in_both
 from steelclear.audit.inquiry.tables import Section
 from steelclear.audit.inquiry.wording import Pair, pair
 
@@ -38,7 +38,7 @@ def answers_page(contents: Contents, sections: Sequence[Section]) -> Iterator[st
         (pair("Days settled"), _settled(sections)),
     )
     yield f'{_STYLE}<section class="first"><dl>'
-    yield from (f"<dt>{in_both(*name)}</dt><dd>{as_text(value)}</dd>" for name, value in facts)
+    yield from (fact(name, value) for name, value in facts)
     headings = pair("Question"), pair("Answer"), pair("What verify recomputes")
     cells = "".join(f"<th>{in_both(*each)}</th>" for each in headings)
     yield f"</dl><table><thead><tr>{cells}</tr></thead><tbody>"

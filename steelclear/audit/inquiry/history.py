@@ -1,6 +1,8 @@
-"""Form 1's tables of events that have no columns of their own, and of what was corrected."""
+"""A pack's tables of events that have no columns of their own, and of what was corrected."""
 
 from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
 
 from steelclear.audit.inquiry.contents import Contents, Shown
 from steelclear.audit.inquiry.details import details
@@ -21,6 +23,16 @@ _TABULATED = (
 )
 
 
+class Correction(NamedTuple):
+    batch: int
+    day: date | None
+    subject: str | None
+    record: str
+    before: str | None
+    after: str | None
+    position: int
+
+
 def delivery_records(contents: Contents) -> Rows:
     for position, _, event in contents.believed:
         if event.aggregate in _DELIVERY:
@@ -36,23 +48,19 @@ def other_records(contents: Contents) -> Rows:
             yield *_named(event), _summary(contents, event, position), position
 
 
-def corrections(contents: Contents) -> list[tuple[Value, ...]]:
+def corrections(contents: Contents) -> list[Correction]:
     rows = [*_amended_fills(contents)]
     for position, _, event in contents.events:
         later = contents.replaced_by.get(position)
         if later and not isinstance(event, Retracted | FillsRecorded):
-            after = (
-                _summary(contents, later.event, later.position)
-                if isinstance(later, Shown)
-                else both("withheld")
-            )
-            rows.append(
-                (later.batch, *_named(event), _summary(contents, event, position), after, later.position)
-            )
-    return sorted(rows, key=lambda row: (row[0], row[-1]))
+            before, after = _summary(contents, event, position), both("withheld")
+            if isinstance(later, Shown):
+                after = _summary(contents, later.event, later.position)
+            rows.append(Correction(later.batch, *_named(event), before, after, later.position))
+    return sorted(rows, key=lambda row: (row.batch, row.position))
 
 
-def _amended_fills(contents: Contents) -> Rows:
+def _amended_fills(contents: Contents) -> Iterator[Correction]:
     """And those that came late, after their day was settled."""
     standing: dict[object, Fill] = {}
     settled = set()
@@ -62,12 +70,17 @@ def _amended_fills(contents: Contents) -> Rows:
             settled.add(stream)
         elif isinstance(event, FillsRecorded):
             for key in event.cancelled:
-                old = standing.pop((stream, key), None)
-                yield batch, *stream, f"成交 fill {key[0]}", _fill(old), both("cancelled"), position
+                old, (trade_id, _) = standing.pop((stream, key), None), key
+                yield Correction(
+                    batch, *stream, f"成交 fill {trade_id}", _fill(old), both("cancelled"), position
+                )
+            is_late = stream in settled or position > contents.cleared_at.get(event.trading_day, position)
             for fill in event.fills:
                 old, standing[stream, fill.key] = standing.get((stream, fill.key)), fill
-                if old or stream in settled or position > contents.cleared_at.get(stream[0], position):
-                    yield batch, *stream, f"成交 fill {fill.trade_id}", _fill(old), _fill(fill), position
+                if old or is_late:
+                    yield Correction(
+                        batch, *stream, f"成交 fill {fill.trade_id}", _fill(old), _fill(fill), position
+                    )
 
 
 def _fill(fill: Fill | None) -> str | None:
@@ -77,7 +90,7 @@ def _fill(fill: Fill | None) -> str | None:
     return f"{trade}, {fill.purpose} {fill.time}".strip()
 
 
-def _named(event: Event) -> tuple[Value, ...]:
+def _named(event: Event) -> tuple[date | None, str | None, str]:
     return None if event.trading_day == BEGINNING else event.trading_day, event.subject or None, record(event)
 
 

@@ -11,14 +11,14 @@ from zipfile import ZIP_DEFLATED, is_zipfile
 from pydantic import TypeAdapter, ValidationError
 
 from steelclear.audit.inquiry import contents as form
-from steelclear.audit.inquiry.conduct import conduct_sections, narrowed
+from steelclear.audit.inquiry.conduct import conduct_sections
 from steelclear.audit.inquiry.contents import Contents, Link, Proved, Scope, Withheld
 from steelclear.audit.inquiry.first_page import answers_page
 from steelclear.audit.inquiry.gathering import gather
 from steelclear.audit.inquiry.question import Question
 from steelclear.audit.inquiry.report import report
 from steelclear.audit.inquiry.signature import signature_files
-from steelclear.audit.inquiry.tables import sections
+from steelclear.audit.inquiry.tables import narrowed, sections
 from steelclear.audit.inquiry.workbook import workbook, zipped
 from steelclear.errors import Problem, Refused
 from steelclear.formats.output.saving import write_atomically
@@ -81,13 +81,19 @@ def make_pack(
     book: Book, question: Question, progress: Progress | None = None, key: "SigningKey | None" = None
 ) -> Pack:
     contents, included = gather(book, question, progress)
-    counts = len(contents.proved), len(contents.withheld)
-    return Pack(pack_of(contents, key), contents.scope, *counts, list(_cautions(book, contents)), included)
+    return Pack(
+        content=_zip_of(contents, key),
+        scope=contents.scope,
+        events=len(contents.proved),
+        withheld=len(contents.withheld),
+        notes=list(_cautions(book, question, contents)),
+        free_text=included,
+    )
 
 
-def _cautions(book: Book, contents: Contents) -> Iterator[str]:
-    first, last = contents.scope.from_day, contents.scope.to_day
-    if not any(first <= day <= last for day in book.settled_days):
+def _cautions(book: Book, question: Question, contents: Contents) -> Iterator[str]:
+    first, last = question.first, question.last
+    if not question.settled_days(book):
         yield say("no day from {first} to {last} is settled", first=first, last=last)
     elif book.reference.calendar.on_or_before(last) > book.settled_days[-1]:
         yield say(
@@ -103,9 +109,10 @@ def _cautions(book: Book, contents: Contents) -> Iterator[str]:
         )
 
 
-def pack_of(contents: Contents, key: "SigningKey | None" = None) -> bytes:
+def _zip_of(contents: Contents, key: "SigningKey | None") -> bytes:
     files = files_of(contents)
-    files |= signature_files(files, contents, key) if key else {}
+    if key:
+        files |= signature_files(files, contents, key)
     lines = (line for name in (form.SCOPE, form.BATCHES, form.EVENTS) for line in BytesIO(files[name]))
     sizes = [(name, len(content)) for name, content in files.items()]
     if excess := excess_of(sizes) or next(filter(None, map(excess_in, lines)), None):
@@ -149,9 +156,8 @@ def contents_of(files: Mapping[str, bytes]) -> Contents:
             try:
                 records.append(parse(line))
             except ValidationError as error:
-                raise Unreadable(
-                    str(Problem(name, number, validation_cause(error.errors(include_input=False)[0])))
-                ) from None
+                cause = validation_cause(error.errors(include_input=False)[0])
+                raise Unreadable(str(Problem(name, number, cause))) from None
         return records
 
     scopes = read(form.SCOPE, Scope)

@@ -19,10 +19,13 @@ class Question(NamedTuple):
     withhold_text: bool = False
     disclose_operators: bool = False
 
+    def settled_days(self, book: Book) -> list[date]:
+        return [day for day in book.settled_days if self.first <= day <= self.last]
+
 
 def accounts_asked(book: Book, question: Question) -> tuple[list[AccountOpened], list[str]]:
     """And those of their holders who have other accounts, which the inquiry leaves out."""
-    selection, first, last = question[:3]
+    selection, first, last = question.selection, question.first, question.last
     require_in_order(first, last)
     if not any(selection):
         raise Refused(say("name at least one account, holder or contract"))
@@ -37,8 +40,8 @@ def accounts_asked(book: Book, question: Question) -> tuple[list[AccountOpened],
 
 def _active_in(book: Book, question: Question) -> frozenset[str]:
     """The accounts that held or traded the contracts."""
-    selection, first, last = question[:3]
+    selection, first, last = question.selection, question.first, question.last
     rows = [*show(book, "fills", last, first, selection=selection)]
-    if settled := [day for day in book.settled_days if first <= day <= last]:
+    if settled := question.settled_days(book):
         rows += show(book, "positions", settled[-1], settled[0], selection=selection)
     return frozenset(str(row["account"]) for row in rows)

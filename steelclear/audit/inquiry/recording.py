@@ -41,12 +41,8 @@ def packs_made(book: Book) -> Table:
     rows = []
     for entry in sorted(book.log.history([PackMade.aggregate]), reverse=True):
         made, batch = cast(PackMade, entry.event), book.log.header(entry.batch)
-        asked = (
-            first_few(made.accounts, _ACCOUNTS_NAMED),
-            ", ".join(made.contracts) or None,
-            made.from_day,
-            made.to_day,
-        )
+        accounts, contracts = first_few(made.accounts, _ACCOUNTS_NAMED), ", ".join(made.contracts) or None
+        asked = accounts, contracts, made.from_day, made.to_day
         rows.append((batch.batch, recorded_at(batch), batch.operator, *asked, made.sha256))
     return Table(
         ("batch", "recorded_at", "operator", "accounts", "contract", "first_day", "last_day", "sha256"), rows

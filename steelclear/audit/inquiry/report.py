@@ -6,7 +6,7 @@ from html import escape
 
 from steelclear.audit.inquiry.contents import Contents
 from steelclear.audit.inquiry.tables import Section, moment
-from steelclear.audit.inquiry.wording import COLUMN
+from steelclear.audit.inquiry.wording import Pair, heading
 from steelclear.formats.output.text import printable
 from steelclear.table import Value
 
@@ -64,28 +64,20 @@ def report(contents: Contents, sections: Sequence[Section], first_page: Sequence
         ("已证明的事件", "Events proved", f"{len(contents.proved):,}"),
         ("不予披露的事件", "Events withheld", f"{len(contents.withheld):,}"),
     )
-    lines = [
-        _HEAD,
-        *first_page,
-        "<dl>",
-        *(
-            f"<dt>{in_both(chinese, english)}</dt><dd>{as_text(value)}</dd>"
-            for chinese, english, value in facts
-        ),
-        "</dl>",
-        _PROOF,
-        "<nav>",
-        *(_entry(number, section) for number, section in enumerate(sections, 1)),
-        "</nav>",
-        *(
-            line
-            for number, section in enumerate(sections, 1)
-            if section.rows
-            for line in _table(number, section)
-        ),
-        "</body></html>\n",
-    ]
+    lines = [_HEAD, *first_page, "<dl>"]
+    lines += (fact(Pair(chinese, english), value) for chinese, english, value in facts)
+    lines += "</dl>", _PROOF, "<nav>"
+    lines += (_entry(number, section) for number, section in enumerate(sections, 1))
+    lines.append("</nav>")
+    for number, section in enumerate(sections, 1):
+        if section.rows:
+            lines += _table(number, section)
+    lines.append("</body></html>\n")
     return "\n".join(lines).encode()
+
+
+def fact(name: Pair, value: str) -> str:
+    return f"<dt>{in_both(*name)}</dt><dd>{as_text(value)}</dd>"
 
 
 def in_both(chinese: str, english: str) -> str:
@@ -109,7 +101,7 @@ def _table(number: int, section: Section) -> Iterator[str]:
     for index, column in enumerate(section.columns):
         numeric = any(isinstance(row[index], int | Decimal) for row in section.rows)
         opening = '<th class="n">' if numeric else "<th>"
-        yield f"{opening}{in_both(COLUMN[column], column.replace('_', ' '))}</th>"
+        yield f"{opening}{in_both(heading(column), column.replace('_', ' '))}</th>"
     yield "</tr></thead><tbody>"
     yield from (f"<tr>{''.join(map(_cell, row))}</tr>" for row in section.rows)
     yield "</tbody></table></div>"

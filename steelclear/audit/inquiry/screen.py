@@ -3,6 +3,8 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from itertools import starmap
+from typing import NamedTuple
 
 from steelclear.audit.event_fields import fields_of
 from steelclear.audit.inquiry.contents import Salted, Told, Words
@@ -35,6 +37,17 @@ _WORDS = re.compile(r"[^!-~]")  # an id with a space or a Chinese character in i
 Opening = tuple[OpenEvent, tuple[Salted | str, ...]]  # for each text, its salt if shown or else its hash
 
 
+class _BatchText(NamedTuple):
+    field: str
+    text: str | None
+    allowed: bool
+
+    @property
+    def is_shown(self) -> bool:
+        """That there is no text gives nothing away."""
+        return self.allowed or self.text is None
+
+
 class Screen:
     def __init__(self, others: Others, withhold_text: bool, disclosed: Collection[int]) -> None:
         """`disclosed` are the batches whose operator and reason were asked for."""
@@ -62,7 +75,7 @@ class Screen:
         slot, state = with_texts_replaced(entry.slot, entry.json, screened)
         strings = set(_strings("", decode(entry.topic, state)))
         typed = {(field, text) for field, text in strings if field in _SERIALS and _WORDS.search(text)}
-        if (hidden and not secret) or (typed and self._withhold_text) or any(map(self._names, strings)):
+        if (hidden and not secret) or (typed and self._withhold_text) or any(starmap(self._names, strings)):
             return None
         for field, words in typed | {(text.field, text.words) for text in shown if _is_free(text)}:
             self.included[field].add(words)
@@ -70,16 +83,16 @@ class Screen:
 
     def words(self, batch: Batch, shared: bool, files: Sequence[Source]) -> Words | None:
         """A format 1 batch's words go in together or not at all."""
-        free = list(self._of_batch(batch, shared, files))
-        if not all(allowed or text is None for _, text, allowed in free):
+        free = self._of_batch(batch, shared, files)
+        if not all(each.is_shown for each in free):
             return None
         self._include(free)
         return Words(batch.operator, batch.command, batch.reason, batch.sources)
 
     def parts(self, batch: Batch, shared: bool, files: Sequence[Source]) -> tuple[Told | str, ...]:
-        free = list(self._of_batch(batch, shared, files))
+        free = self._of_batch(batch, shared, files)
         self._include(free)
-        operator, reason, approver, *names = (allowed or text is None for _, text, allowed in free)
+        operator, reason, approver, *names = (each.is_shown for each in free)
         # In the order of `Batch.parts`. The list of sources stays covered: it holds the files' hashes.
         told = operator, True, reason, False, True, approver, *names
         salts = (seals.salt(str(batch.secret), 0, number) for number in range(1, len(told) + 1))
@@ -88,24 +101,22 @@ class Screen:
             for part, salt, shown in zip(batch.parts, salts, told, strict=True)
         )
 
-    def _of_batch(
-        self, batch: Batch, shared: bool, files: Sequence[Source]
-    ) -> Iterator[tuple[str, str | None, bool]]:
+    def _of_batch(self, batch: Batch, shared: bool, files: Sequence[Source]) -> list[_BatchText]:
         """In a batch `shared` with another client, a reason or a file's name could mean it by any name."""
         disclosed = batch.batch in self._disclosed and bool(batch.reason)
         anyones, own = not self._withhold_text, not (self._withhold_text or shared)
         texts = [
             ("operator", batch.operator, anyones or disclosed),
             ("reason", batch.reason, own or disclosed),
+            ("approved_by", batch.approved_by, anyones or disclosed),
         ]
-        texts.append(("approved_by", batch.approved_by, anyones or disclosed))
         # Format 1 cannot show a reason without the names of its files.
         with_the_reason = disclosed and batch.format == 1
         texts += [("file", file.name, (own and file in files) or with_the_reason) for file in batch.files]
-        for field, text, allowed in texts:
-            yield field, text, allowed and not self._others.hinted_in(text or "")
+        hinted_in = self._others.hinted_in
+        return [_BatchText(field, text, asked and not hinted_in(text or "")) for field, text, asked in texts]
 
-    def _include(self, free: Sequence[tuple[str, str | None, bool]]) -> None:
+    def _include(self, free: Sequence[_BatchText]) -> None:
         for field, text, allowed in free:
             if text and allowed:
                 self.included[field].add(text)
@@ -113,10 +124,10 @@ class Screen:
     def _withholds(self, text: Text) -> bool:
         if _is_free(text):
             return self._withhold_text or self._others.hinted_in(text.words)
-        return self._names((text.field, text.words))
+        return self._names(text.field, text.words)
 
-    def _names(self, string: tuple[str, str]) -> bool:
-        field, text = string
+    def _names(self, field: str, text: str) -> bool:
+        """Whether it names another client."""
         if field in _CLIENTS:
             return text in self._others.ids
         if field in _VOCABULARY or (field in _SERIALS and text.isdigit()) or "[withheld" in text[:9]:

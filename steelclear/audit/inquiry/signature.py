@@ -89,10 +89,10 @@ def fault_in_scope(files: Mapping[str, bytes]) -> str | None:
 
 
 def _parsed(statement: bytes) -> Statement | None:
+    if len(statement) > _LARGEST_STATEMENT_BYTES:
+        return None
     try:
-        return (
-            Statement.model_validate_json(statement) if len(statement) <= _LARGEST_STATEMENT_BYTES else None
-        )
+        return Statement.model_validate_json(statement)
     except ValidationError:
         return None
 

@@ -1,30 +1,26 @@
 """A pack's tables, made from the pack's events and nothing else."""
 
-from collections.abc import Callable, Iterable, Iterator
-from datetime import date, datetime, timedelta, timezone
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from datetime import datetime, timedelta, timezone
+from typing import NamedTuple
 
-from steelclear.audit.inquiry.contents import Contents, Told
-from steelclear.audit.inquiry.history import corrections, delivery_records, other_records
-from steelclear.audit.inquiry.wording import both
+from steelclear.audit.inquiry.contents import Contents, Link, Told
+from steelclear.audit.inquiry.history import Rows, corrections, delivery_records, other_records
+from steelclear.audit.inquiry.wording import DEPOSIT, WITHDRAWAL, both
 from steelclear.domain.account.day import AccountDay
 from steelclear.domain.account.events import DaySettled
 from steelclear.domain.account.fills import FillKey, FillsMatched, FillsRecorded
 from steelclear.domain.account.inputs import AccountOpened, CashMoved
 from steelclear.domain.contract.events import ContractSettled
-from steelclear.domain.events import Event
 from steelclear.domain.money import price, yuan
 from steelclear.domain.risk.holders import HolderChecked
 from steelclear.domain.risk.members import MemberSettled
 from steelclear.table import Value
 
-E = TypeVar("E", bound=Event)
-Rows = Iterator[tuple[Value, ...]]
-
-_BEIJING = timezone(timedelta(hours=8))
+_BEIJING = timezone(timedelta(hours=8))  # fixed, so that no machine's zone data can change a pack
 # These have columns of their own in the daily funds.
 _DAILY_ENTRIES = ("cash", "close_pnl", "position_pnl", "fees", "other_products")
-_FIRST_FILE = 6  # among a batch's parts
+FILL_TYPES = ("FillsRecorded", "FillsMatched")
 
 
 class Section(NamedTuple):
@@ -34,27 +30,16 @@ class Section(NamedTuple):
     rows: list[tuple[Value, ...]]
 
 
-def each_of(contents: Contents, kind: type[E]) -> Iterator[tuple[date, E, int]]:
-    for position, _, event in contents.believed:
-        if isinstance(event, kind):
-            yield event.trading_day, event, position
-
-
 def _accounts(contents: Contents) -> Rows:
-    for _, each, position in each_of(contents, AccountOpened):
+    for _, each, position in contents.each_of(AccountOpened):
         yield each.account, each.name, both(each.type), each.holder, each.member, position
 
 
 def _funds(contents: Contents) -> Rows:
-    for day, each, position in each_of(contents, DaySettled):
+    for day, each, position in contents.each_of(DaySettled):
         flows = each.opening_fen, each.cash_fen, each.close_pnl_fen, each.position_pnl_fen, each.fees_fen
-        levels = (
-            each.equity_fen,
-            each.margin_fen,
-            each.other_margin_fen,
-            each.collateral_fen,
-            each.available_fen,
-        )
+        margins = each.margin_fen, each.other_margin_fen
+        levels = each.equity_fen, *margins, each.collateral_fen, each.available_fen
         yield day, each.account, *map(yuan, (*flows, each.delivery_fen, each.other_fen, *levels)), position
 
 
@@ -77,7 +62,7 @@ def _fills(contents: Contents) -> Rows:
 def _money(contents: Contents) -> Rows:
     for position, _, event in contents.believed:
         if isinstance(event, CashMoved):
-            entry = "入金 deposit" if event.amount_fen > 0 else "出金 withdrawal"
+            entry = DEPOSIT if event.amount_fen > 0 else WITHDRAWAL
             yield event.trading_day, event.account, entry, yuan(event.amount_fen), event.ref, position
         for moved in event.movements if isinstance(event, DaySettled) else ():
             if moved.entry not in _DAILY_ENTRIES:
@@ -86,7 +71,7 @@ def _money(contents: Contents) -> Rows:
 
 
 def _positions(contents: Contents) -> Rows:
-    for day, settled, position in each_of(contents, DaySettled):
+    for day, settled, position in contents.each_of(DaySettled):
         for each in settled.positions:
             held = each.contract, both(each.side), both(each.purpose), each.lots, price(each.mark_fen)
             margin = each.margin_rate, both(each.basis), yuan(each.charged_fen)
@@ -94,7 +79,7 @@ def _positions(contents: Contents) -> Rows:
 
 
 def _prices(contents: Contents) -> Rows:
-    for day, each, position in each_of(contents, ContractSettled):
+    for day, each, position in contents.each_of(ContractSettled):
         prices = (price(fen) if fen else None for fen in (each.settlement_fen, each.delivery_price_fen))
         limits = (
             both(each.lock and each.lock.direction),
@@ -105,7 +90,7 @@ def _prices(contents: Contents) -> Rows:
 
 
 def _calls(contents: Contents) -> Rows:
-    for day, settled, position in each_of(contents, DaySettled):
+    for day, settled, position in contents.each_of(DaySettled):
         for call in settled.calls:
             yield day, settled.account, call.issued, yuan(call.amount_fen), both(call.status), position
 
@@ -113,19 +98,19 @@ def _calls(contents: Contents) -> Rows:
 def _breaches(contents: Contents) -> Rows:
     for position, _, event in contents.believed:
         if isinstance(event, DaySettled | ContractSettled | HolderChecked | MemberSettled):
-            for kind, subject, contract, detail, rule in (breach[:5] for breach in event.breaches):
+            for kind, subject, contract, detail, rule in event.breaches:
                 yield event.trading_day, subject, both(kind), contract, detail, rule, position
 
 
 def _quotas(contents: Contents) -> Rows:
-    for day, checked, position in each_of(contents, HolderChecked):
+    for day, checked, position in contents.each_of(HolderChecked):
         for use in checked.quotas:
             words = map(both, (use.side, use.purpose, use.period, use.status))
             yield day, checked.holder, use.contract, *words, use.quota, use.used, position
 
 
 def _members(contents: Contents) -> Rows:
-    for day, each, position in each_of(contents, MemberSettled):
+    for day, each, position in contents.each_of(MemberSettled):
         sums = each.funds_fen, each.margin_fen, each.reserve_fen, each.minimum_fen
         yield day, each.member, *(None if fen is None else yuan(fen) for fen in sums), position
 
@@ -134,33 +119,47 @@ def _batches(contents: Contents) -> Rows:
     present = {each.event.batch for each in contents.proved}
     for link in contents.links:
         if link.batch in present:
-            told: tuple[Value, ...] = (both("withheld"),) * 4
-            if words := link.words:
-                told = *words[:3], "; ".join(file.name for file in words.header.files) or None
-            elif link.parts:
-                parts = [each.value if isinstance(each, Told) else both("withheld") for each in link.parts]
-                told = *parts[:3], "; ".join(dict.fromkeys(map(str, parts[_FIRST_FILE:]))) or None
-            yield link.batch, moment(link.recorded_at), *told, link.seal
+            told = description_of(link)
+            when = moment(link.recorded_at)
+            yield link.batch, when, told.operator, told.command, told.reason, told.files, link.seal
 
 
 def _withheld(contents: Contents) -> Rows:
     for each in contents.withheld:
-        yield (
-            each.trading_day,
-            each.account,
-            each.topic,
-            each.position,
-            each.version,
-            each.batch,
-            each.replaces,
-        )
+        event = each.topic, each.position, each.version, each.batch
+        yield each.trading_day, each.account, *event, each.replaces
+
+
+class Description(NamedTuple):
+    """A batch's words, with a mark in the place of each that the pack withholds."""
+
+    operator: Value
+    command: Value
+    reason: Value
+    files: Value
+    approved_by: Value = None
+
+
+def description_of(link: Link) -> Description:
+    withheld = both("withheld")
+    if words := link.words:
+        files = "; ".join(file.name for file in words.header.files)
+        return Description(words.operator, words.command, words.reason, files or None)
+    if not link.parts:
+        return Description(operator=withheld, command=withheld, reason=withheld, files=withheld)
+    # In the order of `Batch.parts`.
+    operator, command, reason, _sources, _verified, approved_by, *names = (
+        each.value if isinstance(each, Told) else withheld for each in link.parts
+    )
+    return Description(
+        operator, command, reason, "; ".join(dict.fromkeys(map(str, names))) or None, approved_by
+    )
 
 
 def moment(recorded_at: str) -> str:
     return f"{datetime.fromisoformat(recorded_at).astimezone(_BEIJING):%Y-%m-%d %H:%M:%S} +08:00"
 
 
-FILL_TYPES = ("FillsRecorded", "FillsMatched")
 _RECORD = "trading_day subject record detail event"
 _SECTIONS: tuple[tuple[str, str, Callable[[Contents], Iterable[tuple[Value, ...]]], str], ...] = (
     ("Accounts", "账户", _accounts, "account name type holder member event"),
@@ -205,3 +204,13 @@ def sections(contents: Contents) -> list[Section]:
         Section(name, name_zh, columns.split(), list(rows(contents)))
         for name, name_zh, rows, columns in _SECTIONS
     ]
+
+
+def narrowed(sections: Sequence[Section], contracts: Collection[str]) -> list[Section]:
+    """A table that names contracts keeps the rows of these, and the rows of none."""
+
+    def kept(section: Section) -> Section:
+        at = section.columns.index("contract")
+        return section._replace(rows=[row for row in section.rows if row[at] is None or row[at] in contracts])
+
+    return [kept(each) if contracts and "contract" in each.columns else each for each in sections]

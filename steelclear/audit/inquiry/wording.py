@@ -9,23 +9,28 @@ from typing import NamedTuple
 from steelclear.domain.events import Event
 from steelclear.messages import CHINESE, translation
 
-
-class _Columns:
-    """Looked up on use, so that importing this module does not read the catalogue."""
-
-    def __getitem__(self, column: str) -> str:
-        if chinese := translation(CHINESE, column, "pack column"):
-            return chinese
-        raise KeyError(column)
+DEPOSIT, WITHDRAWAL = "入金 deposit", "出金 withdrawal"
 
 
-COLUMN = _Columns()
+def heading(column: str) -> str:
+    return _chinese(column, "pack column")
+
+
+def _chinese(english: str, context: str) -> str:
+    if chinese := translation(CHINESE, english, context):
+        return chinese
+    raise KeyError(english)
 
 
 def both(word: str | None) -> str | None:
     """A status word in both languages."""
     chinese = word and translation(CHINESE, word, "pack word")
     return f"{chinese} {word}" if chinese else word or None
+
+
+def english_of(cell: str) -> str:
+    """The word that `both` was given."""
+    return cell.split()[-1]
 
 
 def record(event: Event) -> str:
@@ -42,17 +47,9 @@ class Pair(NamedTuple):
 
 def pair(english: str, /, **values: object) -> Pair:
     """A sentence of form 2 in both languages."""
-    chinese = translation(CHINESE, english, "pack sentence")
-    if chinese is None:
-        raise KeyError(english)
-    return Pair(
-        *(
-            template.format(
-                **{name: each[n] if isinstance(each, Pair) else each for name, each in values.items()}
-            )
-            for n, template in enumerate((chinese, english))
-        )
-    )
+    in_chinese = {name: each.chinese if isinstance(each, Pair) else each for name, each in values.items()}
+    in_english = {name: each.english if isinstance(each, Pair) else each for name, each in values.items()}
+    return Pair(_chinese(english, "pack sentence").format(**in_chinese), english.format(**in_english))
 
 
 def word(name: str) -> Pair:

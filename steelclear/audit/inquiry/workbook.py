@@ -1,4 +1,4 @@
-"""The workbook of form 1.
+"""A pack's workbook.
 
 It is written here, not by openpyxl, because a check needs the same bytes from every version: then a
 hidden row or a changed number format is caught as surely as a changed number.
@@ -12,7 +12,7 @@ from html import escape
 from zipfile import ZIP_STORED, ZipFile, ZipInfo
 
 from steelclear.audit.inquiry.tables import Section
-from steelclear.audit.inquiry.wording import COLUMN
+from steelclear.audit.inquiry.wording import heading
 from steelclear.errors import Refused
 from steelclear.formats.output.text import printable
 from steelclear.messages import say, with_english
@@ -89,7 +89,7 @@ def _sheet(section: Section) -> str:
                 name=with_english(section.name_zh, section.name),
             )
         )
-    rows = [tuple(f"{COLUMN[column]} {column}" for column in section.columns), *section.rows]
+    rows = [tuple(f"{heading(column)} {column}" for column in section.columns), *section.rows]
     widths = (
         min(max(len(str(value).encode()) for value in column) + 3, _WIDEST)
         for column in zip(*rows, strict=True)

@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import date
 
+from steelclear.audit.finding import Finding
 from steelclear.audit.verify.days import check_days
-from steelclear.audit.verify.finding import Finding
 from steelclear.audit.verify.results import recheck
 from steelclear.audit.verify.rows import RowCheck
 from steelclear.audit.verify.span import Span
@@ -19,7 +19,7 @@ from steelclear.store.workers import Workers
 class ContentCheck:
     def __init__(self, book: Book, span: Span) -> None:
         self._book, self._span = book, span
-        self._outdated, self._passed_over, self._overtaken = Counter[date](), 0, 0
+        self._outdated, self._refused_now, self._overtaken = Counter[date](), 0, 0
 
     def findings(self, workers: Workers, progress: Progress | None) -> Iterator[Finding]:
         try:
@@ -36,7 +36,7 @@ class ContentCheck:
             yield from checked.findings
             yield from rows.day(checked.day, checked.rows)
             self._outdated[checked.day] = checked.outdated
-            self._passed_over += checked.refused_now
+            self._refused_now += checked.refused_now
             self._overtaken += checked.overtaken
             for batch, aggregate, subject in checked.replaced:
                 if batch > span.after:
@@ -60,16 +60,15 @@ class ContentCheck:
                 days=len(outdated),
                 first=min(outdated),
             )
-        if self._passed_over:
+        if self._refused_now:
             yield say(
                 "{count:,} instruction(s) that an earlier edition accepted would be refused now. "
                 "`restate --dry-run --reason TEXT` names them.",
-                count=self._passed_over,
+                count=self._refused_now,
             )
         if self._overtaken:
             yield say(
                 "{count:,} instruction(s) are passed over, as the calendar or the rules have changed under "
-                "them. "
-                "`show breaches` lists them as row_passed_over.",
+                "them. `show breaches` lists them as row_passed_over.",
                 count=self._overtaken,
             )

@@ -7,7 +7,7 @@ from datetime import date
 from functools import partial
 from itertools import chain, groupby
 
-from steelclear.audit.verify.finding import Finding
+from steelclear.audit.finding import Finding
 from steelclear.audit.verify.results import is_as_recorded, judge, stale_results
 from steelclear.audit.verify.span import Span
 from steelclear.audit.verify.trial_balance import unbalanced
@@ -37,9 +37,8 @@ class DayChecked:
     overtaken: int = 0  # instructions that a change of rules has passed over
     # The batch that replaced a result, and that result's aggregate and subject.
     replaced: list[tuple[int, str, str]] = field(default_factory=list)
-    _rows: dict[int, list[Stored]] = field(
-        default_factory=partial(defaultdict, list)
-    )  # by projection's number
+    # Keyed by place in PROJECTIONS, since a worker cannot hand back the projections themselves.
+    _rows: dict[int, list[Stored]] = field(default_factory=lambda: defaultdict(list))
 
     @property
     def rows(self) -> Rows:
@@ -88,14 +87,16 @@ def _check_run(span: Span, book: Book, days: Sequence[date]) -> list[DayChecked]
         if day >= span.first_day and day in settled:
             found, before = _check_settled(book, day, before or book.close_before(day))
         else:
-            found = DayChecked(day).read(entries := book.log.entries(CLEARED, day))
-            found.findings += stale_results(book, day, believed(entries)) if day >= span.first_day else ()
+            entries = book.log.entries(CLEARED, day)
+            found = DayChecked(day).read(entries)
+            if day >= span.first_day:
+                found.findings += stale_results(book, day, believed(entries))
         checked.append(found.read(book.log.entries(_NOT_CLEARED, day)))
     return checked
 
 
 def _check_settled(book: Book, day: date, before: Close) -> tuple[DayChecked, Close]:
-    """With the recorded close, so that one fault is found once."""
+    """And the close as recorded. The next day starts from it, so that one fault is found once."""
     try:
         whole = clear_as_one(book, day, before)
     except (CannotBeTrue, NotReady):
@@ -106,7 +107,8 @@ def _check_settled(book: Book, day: date, before: Close) -> tuple[DayChecked, Cl
     checked = DayChecked(day).read(book.log.entries(CLEARED, day))
     checked.findings, checked.outdated = judge(recorded, before, whole and whole.close)
     checked.findings += unbalanced(recorded.entries, before, close.accounts)
-    checked.count_passed_over(whole.close if whole else Close())
+    if whole:
+        checked.count_passed_over(whole.close)
     return checked, close
 
 
@@ -116,9 +118,12 @@ def _check_in_shares(book: Book, day: date, workers: Workers) -> DayChecked | No
         shared = clear_in_shares(book, day, workers, partial(_confirmed, day))
     except (CannotBeTrue, NotReady):
         return None
-    if shared is None or (checked := _confirmed(day, shared[1])) is None:
+    if shared is None:
         return None
-    for share in shared[0]:
+    shares, rest = shared
+    if (checked := _confirmed(day, rest)) is None:
+        return None
+    for share in shares:
         checked.merge(share)
     return checked.read(book.log.entries(_NOT_CLEARED, day))
 

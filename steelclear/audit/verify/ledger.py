@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, starmap
+from itertools import accumulate
 from typing import TYPE_CHECKING
 
 from sqlalchemy import func, select
 
+from steelclear.audit.finding import Finding, capped
 from steelclear.audit.verify.contents import ContentCheck
-from steelclear.audit.verify.finding import Finding, capped
 from steelclear.audit.verify.span import WHOLE, Span, span_after
 from steelclear.errors import Refused
 from steelclear.ledger.draft import require_known_edition
@@ -45,7 +45,7 @@ def verify(
     since: str | None = None,
 ) -> Table:
     """What is wrong: with the log, the earliest batch first, and then with the views. Empty if nothing is."""
-    batches, results, span = book.log.batches(), None, WHOLE
+    batches, content_check, span = book.log.batches(), None, WHOLE
     by_seal = {batch.seal: batch for batch in batches}
     noted, trusted = by_seal.get(seal or ""), by_seal.get(since or "")
     after = batches.index(trusted) + 1 if trusted else 0
@@ -55,8 +55,8 @@ def verify(
         else:
             require_known_edition(batches[-1])
             span = span_after(book, trusted) if trusted else WHOLE
-            results = ContentCheck(book, span)
-            findings, left_out = capped(results.findings(workers, progress))
+            content_check = ContentCheck(book, span)
+            findings, left_out = capped(content_check.findings(workers, progress))
     for lost in (each for each in dict.fromkeys((seal, since)) if each and each not in by_seal):
         detail = say(
             "seal {seal} is not in the chain: the log was cut short or rewritten, or is another ledger's",
@@ -64,14 +64,16 @@ def verify(
         )
         findings.append(Finding("noted_seal", None, detail))
     if attested:
-        findings += starmap(Finding, attested.faults({batch.batch: batch.seal for batch in batches}))
+        findings += attested.findings({batch.batch: batch.seal for batch in batches})
     table = Table(Finding._fields, sorted(findings, key=_worst_first))
     table.notes += left_out
-    if not findings:
+    if content_check and not findings:
         table.notes += _what_was_checked(book, batches, span)
-        table.notes += [say("The noted seal is that of batch {batch}.", batch=noted.batch)] if noted else []
-        table.notes += attested.notes(book.batch) if attested else ()
-    table.notes += results.notes() if results and not findings else ()
+        if noted:
+            table.notes.append(say("The noted seal is that of batch {batch}.", batch=noted.batch))
+        if attested:
+            table.notes += attested.notes(book.batch)
+        table.notes += content_check.notes()
     return table
 
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from steelclear.audit.verify.finding import Finding
+from steelclear.audit.finding import Finding
 from steelclear.audit.verify.trial_balance import unbalanced
 from steelclear.domain.account.events import DaySettled
 from steelclear.domain.day import Close
@@ -27,7 +27,7 @@ def stale_results(book: Book, day: date, standing: Sequence[Entry]) -> Iterator[
     stale = stale_transitions(book.reference, day, [entry.event for entry in results])
     for entry in results:
         if entry.event in stale:
-            detail = say("{name} is of a day that is not settled", name=_name(entry))
+            detail = say("{name} is of a day that is not settled", name=_name(entry.event))
             yield Finding("recomputation", entry.batch, detail)
 
 
@@ -94,13 +94,9 @@ def _written_out_wrongly(book: Book, day: date, accounts: set[str]) -> Iterator[
             yield Finding("recomputation", batch, _disagreement(event, stood.get(event.subject)))
 
 
-def _name(entry: Entry) -> str:
-    return say(
-        "{event} of {subject} on {day}",
-        event=term(entry.kind.__name__, "event"),
-        subject=entry.subject,
-        day=entry.trading_day,
-    )
+def _name(event: Event) -> str:
+    kind = term(type(event).__name__, "event")
+    return say("{event} of {subject} on {day}", event=kind, subject=event.subject, day=event.trading_day)
 
 
 def _cannot(day: date, error: CannotBeTrue | NotReady) -> str:
@@ -109,19 +105,11 @@ def _cannot(day: date, error: CannotBeTrue | NotReady) -> str:
 
 
 def _disagreement(recorded: Event | None, right: Event | None) -> str:
-    event = next(each for each in (recorded, right) if each)
-    name = say(
-        "{event} of {subject} on {day}",
-        event=term(type(event).__name__, "event"),
-        subject=event.subject,
-        day=event.trading_day,
-    )
-    if recorded is None or right is None:
-        return (
-            say("{name} does not follow from the inputs", name=name)
-            if recorded
-            else say("{name} is missing", name=name)
-        )
+    name = _name(next(each for each in (recorded, right) if each))
+    if recorded is None:
+        return say("{name} is missing", name=name)
+    if right is None:
+        return say("{name} does not follow from the inputs", name=name)
     pairs = {field: (was, getattr(right, field)) for field, was in vars(recorded).items()}
     fields = joined(", ", (_differing(field, was, now) for field, (was, now) in pairs.items() if was != now))
     return say("{name} differs from its recomputation in {fields}", name=name, fields=fields)

@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from sqlalchemy import Connection, bindparam, func, or_, select, true
+from sqlalchemy import Connection, bindparam, func, select
 
-from steelclear.audit.verify.finding import Finding
+from steelclear.audit.finding import Finding
 from steelclear.audit.verify.span import Span
 from steelclear.messages import say
 from steelclear.projections.catalogue import PROJECTIONS
@@ -37,32 +37,25 @@ class RowCheck:
                 yield from _differences(projection, expected[projection], list(map(tuple, stored)))
 
     def rest(self) -> Iterator[Finding]:
+        """What no single day shows: broken tables, lasting rows, and rows of days that should have none."""
         for projection in self._misshapen:
-            yield Finding(
-                "projection",
-                None,
-                say("{table} is missing or altered; `rebuild` restores it", table=projection.table.name),
-            )
+            detail = say("{table} is missing or altered; `rebuild` restores it", table=projection.table.name)
+            yield Finding("projection", None, detail)
         for projection in self._tables:
-            table, (after, first_day, earlier_days) = projection.table, self._span
-            earlier = table.c.day.in_([day.isoformat() for day in earlier_days])
-            within = or_(table.c.day >= first_day.isoformat(), earlier) if after else true()
+            table = projection.table
+            within = self._span.covers(table.c.day)
             if projection.lasting:
                 stored = list(map(tuple, self._connection.execute(select(table).where(within))))
                 yield from _differences(projection, self._lasting[projection], stored)
-            elif (
-                extra := (self._connection.scalar(select(func.count()).select_from(table).where(within)) or 0)
-                - self._seen[projection]
-            ):
-                yield Finding(
-                    "projection",
-                    None,
-                    say(
-                        "{table} has {count} row(s) that no event gives; `rebuild` restores it",
-                        table=table.name,
-                        count=extra,
-                    ),
+                continue
+            count = self._connection.scalar(select(func.count()).select_from(table).where(within)) or 0
+            if extra := count - self._seen[projection]:
+                detail = say(
+                    "{table} has {count} row(s) that no event gives; `rebuild` restores it",
+                    table=table.name,
+                    count=extra,
                 )
+                yield Finding("projection", None, detail)
 
 
 def _differences(

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import NamedTuple
 
-from sqlalchemy import func, select
+from sqlalchemy import ColumnElement, func, or_, select, true
 
 from steelclear.projections.writing import PROJECTED_AGGREGATES
 from steelclear.store.book import CLEARED, Book
@@ -15,6 +15,10 @@ class Span(NamedTuple):
     after: int = 0  # the last batch whose events are taken on trust
     first_day: date = date.min  # it and every later day are cleared again
     earlier_days: frozenset[date] = frozenset()  # written to, though not so as to change a result
+
+    def covers(self, day: ColumnElement[str]) -> ColumnElement[bool]:
+        earlier = day.in_([each.isoformat() for each in self.earlier_days])
+        return or_(day >= self.first_day.isoformat(), earlier) if self.after else true()
 
     def sizes(self, book: Book) -> dict[date, int]:
         """The days to check, each with its stored bytes."""

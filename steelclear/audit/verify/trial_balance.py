@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 
-from steelclear.audit.verify.finding import Finding
+from steelclear.audit.finding import Finding
 from steelclear.domain.account.events import DaySettled
 from steelclear.domain.account.inputs import CashMoved
 from steelclear.domain.day import Close
