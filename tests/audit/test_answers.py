@@ -3,15 +3,14 @@
 import ast
 import re
 from hashlib import sha256
-from io import BytesIO
-from zipfile import ZipFile
 
 import pytest
-from openpyxl import load_workbook
 
 from steelclear import NotFound, Refused
 from steelclear.audit.inquiry.checking import verify_pack
 from steelclear.messages import CHINESE, translation
+from tests.audit import packs
+from tests.audit.packs import sheet, zipped
 from tests.desk import TRADES, Desk, flat_prices
 from tests.golden.ledgers import stored
 from tests.messages.extraction import PACKAGE
@@ -55,11 +54,7 @@ def books(tmp_path_factory):
 
 
 def pack_of(desk, *accounts, first=FIRST, last=LAST, **options):
-    path = desk.folder / "pack.zip"
-    desk.ledger.inquiry(*accounts, from_day=first, to_day=last, output=path, **options)
-    assert verify_pack(path) == []
-    with ZipFile(path) as archive:
-        return {name: archive.read(name) for name in archive.namelist()}
+    return packs.pack(desk, desk.folder, *accounts, first=first, last=last, **options)
 
 
 def answers_in(pack):
@@ -67,13 +62,6 @@ def answers_in(pack):
     page = pack["report.html"].decode().partition("</section>")[0].partition("<tbody>")[2]
     rows = (re.findall(r'<span lang="en">(.*?)</span>', row) for row in re.findall("<tr>.*?</tr>", page))
     return {question: text_of(" ".join(rest)) for question, *rest in rows}
-
-
-def sheet(pack, name):
-    (found,) = (
-        each for each in load_workbook(BytesIO(pack["tables.xlsx"])) if each.title.endswith(f" {name}")
-    )
-    return list(found.values)[1:]
 
 
 def test_the_first_page_answers_the_letter(books):
@@ -116,25 +104,17 @@ def test_each_figure_leads_to_its_table_and_the_chart_marks_the_days_over(books)
 
 def test_an_altered_answer_fails(books):
     pack = pack_of(books, holder="EASTCO")
-    with ZipFile(books.folder / "altered.zip", "w") as archive:
-        for name, content in pack.items():
-            archive.writestr(name, content.replace(b"5,000 within", b"4,499 within"))
-    assert [row["check"] for row in verify_pack(books.folder / "altered.zip")] == ["file"]
+    altered = {name: content.replace(b"5,000 within", b"4,499 within") for name, content in pack.items()}
+    assert [row["check"] for row in verify_pack(zipped(altered, books.folder / "altered.zip"))] == ["file"]
 
 
 def test_a_contract_narrows_the_tables_and_alone_finds_its_accounts(books):
     pack = pack_of(books, contract="ss2512")
-    assert [row[0] for row in sheet(pack, "Accounts")] == ["EAST1"]
-    assert (
-        {row[4] for row in sheet(pack, "Fills")}
-        == {row[1] for row in sheet(pack, "Prices and rates")}
-        == {"ss2512"}
-    )
-    assert [row[0] for row in sheet(pack_of(books, contract="rb2510"), "Accounts")] == [
-        "EAST1",
-        "EAST2",
-        "WANG7",
-    ]
+    assert [row["account"] for row in sheet(pack, "Accounts")] == ["EAST1"]
+    for table in ("Fills", "Prices and rates"):
+        assert {row["contract"] for row in sheet(pack, table)} == {"ss2512"}
+    rebar = pack_of(books, contract="rb2510")
+    assert [row["account"] for row in sheet(rebar, "Accounts")] == ["EAST1", "EAST2", "WANG7"]
 
 
 def test_answers_that_rest_on_what_is_left_out_say_so(books):
@@ -151,7 +131,9 @@ def test_a_shared_corrections_reason_goes_out_only_when_asked_and_is_still_scree
     )
 
     def reasons(**options):
-        return [row[4] for row in sheet(pack_of(any_desk, holder="EASTCO", **options), "Who corrected")]
+        return [
+            row["reason"] for row in sheet(pack_of(any_desk, holder="EASTCO", **options), "Who corrected")
+        ]
 
     withheld = "不予披露 withheld"
     assert reasons() == [withheld, withheld]
@@ -192,20 +174,10 @@ def test_every_sentence_of_a_pack_has_its_chinese():
 def test_a_correction_of_release_1_0_0_is_disclosed_too(desk):
     stored("clearing", desk.db)
     corrections = {row["reason"] for row in desk.show("batches") if "--correct" in row["command"]}
-    accounts, path = [row["account"] for row in desk.show("accounts")], desk.folder / "old.zip"
+    asked = {"first": "2000-01-01", "last": "2030-01-01", "disclose_operators": True, "withhold_text": True}
     told = set()
-    for account in accounts:
-        desk.ledger.inquiry(
-            account,
-            from_day="2000-01-01",
-            to_day="2030-01-01",
-            output=path,
-            disclose_operators=True,
-            withhold_text=True,
-        )
-        assert verify_pack(path) == []
-        with ZipFile(path) as archive:
-            told |= {row[4] for row in sheet({"tables.xlsx": archive.read("tables.xlsx")}, "Who corrected")}
+    for account in desk.show("accounts"):
+        told |= {row["reason"] for row in sheet(pack_of(desk, account["account"], **asked), "Who corrected")}
     assert told & corrections
 
 
@@ -232,7 +204,9 @@ def test_an_account_brought_into_settled_days_is_a_correction(desk, opened_befor
     for first in (FIRST, LAST):
         pack = pack_of(desk, "LATE5", first=first)
         listed = desk.show("corrections", LAST, from_day=first, account="LATE5")
-        assert [row[0] for row in sheet(pack, "Who corrected")] == [row["batch"] for row in listed] != []
+        assert (
+            [row["batch"] for row in sheet(pack, "Who corrected")] == [row["batch"] for row in listed] != []
+        )
         assert b"Reason: missed {0} &lt;b&gt;" in pack["report.html"]
 
 
@@ -320,5 +294,5 @@ def test_a_withheld_check_is_no_cure(desk):
         flat_prices(FIRST, LAST, rb2510=3000),
     )
     desk.settle(LAST)
-    runs = [row for row in sheet(pack_of(desk, "FIRM"), "Periods in breach") if "member_reserve" in row[0]]
-    assert [row[-1] for row in runs] == ["不予披露 withheld", None]
+    runs = sheet(pack_of(desk, "FIRM"), "Periods in breach")
+    assert [row["cured_on"] for row in runs if "member_reserve" in row["kind"]] == ["不予披露 withheld", None]

@@ -61,7 +61,10 @@ def test_a_corrected_fill_is_traced_to_the_correction_and_as_once_known_to_the_o
 def test_only_a_fee_that_was_rounded_rests_on_the_assumed_rounding(traded):
     rows = explained(traded, "EAST1", TUE, "fees")
     assert [(row["value"], row["assumed"]) for row in rows] == [
-        *[("29.82", True), ("16.67", True), ("9.87", False), ("3.28", False)]
+        ("29.82", True),
+        ("16.67", True),
+        ("9.87", False),
+        ("3.28", False),
     ]
     assert rows[1]["working"] == "3333 x 5 lots x 10 t x 0.01% = 16.665, rounded half up"
 
@@ -86,7 +89,9 @@ def test_every_rate_that_competed_is_shown_with_its_rule_and_the_winner(traded):
 
 def test_the_smaller_side_is_worked_out_and_not_charged(traded):
     assert values(explained(traded, "EAST1", TUE, "margin")) == [
-        *[("total", "18804.50"), ("rb2505 short", "0.00"), ("rb2510 long", "18804.50")]
+        ("total", "18804.50"),
+        ("rb2505 short", "0.00"),
+        ("rb2510 long", "18804.50"),
     ]
     (sides,) = explained(traded, "EAST1", TUE, "larger_side")
     assert sides["working"] == "long 18,804.50 against short 6,570.00: only the long side is charged"
@@ -103,7 +108,8 @@ def test_a_limit_is_a_share_of_the_previous_open_interest_and_counts_the_holders
 def test_a_margin_call_and_its_breach_are_explained(traded):
     # 12,000 - 13.20 - 118 x 40 of equity, against 3419 x 40 x 8% of margin.
     assert values(explained(traded, "WANG7", TUE, "margin_call")) == [
-        *[("total", "3674.00"), (f"call of {TUE}", "3674.00")]
+        ("total", "3674.00"),
+        (f"call of {TUE}", "3674.00"),
     ]
     assert [row["item"] for row in explained(traded, "WANG7", TUE, "breach")] == ["margin_call"]
 
@@ -113,7 +119,8 @@ def test_a_members_reserve_is_explained_for_its_own_account_only(traded):
     assert (reserve["item"], reserve["value"]) == ("reserve of FIRM", traded.one("members")["reserve"])
     # At the exchange's 8%, not the broker's 11%.
     assert values(explained(traded, "EAST1", TUE, "member")) == [
-        *[("exchange margin", "13676.00"), ("exchange fees", "29.82")]
+        ("exchange margin", "13676.00"),
+        ("exchange fees", "29.82"),
     ]
 
 
@@ -133,7 +140,8 @@ def test_an_exchange_for_physicals_closes_lots_with_no_fill(delivered):
 
 def test_collateral_and_cover_come_down_to_their_warrants(delivered):
     assert values(explained(delivered, "MILL", "2025-03-13", "collateral")) == [
-        *[("total", "192000.00"), ("warrant W2", "768000.00")]
+        ("total", "192000.00"),
+        ("warrant W2", "768000.00"),
     ]
     seller, buyer = (explained(delivered, name, "2025-03-18", "margin")[1] for name in ("MILL", "YARD"))
     assert (seller["value"], seller["assumed"], buyer["value"]) == ("0.00", True, "192000.00")

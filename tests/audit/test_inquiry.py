@@ -1,38 +1,15 @@
 """What a pack holds, and whom it leaves out."""
 
 import io
-import json
 import re
-from zipfile import ZipFile
 
 import pytest
 from openpyxl import load_workbook
 
 from tests.audit import stories
+from tests.audit.packs import naming, pack, sheet
 from tests.audit.stories import CASH, MON, PRICES, TUE, WED
 from tests.desk import TRADES, Desk
-
-
-def pack(desk, folder, *accounts, first=MON, last=TUE, **options):
-    """The pack's files, once it has verified."""
-    path = folder / "pack.zip"
-    desk.ledger.inquiry(*accounts, from_day=first, to_day=last, output=path, **options)
-    assert desk.ledger.verify(path) == []
-    with ZipFile(path) as archive:
-        return {name: archive.read(name) for name in archive.namelist()}
-
-
-def sheet(files, name):
-    """Rows under the English headings."""
-    book = load_workbook(io.BytesIO(files["tables.xlsx"]))
-    headings, *rows = next(each for each in book if each.title.endswith(name)).values
-    return [dict(zip((heading.split()[-1] for heading in headings), row, strict=True)) for row in rows]
-
-
-def naming(files, *names):
-    """The workbook is not compressed, so its text can be searched too."""
-    forms = [form for name in names for form in (name, json.dumps(name)[1:-1])]
-    return [(file, form) for file, content in files.items() for form in forms if form.encode() in content]
 
 
 def test_the_report_and_the_workbook_give_the_books_figures_in_both_languages(traded, tmp_path):

@@ -4,7 +4,6 @@ import io
 import random
 from dataclasses import replace
 from pathlib import Path
-from zipfile import ZIP_DEFLATED, ZipFile
 
 import pytest
 
@@ -13,29 +12,13 @@ from steelclear.audit.inquiry.checking import verify_pack
 from steelclear.audit.inquiry.packing import contents_of, files_of
 from steelclear.audit.inquiry.workbook import zipped as stored
 from steelclear.errors import Refused
-from tests.audit.stories import MON, TUE
-
-
-def unzipped(source):
-    with ZipFile(source) as archive:
-        return {name: archive.read(name) for name in archive.namelist()}
-
-
-def zipped(files, target):
-    with ZipFile(target, "w", ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return target
-
-
-def packed(desk, folder, account, first, last):
-    desk.ledger.inquiry(account, from_day=first, to_day=last, output=folder / "pack.zip")
-    return unzipped(folder / "pack.zip")
+from tests.audit.packs import pack, unzipped, zipped
+from tests.audit.stories import TUE
 
 
 @pytest.fixture(scope="module")
 def files(traded, tmp_path_factory):
-    return packed(traded, tmp_path_factory.mktemp("pack"), "EAST1", MON, TUE)
+    return pack(traded, tmp_path_factory.mktemp("pack"), "EAST1")
 
 
 @pytest.fixture
@@ -60,8 +43,8 @@ def test_a_noted_seal_ties_the_pack_to_the_ledger_as_far_as_it_reaches(traded, f
 
 @pytest.mark.parametrize("name", form.FILES)
 def test_changing_any_byte_of_any_file_is_caught(delivered, tmp_path, name):
-    files, dice = packed(delivered, tmp_path, "MILL", "2025-03-13", "2025-03-13"), random.Random(name)
-    content = files[name]
+    files = pack(delivered, tmp_path, "MILL", first="2025-03-13", last="2025-03-13")
+    content, dice = files[name], random.Random(name)
     edits = [content + b"\n", content[:-1], b""]
     edits += [
         content[:at] + bytes([content[at] ^ 1]) + content[at + 1 :]

@@ -6,8 +6,8 @@ from hashlib import sha256
 import pytest
 
 from steelclear.store import seals
+from tests.audit.packs import naming, pack, sheet
 from tests.audit.stories import MON, TUE
-from tests.audit.test_inquiry import naming, pack, sheet
 from tests.desk import flat_prices
 from tests.golden.ledgers import stored
 

@@ -12,8 +12,8 @@ from steelclear.audit.inquiry.packing import contents_of, files_of
 from steelclear.audit.inquiry.signature import signature_files
 from steelclear.audit.keys import read_signing_key
 from steelclear.errors import Refused
+from tests.audit.packs import pack, unzipped, zipped
 from tests.audit.stories import MON, TUE
-from tests.audit.test_pack_checking import packed, unzipped, zipped
 from tests.audit.test_verify import run_sql, three_days
 from tests.openssl import openssl_accepts
 
@@ -142,8 +142,8 @@ def test_an_option_that_cannot_apply_is_refused(desk, arguments, cause):
 
 
 def test_a_signed_pack_is_the_unsigned_one_with_a_statement_that_openssl_accepts(delivered, desk):
-    scope = "MILL", "2025-03-03", "2025-03-31"
-    files, plain = signed(delivered, *scope), packed(delivered, desk.folder, *scope)
+    days = {"first": "2025-03-03", "last": "2025-03-31"}
+    files, plain = signed(delivered, "MILL", **days), pack(delivered, desk.folder, "MILL", **days)
     assert files == plain | {name: files[name] for name in ADDED}
     stated = json.loads(files["signed.json"])
     assert stated["files"] == {name: sha256(content).hexdigest() for name, content in plain.items()}
