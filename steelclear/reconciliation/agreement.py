@@ -8,8 +8,9 @@ from steelclear.domain.account.lots import cost_of
 from steelclear.domain.money import price, yuan
 from steelclear.domain.reconciliation import BreakFound
 from steelclear.projections.breaks import figure
-from steelclear.reconciliation.fills import missing_from, named
+from steelclear.reconciliation.fills import fill_ref, missing_from
 from steelclear.reconciliation.findings import Figure
+from steelclear.reconciliation.positions import position_ref
 from steelclear.statements.books import DayBooks
 
 
@@ -17,7 +18,7 @@ def books_agree(books: DayBooks, found: BreakFound) -> bool:
     outside = figure(found.unit, found.outside)
     if found.kind != "fill":
         return outside in _figures(books, found)
-    fills = [fill for fill in books.inputs_of(found.account).fills if named(fill) == found.ref]
+    fills = [fill for fill in books.inputs_of(found.account).fills if fill_ref(fill) == found.ref]
     return any(_is_mended(fill, found, outside) for fill in fills) if fills else outside == 0
 
 
@@ -44,13 +45,10 @@ def _figures(books: DayBooks, found: BreakFound) -> Iterator[Figure]:
     elif account := books.of(found.account):
         if kind == "fees":
             trades = [each for each in account.trades if each.fill.contract == contract]
-            yield yuan(sum(each.fee_fen for each in trades if found.ref in (None, named(each.fill))))
+            yield yuan(sum(each.fee_fen for each in trades if found.ref in (None, fill_ref(each.fill))))
             return
-        held = [
-            p
-            for p in account.settled.positions
-            if (p.contract, f"{p.side} {p.purpose}") == (contract, found.ref)
-        ]
+        of_contract = (each for each in account.settled.positions if each.contract == contract)
+        held = [each for each in of_contract if position_ref(each.key) == found.ref]
         if kind == "position":
             yield sum(each.lots for each in held)
         elif kind == "cost":

@@ -5,9 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from steelclear.domain.account.inputs import CashMoved
 from steelclear.domain.sentences import clauses, recorded
-from steelclear.reconciliation.findings import Finding, in_money
-
-PAPER = "file"
+from steelclear.reconciliation.findings import FILE, Finding, in_money
 
 
 def total_findings(ours: Sequence[int], theirs: Sequence[int], paper: str) -> Iterator[Finding]:
@@ -48,7 +46,7 @@ class CashPairing:
             for ref in {**theirs, **ours}
             if ref in only_ours or ref in only_theirs or ref in differing
         ]
-        self.findings += total_findings(our_rest, their_rest, PAPER)
+        self.findings += total_findings(our_rest, their_rest, FILE)
         self.netted = is_netted(our_rest, their_rest)
 
 
@@ -68,6 +66,6 @@ def _movement(ref: str, ours_fen: int, theirs_fen: int) -> Finding:
     if ours_fen and theirs_fen:
         cause = recorded("wrong_amount", ref=ref, outside_fen=theirs_fen, ledger_fen=ours_fen)
     else:
-        paper = PAPER if ours_fen else "ledger"
+        paper = FILE if ours_fen else "ledger"
         cause = recorded("movement_missing", paper=paper, ref=ref, amount_fen=ours_fen or theirs_fen)
     return in_money("cash", None, ours_fen, theirs_fen, cause)._replace(ref=ref)

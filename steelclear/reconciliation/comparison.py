@@ -1,7 +1,7 @@
 """One run: each day of the outside files against the ledger, with an account of what was covered."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date
 
 from steelclear.domain.account.fills import Fill
@@ -15,15 +15,14 @@ from steelclear.reconciliation import market, positions
 from steelclear.reconciliation.cash import CashPairing, is_netted
 from steelclear.reconciliation.coverage import Coverage
 from steelclear.reconciliation.fees import FeeCheck
-from steelclear.reconciliation.fills import Pairing, named
-from steelclear.reconciliation.findings import Break, Finding, Scope
+from steelclear.reconciliation.fills import FillPairing, fill_ref
+from steelclear.reconciliation.findings import FILE, Break, Finding, Scope, uncompared
 from steelclear.reconciliation.outside import OutsideDay, by_day
 from steelclear.reconciliation.statements import StatementCheck
 from steelclear.reconciliation.terms import ImpliedTerms
 from steelclear.statements.books import DayBooks
 from steelclear.store.book import Book
 
-PAPER = "file"
 _NETTED = N_(
     "the cash of {count:,} account-day(s) agrees only in total: its movements differ, and have no ref to "
     "match"
@@ -81,31 +80,39 @@ class Comparison:
         for account, cash in outside.cash.items():
             self._cash(books, account, cash)
 
-    def _add(self, scope: Scope, readings: Sequence[Reading], findings: Iterable[Finding]) -> None:
+    def _add(
+        self,
+        scope: Scope,
+        readings: Sequence[Reading],
+        findings: Iterable[Finding],
+        sources: Mapping[str | None, Reading] | None = None,
+    ) -> None:
+        """A finding is put down to the file that `sources` gives for its ref, or else to the first."""
         self.scopes[scope] = [*self.scopes.get(scope, ()), *readings]
         for reading in readings:
             self.days[reading.sha256].add(scope.day)
-        self.breaks += [Break(scope, readings[0], finding) for finding in findings]
+        self.breaks += [Break(scope, (sources or {}).get(each.ref, readings[0]), each) for each in findings]
 
     def _is_unknown(self, scope: Scope, readings: Sequence[Reading], has_rows: bool = True) -> bool:
         if has_rows and scope.account not in self._known:
             cause = recorded("unknown_account", account=scope.account)
-            self._add(scope, readings, [Finding("account", None, None, None, cause)])
+            self._add(scope, readings, [uncompared("account", cause)])
         return scope.account not in self._known
 
     def _unchecked(self, scope: Scope, reading: Reading) -> None:
         cause = recorded("day_not_settled", day=scope.day, batch=self._book.batch)
         if scope.day in self._settled:
             cause = recorded("opened_later", account=scope.account, day=scope.day)
-        self.breaks.append(Break(scope, reading, Finding("unchecked", None, None, None, cause)))
+        self.breaks.append(Break(scope, reading, uncompared("unchecked", cause)))
 
     def _market(self, books: DayBooks, outside: OutsideDay) -> None:
         for reading, price in outside.prices:
             findings = market.price_findings(books, price)
             if findings is None:
-                self.caveats[
-                    N_("{count:,} price(s) were not compared: the ledger has none for that contract and day")
-                ] += 1
+                lacking = N_(
+                    "{count:,} price(s) were not compared: the ledger has none for that contract and day"
+                )
+                self.caveats[lacking] += 1
             else:
                 self.compared[N_("{count:,} price(s)")] += 1
                 self._add(Scope("prices", books.day, price.contract), [reading], findings)
@@ -131,14 +138,13 @@ class Comparison:
             bool(r.long_lots) + bool(r.short_lots) for r in statement.positions
         )
         self.compared[N_("{count:,} statement(s) with their prices, P&L, fees, margin, cash and equity")] += 1
-        self.caveats[N_("{count:,} statement(s) hold other products, which are compared only in total")] += (
-            any(statement.other)
-        )
+        mixed = N_("{count:,} statement(s) hold other products, which are compared only in total")
+        self.caveats[mixed] += any(statement.other)
         self.caveats[_NETTED] += is_netted(*check.cash)
         rates = {line: rate for margin in check.margins for line, rate in margin.rates.items()}
         self.terms.observe(statement.account, account.quotes, rates, check.fees.stated)
 
-    def _count_fills(self, count: int, pairing: Pairing) -> None:
+    def _count_fills(self, count: int, pairing: FillPairing) -> None:
         self.compared[N_("{count:,} fill(s)")] += count
         loosely = N_(
             "{count:,} fill(s) were matched by their terms, as the ledger numbers or splits them differently"
@@ -153,18 +159,16 @@ class Comparison:
             return
         purposes = all("purpose" in reading.columns for reading in readings)
         theirs = [fill for _, fill in given]
-        pairing = Pairing(books.inputs_of(account).fills, theirs, PAPER, merged=False, purposes=purposes)
+        pairing = FillPairing(books.inputs_of(account).fills, theirs, FILE, merged=False, purposes=purposes)
         self._count_fills(len(theirs), pairing)
-        sources: dict[str | None, Reading] = {named(fill): reading for reading, fill in given}
-        self._add(scope, readings, [])
-        self.breaks += [Break(scope, sources.get(each.ref, readings[0]), each) for each in pairing.findings]
+        self._add(scope, readings, pairing.findings, {fill_ref(fill): reading for reading, fill in given})
         stated = {
             fill.key: reading.stated_fees[books.day, account, *fill.key]
             for reading, fill in given
             if (books.day, account, *fill.key) in reading.stated_fees
         }
         if stated and (settled := books.of(account)):
-            fees = FeeCheck(settled, pairing.matches, stated, PAPER)
+            fees = FeeCheck(settled, pairing.matches, stated, FILE)
             self.compared[N_("{count:,} fee(s)")] += sum(map(len, fees.stated.values()))
             self._add(scope._replace(against="fees"), readings, fees.findings())
             self.terms.observe(account, settled.quotes, {}, fees.stated)
@@ -192,15 +196,14 @@ class Comparison:
             theirs[key] += row.lots
             costs[key] += row.lots * row.open_price_fen
         self.compared[N_("{count:,} position(s)")] += len(theirs)
-        findings = list(positions.position_findings(ours, theirs, PAPER))
+        findings = list(positions.position_findings(ours, theirs, FILE))
         if all(row.open_price_fen for row in rows):
             findings += positions.cost_findings(
-                settled, books.market.quotes_for(account), theirs, costs, PAPER
+                settled, books.market.quotes_for(account), theirs, costs, FILE
             )
         else:
-            self.caveats[
-                N_("the opening prices of {count:,} position(s) were not compared: none are given")
-            ] += len(theirs)
+            unpriced = N_("the opening prices of {count:,} position(s) were not compared: none are given")
+            self.caveats[unpriced] += len(theirs)
         self._add(scope, readings, findings)
 
     def _cash(self, books: DayBooks, account: str, parts: list[tuple[Reading, list[CashMoved]]]) -> None:
@@ -212,6 +215,4 @@ class Comparison:
         pairing = CashPairing(books.inputs_of(account).cash, [moved for _, moved in given], refs)
         self.compared[N_("{count:,} cash movement(s)")] += len(given)
         self.caveats[_NETTED] += pairing.netted
-        sources = {moved.ref: reading for reading, moved in given}
-        self._add(scope, readings, [])
-        self.breaks += [Break(scope, sources.get(each.ref, readings[0]), each) for each in pairing.findings]
+        self._add(scope, readings, pairing.findings, {moved.ref: reading for reading, moved in given})

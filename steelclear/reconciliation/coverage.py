@@ -9,12 +9,12 @@ from steelclear.domain.sentences import recorded
 from steelclear.errors import Refused
 from steelclear.formats.reading import Reading
 from steelclear.messages import say
-from steelclear.reconciliation.findings import Finding, Scope
+from steelclear.reconciliation.findings import Finding, Scope, uncompared
 from steelclear.reconciliation.outside import OutsideDay
 from steelclear.statements.books import DayBooks
 from steelclear.store.book import Book
 
-MOST_DAYS = 3660
+_MOST_DAYS = 3660
 
 
 class Coverage:
@@ -38,11 +38,11 @@ class Coverage:
             first, last = first or min(*given, last or date.max), last or max(*given, first or date.min)
             # Before both the ledger and the files begin, there is nothing to leave out.
             first = max(first, min(*given, book.first_day() or date.max))
-            if (last - first).days > MOST_DAYS:
+            if (last - first).days > _MOST_DAYS:
                 raise Refused(
                     say(
                         "--complete covers at most {most:,} days, and {first} to {last} is more",
-                        most=MOST_DAYS,
+                        most=_MOST_DAYS,
                         first=first,
                         last=last,
                     )
@@ -60,7 +60,7 @@ class Coverage:
                 scope = Scope(against, day, subject)
                 if self._is_due(books, scope):
                     cause = recorded(f"gap_in_{against}", name=subject, day=day)
-                    yield scope, Finding("gap", None if scope.account else subject, None, None, cause)
+                    yield scope, uncompared("gap", cause, None if scope.account else subject)
                 elif against != "statement":
                     yield scope, None
 
@@ -70,7 +70,7 @@ class Coverage:
             case "prices":
                 return True
             case "trades":
-                return any(fill.forced != "exercise" for fill in inputs.fills)
+                return any(fill.is_trade for fill in inputs.fills)
             case "cash":
                 return bool(inputs.cash)
             case "positions" if settled:

@@ -7,7 +7,7 @@ from steelclear.domain.account.fills import FillKey
 from steelclear.domain.contract.life import product_of
 from steelclear.domain.sentences import clauses, recorded
 from steelclear.reconciliation.fee_rates import Pool, StatedFee, implied_tariffs
-from steelclear.reconciliation.fills import Match, named
+from steelclear.reconciliation.fills import Match, fill_ref
 from steelclear.reconciliation.findings import Finding, in_money
 from steelclear.statements.books import AccountBooks
 
@@ -30,7 +30,7 @@ class FeeCheck:
         self._theirs: Counter[str] = Counter()
         self._differing: dict[str, list[tuple[Match, int, int]]] = defaultdict(list)
         for match in matches:
-            if all(fill.key in stated_fen and fill.forced != "exercise" for fill in match.outside):
+            if all(fill.key in stated_fen and fill.is_trade for fill in match.outside):
                 contract = match.outside[0].contract
                 ours = sum(charged_fen[fill.key] for fill in match.ledger)
                 theirs = sum(stated_fen[fill.key] for fill in match.outside)
@@ -52,14 +52,13 @@ class FeeCheck:
                 cause = clauses(dict.fromkeys(filter(None, causes)))
                 finding = in_money("fees", contract, self._ours[contract], self._theirs[contract], cause)
                 stated = tuple(fee for fee in self.stated[contract] if fee.pool in pools)
-                yield finding._replace(fees=(Pool(False).tariff(quote), stated))
+                yield finding._replace(fees=(Pool(close_today=False).tariff(quote), stated))
                 continue
             for match, ours, theirs in differing:
                 fill = match.outside[0]
                 cause = recorded("wrong_fee", trade_id=fill.trade_id, paper=self._paper)
-                yield in_money("fees", contract, ours, theirs, cause)._replace(
-                    ref=named(fill), line=fill.line
-                )
+                finding = in_money("fees", contract, ours, theirs, cause)
+                yield finding._replace(ref=fill_ref(fill), line=fill.line)
 
     def _rate_cause(self, contract: str, pool: Pool) -> str | None:
         quote = self._quotes[contract]

@@ -1,4 +1,4 @@
-"""Pairing an account's fills with an outside list of them."""
+"""FillPairing an account's fills with an outside list of them."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
@@ -9,7 +9,7 @@ from steelclear.domain.account.fills import Fill
 from steelclear.domain.money import price
 from steelclear.domain.sentences import recorded
 from steelclear.formats.layouts.back_office_trades import UNNUMBERED
-from steelclear.reconciliation.findings import Figure, Finding
+from steelclear.reconciliation.findings import FILE, Figure, Finding
 
 _SWAPPED = {"close": "closes_older_lots", "close_today": "closes_todays_lots"}
 
@@ -21,15 +21,15 @@ class Match(NamedTuple):
     outside: list[Fill]
 
 
-class Pairing:
+class FillPairing:
     def __init__(
         self, ledger: Sequence[Fill], outside: Sequence[Fill], paper: str, merged: bool, purposes: bool
     ) -> None:
-        """`paper` is the outside one: "file" or "statement". `purposes` says whether it gives them."""
+        """`paper` is the outside one: FILE or STATEMENT. `purposes` says whether it gives them."""
         self._ledger, self._outside = list(ledger), list(outside)
-        if paper == "file" and all(fill.forced != "exercise" for fill in outside):
+        if paper == FILE and all(fill.is_trade for fill in outside):
             # A list of trades leaves out the lots that an option's exercise opened.
-            self._ledger = [fill for fill in ledger if fill.forced != "exercise"]
+            self._ledger = [fill for fill in ledger if fill.is_trade]
         self._paper, self._purposes = paper, purposes
         self.matches = self._take(lambda fill: (fill.key, self._terms(fill), fill.lots), _one_each)
         exact = len(self.matches)
@@ -76,9 +76,8 @@ class Pairing:
             "fill_differs", trade_id=theirs.trade_id, clauses=[each for each, _, _ in differences]
         )
         lots = (ours.position, ours.lots_added), (theirs.position, -theirs.lots_added)
-        return Finding(
-            "fill", theirs.contract, ledger, outside, cause, True, named(theirs), theirs.line, lots=lots
-        )
+        finding = Finding("fill", theirs.contract, ledger, outside, cause)
+        return finding._replace(ref=fill_ref(theirs), line=theirs.line, lots=lots)
 
     def _differences(self, ours: Fill, theirs: Fill) -> Iterator[tuple[str, Figure, Figure]]:
         differs = partial(recorded, paper=self._paper)
@@ -86,11 +85,8 @@ class Pairing:
             cause = differs("wrong_contract", outside=theirs.contract, ledger=ours.contract)
             yield cause, ours.contract, theirs.contract
         if ours.side != theirs.side:
-            yield (
-                differs("wrong_side", outside_side=theirs.side, ledger_side=ours.side),
-                ours.side,
-                theirs.side,
-            )
+            cause = differs("wrong_side", outside_side=theirs.side, ledger_side=ours.side)
+            yield cause, ours.side, theirs.side
         if ours.price_fen != theirs.price_fen:
             cause = differs(
                 "wrong_price", outside_price_fen=theirs.price_fen, ledger_price_fen=ours.price_fen
@@ -109,14 +105,15 @@ class Pairing:
 
     def _missing(self) -> Iterator[Finding]:
         for fill in self._outside:
-            cause, lots = missing_from("ledger", fill), ((fill.position, -fill.lots_added),)
-            yield Finding("fill", fill.contract, 0, fill.lots, cause, True, named(fill), fill.line, lots=lots)
+            finding = Finding("fill", fill.contract, 0, fill.lots, missing_from("ledger", fill))
+            lots = ((fill.position, -fill.lots_added),)
+            yield finding._replace(ref=fill_ref(fill), line=fill.line, lots=lots)
         for fill in self._ledger:
-            cause, lots = missing_from(self._paper, fill), ((fill.position, fill.lots_added),)
-            yield Finding("fill", fill.contract, fill.lots, 0, cause, True, named(fill), lots=lots)
+            finding = Finding("fill", fill.contract, fill.lots, 0, missing_from(self._paper, fill))
+            yield finding._replace(ref=fill_ref(fill), lots=((fill.position, fill.lots_added),))
 
 
-def named(fill: Fill) -> str:
+def fill_ref(fill: Fill) -> str:
     return f"{fill.side} {fill.trade_id}"
 
 

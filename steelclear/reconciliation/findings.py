@@ -13,19 +13,12 @@ from steelclear.reconciliation.fee_rates import StatedFee, Tariff
 
 Figure = Decimal | int | str | None
 
+# What a cause calls the outside paper.
+FILE, STATEMENT = "file", "statement"
 # In the order in which one leads to another.
 KINDS = (
-    *(
-        "unchecked",
-        "gap",
-        "account",
-        "fill",
-        "price",
-        "previous_price",
-        "volume",
-        "open_interest",
-        "margin_rate",
-    ),
+    *("unchecked", "gap", "account", "fill"),
+    *("price", "previous_price", "volume", "open_interest", "margin_rate"),
     *("position", "cost", "opening_balance", "cash", "fees", "margin", "close_pnl", "position_pnl"),
     *("floating_pnl", "other_products", "other_margin", "equity", "available"),
 )
@@ -45,6 +38,11 @@ class Finding(NamedTuple):
     within: str = ""
     lots: tuple[tuple[PositionKey, int], ...] = ()  # how many more a fill leaves in the ledger
     fees: tuple[Tariff, tuple[StatedFee, ...]] | None = None  # the ledger's rate, and fees at another
+
+
+def uncompared(kind: str, cause: str, contract: str | None = None) -> Finding:
+    """One with no figures, which says only that something could not be compared."""
+    return Finding(kind, contract, ledger=None, outside=None, cause=cause)
 
 
 def in_money(kind: str, contract: str | None, ledger_fen: int, outside_fen: int, cause: str) -> Finding:

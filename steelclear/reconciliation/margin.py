@@ -14,8 +14,14 @@ from steelclear.domain.words import Direction, Purpose
 from steelclear.formats.statement import Position
 from steelclear.statements.books import AccountBooks
 
-Line = tuple[str, Purpose]  # a row of the summary: its contract and purpose
-BOTH: tuple[Direction, ...] = ("long", "short")
+_BOTH: tuple[Direction, ...] = ("long", "short")
+
+
+class Line(NamedTuple):
+    """A row of the statement's summary of positions."""
+
+    contract: str
+    purpose: Purpose
 
 
 class Held(NamedTuple):
@@ -27,11 +33,11 @@ class Held(NamedTuple):
 
     @property
     def rate(self) -> Decimal:
-        return self.quote.margin[self.line[1]].rate
+        return self.quote.margin[self.line.purpose].rate
 
     def implied_rate(self, sides: Sequence[Direction]) -> Decimal | None:
         """A rate of at most four places that gives the stated margin; 0 if neither is charged."""
-        value_fen = sum(self.values_fen[side] for side in (sides if self.quote.relief_group else BOTH))
+        value_fen = sum(self.values_fen[side] for side in (sides if self.quote.relief_group else _BOTH))
         if not (value_fen and self.stated_fen):
             return None if value_fen or self.stated_fen else Decimal(0)
         rate = ratio(self.stated_fen, value_fen)
@@ -62,10 +68,10 @@ class MarginCheck:
         covered = {(each.contract, each.purpose): each.covered_lots for each in self._books.settled.positions}
         lines: dict[Line, list[Position]] = {}
         for row in rows:
-            lines.setdefault((row.contract, row.purpose), []).append(row)
+            lines.setdefault(Line(row.contract, row.purpose), []).append(row)
         held = []
         for line, parts in lines.items():
-            quote = self._books.quotes[line[0]]
+            quote = self._books.quotes[line.contract]
             long, short = sum(row.long_lots for row in parts), sum(row.short_lots for row in parts)
             lot_fen, bare = parts[0].settlement_fen * quote.lot_tonnes, max(short - covered.get(line, 0), 0)
             values: dict[Direction, int] = {"long": long * lot_fen, "short": bare * lot_fen}
@@ -76,7 +82,7 @@ class MarginCheck:
         exposures = [
             (group, side, apply_rate(held.values_fen[side], held.rate))
             for held, group in zip(self._held, groups, strict=True)
-            for side in BOTH
+            for side in _BOTH
         ]
         return sum(charged(exposures))
 
@@ -85,32 +91,31 @@ class MarginCheck:
 
     def _blame_rates(self) -> None:
         relieved = [held for held in self._held if held.quote.relief_group]
-        long, short = (sum(held.values_fen[side] * held.rate for held in relieved) for side in BOTH)
-        larger, smaller = BOTH if long >= short else BOTH[::-1]
-        readings = []
-        for sides in ((larger,), (smaller,), BOTH):
-            rates = [held.implied_rate(sides) for held in self._held]
-            if None not in rates:
-                readings.append(
-                    (sides, {h.line: rate for h, rate in zip(self._held, rates, strict=True) if rate})
-                )
+        long, short = (sum(held.values_fen[side] * held.rate for held in relieved) for side in _BOTH)
+        larger, smaller = _BOTH if long >= short else _BOTH[::-1]
+        readings: dict[tuple[Direction, ...], dict[Line, Decimal]] = {}  # by the sides taken to be charged
+        for sides in ((larger,), (smaller,), _BOTH):
+            rates = {held.line: held.implied_rate(sides) for held in self._held}
+            if None not in rates.values():
+                readings[sides] = {line: rate for line, rate in rates.items() if rate}
         if not readings:
             self.rates = {}
             self._blame_all(recorded("no_margin_rate_fits"))
             return
-        sides, self.rates = min(readings, key=lambda reading: len(set(reading[1].values())))
+        sides = min(readings, key=lambda each: len(set(readings[each].values())))
+        self.rates = readings[sides]
         for held in self._held:
             rate = self.rates.get(held.line)
             if rate and rate != held.rate:
                 timing = self._mistimed(held, rate)
                 rates_said = {"outside_rate": rate, "ledger_rate": held.rate}
                 if timing:
-                    cause = recorded(timing, **rates_said, rule=held.quote.margin[held.line[1]].rule)
+                    cause = recorded(timing, **rates_said, rule=held.quote.margin[held.line.purpose].rule)
                     del self.rates[held.line]
                 else:
                     cause = recorded("other_margin_rate", **rates_said)
                 self.causes[held.line] = (
-                    recorded("both_sides_charged", cause=cause) if sides == BOTH else cause
+                    recorded("both_sides_charged", cause=cause) if sides == _BOTH else cause
                 )
         if not self.causes:
             other_side = recorded("other_side_charged", outside_side=smaller, ledger_side=larger)
@@ -124,7 +129,7 @@ class MarginCheck:
             stage_level(life, life.calendar.shift(day.day, step)).rate for step in (-1, 0, 1)
         )
         yesterday = day.before.contracts.get(life.contract)
-        was = yesterday.margin_for(held.line[1]).rate if yesterday else before
+        was = yesterday.margin_for(held.line.purpose).rate if yesterday else before
         if rate == charged_rate(was, quote.terms):
             return "stage_late" if before != today else "rate_change_late"
         if after != today and rate == charged_rate(after, quote.terms):

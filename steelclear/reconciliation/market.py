@@ -1,15 +1,13 @@
-"""Published prices and margin rates against the ledger's."""
+"""Settlement prices and margin rates against the ledger's."""
 
 from collections.abc import Iterator
 
 from steelclear.domain.contract.events import ContractSettled
 from steelclear.domain.contract.inputs import NoticeIssued, PriceRecorded
-from steelclear.domain.sentences import recorded
-from steelclear.reconciliation.findings import Finding
-from steelclear.reconciliation.positions import price_finding
+from steelclear.domain.money import price
+from steelclear.domain.sentences import clauses, recorded
+from steelclear.reconciliation.findings import FILE, Finding
 from steelclear.statements.books import DayBooks
-
-PAPER = "file"
 
 
 def price_findings(books: DayBooks, theirs: PriceRecorded) -> list[Finding] | None:
@@ -21,7 +19,7 @@ def price_findings(books: DayBooks, theirs: PriceRecorded) -> list[Finding] | No
     findings = []
     if ours.settlement_fen != theirs.settlement_fen:
         before = books.before.contracts.get(code)
-        findings.append(price_finding(code, ours.settlement_fen, theirs.settlement_fen, before, PAPER))
+        findings.append(price_finding(code, ours.settlement_fen, theirs.settlement_fen, before, FILE))
     for kind, own, given in (
         ("volume", ours.volume, theirs.volume),
         ("open_interest", ours.open_interest, theirs.open_interest),
@@ -29,10 +27,23 @@ def price_findings(books: DayBooks, theirs: PriceRecorded) -> list[Finding] | No
         if own is not None and given is not None and own != given:
             halved = own == 2 * given or given == 2 * own
             cause = recorded(
-                "counted_twice" if halved else "wrong_figure", paper=PAPER, outside=given, ledger=own
+                "counted_twice" if halved else "wrong_figure", paper=FILE, outside=given, ledger=own
             )
             findings.append(Finding(kind, code, own, given, cause))
     return [finding._replace(line=theirs.line) for finding in findings]
+
+
+def price_finding(
+    contract: str, ours_fen: int, theirs_fen: int, before: ContractSettled | None, paper: str
+) -> Finding:
+    causes = [
+        recorded(
+            "wrong_settlement_price", paper=paper, outside_price_fen=theirs_fen, ledger_price_fen=ours_fen
+        )
+    ]
+    stale = [fen for fen in (ours_fen, theirs_fen) if before and fen == before.settlement_fen]
+    causes += [recorded("previous_days_price", price_fen=fen) for fen in stale]
+    return Finding("price", contract, price(ours_fen), price(theirs_fen), clauses(causes))
 
 
 def rate_findings(ours: ContractSettled, theirs: NoticeIssued) -> Iterator[Finding]:
@@ -44,4 +55,6 @@ def rate_findings(ours: ContractSettled, theirs: NoticeIssued) -> Iterator[Findi
             cause = recorded(
                 "notice_missing", outside_rate=rate, purpose=purpose, ledger_rate=level.rate, rule=level.rule
             )
-            yield Finding("margin_rate", ours.contract, level.rate, rate, cause, True, purpose, theirs.line)
+            yield Finding(
+                "margin_rate", ours.contract, level.rate, rate, cause, ref=purpose, line=theirs.line
+            )

@@ -1,4 +1,4 @@
-"""Lots held and prices: what statements and plain tables both give."""
+"""Lots held, and what they cost, against a statement or a table."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -7,13 +7,16 @@ from steelclear.domain.account.events import DaySettled
 from steelclear.domain.account.fills import Fill
 from steelclear.domain.account.lots import cost_of
 from steelclear.domain.account.market import Quotes
-from steelclear.domain.contract.events import ContractSettled
-from steelclear.domain.money import divide_half_up, price
-from steelclear.domain.sentences import clauses, recorded
+from steelclear.domain.money import divide_half_up
+from steelclear.domain.sentences import recorded
 from steelclear.domain.words import PositionKey
 from steelclear.reconciliation.findings import Finding, following, in_money
 
 Lots = Counter[PositionKey]
+
+
+def position_ref(key: PositionKey) -> str:
+    return f"{key.side} {key.purpose}"
 
 
 def traded_lots(fills: Iterable[Fill]) -> Lots:
@@ -37,7 +40,7 @@ def position_findings(
         else:
             code = "position_earlier"
         cause = recorded(code, paper=paper, outside=theirs[key], side=side, purpose=purpose, ledger=ours[key])
-        finding = Finding("position", contract, ours[key], theirs[key], cause, ref=f"{side} {purpose}")
+        finding = Finding("position", contract, ours[key], theirs[key], cause, ref=position_ref(key))
         yield following(finding, "fill", within=contract) if by_fills and by_fills[key] == gap else finding
 
 
@@ -54,17 +57,4 @@ def cost_findings(
             )
             tonnes = quotes[position.contract].lot_tonnes
             finding = in_money("cost", position.contract, ours * tonnes, costs[key] * tonnes, cause)
-            yield finding._replace(ref=f"{position.side} {position.purpose}")
-
-
-def price_finding(
-    contract: str, ours_fen: int, theirs_fen: int, before: ContractSettled | None, paper: str
-) -> Finding:
-    causes = [
-        recorded(
-            "wrong_settlement_price", paper=paper, outside_price_fen=theirs_fen, ledger_price_fen=ours_fen
-        )
-    ]
-    stale = [fen for fen in (ours_fen, theirs_fen) if before and fen == before.settlement_fen]
-    causes += [recorded("previous_days_price", price_fen=fen) for fen in stale]
-    return Finding("price", contract, price(ours_fen), price(theirs_fen), clauses(causes))
+            yield finding._replace(ref=position_ref(key))

@@ -11,8 +11,8 @@ from steelclear.ledger.arguments import Knowledge, knowledge_of
 from steelclear.ledger.draft import Draft, storable
 from steelclear.ledger.writer import Receipt, Writer
 from steelclear.messages import say
+from steelclear.reconciliation.break_updates import BreakUpdates, other_open_breaks
 from steelclear.reconciliation.comparison import Comparison
-from steelclear.reconciliation.docket import Docket, other_open_breaks
 from steelclear.reconciliation.findings import Scope
 from steelclear.reconciliation.reconcile import PLAIN, Options, Reconciliation, compare, reconcile, tabulated
 from steelclear.reconciliation.tracing import traced
@@ -39,33 +39,31 @@ def record_reconciliation(writer: Writer, files: Sequence[Path], options: Option
         comparison = compare(book, files, options)
         earlier = other_open_breaks(book, comparison.scopes) if comparison.breaks else ()
         breaks = traced(comparison.breaks, book.reference.calendar, earlier)
-        docket = Docket(draft.book, comparison, breaks)
+        updates = BreakUpdates(draft.book, comparison, breaks)
         draft.sources += [Source(storable(each.path.name), each.sha256) for each in comparison.readings]
-        draft.add([*_files_reconciled(comparison), *_days_reconciled(comparison), *docket.events])
-        table = tabulated(comparison, breaks, docket.numbers)
-        if docket.cleared:
-            table.notes.append(
-                say("{cleared:,} recorded break(s) are gone, and were cleared", cleared=docket.cleared)
-            )
-        if docket.still_open:
-            table.notes.append(
-                say(
-                    "{count:,} break(s) that other files showed stay open, until the books agree "
-                    "or a file of the same name does; `show breaks` lists them",
-                    count=docket.still_open,
-                )
-            )
-        if docket.still_closed:
-            table.notes.append(
-                say(
-                    "{still_closed:,} of these breaks were closed with a note, and stay closed",
-                    still_closed=docket.still_closed,
-                )
-            )
+        draft.add([*_files_reconciled(comparison), *_days_reconciled(comparison), *updates.events])
+        table = tabulated(comparison, breaks, updates.numbers)
+        table.notes += _notes(updates)
         table.batch, table.seal = Receipt.of(draft.commit())
         return table
 
     return writer.write("reconcile --record", work)
+
+
+def _notes(updates: BreakUpdates) -> Iterator[str]:
+    if updates.cleared:
+        yield say("{cleared:,} recorded break(s) are gone, and were cleared", cleared=updates.cleared)
+    if updates.still_open:
+        yield say(
+            "{count:,} break(s) that other files showed stay open, until the books agree "
+            "or a file of the same name does; `show breaks` lists them",
+            count=updates.still_open,
+        )
+    if updates.still_closed:
+        yield say(
+            "{still_closed:,} of these breaks were closed with a note, and stay closed",
+            still_closed=updates.still_closed,
+        )
 
 
 def _files_reconciled(comparison: Comparison) -> Iterator[FileReconciled]:

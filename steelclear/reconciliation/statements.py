@@ -12,13 +12,13 @@ from steelclear.projections.breaks import FILLS_THAT_DIFFER
 from steelclear.reconciliation import positions
 from steelclear.reconciliation.cash import total_findings
 from steelclear.reconciliation.fees import FeeCheck
-from steelclear.reconciliation.fills import Pairing
-from steelclear.reconciliation.findings import KINDS, Finding, following, in_money
+from steelclear.reconciliation.fills import FillPairing
+from steelclear.reconciliation.findings import KINDS, STATEMENT, Finding, following, in_money
 from steelclear.reconciliation.margin import Line, MarginCheck
+from steelclear.reconciliation.market import price_finding
 from steelclear.statements.books import AccountBooks
 from steelclear.statements.funds import CASH_ENTRIES, draw_funds, held_pnl_fen
 
-PAPER = "statement"
 _PNL_ROOTS = ("fill", "price", "previous_price", "position", "cost")
 
 
@@ -27,9 +27,9 @@ class StatementCheck:
         self._books, self._statement, self._method = books, statement, statement.method
         self._our_funds = draw_funds(books, statement.method).funds
         self._fills, merged = [stated.fill for stated in statement.fills], "merged_fills" in statement.gaps
-        self.pairing = Pairing(books.inputs.fills, self._fills, PAPER, merged, purposes=True)
+        self.pairing = FillPairing(books.inputs.fills, self._fills, STATEMENT, merged, purposes=True)
         stated_fees = {stated.fill.key: stated.fee_fen for stated in statement.fills}
-        self.fees = FeeCheck(books, self.pairing.matches, stated_fees, PAPER, merged)
+        self.fees = FeeCheck(books, self.pairing.matches, stated_fees, STATEMENT, merged)
         products: dict[str, list[Position]] = defaultdict(list)
         for row in statement.positions:
             if row.contract in books.day.close.contracts:
@@ -42,7 +42,7 @@ class StatementCheck:
         # Each step reads what the ones before it found, to tell a root cause from a consequence.
         self.findings = list(self.pairing.findings)
         steel = self._prices, self._positions, self._fees, self._margin, self._pnl
-        for step in (*steel, self._funds, self._totals):
+        for step in (*steel, self._funds, self._other_margin, self._totals):
             self.findings += list(step())
 
     def _after(self, finding: Finding, kinds: Iterable[str], within: str | None = "") -> Finding:
@@ -52,11 +52,9 @@ class StatementCheck:
             for each in self.findings
             if each.root and each.kind in kinds and (each.contract or "").startswith(within or "")
         }
-        return (
-            following(finding, *(kind for kind in KINDS if kind in roots), within=within)
-            if roots
-            else finding
-        )
+        if not roots:
+            return finding
+        return following(finding, *(kind for kind in KINDS if kind in roots), within=within)
 
     def _prices(self) -> Iterator[Finding]:
         day, marks = self._books.day, self._books.marks
@@ -64,7 +62,7 @@ class StatementCheck:
             settled, before = day.close.contracts.get(contract), day.before.contracts.get(contract)
             if settled and settled.settlement_fen not in (None, row.settlement_fen):
                 prices = settled.settlement_fen or 0, row.settlement_fen
-                yield positions.price_finding(contract, *prices, before, PAPER)._replace(line=row.line)
+                yield price_finding(contract, *prices, before, STATEMENT)._replace(line=row.line)
         previous = {row.contract: row.previous_settlement_fen for row in self._statement.closed_lots}
         previous |= {row.contract: row.previous_settlement_fen for row in self._statement.positions}
         for contract, fen in previous.items():
@@ -72,7 +70,7 @@ class StatementCheck:
                 ours, theirs = price(marks[contract]), price(fen)
                 cause = recorded(
                     "wrong_previous_price",
-                    paper=PAPER,
+                    paper=STATEMENT,
                     outside_price_fen=fen,
                     ledger_price_fen=marks[contract],
                 )
@@ -87,33 +85,35 @@ class StatementCheck:
         by_fills = positions.traded_lots(books.inputs.fills)
         by_fills.subtract(positions.traded_lots(self._fills))
         ours = Counter({position.key: position.lots for position in books.settled.positions})
-        yield from positions.position_findings(ours, theirs, PAPER, by_fills)
+        yield from positions.position_findings(ours, theirs, STATEMENT, by_fills)
         lots, costs = positions.Lots(), positions.Lots()
         for lot in self._statement.open_lots:
             lots[lot.key] += lot.lots
             costs[lot.key] += lot.lots * lot.open_price_fen
-        for finding in positions.cost_findings(books.settled, books.quotes, lots, costs, PAPER):
+        for finding in positions.cost_findings(books.settled, books.quotes, lots, costs, STATEMENT):
             yield self._after(finding, ["fill"], finding.contract)
 
     def _fees(self) -> Iterator[Finding]:
         yield from self.fees.findings()
-        paired = [{fill.key for match in self.pairing.matches for fill in match[side]} for side in (0, 1)]
-        ours = [(t.fill.contract, t.fee_fen) for t in self._books.trades if t.fill.key not in paired[0]]
-        theirs = [(s.fill.contract, s.fee_fen) for s in self._statement.fills if s.fill.key not in paired[1]]
+        ours_paired = {fill.key for match in self.pairing.matches for fill in match.ledger}
+        theirs_paired = {fill.key for match in self.pairing.matches for fill in match.outside}
+        trades, stated = self._books.trades, self._statement.fills
+        ours = [(each.fill.contract, each.fee_fen) for each in trades if each.fill.key not in ours_paired]
+        theirs = [(each.fill.contract, each.fee_fen) for each in stated if each.fill.key not in theirs_paired]
         for finding in _by_contract("fees", ours, theirs):
             yield following(finding, "fill", within=finding.contract)._replace(ref=FILLS_THAT_DIFFER)
 
     def _margin(self) -> Iterator[Finding]:
         ours, theirs, net = Counter[Line](), Counter[Line](), Counter[str]()
         for position in self._books.settled.positions:
-            ours[position.contract, position.purpose] += position.charged_fen
+            ours[Line(position.contract, position.purpose)] += position.charged_fen
             net[product_of(position.contract)] += position.charged_fen
         for row in self._statement.positions:
-            theirs[row.contract, row.purpose] += row.margin_fen
+            theirs[Line(row.contract, row.purpose)] += row.margin_fen
             net[product_of(row.contract)] -= row.margin_fen
         causes = {line: cause for check in self.margins for line, cause in check.causes.items()}
         for line in sorted({*ours, *theirs}):
-            contract, product = line[0], product_of(line[0])
+            contract, product = line.contract, product_of(line.contract)
             # Brokers differ in which row shows the larger side's margin, so the product's total decides.
             if ours[line] != theirs[line] and net[product]:
                 finding = in_money("margin", contract, ours[line], theirs[line], causes.get(line, ""))
@@ -121,7 +121,7 @@ class StatementCheck:
                     finding = following(finding, "margin", within=product)
                     finding = finding._replace(cause=recorded("follows_larger_side"))
                     finding = self._after(finding, ("fill", "price", "position"), product)
-                yield finding._replace(ref=line[1])
+                yield finding._replace(ref=line.purpose)
 
     def _pnl(self) -> Iterator[Finding]:
         books, statement, method = self._books, self._statement, self._method
@@ -147,37 +147,41 @@ class StatementCheck:
     def _funds(self) -> Iterator[Finding]:
         books, statement = self._books, self._statement
         ours, theirs = self._our_funds, statement.funds
-        yield from total_findings(*self.cash, PAPER)
+        yield from total_findings(*self.cash, STATEMENT)
         steel = sum(traded.pnl_fen(self._method) - traded.fee_fen for traded in books.trades)
         steel += sum(held_pnl_fen(position, self._method) for position in books.settled.positions)
         stated = sum(each.close_pnl_fen - each.fee_fen for each in statement.fills)
         stated += sum(row.pnl_fen for row in statement.positions)
-        rest = _gain_fen(ours) - steel, _gain_fen(theirs) - stated
+        our_rest, their_rest = _gain_fen(ours) - steel, _gain_fen(theirs) - stated
         # The methods put other products' earlier floating profit on different lines.
-        if ours.opening_fen + rest[0] != theirs.opening_fen + rest[1]:
+        if ours.opening_fen + our_rest != theirs.opening_fen + their_rest:
             if ours.opening_fen != theirs.opening_fen:
                 cause = recorded("opening_balance_differs")
                 yield in_money("opening_balance", None, ours.opening_fen, theirs.opening_fen, cause)
-            if rest[0] != rest[1]:
+            if our_rest != their_rest:
                 cause = recorded("other_products_differ" if books.inputs.other else "other_products_missing")
-                yield in_money("other_products", None, *rest, cause)
-        margins = (
-            ours.equity_fen - ours.available_fen - sum(each.charged_fen for each in books.settled.positions),
-            theirs.equity_fen - theirs.available_fen - sum(row.margin_fen for row in statement.positions),
-        )
-        if margins[0] != margins[1]:
+                yield in_money("other_products", None, our_rest, their_rest, cause)
+
+    def _other_margin(self) -> Iterator[Finding]:
+        books, statement = self._books, self._statement
+        ours = _tied_up_fen(self._our_funds) - sum(each.charged_fen for each in books.settled.positions)
+        theirs = _tied_up_fen(statement.funds) - sum(row.margin_fen for row in statement.positions)
+        if ours != theirs:
             cause = recorded("other_margin_differs" if books.inputs.other else "other_margin_missing")
-            yield in_money("other_margin", None, *margins, cause)
+            yield in_money("other_margin", None, ours, theirs, cause)
 
     def _totals(self) -> Iterator[Finding]:
-        ours, theirs = self._our_funds, self._statement.funds
-        of_equity = [kind for kind in KINDS if "margin" not in kind]
-        for kind, figures, roots in (
-            ("equity", (ours.equity_fen, theirs.equity_fen), of_equity),
-            ("available", (ours.available_fen, theirs.available_fen), KINDS),
-        ):
-            if figures[0] != figures[1]:
-                yield self._after(in_money(kind, None, *figures, recorded("unexplained")), roots)
+        ours, theirs, cause = self._our_funds, self._statement.funds, recorded("unexplained")
+        if ours.equity_fen != theirs.equity_fen:
+            finding = in_money("equity", None, ours.equity_fen, theirs.equity_fen, cause)
+            yield self._after(finding, [kind for kind in KINDS if "margin" not in kind])
+        if ours.available_fen != theirs.available_fen:
+            finding = in_money("available", None, ours.available_fen, theirs.available_fen, cause)
+            yield self._after(finding, KINDS)
+
+
+def _tied_up_fen(funds: Funds) -> int:
+    return funds.equity_fen - funds.available_fen
 
 
 def _gain_fen(funds: Funds) -> int:

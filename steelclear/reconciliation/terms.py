@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple
 
 from steelclear.domain.account.market import Quote, Quotes
@@ -18,6 +19,7 @@ from steelclear.table import Table
 
 _MARGIN = ("margin_rate", "margin_add")
 _FEES = ("fee_rate", "fee_per_lot", "close_today_fee_rate", "close_today_fee_per_lot")
+_RATES = (*_MARGIN, *_FEES)
 
 
 class Charged(NamedTuple):
@@ -49,10 +51,12 @@ class ImpliedTerms:
     def observe(
         self, account: str, quotes: Quotes, rates: Mapping[Line, Decimal], fees: Mapping[str, list[StatedFee]]
     ) -> None:
-        for contract in sorted({*fees, *(contract for contract, _ in rates)}):
+        for contract in sorted({*fees, *(line.contract for line in rates)}):
             quote = quotes[contract]
             own = [
-                (quote.settled.margin_for(p).rate, rate) for (c, p), rate in rates.items() if c == contract
+                (quote.settled.margin_for(line.purpose).rate, rate)
+                for line, rate in rates.items()
+                if line.contract == contract
             ]
             self._seen[account, product_of(contract)].append(Charged(quote, own, fees.get(contract, ())))
 
@@ -70,13 +74,8 @@ class ImpliedTerms:
                 )
                 for contract, day in schedule.unexplained
             ]
-        table = Table(
-            ("from_day", "account", "product", *_MARGIN, *_FEES),
-            (
-                (t.trading_day, t.account, t.product, *(getattr(t, n) for n in (*_MARGIN, *_FEES)))
-                for t in rows
-            ),
-        )
+        cells = attrgetter("trading_day", "account", "product", *_RATES)
+        table = Table(("from_day", "account", "product", *_RATES), map(cells, rows))
         table.notes = notes
         return table
 
@@ -112,7 +111,7 @@ class _Schedule:
     def _amend(self, scope: str, today: list[Charged], onward: list[Charged]) -> None:
         """One row gives all of an account's rates, so the new one repeats what has not changed."""
         day, old = today[0].day, self._in_force(today[0], scope)
-        kept = {name: getattr(old, name) for name in (*_MARGIN, *_FEES)} if old else {}
+        kept = {name: getattr(old, name) for name in _RATES} if old else {}
         was = TermsSet(trading_day=day, account=self._account, product=scope, **kept)
         new = _with_margin(was, today)
         if not all(each.fees_fit(new) for each in today):
@@ -123,7 +122,9 @@ class _Schedule:
 
 def _with_margin(terms: TermsSet, seen: Sequence[Charged]) -> TermsSet:
     """The row that fits most contracts: unchanged, or with one rate, or with one addition."""
-    margins = sorted({pair for each in seen for pair in each.margins if pair[1] >= pair[0]})
+    margins = sorted(
+        {(exchange, rate) for each in seen for exchange, rate in each.margins if rate >= exchange}
+    )
     changes: list[tuple[Decimal | None, Decimal | None]] = [(rate.normalize(), None) for _, rate in margins]
     changes += [(None, (rate - exchange).normalize()) for exchange, rate in margins]
     rows = [terms, *(terms.model_copy(update=dict(zip(_MARGIN, each, strict=True))) for each in changes)]
@@ -132,14 +133,17 @@ def _with_margin(terms: TermsSet, seen: Sequence[Charged]) -> TermsSet:
 
 def _with_fees(terms: TermsSet, seen: Sequence[Charged]) -> TermsSet | None:
     fees = [fee for each in seen for fee in each.fees]
-    ours = [seen[0].tariff(terms, Pool(close_today)) for close_today in (False, True)]
-    pools = [[fee for fee in fees if fee.pool.close_today == close_today] for close_today in (False, True)]
-    together = implied_tariffs(fees, ours[0]) if pools[0] and (pools[1] or ours[0] == ours[1]) else []
+    ordinary_fees = [fee for fee in fees if not fee.pool.close_today]
+    todays_fees = [fee for fee in fees if fee.pool.close_today]
+    our_ordinary, our_today = (seen[0].tariff(terms, Pool(close_today)) for close_today in (False, True))
+    may_be_one = ordinary_fees and (todays_fees or our_ordinary == our_today)
+    together = implied_tariffs(fees, our_ordinary) if may_be_one else []
     # A pool in which nothing was traded keeps its fees.
-    fitting = [together or implied_tariffs(pool, own) for pool, own in zip(pools, ours, strict=True)]
-    if not all(fitting):
+    fit_ordinary = together or implied_tariffs(ordinary_fees, our_ordinary)
+    fit_today = together or implied_tariffs(todays_fees, our_today)
+    if not (fit_ordinary and fit_today):
         return None
-    (ordinary, *_), (today, *_) = fitting
+    ordinary, today = fit_ordinary[0], fit_today[0]
     figures: list[Decimal | None] = [ordinary.rate, price(ordinary.per_lot_fen) or None]
     figures += [None, None] if today == ordinary else [today.rate, price(today.per_lot_fen)]
     return terms.model_copy(update=dict(zip(_FEES, figures, strict=True)))

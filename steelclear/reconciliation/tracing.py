@@ -40,29 +40,21 @@ def _day(found: Break) -> date:
     return found.scope.day if found.scope else date.min
 
 
+def _account(found: Break) -> str:
+    return found.scope.account if found.scope else ""
+
+
 def _in_time(found: Break) -> tuple[object, ...]:
     """Whatever a break can follow from comes before it."""
-    account, finding = found.scope.account if found.scope else "", found.finding
-    return (
-        _day(found),
-        KINDS.index(finding.kind),
-        not finding.root,
-        found.id < 0,
-        account,
-        finding.contract or "",
-    )
+    finding, is_new = found.finding, found.id < 0
+    kind = KINDS.index(finding.kind)
+    return _day(found), kind, not finding.root, is_new, _account(found), finding.contract or ""
 
 
 def _as_listed(found: Break) -> tuple[object, ...]:
-    account, finding = found.scope.account if found.scope else "", found.finding
-    return (
-        not finding.root,
-        _day(found),
-        account,
-        KINDS.index(finding.kind),
-        finding.contract or "",
-        finding.line,
-    )
+    finding = found.finding
+    kind = KINDS.index(finding.kind)
+    return not finding.root, _day(found), _account(found), kind, finding.contract or "", finding.line
 
 
 def _gap(finding: Finding) -> Decimal | int:
@@ -209,17 +201,8 @@ class _Tracer:
         ]
         # A table with no purposes gives all of a side's lots as general.
         for purposes in ((purpose,), get_args(Purpose)):
-            moved = [
-                (
-                    each,
-                    sum(
-                        n
-                        for key, n in each.finding.lots
-                        if key.contract_side == (finding.contract, side) and key.purpose in purposes
-                    ),
-                )
-                for each in fills
-            ]
+            keys = {(finding.contract, side, each) for each in purposes}
+            moved = [(each, sum(n for key, n in each.finding.lots if key in keys)) for each in fills]
             if sum(_gap(each.finding) for each in last) + sum(n for _, n in moved) == _gap(finding):
                 return last + [each for each, n in moved if n]
         return []

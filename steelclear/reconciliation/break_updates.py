@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import count
 
 from steelclear.domain.events import Event, Retracted
 from steelclear.domain.reconciliation import BreakClosed, BreakFound, Unit
@@ -29,7 +30,9 @@ def other_open_breaks(book: Book, scopes: Collection[Scope]) -> Iterator[Break]:
             yield Break(scope, None, _finding(each), each.number)
 
 
-class Docket:
+class BreakUpdates:
+    """The events that record a run's breaks, and counts of what became of those recorded before."""
+
     def __init__(self, book: Book, comparison: Comparison, breaks: Sequence[Break]) -> None:
         self._book, self._comparison = book, comparison
         self._known: dict[Identity, list[BreakFound]] = defaultdict(list)
@@ -39,11 +42,10 @@ class Docket:
         self.still_closed = self.cleared = self.still_open = 0
         placed = [(each.scope, each) for each in breaks if each.scope]
         self._read({*comparison.scopes, *(scope for scope, _ in placed)})
+        # Both are by a break's id: its earlier record if it has one, and its number.
         known = {each.id: self._take_known(scope, each) for scope, each in placed}
-        self.numbers, last = dict[int, int](), last_number(book)  # by id
-        for id, was in known.items():
-            last += not was
-            self.numbers[id] = was.number if was else last
+        unused = count(last_number(book) + 1)
+        self.numbers = {id: was.number if was else next(unused) for id, was in known.items()}
         noted = [
             (scope, each, was)
             for scope, each in placed
@@ -176,7 +178,7 @@ def _scope(found: BreakFound) -> Scope:
 
 def _finding(found: BreakFound) -> Finding:
     ledger, outside = (figure(found.unit, text) for text in (found.ledger, found.outside))
-    return Finding(found.kind, found.contract, ledger, outside, found.cause, found.root, found.ref)
+    return Finding(found.kind, found.contract, ledger, outside, found.cause, root=found.root, ref=found.ref)
 
 
 def _difference(found: BreakFound) -> object:
