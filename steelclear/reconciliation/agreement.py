@@ -11,7 +11,7 @@ from steelclear.projections.breaks import figure
 from steelclear.reconciliation.fills import fill_ref, missing_from
 from steelclear.reconciliation.findings import Figure
 from steelclear.reconciliation.positions import position_ref
-from steelclear.statements.books import DayBooks
+from steelclear.statements.books import AccountBooks, DayBooks
 
 
 def books_agree(books: DayBooks, found: BreakFound) -> bool:
@@ -42,14 +42,23 @@ def _figures(books: DayBooks, found: BreakFound) -> Iterator[Figure]:
         yield (settled.hedge_margin if found.ref == "hedge" else settled.margin).rate
     elif not found.account and (ours := books.inputs.prices.get(contract)):
         yield price(ours.settlement_fen) if kind == "price" else getattr(ours, kind)
-    elif account := books.of(found.account):
-        if kind == "fees":
-            trades = [each for each in account.trades if each.fill.contract == contract]
-            yield yuan(sum(each.fee_fen for each in trades if found.ref in (None, fill_ref(each.fill))))
-            return
-        of_contract = (each for each in account.settled.positions if each.contract == contract)
-        held = [each for each in of_contract if position_ref(each.key) == found.ref]
-        if kind == "position":
-            yield sum(each.lots for each in held)
-        elif kind == "cost":
-            yield from (yuan(cost_of(each.queue) * account.quotes[contract].lot_tonnes) for each in held)
+    elif (account := books.of(found.account)) and kind == "fees":
+        trades = [each for each in account.trades if each.fill.contract == contract]
+        yield yuan(sum(each.fee_fen for each in trades if found.ref in (None, fill_ref(each.fill))))
+    elif account:
+        yield from _position_figures(account, found)
+
+
+def _position_figures(account: AccountBooks, found: BreakFound) -> Iterator[Figure]:
+    of_contract = [each for each in account.settled.positions if each.contract == found.contract]
+    held = [each for each in of_contract if position_ref(each.key) == found.ref]
+    # A table with no purposes calls all of a side's lots general, and a break does not say if it had any.
+    as_general = [
+        each for each in of_contract if position_ref(each.key._replace(purpose="general")) == found.ref
+    ]
+    if found.against == "positions" and len(as_general) > len(held):
+        return
+    if found.kind == "position":
+        yield sum(each.lots for each in held)
+    elif found.kind == "cost":
+        yield from (yuan(cost_of(each.queue) * account.quotes[each.contract].lot_tonnes) for each in held)

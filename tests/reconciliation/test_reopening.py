@@ -47,6 +47,13 @@ def test_another_file_clears_a_break_only_once_the_books_agree(day, dispute):
     assert day.one("reconciled")["status"] == "clean"
 
 
+def test_a_table_with_no_purposes_is_not_met_by_leaving_out_the_hedges(day):
+    day.correct(f"{TRADES},purpose\n{DAY},2,A1,rb2510,buy,open,3495,1,hedge")
+    assert record(day, f"{HELD}2")[0] == [1]
+    assert record(day, f"{HELD}3", "other.csv")[0] == [1]
+    assert record(day, f"{HELD}3")[0] == []
+
+
 def test_the_same_source_clears_its_break_and_no_other(day):
     record(day, DEARER)
     assert record(day, f"{TRADES}\n{fill(price=3499)}", "other.csv")[0] == [1, 2]
