@@ -7,7 +7,6 @@ from datetime import date
 from steelclear.domain.account.fills import Fill
 from steelclear.domain.account.inputs import CashMoved, LotsCarriedIn
 from steelclear.domain.sentences import recorded
-from steelclear.domain.words import PositionKey
 from steelclear.formats.reading import Reading
 from steelclear.formats.statement import Statement
 from steelclear.messages import N_
@@ -188,22 +187,16 @@ class Comparison:
                 self._unchecked(scope, readings[0])
             return
         purposes = all("purpose" in reading.columns for reading in readings)
-        ours, theirs, costs = positions.Lots(), positions.Lots(), positions.Lots()
-        for position in settled.positions:
-            ours[position.key if purposes else position.key._replace(purpose="general")] += position.lots
+        ours, theirs = positions.Holdings.of(settled, purposes), positions.Holdings(purposes)
         for row in rows:
-            key = PositionKey(row.contract, row.side, row.purpose if purposes else "general")
-            theirs[key] += row.lots
-            costs[key] += row.lots * row.open_price_fen
-        self.compared[N_("{count:,} position(s)")] += len(theirs)
-        findings = list(positions.position_findings(ours, theirs, FILE))
+            theirs.add(row.position, row.lots, row.lots * row.open_price_fen)
+        self.compared[N_("{count:,} position(s)")] += len(theirs.lots)
+        findings = list(positions.position_findings(ours.lots, theirs.lots, FILE))
         if all(row.open_price_fen for row in rows):
-            findings += positions.cost_findings(
-                settled, books.market.quotes_for(account), theirs, costs, FILE
-            )
+            findings += positions.cost_findings(ours, theirs, books.market.quotes_for(account), FILE)
         else:
             unpriced = N_("the opening prices of {count:,} position(s) were not compared: none are given")
-            self.caveats[unpriced] += len(theirs)
+            self.caveats[unpriced] += len(theirs.lots)
         self._add(scope, readings, findings)
 
     def _cash(self, books: DayBooks, account: str, parts: list[tuple[Reading, list[CashMoved]]]) -> None:

@@ -19,6 +19,25 @@ def position_ref(key: PositionKey) -> str:
     return f"{key.side} {key.purpose}"
 
 
+class Holdings:
+    """Lots by position, and the sum of their opening prices. With no `purposes`, all count as general."""
+
+    def __init__(self, purposes: bool = True) -> None:
+        self._purposes, self.lots, self.costs_fen = purposes, Lots(), Lots()
+
+    @classmethod
+    def of(cls, settled: DaySettled, purposes: bool = True) -> "Holdings":
+        held = cls(purposes)
+        for position in settled.positions:
+            held.add(position.key, position.lots, cost_of(position.queue))
+        return held
+
+    def add(self, key: PositionKey, lots: int, cost_fen: int) -> None:
+        key = key if self._purposes else key._replace(purpose="general")
+        self.lots[key] += lots
+        self.costs_fen[key] += cost_fen
+
+
 def traded_lots(fills: Iterable[Fill]) -> Lots:
     lots: Lots = Counter()
     for fill in fills:
@@ -44,17 +63,15 @@ def position_findings(
         yield following(finding, "fill", within=contract) if by_fills and by_fills[key] == gap else finding
 
 
-def cost_findings(
-    settled: DaySettled, quotes: Quotes, lots: Lots, costs: Lots, paper: str
-) -> Iterator[Finding]:
-    """`costs` are sums of opening price times lots. Only positions of equal size are compared."""
-    for position in settled.positions:
-        key, ours = position.key, cost_of(position.queue)
-        if lots[key] == position.lots and costs[key] != ours:
-            outside, ledger = (divide_half_up(cost, position.lots) for cost in (costs[key], ours))
+def cost_findings(ours: Holdings, theirs: Holdings, quotes: Quotes, paper: str) -> Iterator[Finding]:
+    """Only positions of equal size are compared."""
+    for key, lots in ours.lots.items():
+        ours_fen, theirs_fen = ours.costs_fen[key], theirs.costs_fen[key]
+        if theirs.lots[key] == lots and theirs_fen != ours_fen:
+            outside, ledger = divide_half_up(theirs_fen, lots), divide_half_up(ours_fen, lots)
             cause = recorded(
                 "other_open_prices", paper=paper, outside_price_fen=outside, ledger_price_fen=ledger
             )
-            tonnes = quotes[position.contract].lot_tonnes
-            finding = in_money("cost", position.contract, ours * tonnes, costs[key] * tonnes, cause)
+            tonnes = quotes[key.contract].lot_tonnes
+            finding = in_money("cost", key.contract, ours_fen * tonnes, theirs_fen * tonnes, cause)
             yield finding._replace(ref=position_ref(key))

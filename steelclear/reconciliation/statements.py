@@ -84,13 +84,11 @@ class StatementCheck:
             theirs[PositionKey(row.contract, "short", row.purpose)] += row.short_lots
         by_fills = positions.traded_lots(books.inputs.fills)
         by_fills.subtract(positions.traded_lots(self._fills))
-        ours = Counter({position.key: position.lots for position in books.settled.positions})
-        yield from positions.position_findings(ours, theirs, STATEMENT, by_fills)
-        lots, costs = positions.Lots(), positions.Lots()
+        ours, listed = positions.Holdings.of(books.settled), positions.Holdings()
+        yield from positions.position_findings(ours.lots, theirs, STATEMENT, by_fills)
         for lot in self._statement.open_lots:
-            lots[lot.key] += lot.lots
-            costs[lot.key] += lot.lots * lot.open_price_fen
-        for finding in positions.cost_findings(books.settled, books.quotes, lots, costs, STATEMENT):
+            listed.add(lot.key, lot.lots, lot.lots * lot.open_price_fen)
+        for finding in positions.cost_findings(ours, listed, books.quotes, STATEMENT):
             yield self._after(finding, ["fill"], finding.contract)
 
     def _fees(self) -> Iterator[Finding]:

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from steelclear.formats.output.rendering import json_rows
-from tests.desk import TRADES
+from tests.desk import TRADES, flat_prices
 from tests.reconciliation.broker import LEDGER, statement
 
 DAY = (
@@ -126,6 +126,16 @@ def test_a_position_table_needs_no_opening_prices(books):
 def test_a_position_tables_opening_prices_are_compared(books):
     lots = [f"2025-03-04,A1,rb2510,{lot}" for lot in ("long,2,3490", "long,2,3520", "short,1,3545")]
     assert breaks(books, table(f"{HELD},open_price", *lots)) == [("cost", "35400.00", "35450.00")]
+
+
+def test_a_table_with_no_purposes_has_the_opening_prices_of_hedges_compared_too(desk):
+    day = "2025-03-03"
+    fills = f"{day},1,A1,rb2510,buy,open,3500,2,hedge", f"{day},2,A1,rb2510,buy,open,3530,1,general"
+    desk.record(LEDGER[0], table(f"{TRADES},purpose", *fills), flat_prices(day, day, rb2510=3500))
+    desk.settle(day)
+    held = table(f"{HELD},open_price", f"{day},A1,rb2510,long,3,")
+    assert breaks(desk, f"{held}3510") == []
+    assert breaks(desk, f"{held}3400") == [("cost", "105300.00", "102000.00")]  # 30 t at each price
 
 
 def test_a_position_break_follows_from_a_fill_break_in_another_file(books):
