@@ -16,7 +16,7 @@ from steelclear.formats import limits, own_files, values, words
 from steelclear.formats.layouts.catalogue import KINDS
 from steelclear.formats.reading import Context, Reading
 from steelclear.formats.scope import leave_out_early_rows
-from steelclear.formats.statements.recognition import is_statement
+from steelclear.formats.statements.recognition import MONITORING_REPORTS, is_statement
 from steelclear.formats.tables import archives, sheets, workbooks
 from steelclear.formats.tables.encodings import encoding_of
 from steelclear.formats.tables.layout import ACCOUNT, Block, TableKind, required
@@ -27,8 +27,7 @@ from steelclear.messages.libraries import system_cause
 
 _RULEBOOK_KEY = re.compile(rb"^(effective *= *[0-9]{4}-|extends *= *[\"'])", re.MULTILINE)
 _MANY_OBJECTS = 50_000
-_MONITORING_SHEETS = {"客户交易结算日报", "客户交易结算月报"}
-_CLOSING_SIDE = words.one_of({"buy": "b 买 买入 short 空 空头", "sell": "s 卖 卖出 long 多 多头"})
+_CLOSING_SIDE = words.OneOf({"buy": "b 买 买入 short 空 空头", "sell": "s 卖 卖出 long 多 多头"})
 
 
 def sha256_of(path: Path) -> str:
@@ -39,19 +38,15 @@ def sha256_of(path: Path) -> str:
 def is_rulebook(path: Path) -> bool:
     """By its name or, since editors add .txt, by its first keys. Whoever reads it reports any fault."""
     try:
-        if not path.is_file():
-            return False
-        with path.open("rb") as file:
-            head = file.read(sheets.HEAD_BYTES)
+        return path.is_file() and _is_rulebook(path, own_files.first_bytes(path))
     except OSError:
         return False
-    return _is_rulebook(path, head)
 
 
 def zipped_rulebooks(path: Path, most_bytes: int) -> dict[Path, bytes]:
     """The rulebooks in a zip, each cut short at `most_bytes`. Whoever reads the rest reports any fault."""
     with suppress(OSError, Unreadable):
-        if _mark(path) == archives.MARK and (archive := _zip_in(_content(path))):
+        if own_files.first_bytes(path).startswith(archives.MARK) and (archive := _zip_in(_content(path))):
             return {
                 path / member.name: member.read(most_bytes)
                 for member in archives.members(archive)
@@ -61,7 +56,7 @@ def zipped_rulebooks(path: Path, most_bytes: int) -> dict[Path, bytes]:
 
 
 def _is_rulebook(path: Path, head: bytes) -> bool:
-    # A zip can hold a rulebook's text as it is.
+    # An uncompressed zip shows the text of a rulebook within it.
     if head.startswith(workbooks.MARKS):
         return False
     return path.suffix.lower() == ".toml" or bool(_RULEBOOK_KEY.search(head.replace(b"\0", b"")))
@@ -157,16 +152,10 @@ def read_files(
         return readings
 
 
-def _mark(path: Path) -> bytes:
-    if not path.is_file():
-        return b""
-    with path.open("rb") as file:
-        return file.read(len(archives.MARK))
-
-
 def _content(path: Path) -> bytes:
     size = path.stat().st_size
-    _check_size(size, limits.DOCUMENT_BYTES if _mark(path) in workbooks.MARKS else limits.FILE_BYTES)
+    is_packed = own_files.first_bytes(path).startswith(workbooks.MARKS)
+    _check_size(size, limits.DOCUMENT_BYTES if is_packed else limits.FILE_BYTES)
     if not path.is_file():
         raise Unreadable(say("it is not an ordinary file"))
     return path.read_bytes()
@@ -186,7 +175,10 @@ def _check_workbooks_within(members: Sequence[archives.Member], unpacked: int, p
     """They share the zip's limit, or each could unpack as far again."""
     for member in members:
         with suppress(Unreadable):  # reading it gives the cause, under its own name
-            if member.entry.file_size <= limits.DOCUMENT_BYTES and member.read(4) == archives.MARK:
+            if (
+                member.entry.file_size <= limits.DOCUMENT_BYTES
+                and member.read(len(archives.MARK)) == archives.MARK
+            ):
                 unpacked += archives.unpacked_bytes(archives.opened(member.read()))
         archives.check_unpacked(unpacked, packed)
 
@@ -215,7 +207,7 @@ def _read_content(path: Path, content: bytes, context: Context, kinds: Sequence[
 
 
 def _read_workbook(book: list[Sheet], reading: Reading, context: Context, kinds: Sequence[TableKind]) -> None:
-    if any(sheet.name.strip() in _MONITORING_SHEETS for sheet in book):
+    if any(sheet.name.strip() in MONITORING_REPORTS for sheet in book):
         from steelclear.formats.statements.monitoring_centre import read_monitoring_statement
 
         read_monitoring_statement(book, reading, context)
@@ -234,9 +226,9 @@ def _read_text(content: bytes, reading: Reading, context: Context, kinds: Sequen
         _check_size(len(content), limits.DOCUMENT_BYTES)
         book = workbooks.sheets_of_markup(content.decode(encoding))
         if not workbooks.is_spreadsheet_ml(head):
-            from steelclear.formats.tables.monitoring_pages import with_sheets_restored
+            from steelclear.formats.statements.monitoring_pages import with_sheets_restored
 
-            book = with_sheets_restored(book, _MONITORING_SHEETS)
+            book = with_sheets_restored(book)
         _read_workbook(book, reading, context, kinds)
     elif re.match(r"\{|\[\s*[{\[\]]", head):
         from steelclear.formats.layouts.exchange_json import read_exchange_json

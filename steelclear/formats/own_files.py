@@ -27,9 +27,9 @@ def own_kind(path: Path, ledger: Path | None) -> str | None:
             # Before any reading: closing a database's file would drop this process's locks on it.
             if ledger and file.exists() and ledger.exists() and file.samefile(ledger):
                 return say("this ledger's own file")
-        if side and _is_ledger(_head(path.with_name(side[1]))):
+        if side and _is_ledger(first_bytes(path.with_name(side[1]))):
             return say("a working file of another ledger")
-        head = _head(path)
+        head = first_bytes(path)
         if head.startswith(archives.MARK) and b"pack.json" in _tail(path):
             with ZipFile(path) as archive:
                 return kind_of_archive(archive.namelist())
@@ -55,7 +55,7 @@ def kind_of_archive(names: Collection[str]) -> str | None:
 def is_key(path: Path) -> bool:
     """Anywhere in its head, since OpenSSL allows remarks before a key."""
     try:
-        return bool(_KEY.search(_head(path)))
+        return bool(_KEY.search(first_bytes(path)))
     except OSError:
         return False
 
@@ -68,7 +68,8 @@ def _is_ledger(head: bytes) -> bool:
     return head.startswith(_SQLITE_MARK) and b"batches" in head and b"seal" in head
 
 
-def _head(path: Path) -> bytes:
+def first_bytes(path: Path) -> bytes:
+    """Empty for anything but an ordinary file, since reading a pipe would wait."""
     if not path.is_file():
         return b""
     with path.open("rb") as file:

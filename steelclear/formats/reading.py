@@ -91,6 +91,15 @@ class Reading:
         return [named, *self.notes] if counts else self.notes
 
 
+def numbered(record: Input, seen: Counter[tuple[object, ...]], cancelled: bool = False) -> Input:
+    """The record, with its occurrence among those of one file that nothing else tells apart."""
+    if "occurrence" not in vars(record) or vars(record).get("ref"):
+        return record
+    identity = cancelled, record.trading_day, record.subject, record.slot
+    seen[identity] += 1
+    return record.model_copy(update={"occurrence": seen[identity] - 1}) if seen[identity] > 1 else record
+
+
 def answers_of(readings: Iterable[Reading]) -> dict[str, dict[str, str]]:
     return {layout: said for reading in readings for layout, said in reading.answered.items()}
 

@@ -1,17 +1,69 @@
-"""A product that a ledger took up late stays one of the other products on the days before."""
+"""Which rows are of the ledger's products, and which are of other products."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping
 from datetime import date
 
 from steelclear.domain.contract.inputs import NoticeIssued
 from steelclear.domain.contract.life import product_of
 from steelclear.domain.events import Input, ReferenceInput
+from steelclear.formats.listed_products import CODES, NAMED
 from steelclear.formats.reading import Reading
+from steelclear.formats.words import MONTH
 from steelclear.messages import say
+
+_LETTERS = re.compile(r"[^\W\d_]+")
+_OPTION = re.compile(MONTH + r"-?[cp购沽]-?[0-9]+")
+
+
+def _letters_of(code: str) -> str:
+    found = _LETTERS.match(code)
+    return found[0] if found else code
+
+
+def in_scope(code: str, products: Collection[str]) -> bool:
+    """Whether a code is one of the products or a future on one. What may be a garbled one is an error."""
+    letters = _letters_of(code)
+    rest = code[len(letters) :]
+    if _OPTION.fullmatch(rest) or (letters in products and re.fullmatch(r"_[a-z]+", rest)):
+        return False
+    if letters in products:
+        if rest and not re.fullmatch(MONTH, rest):
+            raise ValueError(say("is not a contract such as {product}2510", product=letters))
+        return True
+    for own in products:
+        if within := re.search(rf"(?<![a-z]){own}{MONTH}", code):
+            raise ValueError(
+                say("holds {contract}, but is no contract: write each one alone", contract=within[0])
+            )
+        names = (own, *(name for name, its in NAMED.items() if its == own and not name.isascii()))
+        if letters not in CODES and any(_is_a_slip_for(name, letters) for name in names):
+            cause = say(
+                "looks like a slip: no exchange lists {typed}, which is close to {product}",
+                typed=letters,
+                product=own,
+            )
+            raise ValueError(cause)
+    return False
+
+
+def other_product(code: str, products: Collection[str]) -> str:
+    """What to call a code that is out of scope."""
+    letters = _letters_of(code)
+    return say("options and other codes of {product}", product=letters) if letters in products else letters
+
+
+def _is_a_slip_for(name: str, typed: str) -> bool:
+    """One key wrong, added or dropped, or two swapped; or a Chinese name with more words around it."""
+    shorter, longer = sorted((name, typed), key=len)
+    if len(name) == len(typed):
+        return sum(a != b for a, b in zip(name, typed, strict=True)) == 1 or sorted(name) == sorted(typed)
+    dropped = (longer[:at] + longer[at + 1 :] for at in range(len(longer)))
+    return shorter in dropped or (not name.isascii() and name in typed)
 
 
 def leave_out_early_rows(reading: Reading, taken_up: Mapping[str, date]) -> None:
-    """So a file that is sent again, or reconciled, reads as it did before the product was taken up."""
+    """A product that was taken up late is out of scope on earlier days, so an old file reads as it did."""
     early: dict[str, set[int]] = {product: set() for product in taken_up}
 
     def keeps(code: str, day: date, line: int) -> bool:

@@ -2,13 +2,17 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date, datetime, time, timedelta
 from decimal import ROUND_HALF_UP, Decimal
+from typing import TypeVar
 
 from steelclear.domain.calendar import SHANGHAI
 from steelclear.formats import limits
 from steelclear.messages import joined, say
+
+T = TypeVar("T")
+E = TypeVar("E")
 
 UNCALCULATED = "#UNCALCULATED!"
 # Control characters, and the marks that reorder or break the text around them.
@@ -64,6 +68,14 @@ def tidy(cell: str) -> str:
     if marked := MARKED_AS_TEXT.fullmatch(cell):
         return marked[2] or marked[1].strip()
     return "" if cell in _NOT_APPLICABLE else cell
+
+
+def parsed_or(parse: Callable[[str], T], cell: str, otherwise: E) -> T | E:
+    """For a cell that is only looked at, so that one which cannot be read is no fault."""
+    try:
+        return parse(cell)
+    except ValueError:
+        return otherwise
 
 
 def narrow(cell: str) -> str:
@@ -141,6 +153,11 @@ def lots(cell: str) -> int:
     if not 1 <= number(cell) <= limits.LOTS:
         raise ValueError(say("is not between {least} and {most:,}", least=1, most=limits.LOTS))
     return count(cell)
+
+
+def lots_held(cell: str) -> int:
+    """Lots, or 0."""
+    return count(cell) and lots(cell)
 
 
 def rounded_money(cell: str) -> int:

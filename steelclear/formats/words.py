@@ -1,12 +1,12 @@
 """Parsers of the trade's words and contract codes, in English and Chinese."""
 
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Mapping
 from functools import cache
 from typing import Any, Generic, TypeVar
 
 from steelclear.domain.words import Direction, Purpose, Side
-from steelclear.formats.listed_products import CODES, NAMED
+from steelclear.formats.listed_products import NAMED
 from steelclear.formats.values import narrow
 from steelclear.messages import joined, say, with_english
 
@@ -21,9 +21,7 @@ _EXCHANGE = re.compile(
 )
 # A product by code or name, then perhaps a month, which may have its century.
 _SPELT = re.compile(r"(.+?)(?:期货)?[-._ |]?(?:(?:20(?=[0-9]{4}$))?([0-9]{3,4}(?:[^0-9].*)?))?(?:合约)?")
-_CODE = re.compile(r"([^\W\d_]+)(.*)")
-_MONTH = r"[0-9]{2}(0[1-9]|1[0-2])"
-_OPTION = re.compile(_MONTH + r"-?[cp购沽]-?[0-9]+")
+MONTH = r"[0-9]{2}(0[1-9]|1[0-2])"
 # A vendor's continuous series, such as RB0, rb888, RBL8, RB.SHF, KQ.m@SHFE.rb or 螺纹主连.
 _SERIES = re.compile(
     r"kq\.[mi]@.+|[a-z]+l?\.shf|(shfe\.)?[a-z]+(0{1,3}|8{2,4}|889|9{2,4}|l[0-9]|\.?(hot|2nd|main|idx))(\.[a-z]+)?"
@@ -53,6 +51,8 @@ def _to_simplified() -> Any:
 
 
 class OneOf(Generic[T]):
+    """A parser for a set of words. Each meaning lists its other spellings, apart by spaces."""
+
     def __init__(self, spellings: Mapping[T, str]) -> None:
         self._spellings = spellings
         self._meanings = {
@@ -78,11 +78,6 @@ class OneOf(Generic[T]):
         return next((word for word in self._spellings[meaning].split() if not word.isascii()), str(meaning))
 
 
-def one_of(spellings: Mapping[T, str]) -> Callable[[str], T]:
-    """A parser for a set of words. Each meaning lists its other spellings, apart by spaces."""
-    return OneOf(spellings)
-
-
 _SIDES: dict[Side, str] = {"buy": "b 买 买入 多 direction.long", "sell": "s 卖 卖出 空 direction.short"}
 _DIRECTIONS: dict[Direction, str] = {
     "long": "buy 多 多头 多单 买 买入 direction.long",
@@ -106,22 +101,22 @@ FORCED = {
 MOVEMENTS = {
     "deposit": "in 入金 入 转入 收入 收 收款 存入 存 存款 银期入金 客户入金 手工入金 银转期 银行转期货",
     "withdrawal": "out withdraw 出金 出 转出 支出 支 付 付款 取出 取 取款 提取 提现 银期出金 "
-    "客户出金 手工出金 "
-    "期转银 期货转银行",
+    "客户出金 手工出金 期转银 期货转银行",
     "": "出入金 银期转账",
 }
 # Which way these move the money depends on whose books they are from.
 DEBITS, CREDITS = "借 借方 debit dr", "贷 贷方 credit cr"
+WITHDRAWALS = f"withdrawal {MOVEMENTS['withdrawal']} {DEBITS}"
 _NO = "false n 0 否"
 
-side = one_of(_SIDES)
-direction = one_of(_DIRECTIONS)
-purpose = one_of(PURPOSES)
-offset = one_of(_UNFORCED)
+side = OneOf(_SIDES)
+direction = OneOf(_DIRECTIONS)
+purpose = OneOf(PURPOSES)
+offset = OneOf(_UNFORCED)
 # A forced close is written in the offset's place.
-offset_or_forced = one_of(_UNFORCED | FORCED)
-forced = one_of({"": f"no {_NO}", "exercise": "行权"} | FORCED)
-_yes_or_no = one_of({"yes": "true y 1 是", "no": _NO})
+offset_or_forced = OneOf(_UNFORCED | FORCED)
+forced = OneOf({"": f"no {_NO}", "exercise": "行权"} | FORCED)
+_yes_or_no = OneOf({"yes": "true y 1 是", "no": _NO})
 
 
 def yes(cell: str) -> bool:
@@ -154,52 +149,6 @@ def is_series(cell: str) -> bool:
 
 def delivery_month(cell: str) -> str:
     month = narrow(cell).removesuffix(".0").zfill(4)
-    if not re.fullmatch(f"(20)?{_MONTH}", month):
+    if not re.fullmatch(f"(20)?{MONTH}", month):
         raise ValueError(say("is not a delivery month such as 2510"))
     return month[-4:]
-
-
-def product_of(code: str) -> str:
-    found = _CODE.match(code)
-    return found[1] if found else code
-
-
-def in_scope(code: str, products: Collection[str]) -> bool:
-    """Whether a code is one of the products or a future on one. What may be a garbled one is an error."""
-    letters = product_of(code)
-    rest = code[len(letters) :]
-    if _OPTION.fullmatch(rest) or (letters in products and re.fullmatch(r"_[a-z]+", rest)):
-        return False
-    if letters in products:
-        if rest and not re.fullmatch(_MONTH, rest):
-            raise ValueError(say("is not a contract such as {product}2510", product=letters))
-        return True
-    for own in products:
-        if within := re.search(rf"(?<![a-z]){own}{_MONTH}", code):
-            raise ValueError(
-                say("holds {contract}, but is no contract: write each one alone", contract=within[0])
-            )
-        names = (own, *(name for name, its in NAMED.items() if its == own and not name.isascii()))
-        if letters not in CODES and any(_is_a_slip_for(name, letters) for name in names):
-            cause = say(
-                "looks like a slip: no exchange lists {typed}, which is close to {product}",
-                typed=letters,
-                product=own,
-            )
-            raise ValueError(cause)
-    return False
-
-
-def other_product(code: str, products: Collection[str]) -> str:
-    """What to call a code that is out of scope."""
-    letters = product_of(code)
-    return say("options and other codes of {product}", product=letters) if letters in products else letters
-
-
-def _is_a_slip_for(name: str, typed: str) -> bool:
-    """One key wrong, added or dropped, or two swapped; or a Chinese name with more words around it."""
-    shorter, longer = sorted((name, typed), key=len)
-    if len(name) == len(typed):
-        return sum(a != b for a, b in zip(name, typed, strict=True)) == 1 or sorted(name) == sorted(typed)
-    dropped = (longer[:at] + longer[at + 1 :] for at in range(len(longer)))
-    return shorter in dropped or (not name.isascii() and name in typed)

@@ -101,7 +101,7 @@ def test_a_column_added_later_appears_by_itself(monkeypatch):
     more = (
         required("berth", values.text, "泊位"),
         required("sailed", values.day, "开航日"),
-        optional("tide", words.one_of({"high": "full 高潮", "low": "低潮"}), "潮位"),
+        optional("tide", words.OneOf({"high": "full 高潮", "low": "低潮"}), "潮位"),
     )
     monkeypatch.setitem(TYPED_KINDS, "ships", replace(TYPED_KINDS["cash"], name="ships", columns=more))
     blank, example = template("ships").worksheets

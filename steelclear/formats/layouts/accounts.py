@@ -15,7 +15,7 @@ from steelclear.formats.tables.layout import (
     optional,
     required,
 )
-from steelclear.formats.words import one_of
+from steelclear.formats.words import OneOf
 from steelclear.messages import say
 
 
@@ -37,11 +37,8 @@ def _cash(row: Row) -> inputs.CashMoved:
 
 
 def _cash_in_and_out(row: Row) -> list[Input]:
-    deposit_fen, withdrawal_fen, net_fen = (
-        row.pop("deposit_fen"),
-        row.pop("withdrawal_fen"),
-        row.pop("amount_fen"),
-    )
+    deposit_fen, withdrawal_fen = row.pop("deposit_fen"), row.pop("withdrawal_fen")
+    net_fen = row.pop("amount_fen")
     if deposit_fen < 0:
         raise ValueError(say("a deposit cannot have a negative amount"))
     amounts = [fen for fen in (deposit_fen, -abs(withdrawal_fen)) if fen]
@@ -89,19 +86,21 @@ _AMOUNT = required(
     field="amount_fen",
     if_cancelled=0,
 )
-_NET = _AMOUNT._replace(required=False, empty=None)
 ACCOUNTS = TableKind(
     "accounts",
     (
         ACCOUNT,
         required(
-            "type", one_of(_ACCOUNT_TYPES), "account_type 类型 账户类型 客户类型", if_cancelled="company"
+            "type", OneOf(_ACCOUNT_TYPES), "account_type 类型 账户类型 客户类型", if_cancelled="company"
         ),
-        optional("holder", values.identifier, "持有人 实际控制人 客户 客户编码")._replace(
-            synonyms="实控人 账户持有人 beneficial_owner"
+        optional(
+            "holder",
+            values.identifier,
+            "持有人 实际控制人 客户 客户编码",
+            synonyms="实控人 账户持有人 beneficial_owner",
         ),
-        optional("member", values.identifier, "会员 会员号 所属会员")._replace(
-            synonyms="会员代码 结算会员 clearing_member"
+        optional(
+            "member", values.identifier, "会员 会员号 所属会员", synonyms="会员代码 结算会员 clearing_member"
         ),
         optional("name", values.text, "名称 姓名 户名 客户名称 账户名称"),
     ),
@@ -115,11 +114,13 @@ CASH = TableKind(
         _AMOUNT,
         _REF,
         # Without it, a withdrawal that is written as a positive amount would be booked as a deposit.
-        optional("movement", one_of(words.MOVEMENTS), "| 出入金类型 方向 类型 type direction")._replace(
+        optional(
+            "movement",
+            OneOf(words.MOVEMENTS),
+            "| 出入金类型 方向 类型 type direction",
             synonyms=f"{_DIRECTED} 摘要 业务类型 交易类型 类别",
             doubtful=_DIRECTED,
-            parse_if_chosen=one_of(_IN_THE_BROKERS_BOOKS),
-        ),
+        )._replace(parse_if_chosen=OneOf(_IN_THE_BROKERS_BOOKS)),
     ),
     _cash,
 )
@@ -137,7 +138,14 @@ _WITHDRAWAL = optional(
 CASH_IN_AND_OUT = tuple(
     TableKind(
         "cash",
-        (TRADING_DAY, ACCOUNT, one._replace(required=True, may_be_empty=True), other, _REF, _NET),
+        (
+            TRADING_DAY,
+            ACCOUNT,
+            one._replace(required=True, may_be_empty=True),
+            other,
+            _REF,
+            _AMOUNT.as_optional(),
+        ),
         _cash_in_and_out,
     )
     for one, other in ((_DEPOSIT, _WITHDRAWAL), (_WITHDRAWAL, _DEPOSIT))

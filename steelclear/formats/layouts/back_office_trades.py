@@ -3,10 +3,7 @@
 from steelclear.domain.money import price
 from steelclear.formats.layouts.trades import TRADES, take_fills
 from steelclear.formats.reading import Reading
-from steelclear.formats.tables.layout import (
-    Block,
-    TableKind,
-)
+from steelclear.formats.tables.layout import Block, TableKind
 from steelclear.messages import say
 
 # Starts the id of a fill whose file gave it none.

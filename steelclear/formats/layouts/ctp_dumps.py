@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from steelclear.domain.account.inputs import LotsCarriedIn
+from steelclear.domain.contract.life import product_of
 from steelclear.domain.events import Input
 from steelclear.formats import limits, values, words
 from steelclear.formats.layouts.trades import FILL_COLUMNS, take_fills
@@ -57,7 +58,7 @@ def _lots(row: Row) -> LotsCarriedIn:
 
 def _position(row: Row) -> list[Input]:
     """The dump gives only the cost of all the lots, so some may be a fen dearer than the rest."""
-    lots, size = row["lots"], row.context.lot_sizes[words.product_of(row["contract"])]
+    lots, size = row["lots"], row.context.lot_sizes[product_of(row["contract"])]
     if not lots:
         raise Skipped(say("holding no lots"))
     prices_fen, odd_fen = divmod(row.pop("cost_fen"), size)
@@ -70,17 +71,13 @@ def _position(row: Row) -> list[Input]:
     return [LotsCarriedIn(**(row | {"lots": some, "open_price_fen": fen})) for some, fen in parts if some]
 
 
-def _held(cell: str) -> int:
-    return values.count(cell) and values.lots(cell)
-
-
 # Their SettlementPrice is the running price, and is never read.
 CTP_POSITIONS = TableKind(
     "positions",
     (
         *(TRADING_DAY, ACCOUNT, CONTRACT, _PURPOSE),
         required("PosiDirection", _coded(words.direction, {"2": "long", "3": "short"}), field="side"),
-        required("Position", _held, field="lots"),
+        required("Position", values.lots_held, field="lots"),
         required("OpenCost", values.rounded_money, field="cost_fen"),
     ),
     _position,
@@ -91,7 +88,7 @@ CTP_LOTS = TableKind(
     (
         *(TRADING_DAY, ACCOUNT, CONTRACT._replace(headings="InstrumentID"), _PURPOSE),
         required("Direction", _coded(words.direction, {"0": "long", "1": "short"}), field="side"),
-        required("Volume", _held, field="lots"),
+        required("Volume", values.lots_held, field="lots"),
         required("OpenPrice", values.price, field="open_price_fen"),
         required("OpenDate", values.day, field="open_day"),
     ),

@@ -1,6 +1,6 @@
 """The tables of instructions about warrants, deliveries and charges."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from functools import partial
 from typing import get_args
 
@@ -11,7 +11,7 @@ from steelclear.domain.delivery.inputs import (
     LotsExchangeRecorded,
     WishRecorded,
 )
-from steelclear.domain.warrant import inputs as told
+from steelclear.domain.warrant import inputs
 from steelclear.formats import values, words
 from steelclear.formats.layouts import delivery_reference
 from steelclear.formats.layouts.delivery_columns import (
@@ -22,7 +22,6 @@ from steelclear.formats.layouts.delivery_columns import (
     PRODUCT,
     SITE,
     SPECIFICATION,
-    product,
     thousandths,
     unsigned_money,
 )
@@ -37,16 +36,17 @@ from steelclear.formats.tables.layout import (
     optional,
     required,
 )
-from steelclear.formats.words import one_of
+from steelclear.formats.words import OneOf
 from steelclear.messages import joined, say, term
 
 _NO_CERTIFICATE = ("no", "n", "none", "false", "missing", "0", "无", "否", "缺")
 
 # Fields that an event has for the sake of its other actions.
-_STEPS = get_args(told.StepRecorded.model_fields["action"].annotation)
+_STEPS = get_args(inputs.StepRecorded.model_fields["action"].annotation)
 _NEVER = {"occurred": set(_STEPS) - {"terminate"}}
 
-Actions = Mapping[str, tuple[type[told.Instruction], str]]
+# By action: the event that it makes, and its Chinese spellings.
+Actions = Mapping[str, tuple[type[inputs.Instruction], str]]
 
 
 def _certificate(cell: str) -> str:
@@ -54,10 +54,11 @@ def _certificate(cell: str) -> str:
 
 
 def _instruction(
-    actions: Actions, columns: tuple[Column, ...], repeatable: set[str], row: Row
-) -> told.Instruction:
+    actions: Actions, columns: tuple[Column, ...], repeatable: Set[str], row: Row
+) -> inputs.Instruction:
     """Cells that only describe a warrant may be repeated on any row. Others must mean something there."""
-    action, kind = row["action"], actions[row["action"]][0]
+    action = row["action"]
+    kind, _ = actions[action]
     given = {field: value for field, value in row.items() if value is not None}
     fields = {name: about for name, about in kind.model_fields.items() if action not in _NEVER.get(name, ())}
     if unused := [each.name for each in columns if each.field in given.keys() - fields.keys() - repeatable]:
@@ -94,40 +95,38 @@ def _instruction(
 
 
 def _instructions(
-    name: str, actions: Actions, *own: Column, telltale: str = "", repeatable: set[str] | None = None
+    name: str, actions: Actions, *own: Column, telltale: str = "", repeatable: Set[str] = frozenset()
 ) -> TableKind:
     spellings = {action: chinese for action, (_, chinese) in actions.items()}
-    action = required("action", one_of(spellings), "操作 动作 业务 业务类型")
+    action = required("action", OneOf(spellings), "操作 动作 业务 业务类型")
     columns = TRADING_DAY, action, *own, optional("sequence", values.count, "顺序 顺序号")
-    return TableKind(
-        name, columns, partial(_instruction, actions, columns, repeatable or set()), telltale=telltale
-    )
+    return TableKind(name, columns, partial(_instruction, actions, columns, repeatable), telltale=telltale)
 
 
 _WARRANT_ACTIONS: Actions = {
-    "issue": (told.IssueRecorded, "签发 生成 注册"),
-    "transfer": (told.TransferRecorded, "转让 过户"),
-    "transfer_out": (told.StepRecorded, "转出"),
-    "pledge": (told.StepRecorded, "质押"),
-    "release": (told.StepRecorded, "解除质押 解押"),
-    "freeze": (told.StepRecorded, "冻结"),
-    "unfreeze": (told.StepRecorded, "解冻 解除冻结"),
-    "lodge": (told.StepRecorded, "充抵 充抵保证金 作为保证金"),
-    "submit": (told.SubmissionRecorded, "提交 交单 交割"),
-    "withdraw": (told.StepRecorded, "撤回 解除充抵"),
-    "allocate": (told.AllocationRecorded, "分配 配对"),
-    "exchange": (told.ExchangeRecorded, "期转现"),
-    "apply": (told.PlanRecorded, "提货申请 申请"),
-    "confirm": (told.PlanRecorded, "提货确认 确认"),
-    "file": (told.StepRecorded, "备案"),
-    "attend": (told.PickupRecorded, "到库"),
-    "collect": (told.PickupRecorded, "提货 出库"),
-    "ship": (told.PickupRecorded, "发货"),
-    "terminate": (told.StepRecorded, "终止 终止提货"),
-    "dispute": (told.ClaimRecorded, "异议"),
-    "uphold": (told.RulingRecorded, "异议成立"),
-    "dismiss": (told.RulingRecorded, "异议不成立 驳回"),
-    "cancel": (told.StepRecorded, "注销"),
+    "issue": (inputs.IssueRecorded, "签发 生成 注册"),
+    "transfer": (inputs.TransferRecorded, "转让 过户"),
+    "transfer_out": (inputs.StepRecorded, "转出"),
+    "pledge": (inputs.StepRecorded, "质押"),
+    "release": (inputs.StepRecorded, "解除质押 解押"),
+    "freeze": (inputs.StepRecorded, "冻结"),
+    "unfreeze": (inputs.StepRecorded, "解冻 解除冻结"),
+    "lodge": (inputs.StepRecorded, "充抵 充抵保证金 作为保证金"),
+    "submit": (inputs.SubmissionRecorded, "提交 交单 交割"),
+    "withdraw": (inputs.StepRecorded, "撤回 解除充抵"),
+    "allocate": (inputs.AllocationRecorded, "分配 配对"),
+    "exchange": (inputs.ExchangeRecorded, "期转现"),
+    "apply": (inputs.PlanRecorded, "提货申请 申请"),
+    "confirm": (inputs.PlanRecorded, "提货确认 确认"),
+    "file": (inputs.StepRecorded, "备案"),
+    "attend": (inputs.PickupRecorded, "到库"),
+    "collect": (inputs.PickupRecorded, "提货 出库"),
+    "ship": (inputs.PickupRecorded, "发货"),
+    "terminate": (inputs.StepRecorded, "终止 终止提货"),
+    "dispute": (inputs.ClaimRecorded, "异议"),
+    "uphold": (inputs.RulingRecorded, "异议成立"),
+    "dismiss": (inputs.RulingRecorded, "异议不成立 驳回"),
+    "cancel": (inputs.StepRecorded, "注销"),
 }
 _DELIVERY_ACTIONS: Actions = {
     "wish": (WishRecorded, "意向 交割意向"),
@@ -153,10 +152,8 @@ WARRANTS = _instructions(
     _WARRANT_ACTIONS,
     required("warrant", values.identifier, "warrant_id 仓单 仓单号 仓单编号"),
     optional("account", values.identifier, ACCOUNT_HEADINGS),
-    optional("product", product, PRODUCT.headings),
-    optional(
-        "kind", one_of({"warehouse": "仓库 仓库仓单", "factory": "厂库 厂库仓单"}), "仓单类型 类型 种类"
-    ),
+    PRODUCT.as_optional(),
+    optional("kind", OneOf({"warehouse": "仓库 仓库仓单", "factory": "厂库 厂库仓单"}), "仓单类型 类型 种类"),
     SITE,
     optional("weight", thousandths, "重量 净重 吨数", field="weight_kg"),
     optional("produced_from", values.day, "最早生产日期 生产日期起 | 生产日期"),
@@ -176,11 +173,11 @@ WARRANTS = _instructions(
     optional("offered_from", values.day, "最早可提货日"),
     optional("occurred", values.day, "实际日期"),
     optional("final", lambda cell: words.yes(cell) or None, "发货完毕"),
-    optional("ground", one_of(_GROUNDS), "异议类型"),
+    optional("ground", OneOf(_GROUNDS), "异议类型"),
     optional("inspection", values.text, "质量鉴定 鉴定报告"),
     _AMOUNT,
     telltale="warrant",
-    repeatable={"contract", *told.Described.model_fields},
+    repeatable={"contract", *inputs.Described.model_fields},
 )
 DELIVERIES = _instructions(
     "deliveries",
@@ -190,7 +187,7 @@ DELIVERIES = _instructions(
     optional("side", words.direction, "方向 持仓方向 多空 | 买卖"),
     optional("lots", values.lots, "手数"),
     _AMOUNT,
-    optional("defaulter", one_of(_DEFAULTERS), "违约方"),
+    optional("defaulter", OneOf(_DEFAULTERS), "违约方"),
     SITE,
 )
 CHARGES = _instructions("charges", _CHARGE_ACTIONS, required("charge", values.text, "费用编号"), _AMOUNT)

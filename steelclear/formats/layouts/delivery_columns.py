@@ -21,7 +21,7 @@ def thousandths(cell: str, lowest: int = 1) -> int:
     return round(value)
 
 
-def premium(cell: str) -> int:
+def _premium(cell: str) -> int:
     fen = values.money(cell)
     if abs(fen) > limits.PRICE_FEN:
         raise ValueError(say("is beyond {most:,} a tonne", most=limits.PRICE_FEN // 100))
@@ -35,16 +35,16 @@ def unsigned_money(cell: str) -> int:
     return fen
 
 
-def product(cell: str) -> str:
+def _product(cell: str) -> str:
     code = words.product(cell)
     if not code.isalpha():
         raise ValueError(say("is not a product such as rb"))
     return code
 
 
-PRODUCT = required("product", product, "品种 品种代码 产品")
+PRODUCT = required("product", _product, "品种 品种代码 产品")
 SITE = optional("site", values.text, "仓库 交割库 交割仓库 交割地点 地点 提货地 | warehouse 仓库名称")
-PREMIUM = optional("premium", premium, "升贴水", field="premium_fen")
+PREMIUM = optional("premium", _premium, "升贴水", field="premium_fen")
 PRODUCER = optional("producer", values.text, "生产企业 生产厂家")
 BRAND = optional("brand", values.text, "品牌 商标 注册商标")
 GRADE = optional("grade", values.text, "牌号")

@@ -15,14 +15,14 @@ from steelclear.formats.layouts.delivery_columns import (
     thousandths,
     unsigned_money,
 )
-from steelclear.formats.tables.layout import ACCOUNT_HEADINGS, FROM_DAY, Column, TableKind, optional, required
+from steelclear.formats.tables.layout import ACCOUNT_HEADINGS, FROM_DAY, TableKind, optional, required
 from steelclear.messages import say
 
 _FACTORY = required("factory", values.text, "厂库 厂库名称")
 _UNTIL_DAY = optional("until_day", values.day, "截止日 截止日期")
 _TARIFFS = "premium 升贴水 storage_rate 仓储费 仓储费率"
 _BASE = {"yes": "y true 1 base 是 基准 基准提货地", "no": "n false 0 other non-base 否 非基准 非基准提货地"}
-_site_kind = words.one_of(_BASE)
+_site_kind = words.OneOf(_BASE)
 
 
 def _days(cell: str) -> int:
@@ -33,10 +33,6 @@ def _days(cell: str) -> int:
 
 def _daily_rate(cell: str) -> int:
     return unsigned_money(cell) and values.price(cell)
-
-
-def _needed(column: Column) -> Column:
-    return required(column.name, column.parse, column.headings, field=column.field)
 
 
 FACTORIES = TableKind(
@@ -59,7 +55,7 @@ FACTORIES = TableKind(
 SITES = TableKind(
     "sites",
     (
-        *(FROM_DAY, PRODUCT, _FACTORY, _needed(SITE), PREMIUM._replace(empty=0)),
+        *(FROM_DAY, PRODUCT, _FACTORY, SITE.as_required(), PREMIUM._replace(empty=0)),
         optional("minimum", partial(thousandths, lowest=0), "最小提货量", field="minimum_kg", empty=0),
         optional("notice_days", _days, "提前申请日数", empty=0),
         optional("base", lambda cell: _site_kind(cell) == "yes", "基准提货地 是否基准 提货地类型"),
@@ -68,18 +64,12 @@ SITES = TableKind(
 )
 BRANDS = TableKind(
     "brands",
-    (
-        FROM_DAY,
-        PRODUCT,
-        _needed(PRODUCER),
-        _needed(BRAND),
-        _UNTIL_DAY,
-    ),
+    (FROM_DAY, PRODUCT, PRODUCER.as_required(), BRAND.as_required(), _UNTIL_DAY),
     lambda row: reference.BrandRegistered(**row),
 )
 PREMIUMS = TableKind(
     "premiums",
-    (FROM_DAY, PRODUCT, _needed(PREMIUM)._replace(empty=0), SITE, BRAND, GRADE, SPECIFICATION),
+    (FROM_DAY, PRODUCT, PREMIUM.as_required()._replace(empty=0), SITE, BRAND, GRADE, SPECIFICATION),
     lambda row: reference.PremiumSet(**row),
     foreign="factory 厂库 厂库名称 producer 生产企业 until_day 截止日 截止日期",
 )

@@ -12,14 +12,23 @@ from steelclear.formats.layouts.prices import PRICES_BY_MONTH
 from steelclear.formats.layouts.settlement_parameters import PARAMETERS, TRADING_PARAMETERS
 from steelclear.formats.reading import Context, Reading
 from steelclear.formats.tables.headings import keys_of
+from steelclear.formats.tables.layout import TRADING_DAY
 from steelclear.formats.tables.reader import TableReader
 from steelclear.formats.tables.remarks import is_total
-from steelclear.formats.tables.sheets import Run, Sheet, Unreadable
+from steelclear.formats.tables.sheets import Sheet, Unreadable
 from steelclear.formats.words import folded
 from steelclear.messages import say
 
 _KINDS = PRICES_BY_MONTH, PARAMETERS, TRADING_PARAMETERS
-_QUOTES = ("PRODUCTID", "DELIVERYMONTH", "SETTLEMENTPRICE", "VOLUME", "OPENINTEREST")
+_NEEDED_OF_A_QUOTE = ("PRODUCTID", "DELIVERYMONTH", "SETTLEMENTPRICE")
+_QUOTE = (*_NEEDED_OF_A_QUOTE, "VOLUME", "OPENINTEREST")
+# The day is the file's. Other keys are left out, since a note of them would be of no use to a clerk.
+_PARAMETER_KEYS = {
+    key
+    for column in (*PARAMETERS.columns, *TRADING_PARAMETERS.columns)
+    if column is not TRADING_DAY
+    for key in keys_of(f"{column.name} {column.headings}")
+}
 
 
 def read_exchange_json(text: str, reading: Reading, context: Context) -> None:
@@ -38,7 +47,7 @@ def read_exchange_json(text: str, reading: Reading, context: Context) -> None:
     day = _day(document, records, reading.path.name) or context.day
     if day is None:
         raise Unreadable(say("it gives no date: give --day"))
-    sheet = Sheet("", iter([Run([0, *kept], [list(headings), *kept.values()])]))
+    sheet = Sheet.of("", [(0, list(headings)), *kept.items()])
     TableReader(reading, replace(context, day=day), _KINDS).read_sheets([sheet])
     if not kept:
         reading.notes.append(say("it holds no prices: the exchange lists no contract for {day}", day=day))
@@ -62,29 +71,20 @@ def _records(document: dict[str, Any]) -> tuple[Sequence[str], list[dict[str, An
         if isinstance(records, list) and all(isinstance(record, dict) for record in records):
             keys = list(dict.fromkeys(key for record in records for key in record))
             if name == "o_curinstrument":
-                return _checked([key for key in _QUOTES if key in keys or not records], _QUOTES[:3], records)
+                _require_keys(records, _NEEDED_OF_A_QUOTE)
+                return [key for key in _QUOTE if key in keys or not records], records
             if rate := next((key for key in keys if folded(key) == "speclongmarginratio"), None):
-                # The day is the file's, and the rest are of no use to a clerk as a note.
-                read = {
-                    key
-                    for kind in _KINDS[1:]
-                    for each in kind.columns[1:]
-                    for key in keys_of(f"{each.name} {each.headings}")
-                }
-                wanted = [key for key in keys if folded(key) in read or "FEE" in key]
-                return _checked(wanted, ("INSTRUMENTID", rate), records)
+                _require_keys(records, ("INSTRUMENTID", rate))
+                return [key for key in keys if folded(key) in _PARAMETER_KEYS or "FEE" in key], records
     raise Unreadable(
         say("it is JSON, but neither the exchange's daily quotes nor its settlement or trading parameters")
     )
 
 
-def _checked(
-    headings: Sequence[str], needed: Sequence[str], records: list[dict[str, Any]]
-) -> tuple[Sequence[str], list[dict[str, Any]]]:
+def _require_keys(records: list[dict[str, Any]], needed: Sequence[str]) -> None:
     for line, record in enumerate(records, 1):
         if lacking := [heading for heading in needed if heading not in record]:
             raise Unreadable(say("the record has no {key}", key=lacking[0]), line)
-    return headings, records
 
 
 def _cell(value: object) -> str:

@@ -15,13 +15,13 @@ from steelclear.messages import joined, say, term
 
 # Optional as columns, since a request to cancel needs none of them.
 TERMS = (
-    CONTRACT._replace(required=False, empty=None),
+    CONTRACT.as_optional(),
     optional("side", words.side, "买卖 买卖方向 买卖标志 | 方向 direction b/s"),
     optional("offset", words.offset, "开平 开平标志 开平仓 | o/c"),
     optional("price", values.price, "委托价 委托价格 报单价格 | limit_price 价格", field="price_fen"),
     optional("lots", values.lots, "手数 委托手数 报单手数 | 委托量 委托数量 数量 volume quantity qty"),
 )
-_ACTION = words.one_of({"place": "order new 报单 委托 下单", "cancel": "撤单"})
+_ACTION = words.OneOf({"place": "order new 报单 委托 下单", "cancel": "撤单"})
 # What a correction's row need not repeat, to remove an order from the record.
 _STAND_INS = {"contract": "", "side": "buy", "offset": "open", "price_fen": 0, "lots": 0}
 
@@ -60,4 +60,3 @@ ORDERS = TableKind(
     # An export of fills may name each fill's order.
     foreign="trade_id 成交号 成交编号 成交序号 成交价 成交价格",
 )
-KINDS = (ORDERS,)

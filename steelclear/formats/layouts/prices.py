@@ -1,6 +1,7 @@
 """Settlement prices, as we, the exchange and the data vendors lay them out."""
 
 from steelclear.domain.contract.inputs import PriceRecorded
+from steelclear.domain.contract.life import product_of
 from steelclear.formats import values, words
 from steelclear.formats.tables.layout import (
     CONTRACT,
@@ -26,7 +27,7 @@ def _open_interest(cell: str) -> int:
 def price_record(row: Row) -> PriceRecorded:
     row.pop("change", None)
     if "delivery" in row:
-        row["contract"] = words.product_of(row.pop("product")) + row.pop("delivery")
+        row["contract"] = product_of(row.pop("product")) + row.pop("delivery")
     if row["settlement_fen"] is None:
         if not row.cancelled:
             raise Skipped(say("having no settlement price of {contract}", contract=row["contract"]))
@@ -47,22 +48,31 @@ SETTLEMENT = required(
     "settlement_price settle settle_price 结算价 今结算 今结算价 结算价格",
     field="settlement_fen",
     if_cancelled=None,
-)._replace(may_be_empty=True)
+    may_be_empty=True,
+)
 _FIGURES = (
     SETTLEMENT,
-    optional("volume", values.count, "vol 成交量 | 成交手 成交手数")._replace(synonyms="总成交量 总手"),
-    optional("open_interest", _open_interest, "oi 持仓量 | 持仓手 hold")._replace(
-        synonyms="持仓量/变化 持仓手/变化 持仓 总持仓 空盘量 open_int"
+    optional("volume", values.count, "vol 成交量 | 成交手 成交手数", synonyms="总成交量 总手"),
+    optional(
+        "open_interest",
+        _open_interest,
+        "oi 持仓量 | 持仓手 hold",
+        synonyms="持仓量/变化 持仓手/变化 持仓 总持仓 空盘量 open_int",
     ),
     optional(
         "locked",
-        words.one_of({"up": "涨停 涨", "down": "跌停 跌", None: "no 否 无"}),
+        words.OneOf({"up": "涨停 涨", "down": "跌停 跌", None: "no 否 无"}),
         "单边市 涨跌停 停板",
-    )._replace(
-        synonyms="单边市方向 涨跌停状态 涨跌停标志 limit_status", doubtful="是否单边市 is_single_market"
+        synonyms="单边市方向 涨跌停状态 涨跌停标志 limit_status",
+        doubtful="是否单边市 is_single_market",
     ),
-    optional("delivery_price", values.published_price, "交割结算价", field="delivery_price_fen")._replace(
-        synonyms="delv_settle delivery_settle delivery_settlement delivery_settlement_price 交割价 最后结算价"
+    optional(
+        "delivery_price",
+        values.published_price,
+        "交割结算价",
+        field="delivery_price_fen",
+        synonyms="delv_settle delivery_settle delivery_settlement delivery_settlement_price "
+        "交割价 最后结算价",
     ),
     # Where a table has it, an empty volume is unknown, so one table can hold both.
     optional("nothing_traded", words.yes, "全天无成交", empty=False),
@@ -76,7 +86,7 @@ PRICES = TableKind(
 # The exchange's history workbook.
 HISTORY = TableKind(
     "prices",
-    (*PRICES.columns, required("涨跌1", str, "ch1", field="change")._replace(may_be_empty=True)),
+    (*PRICES.columns, required("涨跌1", str, "ch1", field="change", may_be_empty=True)),
     price_record,
     carried_down="contract",
 )

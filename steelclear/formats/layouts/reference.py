@@ -4,18 +4,12 @@ from decimal import Decimal
 
 from steelclear.domain.account.terms import TermsSet
 from steelclear.domain.contract.inputs import CalendarAmended, NoticeIssued
+from steelclear.domain.contract.life import product_of
 from steelclear.domain.contract.rates import FACTOR_PLACES
 from steelclear.domain.money import yuan
 from steelclear.formats import values, words
-from steelclear.formats.tables.layout import (
-    ACCOUNT_HEADINGS,
-    FROM_DAY,
-    Row,
-    TableKind,
-    optional,
-    required,
-)
-from steelclear.formats.words import one_of
+from steelclear.formats.tables.layout import ACCOUNT_HEADINGS, FROM_DAY, Row, TableKind, optional, required
+from steelclear.formats.words import OneOf
 from steelclear.messages import say
 
 _LARGEST_FEE_FEN = 10_000_000
@@ -54,7 +48,7 @@ def _factor(cell: str) -> Decimal:
 
 def _narrowed(row: Row) -> Row:
     """A row that names both a product and a contract is for the contract."""
-    if (contract := row.pop("contract")) and row["product"] not in ("", contract, words.product_of(contract)):
+    if (contract := row.pop("contract")) and row["product"] not in ("", contract, product_of(contract)):
         raise ValueError(
             say("{contract} is no contract of {product}", contract=contract, product=row["product"])
         )
@@ -63,7 +57,7 @@ def _narrowed(row: Row) -> Row:
 
 
 def _notice(row: Row) -> NoticeIssued:
-    _narrowed(row)
+    row = _narrowed(row)
     if row["until_day"] and row["until_day"] <= row["trading_day"]:
         raise ValueError(
             say(
@@ -78,18 +72,24 @@ def _notice(row: Row) -> NoticeIssued:
 
 
 _PRODUCT_HEADINGS = "品种 品种代码 产品 | contract 合约"
-_MARGIN_RATE = optional("margin_rate", values.rate, "保证金率 保证金比例 | 投机保证金率")._replace(
+_MARGIN_RATE = optional(
+    "margin_rate",
+    values.rate,
+    "保证金率 保证金比例 | 投机保证金率",
     synonyms="交易保证金率 交易保证金比例 一般保证金率 投机保证金比例 保证金 margin margin_ratio",
     doubtful="保证金 margin",
 )
 _FEES = (
-    optional("fee_rate", _fee_rate, "手续费率 费率")._replace(
+    optional(
+        "fee_rate",
+        _fee_rate,
+        "手续费率 费率",
         synonyms="手续费比例 交易手续费率 commission_rate",
         doubtful="手续费 交易手续费 开仓手续费 fee commission",
     ),
     optional("fee_per_lot", fee, "每手手续费"),
-    optional("close_today_fee_rate", _fee_rate, "平今手续费率 平今费率")._replace(
-        doubtful="平今手续费 平今 close_today_fee"
+    optional(
+        "close_today_fee_rate", _fee_rate, "平今手续费率 平今费率", doubtful="平今手续费 平今 close_today_fee"
     ),
     optional("close_today_fee_per_lot", fee, "平今每手手续费 每手平今手续费"),
 )
@@ -101,11 +101,9 @@ TERMS = TableKind(
     "terms",
     (
         FROM_DAY,
-        optional("account", values.identifier, f"{ACCOUNT_HEADINGS} {_CLIENT}", empty="")._replace(
-            doubtful=_BY_NAME
-        ),
-        optional("product", words.product, _PRODUCT_HEADINGS, empty="")._replace(
-            synonyms="品种名称 商品 variety commodity"
+        optional("account", values.identifier, f"{ACCOUNT_HEADINGS} {_CLIENT}", empty="", doubtful=_BY_NAME),
+        optional(
+            "product", words.product, _PRODUCT_HEADINGS, empty="", synonyms="品种名称 商品 variety commodity"
         ),
         _CONTRACT,
         _MARGIN_RATE,
@@ -124,11 +122,17 @@ NOTICES = TableKind(
         _CONTRACT,
         optional("until_day", values.day, f"until_date 截止日 截止日期 结束日期 恢复日 恢复日期 | {_UNTIL}"),
         _MARGIN_RATE,
-        optional("hedge_margin_rate", values.rate, "套保保证金率 套保保证金比例")._replace(
-            synonyms="套保保证金 套期保值保证金率 套期保值保证金比例 hedge_margin"
+        optional(
+            "hedge_margin_rate",
+            values.rate,
+            "套保保证金率 套保保证金比例",
+            synonyms="套保保证金 套期保值保证金率 套期保值保证金比例 hedge_margin",
         ),
-        optional("price_limit", values.rate, "涨跌停板 涨跌停板幅度 涨跌幅限制 涨跌停幅度")._replace(
-            synonyms="涨跌停 涨跌幅 停板 停板幅度 limit"
+        optional(
+            "price_limit",
+            values.rate,
+            "涨跌停板 涨跌停板幅度 涨跌幅限制 涨跌停幅度",
+            synonyms="涨跌停 涨跌幅 停板 停板幅度 limit",
         ),
         optional("last_trading_day", values.day, "最后交易日"),
         optional("listed_only", words.yes, "仅已上市合约", empty=False),
@@ -136,7 +140,7 @@ NOTICES = TableKind(
         optional("multiple_grace", words.yes, "整数倍顺延", empty=False),
         optional(
             "decision",
-            one_of({"continue": "继续 继续交易", "suspend": "暂停 暂停交易", "reduce": "强减 强制减仓"}),
+            OneOf({"continue": "继续 继续交易", "suspend": "暂停 暂停交易", "reduce": "强减 强制减仓"}),
             "决定 措施",
         ),
         *_FEES,
@@ -152,7 +156,7 @@ CALENDAR = TableKind(
     (
         required("day", values.day, "日期 | date trading_day 交易日", field="trading_day"),
         required(
-            "market", one_of({"closed": "休市", "open": "开市", "confirmed": "确认 已确认"}), "市场 市场状态"
+            "market", OneOf({"closed": "休市", "open": "开市", "confirmed": "确认 已确认"}), "市场 市场状态"
         ),
     ),
     lambda row: CalendarAmended(**row),

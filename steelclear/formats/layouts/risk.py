@@ -13,7 +13,7 @@ from steelclear.formats.tables.layout import (
     TableKind,
     required,
 )
-from steelclear.formats.words import one_of
+from steelclear.formats.words import OneOf
 from steelclear.messages import say
 
 _LARGEST_MULTIPLIER = 100
@@ -32,12 +32,12 @@ QUOTAS = TableKind(
     "quotas",
     (
         TRADING_DAY,
-        required("action", one_of({"apply": "申请", "approve": "批准", "reject": "驳回 拒绝"}), "操作 动作"),
+        required("action", OneOf({"apply": "申请", "approve": "批准", "reject": "驳回 拒绝"}), "操作 动作"),
         required("holder", values.identifier, "持有人 客户 客户编码"),
         CONTRACT,
         DIRECTION,
-        required("purpose", one_of({"hedge": "套保 保 套期保值", "arbitrage": "套利"}), PURPOSE.headings),
-        required("period", one_of({"general": "一般 一般月份", "near": "临近 临近交割月份"}), "期间 阶段"),
+        required("purpose", OneOf({"hedge": "套保 保 套期保值", "arbitrage": "套利"}), PURPOSE.headings),
+        required("period", OneOf({"general": "一般 一般月份", "near": "临近 临近交割月份"}), "期间 阶段"),
         required("lots", values.count, "手数 额度 | 数量", if_cancelled=0),
     ),
     lambda row: QuotaRecorded(**row),

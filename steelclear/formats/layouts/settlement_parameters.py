@@ -1,10 +1,10 @@
 """The exchange's settlement and trading parameters: margin rates, and a price and fee or a limit."""
 
-from datetime import date
 from decimal import Decimal
 
 from steelclear.domain.calendar import add_months
 from steelclear.domain.contract.inputs import NoticeIssued
+from steelclear.domain.contract.life import delivery_month
 from steelclear.domain.events import Input
 from steelclear.formats import values
 from steelclear.formats.layouts.prices import LISTED_CONTRACT, SETTLEMENT, price_record
@@ -56,18 +56,19 @@ def _trading_parameters(row: Row) -> NoticeIssued:
     notice, limit = _margin_notice(row), _one_rate(row, "price_limit", ("upper", "lower"))
     if not (notice.margin_rate or notice.hedge_margin_rate or limit or row.cancelled):
         raise Skipped(say("giving no rate"))
-    month = date(2000 + int(notice.product[-4:-2]), int(notice.product[-2:]), 1)
+    from_day = row.context.calendar.shift(notice.trading_day, -1)
     # An end past the contract's own lets it stand beside that day's settlement parameters.
-    period = {
-        "trading_day": row.context.calendar.shift(notice.trading_day, -1),
-        "until_day": add_months(month, 1),
-    }
-    return notice.model_copy(update={**period, "price_limit": limit})
+    until_day = add_months(delivery_month(notice.product), 1)
+    return notice.model_copy(update={"trading_day": from_day, "until_day": until_day, "price_limit": limit})
 
 
 _MARGIN_RATES = (
-    required("long_margin_rate", values.rate, "spec_long_margin_ratio 投机买保证金率")._replace(
-        may_be_empty=True, empty=None
+    required(
+        "long_margin_rate",
+        values.rate,
+        "spec_long_margin_ratio 投机买保证金率",
+        if_cancelled=None,
+        may_be_empty=True,
     ),
     optional("short_margin_rate", values.rate, "spec_short_margin_ratio 投机卖保证金率"),
     # HDEGE is the exchange's own spelling.
@@ -99,8 +100,8 @@ TRADING_PARAMETERS = TableKind(
     "trading parameters",
     (
         *(TRADING_DAY, LISTED_CONTRACT, *_MARGIN_RATES),
-        required("upper_price_limit", values.rate, "upper_value 涨停板幅度")._replace(
-            may_be_empty=True, empty=None
+        required(
+            "upper_price_limit", values.rate, "upper_value 涨停板幅度", if_cancelled=None, may_be_empty=True
         ),
         optional("lower_price_limit", values.rate, "lower_value 跌停板幅度"),
     ),

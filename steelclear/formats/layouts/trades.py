@@ -20,7 +20,7 @@ from steelclear.formats.tables.layout import (
 )
 from steelclear.messages import say
 
-_FORCED = frozenset({"liquidation", "reduction"})
+_FORCED = frozenset(words.FORCED)
 
 
 def take_fills(block: Block, reading: Reading) -> None:
@@ -41,12 +41,17 @@ def take_fills(block: Block, reading: Reading) -> None:
         except KeyError:
             grouped[account_day] = [fill]
     if "fee" in reading.columns and not block.cancelled:
-        keys = zip(fields["trading_day"], fields["account"], fields["trade_id"], fields["side"], strict=True)
-        for key, fee_fen, line in zip(keys, fields["fee"], block.lines, strict=True):
-            if fee_fen is not None and reading.stated_fees.setdefault(key, fee_fen) != fee_fen:
-                reading.notes.append(
-                    say("line {line} repeats a fill with another fee; the first is compared", line=line)
-                )
+        _keep_stated_fees(block, reading)
+
+
+def _keep_stated_fees(block: Block, reading: Reading) -> None:
+    fields = block.fields
+    keys = zip(fields["trading_day"], fields["account"], fields["trade_id"], fields["side"], strict=True)
+    for key, fee_fen, line in zip(keys, fields["fee"], block.lines, strict=True):
+        if fee_fen is not None and reading.stated_fees.setdefault(key, fee_fen) != fee_fen:
+            reading.notes.append(
+                say("line {line} repeats a fill with another fee; the first is compared", line=line)
+            )
 
 
 FILL_COLUMNS = (
@@ -63,24 +68,14 @@ FILL_COLUMNS = (
     ),
     required("lots", values.lots, "手数 成交手数 | 成交量 成交数量 数量 volume quantity qty", if_cancelled=0),
     optional("time", values.clock, "成交时间 trade_time | 时间 datetime timestamp trade_date_time", empty=""),
-    optional("forced", words.forced, "强平标志", empty="")._replace(synonyms="强平类型 强平原因"),
+    optional("forced", words.forced, "强平标志", empty="", synonyms="强平类型 强平原因"),
     optional("fee", values.rounded_money, "手续费 | commission fees"),
 )
 
 _SIDE = required("side", words.side, "买卖 买卖方向 买卖标志 | 方向 direction b/s")
 _OFFSET = required("offset", words.offset_or_forced, "开平 开平标志 开平仓 | o/c", if_cancelled="close")
 
-TRADES = TableKind(
-    "trades",
-    (
-        *FILL_COLUMNS,
-        _SIDE,
-        _OFFSET,
-        PURPOSE,
-    ),
-    take=take_fills,
-    telltale="trade_id",
-)
+TRADES = TableKind("trades", (*FILL_COLUMNS, _SIDE, _OFFSET, PURPOSE), take=take_fills, telltale="trade_id")
 
 # In vn.py a long is a purchase, even one that closes. Elsewhere it may be the side that is closed.
 VNPY_TRADES = replace(
@@ -92,7 +87,7 @@ VNPY_TRADES = replace(
         ),
         _OFFSET,
         PURPOSE,
-        required("gateway_name", str, "gateway 接口")._replace(may_be_empty=True, empty=""),
+        required("gateway_name", str, "gateway 接口", if_cancelled="", may_be_empty=True),
     ),
 )
 # tqsdk's own trade_id joins the order's number to the exchange's, which statements give.

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 
 from steelclear.domain.account.inputs import BroughtForward, EarlierLot
+from steelclear.domain.contract.life import product_of
 from steelclear.domain.money import FEN_PER_YUAN
 from steelclear.domain.words import SIGN, Direction
 from steelclear.formats import limits
 from steelclear.formats.statement import ClosedLot, OpenLot, Position, Statement
 from steelclear.formats.statements.tables import trade_order
 from steelclear.formats.tables.sheets import Unreadable
-from steelclear.formats.words import product_of
 from steelclear.messages import say, term
 
 

@@ -8,6 +8,7 @@ from steelclear.domain.words import Purpose
 from steelclear.formats import values, words
 from steelclear.formats.choices import IGNORED, ColumnChoices, column_option, ignore_option
 from steelclear.formats.reading import Reading
+from steelclear.formats.scope import in_scope, other_product
 from steelclear.formats.statement import Method
 from steelclear.formats.statements.sections import Entry, Section, keys_of
 from steelclear.messages import say
@@ -90,7 +91,7 @@ def settle_headings(
 
 
 def is_steel(entry: Entry, products: Collection[str]) -> bool:
-    return entry.need(CONTRACT, lambda cell: words.in_scope(words.contract(cell), products))
+    return entry.need(CONTRACT, lambda cell: in_scope(words.contract(cell), products))
 
 
 def steel_entries(section: Section, products: Collection[str], others: Counter[str]) -> list[Entry]:
@@ -100,7 +101,7 @@ def steel_entries(section: Section, products: Collection[str], others: Counter[s
         if is_steel(entry, products):
             steel.append(entry)
         else:
-            others[words.other_product(entry.need(CONTRACT, words.contract), products)] += 1
+            others[other_product(entry.need(CONTRACT, words.contract), products)] += 1
     return steel
 
 

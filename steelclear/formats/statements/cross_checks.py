@@ -9,6 +9,7 @@ from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 
+from steelclear.domain.contract.life import product_of
 from steelclear.domain.money import FEN_PER_YUAN, price, yuan
 from steelclear.domain.words import SIGN, Direction
 from steelclear.formats import values, words
@@ -52,7 +53,7 @@ class CrossChecks:
         yield from self._floating_pnl() if self._marked else ()
 
     def _tonnes(self, contract: str) -> int:
-        return self._lot_sizes[words.product_of(contract)]
+        return self._lot_sizes[product_of(contract)]
 
     def _rows(self) -> Iterator[Fault]:
         parts, accounts = self._parts, set()

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from steelclear.domain.contract.life import product_of
 from steelclear.formats import values, words
 from steelclear.formats.statement import Fault, Funds, Position
 from steelclear.formats.statements.columns import DELIVERY_PRICE, PURPOSE, SIDE
@@ -46,7 +47,7 @@ def with_deliveries(parts: Parts, summary: Sequence[Position], lot_sizes: Mappin
             price_fen = entry.need(DELIVERY_PRICE, values.price)
         if price_fen and (pnl_fen or price_fen != row.settlement_fen):
             row = row._replace(delivery_price_fen=price_fen)
-            lot_fen = price_fen * lot_sizes[words.product_of(contract)]
+            lot_fen = price_fen * lot_sizes[product_of(contract)]
             lots = sum(entry.get(each, values.count, 0) for each in ("Delivered_Qty 交割手数", "Residual"))
             if lots and entry.fen("Delivery_Amount") not in (0, lots * lot_fen):
                 faults.append(Fault(entry.line, say("the delivery's amount does not fit its price and lots")))
@@ -64,7 +65,7 @@ def _steel(parts: Parts, lot_sizes: Mapping[str, int]) -> Iterator[tuple[Entry, 
         code = entry.get("合约 Instrument 合约代码 Del.Mth 交割月 交割期", str.lower, "")
         if code.isdecimal():
             code = entry.get("品种 Product", str.lower, "") + code
-        if re.fullmatch(r"[a-z]+[0-9]{4}", code) and words.product_of(code) in lot_sizes:
+        if re.fullmatch(r"[a-z]+[0-9]{4}", code) and product_of(code) in lot_sizes:
             yield entry, code
 
 

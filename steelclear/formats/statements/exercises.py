@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Container, Iterator, Sequence
 
 from steelclear.domain.account.fills import Fill
+from steelclear.domain.contract.life import product_of
 from steelclear.domain.money import FEN_PER_YUAN
 from steelclear.formats import values, words
 from steelclear.formats.statement import ClosedLot, OpenLot, StatedFill
@@ -13,7 +14,7 @@ from steelclear.formats.statements.sections import Section, agree
 from steelclear.messages import say
 
 _OPTION = re.compile(r"([a-z]+[0-9]{4})-?([cp])-?([0-9]+)")
-_outcome = words.one_of(
+_outcome = words.OneOf(
     {
         "exercise": "exercised assigned assignment yes 是 期权执行 期权行权 执行 行权 履约 被行权 期权履约",
         "abandon": "abandoned expired no 否 期权放弃 放弃 放弃行权 到期 作废 期权对冲 对冲",
@@ -48,7 +49,7 @@ def exercise_fills(
 def _exercises(section: Section, products: Container[str]) -> Iterator[Fill]:
     for entry in section.entries():
         option = _OPTION.fullmatch(entry.get("合约 Instrument 合约代码 品种合约", str.lower, ""))
-        if not option or words.product_of(option[1]) not in products:
+        if not option or product_of(option[1]) not in products:
             continue
         if entry.get("是否行权 Exercise/Abandon 执行类型", _outcome, "exercise") == "abandon":
             continue

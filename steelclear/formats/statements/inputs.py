@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from steelclear.domain.account.fills import TODAY_PART
 from steelclear.domain.account.inputs import AccountOpened, CashMoved, LotsCarriedIn, OtherProductsReported
 from steelclear.domain.contract.inputs import PriceRecorded
-from steelclear.formats.reading import Context, Reading
+from steelclear.formats.reading import Context, Reading, numbered
 from steelclear.formats.statement import Statement
 from steelclear.formats.statements.brought_forward import brought_forward
 from steelclear.formats.statements.checks import check_funds, check_lots
@@ -14,7 +14,6 @@ from steelclear.formats.statements.columns import settle_headings
 from steelclear.formats.statements.cross_checks import CrossChecks
 from steelclear.formats.statements.sections import Parts
 from steelclear.formats.statements.tables import StatementTables
-from steelclear.formats.tables.reader import numbered
 from steelclear.messages import joined, say, term
 
 

@@ -8,12 +8,11 @@ from steelclear.domain.account.fills import Fill
 from steelclear.domain.account.inputs import AccountOpened, BroughtForward, CashMoved
 from steelclear.domain.words import PositionKey
 from steelclear.formats import values, words
-from steelclear.formats.reading import Context, Reading
+from steelclear.formats.reading import Context, Reading, numbered
 from steelclear.formats.statements import columns, workbook_parts
 from steelclear.formats.statements.sections import Entry, Section, agree
 from steelclear.formats.statements.tables import cash_of, fill_of, trade_order, turnover_fault
 from steelclear.formats.statements.workbook_parts import Rows, section_of
-from steelclear.formats.tables.reader import numbered
 from steelclear.formats.tables.sheets import Unreadable
 from steelclear.messages import say, term
 

@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import cast
 
 from steelclear.domain.account.fills import Fill, Forced
+from steelclear.domain.contract.life import product_of
 from steelclear.domain.words import CLOSES, OPENS, SIGN, Direction, Offset
 from steelclear.formats import values, words
 from steelclear.formats.statement import (
@@ -117,9 +118,7 @@ class StatementTables:
         previous = entry.get(columns.PREVIOUS, values.published_price, None)
         if self.parts.method == "mark_to_market" and previous not in (None, open_price):
             # Trade numbers restart each day, so an older lot can share one. Its P&L then gives it away.
-            as_older = (
-                SIGN[side] * (mark - (previous or 0)) * lots * self.lot_sizes[words.product_of(contract)]
-            )
+            as_older = SIGN[side] * (mark - (previous or 0)) * lots * self.lot_sizes[product_of(contract)]
             if entry.fen(f"{CLOSE_PNL} {HELD_PNL['mark_to_market']}") == as_older:
                 return False
         return opening in self.opened
@@ -226,7 +225,7 @@ def _forced(cell: str) -> Forced:
 
 
 def turnover_fault(entry: Entry, fill: Fill, lot_sizes: Mapping[str, int]) -> Fault | None:
-    worth_fen = fill.price_fen * fill.lots * lot_sizes[words.product_of(fill.contract)]
+    worth_fen = fill.price_fen * fill.lots * lot_sizes[product_of(fill.contract)]
     if entry.get("成交额 Turnover", values.money, worth_fen) == worth_fen:
         return None
     return Fault(

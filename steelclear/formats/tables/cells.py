@@ -8,12 +8,14 @@ from decimal import Decimal
 from itertools import compress, repeat
 from typing import Any
 
-from steelclear.formats import limits, values, words
+from steelclear.domain.contract.life import product_of
+from steelclear.formats import limits, values
 from steelclear.formats.reading import Context
+from steelclear.formats.scope import in_scope, other_product
 from steelclear.formats.tables import units
 from steelclear.formats.tables.dating import Dating
 from steelclear.formats.tables.doubts import Columns, Doubts
-from steelclear.formats.tables.headings import Layout, columns_of
+from steelclear.formats.tables.headings import Layout
 from steelclear.formats.tables.layout import CANCEL, IDENTITY, Block, Column, supplied
 from steelclear.formats.tables.remarks import holds_a_totals_label, is_remark, is_total, label_of
 from steelclear.formats.tables.sheets import Run
@@ -55,17 +57,17 @@ class Memo(dict[str, Any]):
 
 def _plain_trade_ids(cells: Sequence[str]) -> Sequence[str]:
     """Trade ids seldom repeat, so the usual shapes are checked in bulk. Empty if these are unusual."""
-    joined = "".join(cells)
-    if " " in joined:
+    text = "".join(cells)
+    if " " in text:
         cells = [cell.strip(" ") for cell in cells]
-        joined = "".join(cells)
-    if not (joined.isascii() and all(cells) and max(map(len, cells)) <= limits.ID_CHARACTERS):
+        text = "".join(cells)
+    if not (text.isascii() and all(cells) and max(map(len, cells)) <= limits.ID_CHARACTERS):
         return ()
-    if joined.encode().isdigit():
+    if text.encode().isdigit():
         return cells if min(cells) >= "1" else [cell.lstrip("0") or "0" for cell in cells]
     # Ids such as T12 need no tidying. Words such as None and N/A might.
-    lettered = min(cells) >= "A" and joined.isprintable() and not any(map(str.isalpha, cells))
-    return cells if lettered and "/" not in joined else ()
+    lettered = min(cells) >= "A" and text.isprintable() and not any(map(str.isalpha, cells))
+    return cells if lettered and "/" not in text else ()
 
 
 class Cells:
@@ -79,8 +81,9 @@ class Cells:
         complain: Callable[[int, str], None],
     ) -> None:
         self.layout, self.context, self.complain, self._unit_of = layout, context, complain, unit_of
-        self.columns = [column for column in columns_of(layout.kind) if column.name != CANCEL.name]
-        self.named = max(at for at, heading in enumerate(layout.headings) if heading.strip()) + 1
+        self.columns = layout.kind.columns
+        # Up to the last heading.
+        self.width = max(at for at, heading in enumerate(layout.headings) if heading.strip()) + 1
         self.starts_with_a_code = 0 in map(layout.places.get, ("trading_day", "from_day", *_SCOPED))
         self.dating = Dating(layout, context) if "time" in layout.places else None
         self.memos = {
@@ -94,7 +97,7 @@ class Cells:
         self.scopes = {at: self._scope(column) for column, at in layout.present if column.name in _SCOPED}
         self.doubts, self.totals = Doubts(layout, complain), Totals(layout)
         labelled = (*layout.unclaimed, *(at for column, at in layout.present if column.name == "ref"))
-        self._may_hold_a_label = [at for at in labelled if at < self.named] if self.totals.places else []
+        self._may_hold_a_label = [at for at in labelled if at < self.width] if self.totals.places else []
         self.other_products: Counter[str] = Counter()
         self.skipped: set[tuple[str, str, date | None]] = set()
         self.remarks: dict[int, str] = {}
@@ -119,19 +122,16 @@ class Cells:
     def _scope(self, column: Column) -> Memo:
         """Gives nothing for a row in scope, and otherwise what to call its product."""
 
-        def other_product(cell: str) -> str:
+        def name_if_other(cell: str) -> str:
             if is_total([cell]):
                 raise ValueError(say("is the label of a totals row"))
             code = column.parse(cell)
             if code is None:
                 return say("continuous series")
-            return (
-                ""
-                if words.in_scope(code, self.context.lot_sizes)
-                else words.other_product(code, self.context.lot_sizes)
-            )
+            products = self.context.lot_sizes
+            return "" if in_scope(code, products) else other_product(code, products)
 
-        return Memo(column.name, other_product, "")
+        return Memo(column.name, name_if_other, "")
 
     def blocks(self, run: Run) -> Iterator[Block]:
         # Some exports have an empty line after every row, and must not go row by row for that.
@@ -146,9 +146,9 @@ class Cells:
 
     def _by_column(self, run: Run) -> Block:
         whole = columns = run.columns()
-        if len(columns) < self.named or any(map(any, columns[self.named :])):
+        if len(columns) < self.width or any(map(any, columns[self.width :])):
             cause = say(
-                "the row has more cells than the {count} headings: is a comma unquoted?", count=self.named
+                "the row has more cells than the {count} headings: is a comma unquoted?", count=self.width
             )
             raise ValueError(cause)
         if any(holds_a_totals_label(columns[at]) for at in self._may_hold_a_label):
@@ -158,7 +158,7 @@ class Cells:
             if any(named := scope.column(columns[at])):
                 keep = [not name for name in named]
                 others += filter(None, named)
-                self._note_whose(columns, named)
+                self._note_skipped(columns, named)
                 lines = list(compress(lines, keep))
                 columns = [tuple(compress(column, keep)) for column in columns]
         at_cancel = self.layout.places.get(CANCEL.name)
@@ -172,7 +172,7 @@ class Cells:
             self.doubts.look(columns, fields, lines)
         return Block(fields, lines, True in flags)
 
-    def _note_whose(self, columns: Columns, products: Sequence[str]) -> None:
+    def _note_skipped(self, columns: Columns, products: Sequence[str]) -> None:
         """Nothing in a row of another product is refused, so what cannot be read is left unknown."""
         if self.layout.kind.name not in ("trades", "positions"):
             return
@@ -208,7 +208,7 @@ class Cells:
         return fields
 
     def _lots(self, column: Column, tonnes: Decimal, contract: str) -> Any:
-        size = self.context.lot_sizes.get(words.product_of(contract), 1)
+        size = self.context.lot_sizes.get(product_of(contract), 1)
         if (lots := tonnes / size) != int(lots):
             cause = say(
                 "{tonnes:f} tonnes are not a whole number of lots of {size} tonnes", tonnes=tonnes, size=size
@@ -220,7 +220,7 @@ class Cells:
         filled = [cell for cell in row if cell.strip()]
         if not filled:
             return
-        cells = row[: self.named] + [""] * (self.named - len(row)) + [c.strip() for c in row[self.named :]]
+        cells = row[: self.width] + [""] * (self.width - len(row)) + [c.strip() for c in row[self.width :]]
         try:
             block = self._by_column(Run([line], [cells]))
         except ValueError as error:
@@ -236,7 +236,7 @@ class Cells:
 
     def _is_a_total(self, cells: Sequence[str], filled: Sequence[str]) -> bool:
         # An account could be called Total, but its row would be full.
-        may_be_data = len(filled) >= self.named and label_of(cells).isascii() and not self.starts_with_a_code
+        may_be_data = len(filled) >= self.width and label_of(cells).isascii() and not self.starts_with_a_code
         return (is_total(cells) and not may_be_data) or any(
             holds_a_totals_label([cells[at]]) for at in self._may_hold_a_label
         )

@@ -28,7 +28,7 @@ class _Words(NamedTuple):
 
 _OF_ABSENT_FIELDS = {
     "movement": _Words(
-        f"withdrawal {words.MOVEMENTS['withdrawal']} {words.DEBITS}",
+        words.WITHDRAWALS,
         f"deposit {words.MOVEMENTS['deposit']} {words.MOVEMENTS['']} {words.CREDITS} + c",
     ),
     "purpose": _Words(
@@ -41,10 +41,8 @@ _OF_ABSENT_FIELDS = {
 }
 _FAILED = (
     "失败 交易失败 转账失败 处理失败 不成功 未成功 撤销 已撤销 已撤 撤单 已撤单 作废 已作废 已取消 "
-    "冲正 已冲正 拒绝 已拒绝 "
-    "驳回 已驳回 退回 已退回 废单 未成交 无效 处理中 待处理 待审核 未到账 fail failed failure "
-    "rejected declined "
-    "cancelled canceled void voided reversed pending invalid"
+    "冲正 已冲正 拒绝 已拒绝 驳回 已驳回 退回 已退回 废单 未成交 无效 处理中 待处理 待审核 未到账 "
+    "fail failed failure rejected declined cancelled canceled void voided reversed pending invalid"
 )
 _YES, _NO = "是 yes true y 1", "否 no false n 0"
 _SUCCESS_HEADINGS = "是否成功 是否有效 是否到账 success successful valid"
@@ -90,13 +88,15 @@ class Doubts:
         for at in sorted(each for each in self._watched if each < len(columns)):
             if found := next(self._doubts(at, columns, fields), None):
                 self._watched.remove(at)
-                self._complain(lines[found[0]], found[1])
+                row, cause = found
+                self._complain(lines[row], cause)
 
     def _doubts(self, at: int, columns: Columns, fields: Fields) -> Iterator[tuple[int, str]]:
         cells, judge = columns[at], self._by_heading.get(at)
-        for row, cell in enumerate(cells) if judge else ():
-            if judge and (tidied := _tidied(cell)) and (cause := judge(tidied, row, columns, fields)):
-                yield row, cause
+        if judge:
+            for row, cell in enumerate(cells):
+                if (tidied := _tidied(cell)) and (cause := judge(tidied, row, columns, fields)):
+                    yield row, cause
         # Most such columns are of numbers, and no number is a word.
         if _LETTER.search("".join(cells)):
             short = {cell for cell in set(cells) if len(cell.strip()) <= 24} - self._innocent
@@ -143,9 +143,8 @@ class Doubts:
         return _YES if re.sub("^(是否|is)|(标志|flag)$", "", key) in self._telling else ""
 
     def _rescales(self, cell: str) -> bool:
-        unit, layout = units.unit_in(cell), self._layout
-        figures = (column for column, at in layout.present if not units.own_unit(layout.headings[at]))
-        return any(units.changes_figures(unit, column.measure) for column in figures)
+        unit = units.unit_in(cell)
+        return any(units.changes_figures(unit, column.measure) for column in self._layout.without_own_unit)
 
     def _judge_of_twin(self, column: Column, own: int, at: int) -> Judge:
         first, second = self._layout.headings[own], self._layout.headings[at]
@@ -193,10 +192,7 @@ class Doubts:
 
 
 def _tidied(cell: str) -> str:
-    try:
-        return values.tidy(cell)
-    except ValueError:
-        return cell.strip()
+    return values.parsed_or(values.tidy, cell, cell.strip())
 
 
 def _would_change(name: str, row: int, fields: Fields) -> bool:

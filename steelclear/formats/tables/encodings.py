@@ -49,6 +49,11 @@ class Encoding(NamedTuple):
     doubt: str = ""  # for a note, where the evidence did not settle it
 
 
+class _Fault(NamedTuple):
+    line: int  # at which the content stops decoding
+    is_cut: bool  # only because it ends
+
+
 def encoding_of(content: bytes) -> Encoding:
     """An encoding under which the whole content decodes."""
     marked = next((codec for mark, codec in _MARKS if content.startswith(mark)), None)
@@ -82,15 +87,14 @@ def _unmarked_utf16(head: bytes) -> str | None:
     return codec if paired > 1 + len(_NARROW_PAIR.findall(head)) else None
 
 
-def _fault(content: bytes, codec: str) -> tuple[int, bool] | None:
-    """The line at which it stops decoding, and whether that is only because it ends."""
+def _fault(content: bytes, codec: str) -> _Fault | None:
     try:
         for _ in decoded_slices(content, codec):
             pass
     except UnicodeDecodeError as error:
         is_cut = "end of data" in error.reason or error.reason.startswith(("incomplete", "truncated"))
         near = content.find(error.object) + error.start
-        return content.count(b"\n", 0, max(near, 0)) + 1, is_cut
+        return _Fault(content.count(b"\n", 0, max(near, 0)) + 1, is_cut)
     return None
 
 
@@ -98,12 +102,12 @@ def _decodes(content: bytes, codec: str) -> bool:
     return _fault(content, codec) is None
 
 
-def _refusal(content: bytes, *codecs: str) -> Unreadable:
-    faults = [fault for codec in codecs if (fault := _fault(content, codec))]
-    if any(is_cut for _, is_cut in faults):
+def _refusal(content: bytes, *tried: str) -> Unreadable:
+    faults = [fault for codec in tried if (fault := _fault(content, codec))]
+    if any(fault.is_cut for fault in faults):
         return Unreadable(say("it ends in the middle of a character: it was cut off"))
     cause = say("it is not a workbook, nor text in UTF-8, GBK or UTF-16: save it as UTF-8")
-    return Unreadable(cause, max(line for line, _ in faults))
+    return Unreadable(cause, max(fault.line for fault in faults))
 
 
 def _sample(content: bytes) -> list[bytes]:
@@ -230,7 +234,7 @@ def _legacy(content: bytes, words: list[bytes]) -> Encoding:
     ):
         return _unusual(_WESTERN, oddest)
     as_big5 = sum(sum(_oddities(word, _BIG5)) for word in words)
-    if as_big5 < as_gbk and not (gbk_fault and gbk_fault[1]) and _decodes(content, _BIG5):
+    if as_big5 < as_gbk and not (gbk_fault and gbk_fault.is_cut) and _decodes(content, _BIG5):
         if as_gbk - as_big5 >= _ALIEN or not is_gbk:
             return _unusual(_BIG5, oddest)
         return _doubted(_GBK, _BIG5, oddest)

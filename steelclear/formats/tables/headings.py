@@ -8,11 +8,11 @@ from steelclear.formats import values
 from steelclear.formats.choices import IGNORED, ColumnChoices
 from steelclear.formats.tables.layout import CANCEL, IDENTITY, Column, TableKind
 from steelclear.formats.tables.remarks import is_total
-from steelclear.formats.tables.units import split_heading
+from steelclear.formats.tables.units import own_unit, split_heading
 from steelclear.formats.words import folded
 
 # The command, or a dated time, can stand in for these.
-SUPPLIABLE = ("trading_day", "account")
+_SUPPLIABLE = ("trading_day", "account")
 # What a clerk may say of a date or a time, beside the names of the columns themselves.
 CALENDAR_DATE, CALENDAR_TIME, TRADING_TIME = "calendar_date", "calendar_time", "trading_time"
 _READINGS = {CALENDAR_DATE: "trading_day", CALENDAR_TIME: "time", TRADING_TIME: "time"}
@@ -30,7 +30,7 @@ class Layout(NamedTuple):
         return sum(column.required and column.name in self.places for column in self.kind.columns)
 
     @property
-    def is_told(self) -> bool:
+    def has_telltale(self) -> bool:
         return self.kind.telltale in self.places and self.required_found > 2
 
     @property
@@ -46,6 +46,11 @@ class Layout(NamedTuple):
         """The places that neither a column nor the clerk accounts for."""
         used = {*self.places.values(), *self.chosen}
         return [at for at in range(len(self.headings)) if at not in used]
+
+    @property
+    def without_own_unit(self) -> list[Column]:
+        """The columns that a unit stated elsewhere could speak of."""
+        return [column for column, at in self.present if not own_unit(self.headings[at])]
 
     def said_of(self, name: str) -> str | None:
         return self.chosen.get(self.places.get(name, -1))
@@ -65,7 +70,7 @@ def usual_keys(column: Column) -> tuple[str, ...]:
 
 
 def columns_of(kind: TableKind) -> tuple[Column, ...]:
-    return (*(column for column in kind.columns if column.name != CANCEL.name), CANCEL)
+    return (*kind.columns, CANCEL)
 
 
 def meanings_in(kinds: Sequence[TableKind]) -> set[str]:
@@ -94,7 +99,7 @@ def _fit(kind: TableKind, headings: Sequence[str], keys: list[str], said: Mappin
         column.name
         for column in kind.columns
         if column.required
-        and column.name not in (*places, *SUPPLIABLE)
+        and column.name not in (*places, *_SUPPLIABLE)
         and not (CANCEL.name in places and column.empty is not IDENTITY)
     ]
     return Layout(kind, headings, places, missing, chosen)
@@ -111,13 +116,13 @@ def candidates(headings: Sequence[str], kinds: Sequence[TableKind], choices: Col
     # A kind gives way to one that explains all of its columns and more.
     used = [set(fit.places.values()) for fit in whole]
     whole = [fit for fit, own in zip(whole, used, strict=True) if not any(own < other for other in used)]
-    whole.sort(key=lambda fit: (not fit.is_told, fit.gives_way, -fit.required_found, -_width(fit)))
-    if whole and whole[0].is_told:
+    whole.sort(key=lambda fit: (not fit.has_telltale, fit.gives_way, -fit.required_found, -_width(fit)))
+    if whole and whole[0].has_telltale:
         return whole
     # Trades that lack a column must not pass for cash because they have a day, an account and an amount.
     explained = _width(whole[0]) if whole else 0
-    partial = [fit for fit in fits if fit.missing and (fit.is_told or fit.required_found > explained)]
-    partial.sort(key=lambda fit: (not fit.is_told, len(fit.missing) - _width(fit)))
+    partial = [fit for fit in fits if fit.missing and (fit.has_telltale or fit.required_found > explained)]
+    partial.sort(key=lambda fit: (not fit.has_telltale, len(fit.missing) - _width(fit)))
     return partial or whole
 
 

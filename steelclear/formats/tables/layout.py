@@ -11,6 +11,7 @@ from steelclear.formats.tables.remarks import is_total
 from steelclear.messages import say
 
 Parser = Callable[[str], Any]
+# In place of `Column.empty`: the column says which record a row is, so even a cancel row needs it.
 IDENTITY: Any = object()
 _MEASURES = (
     (("price_fen", "settlement_fen", "premium_fen", "rate_fen"), "price"),
@@ -31,7 +32,7 @@ class Column(NamedTuple):
     required: bool
     # Of an optional column: what an empty cell means. Of a required one: what it means on a cancel row.
     empty: Any
-    # A required column whose heading must be there, though a cell may be empty.
+    # A required column whose heading must be there, though on any row an empty cell means `empty`.
     may_be_empty: bool = False
     # Headings that are read as this column if it is absent, and if their cells are such as it holds.
     synonyms: str = ""
@@ -45,16 +46,48 @@ class Column(NamedTuple):
         """What its figures count, by the name of its field. Empty if it holds no figure."""
         return next((measure for ending, measure in _MEASURES if self.field.endswith(ending)), "")
 
+    def as_optional(self) -> "Column":
+        return self._replace(required=False, empty=None)
+
+    def as_required(self) -> "Column":
+        return self._replace(required=True, empty=IDENTITY)
+
 
 def required(
-    name: str, parse: Parser, headings: str = "", *, field: str = "", if_cancelled: Any = IDENTITY
+    name: str,
+    parse: Parser,
+    headings: str = "",
+    *,
+    field: str = "",
+    if_cancelled: Any = IDENTITY,
+    may_be_empty: bool = False,
 ) -> Column:
     """A cancel row may leave it out if it has a stand-in, `if_cancelled`."""
-    return Column(name, parse, headings, field or name, True, if_cancelled)
+    return Column(
+        name, parse, headings, field or name, required=True, empty=if_cancelled, may_be_empty=may_be_empty
+    )
 
 
-def optional(name: str, parse: Parser, headings: str = "", *, field: str = "", empty: Any = None) -> Column:
-    return Column(name, parse, headings, field or name, False, empty)
+def optional(
+    name: str,
+    parse: Parser,
+    headings: str = "",
+    *,
+    field: str = "",
+    empty: Any = None,
+    synonyms: str = "",
+    doubtful: str = "",
+) -> Column:
+    return Column(
+        name,
+        parse,
+        headings,
+        field or name,
+        required=False,
+        empty=empty,
+        synonyms=synonyms,
+        doubtful=doubtful,
+    )
 
 
 class Row(dict[str, Any]):
@@ -135,8 +168,13 @@ CONTRACT = required(
     "期货合约 vt_symbol",
 )
 PURPOSE = optional(
-    "purpose", words.purpose, "投保 投机/套保 投保标志 投机套保标志 s/h", empty="general"
-)._replace(synonyms=_PURPOSE_HEADINGS, doubtful=_PURPOSE_HEADINGS)
+    "purpose",
+    words.purpose,
+    "投保 投机/套保 投保标志 投机套保标志 s/h",
+    empty="general",
+    synonyms=_PURPOSE_HEADINGS,
+    doubtful=_PURPOSE_HEADINGS,
+)
 CANCEL = optional("cancel", words.yes, "cancelled 撤销 作废 取消", empty=False)
 
 DIRECTION = required("side", words.direction, "方向 持仓方向 多空 | 买卖 direction")

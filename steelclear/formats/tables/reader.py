@@ -3,10 +3,9 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from steelclear.domain.events import Input
 from steelclear.errors import BadInput, Problem
 from steelclear.formats import limits
-from steelclear.formats.reading import Context, Reading
+from steelclear.formats.reading import Context, Reading, numbered
 from steelclear.formats.tables import units
 from steelclear.formats.tables.cells import Cells
 from steelclear.formats.tables.conventions import as_the_sheet_writes
@@ -119,9 +118,8 @@ class TableReader:
             if run.lines and run.lines[-1] == sheet.open_line:
                 run = self._check_end(run, cells)
             for block in cells.blocks(run):
-                hidden += (
-                    (line for line in block.lines if line in sheet.hidden_lines) if sheet.hidden_lines else ()
-                )
+                if sheet.hidden_lines:
+                    hidden += (line for line in block.lines if line in sheet.hidden_lines)
                 if sheet.merged:
                     self._refuse_merged_figures(sheet, cells, block)
                 if layout.kind.take and block.lines:
@@ -151,14 +149,14 @@ class TableReader:
         last = run.rows[-1]
         filled = [cell for cell in last if cell.strip()]
         if (
-            len(last) < cells.named
+            len(last) < cells.width
             and filled
             and not (is_total(last) or is_remark(filled, follows_one=False))
         ):
             cause = say(
                 "the file ends after {found} of the row's {count} cells: it was cut off",
                 found=len(last),
-                count=cells.named,
+                count=cells.width,
             )
             self._complain(run.lines[-1], cause)
             return Run(run.lines[:-1], run.rows[:-1])
@@ -180,25 +178,18 @@ class TableReader:
     def _check_remarks(self, found: Found, cells: Cells) -> None:
         """A footnote comes too late to be applied, but may not be passed over."""
         known = units.units_stated(found.titles)
+        plain = [
+            each for each in found.layout.without_own_unit if each.field.endswith(("_fen", "lots", "_kg"))
+        ]
         for line, remark in cells.remarks.items():
             self.skipped.setdefault(say("being a signature or a footnote"), []).append(line)
             for unit in units.units_stated([remark]) - known:
-                plain = (
-                    each for each, at in found.layout.present if not units.own_unit(found.layout.headings[at])
-                )
-                if any(
-                    units.changes_figures(unit, each.measure)
-                    for each in plain
-                    if each.field.endswith(("_fen", "lots", "_kg"))
-                ):
-                    self._complain(
-                        line,
-                        say(
-                            "this note says that figures are in {unit}: put that in their "
-                            "heading, in brackets",
-                            unit=unit,
-                        ),
+                if any(units.changes_figures(unit, each.measure) for each in plain):
+                    cause = say(
+                        "this note says that figures are in {unit}: put that in their heading, in brackets",
+                        unit=unit,
                     )
+                    self._complain(line, cause)
 
     def _check_totals(self, cells: Cells, hidden: Sequence[int]) -> None:
         totals = cells.totals
@@ -258,13 +249,4 @@ def _carried_down(layout: Layout, runs: Iterator[Run]) -> Iterator[Run]:
         for row in run.rows:
             if at < len(row) and sum(map(bool, row)) > len(layout.places) // 2:
                 above = row[at] = row[at].strip() or above
-        yield Run(run.lines, run.rows)
-
-
-def numbered(record: Input, seen: Counter[tuple[object, ...]], cancelled: bool = False) -> Input:
-    """The record, with its occurrence among those of one file that nothing else tells apart."""
-    if "occurrence" not in vars(record) or vars(record).get("ref"):
-        return record
-    identity = cancelled, record.trading_day, record.subject, record.slot
-    seen[identity] += 1
-    return record.model_copy(update={"occurrence": seen[identity] - 1}) if seen[identity] > 1 else record
+        yield Run(run.lines, run.rows)  # a new run, since the old one may hold its columns as they were

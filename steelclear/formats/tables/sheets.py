@@ -49,11 +49,9 @@ class Run:
 
     def without_empty_rows(self) -> "Run":
         filled = list(map(any, self.rows))
-        return (
-            self
-            if all(filled)
-            else Run(list(compress(self.lines, filled)), list(compress(self.rows, filled)))
-        )
+        if all(filled):
+            return self
+        return Run(list(compress(self.lines, filled)), list(compress(self.rows, filled)))
 
 
 class _RunOfColumns(Run):
@@ -90,6 +88,11 @@ class Sheet(NamedTuple):
     is_1904: bool = False
     # Spreadsheets split by semicolons where a point stands between thousands.
     has_semicolons: bool = False
+
+    @classmethod
+    def of(cls, name: str, rows: Sequence[tuple[int, list[str]]]) -> "Sheet":
+        """From rows that are all at hand, each after its line."""
+        return cls(name, iter([Run([line for line, _ in rows], [cells for _, cells in rows])]))
 
 
 @contextmanager

@@ -87,14 +87,10 @@ class Totals:
                 if figure is None and re.search(r"\d", cell):
                     self._unreadable.add(at)
                 figure = (figure or Decimal(0)) * times
-                leaves = words.folded(movement) in keys_of(
-                    f"withdrawal {words.MOVEMENTS['withdrawal']} {words.DEBITS}"
-                )
-                written, net, gross = (
-                    written + figure,
-                    net + (-abs(figure) if leaves else figure),
-                    gross + abs(figure),
-                )
+                is_withdrawal = words.folded(movement) in keys_of(words.WITHDRAWALS)
+                written += figure
+                net += -abs(figure) if is_withdrawal else figure
+                gross += abs(figure)
             counted.clear()
             self._marks[at].append(_Sums(written, net, gross))
         self._marks[_ROWS].append(_Sums(*[Decimal(self._rows)] * 3))
@@ -114,22 +110,20 @@ class Totals:
                 for sum_above, marks in zip(above, reached[at], strict=True)
                 for sign in (-1, 1)
             )
-            # Nothing is always reached, by adding up no rows.
+            # Adding up no rows always gives zero, so a total of zero needs its own test.
             cancels_out = any(now in (then, 0) for now, then in zip(above, before, strict=True))
             if at in self._unreadable or (any(ends) if figure else cancels_out):
                 continue
             if at == _ROWS:
                 yield line, say("it counts {stated} rows, but there are {found}", stated=figure, found=since)
             else:
-                yield (
-                    line,
-                    say(
-                        "the total of {heading} is {stated:,f}, but its rows come to {found:,f}",
-                        heading=values.quoted(self._layout.headings[at]),
-                        stated=figure,
-                        found=since or above.as_written,
-                    ),
+                cause = say(
+                    "the total of {heading} is {stated:,f}, but its rows come to {found:,f}",
+                    heading=values.quoted(self._layout.headings[at]),
+                    stated=figure,
+                    found=since or above.as_written,
                 )
+                yield line, cause
 
 
 def _figure(cell: str) -> Decimal | None:

@@ -1,10 +1,10 @@
 """What a template says of a column. It asks the column's own parser, so a new column needs no entry."""
 
 from datetime import date
-from typing import Any
 
 from steelclear.formats.tables.headings import columns_of
 from steelclear.formats.tables.layout import Column, TableKind
+from steelclear.formats.values import parsed_or
 from steelclear.formats.words import OneOf
 from steelclear.messages import N_, joined, say, say_marked
 
@@ -47,17 +47,17 @@ def heading_of(column: Column) -> str:
 
 
 def holds_days(column: Column) -> bool:
-    return isinstance(_read(column, "2025-03-03"), date)
+    return isinstance(parsed_or(column.parse, "2025-03-03", None), date)
 
 
 def holds_text(column: Column) -> bool:
-    return any(_read(column, code) == code for code in ("rb", "rb2510"))
+    return any(parsed_or(column.parse, code, None) == code for code in ("rb", "rb2510"))
 
 
 def choices_of(column: Column) -> list[str]:
     if isinstance(column.parse, OneOf):
         return column.parse.offered
-    return ["是", "否"] if _read(column, "是") is True else []
+    return ["是", "否"] if parsed_or(column.parse, "是", None) is True else []
 
 
 def explanation_of(table: str, column: Column) -> str:
@@ -70,10 +70,3 @@ def explanation_of(table: str, column: Column) -> str:
     elif not sentences:
         sentences.append(say("Text. Leading zeros are kept.") if holds_text(column) else say("A number."))
     return joined(" ", sentences)
-
-
-def _read(column: Column, cell: str) -> Any:
-    try:
-        return column.parse(cell)
-    except ValueError:
-        return None

@@ -89,12 +89,6 @@ def _example(sheet: Any, kind: TableKind) -> None:
         sheet.cell(sheet.max_row, 1).font = _BOLD
     sheet.append([])
     for column in columns:
-        explanation = explanation_of(kind.name, column)
-        sheet.append(
-            [
-                worded(
-                    say("{heading}: {explanation}", heading=heading_of(column), explanation=explanation),
-                    CHINESE,
-                )
-            ]
-        )
+        heading, explanation = heading_of(column), explanation_of(kind.name, column)
+        line_of_help = say("{heading}: {explanation}", heading=heading, explanation=explanation)
+        sheet.append([worded(line_of_help, CHINESE)])

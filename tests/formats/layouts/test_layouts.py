@@ -232,7 +232,7 @@ def test_a_folder_is_imported_whole_without_its_litter(desk):
 
 def test_the_manual_names_every_column():
     page = (Path(__file__).parents[3] / "docs/files.md").read_text(encoding="utf-8")
-    elsewhere = (*delivery.KINDS, *orders.KINDS)
+    elsewhere = (*delivery.KINDS, orders.ORDERS)
     # The first of each name is our own table, and the rest are other systems'.
     for kind in {kind.name: kind for kind in reversed(KINDS) if kind not in elsewhere}.values():
         (row,) = (line for line in page.splitlines() if line.startswith(f"| {kind.name} |"))
