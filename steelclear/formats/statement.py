@@ -108,6 +108,11 @@ class Position(NamedTuple):
         return ("long", self.long_lots), ("short", self.short_lots)
 
 
+class Held(NamedTuple):
+    lots: int
+    cost_fen: int  # the sum of their opening prices
+
+
 class OtherProducts(NamedTuple):
     """All that is not steel, such that the ledger's equity and available funds equal the statement's."""
 
@@ -142,22 +147,27 @@ class Statement(NamedTuple):
     faults: tuple[Fault, ...] = ()
 
     @property
+    def bare_fills(self) -> list[Fill]:
+        """Without their stated fees and P&L."""
+        return [stated.fill for stated in self.fills]
+
+    @property
     def lots_opened(self) -> list[OpenLot | ClosedLot]:
         """Those listed as opened on the day, whether still held or closed again."""
         held = [lot for lot in self.open_lots if lot.opened_today and not lot.carried_in]
         return [*held, *(lot for lot in self.closed_lots if lot.opened_today)]
 
-    def still_held_of_today(self, row: Position, side: Direction) -> tuple[int, int]:
-        """The lots that the day's fills leave, and the sum of their opening prices."""
-        key = row.contract, row.purpose, side
+    def still_held_of_today(self, row: Position, side: Direction) -> Held:
+        """What the day's fills leave of one side of a row."""
+        key = PositionKey(row.contract, side, row.purpose)
         moves = [
             (fill.lots, fill.price_fen)
-            for fill, _, _ in self.fills
-            if fill.offset == "open" and (fill.contract, fill.purpose, fill.direction) == key
+            for fill in self.bare_fills
+            if fill.offset == "open" and fill.position == key
         ]
         moves += [
             (-lot.lots, lot.open_price_fen)
             for lot in self.closed_lots
-            if lot.opened_today and (lot.contract, lot.purpose, lot.side) == key
+            if lot.opened_today and (lot.contract, lot.side, lot.purpose) == key
         ]
-        return sum(lots for lots, _ in moves), sum(lots * price for lots, price in moves)
+        return Held(sum(lots for lots, _ in moves), sum(lots * price for lots, price in moves))

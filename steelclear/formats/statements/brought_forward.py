@@ -1,6 +1,6 @@
 """What an account held before a statement's day began, worked back from its close."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 
 from steelclear.domain.account.inputs import BroughtForward, EarlierLot
@@ -8,7 +8,7 @@ from steelclear.domain.contract.life import product_of
 from steelclear.domain.money import FEN_PER_YUAN
 from steelclear.domain.words import SIGN, Direction
 from steelclear.formats import limits
-from steelclear.formats.statement import ClosedLot, OpenLot, Position, Statement
+from steelclear.formats.statement import ClosedLot, Held, OpenLot, Position, Statement
 from steelclear.formats.statements.tables import trade_order
 from steelclear.formats.tables.sheets import Unreadable
 from steelclear.messages import say, term
@@ -33,18 +33,18 @@ def brought_forward(statement: Statement, lot_sizes: Mapping[str, int], source: 
         open_day = lot.open_day if lot.open_day and lot.open_day < statement.day else None
         lots.append(
             EarlierLot(
-                lot.contract,
-                lot.side,
-                lot.purpose,
-                lot.lots,
-                lot.open_price_fen,
-                open_day,
-                previous[lot.contract],
+                contract=lot.contract,
+                side=lot.side,
+                purpose=lot.purpose,
+                lots=lot.lots,
+                open_price_fen=lot.open_price_fen,
+                open_day=open_day,
+                previous_settlement_fen=previous[lot.contract],
             )
         )
     balance = statement.funds.opening_fen
     if statement.method == "trade_for_trade":
-        balance += sum(_floating(lot) * lot_sizes[product_of(lot.contract)] for lot in lots)
+        balance += _floating_fen(lots, lot_sizes)
         # Lots carried in bring floating profit, which the statement has taken out of its opening balance.
         settled = {row.contract: row.settlement_fen for row in statement.positions}
         for new in (lot for lot in held if lot.carried_in):
@@ -64,13 +64,16 @@ def lots_passed_through(
 ) -> BroughtForward:
     """Only the lots of these products, for an account whose balance the ledger has already."""
     lots = tuple(lot for lot in brought.lots if product_of(lot.contract) in lot_sizes)
-    floating_fen = sum(_floating(lot) * lot_sizes[product_of(lot.contract)] for lot in lots)
-    passed_fen = floating_fen if statement.method == "trade_for_trade" else 0
+    passed_fen = _floating_fen(lots, lot_sizes) if statement.method == "trade_for_trade" else 0
     return brought.model_copy(update={"balance_fen": 0, "lots": lots, "passed_through_fen": passed_fen})
 
 
-def _floating(lot: EarlierLot) -> int:
-    return SIGN[lot.side] * (lot.previous_settlement_fen - lot.open_price_fen) * lot.lots
+def _floating_fen(lots: Iterable[EarlierLot], lot_sizes: Mapping[str, int]) -> int:
+    total = 0
+    for lot in lots:
+        tonnes = SIGN[lot.side] * lot.lots * lot_sizes[product_of(lot.contract)]
+        total += (lot.previous_settlement_fen - lot.open_price_fen) * tonnes
+    return total
 
 
 def _no_opening_price(row: Position) -> Unreadable:
@@ -79,18 +82,16 @@ def _no_opening_price(row: Position) -> Unreadable:
     )
 
 
-def _costs(
-    row: Position, lot_size: int, todays_long: tuple[int, int], todays_short: tuple[int, int]
-) -> dict[Direction, int]:
+def _costs(row: Position, lot_size: int, todays: Mapping[Direction, Held]) -> dict[Direction, int]:
     """Each side's sum of opening prices. The floating P&L fixes their difference exactly."""
     gain, remainder = divmod(row.pnl_fen, lot_size)
     if remainder:
         raise _no_opening_price(row)
     net = (row.delivery_price_fen or row.settlement_fen) * (row.long_lots - row.short_lots) - gain
-    if todays_long[0] == row.long_lots:
-        long = todays_long[1]
-    elif todays_short[0] == row.short_lots:
-        long = net + todays_short[1]
+    if todays["long"].lots == row.long_lots:
+        long = todays["long"].cost_fen
+    elif todays["short"].lots == row.short_lots:
+        long = net + todays["short"].cost_fen
     elif row.long_lots <= row.short_lots:
         # With older lots on both sides, the smaller side's average loses least to rounding.
         long = round(row.long_average * row.long_lots) * FEN_PER_YUAN
@@ -104,7 +105,7 @@ def _unlisted_lots(statement: Statement, row: Position, lot_sizes: Mapping[str, 
     held = dict(row.sides)
     todays = {side: statement.still_held_of_today(row, side) for side in held}
     for side, lots in held.items():
-        older = lots - todays[side][0]
+        older = lots - todays[side].lots
         if older < 0:
             raise Unreadable(
                 say(
@@ -119,12 +120,22 @@ def _unlisted_lots(statement: Statement, row: Position, lot_sizes: Mapping[str, 
         # Mark-to-market figures do not depend on the opening price, and do not reveal it.
         cost = older * (row.previous_settlement_fen or row.settlement_fen)
         if statement.method == "trade_for_trade":
-            costs = _costs(row, lot_sizes[product_of(row.contract)], todays["long"], todays["short"])
-            cost = costs[side] - todays[side][1]
+            costs = _costs(row, lot_sizes[product_of(row.contract)], todays)
+            cost = costs[side] - todays[side].cost_fen
         step = 1 if cost % FEN_PER_YUAN else FEN_PER_YUAN
         steps, dearer = divmod(cost // step, older)
         if not 0 < steps * step <= limits.PRICE_FEN:
             raise _no_opening_price(row)
         for count, price in ((older - dearer, steps * step), (dearer, (steps + 1) * step)):
             if count:
-                yield OpenLot(row.contract, side, row.purpose, count, price, False, None, "", row.line)
+                yield OpenLot(
+                    row.contract,
+                    side,
+                    row.purpose,
+                    lots=count,
+                    open_price_fen=price,
+                    opened_today=False,
+                    open_day=None,
+                    open_id="",
+                    line=row.line,
+                )

@@ -1,18 +1,20 @@
 """A statement must agree with itself. One that has lost rows or been edited does not."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
+from typing import Any, TypeVar
 
-from steelclear.domain.account.fills import FillKey
+from steelclear.domain.account.fills import Fill, FillKey
 from steelclear.domain.money import yuan
 from steelclear.domain.words import Direction
-from steelclear.formats.statement import Statement
+from steelclear.formats.statement import ClosedLot, Statement
 from steelclear.formats.statements.columns import CLOSE_PNL, FEE, HELD_PNL, MARGIN
 from steelclear.formats.statements.sections import Parts, agree
 from steelclear.formats.tables.sheets import Unreadable
 from steelclear.messages import say, term
 
+Key = TypeVar("Key", bound=tuple[Any, ...])
 Lots = Counter[tuple[str, Direction]]
 
 
@@ -70,39 +72,49 @@ def _cuts(figure: str) -> Iterator[Decimal]:
 def check_lots(statement: Statement) -> None:
     """Each fill is listed once, and the steel lots of each table are those of the others."""
     first_lines: dict[FillKey, int] = {}
-    for fill, _, _ in statement.fills:
+    for fill in statement.bare_fills:
         if first_lines.setdefault(fill.key, fill.line) != fill.line:
             raise Unreadable(
                 say("it lists {side} fill {trade_id} twice", side=term(fill.side), trade_id=fill.trade_id),
                 fill.line,
             )
+    if "no_lots" in statement.gaps:
+        return
     held, listed = Lots(), Lots()
     for position in statement.positions:
-        held[position.contract, "long"] += position.long_lots
-        held[position.contract, "short"] += position.short_lots
+        for side, lots in position.sides:
+            held[position.contract, side] += lots
     for lot in statement.open_lots:
         listed[lot.contract, lot.side] += lot.lots
-    if "no_lots" not in statement.gaps and (figures := _first_difference(held, listed)):
-        raise Unreadable(
-            say(
-                "its summary holds {one} {side} lots of {contract}, but its lot detail lists {other}",
-                **figures,
-            )
+    for (contract, side), one, other in differences(held, listed):
+        cause = say(
+            "its summary holds {one} {side} lots of {contract}, but its lot detail lists {other}",
+            one=one,
+            side=term(side, "side"),
+            contract=contract,
+            other=other,
         )
+        raise Unreadable(cause)
 
 
-def check_closes(traded: Lots, matched: Lots) -> None:
-    if figures := _first_difference(traded, matched):
-        raise Unreadable(
-            say(
-                "its fills close {one} {side} lots of {contract}, but its closed positions list {other}",
-                **figures,
-            )
+def check_closes(fills: Iterable[Fill], closed: Iterable[ClosedLot]) -> None:
+    traded, listed = Lots(), Lots()
+    for fill in fills:
+        if fill.offset != "open":
+            traded[fill.contract, fill.direction] += fill.lots
+    for lot in closed:
+        listed[lot.contract, lot.side] += lot.lots
+    for (contract, side), one, other in differences(traded, listed):
+        cause = say(
+            "its fills close {one} {side} lots of {contract}, but its closed positions list {other}",
+            one=one,
+            side=term(side, "side"),
+            contract=contract,
+            other=other,
         )
+        raise Unreadable(cause)
 
 
-def _first_difference(one: Lots, other: Lots) -> dict[str, object]:
-    for key in sorted({*one, *other}):
-        if one[key] != other[key]:
-            return {"contract": key[0], "side": term(key[1], "side"), "one": one[key], "other": other[key]}
-    return {}
+def differences(one: Counter[Key], other: Counter[Key]) -> list[tuple[Key, int, int]]:
+    """Each key on which two tallies differ, with both counts."""
+    return [(key, one[key], other[key]) for key in sorted({*one, *other}) if one[key] != other[key]]

@@ -1,8 +1,7 @@
 """The headings of a statement's tables, and the care that a heading which is not known needs."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator
-from contextlib import suppress
+from collections.abc import Collection
 
 from steelclear.domain.words import Purpose
 from steelclear.formats import values, words
@@ -34,12 +33,14 @@ LONG = "买持 Long_Pos. 买持仓"
 SHORT = "卖持 Short_Pos. 卖持仓"
 FEE = "手续费 Fee"
 CLOSE_PNL = "平仓盈亏 Realized_P/L Total_P/L"
+FLOATING_PNL = "浮动盈亏 Accum._P/L"
+PRODUCT = "品种 Product"
 MARGIN = "保证金占用 Margin_Occupied 交易保证金"
 REMARK = "说明 Note 摘要 备注"
 FUND_ACCOUNT = "资金账号 AccountID"
 HELD_PNL: dict[Method, str] = {
     "mark_to_market": "持仓盯市盈亏 MTM_P/L 盯市盈亏 持仓盈亏",
-    "trade_for_trade": "浮动盈亏 Accum._P/L 持仓盈亏",
+    "trade_for_trade": f"{FLOATING_PNL} 持仓盈亏",
 }
 # What --column may say that a heading means.
 _FIELDS = {
@@ -67,7 +68,7 @@ _NOT_DONE = keys_of(
 _FOREIGN = keys_of("美元 港币 港元 欧元 日元 英镑 USD HKD EUR JPY GBP")
 
 
-def settle_headings(
+def resolve_headings(
     section: Section, products: Collection[str], choices: ColumnChoices, reading: Reading
 ) -> None:
     """Heads each column as the clerk said, and refuses an unknown one that could change a row's meaning."""
@@ -120,7 +121,7 @@ def _judge(entry: Entry, heading: str, cell: str) -> None:
                 **said,
             )
         )
-    if field := next(_fields_changed(entry, cell), None):
+    if field := _field_changed(entry, cell):
         raise entry.fault(
             say(
                 "the column {heading} is not known, and its {cell} would change the row; "
@@ -131,15 +132,11 @@ def _judge(entry: Entry, heading: str, cell: str) -> None:
         )
 
 
-def _fields_changed(entry: Entry, cell: str) -> Iterator[str]:
-    if entry.has(CONTRACT) and not entry.has(PURPOSE) and _word(words.purpose, cell) not in ("", "general"):
-        yield "purpose"
-    is_unforced = entry.has(OFFSET) and not _word(words.forced, entry.get(OFFSET, str, ""))
-    if is_unforced and not entry.has(FORCED) and _word(words.forced, cell):
-        yield "forced"
-
-
-def _word(parse: Callable[[str], str], cell: str) -> str:
-    with suppress(ValueError):
-        return parse(cell)
-    return ""
+def _field_changed(entry: Entry, cell: str) -> str | None:
+    purpose = values.parsed_or(words.purpose, cell, "general")
+    if entry.has(CONTRACT) and not entry.has(PURPOSE) and purpose != "general":
+        return "purpose"
+    is_unforced = entry.has(OFFSET) and not values.parsed_or(words.forced, entry.get(OFFSET, str, ""), "")
+    if is_unforced and not entry.has(FORCED) and values.parsed_or(words.forced, cell, ""):
+        return "forced"
+    return None

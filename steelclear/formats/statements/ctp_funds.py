@@ -1,12 +1,13 @@
 """The funds section of a text statement: labelled figures, each of which it gives once."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import takewhile
 
 from steelclear.formats import values
 from steelclear.formats.statement import Funds, Method
-from steelclear.formats.statements.sections import Entry, Lines, in_each_language, keys_of, untitled
+from steelclear.formats.statements.columns import FLOATING_PNL
+from steelclear.formats.statements.sections import Entry, Line, in_each_language, keys_of, untitled
 from steelclear.messages import say
 
 DELIVERY_PNL = "交割盈亏 Delivery_P/L"
@@ -38,19 +39,20 @@ _CURRENCY = re.compile(r"(?:币种|Currency)\s*:+\s*([^\s:]+)(?!\S)", re.IGNOREC
 _YUAN = keys_of("人民币 人民币元 CNY RMB 人民币(CNY) 人民币/CNY 基币")
 
 
-def figures_of(lines: Lines) -> Entry:
+def figures_of(lines: list[Line]) -> Entry:
     """`lines` start at the section's title."""
-    figures = Entry(say("the funds section"), lines[0][0], {})
-    for currency in _CURRENCY.findall(values.narrow(lines[0][1])):
+    title, *below = lines
+    figures = Entry(say("the funds section"), title.number, {})
+    for currency in _CURRENCY.findall(values.narrow(title.text)):
         if not set(_YUAN) & in_each_language(currency):
             raise figures.fault(say("its currency is {currency}, not yuan", currency=values.quoted(currency)))
-    for _, keys, figure in _labelled(list(takewhile(lambda line: line[1][0] != "|", lines[1:]))):
+    for _, keys, figure in _labelled(takewhile(lambda line: not line.text.startswith("|"), below)):
         for key in keys:
             figures.cells.setdefault(key, figure)
     return figures
 
 
-def refuse_other_funds(lines: Lines, own: Entry) -> None:
+def refuse_other_funds(lines: list[Line], own: Entry) -> None:
     """Figures beside a statement's own are what is left of another statement."""
     seen: set[str] = set()
     for number, keys, figure in _labelled(lines):
@@ -60,9 +62,9 @@ def refuse_other_funds(lines: Lines, own: Entry) -> None:
         seen |= keys
 
 
-def _labelled(lines: Lines) -> Iterator[tuple[int, set[str], str]]:
+def _labelled(lines: Iterable[Line]) -> Iterator[tuple[int, set[str], str]]:
     for number, line in lines:
-        if line[0] != "|" and (":" in line or "：" in line):
+        if not line.startswith("|") and (":" in line or "：" in line):
             for label, figure in _FIGURE.findall(values.narrow(line)):
                 if figure:
                     yield number, in_each_language(label), figure
@@ -73,27 +75,24 @@ def method_of(title: str, figures: Entry) -> Method:
         return "trade_for_trade"
     if re.search(r"盯市|mtm|mark", title, re.IGNORECASE):
         return "mark_to_market"
-    floats = figures.get("浮动盈亏 Accum._P/L", values.money, None) is not None
+    floats = figures.get(FLOATING_PNL, values.money, None) is not None
     return "trade_for_trade" if floats else "mark_to_market"
 
 
 def funds_of(figures: Entry, method: Method) -> Funds:
-    def need(labels: str) -> int:
-        return figures.need(labels, values.money)
-
     marked = method == "mark_to_market"
     return Funds(
-        opening_fen=need(_OPENING),
-        cash_fen=need(_CASH),
-        close_pnl_fen=need(_CLOSED),
-        position_pnl_fen=need("持仓盯市盈亏 MTM_P/L 持仓盈亏") if marked else 0,
-        fees_fen=need("手续费 Commission"),
+        opening_fen=figures.need_fen(_OPENING),
+        cash_fen=figures.need_fen(_CASH),
+        close_pnl_fen=figures.need_fen(_CLOSED),
+        position_pnl_fen=figures.need_fen("持仓盯市盈亏 MTM_P/L 持仓盈亏") if marked else 0,
+        fees_fen=figures.need_fen("手续费 Commission"),
         sundry_fen=sum(map(figures.fen, _GAINS)) - sum(map(figures.fen, _CHARGES)),
-        closing_fen=need(_CLOSING),
-        floating_fen=0 if marked else need("浮动盈亏 Accum._P/L"),
+        closing_fen=figures.need_fen(_CLOSING),
+        floating_fen=0 if marked else figures.need_fen(FLOATING_PNL),
         pledged_fen=figures.fen("质押金 Pledge_Amount"),
-        equity_fen=need(_EQUITY),
-        margin_fen=need(_MARGIN),
-        available_fen=need(_AVAILABLE),
-        margin_call_fen=need(_CALL),
+        equity_fen=figures.need_fen(_EQUITY),
+        margin_fen=figures.need_fen(_MARGIN),
+        available_fen=figures.need_fen(_AVAILABLE),
+        margin_call_fen=figures.need_fen(_CALL),
     )

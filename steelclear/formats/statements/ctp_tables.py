@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from steelclear.formats.statement import Fault
-from steelclear.formats.statements.sections import Lines, Section, in_each_language, untitled
+from steelclear.formats.statements.sections import Line, Section, TableRow, in_each_language, untitled
 from steelclear.formats.tables.remarks import is_total
 from steelclear.formats.tables.sheets import Unreadable
 from steelclear.messages import say
@@ -23,7 +23,7 @@ _TABLES = {
 _UNREAD_TABLES = re.compile(r"交割|质押|行权|期权|费|deliver|pledge|exercise|fee", re.IGNORECASE)
 
 
-def sections_of(lines: Lines) -> dict[str, Section]:
+def sections_of(lines: list[Line]) -> dict[str, Section]:
     known = {role: Section(titles[0]) for role, titles in _TABLES.items()}
     section: Section | None = None  # None under any other title, such as that of a notice
     title = ""
@@ -49,7 +49,7 @@ def _add_row(section: Section, number: int, cells: list[str]) -> None:
     if section.footer:
         raise section.fault(say("a row follows the totals: part of the statement is missing"), number)
     if is_total(cells) and section.headings:
-        section.footer = number, cells
+        section.footer = TableRow(number, cells)
     elif section.headings and len(cells) != (width := len(section.headings[0])):
         cause = say("the row has {cells} cells under {headings} headings", cells=len(cells), headings=width)
         raise section.fault(cause, number)
@@ -58,7 +58,7 @@ def _add_row(section: Section, number: int, cells: list[str]) -> None:
     elif not section.headings:
         raise section.fault(say("the table has no headings: part of it is missing"), number)
     else:
-        section.rows.append((number, cells))
+        section.rows.append(TableRow(number, cells))
 
 
 def shortened_rows(sections: Iterable[Section]) -> tuple[Fault, ...]:
@@ -72,7 +72,9 @@ def shortened_rows(sections: Iterable[Section]) -> tuple[Fault, ...]:
 def _padded_width(section: Section) -> int:
     """0 unless the table is padded. A real one's headings may be a character off its rows."""
     heading = section.headings[0]
-    lines = [*(cells for _, cells in section.rows), heading, *(section.footer[1:] if section.footer else ())]
+    lines = [*(row.cells for row in section.rows), heading]
+    if section.footer:
+        lines.append(section.footer.cells)
     ((width, count),) = Counter(map(_width, lines)).most_common(1)
     is_padded = any(cell != cell.strip() for cell in heading) and abs(_width(heading) - width) <= 1
     return width if is_padded and count > 1 else 0

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from steelclear.domain.contract.life import product_of
 from steelclear.formats import values, words
 from steelclear.formats.statement import Fault, Funds, Position
-from steelclear.formats.statements.columns import DELIVERY_PRICE, PURPOSE, SIDE
+from steelclear.formats.statements.columns import DELIVERY_PRICE, PRODUCT, PURPOSE, SIDE
 from steelclear.formats.statements.sections import Entry, Parts
 from steelclear.messages import say
 
@@ -64,7 +64,7 @@ def _steel(parts: Parts, lot_sizes: Mapping[str, int]) -> Iterator[tuple[Entry, 
     for entry in parts.deliveries.entries():
         code = entry.get("合约 Instrument 合约代码 Del.Mth 交割月 交割期", str.lower, "")
         if code.isdecimal():
-            code = entry.get("品种 Product", str.lower, "") + code
+            code = entry.get(PRODUCT, str.lower, "") + code
         if re.fullmatch(r"[a-z]+[0-9]{4}", code) and product_of(code) in lot_sizes:
             yield entry, code
 

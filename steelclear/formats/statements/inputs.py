@@ -1,16 +1,17 @@
 """What a statement tells the ledger. Its steel P&L, fees and margin stay out, to be reconciled."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from datetime import date
 
 from steelclear.domain.account.fills import TODAY_PART
 from steelclear.domain.account.inputs import AccountOpened, CashMoved, LotsCarriedIn, OtherProductsReported
 from steelclear.domain.contract.inputs import PriceRecorded
 from steelclear.formats.reading import Context, Reading, numbered
-from steelclear.formats.statement import Statement
+from steelclear.formats.statement import CashMovement, Statement
 from steelclear.formats.statements.brought_forward import brought_forward
 from steelclear.formats.statements.checks import check_funds, check_lots
-from steelclear.formats.statements.columns import settle_headings
+from steelclear.formats.statements.columns import resolve_headings
 from steelclear.formats.statements.cross_checks import CrossChecks
 from steelclear.formats.statements.sections import Parts
 from steelclear.formats.statements.tables import StatementTables
@@ -31,10 +32,8 @@ def book_statement(parts: Parts, reading: Reading, context: Context) -> None:
         if fill.time:
             reading.columns.add("time")
 
+    book_cash(account, ((day, moved) for moved in statement.cash), reading)
     seen: Counter[tuple[object, ...]] = Counter()
-    for amount_fen, _, line in statement.cash:
-        cash = CashMoved(trading_day=day, account=account, amount_fen=amount_fen, source=source, line=line)
-        reading.records.append(numbered(cash, seen))
     for lot in (lot for lot in statement.open_lots if lot.carried_in):
         held = {name: getattr(lot, name) for name in LotsCarriedIn.model_fields if name in lot._fields}
         carried = LotsCarriedIn(trading_day=day, account=account, source=source, **held)
@@ -54,7 +53,7 @@ def book_statement(parts: Parts, reading: Reading, context: Context) -> None:
     other = {**statement.other._asdict(), "fund_account": statement.fund_account}
     reading.records.append(OtherProductsReported(trading_day=day, account=account, source=source, **other))
     reading.if_new += [
-        AccountOpened(account=account, type="company", holder=account, name=statement.name, source=source),
+        new_account(account, statement.name, source),
         brought_forward(statement, context.lot_sizes, source),
     ]
     reading.notes += [
@@ -63,9 +62,27 @@ def book_statement(parts: Parts, reading: Reading, context: Context) -> None:
     ]
 
 
+def book_cash(account: str, movements: Iterable[tuple[date, CashMovement]], reading: Reading) -> None:
+    seen: Counter[tuple[object, ...]] = Counter()
+    for day, moved in movements:
+        cash = CashMoved(
+            trading_day=day,
+            account=account,
+            amount_fen=moved.amount_fen,
+            source=reading.source,
+            line=moved.line,
+        )
+        reading.records.append(numbered(cash, seen))
+
+
+def new_account(account: str, name: str | None, source: str) -> AccountOpened:
+    """A statement does not say what type its account is, or who is behind it."""
+    return AccountOpened(account=account, type="company", holder=account, name=name, source=source)
+
+
 def _checked(parts: Parts, reading: Reading, context: Context) -> Statement:
-    for section in (parts.cash, parts.fills, parts.closed, parts.lots, parts.positions):
-        settle_headings(section, context.lot_sizes, context.choices, reading)
+    for section in parts.main_tables:
+        resolve_headings(section, context.lot_sizes, context.choices, reading)
     check_funds(parts)
     tables = StatementTables(parts, context.lot_sizes)
     statement = tables.statement()
@@ -77,7 +94,7 @@ def _checked(parts: Parts, reading: Reading, context: Context) -> Statement:
 
 
 def _notes(statement: Statement) -> Iterator[str]:
-    traded = {stated.fill.contract for stated in statement.fills}
+    traded = {fill.contract for fill in statement.bare_fills}
     if unpriced := sorted(traded - {position.contract for position in statement.positions}):
         yield say(
             "it gives no settlement price for {contracts}, traded but not held",
@@ -95,7 +112,7 @@ def _notes(statement: Statement) -> Iterator[str]:
             "it lists no lots, so their opening days and prices cannot be checked: "
             "older lots enter at the previous settlement price"
         )
-    if split := [fill.trade_id for fill, _, _ in statement.fills if fill.trade_id.endswith(TODAY_PART)]:
+    if split := [fill.trade_id for fill in statement.bare_fills if fill.trade_id.endswith(TODAY_PART)]:
         yield say(
             "closes that took both older and today's lots were split off as {ids}", ids=joined(", ", split)
         )

@@ -5,18 +5,24 @@ from collections.abc import Mapping
 from datetime import date
 
 from steelclear.domain.account.fills import Fill
-from steelclear.domain.account.inputs import AccountOpened, BroughtForward, CashMoved
+from steelclear.domain.account.inputs import BroughtForward
 from steelclear.domain.words import PositionKey
 from steelclear.formats import values, words
-from steelclear.formats.reading import Context, Reading, numbered
+from steelclear.formats.reading import Context, Reading
 from steelclear.formats.statements import columns, workbook_parts
+from steelclear.formats.statements.inputs import book_cash, new_account
+from steelclear.formats.statements.recognition import MONTHLY_REPORT
 from steelclear.formats.statements.sections import Entry, Section, agree
 from steelclear.formats.statements.tables import cash_of, fill_of, trade_order, turnover_fault
-from steelclear.formats.statements.workbook_parts import Rows, section_of
+from steelclear.formats.statements.workbook_parts import (
+    Rows,
+    cash_table,
+    positions_table,
+    sheet_table,
+)
 from steelclear.formats.tables.sheets import Unreadable
 from steelclear.messages import say, term
 
-MONTHLY_REPORT = "客户交易结算月报"
 _DAY = "交易日期"
 
 
@@ -24,11 +30,11 @@ def read_monthly(sheets: Mapping[str, Rows], reading: Reading, context: Context)
     report = sheets[MONTHLY_REPORT]
     figures = workbook_parts.figures_of(MONTHLY_REPORT, report)
     account = workbook_parts.account_of(figures, reading, context)
-    fills, closed = (section_of(sheets.get(title, []), title) for title in ("成交明细", "平仓明细"))
-    cash = section_of(report, "期货期权账户出入金明细", "出入金明细")
-    positions = section_of(report, "期货持仓汇总", "持仓汇总")
+    fills, closed = (sheet_table(sheets, title) for title in ("成交明细", "平仓明细"))
+    cash = cash_table(report)
+    positions = positions_table(report)
     for section in (fills, closed, cash, positions):
-        columns.settle_headings(section, context.lot_sizes, context.choices, reading)
+        columns.resolve_headings(section, context.lot_sizes, context.choices, reading)
     _check_funds(sheets, figures, fills, cash)
     reading.kind = term("statement")
     reading.columns.update(("purpose", "fee", "time"))
@@ -48,27 +54,21 @@ def read_monthly(sheets: Mapping[str, Rows], reading: Reading, context: Context)
     for day, some in sorted(days.items()):
         reading.fills[day, account] = _with_pools(day, some, older, closed)
 
-    seen: Counter[tuple[object, ...]] = Counter()
-    for entry in cash.entries():
-        day = entry.need(columns.DAY, values.day)
-        for amount_fen, _, line in cash_of(entry):
-            moved = CashMoved(
-                trading_day=day, account=account, amount_fen=amount_fen, source=reading.source, line=line
-            )
-            reading.records.append(numbered(moved, seen))
+    dated = ((entry.need(columns.DAY, values.day), entry) for entry in cash.entries())
+    book_cash(account, ((day, moved) for day, entry in dated for moved in cash_of(entry)), reading)
     _open(account, figures, starts_flat, reading)
 
 
 def _check_funds(sheets: Mapping[str, Rows], figures: Entry, fills: Section, cash: Section) -> None:
     moved = sum(each.amount_fen for entry in cash.entries() for each in cash_of(entry))
-    agree(cash.against(say("the cash")), figures.need("当月存取合计", values.money), moved)
+    agree(cash.against(say("the cash")), figures.need_fen("当月存取合计"), moved)
     fees = fills.total(columns.FEE) + workbook_parts.other_fees_of(sheets)
-    if (stated := figures.need("当月手续费", values.money)) != fees:
+    if (stated := figures.need_fen("当月手续费")) != fees:
         charges = workbook_parts.charges_of(sheets[MONTHLY_REPORT])
         agree(fills.against(say("the commission")), stated, fees + charges)
-    gain = figures.need("当月盈亏 平仓盈亏", values.money) + figures.fen("当月总权利金")
-    closing = figures.need("上月结存", values.money) + moved + gain - stated
-    agree(say("the closing balance"), figures.need("当月结存", values.money), closing)
+    gain = figures.need_fen("当月盈亏 平仓盈亏") + figures.fen("当月总权利金")
+    closing = figures.need_fen("上月结存") + moved + gain - stated
+    agree(say("the closing balance"), figures.need_fen("当月结存"), closing)
 
 
 def _held_at_first(
@@ -119,9 +119,7 @@ def _took_todays(day: date, close: Fill, fills: list[Fill], closed: Section) -> 
 
 def _open(account: str, figures: Entry, starts_flat: bool, reading: Reading) -> None:
     name, source = figures.get("客户名称", values.text, None), reading.source
-    reading.if_new.append(
-        AccountOpened(account=account, type="company", holder=account, name=name, source=source)
-    )
+    reading.if_new.append(new_account(account, name, source))
     days = [day for day, _ in reading.fills] + [each.trading_day for each in reading.records]
     if starts_flat and days:
         balance_fen = figures.fen("上月结存")

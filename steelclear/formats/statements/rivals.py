@@ -69,7 +69,7 @@ def _differences(one: Statement, other: Statement, to_book: bool) -> Iterator[st
 
 def _fills(statement: Statement, numbered: bool) -> Counter[object]:
     lots = Counter[object]()
-    for fill, _, _ in statement.fills:
+    for fill in statement.bare_fills:
         lots[numbered and fill.trade_id, fill.contract, fill.side, fill.offset, fill.price_fen] += fill.lots
     return lots
 

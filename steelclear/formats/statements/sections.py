@@ -16,7 +16,16 @@ from steelclear.messages import say
 
 T = TypeVar("T")
 E = TypeVar("E")
-Lines = list[tuple[int, str]]
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+
+class TableRow(NamedTuple):
+    line: int
+    cells: list[str]
 
 
 @cache
@@ -66,6 +75,9 @@ class Entry(NamedTuple):
     def fen(self, headings: str) -> int:
         return self.get(headings, values.money, 0)
 
+    def need_fen(self, headings: str) -> int:
+        return self.need(headings, values.money)
+
     def fault(self, cause: str) -> Unreadable:
         return _within(self.place, cause, self.line)
 
@@ -74,8 +86,8 @@ class Entry(NamedTuple):
 class Section:
     title: str
     headings: list[list[str]] = field(default_factory=list)  # one row, or one in each language
-    rows: list[tuple[int, list[str]]] = field(default_factory=list)
-    footer: tuple[int, list[str]] | None = None
+    rows: list[TableRow] = field(default_factory=list)
+    footer: TableRow | None = None
 
     def entries(self) -> Iterator[Entry]:
         keys = [[folded(heading) for heading in row] for row in self.headings]
@@ -97,12 +109,12 @@ class Section:
 
     @property
     def stated_rows(self) -> int:
-        counted = re.search(r"[0-9]{1,9}", values.narrow(self.footer[1][0])) if self.footer else None
+        counted = re.search(r"[0-9]{1,9}", values.narrow(self.footer.cells[0])) if self.footer else None
         return int(counted[0]) if counted else len(self.rows)
 
     def check_footer(self, *, may_be_merged: bool = False) -> None:
         if self.footer is None:
-            line = self.rows[-1][0] if self.rows else 0
+            line = self.rows[-1].line if self.rows else 0
             raise self.fault(say("the table has no totals row: the statement was cut off"), line)
         line, cells = self.footer
         if self.stated_rows < len(self.rows) or (self.stated_rows > len(self.rows) and not may_be_merged):
@@ -111,7 +123,7 @@ class Section:
             )
             raise self.fault(cause, line)
         width = len(self.headings[0])
-        sums = [sum(_figure(row[at]) or 0 for _, row in self.rows) for at in range(width)]
+        sums = [sum(_figure(row.cells[at]) or 0 for row in self.rows) for at in range(width)]
         # A footer that is short of cells cannot be lined up, but its totals still come in order.
         ahead = iter(sums)
         for at, cell in enumerate(cells[1:], 1):
@@ -175,3 +187,7 @@ class Parts(NamedTuple):
     fund_account: str | None = None
     line: int = 0
     faults: tuple[Fault, ...] = ()  # that its layout shows
+
+    @property
+    def main_tables(self) -> tuple[Section, ...]:
+        return self.cash, self.fills, self.closed, self.lots, self.positions

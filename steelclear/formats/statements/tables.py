@@ -30,7 +30,7 @@ from steelclear.formats.statements.pools import resolve_pools
 from steelclear.formats.statements.sections import Entry, Parts, Section, agree
 from steelclear.messages import say
 
-_CLOSES: dict[str, tuple[Offset, Forced]] = {
+_OFFSETS: dict[str, tuple[Offset, Forced]] = {
     "open": ("open", ""),
     "close": ("close", ""),
     "close_today": ("close_today", ""),
@@ -58,7 +58,7 @@ class StatementTables:
     def statement(self) -> Statement:
         parts = self.parts
         closed = [self._closed_lot(*row) for row in self._steel(parts.closed)]
-        self._check_closes(closed)
+        check_closes((stated.fill for stated in self.fills), closed)
         fills, closed = resolve_pools(self.fills, closed, parts.names_pools)
         lots = tuple(self._open_lot(*row) for row in self._steel(parts.lots))
         summary = [self._position(*row) for row in self._steel(parts.positions)]
@@ -70,7 +70,11 @@ class StatementTables:
         if not parts.lots.headings and any(row.long_lots or row.short_lots for row in summary):
             gaps.add("no_lots")
         statement = Statement(
-            *(parts.account, parts.name, parts.day, parts.method, delivered.funds),
+            account=parts.account,
+            name=parts.name,
+            day=parts.day,
+            method=parts.method,
+            funds=delivered.funds,
             cash=self._cash(),
             fills=tuple(fills),
             closed_lots=tuple(closed),
@@ -91,15 +95,6 @@ class StatementTables:
         entries = columns.steel_entries(section, self.lot_sizes, self.out_of_scope)
         return [(entry, entry.need(columns.CONTRACT, words.contract)) for entry in entries]
 
-    def _check_closes(self, closed: list[ClosedLot]) -> None:
-        traded: Counter[tuple[str, Direction]] = Counter()
-        matched: Counter[tuple[str, Direction]] = Counter()
-        for fill, _, _ in self.fills:
-            traded[fill.contract, fill.direction] += fill.lots if fill.offset != "open" else 0
-        for lot in closed:
-            matched[lot.contract, lot.side] += lot.lots
-        check_closes(traded, matched)
-
     def _cash(self) -> tuple[CashMovement, ...]:
         section, total = self.parts.cash, self.parts.funds.cash_fen
         if not section.headings:
@@ -116,22 +111,25 @@ class StatementTables:
             return open_day >= self.parts.day
         _, contract, side, open_price = opening
         previous = entry.get(columns.PREVIOUS, values.published_price, None)
-        if self.parts.method == "mark_to_market" and previous not in (None, open_price):
+        if self.parts.method == "mark_to_market" and previous and previous != open_price:
             # Trade numbers restart each day, so an older lot can share one. Its P&L then gives it away.
-            as_older = SIGN[side] * (mark - (previous or 0)) * lots * self.lot_sizes[product_of(contract)]
+            as_older = SIGN[side] * (mark - previous) * lots * self.lot_sizes[product_of(contract)]
             if entry.fen(f"{CLOSE_PNL} {HELD_PNL['mark_to_market']}") == as_older:
                 return False
         return opening in self.opened
 
     def _closed_lot(self, entry: Entry, contract: str) -> ClosedLot:
         side, lots = CLOSES[entry.need(columns.SIDE, words.side)], entry.need(columns.LOTS, values.lots)
-        open_price, price = (
-            entry.need(columns.OPEN_PRICE, values.price),
-            entry.need(columns.PRICE, values.price),
-        )
+        open_price = entry.need(columns.OPEN_PRICE, values.price)
+        price = entry.need(columns.PRICE, values.price)
         open_id = entry.get(columns.OPEN_ID, values.trade_id, "")
         return ClosedLot(
-            *(contract, side, purpose_of(entry), lots, open_price, price),
+            contract=contract,
+            side=side,
+            purpose=purpose_of(entry),
+            lots=lots,
+            open_price_fen=open_price,
+            close_price_fen=price,
             previous_settlement_fen=entry.get(columns.PREVIOUS, values.published_price, None),
             pnl_fen=entry.fen(CLOSE_PNL),
             opened_today=self._is_todays(entry, (open_id, contract, side, open_price), lots, price),
@@ -154,17 +152,27 @@ class StatementTables:
         open_day = (
             self.parts.day if today else entry.get(f"{columns.OPEN_DAY} 实际成交日期", values.day, None)
         )
-        lot = OpenLot(contract, side, purpose_of(entry), lots, price, today, open_day, open_id, entry.line)
-        return lot._replace(carried_in=entry.get("当日转入", words.yes, False))
+        return OpenLot(
+            contract=contract,
+            side=side,
+            purpose=purpose_of(entry),
+            lots=lots,
+            open_price_fen=price,
+            opened_today=today,
+            open_day=open_day,
+            open_id=open_id,
+            line=entry.line,
+            carried_in=entry.get("当日转入", words.yes, False),
+        )
 
     def _position(self, entry: Entry, contract: str) -> Position:
         if not entry.has(f"{columns.LONG} {columns.SHORT}"):
             raise entry.fault(say("it gives no {heading}", heading="买持 / 卖持"))
         return Position(
-            contract,
-            purpose_of(entry),
-            long_lots=entry.get(columns.LONG, _held, 0),
-            short_lots=entry.get(columns.SHORT, _held, 0),
+            contract=contract,
+            purpose=purpose_of(entry),
+            long_lots=entry.get(columns.LONG, values.lots_held, 0),
+            short_lots=entry.get(columns.SHORT, values.lots_held, 0),
             previous_settlement_fen=entry.get(columns.PREVIOUS, values.published_price, None),
             settlement_fen=entry.need(columns.SETTLEMENT, values.price),
             pnl_fen=entry.fen(HELD_PNL[self.parts.method]),
@@ -180,12 +188,11 @@ class StatementTables:
         held = funds.position_pnl_fen + funds.floating_fen - sum(position.pnl_fen for position in positions)
         realised = funds.close_pnl_fen + funds.sundry_fen - sum(stated.close_pnl_fen for stated in self.fills)
         marked = self.parts.method == "mark_to_market"
+        steel_margin_fen = sum(position.margin_fen for position in positions)
         return OtherProducts(
             pnl_fen=realised + (held if marked else 0),
             fees_fen=funds.fees_fen - sum(stated.fee_fen for stated in self.fills),
-            margin_fen=funds.equity_fen
-            - funds.available_fen
-            - sum(position.margin_fen for position in positions),
+            margin_fen=funds.equity_fen - funds.available_fen - steel_margin_fen,
             floating_fen=0 if marked else held,
             pledged_fen=funds.pledged_fen,
             delivery_pnl_fen=delivered.passing_fen,
@@ -197,31 +204,29 @@ class StatementTables:
 def fill_of(entry: Entry) -> StatedFill:
     offset, forced = entry.need(columns.OFFSET, _offset)
     fill = Fill(
-        entry.need(columns.ID, values.trade_id),
-        entry.need(columns.CONTRACT, words.contract),
-        entry.need(columns.SIDE, words.side),
-        offset,
-        entry.need(columns.PRICE, values.price),
-        entry.need(columns.LOTS, values.lots),
-        purpose_of(entry),
-        entry.get(columns.TIME, values.clock, ""),
-        forced or _forced(entry.get(columns.FORCED, str, "")),
-        entry.line,
+        trade_id=entry.need(columns.ID, values.trade_id),
+        contract=entry.need(columns.CONTRACT, words.contract),
+        side=entry.need(columns.SIDE, words.side),
+        offset=offset,
+        price_fen=entry.need(columns.PRICE, values.price),
+        lots=entry.need(columns.LOTS, values.lots),
+        purpose=purpose_of(entry),
+        time=entry.get(columns.TIME, values.clock, ""),
+        forced=forced or _forced(entry.get(columns.FORCED, str, "")),
+        line=entry.line,
     )
     return StatedFill(fill, entry.fen(FEE), entry.fen(CLOSE_PNL))
 
 
 def _offset(cell: str) -> tuple[Offset, Forced]:
-    return ("open", "exercise") if cell in _EXERCISED else _CLOSES[words.offset_or_forced(cell)]
+    return ("open", "exercise") if cell in _EXERCISED else _OFFSETS[words.offset_or_forced(cell)]
 
 
 def _forced(cell: str) -> Forced:
     """The column may name other kinds of trade as well."""
     with suppress(ValueError):
         return cast(Forced, words.forced(cell))
-    with suppress(ValueError):
-        return "liquidation" if words.yes(cell) else ""
-    return ""
+    return "liquidation" if values.parsed_or(words.yes, cell, False) else ""
 
 
 def turnover_fault(entry: Entry, fill: Fill, lot_sizes: Mapping[str, int]) -> Fault | None:
@@ -241,7 +246,3 @@ def cash_of(entry: Entry) -> list[CashMovement]:
 
 def trade_order(trade_id: str) -> tuple[int, str]:
     return len(trade_id), trade_id
-
-
-def _held(cell: str) -> int:
-    return values.count(cell) and values.lots(cell)

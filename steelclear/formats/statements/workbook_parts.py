@@ -5,13 +5,13 @@ from itertools import pairwise, takewhile
 
 from steelclear.formats import values
 from steelclear.formats.reading import Context, Reading
-from steelclear.formats.statements.sections import Entry, Section
+from steelclear.formats.statements.sections import Entry, Section, TableRow
 from steelclear.formats.tables.remarks import is_total
 from steelclear.formats.tables.sheets import Sheet, Unreadable
 from steelclear.formats.words import folded
 from steelclear.messages import say
 
-Rows = list[tuple[int, list[str]]]
+Rows = list[TableRow]
 
 _ACCOUNT = "客户期货期权内部资金账户 客户内部资金账户 资金账户"
 # They come next on the row where the account or the name has been blanked out.
@@ -20,7 +20,7 @@ _RIGHT_HAND_LABELS = ("交易日期", "交易月份", "查询时间")
 
 def rows_of(sheet: Sheet) -> Rows:
     return [
-        (line, row)
+        TableRow(line, row)
         for run in sheet.runs
         for line, row in zip(run.lines, run.rows, strict=True)
         if any(map(str.strip, row))
@@ -76,21 +76,36 @@ def section_of(rows: Rows, *titles: str) -> Section:
         if not section.headings:
             section.headings.append(cells)
         elif is_total(cells):
-            section.footer = line, cells
+            section.footer = TableRow(line, cells)
             break
         else:
-            section.rows.append((line, cells))
+            section.rows.append(TableRow(line, cells))
     if section.headings or any(_title(row) in titles for _, row in rows):
         section.check_footer()
     return section
 
 
+def sheet_table(sheets: Mapping[str, Rows], title: str) -> Section:
+    """A table that has a sheet of its own name."""
+    return section_of(sheets.get(title, []), title)
+
+
+def cash_table(report: Rows) -> Section:
+    return section_of(report, "期货期权账户出入金明细", "出入金明细")
+
+
+def positions_table(report: Rows) -> Section:
+    return section_of(report, "期货持仓汇总", "持仓汇总")
+
+
 def charges_of(report: Rows) -> int:
     """Order fees and the like. Their table has a 合计 after each kind, so it ends only at the next title."""
     title = "其它资金明细"
-    rows = list(takewhile(lambda row: sum(map(bool, map(str.strip, row[1]))) > 1, _under(report, (title,))))
+    rows = list(
+        takewhile(lambda row: sum(map(bool, map(str.strip, row.cells))) > 1, _under(report, (title,)))
+    )
     section = Section(
-        title, [cells for _, cells in rows[:1]], [row for row in rows[1:] if not is_total(row[1])]
+        title, [row.cells for row in rows[:1]], [row for row in rows[1:] if not is_total(row.cells)]
     )
     kinds = ((entry, entry.get("类型", str, "")) for entry in section.entries())
     return -sum(entry.fen("金额") for entry, kind in kinds if kind.endswith("费") and kind != "交易手续费")
@@ -101,7 +116,7 @@ def _under(rows: Rows, titles: tuple[str, ...]) -> Rows:
     start = next((at for at, (_, row) in enumerate(rows) if _title(row) in titles), len(rows))
     below = rows[start + 1 :]
     width = len(below[0][1]) if below else 0
-    return [(line, (row + [""] * width)[:width]) for line, row in below]
+    return [TableRow(line, (row + [""] * width)[:width]) for line, row in below]
 
 
 def _title(row: list[str]) -> str:
@@ -109,6 +124,4 @@ def _title(row: list[str]) -> str:
 
 
 def other_fees_of(sheets: Mapping[str, Rows]) -> int:
-    return sum(
-        section_of(sheets.get(title, []), title).total("手续费") for title in ("期权成交明细", "证券成交明细")
-    )
+    return sum(sheet_table(sheets, title).total("手续费") for title in ("期权成交明细", "证券成交明细"))
