@@ -1,13 +1,12 @@
 """The statement as CTP prints it, which `import` and `reconcile` read back."""
 
 import re
-from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from itertools import zip_longest
 
-from steelclear.formats.output.text import printable
-from steelclear.formats.output.wrapping import display_width
+from steelclear.formats.output.text import as_word, printable
+from steelclear.formats.output.wrapping import aligned, display_width
 from steelclear.statements.call_notice import CallNotice
 from steelclear.statements.document import Document, Section, bilingual, figure
 from steelclear.statements.headings import Label
@@ -53,7 +52,8 @@ def _head(document: Document, title: str) -> list[str]:
 
 def _days(document: Document) -> str:
     """A period is written as brokers write one, which `import` refuses."""
-    return f"{_cell(document.first_day)}-" * document.is_of_a_period + _cell(document.day)
+    last = _cell(document.day)
+    return f"{_cell(document.first_day)}-{last}" if document.is_of_a_period else last
 
 
 def _funds_line(label: Label, value: Decimal | None) -> str:
@@ -61,20 +61,13 @@ def _funds_line(label: Label, value: Decimal | None) -> str:
     return f"{name} " + figure(label, value).rjust(_COLUMN - display_width(name) - 1)
 
 
-def _table(section: Section) -> Iterator[str]:
+def _table(section: Section) -> list[str]:
     headings = [[each.chinese for each in section.columns], [each.english for each in section.columns]]
     rows = [list(map(_cell, row)) for row in (*section.cells(), section.totals())]
-    widths = [max(map(display_width, column)) for column in zip(*headings, *rows, strict=True)]
-    numeric = section.numeric()
-    rule = "-" * (sum(widths) + len(widths) + 1)
-
-    def line(cells: list[str]) -> str:
-        gaps = (" " * (width - display_width(cell)) for cell, width in zip(cells, widths, strict=True))
-        padded = (g + c if right else c + g for c, g, right in zip(cells, gaps, numeric, strict=True))
-        return f"|{'|'.join(padded)}|"
-
-    yield from (_centred(str(section.title), len(rule)), rule, *map(line, headings), rule)
-    yield from (*map(line, rows[:-1]), rule, line(rows[-1]), rule)
+    columns = map(aligned, zip(*headings, *rows, strict=True), section.numeric())
+    chinese, english, *body, totals = (f"|{'|'.join(cells)}|" for cells in zip(*columns, strict=True))
+    rule = "-" * display_width(english)
+    return [_centred(str(section.title), len(rule)), rule, chinese, english, rule, *body, rule, totals, rule]
 
 
 def _centred(text: str, width: int) -> str:
@@ -87,4 +80,4 @@ def _cell(value: Value) -> str:
     if isinstance(value, str):
         # Full-width marks keep a user's words from passing for the table's own lines.
         return re.sub("-{4,}", lambda run: "－" * len(run[0]), printable(value)).replace("|", "｜")
-    return "" if value is None else f"{value:f}" if isinstance(value, Decimal) else str(value)
+    return as_word(value)

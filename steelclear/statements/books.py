@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from steelclear.domain.account.day import AccountDay
@@ -59,9 +59,8 @@ class DayBooks:
         self.market = Market(book.reference, day, self.close.contracts)
 
     def _read(self, day: date) -> list[Entry]:
-        return self.book.log.entries(["contract"], day) + self.book.log.entries(
-            ["account"], day, self._accounts
-        )
+        log = self.book.log
+        return log.entries(["contract"], day) + log.entries(["account"], day, self._accounts)
 
     def _close(self, day: date, standing: list[Entry]) -> Close:
         close = Close(accounts=self.book.accounts_at(day)).apply(of_kind(Result, standing))
@@ -136,7 +135,7 @@ class AccountBooks:
         replay = TradingBook(name, day.market, self.before, self.inputs)
         self._holdings = replay.holdings
         # The prices that older lots were last marked at.
-        self.marks = {key[0]: holding.mark_fen for key, holding in self._holdings.items()}
+        self.marks = {key.contract: holding.mark_fen for key, holding in self._holdings.items()}
         closes: list[tuple[Fill, list[Lot]]] = []
         replay.trade(self._exchanged(), closed=closes)
         closed = {fill.key: self._closed(fill, lots) for fill, lots in closes}
@@ -147,7 +146,7 @@ class AccountBooks:
 
     def _exchanged(self) -> dict[PositionKey, int]:
         gone = gone_without_a_fill(self._holdings, self.inputs, self.settled)
-        return {key: lots for key, lots in gone.items() if not self.quotes[key[0]].expires}
+        return {key: lots for key, lots in gone.items() if not self.quotes[key.contract].expires}
 
     def _closed(self, fill: Fill, taken: list[Lot]) -> list[Parcel]:
         tonnes = SIGN[fill.direction] * self.quotes[fill.contract].lot_tonnes
@@ -166,15 +165,16 @@ class AccountBooks:
     def parcels(self, position: Position) -> Iterator[Parcel]:
         """The lots of a position, oldest first. Their margins add up to the position's."""
         key, quote, holding = position.key, self.quotes[position.contract], self._holdings[position.key]
-        ends = position.mark_fen, SIGN[position.side] * quote.lot_tonnes
+        tonnes = SIGN[position.side] * quote.lot_tonnes
+        marked = partial(_parcel, to_fen=position.mark_fen, tonnes=tonnes)
         parcels = [
-            _parcel(Lot(each.open_day, each.open_price_fen, each.lots), quote.settlement_fen, *ends)
+            marked(Lot(each.open_day, each.open_price_fen, each.lots), quote.settlement_fen)
             for each in sorted(self.inputs.carried, key=lambda each: each.line)
-            if (each.contract, each.side, each.purpose) == key
+            if each.position == key
         ]
         parcels = [parcel._replace(carried_in=True) for parcel in parcels]
-        parcels += [_parcel(lot, holding.mark_fen, *ends) for lot in holding.older]
-        parcels += [_parcel(lot, None, *ends) for lot in holding.today]
+        parcels += [marked(lot, holding.mark_fen) for lot in holding.older]
+        parcels += [marked(lot, None) for lot in holding.today]
         counted = shared_fen = 0
         for parcel in sorted(parcels, key=lambda parcel: parcel.open_day or date.min):
             counted += parcel.lots
@@ -183,8 +183,12 @@ class AccountBooks:
             yield parcel._replace(margin_fen=margin_fen)
 
 
-def _parcel(lot: Lot, mark_fen: int | None, price_fen: int, tonnes: int) -> Parcel:
-    """Today's lots have no mark, and are measured from their opening price."""
-    _, open_price_fen, lots = lot
-    marked, since_opening = price_fen - (mark_fen or open_price_fen), price_fen - open_price_fen
-    return Parcel(*lot, marked * lots * tonnes, since_opening * lots * tonnes)
+def _parcel(lot: Lot, mark_fen: int | None, to_fen: int, tonnes: int) -> Parcel:
+    """Today's lots have no mark, and run from their opening price. A short's `tonnes` are negative."""
+    return Parcel(
+        open_day=lot.opened,
+        open_price_fen=lot.price_fen,
+        lots=lot.lots,
+        marked_fen=(to_fen - (mark_fen or lot.price_fen)) * lot.lots * tonnes,
+        since_opening_fen=(to_fen - lot.price_fen) * lot.lots * tonnes,
+    )

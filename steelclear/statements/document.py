@@ -13,12 +13,13 @@ from steelclear.table import Row, Table, Value
 
 # The columns of status words, and where the catalogue has them as CTP prints them.
 _WORDED = {"entry": "entry", **dict.fromkeys(("side", "offset", "purpose", "carried_in"), "statement word")}
+_SUMMED = {"deposit", "withdrawal", "lots", "held", "long", "short", "turnover", "fee", "amount"}
+_SUMMED |= {"full_margin", "margin", "close_pnl", "position_pnl", "floating_pnl"}
 
 
 class Section(NamedTuple):
     title: Label
     columns: Sequence[Label]
-    summed: Sequence[str]
     rows: list[Row]  # a row may leave columns out
 
     def cells(self) -> list[list[Value]]:
@@ -26,8 +27,11 @@ class Section(NamedTuple):
         return [[_worded(column.name, row.get(column.name)) for column in self.columns] for row in self.rows]
 
     def totals(self) -> list[Value]:
-        sums = {name: sum(cast(int, row.get(name, 0)) for row in self.rows) for name in self.summed}
-        return [f"共 {len(self.rows)}条", *(sums.get(column.name) for column in self.columns[1:])]
+        sums = [
+            sum(cast(int, row.get(column.name, 0)) for row in self.rows) if column.name in _SUMMED else None
+            for column in self.columns[1:]
+        ]
+        return [f"共 {len(self.rows)}条", *sums]
 
     def numeric(self) -> list[bool]:
         """Which columns hold numbers."""

@@ -12,7 +12,7 @@ from steelclear.store.book import Book
 CASH_ENTRIES = ("cash", "opening_funds")
 
 
-class OtherProducts(NamedTuple):
+class OtherShare(NamedTuple):
     """Other products' share of each line."""
 
     close_pnl_fen: int
@@ -23,7 +23,7 @@ class OtherProducts(NamedTuple):
 
 class Drawn(NamedTuple):
     funds: Funds
-    other: OtherProducts
+    other: OtherShare
     # Profit on lots that left with no fill: at expiry, or in an exchange for physicals.
     delivery_pnl_fen: int
     delivery_margin_fen: int
@@ -43,7 +43,12 @@ def draw_funds(books: AccountBooks, method: Method) -> Drawn:
         other_held_fen -= held_before_fen - _pledged_fen(books.day.book, before)
     other_fees_fen = reported.fees_fen if reported else 0
     other_pnl_fen = settled.other_fen + other_fees_fen - settled.other_held_fen + held_before_fen
-    other = OtherProducts(other_pnl_fen, other_held_fen, other_fees_fen, settled.other_margin_fen)
+    other = OtherShare(
+        close_pnl_fen=other_pnl_fen,
+        held_pnl_fen=other_held_fen,
+        fees_fen=other_fees_fen,
+        margin_fen=settled.other_margin_fen,
+    )
 
     traded_fen = sum(traded.pnl_fen(method) for traded in books.trades)
     delivery_pnl_fen = (settled.close_pnl_fen if marked else settled.realised_fen) - traded_fen

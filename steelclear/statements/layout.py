@@ -21,8 +21,6 @@ SECTIONS = ("transfers", "fills", "closed_lots", "open_lots", "positions", "obli
 _OTHER: Row = {"product": "其他品种", "contract": "other_products"}
 # The journal's entries that have a line of their own. The rest come from warrants and deliveries.
 _CLEARING = (*CASH_ENTRIES, "brought_forward", "close_pnl", "position_pnl", "fees", "other_products")
-_SUMMED = "deposit withdrawal lots held long short turnover fee amount full_margin margin"
-_SUMMED += " close_pnl position_pnl floating_pnl"
 # Left out of a table in which no row has one.
 _OPTIONAL = ("time", "delivery_price", "carried_in")
 
@@ -34,13 +32,13 @@ class Layout:
         self._held_pnl = "position_pnl" if method == "mark_to_market" else "floating_pnl"
 
     def document(self, name: str | None, firm: str | None) -> Document:
-        (funds, _, delivery_pnl_fen, delivery_margin_fen), settled = self._drawn, self._books.settled
+        funds, settled = self._drawn.funds, self._books.settled
         flows = {
             "opening_balance": funds.opening_fen,
             "cash": funds.cash_fen,
             "close_pnl": funds.close_pnl_fen,
             **({"position_pnl": funds.position_pnl_fen} if self._method == "mark_to_market" else {}),
-            "delivery_pnl": delivery_pnl_fen,
+            "delivery_pnl": self._drawn.delivery_pnl_fen,
             "delivery": settled.delivery_fen,
             "fees": funds.fees_fen,
             "closing_balance": funds.closing_fen,
@@ -50,7 +48,7 @@ class Layout:
             "pledged": yuan(funds.pledged_fen),
             "equity": yuan(funds.equity_fen),
             "margin": yuan(funds.margin_fen),
-            "delivery_margin": yuan(delivery_margin_fen),
+            "delivery_margin": yuan(self._drawn.delivery_margin_fen),
             "available": yuan(funds.available_fen),
             "risk": ratio(funds.margin_fen, funds.equity_fen) if funds.equity_fen > 0 else None,
             "margin_call": yuan(funds.margin_call_fen),
@@ -106,21 +104,29 @@ class Layout:
         return {**self._previous(contract), "settlement": price(quote.settlement_fen), **delivery}
 
     def _transfers(self) -> Iterator[Row]:
-        for entry, _, fen, ref in self._books.settled.movements:
-            if entry in CASH_ENTRIES:
+        for moved in self._books.settled.movements:
+            if moved.entry in CASH_ENTRIES:
+                fen = moved.amount_fen
                 amounts = {"deposit": yuan(max(fen, 0)), "withdrawal": yuan(max(-fen, 0))}
-                yield {"trading_day": self._day, **amounts, "ref": ref or None}
+                yield {"trading_day": self._day, **amounts, "ref": moved.ref or None}
 
     def _fills(self) -> Iterator[Row]:
         for traded in self._books.trades:
             fill = traded.fill
             turnover_fen = fill.price_fen * fill.lots * self._books.quotes[fill.contract].lot_tonnes
             yield {
-                **{"trading_day": self._day, **self._contract(fill.contract), "side": fill.side},
-                **{"purpose": fill.purpose, "price": price(fill.price_fen), "lots": fill.lots},
-                **{"turnover": yuan(turnover_fen), "offset": fill.forced or fill.offset},
-                **{"fee": yuan(traded.fee_fen), "close_pnl": yuan(traded.pnl_fen(self._method))},
-                **{"trade_id": fill.trade_id, "time": fill.time or None},
+                "trading_day": self._day,
+                **self._contract(fill.contract),
+                "side": fill.side,
+                "purpose": fill.purpose,
+                "price": price(fill.price_fen),
+                "lots": fill.lots,
+                "turnover": yuan(turnover_fen),
+                "offset": fill.forced or fill.offset,
+                "fee": yuan(traded.fee_fen),
+                "close_pnl": yuan(traded.pnl_fen(self._method)),
+                "trade_id": fill.trade_id,
+                "time": fill.time or None,
             }
         other = self._drawn.other
         if other.fees_fen or other.close_pnl_fen:
@@ -131,10 +137,16 @@ class Layout:
         for fill, _, closed in self._books.trades:
             for parcel in closed:
                 yield {
-                    **{"trading_day": self._day, **self._contract(fill.contract), "side": fill.side},
-                    **{"open_day": parcel.open_day, "purpose": fill.purpose, "lots": parcel.lots},
-                    **{"open_price": price(parcel.open_price_fen), **self._previous(fill.contract)},
-                    **{"price": price(fill.price_fen), "close_pnl": yuan(parcel.pnl_fen(self._method))},
+                    "trading_day": self._day,
+                    **self._contract(fill.contract),
+                    "side": fill.side,
+                    "open_day": parcel.open_day,
+                    "purpose": fill.purpose,
+                    "lots": parcel.lots,
+                    "open_price": price(parcel.open_price_fen),
+                    **self._previous(fill.contract),
+                    "price": price(fill.price_fen),
+                    "close_pnl": yuan(parcel.pnl_fen(self._method)),
                     "trade_id": fill.trade_id,
                 }
         if fen := self._drawn.other.close_pnl_fen:
@@ -144,9 +156,13 @@ class Layout:
         for position in self._books.settled.positions:
             for parcel in self._books.parcels(position):
                 yield {
-                    **{**self._contract(position.contract), **self._prices(position.contract)},
-                    **{"open_day": parcel.open_day, "purpose": position.purpose, "side": position.side},
-                    **{"held": parcel.lots, "open_price": price(parcel.open_price_fen)},
+                    **self._contract(position.contract),
+                    **self._prices(position.contract),
+                    "open_day": parcel.open_day,
+                    "purpose": position.purpose,
+                    "side": position.side,
+                    "held": parcel.lots,
+                    "open_price": price(parcel.open_price_fen),
                     "floating_pnl": yuan(parcel.since_opening_fen),
                     "position_pnl": yuan(parcel.marked_fen),
                     "full_margin": yuan(parcel.margin_fen),
@@ -164,7 +180,10 @@ class Layout:
         held |= {(f.contract, f.purpose): [] for f in self._books.inputs.fills if f.contract not in listed}
         for (contract, purpose), sides in sorted(held.items()):
             yield {
-                **{**self._contract(contract), **self._prices(contract), "long": 0, "short": 0},
+                **self._contract(contract),
+                **self._prices(contract),
+                "long": 0,
+                "short": 0,
                 **{each.side: each.lots for each in sides},
                 **{f"{each.side}_average": _average(each) for each in sides},
                 self._held_pnl: yuan(sum(held_pnl_fen(each, self._method) for each in sides)),
@@ -176,13 +195,23 @@ class Layout:
             yield {**_OTHER, self._held_pnl: yuan(other.held_pnl_fen), "margin": yuan(other.margin_fen)}
 
     def _obligations(self) -> Iterator[Row]:
-        for contract, side, lots, price_fen, _, _ in self._books.settled.obligations:
-            yield {**self._contract(contract), "side": side, "lots": lots, "delivery_price": price(price_fen)}
+        for due in self._books.settled.obligations:
+            yield {
+                **self._contract(due.contract),
+                "side": due.side,
+                "lots": due.lots,
+                "delivery_price": price(due.price_fen),
+            }
 
     def _payments(self) -> Iterator[Row]:
-        for entry, _, fen, ref in self._books.settled.movements:
-            if entry not in _CLEARING:
-                yield {"trading_day": self._day, "entry": entry, "amount": yuan(fen), "ref": ref or None}
+        for moved in self._books.settled.movements:
+            if moved.entry not in _CLEARING:
+                yield {
+                    "trading_day": self._day,
+                    "entry": moved.entry,
+                    "amount": yuan(moved.amount_fen),
+                    "ref": moved.ref or None,
+                }
 
     def _reminders(self) -> Iterator[str]:
         if fen := self._drawn.funds.margin_call_fen:
@@ -205,8 +234,7 @@ class Layout:
 def _section(title: str, names: str, lines: Iterable[Row]) -> Section:
     rows = list(lines)
     shown = [name for name in names.split() if name not in _OPTIONAL or any(row.get(name) for row in rows)]
-    summed = [name for name in shown if name in _SUMMED.split()]
-    return Section(Label(title), [Label(name) for name in shown], summed, rows)
+    return Section(Label(title), [Label(name) for name in shown], rows)
 
 
 def _average(position: Position) -> Decimal:

@@ -9,7 +9,7 @@ from typing import Literal
 
 from steelclear.formats.output.text import NEEDS_QUOTE, Plain, as_json, as_word, plain, printable, shown
 from steelclear.formats.output.wording import worded_cell, worded_headings
-from steelclear.formats.output.wrapping import display_width
+from steelclear.formats.output.wrapping import aligned, display_width
 from steelclear.messages import ENGLISH
 from steelclear.table import Row, Table, Value
 
@@ -19,7 +19,7 @@ Format = Literal["table", "json", "csv", "xlsx"]
 def render(table: Table, format: Format) -> bytes:
     if format == "xlsx":
         return workbook({"steelclear": table})
-    text = {"table": _aligned, "json": _json, "csv": _csv}[format](table)
+    text = {"table": _text, "json": _json, "csv": _csv}[format](table)
     return text.encode(errors="backslashreplace")
 
 
@@ -70,16 +70,11 @@ def _csv_lines(rows: Iterable[Iterable[Value]]) -> str:
     return text.getvalue()
 
 
-def _aligned(table: Table) -> str:
+def _text(table: Table) -> str:
     columns = []
     for name in table.columns:
         cells = [printable(name), *(shown(row[name]) for row in table)]
-        widths = [display_width(cell) for cell in cells]
-        width = max(widths)
         numeric = any(type(row[name]) in (int, Decimal) for row in table)
-        padded = [
-            " " * (width - own) + cell if numeric else cell + " " * (width - own)
-            for cell, own in zip(cells, widths, strict=True)
-        ]
-        columns.append([padded[0], "-" * width, *padded[1:]])
+        heading, *body = aligned(cells, to_the_right=numeric)
+        columns.append([heading, "-" * display_width(heading), *body])
     return "".join("  ".join(line).rstrip() + "\n" for line in zip(*columns, strict=True))

@@ -3,6 +3,7 @@
 import re
 import textwrap
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 
 from steelclear.messages import ENGLISH
@@ -22,6 +23,14 @@ def _width_by_letter(text: str) -> int:
         0 if unicodedata.combining(letter) else 1 + (unicodedata.east_asian_width(letter) in "WF")
         for letter in text
     )
+
+
+def aligned(column: Sequence[str], to_the_right: bool) -> list[str]:
+    """Each cell padded to the width of the widest."""
+    widths = list(map(display_width, column))
+    widest = max(widths)
+    gaps = (" " * (widest - width) for width in widths)
+    return [gap + cell if to_the_right else cell + gap for cell, gap in zip(column, gaps, strict=True)]
 
 
 def wrapped(text: str, width: int, language: str, indent: str = "") -> list[str]:
