@@ -22,6 +22,8 @@ def as_the_sheet_writes(layout: Layout, sheet: Sheet) -> Layout:
             return column._replace(parse=partial(_unless_grouped_by_a_point, column.parse))
         return column
 
+    if sheet.is_1904:
+        layout = layout._replace(parse_moment=partial(_counted_from_1904, values.moment))
     return layout._replace(kind=replace(layout.kind, columns=tuple(map(adapted, layout.kind.columns))))
 
 

@@ -26,6 +26,7 @@ _REMEMBERED = 200_000
 class Dating:
     def __init__(self, layout: Layout, context: Context) -> None:
         self._context, self._calendar = context, context.calendar
+        self._parse_moment = layout.parse_moment
         at = layout.places.get("trading_day")
         self._day_heading = "" if at is None else layout.headings[at]
         self._time_heading = layout.headings[layout.places["time"]]
@@ -44,7 +45,7 @@ class Dating:
         return [self._known[pair] for pair in zip(days, times, strict=True)]
 
     def _day(self, day: date | None, cell: str) -> date:
-        moment = values.moment(tidied) if (tidied := values.tidy(cell)) else ""
+        moment = self._parse_moment(tidied) if (tidied := values.tidy(cell)) else ""
         stamp = datetime.fromisoformat(moment) if " " in moment else None
         if day and (self._trusts_days or not moment):
             return day

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from steelclear.formats import values
 from steelclear.formats.choices import IGNORED, ColumnChoices
-from steelclear.formats.tables.layout import CANCEL, IDENTITY, Column, TableKind
+from steelclear.formats.tables.layout import CANCEL, IDENTITY, Column, Parser, TableKind
 from steelclear.formats.tables.remarks import is_total
 from steelclear.formats.tables.units import own_unit, split_heading
 from steelclear.formats.words import folded
@@ -24,6 +24,7 @@ class Layout(NamedTuple):
     places: dict[str, int]  # by column name
     missing: list[str]
     chosen: Mapping[int, str]  # what the clerk said of some places: a meaning, or IGNORED
+    parse_moment: Parser = values.moment  # for a time that dates its row
 
     @property
     def required_found(self) -> int:

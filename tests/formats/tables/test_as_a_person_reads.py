@@ -226,3 +226,12 @@ def test_a_unit_is_not_applied_to_a_cell_that_its_format_scales_and_a_bare_day_m
     book.active["C2"].number_format = "0%"
     (terms,) = read(saved(book)).records
     assert (terms.trading_day, terms.margin_rate) == (date(2025, 6, 4), Decimal("0.09"))
+
+
+def test_a_bare_time_that_dates_its_fill_may_count_from_1904(read):
+    book = openpyxl.Workbook()
+    book.epoch = openpyxl.utils.datetime.MAC_EPOCH
+    nine_in_the_evening = (date(2025, 6, 3) - date(1904, 1, 1)).days + 0.875
+    book.active.append(TRADES.replace("trading_day", "time").split(","))
+    book.active.append([nine_in_the_evening, *FILL.split(",")[1:]])
+    assert [day for day, *_ in read.fills(saved(book))] == ["2025-06-04"]
