@@ -2,6 +2,12 @@
 
 import re
 
+import pytest
+
+from steelclear.formats.layouts.catalogue import TYPED_KINDS
+from steelclear.formats.templates.columns import heading_of, in_order
+from steelclear.messages import CHINESE, worded
+from steelclear.web.wording import label
 from tests.web.pages import EVERY_PAGE, client_of, rows, text_of
 
 RESTATED = "account=THIN&as_of=2025-08-05"
@@ -63,3 +69,11 @@ def test_the_api_keeps_its_names_and_codes_in_either_language(client):
     assert (english["kind"], english["detail"]) == ("margin_call", "short by 700.00")
     assert (chinese.keys(), chinese["kind"]) == (english.keys(), "margin_call")
     assert client.get(f"{url}&lang=fr").status_code == 400
+
+
+@pytest.mark.parametrize(
+    ("table", "column"), [("cash", "ref"), ("trades", "trade_id"), ("terms", "from_day")]
+)
+def test_the_console_heads_a_column_as_its_template_does(table, column):
+    (heading,) = (heading_of(each) for each in in_order(TYPED_KINDS[table]) if each.name == column)
+    assert worded(label(column), CHINESE) == heading.rstrip("*")
