@@ -104,7 +104,7 @@ def cell(
     if (is_figure(value) or column == "kind") and not link:
         link, look = events, f"figure {look}"
     meter = min(int(value * 100), 100) if column in _METERED and isinstance(value, Decimal) else None
-    return Cell(text, look, link, was and _earlier(visit, column, row, was), meter=meter)
+    return Cell(text, look, link, was and _earlier(visit, written_as, row, was), meter=meter)
 
 
 def _earlier(visit: Visit, column: str, row: Row, was: Was) -> Cell:

@@ -219,3 +219,9 @@ def test_a_batch_back_keeps_the_day_only_if_it_was_settled_then(client):
 
     assert back("as_of=2025-08-06&known_at=6") == "/?as_of=2025-08-06&amp;known_at=5"
     assert back("as_of=2025-08-06&known_at=5") == "/?known_at=4"
+
+
+def test_an_explanation_writes_an_earlier_risk_as_it_writes_the_present_one(client):
+    lines = rows(client.get(f"/account/explanation?account=THIN&{RESTATED}"), "explanation")
+    # 14,650 of 13,000, and before that 14,700 of 14,000.
+    assert [row["Value"] for row in lines if row["Figure"] == "Risk"] == ["112.69% was 105.00%"]
