@@ -23,7 +23,7 @@ from steelclear.web.page import Page
 from steelclear.web.panels import lay_out
 from steelclear.web.parameters import require_one_value_each
 from steelclear.web.visit import Address, Visit
-from steelclear.web.wording import LANGUAGES, chosen_language
+from steelclear.web.wording import LANGUAGES, chosen_language, split_at_commands
 
 Builder = Callable[[Visit], Page | Response]
 
@@ -41,7 +41,10 @@ def _templates(language: str) -> Environment:
         lstrip_blocks=True,
     )
     templates.globals.update(say=say, language=language, languages=LANGUAGES, geometry=charts)
-    templates.filters.update(printable=lambda text: printable(worded(text, language)))
+    templates.filters.update(
+        printable=lambda text: printable(worded(text, language)),
+        split_at_commands=partial(split_at_commands, language=language),
+    )
     return templates
 
 

@@ -1,6 +1,7 @@
 """The console's languages, and its headings."""
 
-from steelclear.messages import CHINESE, ENGLISH, Message, joined, term
+from steelclear.formats.output.text import printable
+from steelclear.messages import CHINESE, ENGLISH, Message, Term, joined, term, worded
 
 LANGUAGES = {ENGLISH: "English", CHINESE: "中文"}
 
@@ -25,3 +26,15 @@ def label(name: str, column: str | None = None) -> Message:
 def field_label(dotted: str) -> Message:
     """The heading of an event's field, which may lie inside others."""
     return joined(" · ", map(label, dotted.split(".")))
+
+
+def split_at_commands(sentence: str, language: str) -> list[str]:
+    """Every second part is a command, which the sentence put in backticks. A user's backticks are text."""
+    text = printable(worded(sentence, language))
+    return [text] if _has_a_users_backtick(sentence) else text.split("`")
+
+
+def _has_a_users_backtick(value: object) -> bool:
+    if isinstance(value, Message) and not isinstance(value, Term):
+        return any(map(_has_a_users_backtick, value.values.values()))
+    return "`" in str(value)

@@ -225,3 +225,14 @@ def test_an_explanation_writes_an_earlier_risk_as_it_writes_the_present_one(clie
     lines = rows(client.get(f"/account/explanation?account=THIN&{RESTATED}"), "explanation")
     # 14,650 of 13,000, and before that 14,700 of 14,000.
     assert [row["Value"] for row in lines if row["Figure"] == "Risk"] == ["112.69% was 105.00%"]
+
+
+@pytest.mark.parametrize("language", ["en", "zh"])
+def test_a_command_in_a_note_is_code_and_a_users_backticks_are_text(desk, language):
+    desk.record("account,type\nA,person", "trading_day,account,amount\n2025-08-04,A,1")
+    desk.settle("2025-08-04")
+    with client_of(desk) as client:
+        noted = client.get(f"/?lang={language}").text
+        refused = client.get(f"/account/statement?account=`<b>`&lang={language}").text
+    assert ("<code>adopt --published-rates</code>" in noted, "`" in noted) == (True, False)
+    assert "`&lt;b&gt;`" in re.search(r'<p role="alert">.*', refused)[0]

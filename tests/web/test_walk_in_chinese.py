@@ -57,7 +57,7 @@ def walk(client, start):
 
 def english_in(html, typed):
     """Commands stand in `code`. What the demo's clerk typed stays as typed."""
-    html = re.sub(r"<(code|style|pre)\b.*?</\1>|`[^`]*`", "", html, flags=re.S)
+    html = re.sub(r"<(code|style|pre)\b.*?</\1>", "", html, flags=re.S)
     texts = [
         *re.split(r"<[^>]*>", html),
         *re.findall(r'(?:title|placeholder|aria-label|data-label)="([^"]*)"', html),

@@ -2,7 +2,7 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from steelclear.errors import AwaitsApproval, BadInput, Refused
@@ -10,7 +10,7 @@ from steelclear.formats.choices import IGNORED, Answer, answers_in
 from steelclear.ledger.draft import needs_approval
 from steelclear.ledger.importing.pipeline import Imported
 from steelclear.ledger.settling import Settled
-from steelclear.messages import say, worded
+from steelclear.messages import edited, say, worded
 from steelclear.office.effects import Effect
 from steelclear.office.previews import Preview
 from steelclear.reconciliation.reconcile import Reconciliation
@@ -235,15 +235,13 @@ class _Shown:
 
     def _text(self, message: str) -> str:
         """With the files' own names, and this page's controls in place of the command line's options."""
-        language = self._visit.language
-        text: str = without_folders(worded(message, language), self._job.files)
-        controls: Iterable[tuple[str, str]] = (
-            *((answer, _as_a_choice(answer)) for answer in answers_in(message)),
-            *((f"--{field.name.replace('_', '-')}", field.label) for field in option_fields(self._job)),
-        )
+        controls: list[tuple[str, str]] = [(answer, _as_a_choice(answer)) for answer in answers_in(message)]
+        controls += [(f"--{each.name.replace('_', '-')}", each.label) for each in option_fields(self._job)]
+        text = without_folders(worded(message, self._visit.language), self._job.files)
         for option, control in controls:
-            text = text.replace(option, f"“{worded(control, language)}”")
-        return text
+            text = text.replace(option, f"“{worded(control, self._visit.language)}”")
+        # It stays a message, so that the page can still tell its commands from a user's text.
+        return edited(message, lambda _: text)
 
 
 def _as_a_choice(answer: Answer) -> str:
