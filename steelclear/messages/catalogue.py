@@ -19,8 +19,12 @@ def _translations(language: str) -> dict[tuple[str, str | None], str]:
 
 def _first(forms: str | tuple[str, ...] | list[str] | None) -> str:
     """Chinese has one form for any count."""
-    return forms or "" if forms is None or isinstance(forms, str) else forms[0]
+    if not forms:
+        return ""
+    return forms if isinstance(forms, str) else forms[0]
 
 
 def translation(language: str, template: str, context: str | None = None) -> str | None:
-    return _translations(language).get((template, context)) or None if language in _FILES else None
+    if language not in _FILES:
+        return None
+    return _translations(language).get((template, context)) or None

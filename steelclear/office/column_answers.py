@@ -23,13 +23,14 @@ def remembered(connection: Connection) -> Answers:
 def remember(database: Database, answers: Answers) -> None:
     """In place of what was said of those layouts before."""
     rows = [(layout, *each) for layout, said in answers.items() for each in said.items()]
-    if answers:
-        with database.writing() as connection:
-            private.prepare(connection)
-            connection.execute(delete(column_answers).where(column_answers.c.layout.in_(list(answers))))
-            if rows:
-                connection.execute(column_answers.insert().values(rows))
-            connection.commit()
+    if not answers:
+        return
+    with database.writing() as connection:
+        private.prepare(connection)
+        connection.execute(delete(column_answers).where(column_answers.c.layout.in_(list(answers))))
+        if rows:
+            connection.execute(column_answers.insert().values(rows))
+        connection.commit()
 
 
 def forget(database: Database, layouts: Iterable[str]) -> None:

@@ -1,8 +1,10 @@
 """What importing some files would do, for a person to confirm."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
+from decimal import Decimal
+from itertools import chain
+from typing import NamedTuple
 
 from steelclear.domain.account.inputs import CashMoved, LotsCarriedIn
 from steelclear.domain.events import BEGINNING
@@ -15,19 +17,22 @@ from steelclear.ledger.writer import Writer
 from steelclear.office.column_answers import Answers
 from steelclear.office.effects import Effect
 from steelclear.office.requests import Adopt, Import
-from steelclear.table import Table, Value
+from steelclear.table import Table
 
-_TOTALS = (
-    "first_day",
-    "last_day",
-    "accounts",
-    "lots_bought",
-    "lots_sold",
-    "lots_held",
-    "deposits",
-    "withdrawals",
-)
-_SMALL_BYTES = 10_000
+_SMALL_BYTES = 10_000  # files that are smaller have their records listed
+
+
+class _Totals(NamedTuple):
+    """Of a whole file, so that a clerk can check them against its own totals. Nought is left empty."""
+
+    first_day: date | None = None
+    last_day: date | None = None
+    accounts: int | None = None
+    lots_bought: int | None = None
+    lots_sold: int | None = None
+    lots_held: int | None = None
+    deposits: Decimal | None = None
+    withdrawals: Decimal | None = None
 
 
 @dataclass(frozen=True)
@@ -52,11 +57,11 @@ def preview_of(writer: Writer, request: Import | Adopt) -> Preview:
 
 def _dry_run(writer: Writer, request: Import | Adopt, correct: bool) -> Preview:
     readings, effects = list[Reading](), list[Effect]()
-
     is_small = bool(request.files) and sum(path.stat().st_size for path in request.files) < _SMALL_BYTES
 
     def watch(outcome: Outcome) -> None:
-        effects.extend([Effect.of(outcome)] if correct or is_small else [])
+        if correct or is_small:
+            effects.append(Effect.of(outcome))
 
     writer = replace(writer, watch=watch)
     options = replace(request.options, dry_run=True, correct=correct, reason="a preview")
@@ -64,33 +69,33 @@ def _dry_run(writer: Writer, request: Import | Adopt, correct: bool) -> Preview:
         counted = import_files(writer, request.files, options, readings.extend).files
     else:
         counted = replace(request, options=options).run(writer).files
-    totals = [list(_totals(reading)) for reading in readings] or [[None] * len(_TOTALS)]
-    counts = counted.only(*counted.columns[:-2])
+    totals = [_totals(reading) for reading in readings] or [_Totals()]
+    counts = counted.only(*(name for name in counted.columns if name not in ("batch", "seal")))
     files = Table(
-        (*counts.columns, *_TOTALS), ((*row.values(), *own) for row, own in zip(counts, totals, strict=True))
+        (*counts.columns, *_Totals._fields),
+        ((*row.values(), *own) for row, own in zip(counts, totals, strict=True)),
     )
     files.notes = counted.notes
     return Preview(
-        files,
-        answers_of(readings),
-        effects[0] if correct else None,
-        effects[0].inputs if effects else Table(()),
+        files=files,
+        answered=answers_of(readings),
+        effect=effects[0] if correct else None,
+        records=effects[0].inputs if effects else Table(()),
     )
 
 
-def _totals(reading: Reading) -> Iterator[Value]:
-    """Of the whole file, so that a clerk can check them against its own totals."""
-    days: set[date] = {each.trading_day for each in reading.records} | {day for day, _ in reading.fills}
-    yield min(days - {BEGINNING}, default=None)
-    yield max(days - {BEGINNING}, default=None)
-    named = {each.subject for each in reading.records if each.aggregate in ("account", "register")}
-    yield len(named.union(account for _, account in reading.fills)) or None
-    for side in ("buy", "sell"):
-        yield (
-            sum(fill.lots for fills in reading.fills.values() for fill in fills if fill.side == side) or None
-        )
-    yield sum(each.lots for each in reading.records if isinstance(each, LotsCarriedIn)) or None
-    amounts = [each.amount_fen for each in reading.records if isinstance(each, CashMoved)]
-    for sign in (1, -1):
-        total_fen = sum(sign * fen for fen in amounts if sign * fen > 0)
-        yield yuan(total_fen) if total_fen else None
+def _totals(reading: Reading) -> _Totals:
+    records, fills = reading.records, list(chain.from_iterable(reading.fills.values()))
+    days = ({each.trading_day for each in records} | {day for day, _ in reading.fills}) - {BEGINNING}
+    named = {each.subject for each in records if each.aggregate in ("account", "register")}
+    amounts_fen = [each.amount_fen for each in records if isinstance(each, CashMoved)]
+    return _Totals(
+        first_day=min(days, default=None),
+        last_day=max(days, default=None),
+        accounts=len(named | {account for _, account in reading.fills}) or None,
+        lots_bought=sum(fill.lots for fill in fills if fill.side == "buy") or None,
+        lots_sold=sum(fill.lots for fill in fills if fill.side == "sell") or None,
+        lots_held=sum(each.lots for each in records if isinstance(each, LotsCarriedIn)) or None,
+        deposits=yuan(sum(fen for fen in amounts_fen if fen > 0)) or None,
+        withdrawals=yuan(-sum(fen for fen in amounts_fen if fen < 0)) or None,
+    )

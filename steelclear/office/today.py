@@ -23,14 +23,10 @@ _DAYS_LISTED = 10
 class DayInHand:
     day: date | None  # the first that is not settled
     arrived: Table  # for that day and the next few
-    last_with_inputs: date | None
+    has_inputs: bool  # for that day or a later one
     lacks: str  # why it cannot be settled now, if so
     doubts: tuple[str, ...]  # none of which stops it
     is_last_reconciled: bool  # the last settled day
-
-    @property
-    def has_inputs(self) -> bool:
-        return self.last_with_inputs is not None
 
 
 def day_in_hand(book: Book) -> DayInHand:
@@ -54,7 +50,14 @@ def day_in_hand(book: Book) -> DayInHand:
         each.kind is DayReconciled
         for each in book.log.entries([DayReconciled.aggregate], settled, with_state=False)
     )
-    return DayInHand(day, arrived, max(given, default=None), lacks, tuple(doubts), reconciled)
+    return DayInHand(
+        day=day,
+        arrived=arrived,
+        has_inputs=bool(given),
+        lacks=lacks,
+        doubts=tuple(doubts),
+        is_last_reconciled=reconciled,
+    )
 
 
 def _counts(inputs: DayInputs) -> tuple[Value, ...]:

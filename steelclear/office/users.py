@@ -3,9 +3,8 @@
 import secrets
 import unicodedata
 from collections.abc import Callable
-from functools import cache
 from hashlib import sha256
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from sqlalchemy import Connection, delete, func, select, update
 
@@ -15,14 +14,11 @@ from steelclear.formats import limits
 from steelclear.ledger.draft import Draft, needs_approval
 from steelclear.ledger.writer import Receipt, Writer
 from steelclear.messages import joined, say, term
+from steelclear.office import passwords
 from steelclear.store import private
 from steelclear.store.private import user_tokens, users
 from steelclear.table import Table
 
-if TYPE_CHECKING:
-    from argon2 import PasswordHasher
-
-SHORTEST_PASSWORD, LONGEST_PASSWORD = 8, 256
 Action = Literal["added", "disabled", "password_set", "token_issued", "revoked"]
 
 
@@ -75,18 +71,9 @@ def require(user: User, role: Role) -> None:
 
 
 def with_password(connection: Connection, name: str, password: str) -> User | None:
-    """An unknown name takes as long as a wrong password."""
-    from argon2.exceptions import VerificationError
-
-    user = find(connection, name)
-    stored = (
-        connection.scalar(select(users.c.password_hash).where(users.c.key == key_of(name))) if user else None
-    )
-    try:
-        _hasher().verify(stored or _hash_of_nothing(), _normal(password[: LONGEST_PASSWORD + 1]))
-    except VerificationError:
-        return None
-    return user if user and stored and not user.disabled else None
+    user, query = find(connection, name), select(users.c.password_hash).where(users.c.key == key_of(name))
+    is_right = passwords.matches(password, connection.scalar(query) if user else None)
+    return user if is_right and user and not user.disabled else None
 
 
 def listing(connection: Connection) -> Table:
@@ -103,7 +90,7 @@ def add(writer: Writer, name: str, role: str, password: str | None, only_if_firs
         raise Refused(say("a user's name is 1 to {most} printable characters", most=limits.ID_CHARACTERS))
     if role not in ROLES:
         raise Refused(say("the roles are {roles}", roles=joined(", ", ROLES)))
-    hashed = None if password is None else _password_hash(password)
+    hashed = None if password is None else passwords.hash_of(password)
 
     def work(draft: Draft) -> Receipt:
         connection = draft.book.connection
@@ -129,7 +116,7 @@ def disable(writer: Writer, name: str) -> Receipt:
 
 def set_password(writer: Writer, name: str, password: str) -> Receipt:
     """It ends the user's sign-ins. Tokens stay."""
-    return _change(writer, "user password", name, "password_set", password_hash=_password_hash(password))
+    return _change(writer, "user password", name, "password_set", password_hash=passwords.hash_of(password))
 
 
 def revoke(writer: Writer, name: str) -> Receipt:
@@ -193,28 +180,3 @@ def _one(connection: Connection, condition: Any) -> User | None:
 def _token_hash(token: str) -> str:
     """A token is random, so a fast hash keeps it as well as a slow one."""
     return sha256(token.strip().encode(errors="replace")).hexdigest()
-
-
-def _password_hash(password: str) -> str:
-    if not SHORTEST_PASSWORD <= len(password) <= LONGEST_PASSWORD:
-        raise Refused(
-            say("a password is {least} to {most} characters", least=SHORTEST_PASSWORD, most=LONGEST_PASSWORD)
-        )
-    return _hasher().hash(_normal(password))
-
-
-def _normal(password: str) -> bytes:
-    """A Chinese keyboard may give full-width letters on one day and plain ones on the next."""
-    return unicodedata.normalize("NFKC", password).encode(errors="replace")
-
-
-@cache
-def _hasher() -> "PasswordHasher":
-    from argon2 import PasswordHasher
-
-    return PasswordHasher()
-
-
-@cache
-def _hash_of_nothing() -> str:
-    return _hasher().hash(secrets.token_bytes())

@@ -13,7 +13,7 @@ THIN pays in 20,000 and buys 10 lots of rb2510 (10 t each) at 3,000, with no fee
 import pytest
 from argon2 import PasswordHasher
 
-from steelclear.office import users
+from steelclear.office import passwords
 from tests.desk import TRADES, Desk
 from tests.web.pages import client_of
 from tests.web.staffed import staffed
@@ -71,7 +71,9 @@ def client(books):
 @pytest.fixture
 def quick_hashes(monkeypatch):
     """Argon2 at its least cost, for tests that make many users."""
-    monkeypatch.setattr(users, "_hasher", lambda: PasswordHasher(time_cost=1, memory_cost=8, parallelism=1))
+    monkeypatch.setattr(
+        passwords, "_hasher", lambda: PasswordHasher(time_cost=1, memory_cost=8, parallelism=1)
+    )
 
 
 @pytest.fixture
