@@ -1,1 +1,1 @@
-"""The read-only web console and its JSON API."""
+"""The web console and its JSON API."""

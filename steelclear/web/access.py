@@ -18,7 +18,8 @@ from steelclear.messages import say
 from steelclear.office import users
 from steelclear.office.users import User
 from steelclear.store.database import Database
-from steelclear.web.sign_ins import SESSION_SECONDS, SignIns
+from steelclear.web.sessions import SESSION_SECONDS, Sessions
+from steelclear.web.wrong_passwords import WrongPasswords
 
 COOKIE = "steelclear_session"
 TRIAL_NAME = "demo"
@@ -73,9 +74,10 @@ class Access:
         if token is not None and not _TOKEN.fullmatch(token):
             raise Refused(say("an access token is 16 to 256 ASCII characters, with no spaces"))
         self._token, self._trial, self._public = token, trial, public
-        self.sign_ins, self.first_user_key = SignIns(), secrets.token_urlsafe()
+        self.sessions, self.wrong_passwords = Sessions(), WrongPasswords()
+        self.first_user_key = secrets.token_urlsafe()
         self._hosts = {host.lower() for host in hosts}
-        # Sessions are signed with a key of their own, so a cookie tells nothing about the token.
+        # The shared token's cookie is signed with a key of its own, so it tells nothing about the token.
         self._key = secrets.token_bytes()
 
     @property
@@ -101,7 +103,7 @@ class Access:
             return Caller(role="clerk", form_token=self._sign("trial")) if self._trial else Caller()
         if has_users and (user := users.owner_of(connection, _bearer(request))) and not user.disabled:
             return Caller(user, user.role, has_api_token=True)
-        session = self.sign_ins.session(request.cookies.get(COOKIE, ""))
+        session = self.sessions.find(request.cookies.get(COOKIE, ""))
         if session and _unchanged(connection, session.user):
             return Caller(session.user, session.user.role, session.form_token)
         return Caller() if self.has_the_shared_token(request) else None
@@ -112,7 +114,7 @@ class Access:
         ends, _, signature = request.cookies.get(COOKIE, "").partition(".")
         return same(signature, self._sign(ends)) and time.time() < int(ends)
 
-    def new_session(self) -> str:
+    def shared_token_cookie(self) -> str:
         ends = str(int(time.time()) + SESSION_SECONDS)
         return f"{ends}.{self._sign(ends)}"
 

@@ -23,15 +23,19 @@ from steelclear.web.parameters import require_one_value_each
 
 PREFIX = "/api/v1"
 HEALTH = f"{PREFIX}/health"
+# Declared for the schema's sake. The guard in front of every route does the checking.
+BEARER = [Depends(HTTPBearer(auto_error=False))]
 _MOST_ROWS = 10**12
 _NO_NUL = r"^[^\x00]*$"  # PostgreSQL's text cannot hold one
 _Name = Annotated[str, Field(pattern=_NO_NUL)]
 
 
-class Asked(BaseModel):
-    # A misspelt `as_of` must not pass for the latest day.
+class Strict(BaseModel):
+    # A misspelt `as_of` must not pass for the latest day, nor a misspelt `dry_run` record anything.
     model_config = ConfigDict(extra="forbid")
 
+
+class Asked(Strict):
     as_of: str = Field("", description=N_("The day's close. By default, the last settled day."))
     known_at: str = Field("", description=N_("A batch number or a time. By default, now."))
     from_day: str = Field("", description=N_("Every trading day from this one to as_of."))
@@ -48,9 +52,7 @@ class Asked(BaseModel):
     limit: int | None = Field(None, ge=1, le=_MOST_ROWS, description=N_("Rows to return. By default, all."))
 
 
-class EventsAsked(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
+class EventsAsked(Strict):
     after: int = Field(0, ge=0, le=_MOST_ROWS, description="The last position seen.")
     limit: int | None = Field(None, ge=1, le=_MOST_ROWS, description="Events to return. By default, all.")
 
@@ -98,19 +100,17 @@ _EVENTS = {**_RESPONSES, 200: {"description": "Superseded events too.", "model":
 
 def routes(cache: BookCache) -> APIRouter:
     router = APIRouter(prefix=PREFIX)
-    # Declared for the schema's sake. The guard in front of every route does the checking.
-    bearer = [Depends(HTTPBearer(auto_error=False))]
 
     @router.get("/health", summary=N_("Whether the ledger can be read"), responses=_UNAVAILABLE)
     def health() -> Health:
         with cache.book():
             return Health()
 
-    @router.get("/views", summary=N_("The names of the views"), dependencies=bearer)
+    @router.get("/views", summary=N_("The names of the views"), dependencies=BEARER)
     def views() -> list[str]:
         return list(VIEWS)
 
-    @router.get("/views/{view}", summary=N_("The rows of a view"), responses=_RESPONSES, dependencies=bearer)
+    @router.get("/views/{view}", summary=N_("The rows of a view"), responses=_RESPONSES, dependencies=BEARER)
     def rows(
         request: Request,
         view: Annotated[
@@ -137,7 +137,7 @@ def routes(cache: BookCache) -> APIRouter:
         content = render(worded_rows(table, language), "json")
         return Response(content, headers=headers, media_type="application/json")
 
-    @router.get("/events", summary=N_("The log's events in order"), responses=_EVENTS, dependencies=bearer)
+    @router.get("/events", summary=N_("The log's events in order"), responses=_EVENTS, dependencies=BEARER)
     def events(request: Request, asked: Annotated[EventsAsked, Parameter()]) -> Response:
         require_one_value_each(request)
         with cache.book() as book:

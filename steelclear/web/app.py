@@ -19,22 +19,23 @@ from steelclear.web.book_cache import BookCache
 from steelclear.web.guard import guard
 from steelclear.web.pages import (
     accounts,
+    api_manual,
     books,
     changes,
     conduct,
     contracts,
     delivery,
     inputs,
+    limits,
     log,
     overview,
     reconciliation,
-    reference,
     statement,
     statements,
     templates,
 )
 from steelclear.web.refusals import refuse
-from steelclear.web.rendering import Builder, respond
+from steelclear.web.responding import Builder, respond
 from steelclear.web.signing_in import signing
 from steelclear.web.work.office import Office
 from steelclear.web.work.routes import routes
@@ -50,7 +51,7 @@ PAGES: dict[str, tuple[str, Builder]] = {
     "/contracts": ("/contracts", contracts.contracts),
     "/contract": ("/contracts", contracts.contract),
     "/positions": ("/positions", books.positions),
-    "/limits": ("/limits", books.limits),
+    "/limits": ("/limits", limits.limits),
     "/conduct": ("/conduct", conduct.conduct),
     "/journal": ("/journal", books.journal),
     "/inputs": ("/inputs", inputs.inputs),
@@ -65,6 +66,7 @@ PAGES: dict[str, tuple[str, Builder]] = {
     "/events": ("/log", log.events),
     "/event": ("/log", log.event),
 }
+_OF_NO_DAY = {"/log", "/docs", "/inputs", "/templates"}  # sections that need no settled day
 
 
 def create_app(
@@ -95,7 +97,7 @@ def create_app(
     app.include_router(write_api.router)
     app.include_router(signing)
     app.include_router(routes(Office(database), cache))
-    docs: Builder = partial(reference.api, app.openapi)
+    docs: Builder = partial(api_manual.manual, app.openapi)
     for path, (section, build) in (PAGES | {"/docs": ("/docs", docs)}).items():
         app.add_api_route(path, _endpoint(cache, build, section), include_in_schema=False)
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
@@ -104,8 +106,6 @@ def create_app(
 
 def _endpoint(cache: BookCache, build: Builder, section: str) -> Callable[[Request], Response]:
     def endpoint(request: Request) -> Response:
-        return respond(
-            cache, request, build, section, of_a_day=section not in ("/log", "/docs", "/inputs", "/templates")
-        )
+        return respond(cache, request, build, section, of_a_day=section not in _OF_NO_DAY)
 
     return endpoint

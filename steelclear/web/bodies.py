@@ -1,13 +1,9 @@
 """What a request sends: read within its limits, and only from this site."""
 
-import re
-import shutil
-from collections.abc import Sequence
-from pathlib import Path
 from urllib.parse import urlsplit
 
 from fastapi import Request
-from starlette.datastructures import FormData, UploadFile
+from starlette.datastructures import FormData
 from starlette.types import Message
 
 from steelclear.errors import Forbidden, Refused
@@ -15,8 +11,6 @@ from steelclear.messages import say
 
 LARGEST_UPLOAD_BYTES, MOST_FILES = 256 << 20, 1000
 LARGEST_FORM_BYTES, _MOST_FIELDS = 64 << 10, 200
-_LONGEST_NAME = 60  # characters of three or four bytes must fit a file name
-_NOT_IN_A_NAME = re.compile(r'[<>:"|?*]')
 
 
 class TooLarge(Refused):
@@ -69,28 +63,3 @@ def text_of(form: FormData, name: str) -> str:
     if len(set(given := texts_of(form, name))) > 1:
         raise Refused(say("{option} takes one value, and was given two", option=name))
     return given[0] if given else ""
-
-
-def save_files(form: FormData, folder: Path) -> list[Path]:
-    """Each in a folder of its own, so that it keeps its name whatever the others are called."""
-    uploads = [each for each in form.getlist("files") if isinstance(each, UploadFile) and each.filename]
-    if not uploads:
-        raise Refused(say("choose at least one file"))
-    paths = []
-    for number, upload in enumerate(uploads):
-        paths.append(folder / str(number) / _safe_name(upload.filename or ""))
-        paths[-1].parent.mkdir()
-        with paths[-1].open("wb") as file:
-            shutil.copyfileobj(upload.file, file)
-    return paths
-
-
-def without_folders(text: str, files: Sequence[Path]) -> str:
-    """A message names an uploaded file as its sender knows it."""
-    return re.sub(re.escape(str(files[0].parent.parent)) + r"[\\/]\d+[\\/]", "", text) if files else text
-
-
-def _safe_name(given: str) -> str:
-    last = re.split(r"[\\/]", given)[-1]
-    name = _NOT_IN_A_NAME.sub("_", "".join(each if each.isprintable() else "_" for each in last)).strip(" .")
-    return (name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 11]}~{name[-10:]}") or "file"

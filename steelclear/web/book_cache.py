@@ -5,14 +5,11 @@ from contextlib import contextmanager
 from datetime import date
 
 from steelclear.domain.contract.reference import Reference
-from steelclear.errors import Conflict, Forbidden, NotFound, Refused, Unavailable
 from steelclear.ledger.arguments import knowledge_of
 from steelclear.store.book import Book
 from steelclear.store.database import Database
-from steelclear.web.bodies import TooLarge
 
 _BATCHES_KEPT = 8
-_STATUSES = {Forbidden: 403, NotFound: 404, Conflict: 409, TooLarge: 413, Unavailable: 503}
 
 
 class BookCache:
@@ -32,7 +29,3 @@ class BookCache:
             # Replaced whole, since other requests are reading it.
             self._by_seal = dict([*self._by_seal.items(), (seal, kept)][-_BATCHES_KEPT:])
             yield book
-
-
-def status_of(refusal: Refused) -> int:
-    return next((status for kind, status in _STATUSES.items() if isinstance(refusal, kind)), 400)

@@ -17,14 +17,11 @@ _SHARES = {"risk", "used", "return", "share"}
 _METERED = {"risk", "used"}
 _RATES = ("rate", "margin_add", "price_limit", "next_limit")  # endings
 _BADGES = {"status", "kind", "phase", "locked"}
-_SENTENCES = {"detail", "rule", "note", "cause", "step", "item", "working"}
 _LOOKS = {
     "seal": "hash",
     **dict.fromkeys(("sha256", "route", "parameter", "header", "http_status", "view_name"), "code"),
-    **dict.fromkeys(
-        (*_SENTENCES, "reason", "name", "summary", "meaning", "source", "file", "work", "decision_note"),
-        "prose",
-    ),
+    **dict.fromkeys(("detail", "rule", "note", "cause", "step", "item", "working", "reason"), "prose"),
+    **dict.fromkeys(("name", "summary", "meaning", "source", "file", "work", "decision_note"), "prose"),
 }
 # In an explanation or a diff, these hold whichever figure the row is about.
 _ANY_FIGURE = {"value", "before", "after", "change"}
@@ -107,8 +104,8 @@ def cell(
     return Cell(text, look, link, was and _earlier(visit, written_as, row, was), meter=meter)
 
 
-def _earlier(visit: Visit, column: str, row: Row, was: Was) -> Cell:
-    text = say("new") if was.value is None else say("was {value}", value=text_of(column, was.value))
+def _earlier(visit: Visit, written_as: str, row: Row, was: Was) -> Cell:
+    text = say("new") if was.value is None else say("was {value}", value=text_of(written_as, was.value))
     link = visit.address.changed(as_of=row.get("trading_day") or visit.as_of, known_at=was.batch - 1)
     return Cell(text, link=link, hint=say("Restated by batch {batch}", batch=was.batch))
 
@@ -134,7 +131,10 @@ def _page_of(visit: Visit, column: str, row: Row, account_page: str) -> str | No
         column = "contract" if is_contract else "account" if column == "subject" else ""
     if column in _ACCOUNTS:
         return to(account_page, account=value)
-    return to(_PAGES[column][0], **{_PAGES[column][1]: value}) if column in _PAGES else None
+    if column not in _PAGES:
+        return None
+    path, parameter = _PAGES[column]
+    return to(path, **{parameter: value})
 
 
 def _look(column: str, value: Value) -> str:

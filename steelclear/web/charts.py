@@ -10,6 +10,7 @@ from typing import NamedTuple, cast
 from steelclear.messages import joined
 from steelclear.table import Table
 from steelclear.web.cells import Cell
+from steelclear.web.wording import label
 
 CHARTED_DAYS = 250
 WIDE, HALF = 1120, 544
@@ -27,6 +28,14 @@ class Series(NamedTuple):
     look: str  # a CSS class
     values: Values
     stepped: bool = False
+
+
+class Band(NamedTuple):
+    """A shaded range."""
+
+    name: str
+    lower: Values
+    upper: Values
 
 
 class Stroke(NamedTuple):
@@ -76,7 +85,6 @@ class Span(NamedTuple):
 class Timeline(NamedTuple):
     spans: list[Span]
     today: Mark | None
-    last_day: date
 
 
 def column(table: Table, name: str) -> list[Decimal | None]:
@@ -92,13 +100,13 @@ def line_chart(
     days: Sequence[date],
     series: Sequence[Series],
     link: Callable[[date], str],
-    band: tuple[str, Values, Values] | None = None,
+    *,
+    band: Band | None = None,
     width: int = WIDE,
     written: Callable[[Decimal], str] = "{:,f}".format,
     from_zero: bool = False,
 ) -> Chart:
-    """`band` is a name, and the lower and upper edges of a shaded range."""
-    lines = [*(each.values for each in series), *(band[1:] if band else ())]
+    lines = [*(each.values for each in series), *((band.lower, band.upper) if band else ())]
     known = [value for line in lines for value in line if value is not None]
     levels = _levels([*known, Decimal(0)] if from_zero or not known else known)
     labels = [written(level) for level in levels]
@@ -119,8 +127,10 @@ def line_chart(
         for each in series
     ]
     if band:
-        edges = zip(runs(band[1]), runs(band[2]), strict=True)
-        strokes.insert(0, Stroke(band[0], "band", "".join(f"M{'L'.join([*a, *b[::-1]])}Z" for a, b in edges)))
+        edges = zip(runs(band.lower), runs(band.upper), strict=True)
+        strokes.insert(
+            0, Stroke(band.name, "band", "".join(f"M{'L'.join([*a, *b[::-1]])}Z" for a, b in edges))
+        )
 
     def reading(index: int) -> str:
         parts = [
@@ -128,20 +138,20 @@ def line_chart(
             for each in series
             if (value := each.values[index]) is not None
         ]
-        if band and (low := band[1][index]) and (high := band[2][index]):
-            parts.append(joined(" ", [band[0], f"{written(low)} – {written(high)}"]))
+        if band and (low := band.lower[index]) and (high := band.upper[index]):
+            parts.append(joined(" ", [band.name, f"{written(low)} – {written(high)}"]))
         return joined("\n", [str(days[index]), *parts])
 
     apart = int(_DATE / day_width) + 1
     return Chart(
-        title,
-        width,
-        left,
-        strokes,
-        [Mark(y(level), label) for level, label in zip(levels, labels, strict=True)],
-        [Mark(x, str(day)) for x, day in zip(xs, days, strict=True)][::-apart],
-        [Mark(x, reading(index), link(days[index])) for index, x in enumerate(xs)],
-        round(day_width, 2),
+        title=title,
+        width=width,
+        left=left,
+        strokes=strokes,
+        levels=[Mark(y(level), text) for level, text in zip(levels, labels, strict=True)],
+        dates=[Mark(x, str(day)) for x, day in zip(xs, days, strict=True)][::-apart],
+        days=[Mark(x, reading(index), link(days[index])) for index, x in enumerate(xs)],
+        day_width=round(day_width, 2),
     )
 
 
@@ -168,16 +178,17 @@ def bars(title: str, rows: Sequence[tuple[str, Decimal, Cell]]) -> Bars:
     return Bars(title, [Bar(name, value, ceil(100 * size / longest)) for name, size, value in rows])
 
 
-def timeline(phases: Sequence[tuple[date, str, str]], today: date) -> Timeline:
-    """From each trading day of a life, with its phase and that phase's name."""
-    groups = [list(group) for _, group in groupby(phases, lambda each: each[1])]
+def timeline(days: Sequence[date], phase_of: Callable[[date], str], today: date) -> Timeline:
+    """From each trading day of a contract's life."""
+    phases = [(phase, list(its_days)) for phase, its_days in groupby(days, phase_of)]
     # By the square root of its days, or the last few days would be too thin to label.
-    weights = [Decimal(len(group)).sqrt() + 1 for group in groups]
+    weights = [Decimal(len(its_days)).sqrt() + 1 for _, its_days in phases]
     spans, start, mark = [], Decimal(0), None
-    for group, weight in zip(groups, weights, strict=True):
-        length, days = 100 * weight / sum(weights), [day for day, _, _ in group]
-        spans.append(Span(group[0][2], group[0][1], round(start, 2), round(length, 2), days[0]))
-        if today in days:
-            mark = Mark(round(start + length * (2 * days.index(today) + 1) / (2 * len(days)), 2), str(today))
+    for (phase, its_days), weight in zip(phases, weights, strict=True):
+        length = 100 * weight / sum(weights)
+        spans.append(Span(label(phase, "phase"), phase, round(start, 2), round(length, 2), its_days[0]))
+        if today in its_days:
+            into = length * (2 * its_days.index(today) + 1) / (2 * len(its_days))
+            mark = Mark(round(start + into, 2), str(today))
         start += length
-    return Timeline(spans, mark, phases[-1][0])
+    return Timeline(spans, mark)

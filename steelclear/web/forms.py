@@ -1,7 +1,7 @@
 """The parts of a page with which a person acts."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal, NamedTuple
 
 
@@ -40,6 +40,7 @@ class Form:
     name: str
     action: str
     buttons: Sequence[Button]  # the first is the usual one
+    _: KW_ONLY
     title: str = ""
     text: str = ""
     fields: Sequence[Field] = ()

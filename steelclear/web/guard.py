@@ -12,12 +12,11 @@ from starlette.concurrency import run_in_threadpool
 from steelclear.errors import Refused
 from steelclear.office.users import has_users
 from steelclear.web.access import Access, Caller
+from steelclear.web.address import Address, local_path
 from steelclear.web.api import HEALTH
 from steelclear.web.bodies import require_this_site
 from steelclear.web.refusals import refuse
-from steelclear.web.rendering import local_path
 from steelclear.web.signing_in import sign_in_page
-from steelclear.web.visit import Address
 
 _LOG = logging.getLogger("steelclear.web")
 _SHOW_NO_DATA = {HEALTH, "/sign-in", "/sign-out", "/first-user", "/static/console.css", "/static/mark.svg"}

@@ -1,7 +1,8 @@
 """A table on a page: how it is loaded, and one page of it laid out."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
+from math import ceil
 from typing import Any, NamedTuple
 
 from steelclear.ledger import showing
@@ -23,7 +24,8 @@ class Panel:
     name: str  # in the address, and of the downloaded file
     title: str
     load: Callable[[Query], Table]
-    empty: str  # what to say when it has no rows; with nothing to say, it is left out
+    _: KW_ONLY
+    empty: str = ""  # what to say when it has no rows; with nothing to say, it is left out
     columns: str = ""  # those shown, by default all; one ending in ? only if a row has it
     earlier: Callable[[Table], list[Earlier]] = lambda rows: [{} for _ in rows]  # what was restated
     subject: str | None = None  # whose events lie behind rows that name nobody
@@ -50,7 +52,7 @@ def view_panel(
             visit.book, view, visit.day, None, query, selection_of(account, contract=contract)
         )
 
-    return Panel(view, label(view, "view"), load, empty, earlier=visit.earlier(view), **more)
+    return Panel(view, label(view, "view"), load, empty=empty, earlier=visit.earlier(view), **more)
 
 
 def if_any(*panels: Panel) -> list[Panel]:
@@ -68,15 +70,20 @@ def held(table: Table) -> Callable[[Query], Table]:
     return load
 
 
-def daily(visit: Visit, view: str, history: Table, columns: str) -> Panel:
+def unrecorded(name: str, title: str, table: Table, columns: str = "", empty: str = "") -> Panel:
+    """Rows that are not in the books, so their figures lead nowhere."""
+    return Panel(name, title, held(table), empty=empty, columns=columns, rows=MEDIUM, in_the_books=False)
+
+
+def day_by_day(visit: Visit, view: str, history: Table, columns: str) -> Panel:
     """The figures that a chart is drawn from."""
     return Panel(
         "history",
         say("Day by day"),
         held(history),
-        say("No day is settled yet."),
-        columns,
-        visit.earlier(view),
+        empty=say("No day is settled yet."),
+        columns=columns,
+        earlier=visit.earlier(view),
         sort="-trading_day",
     )
 
@@ -104,7 +111,7 @@ def lay_out(visit: Visit, panel: Panel) -> Grid:
     page = visit.address.number(f"{panel.name}.page", 1)
     query = replace(panel.query(visit), offset=(page - 1) * panel.rows, limit=panel.rows)
     table = panel.load(query)
-    pages = max(-(-table.total // panel.rows), 1)
+    pages = max(ceil(table.total / panel.rows), 1)
     if page > pages:
         page, table = pages, panel.load(replace(query, offset=(pages - 1) * panel.rows))
     wanted = [
@@ -119,15 +126,15 @@ def lay_out(visit: Visit, panel: Panel) -> Grid:
     headings = [_heading(visit, panel, query.sort, name, table) for name in columns]
     actions = [panel.actions(row) for row in table] if panel.actions else []
     return Grid(
-        panel,
-        headings,
-        rows,
-        query.search,
-        page,
-        pages,
-        table.total,
-        table.notes,
-        actions if any(actions) else [],
+        panel=panel,
+        headings=headings,
+        rows=rows,
+        search=query.search,
+        page=page,
+        pages=pages,
+        total=table.total,
+        notes=table.notes,
+        actions=actions if any(actions) else [],
     )
 
 

@@ -5,11 +5,17 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
 
-from steelclear.errors import Refused
+from steelclear.errors import Conflict, Forbidden, NotFound, Refused, Unavailable
 from steelclear.messages import say
 from steelclear.web import api
-from steelclear.web.book_cache import status_of
+from steelclear.web.bodies import TooLarge
 from steelclear.web.rendering import html
+
+_STATUSES = {Forbidden: 403, NotFound: 404, Conflict: 409, TooLarge: 413, Unavailable: 503}
+
+
+def status_of(refusal: Refused) -> int:
+    return next((status for kind, status in _STATUSES.items() if isinstance(refusal, kind)), 400)
 
 
 async def refuse(request: Request, error: Exception) -> Response:

@@ -37,7 +37,8 @@ def serve(
     # A missing ledger is refused now, not on every page.
     with database.reading() as connection:
         by_name = has_users(connection)
-    if token is None and not by_name and not is_loopback(host):
+    is_open, is_public = token is None and not by_name, not is_loopback(host)
+    if is_open and is_public:
         raise Refused(
             say(
                 "{host} can be reached from other machines, so the console needs an access token there: "
@@ -45,7 +46,6 @@ def serve(
                 host=host or say("every address"),
             )
         )
-    is_public = not is_loopback(host)
     app = create_app(
         database, token=token, hosts=(host, *allow_hosts), trial=trial, public=is_public, alerts=alerts
     )
@@ -60,7 +60,7 @@ def serve(
         server_header=False,
         timeout_graceful_shutdown=_SECONDS_TO_FINISH,
     )
-    if token is None and not by_name and (outside := [name for name in allow_hosts if not is_loopback(name)]):
+    if is_open and (outside := [name for name in allow_hosts if not is_loopback(name)]):
         logging.getLogger("steelclear.web").warning(
             say(
                 "there is no access token, so whoever reaches {names} through a proxy sees every account: "

@@ -15,10 +15,10 @@ from steelclear.messages import say
 from steelclear.office import users
 from steelclear.store.database import Database
 from steelclear.web.access import COOKIE, Access, same
+from steelclear.web.address import Address, local_path
 from steelclear.web.bodies import form_of, text_of
-from steelclear.web.rendering import html, local_path
-from steelclear.web.sign_ins import SESSION_SECONDS
-from steelclear.web.visit import Address
+from steelclear.web.rendering import html
+from steelclear.web.sessions import SESSION_SECONDS
 
 signing = APIRouter(include_in_schema=False)
 # Checking a password takes 64 MiB.
@@ -44,13 +44,13 @@ def _sign_in(request: Request, form: FormData) -> Response:
     path, _, query = text_of(form, "wanted").partition("?")
     wanted, name = Address(local_path(path), dict(parse_qsl(query))), text_of(form, "name")
     if access.is_token(text_of(form, "token")):
-        return _with_cookie(request, wanted.changed(), access.new_session())
+        return _with_cookie(request, wanted.changed(), access.shared_token_cookie())
     address = request.client.host if request.client else ""
     with request.app.state.database.reading() as connection:
         by_name = users.has_users(connection)
         if not (by_name and name):
             return sign_in_page(request, wanted.changed(), by_name, say("That is not the access token."))
-        if seconds := math.ceil(access.sign_ins.seconds_to_wait(name, address)):
+        if seconds := math.ceil(access.wrong_passwords.seconds_to_wait(name, address)):
             fault = say("Too many wrong passwords. Try again in {seconds} second(s).", seconds=seconds)
             response = sign_in_page(request, wanted.changed(), by_name, fault, 429)
             response.headers["Retry-After"] = str(seconds)
@@ -59,14 +59,14 @@ def _sign_in(request: Request, form: FormData) -> Response:
             user = users.with_password(connection, name, text_of(form, "password"))
     if user is None:
         return sign_in_page(request, wanted.changed(), by_name, say("The name or the password is wrong."))
-    access.sign_ins.forgiven(name, address)
+    access.wrong_passwords.forgive(name, address)
     start = wanted.to("/today") if wanted.path == "/" and user.may("clerk") else wanted.changed()
-    return _with_cookie(request, start, access.sign_ins.begin(user))
+    return _with_cookie(request, start, access.sessions.begin(user))
 
 
 @signing.post("/sign-out")
 def sign_out(request: Request) -> Response:
-    request.app.state.access.sign_ins.end(request.cookies.get(COOKIE, ""))
+    request.app.state.access.sessions.end(request.cookies.get(COOKIE, ""))
     response = RedirectResponse(Address("/", request.query_params).to("/"), 303)
     response.delete_cookie(COOKIE)
     return response
@@ -93,7 +93,7 @@ def _first_user(request: Request, form: FormData) -> Response:
     except Refused as refusal:
         return html(request, "first_user.html", 400, key=key, name=name, fault=str(refusal))
     with database.reading() as connection:
-        cookie = request.app.state.access.sign_ins.begin(users.find(connection, name))
+        cookie = request.app.state.access.sessions.begin(users.find(connection, name))
     return _with_cookie(request, Address("/", request.query_params).to("/today"), cookie)
 
 

@@ -1,13 +1,11 @@
 """One request for a page: its address, its language, and the books at its two clocks."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import date
 from functools import cached_property, partial
-from urllib.parse import urlencode
 
-from steelclear.errors import NotFound, Refused
-from steelclear.formats.output.text import printable
+from steelclear.errors import NotFound
 from steelclear.ledger.rate_caveats import minimums_only
 from steelclear.ledger.showing import settled_in
 from steelclear.messages import say
@@ -16,78 +14,8 @@ from steelclear.store.book import Book
 from steelclear.store.log import last_batch
 from steelclear.table import Table
 from steelclear.web.access import Caller
+from steelclear.web.address import Address
 from steelclear.web.restated import Earlier, earlier_values, restating_batches
-
-_CARRIED = ("as_of", "known_at", "lang")
-_NAMING = (
-    *(
-        "account",
-        "holder",
-        "contract",
-        "subject",
-        "batch",
-        "position",
-        "method",
-        "format",
-        "from_day",
-        "to_day",
-    ),
-    *("job", "number", "kind", "day", "trade_id", "side"),
-    *("holder", "text", "sha256"),
-)
-_OF_A_TABLE = (".sort", ".page", ".search")
-_MOST_DIGITS = 12
-
-
-class Address:
-    """Where a page is. Parameters that no page reads are dropped, so no link passes them on."""
-
-    def __init__(self, path: str, given: Mapping[str, str]) -> None:
-        self.path = path
-        self.given = {
-            name: value
-            for name, value in given.items()
-            if value and (name in _CARRIED or name in _NAMING or name.endswith(_OF_A_TABLE))
-        }
-
-    def to(self, path: str, **parameters: object) -> str:
-        """Another page, at the same two clocks."""
-        return _url(path, {name: self.given.get(name) for name in _CARRIED} | parameters)
-
-    def live(self, path: str, **parameters: object) -> str:
-        """Another page, of the ledger as it is now."""
-        return self.to(path, as_of=None, known_at=None, **parameters)
-
-    def changed(self, **parameters: object) -> str:
-        """This page again. None removes a parameter."""
-        return _url(self.path, {**self.given, **parameters})
-
-    def others(self, *replaced: str) -> dict[str, str]:
-        """What a form must carry along. It goes back to each table's first page."""
-        return {k: v for k, v in self.given.items() if k not in replaced and not k.endswith(".page")}
-
-    def check(self) -> None:
-        for name, value in self.given.items():
-            if printable(value) != value:
-                raise Refused(say("{name} holds a control character", name=name))
-
-    def text(self, name: str) -> str:
-        if name not in self.given:
-            raise Refused(say("the address names no {name}", name=name))
-        return self.given[name]
-
-    def number(self, name: str, default: int | None = None) -> int:
-        if default and name not in self.given:
-            return default
-        text = self.text(name)
-        if not (text.isascii() and text.isdigit() and len(text) <= _MOST_DIGITS and int(text)):
-            raise Refused(say("{name} must be a whole number, from 1 up", name=name))
-        return int(text)
-
-
-def _url(path: str, parameters: Mapping[str, object]) -> str:
-    query = urlencode({name: value for name, value in parameters.items() if value is not None})
-    return f"{path}?{query}" if query else path
 
 
 @dataclass
@@ -96,8 +24,8 @@ class Visit:
     language: str
     book: Book
     as_of: date | None  # None while nothing is settled
-    download: str = ""  # the file asked for in place of the page
-    caller: Caller = field(default_factory=Caller)
+    download: str  # the file asked for in place of the page, if any
+    caller: Caller
 
     @property
     def day(self) -> date:
@@ -135,11 +63,16 @@ class Visit:
     def recorded(self, batch: int) -> str:
         return f"{recorded_at(self.book.log.header(batch)):%Y-%m-%d %H:%M:%S}"
 
-    def neighbour(self, step: int) -> date | None:
-        """The settled day before (-1) or after (1)."""
-        days = self.book.settled_days[::step]
-        return (
-            next((each for each in days if (each - self.day).days * step > 0), None) if self.as_of else None
+    @property
+    def previous_day(self) -> date | None:
+        return max(
+            (each for each in self.book.settled_days if self.as_of and each < self.as_of), default=None
+        )
+
+    @property
+    def next_day(self) -> date | None:
+        return min(
+            (each for each in self.book.settled_days if self.as_of and each > self.as_of), default=None
         )
 
     def on_day(self, day: date) -> str:

@@ -1,4 +1,4 @@
-"""The console's languages, and its headings."""
+"""The console's languages, its headings, and the commands in its sentences."""
 
 from steelclear.formats.output.text import printable
 from steelclear.messages import CHINESE, ENGLISH, Message, Term, joined, term, worded
@@ -6,8 +6,12 @@ from steelclear.messages import CHINESE, ENGLISH, Message, Term, joined, term, w
 LANGUAGES = {ENGLISH: "English", CHINESE: "中文"}
 
 _SPELT = {
-    **{"sha256": "SHA-256", "view_name": "View", "http_status": "Status", "pre_delivery": "Pre-delivery"},
-    **{"trade_id": "Trade ID", "order_id": "Order ID"},
+    "sha256": "SHA-256",
+    "view_name": "View",
+    "http_status": "Status",
+    "pre_delivery": "Pre-delivery",
+    "trade_id": "Trade ID",
+    "order_id": "Order ID",
 }
 
 

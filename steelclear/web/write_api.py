@@ -8,10 +8,8 @@ from typing import Annotated, Any, TypeVar
 
 from fastapi import APIRouter, Request, Response
 from fastapi import Path as InPath
-from fastapi.params import Depends
 from fastapi.responses import JSONResponse
-from fastapi.security import HTTPBearer
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, Field, ValidationError
 from starlette.concurrency import run_in_threadpool
 
 from steelclear.alerts.recording import record_refused_upload
@@ -33,26 +31,21 @@ from steelclear.store.book import Book
 from steelclear.table import Table
 from steelclear.web import bodies
 from steelclear.web.access import Caller
-from steelclear.web.api import PREFIX
+from steelclear.web.api import BEARER, PREFIX, Strict
+from steelclear.web.uploaded_files import save_files, without_folders
 
 M = TypeVar("M", bound=BaseModel)
 Number = Annotated[int, InPath(ge=1, le=10**9)]
 _REPEATED = ("column", "ignore_column")
 
-# Declared for the schema's sake. The guard in front of every route does the checking.
-router = APIRouter(prefix=PREFIX, dependencies=[Depends(HTTPBearer(auto_error=False))])
+router = APIRouter(prefix=PREFIX, dependencies=BEARER)
 
 
-class _Asked(BaseModel):
-    # A misspelt `dry_run` must not record anything.
-    model_config = ConfigDict(extra="forbid")
-
-
-class _OfFiles(_Asked):
+class _OfFiles(Strict):
     day: str = ""
     account: str = ""
-    column: list[str] = []
-    ignore_column: list[str] = []
+    column: list[str] = Field([])
+    ignore_column: list[str] = Field([])
 
     @property
     def choices(self) -> ColumnChoices:
@@ -74,24 +67,24 @@ class ReconciliationAsked(_OfFiles):
     record: bool = False
 
 
-class SettlementAsked(_Asked):
+class SettlementAsked(Strict):
     through: str
 
 
-class ClosingAsked(_Asked):
+class ClosingAsked(Strict):
     note: str
     with_consequences: bool = False
 
 
-class ReopeningAsked(_Asked):
+class ReopeningAsked(Strict):
     note: str
 
 
-class ApprovalAsked(_Asked):
+class ApprovalAsked(Strict):
     effect: str | None = None
 
 
-class RejectionAsked(_Asked):
+class RejectionAsked(Strict):
     reason: str = ""
 
 
@@ -125,10 +118,10 @@ async def imports(request: Request) -> Response:
             with proposals.proposing(writer, wanted):
                 done = wanted.run(writer)
         except BadInput as refusal:
-            # Nobody may be watching a script, as someone is an upload in the console.
+            # A person sees a refusal in the console, but nobody may be watching a script.
             if not asked.dry_run:
                 named = BadInput(
-                    each._replace(file=bodies.without_folders(each.file, files)) for each in refusal.problems
+                    each._replace(file=without_folders(each.file, files)) for each in refusal.problems
                 )
                 record_refused_upload(
                     writer, request.app.state.alerts, named.problems[0].file or files[0].name, named
@@ -175,9 +168,8 @@ async def close_break(request: Request, number: Number) -> Response:
 @_post("/breaks/{number}/reopen", N_("Reopen a break"), ReopeningAsked)
 async def reopen_break(request: Request, number: Number) -> Response:
     writer, asked = _writer(request), await _json(request, ReopeningAsked)
-    return JSONResponse(
-        (await run_in_threadpool(closing.reopen_breaks, writer, [number], asked.note))._asdict()
-    )
+    done = await run_in_threadpool(closing.reopen_breaks, writer, [number], asked.note)
+    return JSONResponse(done._asdict())
 
 
 @router.get("/proposals", summary=N_("The corrections that were proposed"))
@@ -191,12 +183,11 @@ def listed_proposals(request: Request) -> list[dict[str, Any]]:
 async def approve(request: Request, number: Number) -> Response:
     writer, asked = _writer(request, "approver"), await _json(request, ApprovalAsked)
     try:
-        return JSONResponse(
-            (await run_in_threadpool(proposals.approve, writer, number, asked.effect))._asdict()
-        )
+        done = await run_in_threadpool(proposals.approve, writer, number, asked.effect)
     except EffectChanged as changed:
         tables = {name: json_rows(table) for name, table in changed.effect._asdict().items()}
         return JSONResponse({"detail": str(changed), "effect": changed.effect.digest, **tables}, 409)
+    return JSONResponse(done._asdict())
 
 
 @_post("/proposals/{number}/reject", N_("Reject a proposal, with a reason"), RejectionAsked)
@@ -233,7 +224,7 @@ async def _with_files(
         with _validating():
             asked = model.model_validate({name: value for name, value in given.items() if name != "files"})
         with TemporaryDirectory(prefix="steelclear-") as folder:
-            files = bodies.save_files(form, Path(folder))
+            files = save_files(form, Path(folder))
             try:
                 return JSONResponse(_named_as_sent(work(writer, asked, expand(files, None).files), files))
             except AwaitsApproval as waiting:
@@ -260,7 +251,7 @@ def _named_as_sent(value: Any, files: Sequence[Path]) -> Any:
         return {name: _named_as_sent(each, files) for name, each in value.items()}
     if isinstance(value, list):
         return [_named_as_sent(each, files) for each in value]
-    return bodies.without_folders(value, files) if isinstance(value, str) else value
+    return without_folders(value, files) if isinstance(value, str) else value
 
 
 @contextmanager

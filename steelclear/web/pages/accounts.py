@@ -14,12 +14,13 @@ from steelclear.web import charts, totals
 from steelclear.web.forms import Link
 from steelclear.web.page import Page, facts_of
 from steelclear.web.pages import books, delivery, overview, reconciliation
-from steelclear.web.panels import LONG, Panel, daily, if_any
+from steelclear.web.panels import LONG, Panel, day_by_day, if_any
 from steelclear.web.visit import Visit
 from steelclear.web.wording import label
 
 _LISTED = "account name? type equity margin available margin_call risk position_pnl fees"
 _FLOWS = "opening_balance cash close_pnl position_pnl fees"
+_DAILY = f"trading_day {_FLOWS} delivery? other_products? equity margin available risk"
 _RARE_FLOWS = ("delivery", "collateral", "other_products", "other_margin")
 
 
@@ -28,8 +29,8 @@ def accounts(visit: Visit) -> Page:
         "accounts",
         say("Funds and margin"),
         lambda query: totals.named_margin(visit.book, visit.day, query),
-        say("No account was open on this day."),
-        _LISTED,
+        empty=say("No account was open on this day."),
+        columns=_LISTED,
         earlier=visit.earlier("margin"),
         rows=LONG,
         searchable=True,
@@ -72,12 +73,7 @@ def account(visit: Visit) -> Page | Response:
                 delivery.warrants(visit, name),
                 delivery.deliveries(visit, name),
             ),
-            daily(
-                visit,
-                "margin",
-                history,
-                f"trading_day {_FLOWS} delivery? other_products? equity margin available risk",
-            ),
+            day_by_day(visit, "margin", history, _DAILY),
         ],
     )
 

@@ -14,20 +14,18 @@ from steelclear.web.visit import Visit
 from steelclear.web.wording import label
 
 
-def api(schema: Callable[[], dict[str, Any]], visit: Visit) -> Page:
+def manual(schema: Callable[[], dict[str, Any]], visit: Visit) -> Page:
     paths = schema()["paths"].items()
     operations = {f"{verb.upper()} {path}": each for path, methods in paths for verb, each in methods.items()}
     rows = operations[f"GET {PREFIX}/views/{{view}}"]
 
     def panel(name: str, title: str, column: str, described: Mapping[str, str]) -> Panel:
         table = Table((column, "meaning"), described.items())
-        return Panel(name, title, held(table), "", rows=LONG, sortable=False)
+        return Panel(name, title, held(table), rows=LONG, sortable=False)
 
-    parameters = {each["name"]: say_marked(each["description"]) for each in rows["parameters"]}
-    headers = {
-        name: say_marked(each["description"]) for name, each in rows["responses"]["200"]["headers"].items()
-    }
-    statuses = {status: say_marked(each["description"]) for status, each in rows["responses"].items()}
+    routes = {route: say_marked(each["summary"]) for route, each in operations.items()}
+    parameters = _described({each["name"]: each for each in rows["parameters"]})
+    headers, statuses = _described(rows["responses"]["200"]["headers"]), _described(rows["responses"])
     return Page(
         say("JSON API"),
         say("The rows that the command line prints, for scripts"),
@@ -36,15 +34,14 @@ def api(schema: Callable[[], dict[str, Any]], visit: Visit) -> Page:
             Link(say("Try it"), visit.address.to(f"{PREFIX}/views/margin", lang=None, limit=5)),
         ],
         panels=[
-            panel(
-                "routes",
-                say("Routes"),
-                "route",
-                {route: say_marked(each["summary"]) for route, each in operations.items()},
-            ),
+            panel("routes", say("Routes"), "route", routes),
             panel("parameters", say("Parameters of a view"), "parameter", parameters),
             panel("headers", say("Headers of the answer"), "header", headers),
             panel("statuses", say("Statuses"), "http_status", statuses),
             panel("views", say("Views"), "view_name", {name: label(name, "view") for name in VIEWS}),
         ],
     )
+
+
+def _described(parts: Mapping[str, Any]) -> dict[str, str]:
+    return {name: say_marked(part["description"]) for name, part in parts.items()}

@@ -1,32 +1,25 @@
 """The pages that are views and nothing more."""
 
-from dataclasses import replace
 from datetime import date
-from functools import cache, partial
+from functools import partial
 
-from steelclear.ledger import showing
 from steelclear.messages import say
-from steelclear.projections.selection import Selected
-from steelclear.projections.view import Query
-from steelclear.table import Row, Table
+from steelclear.table import Row
 from steelclear.web.forms import Link
-from steelclear.web.near_limit import nearest_limits
 from steelclear.web.page import Page
 from steelclear.web.panels import LONG, MEDIUM, SHORT, Panel, view_panel
 from steelclear.web.visit import Visit
 
-_NEAREST = 200
-
 
 def positions_panel(visit: Visit, account: str | None = None, contract: str | None = None) -> Panel:
-    columns = ["account"] * (not account) + ["contract"] * (not contract)
+    varying = [name for name, only in (("account", account), ("contract", contract)) if not only]
     return view_panel(
         visit,
         "positions",
         say("No lots were held at this close."),
         account,
         contract,
-        columns=" ".join([*columns, "side purpose lots mark position_pnl floating_pnl margin_rate margin"]),
+        columns=" ".join([*varying, "side purpose lots mark position_pnl floating_pnl margin_rate margin"]),
         sort="-lots" if contract else None,
         rows=SHORT if account or contract else MEDIUM,
         searchable=not account,
@@ -57,48 +50,6 @@ def fill_actions(visit: Visit, day: date | None, row: Row) -> list[Link]:
 def positions(visit: Visit) -> Page:
     panels = [positions_panel(visit), fills_panel(visit)]
     return Page(say("Positions and fills"), say("The close of {day}, in yuan", day=visit.day), panels=panels)
-
-
-def limits(visit: Visit) -> Page:
-    nearest = cache(lambda search: nearest_limits(visit.book, visit.day, search, _NEAREST))
-
-    def load(query: Query) -> Table:
-        """Working out every holder's limit takes too long for a page, though not for a download."""
-        if query.limit:
-            if not (holders := frozenset(nearest(query.search))):
-                return Table(())
-            query = replace(query, selected=Selected(holders=holders, firms=holders))
-        table = showing.show(visit.book, "limits", visit.day, None, query)
-        if query.limit and table.total >= _NEAREST:
-            table.notes.append(
-                say(
-                    "Only the holders of the {count} positions nearest a limit are listed; "
-                    "search for others.",
-                    count=_NEAREST,
-                )
-            )
-        return table
-
-    held = Panel(
-        "limits",
-        say("Limits"),
-        load,
-        say("No lots were held at this close."),
-        "holder holder_type contract side lots limit used next_limit note?",
-        earlier=visit.earlier("limits"),
-        sort="-used",
-        rows=MEDIUM,
-        searchable=True,
-    )
-    quotas = view_panel(visit, "quotas", say("No holder has a hedge or arbitrage quota."))
-    members = view_panel(
-        visit,
-        "members",
-        say("No account names an exchange member."),
-        columns="member type accounts margin funds reserve minimum withdrawable may_open",
-    )
-    subtitle = say("Each holder's lots beside the limit in force on {day}", day=visit.day)
-    return Page(say("Limits"), subtitle, panels=[held, quotas, members])
 
 
 def journal(visit: Visit) -> Page:

@@ -22,7 +22,7 @@ def of_the_day(visit: Visit) -> Page:
         "restated",
         say("Accounts restated on {day}", day=visit.day),
         lambda query: totals.restated_accounts(book, visit.day, query),
-        say("Every account stands as it was first settled."),
+        empty=say("Every account stands as it was first settled."),
         rows=MEDIUM,
         searchable=True,
         leads_to="/account/changes",
@@ -39,7 +39,7 @@ def of_the_day(visit: Visit) -> Page:
         "corrections",
         say("Every correction in the log"),
         held(corrections),
-        say("There has been none."),
+        empty=say("There has been none."),
         sort="-batch",
     )
     return Page(
@@ -64,8 +64,8 @@ def of_an_account(visit: Visit) -> Page:
         "changes",
         say("What changed since {day} was first settled", day=visit.day),
         held(table or Table(table.columns)),
-        say("Nothing: it stands as it was first settled."),
-        "batch trading_day kind subject item before after change file? reason",
+        empty=say("Nothing: it stands as it was first settled."),
+        columns="batch trading_day kind subject item before after change file? reason",
         rows=LONG,
     )
     return replace(headed(visit, name), panels=[panel])

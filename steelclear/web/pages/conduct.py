@@ -33,7 +33,7 @@ def conduct(visit: Visit) -> Page:
             selection = selection_of(None, holder=holder, contract=of)
             return showing.show(visit.book, view, visit.day, since, query, selection)
 
-        return Panel(view, label(view, "view"), load, empty, columns, searchable=True)
+        return Panel(view, label(view, "view"), load, empty=empty, columns=columns, searchable=True)
 
     from_fills = [
         panel("peaks", say("No lots were held or traded on these days.")),
@@ -62,7 +62,7 @@ def conduct(visit: Visit) -> Page:
     return Page(
         say("Holders' conduct"),
         say("From {first} to {last}", first=first, last=visit.day),
-        banners=[Banner("past", narrow)] * too_many,
+        banners=[Banner("past", narrow)] if too_many else [],
         choosers=[Chooser(say("Days"), choices, {"": say("Show")}, remark)],
         panels=others if too_many else [*from_fills, *others],
     )

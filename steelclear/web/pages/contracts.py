@@ -16,7 +16,7 @@ from steelclear.web import charts
 from steelclear.web.forms import Link
 from steelclear.web.page import Page, facts_of
 from steelclear.web.pages import books, delivery, overview
-from steelclear.web.panels import LONG, Panel, daily, held, if_any, view_panel
+from steelclear.web.panels import LONG, Panel, day_by_day, held, if_any, view_panel
 from steelclear.web.visit import Visit
 from steelclear.web.wording import label
 
@@ -46,15 +46,14 @@ def contract(visit: Visit) -> Page:
         visit.book, Query(days, ranged=True, selected=Selected(contracts=frozenset([code])))
     )
     product = (visit.language == CHINESE and life.rules.name_zh) or life.rules.name.capitalize()
+    steps, daily = _steps(visit, life), day_by_day(visit, "contracts", history, f"trading_day phase {_DAILY}")
     page = Page(
         say("Contract {contract}", contract=code),
         say("{product}, for delivery in {month:%Y-%m}", product=product, month=life.month),
         actions=[Link(say("Events"), visit.address.to("/events", subject=code))],
-        timeline=charts.timeline(
-            [(day, life.phase(day), label(life.phase(day), "phase")) for day in alive], visit.day
-        ),
+        timeline=charts.timeline(alive, life.phase, visit.day),
         charts=_charts(visit, history) if history else [],
-        panels=[_steps(visit, life), daily(visit, "contracts", history, f"trading_day phase {_DAILY}")],
+        panels=[steps, daily],
     )
     today = history.holding(row for row in history if row["trading_day"] == visit.day)
     if not today:
@@ -71,10 +70,10 @@ def contract(visit: Visit) -> Page:
         ),
         facts=facts_of(visit, row, facts, was),
         panels=[
-            page.panels[0],
+            steps,
             *if_any(overview.breaches(visit, contract=code), delivery.deliveries(visit, contract=code)),
             books.positions_panel(visit, contract=code),
-            page.panels[1],
+            daily,
         ],
     )
 
@@ -85,7 +84,7 @@ def _steps(visit: Visit, life: Life) -> Panel:
         for day, kind, what, rule in contract_calendar.steps(life)
     ]
     table = Table(("day", "kind", "step", "rule", "status"), rows)
-    return Panel("steps", say("Its life, step by step"), held(table), "", rows=LONG)
+    return Panel("steps", say("Its life, step by step"), held(table), rows=LONG)
 
 
 def _charts(visit: Visit, history: Table) -> list[charts.Chart]:
@@ -96,9 +95,9 @@ def _charts(visit: Visit, history: Table) -> list[charts.Chart]:
         return [None, *charts.column(history, name)[:-1]]
 
     settlement = charts.Series(label("settlement"), "equity", charts.column(history, "settlement"))
-    band = say("Price band"), edge("next_limit_down"), edge("next_limit_up")
+    band = charts.Band(say("Price band"), edge("next_limit_down"), edge("next_limit_up"))
     prices = charts.line_chart(
-        say("Settlement price and band"), days, [settlement], visit.on_day, band, charts.HALF
+        say("Settlement price and band"), days, [settlement], visit.on_day, band=band, width=charts.HALF
     )
     rates = [
         charts.Series(label(name), look, charts.column(history, name), stepped=True)

@@ -43,8 +43,8 @@ def inputs(visit: Visit) -> Page:
             view,
             label(view, "view"),
             load,
-            empty,
-            _COLUMNS[view],
+            empty=empty,
+            columns=_COLUMNS[view],
             sortable=sortable,
             searchable=True,
             actions=actions,
@@ -56,7 +56,13 @@ def inputs(visit: Visit) -> Page:
 
         empty = say("Nothing is recorded.")
         return Panel(
-            view, label(view, "view"), load, empty, _COLUMNS[view], sort="-from_day", searchable=True
+            view,
+            label(view, "view"),
+            load,
+            empty=empty,
+            columns=_COLUMNS[view],
+            sort="-from_day",
+            searchable=True,
         )
 
     days = [

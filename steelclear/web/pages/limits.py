@@ -1,18 +1,70 @@
-"""Which holders the limits page lists. Their figures come from the limits view."""
+"""Position limits, quotas and members' reserves. A large ledger lists only the holders nearest a limit."""
 
+from dataclasses import replace
 from datetime import date
+from functools import cache
 
 from sqlalchemy import Select, case, func, literal, or_, select
 
+from steelclear.ledger import showing
+from steelclear.messages import say
 from steelclear.projections.clearing import ACCOUNTS, BROKER_POSITIONS, CONTRACTS, POSITIONS, QUOTAS
 from steelclear.projections.projection import believed_at
+from steelclear.projections.selection import Selected
 from steelclear.projections.view import Query, on_days
 from steelclear.store.book import Book
+from steelclear.table import Table
+from steelclear.web.page import Page
+from steelclear.web.panels import MEDIUM, Panel, view_panel
+from steelclear.web.visit import Visit
 
+_NEAREST = 200
 _PARTS = 10**9  # in which shares of a limit are compared
 
 
-def nearest_limits(book: Book, day: date, search: str | None, most: int) -> list[str]:
+def limits(visit: Visit) -> Page:
+    nearest = cache(lambda search: _nearest_holders(visit.book, visit.day, search))
+
+    def load(query: Query) -> Table:
+        """Working out every holder's limit takes too long for a page, though not for a download."""
+        if query.limit:
+            if not (holders := frozenset(nearest(query.search))):
+                return Table(())
+            query = replace(query, selected=Selected(holders=holders, firms=holders))
+        table = showing.show(visit.book, "limits", visit.day, None, query)
+        if query.limit and table.total >= _NEAREST:
+            table.notes.append(
+                say(
+                    "Only the holders of the {count} positions nearest a limit are listed; "
+                    "search for others.",
+                    count=_NEAREST,
+                )
+            )
+        return table
+
+    held = Panel(
+        "limits",
+        say("Limits"),
+        load,
+        empty=say("No lots were held at this close."),
+        columns="holder holder_type contract side lots limit used next_limit note?",
+        earlier=visit.earlier("limits"),
+        sort="-used",
+        rows=MEDIUM,
+        searchable=True,
+    )
+    quotas = view_panel(visit, "quotas", say("No holder has a hedge or arbitrage quota."))
+    members = view_panel(
+        visit,
+        "members",
+        say("No account names an exchange member."),
+        columns="member type accounts margin funds reserve minimum withdrawable may_open",
+    )
+    subtitle = say("Each holder's lots beside the limit in force on {day}", day=visit.day)
+    return Page(say("Limits"), subtitle, panels=[held, quotas, members])
+
+
+def _nearest_holders(book: Book, day: date, search: str | None) -> list[str]:
     """The holders of the positions that come nearest to a client's limit, and every futures firm."""
     lots, contracts, firms, of_day = POSITIONS.table, CONTRACTS.table, BROKER_POSITIONS.table, Query([day])
     caps = select(contracts.c.stream, contracts.c.cap_client).where(on_days(contracts, book, of_day))
@@ -25,7 +77,7 @@ def nearest_limits(book: Book, day: date, search: str | None, most: int) -> list
         held = held.where(
             or_(*(each.icontains(search, autoescape=True) for each in lots.c["holder", "contract"]))
         )
-    held = held.limit(most)
+    held = held.limit(_NEAREST)
     # Adding up everyone's lots means sorting them all, and most holders have only one row in a position.
     alone = held.order_by((lots.c.lots * weight).desc(), lots.c.holder)
     summed = (

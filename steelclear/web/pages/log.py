@@ -32,8 +32,8 @@ def batches(visit: Visit) -> Page:
         "batches",
         label("batches"),
         lambda query: showing.show(visit.book, "batches", query=query),
-        say("None."),
-        "batch recorded_at operator command reason? events seal",
+        empty=say("None."),
+        columns="batch recorded_at operator command reason? events seal",
         sort="-batch",
         rows=LONG,
         searchable=True,
@@ -78,9 +78,14 @@ def batch(visit: Visit) -> Page:
         facts=facts_of(visit, row, "recorded_at operator command events reason")
         + [Fact(name, Cell(value, "whole-hash")) for name, value in hashes.items()],
         panels=[
-            Panel("files", say("Source files"), held(files), say("It was made from no file.")),
+            Panel("files", say("Source files"), held(files), empty=say("It was made from no file.")),
             Panel(
-                "events", say("Events"), load, "", _LISTED.replace("batch ", ""), rows=LONG, sortable=False
+                "events",
+                say("Events"),
+                load,
+                columns=_LISTED.replace("batch ", ""),
+                rows=LONG,
+                sortable=False,
             ),
         ],
     )
@@ -132,9 +137,9 @@ def event(visit: Visit) -> Page:
         ],
         panels=[
             _versioned(visit, "versions", say("Its versions"), figure_events.versions(visit.book, entry), ""),
-            Panel("fields", say("What it holds"), held(written), "", rows=LONG, sortable=False),
+            Panel("fields", say("What it holds"), held(written), rows=LONG, sortable=False),
             *(
-                Panel(name.replace(".", "_"), field_label(name), held(rows), "", rows=LONG)
+                Panel(name.replace(".", "_"), field_label(name), held(rows), rows=LONG)
                 for name, rows in event_contents.lists(entry.event).items()
             ),
         ],
@@ -168,10 +173,10 @@ def _versioned(visit: Visit, name: str, title: str, entries: list[Entry], empty:
 
     def load(query: Query) -> Table:
         shown = entries[query.offset :][: query.limit]
-        statuses = ("believed" if entry.position in latest.values() else "superseded" for entry in shown)
+        statuses = ("believed" if latest[entry.place] == entry.position else "superseded" for entry in shown)
         rows = zip(_listed(visit, shown), statuses, strict=True)
         table = Table((*_COLUMNS, "status"), ((*row.values(), status) for row, status in rows))
         table.total = len(entries)
         return table
 
-    return Panel(name, title, load, empty, f"{_LISTED} status", rows=LONG, sortable=False)
+    return Panel(name, title, load, empty=empty, columns=f"{_LISTED} status", rows=LONG, sortable=False)

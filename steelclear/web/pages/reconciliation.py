@@ -33,11 +33,11 @@ def reconciliation(visit: Visit) -> Page:
     closed = replace(closed, actions=partial(_action, visit, say("Reopen")))
     empty = say("No reconciliation has been recorded.")
     reconciled = view_panel(visit, "reconciled", empty, sort="-trading_day", rows=MEDIUM, searchable=True)
+    upload = Link(say("Reconcile files"), visit.address.live("/upload", kind="reconcile"))
     return Page(
         say("Reconciliation"),
         say("Where outside files disagree with the ledger, up to {day}", day=visit.day),
         panels=[replace(breaks(visit), rows=MEDIUM, searchable=True), closed, reconciled],
-        actions=[Link(say("Reconcile files"), visit.address.live("/upload", kind="reconcile"))]
-        * visit.caller.may("clerk"),
+        actions=[upload] if visit.caller.may("clerk") else [],
         notes=[say("Breaks and clean days are listed here once a clerk has recorded a reconciliation.")],
     )

@@ -23,6 +23,7 @@ from steelclear.web.restated import Earlier, compare, restating_batches
 from steelclear.web.visit import Visit
 from steelclear.web.wording import label
 
+METHODS = {"mark_to_market": say("Marked to market"), "trade_for_trade": say("Trade for trade")}
 _FILES = {"statement.html": "html", "statement.txt": "text", "statement.xlsx": "xlsx"}
 _LINE_KEY = ("trade_id", "contract", "side", "purpose", "open_day", "entry", "ref")
 _MOST_LINES = 200
@@ -44,14 +45,13 @@ def statement(visit: Visit) -> Page | Response:
 
     funds = _funds(document)
     (was,) = _earlier(visit, [funds], (), lambda batch: [_funds(then(batch))])
-    methods = {"mark_to_market": say("Marked to market"), "trade_for_trade": say("Trade for trade")}
     formats = zip(_FILES, (say("For printing"), say("Text"), "Excel"), strict=True)
     return replace(
         headed(visit, name),
         actions=[
             *(
                 Link(text, address.changed(method=each), each == wanted.method)
-                for each, text in methods.items()
+                for each, text in METHODS.items()
             ),
             *(Link(joined(" ", ["↓", text]), address.changed(download=file)) for file, text in formats),
         ],
@@ -76,7 +76,7 @@ def _section(account: str, section: Section) -> Panel:
         name + "?" * name.endswith("_average") for name in columns if name not in ("trading_day", "product")
     )
     title = term(section.title.name, "statement", label(section.title.name))
-    return Panel(section.title.name, title, held(table), "", " ".join(shown), subject=account, rows=LONG)
+    return Panel(section.title.name, title, held(table), columns=" ".join(shown), subject=account, rows=LONG)
 
 
 def explanation(visit: Visit) -> Page:
@@ -88,9 +88,8 @@ def explanation(visit: Visit) -> Page:
         "explanation",
         say("How each figure came about"),
         held(table),
-        "",
-        "figure item value working rule events",
-        lambda rows: _earlier(
+        columns="figure item value working rule events",
+        earlier=lambda rows: _earlier(
             visit, rows, ("figure", "item"), lambda batch: explain(visit.book_at(batch), name, visit.day)
         ),
         subject=name,

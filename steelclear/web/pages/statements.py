@@ -17,6 +17,7 @@ from steelclear.web.chooser import Choice, Chooser
 from steelclear.web.downloads import attachment
 from steelclear.web.forms import Button, Field, Form
 from steelclear.web.page import Page
+from steelclear.web.pages.statement import METHODS
 from steelclear.web.panels import view_panel
 from steelclear.web.visit import Visit
 
@@ -40,7 +41,7 @@ def statements(visit: Visit) -> Page | Response:
     return Page(
         say("Statements and notices"),
         say("Headed {firm}", firm=firm) if firm else say("No firm's name is recorded."),
-        forms=[_firm_form(firm)] * visit.caller.may("clerk"),
+        forms=[_firm_form(firm)] if visit.caller.may("clerk") else [],
         choosers=_choosers(visit),
         panels=[replace(calls, leads_to="/account/statement")],
     )
@@ -76,8 +77,7 @@ def _choosers(visit: Visit) -> list[Chooser]:
     )
     day = Choice("as_of", say("Trading day"), "date", visit.day)
     first = Choice("from_day", say("From, for a period"), "date", optional_day(given.get("from_day")))
-    methods = {"mark_to_market": say("Marked to market"), "trade_for_trade": say("Trade for trade")}
-    method = Choice("method", say("Method"), "select", given.get("method"), methods)
+    method = Choice("method", say("Method"), "select", given.get("method"), METHODS)
     names = {"text": say("Text"), "html": "HTML", "xlsx": "Excel", "json": "JSON", "csv": "CSV"}
 
     def chooser(title: str, name: str, choices: list[Choice], formats: Sequence[str]) -> Chooser:
@@ -88,12 +88,8 @@ def _choosers(visit: Visit) -> list[Chooser]:
         remark = say(
             "With no account named, the files come in a zip. In print, each account starts a new sheet."
         )
-        return Chooser(
-            title,
-            [*choices, format],
-            {each: joined(" ", ["↓", text]) for each, text in buttons.items()},
-            remark,
-        )
+        downloads = {each: joined(" ", ["↓", text]) for each, text in buttons.items()}
+        return Chooser(title, [*choices, format], downloads, remark)
 
     return [
         chooser(say("Statements"), "statements", [account, first, day, method], FORMATS),

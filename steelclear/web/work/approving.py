@@ -11,19 +11,19 @@ from steelclear.web.forms import Banner, Button, Field, Form, Link
 from steelclear.web.page import Page, facts_of
 from steelclear.web.panels import MEDIUM, Panel, held
 from steelclear.web.visit import Visit
-from steelclear.web.work.job_page import effect_panels
+from steelclear.web.work.effects import effect_panels
 from steelclear.web.work.office import Office, Post
 
 _COLUMNS = "proposal status author proposed_at reason first_day? decided_by? decision_note? batch?"
 
 
-def listed(_: Office, visit: Visit) -> Page:
+def proposals_page(_: Office, visit: Visit) -> Page:
     panel = Panel(
         "proposals",
         say("Proposals"),
         held(Table(proposals.Proposal._fields, proposals.proposals(visit.book))),
-        say("No correction has been proposed."),
-        _COLUMNS,
+        empty=say("No correction has been proposed."),
+        columns=_COLUMNS,
         sort="-proposal",
         rows=MEDIUM,
         actions=lambda row: [
@@ -40,10 +40,12 @@ def listed(_: Office, visit: Visit) -> Page:
         else Button(say("Require approval of corrections"), "on")
     )
     policy = Form("policy", "/policy", [switch], text=say("A change of this policy is recorded in the log."))
-    return Page(say("Approvals"), subtitle, panels=[panel], forms=[policy] * visit.caller.may("approver"))
+    return Page(
+        say("Approvals"), subtitle, panels=[panel], forms=[policy] if visit.caller.may("approver") else []
+    )
 
 
-def one(office: Office, visit: Visit) -> Page:
+def proposal_page(office: Office, visit: Visit) -> Page:
     found, caller = proposals.proposal(visit.book, visit.address.number("number")), visit.caller
     shown = "status author proposed_at reason" + (
         "" if found.status == "waiting" else " decided_by decision_note batch"
@@ -53,15 +55,15 @@ def one(office: Office, visit: Visit) -> Page:
     if found.status != "waiting" or not caller.may("clerk"):
         return Page(title, facts=facts)
     decides = caller.may("approver") and key_of(caller.name) != key_of(found.author)
-    hidden, reason = (
-        {"number": found.proposal},
-        Field("reason", say("Reason for rejecting"), required=True, wide=True),
-    )
+    hidden = {"number": found.proposal}
+    reason = Field("reason", say("Reason for rejecting"), required=True, wide=True)
     reject = Form("reject", "/proposal", [Button(say("Reject"), "reject")], fields=[reason], hidden=hidden)
     try:
         effect = proposals.effect_now(caller.writer(office.database), found.proposal)
     except Conflict as conflict:
-        return Page(title, facts=facts, banners=[Banner("bad", str(conflict))], forms=[reject] * decides)
+        return Page(
+            title, facts=facts, banners=[Banner("bad", str(conflict))], forms=[reject] if decides else []
+        )
     banners = [] if decides else [Banner("past", say("It waits for an approver other than its author."))]
     if effect.digest != found.effect:
         banners.append(
@@ -76,7 +78,11 @@ def one(office: Office, visit: Visit) -> Page:
         hidden={**hidden, "effect": effect.digest},
     )
     return Page(
-        title, facts=facts, banners=banners, panels=effect_panels(effect), forms=[approve, reject] * decides
+        title,
+        facts=facts,
+        banners=banners,
+        panels=effect_panels(effect),
+        forms=[approve, reject] if decides else [],
     )
 
 

@@ -11,6 +11,7 @@ from steelclear.web.page import Page, facts_of
 from steelclear.web.visit import Visit
 from steelclear.web.work.office import Office, Post
 
+_AFTER_EVERY_DAY = date(2099, 12, 31)
 _SHOWN = "trading_day account kind contract ledger outside difference cause"
 
 
@@ -22,7 +23,7 @@ def break_page(_: Office, visit: Visit) -> Page:
         "closed_breaks": (Button(say("Reopen the break"), "reopen"), [note]),
     }
     for view, (button, fields) in ways.items():
-        for row in showing.show(visit.book, view, date(2099, 12, 31)):
+        for row in showing.show(visit.book, view, _AFTER_EVERY_DAY):
             if row["break"] == number:
                 form = Form("break", "/break", [button], fields=fields, hidden={"number": number})
                 return Page(

@@ -77,7 +77,8 @@ _TEXTS = {
         "What the broker charges. An empty account or product means all. A fee replaces all the exchange's."
     ),
 }
-_IDENTITY = ("trading_day", "account", "trade_id", "side", "contract")
+_IDENTITY = ("trading_day", "account", "trade_id", "side")  # of a fill
+_CANCELLED_BY = (*_IDENTITY, "contract")
 _WAS = "was_"  # and a name: what the fill that is being amended had
 
 
@@ -97,20 +98,16 @@ def entry_page(_: Office, visit: Visit) -> Page:
 def entry_form(typed: Mapping[str, str], replaces: str = "") -> Form:
     kind, kept = typed["kind"], {name: value for name, value in typed.items() if name.startswith(_WAS)}
     cancel = [Button(say("Cancel this fill"), "cancel")] if kept else []
+    # Made when the form is, so that sending it twice cannot pay twice.
+    own_ref = typed.get("own_ref") or f"form-{secrets.token_hex(4)}"
     return Form(
         "entry",
         "/enter",
         [Button(say("Preview")), *cancel],
-        say("Amend or cancel") if kept else _TITLES[kind],
-        _TEXTS.get(kind, ""),
-        [each._replace(value=typed.get(each.name, "")) for each in _FIELDS[kind]],
-        # Made when the form is, so that sending it twice cannot pay twice.
-        {
-            "kind": kind,
-            "replaces": replaces,
-            "own_ref": typed.get("own_ref") or f"form-{secrets.token_hex(4)}",
-            **kept,
-        },
+        title=say("Amend or cancel") if kept else _TITLES[kind],
+        text=_TEXTS.get(kind, ""),
+        fields=[each._replace(value=typed.get(each.name, "")) for each in _FIELDS[kind]],
+        hidden={"kind": kind, "replaces": replaces, "own_ref": own_ref, **kept},
     )
 
 
@@ -124,20 +121,24 @@ def enter(post: Post) -> str:
         "kind": kind,
         "own_ref": post.text("own_ref"),
     }
-    for old in post.office.jobs.all():
-        if (old.id, old.owner) == (post.text("replaces"), post.caller.name):
-            post.office.jobs.discard(old)
+    post.discard_replaced_job()
     if kind == "published":
         extras = extras_of(bool(row["published_rates"]), "hc" if row["product"] else None)
         return uploading.preview(post, Job(post.caller.name, "import", _TITLES[kind], extras=extras))
-    rows = [row | {"ref": row["ref"] or typed["own_ref"]} if kind == "cash" else row]
-    if was:
-        cancel = {name: was.get(name, "") for name in _IDENTITY} | {"cancel": "yes"}
-        rows = [] if post.text("step") == "cancel" else [row | {"forced": was.get("forced", "")}]
-        # Another day, account or side is another fill, so the first must go.
-        rows += [cancel] if not rows or any(row[name] != cancel[name] for name in _IDENTITY[:-1]) else []
-        rows = [dict.fromkeys(row, "") | each for each in rows]
+    if kind == "cash":
+        row["ref"] = row["ref"] or typed["own_ref"]
+    rows = _amending(was, row, cancels=post.text("step") == "cancel") if was else [row]
     return uploading.typed_in(post, _TITLES[kind], f"form-{kind}.csv", rows, typed)
+
+
+def _amending(was: Mapping[str, str], row: dict[str, str], cancels: bool) -> list[dict[str, str]]:
+    """The rows that amend or cancel a recorded fill."""
+    cancel = dict.fromkeys(row, "") | {name: was.get(name, "") for name in _CANCELLED_BY} | {"cancel": "yes"}
+    if cancels:
+        return [cancel]
+    amended = row | {"forced": was.get("forced", "")}
+    is_the_same_fill = all(row[name] == cancel[name] for name in _IDENTITY)
+    return [amended] if is_the_same_fill else [amended, cancel]
 
 
 def _known(kind: str) -> str:
@@ -153,7 +154,7 @@ def _recorded_fill(visit: Visit, day: date) -> dict[str, str]:
         raise Refused(say("that fill is not among the imported ones that stand"))
     row = {name: str(value) for name, value in fill._asdict().items()}
     row |= {"trading_day": str(day), "account": account, "price": str(price(fill.price_fen))}
-    return row | {_WAS + name: row[name] for name in (*_IDENTITY, "forced")}
+    return row | {_WAS + name: row[name] for name in (*_CANCELLED_BY, "forced")}
 
 
 def enter_firm(post: Post) -> str:

@@ -1,6 +1,7 @@
 """An evidence pack: choose, review the free text that would go out, download."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 from fastapi import Response
 
@@ -13,23 +14,30 @@ from steelclear.messages import say, term
 from steelclear.statements.drawing import require_one_of
 from steelclear.store.book import Book
 from steelclear.table import Table
+from steelclear.web.address import Address
 from steelclear.web.chooser import Choice, Chooser
 from steelclear.web.downloads import named_file
 from steelclear.web.forms import Banner, Button, Form
 from steelclear.web.page import Page
-from steelclear.web.panels import LONG
-from steelclear.web.visit import Address, Visit
-from steelclear.web.work.job_page import unrecorded
+from steelclear.web.panels import LONG, unrecorded
+from steelclear.web.visit import Visit
 from steelclear.web.work.office import Office, Post
 
 _FILE = "inquiry.zip"
 _ASKED = ("holder", "account", "contract", "from_day", "to_day", "text")
-# Each with whether it withholds free text, and whether it discloses operators.
+
+
+class _FreeText(NamedTuple):
+    label: str
+    withhold: bool = False
+    disclose_operators: bool = False
+
+
 _TEXTS = {
-    "screened": (say("Screened for other clients' names"), False, False),
-    "disclosed": (say("Screened, with who corrected and why"), False, True),
-    "operators": (say("Only who corrected and why"), True, True),
-    "withheld": (say("None at all"), True, False),
+    "screened": _FreeText(say("Screened for other clients' names")),
+    "disclosed": _FreeText(say("Screened, with who corrected and why"), disclose_operators=True),
+    "operators": _FreeText(say("Only who corrected and why"), withhold=True, disclose_operators=True),
+    "withheld": _FreeText(say("None at all"), withhold=True),
 }
 
 
@@ -84,9 +92,12 @@ def record_and_download(post: Post) -> str:
 def _question(address: Address) -> Question:
     given = address.given
     require_one_of(text := given.get("text", "screened"), tuple(_TEXTS))
-    selection = selection_of(given.get("account"), given.get("holder"), None, given.get("contract"))
     return Question(
-        selection, day_of(address.text("from_day")), day_of(address.text("to_day")), *_TEXTS[text][1:]
+        selection=selection_of(given.get("account"), given.get("holder"), contract=given.get("contract")),
+        first=day_of(address.text("from_day")),
+        last=day_of(address.text("to_day")),
+        withhold_text=_TEXTS[text].withhold,
+        disclose_operators=_TEXTS[text].disclose_operators,
     )
 
 
@@ -99,24 +110,15 @@ def _reviewed(book: Book, address: Address) -> Pack:
 
 def _chooser(visit: Visit) -> Chooser:
     given = visit.address.given
+    month_start = visit.as_of and visit.as_of.replace(day=1)
+    texts = {name: each.label for name, each in _TEXTS.items()}
     choices = [
         Choice("holder", say("Holder"), "text", given.get("holder")),
         Choice("account", say("Account"), "text", given.get("account"), placeholder=say("every account")),
         Choice("contract", say("Contract"), "text", given.get("contract"), placeholder=say("every contract")),
-        Choice(
-            "from_day",
-            say("First day"),
-            "date",
-            given.get("from_day", visit.as_of and visit.as_of.replace(day=1)),
-        ),
+        Choice("from_day", say("First day"), "date", given.get("from_day", month_start)),
         Choice("to_day", say("Last day"), "date", given.get("to_day", visit.as_of)),
-        Choice(
-            "text",
-            say("Free text"),
-            "select",
-            given.get("text"),
-            {name: each[0] for name, each in _TEXTS.items()},
-        ),
+        Choice("text", say("Free text"), "select", given.get("text"), options=texts),
     ]
     return Chooser(say("What the letter asks about"), choices, {"": say("Preview")})
 
@@ -127,6 +129,6 @@ def _download_form(visit: Visit, pack: Pack) -> Form:
         "sha256": pack.sha256,
     }
     plain = Button(say("Download only"), url=visit.address.changed(**asked, download=_FILE))
-    recorded = [Button(say("Record in the log, and download"))] * visit.caller.may("clerk")
+    recorded = [Button(say("Record in the log, and download"))] if visit.caller.may("clerk") else []
     text = say("This pack is not signed, since the console holds no key. `inquiry --key` makes a signed one.")
     return Form("download", "/inquiry", [*recorded, plain], text=text, hidden=asked)

@@ -11,16 +11,16 @@ from steelclear.ledger.draft import needs_approval
 from steelclear.ledger.importing.pipeline import Imported
 from steelclear.ledger.settling import Settled
 from steelclear.messages import edited, say, worded
-from steelclear.office.effects import Effect
 from steelclear.office.previews import Preview
 from steelclear.reconciliation.reconcile import Reconciliation
 from steelclear.table import Table
-from steelclear.web.bodies import without_folders
 from steelclear.web.forms import Banner, Button, Field, Form, Link
 from steelclear.web.page import Page
-from steelclear.web.panels import MEDIUM, Panel, held
+from steelclear.web.panels import unrecorded
+from steelclear.web.uploaded_files import without_folders
 from steelclear.web.visit import Visit
 from steelclear.web.wording import label
+from steelclear.web.work.effects import effect_panels, figures_panel, records_panel
 from steelclear.web.work.entries import entry_form
 from steelclear.web.work.jobs import Job
 from steelclear.web.work.office import Office
@@ -35,7 +35,7 @@ _BREAKS = "break? trading_day? account? kind contract? ledger outside difference
 
 def job_page(office: Office, visit: Visit) -> Page:
     job = office.jobs.get(visit.address.text("job"), visit.caller.name)
-    shown = _Shown(visit, job)
+    shown = _JobPages(visit, job)
     match shown.outcome:
         case None:
             seconds = int(time.monotonic() - job.started)
@@ -63,27 +63,11 @@ def job_page(office: Office, visit: Visit) -> Page:
     return replace(page, title=say("Enter by hand") if by_hand else titles[job.purpose], subtitle=job.title)
 
 
-def effect_panels(effect: Effect) -> list[Panel]:
-    return [
-        unrecorded(
-            "inputs", say("Records, before and after"), effect.inputs, empty=say("No record changes.")
-        ),
-        unrecorded(
-            "changes",
-            say("Figures of settled days, before and after"),
-            effect.changes,
-            empty=say("No settled figure changes."),
-        ),
-    ]
+class _JobPages:
+    """A page for each kind of outcome. `job_page` gives it its title."""
 
-
-def unrecorded(name: str, title: str, table: Table, columns: str = "", empty: str = "") -> Panel:
-    return Panel(name, title, held(table), empty, columns, rows=MEDIUM, in_the_books=False)
-
-
-class _Shown:
     def __init__(self, visit: Visit, job: Job) -> None:
-        # In this order: a form for an earlier step does nothing, but one for a later step would.
+        # The job may run on meanwhile. Its step is read first, so no form confirms an unseen outcome.
         self._visit, self._job, self._step, self.outcome = visit, job, job.step, job.outcome
 
     def onward(self, *more: Button) -> Form:
@@ -94,7 +78,9 @@ class _Shown:
         job = self._job
         if not isinstance(refusal, BadInput) or job.purpose == "settle":
             again = [] if job.purpose == "settle" else [Button(say("Try again"), "again")]
-            return Page("", banners=[Banner("bad", self._text(str(refusal)))], forms=[self.onward(*again)])
+            return Page(
+                "", banners=[Banner("bad", self._for_the_page(str(refusal)))], forms=[self.onward(*again)]
+            )
         causes = ((each.file or None, each.line or None, each.cause) for each in refusal.problems)
         problems = self._worded(Table(("file", "line", "cause"), causes))
         text = say("{count:,} problem(s), so nothing was recorded.", count=len(problems))
@@ -115,7 +101,7 @@ class _Shown:
             if preview.answered
             else []
         )
-        notes = [self._answered(*each) for said in preview.answered.values() for each in said.items()]
+        notes = [_answered(*each) for said in preview.answered.values() for each in said.items()]
         if preview.adds_nothing:
             banner = Banner("past", say("All of this is recorded already, so there is nothing to add."))
             return Page("", banners=[banner], panels=panels, forms=[self._form("confirm", [discard, *more])])
@@ -123,7 +109,7 @@ class _Shown:
             banner = Banner("past", say("This is a preview. Nothing is recorded until you confirm it."))
             form = self._form("confirm", [Button(say("Confirm and record"), "record"), discard, *more])
             if self._job.typed:
-                panels = effect_panels(Effect(preview.records, Table(())))[:1]
+                panels = [records_panel(preview.records)]
             return Page("", banners=[banner], panels=panels, notes=notes, forms=[form])
         banner = Banner("past", say("This is a correction. Check what would change, and give the reason."))
         confirm = (
@@ -132,7 +118,7 @@ class _Shown:
         reason = Field("reason", say("Reason for the correction"), required=True, wide=True)
         form = replace(self._form("confirm", [Button(confirm, "record"), discard, *more]), fields=[reason])
         if self._job.typed:
-            panels, notes = [], [*notes, *map(self._text, preview.files.notes)]
+            panels, notes = [], [*notes, *map(self._for_the_page, preview.files.notes)]
         return Page(
             "", banners=[banner], panels=[*panels, *effect_panels(preview.effect)], notes=notes, forms=[form]
         )
@@ -165,7 +151,7 @@ class _Shown:
             if not done.added_a_batch:
                 text = say("All of this is recorded already, so there is nothing to add.")
             link = Link(say("See the batch"), self._visit.address.live("/batch", batch=done.batch))
-            changes = unrecorded("changes", say("Figures of settled days, before and after"), done.changes)
+            changes = figures_panel(done.changes)
             return Page("", banners=[Banner("good", text, link)], panels=[changes], forms=[self.onward()])
         text = say("Nothing to settle.")
         if days := done.days:
@@ -179,6 +165,8 @@ class _Shown:
         return Page("", banners=[Banner("good", text, link)], forms=[self.onward()])
 
     def _ways_to_mend(self, refusal: BadInput) -> list[Form]:
+        if not self._job.files:
+            return []
         offered: dict[str, dict[str, str]] = defaultdict(dict)
         for answer in (each for problem in refusal.problems for each in answers_in(problem.cause)):
             offered[answer.heading][answer.meaning] = _as_a_choice(answer)
@@ -202,21 +190,10 @@ class _Shown:
             fields=[*questions, *option_fields(self._job)],
         )
         again = upload_form(self._job, replaces=True)
-        if not self._job.files:
-            return []
         may_be_answered = questions or any(
             each.may_be_early or "--" in each.cause for each in refusal.problems
         )
         return [more, again] if may_be_answered else [again]
-
-    def _answered(self, heading: str, meaning: str) -> str:
-        if meaning == IGNORED:
-            return say("the column “{heading}” is passed over, as a clerk answered", heading=heading)
-        return say(
-            "the column “{heading}” is read as {field}, as a clerk answered",
-            heading=heading,
-            field=label(meaning),
-        )
 
     def _form(self, name: str, buttons: Sequence[Button]) -> Form:
         return Form(name, "/work", buttons, hidden={"job": self._job.id, "shown": self._step})
@@ -225,15 +202,15 @@ class _Shown:
         sentences = ("file", "cause")
         found = table.holding(
             {
-                name: self._text(value) if name in sentences and isinstance(value, str) else value
+                name: self._for_the_page(value) if name in sentences and isinstance(value, str) else value
                 for name, value in row.items()
             }
             for row in table
         )
-        found.notes = [self._text(note) for note in table.notes]
+        found.notes = [self._for_the_page(note) for note in table.notes]
         return found
 
-    def _text(self, message: str) -> str:
+    def _for_the_page(self, message: str) -> str:
         """With the files' own names, and this page's controls in place of the command line's options."""
         controls: list[tuple[str, str]] = [(answer, _as_a_choice(answer)) for answer in answers_in(message)]
         controls += [(f"--{each.name.replace('_', '-')}", each.label) for each in option_fields(self._job)]
@@ -249,4 +226,14 @@ def _as_a_choice(answer: Answer) -> str:
         say("Pass it over")
         if answer.meaning == IGNORED
         else say("Read it as {field}", field=label(answer.meaning))
+    )
+
+
+def _answered(heading: str, meaning: str) -> str:
+    if meaning == IGNORED:
+        return say("the column “{heading}” is passed over, as a clerk answered", heading=heading)
+    return say(
+        "the column “{heading}” is read as {field}, as a clerk answered",
+        heading=heading,
+        field=label(meaning),
     )

@@ -69,6 +69,9 @@ class Jobs:
         with self._lock:
             return list(reversed(self._jobs.values()))
 
+    def of(self, owner: str) -> list[Job]:
+        return [job for job in self.all() if job.owner == owner]
+
     def get(self, id: str, owner: str) -> Job:
         job = self._jobs.get(id)
         if job is None or job.owner != owner:

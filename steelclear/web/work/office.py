@@ -9,8 +9,8 @@ from steelclear.ledger.writer import Writer
 from steelclear.office.today import DayInHand
 from steelclear.store.database import Database
 from steelclear.web.access import Caller
+from steelclear.web.address import Address
 from steelclear.web.bodies import text_of
-from steelclear.web.visit import Address
 from steelclear.web.work.jobs import Job, Jobs
 
 
@@ -40,3 +40,11 @@ class Post(NamedTuple):
 
     def page_of(self, job: Job) -> str:
         return self.address.live("/work", job=job.id)
+
+    def discard_replaced_job(self) -> Job | None:
+        """A form that mends a refused job names it. The job may be gone by now."""
+        for job in self.office.jobs.of(self.caller.name):
+            if job.id == self.text("replaces"):
+                self.office.jobs.discard(job)
+                return job
+        return None

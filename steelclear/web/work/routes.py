@@ -12,11 +12,12 @@ from steelclear.errors import Forbidden
 from steelclear.messages import say
 from steelclear.office import users
 from steelclear.web.access import Caller, same
+from steelclear.web.address import Address
 from steelclear.web.bodies import form_of, text_of
 from steelclear.web.book_cache import BookCache
 from steelclear.web.page import Page
-from steelclear.web.rendering import respond
-from steelclear.web.visit import Address, Visit
+from steelclear.web.responding import Builder, respond
+from steelclear.web.visit import Visit
 from steelclear.web.work import approving, breaks, entries, inquiry, job_page, staff, today, uploading
 from steelclear.web.work.office import Office, Post
 
@@ -30,8 +31,8 @@ WORK_PAGES: dict[str, tuple[Role, str, Shows]] = {
     "/enter": ("clerk", "/enter", entries.entry_page),
     "/work": ("clerk", "/today", job_page.job_page),
     "/break": ("clerk", "/reconciliation", breaks.break_page),
-    "/proposals": ("viewer", "/proposals", approving.listed),
-    "/proposal": ("viewer", "/proposals", approving.one),
+    "/proposals": ("viewer", "/proposals", approving.proposals_page),
+    "/proposal": ("viewer", "/proposals", approving.proposal_page),
     "/inquiry": ("viewer", "/inquiry", inquiry.inquiry_page),
     "/users": ("viewer", "/users", staff.users_page),
 }
@@ -39,7 +40,7 @@ FORMS: dict[str, tuple[Role, Acts]] = {
     "/upload": ("clerk", uploading.upload),
     "/enter": ("clerk", entries.enter),
     "/firm": ("clerk", entries.enter_firm),
-    "/work": ("clerk", uploading.go_on),
+    "/work": ("clerk", uploading.press_button),
     "/settle": ("clerk", today.settle_through),
     "/break": ("clerk", breaks.close_or_reopen),
     "/inquiry": ("clerk", inquiry.record_and_download),
@@ -59,9 +60,7 @@ def routes(office: Office, cache: BookCache) -> APIRouter:
     return router
 
 
-def _page(
-    cache: BookCache, role: Role, section: str, build: Callable[[Visit], Page | Response]
-) -> Callable[[Request], Response]:
+def _page(cache: BookCache, role: Role, section: str, build: Builder) -> Callable[[Request], Response]:
     def endpoint(request: Request) -> Response:
         _require(request.state.caller, role)
         return respond(cache, request, build, section, of_a_day=False, live=True)

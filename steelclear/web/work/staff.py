@@ -30,9 +30,9 @@ def users_page(_: Office, visit: Visit) -> Page:
         "password",
         "/password",
         [Button(say("Change my password"))],
-        say("My password"),
-        text,
-        [present, *_NEW],
+        title=say("My password"),
+        text=text,
+        fields=[present, *_NEW],
     )
     if not caller.may("approver"):
         return Page(say("Users"), forms=[own])
@@ -46,21 +46,24 @@ def users_page(_: Office, visit: Visit) -> Page:
     text = say(
         "A viewer reads. A clerk also records and settles. An approver also approves, and manages users."
     )
-    forms = [Form("add", "/users", [Button(say("Add the user"), "add")], say("Add a user"), text, fields)]
+    forms = [
+        Form(
+            "add",
+            "/users",
+            [Button(say("Add the user"), "add")],
+            title=say("Add a user"),
+            text=text,
+            fields=fields,
+        )
+    ]
     if others := [str(row["name"]) for row in table if row["name"] != caller.name and not row["disabled"]]:
         chosen = Field("name", say("User name"), options=[(name, name) for name in others])
         text = say("For a forgotten password, disable the user and add them again.")
+        buttons = [Button(say("Disable"), "disable")]
         forms.append(
-            Form(
-                "disable",
-                "/users",
-                [Button(say("Disable"), "disable")],
-                say("Disable a user"),
-                text,
-                [chosen],
-            )
+            Form("disable", "/users", buttons, title=say("Disable a user"), text=text, fields=[chosen])
         )
-    panel = Panel("users", say("Users"), held(table), "", rows=LONG, in_the_books=False, downloads=False)
+    panel = Panel("users", say("Users"), held(table), rows=LONG, in_the_books=False, downloads=False)
     return Page(say("Users"), panels=[panel], forms=[*forms, own])
 
 

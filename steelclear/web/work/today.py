@@ -24,6 +24,11 @@ from steelclear.web.work.jobs import Job
 from steelclear.web.work.office import Office, Post
 
 _ARRIVED = "trading_day fills lots cash_movements cash prices statements? instructions?"
+_CALLS_FOR = {
+    "running": say("it is still running."),
+    "refused": say("it was refused. Mend it, or discard it."),
+    "unconfirmed": say("it waits for you to confirm it."),
+}
 
 
 def today(office: Office, visit: Visit) -> Page:
@@ -47,27 +52,23 @@ def today(office: Office, visit: Visit) -> Page:
         "arrived",
         say("What has come in, and is not yet settled"),
         held(in_hand.arrived),
-        say("Nothing yet."),
-        _ARRIVED,
+        empty=say("Nothing yet."),
+        columns=_ARRIVED,
         actions=lambda row: [Link(say("Look"), live("/inputs", to_day=row["trading_day"]))],
         in_the_books=False,
         sortable=False,
         downloads=False,
     )
-    banners = list(_banners(visit, in_hand))
-    step = (
-        [_next_step(office, visit, in_hand, waiting, counts["breaks"])] if visit.caller.may("clerk") else []
-    )
-    links = [
-        (say("Upload"), live("/upload")),
-        (say("Reconcile files"), live("/upload", kind="reconcile")),
-    ] * len(step)
-    actions = [Link(*each) for each in (*links, (say("Statements"), live("/statements")))]
+    actions, forms = [Link(say("Statements"), live("/statements"))], []
+    if visit.caller.may("clerk"):
+        reconcile = Link(say("Reconcile files"), live("/upload", kind="reconcile"))
+        actions = [Link(say("Upload"), live("/upload")), reconcile, *actions]
+        forms = [_next_step(office, visit, in_hand, waiting, counts["breaks"])]
     return Page(
         say("Today's work"),
         actions=actions,
-        banners=banners,
-        forms=step,
+        banners=list(_banners(visit, in_hand)),
+        forms=forms,
         figures=figures,
         panels=[arrived, _jobs(office, visit)],
     )
@@ -76,15 +77,10 @@ def today(office: Office, visit: Visit) -> Page:
 def settle_through(post: Post) -> str:
     through, writer, jobs = day_of(post.text("through")), post.writer, post.office.jobs
     title = say("Through {day}", day=through)
-    # A second click joins the first.
-    same = (
-        each
-        for each in jobs.all()
-        if (each.purpose, each.owner, each.title) == ("settle", post.caller.name, title)
-    )
-    job = next((each for each in same if not isinstance(each.outcome, Refused)), None) or Job(
-        post.caller.name, "settle", title
-    )
+    for job in jobs.of(post.caller.name):
+        if (job.purpose, job.title) == ("settle", title) and not isinstance(job.outcome, Refused):
+            return post.page_of(job)  # A second click joins the first.
+    job = Job(post.caller.name, "settle", title)
     jobs.run(job, "record", lambda: settle(writer, through, lambda *done: setattr(job, "progress", done)))
     return post.page_of(job)
 
@@ -120,24 +116,14 @@ def _next_step(
     office: Office, visit: Visit, in_hand: DayInHand, waiting: list[proposals.Proposal], breaks: int
 ) -> Form:
     def go(text: str, button: str, path: str, **parameters: object) -> Form:
-        return Form(
-            "next",
-            path,
-            [Button(button, url=visit.address.live(path, **parameters))],
-            say("Next step"),
-            text,
-            leads=True,
-        )
+        link = Button(button, url=visit.address.live(path, **parameters))
+        return Form("next", path, [link], title=say("Next step"), text=text, leads=True)
 
     caller, settled = visit.caller, visit.book.last_settled
-    for job in (each for each in office.jobs.all() if each.owner == caller.name):
+    for job in office.jobs.of(caller.name):
         if (status := _status(job)) in _CALLS_FOR:
-            return go(
-                say("{work}: {what}", work=job.title, what=_CALLS_FOR[status]),
-                say("Open it"),
-                "/work",
-                job=job.id,
-            )
+            text = say("{work}: {what}", work=job.title, what=_CALLS_FOR[status])
+            return go(text, say("Open it"), "/work", job=job.id)
     others = [each for each in waiting if key_of(each.author) != key_of(caller.name)]
     if others and caller.may("approver"):
         text = say("A correction by {author} waits for approval.", author=others[0].author)
@@ -145,15 +131,20 @@ def _next_step(
     if in_hand.has_inputs and not in_hand.lacks:
         text = say("{day} has all that it needs. Settle it once all its files are in.", day=in_hand.day)
         through = Field("through", say("Settle through"), "date", str(in_hand.day), required=True)
-        return Form("next", "/settle", [Button(say("Settle"))], say("Next step"), text, [through], leads=True)
+        return Form(
+            "next",
+            "/settle",
+            [Button(say("Settle"))],
+            title=say("Next step"),
+            text=text,
+            fields=[through],
+            leads=True,
+        )
     if in_hand.has_inputs:
         return go(say("Upload what {day} still lacks.", day=in_hand.day), say("Upload"), "/upload")
     if settled is None:
-        return go(
-            say("Upload the first day's accounts, cash, trades and prices, or a statement."),
-            say("Upload"),
-            "/upload",
-        )
+        text = say("Upload the first day's accounts, cash, trades and prices, or a statement.")
+        return go(text, say("Upload"), "/upload")
     if not in_hand.is_last_reconciled:
         text = say("{day} is settled. Compare it with the statements that you were sent.", day=settled)
         return go(text, say("Reconcile files"), "/upload", kind="reconcile")
@@ -162,13 +153,6 @@ def _next_step(
         return go(text, say("See the breaks"), "/reconciliation")
     text = say("{day} is settled and reconciled. Send out its statements.", day=settled)
     return go(text, say("Statements"), "/statements")
-
-
-_CALLS_FOR = {
-    "running": say("it is still running."),
-    "refused": say("it was refused. Mend it, or discard it."),
-    "unconfirmed": say("it waits for you to confirm it."),
-}
 
 
 def _status(job: Job) -> str:
@@ -185,11 +169,17 @@ def _status(job: Job) -> str:
 def _jobs(office: Office, visit: Visit) -> Panel:
     def actions(row: Row) -> list[Link]:
         is_own = row["operator"] == visit.caller.name and visit.caller.may("clerk")
-        return [Link(say("Open it"), visit.address.live("/work", job=row["job"]))] * is_own
+        return [Link(say("Open it"), visit.address.live("/work", job=row["job"]))] if is_own else []
 
     rows = ((each.id, each.begun, each.owner, each.title, _status(each)) for each in office.jobs.all())
     table = Table(("job", "begun", "operator", "work", "status"), rows)
     columns = "begun operator work status"
     return Panel(
-        "jobs", say("Recent work"), held(table), "", columns, actions=actions, sortable=False, downloads=False
+        "jobs",
+        say("Recent work"),
+        held(table),
+        columns=columns,
+        actions=actions,
+        sortable=False,
+        downloads=False,
     )

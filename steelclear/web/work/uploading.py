@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from steelclear.errors import Refused
@@ -20,9 +20,10 @@ from steelclear.office.proposals import proposing
 from steelclear.office.requests import Adopt, Import
 from steelclear.reconciliation import reconcile
 from steelclear.reconciliation.recording import reconcile_files
-from steelclear.web.bodies import LARGEST_UPLOAD_BYTES, MOST_FILES, save_files
+from steelclear.web.bodies import LARGEST_UPLOAD_BYTES, MOST_FILES
 from steelclear.web.forms import Button, Field, Form, Link
 from steelclear.web.page import Page
+from steelclear.web.uploaded_files import save_file, save_files
 from steelclear.web.visit import Visit
 from steelclear.web.work.jobs import Job
 from steelclear.web.work.office import Office, Post
@@ -63,10 +64,10 @@ def upload_form(job: Job, replaces: bool = False) -> Form:
         "upload",
         "/upload",
         [Button(say("Preview") if job.purpose == "import" else say("Compare"))],
-        say("Upload the mended files") if replaces else "",
-        say("Choose all the files again, and not only those that you mended.") if replaces else text,
-        [Field("files", say("Files"), "file", required=True, wide=True), *option_fields(job)],
-        {"purpose": job.purpose, "replaces": job.id if replaces else ""},
+        title=say("Upload the mended files") if replaces else "",
+        text=say("Choose all the files again, and not only those that you mended.") if replaces else text,
+        fields=[Field("files", say("Files"), "file", required=True, wide=True), *option_fields(job)],
+        hidden={"purpose": job.purpose, "replaces": job.id if replaces else ""},
     )
 
 
@@ -88,29 +89,21 @@ def upload(post: Post) -> str:
     job.files = save_files(post.form, job.folder)
     job.title = first_few([path.name for path in job.files], _FILES_NAMED)
     _take_options(post, job)
-    for old in post.office.jobs.all():
-        if (old.id, old.owner) == (post.text("replaces"), job.owner):
-            job.answers = old.answers
-            post.office.jobs.discard(old)
+    if replaced := post.discard_replaced_job():
+        job.answers = replaced.answers
     return preview(post, job)
 
 
 def typed_in(
-    post: Post, title: str, name: str, rows: Iterable[Mapping[str, str]], typed: Mapping[str, str]
+    post: Post, title: str, name: str, rows: Sequence[Mapping[str, str]], typed: Mapping[str, str]
 ) -> str:
     """A form becomes a small table, so that it is checked and recorded as any file is."""
-    listed, text = list(rows), io.StringIO()
-    table = csv.DictWriter(
-        text, list(dict.fromkeys(name for row in listed for name in row)), lineterminator="\n"
-    )
+    columns, text = dict.fromkeys(name for row in rows for name in row), io.StringIO()
+    table = csv.DictWriter(text, list(columns), lineterminator="\n")
     table.writeheader()
-    table.writerows(listed)
-    return _of_content(
-        post,
-        Job(post.caller.name, "import", title, typed=typed),
-        name,
-        text.getvalue().encode(errors="replace"),
-    )
+    table.writerows(rows)
+    job = Job(post.caller.name, "import", title, typed=typed)
+    return _preview_content(post, job, name, text.getvalue().encode(errors="replace"))
 
 
 def preview(post: Post, job: Job, after_step: int = 0) -> str:
@@ -123,7 +116,7 @@ def preview(post: Post, job: Job, after_step: int = 0) -> str:
     return post.page_of(job)
 
 
-def go_on(post: Post) -> str:
+def press_button(post: Post) -> str:
     """A button on a job's page."""
     job, shown = post.office.jobs.get(post.text("job"), post.caller.name), post.number("shown")
     step, outcome = post.text("step"), job.outcome
@@ -134,7 +127,7 @@ def go_on(post: Post) -> str:
         return post.page_of(job)
     if step == "terms" and isinstance(outcome, reconcile.Reconciliation):
         terms = Job(job.owner, "import", say("The rates that {files} imply", files=job.title))
-        return _of_content(post, terms, "implied-terms.csv", render(outcome.terms, "csv"))
+        return _preview_content(post, terms, "implied-terms.csv", render(outcome.terms, "csv"))
     if step == "record" and job.stage == "preview":
         _record(post, job, shown)
         return post.page_of(job)
@@ -146,10 +139,8 @@ def go_on(post: Post) -> str:
     return preview(post, job, shown)
 
 
-def _of_content(post: Post, job: Job, name: str, content: bytes) -> str:
-    job.files = [job.folder / "0" / name]
-    job.files[0].parent.mkdir()
-    job.files[0].write_bytes(content)
+def _preview_content(post: Post, job: Job, name: str, content: bytes) -> str:
+    job.files = [save_file(io.BytesIO(content), job.folder, name)]
     return preview(post, job)
 
 
@@ -187,8 +178,8 @@ def _request(post: Post, job: Job) -> Import | Adopt:
     if job.extras:
         return Adopt(options=Options(), extras=job.extras)
     options = Options(
-        optional_day(job.day),
-        job.account or None,
+        day=optional_day(job.day),
+        account=job.account or None,
         open_accounts=job.open_accounts,
         choices=_choices(post, job),
     )
