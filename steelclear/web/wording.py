@@ -1,12 +1,17 @@
-"""The console's languages, and its headings."""
+"""The console's languages, its headings, and the commands in its sentences."""
 
-from steelclear.messages import CHINESE, ENGLISH, Message, joined, term
+from steelclear.formats.output.text import printable
+from steelclear.messages import CHINESE, ENGLISH, Message, Term, joined, term, worded
 
 LANGUAGES = {ENGLISH: "English", CHINESE: "中文"}
 
 _SPELT = {
-    **{"sha256": "SHA-256", "view_name": "View", "http_status": "Status", "pre_delivery": "Pre-delivery"},
-    **{"trade_id": "Trade ID", "order_id": "Order ID"},
+    "sha256": "SHA-256",
+    "view_name": "View",
+    "http_status": "Status",
+    "pre_delivery": "Pre-delivery",
+    "trade_id": "Trade ID",
+    "order_id": "Order ID",
 }
 
 
@@ -25,3 +30,15 @@ def label(name: str, column: str | None = None) -> Message:
 def field_label(dotted: str) -> Message:
     """The heading of an event's field, which may lie inside others."""
     return joined(" · ", map(label, dotted.split(".")))
+
+
+def split_at_commands(sentence: str, language: str) -> list[str]:
+    """Every second part is a command, which the sentence put in backticks. A user's backticks are text."""
+    text = printable(worded(sentence, language))
+    return [text] if _has_a_users_backtick(sentence) else text.split("`")
+
+
+def _has_a_users_backtick(value: object) -> bool:
+    if isinstance(value, Message) and not isinstance(value, Term):
+        return any(map(_has_a_users_backtick, value.values.values()))
+    return "`" in str(value)
