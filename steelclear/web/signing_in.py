@@ -1,6 +1,5 @@
 """Signing in and out, and making a ledger's first user."""
 
-import math
 import threading
 from urllib.parse import parse_qsl
 
@@ -19,6 +18,7 @@ from steelclear.web.address import Address, local_path
 from steelclear.web.bodies import form_of, text_of
 from steelclear.web.rendering import html
 from steelclear.web.sessions import SESSION_SECONDS
+from steelclear.web.wrong_passwords import told_to_wait
 
 signing = APIRouter(include_in_schema=False)
 # Checking a password takes 64 MiB.
@@ -50,9 +50,8 @@ def _sign_in(request: Request, form: FormData) -> Response:
         by_name = users.has_users(connection)
         if not (by_name and name):
             return sign_in_page(request, wanted.changed(), by_name, say("That is not the access token."))
-        if seconds := math.ceil(access.wrong_passwords.seconds_to_wait(name, address)):
-            fault = say("Too many wrong passwords. Try again in {seconds} second(s).", seconds=seconds)
-            response = sign_in_page(request, wanted.changed(), by_name, fault, 429)
+        if seconds := access.wrong_passwords.seconds_to_wait(name, address):
+            response = sign_in_page(request, wanted.changed(), by_name, told_to_wait(seconds), 429)
             response.headers["Retry-After"] = str(seconds)
             return response
         with _CHECKING:

@@ -1,9 +1,11 @@
 """The wait that follows wrong passwords. It lasts only as long as the console runs."""
 
+import math
 import threading
 import time
 from typing import NamedTuple
 
+from steelclear.messages import say
 from steelclear.office.users import key_of
 
 _LONGEST_WAIT_SECONDS, _FORGOTTEN_AFTER_SECONDS = 300, 3600
@@ -21,7 +23,7 @@ class WrongPasswords:
         self._lock = threading.Lock()
         self._misses: dict[tuple[str, str], _Misses] = {}
 
-    def seconds_to_wait(self, name: str, address: str) -> float:
+    def seconds_to_wait(self, name: str, address: str) -> int:
         """If none, the try counts as a miss until it is forgiven, so parallel tries gain nothing."""
         now, keys = time.time(), _keys(name, address)
         with self._lock:
@@ -30,7 +32,7 @@ class WrongPasswords:
             }
             wait = max(self._wait(key, now) for key in keys)
             if wait > 0:
-                return wait
+                return math.ceil(wait)
             for key in keys:
                 self._misses[key] = _Misses(self._misses.get(key, _Misses(0, now)).tries + 1, now)
         return 0
@@ -48,6 +50,10 @@ class WrongPasswords:
         if misses is None or misses.tries < _FREE_TRIES[kind]:
             return 0
         return misses.last + min(2 << (misses.tries - _FREE_TRIES[kind]), _LONGEST_WAIT_SECONDS) - now
+
+
+def told_to_wait(seconds: int) -> str:
+    return say("Too many wrong passwords. Try again in {seconds} second(s).", seconds=seconds)
 
 
 def _keys(name: str, address: str) -> tuple[tuple[str, str], tuple[str, str]]:

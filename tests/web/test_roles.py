@@ -114,6 +114,14 @@ def test_wrong_passwords_are_slowed_and_the_right_one_then_waits_too(office, mon
     assert sign_in(PASSWORD) == 303
 
 
+def test_a_browser_left_signed_in_cannot_guess_the_password_at_full_speed(office, monkeypatch):
+    clerk, now = Person(office, "cleo"), time.time()
+    monkeypatch.setattr(time, "time", lambda: now)
+    new = dict.fromkeys(("password", "again"), "another password")
+    pages = [clerk.send("/password", present=each, **new) for each in ("a", "b", "c", PASSWORD)]
+    assert ["Too many wrong passwords" in page.text for page in pages] == [False, False, False, True]
+
+
 @pytest.mark.parametrize(
     ("action", "token_lasts"), [("revoke", False), ("disable", False), ("password", True)]
 )

@@ -12,12 +12,14 @@ from steelclear.web.access import Caller
 from steelclear.web.address import Address
 from steelclear.web.bodies import text_of
 from steelclear.web.work.jobs import Job, Jobs
+from steelclear.web.wrong_passwords import WrongPasswords
 
 
 @dataclass
 class Office:
     database: Database
     jobs: Jobs = field(default_factory=Jobs)
+    wrong_passwords: WrongPasswords = field(default_factory=WrongPasswords)  # given to change one's own
     # Working it out clears the day, so it is kept until the ledger changes or the day closes.
     in_hand: tuple[object, DayInHand] | None = None
 

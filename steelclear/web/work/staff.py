@@ -13,6 +13,7 @@ from steelclear.web.signing_in import new_password
 from steelclear.web.visit import Visit
 from steelclear.web.wording import label
 from steelclear.web.work.office import Office, Post
+from steelclear.web.wrong_passwords import told_to_wait
 
 _NEW = (
     Field("password", say("Password, of at least 8 characters"), "password", required=True),
@@ -76,10 +77,14 @@ def change_users(post: Post) -> str:
 
 
 def change_password(post: Post) -> str:
-    name = post.caller.name
+    name, wrong_passwords = post.caller.name, post.office.wrong_passwords
+    # The user is signed in, so the name is all that need be counted.
+    if seconds := wrong_passwords.seconds_to_wait(name, address=name):
+        raise Refused(told_to_wait(seconds))
     with post.office.database.reading() as connection:
         if not users.with_password(connection, name, text_of(post.form, "present")):
             raise Refused(say("The name or the password is wrong."))
+    wrong_passwords.forgive(name, address=name)
     # A viewer may write this much.
     users.set_password(Writer(post.office.database, signed_in=lambda _: name), name, new_password(post.form))
     return post.address.live("/")
