@@ -103,13 +103,15 @@ def _row_days(table: Found, context: Context) -> Iterator[date | None]:
         yield None
         return
     places = table.layout.places
+    parsers = {column.name: column.parse for column in table.layout.kind.columns}
     dating = Dating(table.layout, context) if "time" in places else None
     for row in (row for run in table.runs for row in run.rows):
         filled = [cell for cell in row if cell.strip()]
         if not filled or is_total(row) or is_remark(filled, follows_one=False):
             continue
         try:
-            day = values.day(values.tidy(row[places["trading_day"]])) if "trading_day" in places else None
+            at = places.get("trading_day")
+            day = None if at is None else parsers["trading_day"](values.tidy(row[at]))
             yield dating.days([day], [row[places["time"]]])[0] if dating else day
         except (ValueError, IndexError):
             yield None

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from steelclear.formats import limits
 from steelclear.formats.choices import ColumnChoices, column_option
 from steelclear.formats.tables import headings, units
+from steelclear.formats.tables.conventions import as_the_sheet_writes
 from steelclear.formats.tables.headings import Layout
 from steelclear.formats.tables.layout import TableKind
 from steelclear.formats.tables.remarks import is_total
@@ -49,6 +50,7 @@ def find_table(
             rest = Run(first.lines[start:], first.rows[start:])
             layout = headings.with_evidence(_choose(fits, rest.rows, file_name, note), rest.rows)
             titles = [sheet.name, *(" ".join(each) for each in first.rows[:at])]
+            layout = as_the_sheet_writes(layout, sheet)
             return Found(layout, first.lines[at], titles, unit_row, chain([rest], sheet.runs))
         if fits and (nearest is None or len(fits[0].places) > len(nearest[0].places)):
             nearest = fits[0], first.lines[at]

@@ -6,7 +6,6 @@ from itertools import islice
 from typing import NamedTuple
 
 from steelclear.formats import limits
-from steelclear.formats.tables.number_formats import NumberFormat
 from steelclear.formats.tables.sheets import RUN_ROWS, Run, Sheet, Unreadable, guarded, too_wide
 from steelclear.messages import say
 
@@ -27,7 +26,6 @@ class Grid:
         self.is_1904 = is_1904
         self.hidden_lines: set[int] = set()
         self.hidden_columns: set[int] = set()
-        self._scaled_columns: set[int] = set()
         self._merges: dict[int, list[Merge]] = defaultdict(list)
         self._filled: set[tuple[int, int]] = set()
 
@@ -38,11 +36,6 @@ class Grid:
     def hide_columns(self, first: int, count: int) -> None:
         self.hidden_columns.update(range(max(first, 0), min(first + count, limits.COLUMNS)))
 
-    def number(self, value: float, format: NumberFormat, column: int) -> str:
-        if format.is_scaled:
-            self._scaled_columns.add(column)
-        return format.text(value, self.is_1904)
-
     def sheet(self, name: str, rows: Iterable[list[str]], hidden: bool = False) -> Sheet:
         return Sheet(
             name,
@@ -51,7 +44,6 @@ class Grid:
             hidden_lines=self.hidden_lines,
             merged=self._filled,
             hidden_columns=self.hidden_columns,
-            scaled_columns=self._scaled_columns,
             is_1904=self.is_1904,
         )
 

@@ -20,6 +20,10 @@ _DAY_MILLISECONDS = 86_400_000
 _TOO_LONG = 10**limits.SHEET_DIGITS
 
 
+class TrueValue(str):
+    """A number that its format shows as % or 万. It is not in the unit that its heading states."""
+
+
 class NumberFormat(NamedTuple):
     is_date: bool = False
     # It is shown larger or smaller than it is: 0.07 as 7%, or 25000 as 2.5万.
@@ -33,6 +37,8 @@ class NumberFormat(NamedTuple):
     def text(self, value: float, is_1904: bool = False) -> str:
         if self.is_date:
             return _moment_text(value, is_1904)
+        if self.is_scaled:
+            return TrueValue(_number_text(value))
         if self.width and value.is_integer():
             return self.prefix + _number_text(value).zfill(self.width)
         return _number_text(value) + self.unit

@@ -8,7 +8,7 @@ from steelclear.formats import limits
 from steelclear.formats.reading import Context, Reading, numbered
 from steelclear.formats.tables import units
 from steelclear.formats.tables.cells import Cells
-from steelclear.formats.tables.conventions import as_the_sheet_writes
+from steelclear.formats.tables.conventions import in_stated_units
 from steelclear.formats.tables.finding import LISTED, Found, NoHeading, find_table, no_heading, units_of
 from steelclear.formats.tables.headings import Layout, key_of
 from steelclear.formats.tables.layout import Block, Row, Skipped, TableKind, supplied
@@ -104,17 +104,12 @@ class TableReader:
             for cause in causes:
                 self._complain(found.line, cause)
             return
-        # A cell that its format shows as % or 万 holds its true value already.
-        stated = units_of(found)
-        unit_of = {
-            name: unit for name, unit in stated.items() if layout.places[name] not in sheet.scaled_columns
-        }
+        unit_of = units_of(found)
         self._describe(layout, unit_of)
         if unseen := [quoted(layout.headings[at]) for _, at in layout.present if at in sheet.hidden_columns]:
             self._note(say("hidden columns were read: {headings}", headings=first_few(unseen, LISTED)))
-        layout = as_the_sheet_writes(layout, sheet)
         cells, hidden = Cells(layout, self.context, unit_of, self._complain), list[int]()
-        for run in _carried_down(layout, found.runs):
+        for run in _carried_down(layout, in_stated_units(layout, unit_of, found.runs)):
             if run.lines and run.lines[-1] == sheet.open_line:
                 run = self._check_end(run, cells)
             for block in cells.blocks(run):

@@ -77,13 +77,11 @@ class Sheet(NamedTuple):
     # The last line of text that does not end in a line break, and so may have been cut off.
     open_line: int = 0
     hidden: bool = False
-    # These four may fill as the runs are read: ask only about lines that have been yielded.
+    # These three may fill as the runs are read: ask only about lines that have been yielded.
     hidden_lines: Container[int] = ()
     # The line and 0-based column of each cell that took its value from a merged cell above it.
     merged: Container[tuple[int, int]] = ()
     hidden_columns: Container[int] = ()
-    # A format shows numbers there as % or 万. The cells hold true values, so a stated unit must not apply.
-    scaled_columns: Container[int] = ()
     # Days count from 1904, so a bare serial number is 1,462 less than usual.
     is_1904: bool = False
     # Spreadsheets split by semicolons where a point stands between thousands.

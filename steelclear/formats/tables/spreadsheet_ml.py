@@ -105,7 +105,7 @@ class _Reader(XmlReader):
         if self._kind == "Number" and _NUMBER.fullmatch(text):
             of_column = (style for columns, style in self._column_styles if column in columns)
             style = self._cell.get("StyleID") or self._row_style or next(of_column, "Default")
-            return self._grid.number(float(text), self._formats.get(style, GENERAL), column)
+            return self._formats.get(style, GENERAL).text(float(text), self._grid.is_1904)
         if self._kind == "DateTime":
             return iso_text(text.strip())
         return str(text == "1") if self._kind == "Boolean" else text

@@ -184,29 +184,27 @@ class _Page(HTMLParser):
         if down > 1:
             table.grid.merge(Merge(line, column, line + down - 1, column + across - 1))
             table.taken |= dict.fromkeys(range(column, min(column + across, limits.COLUMNS)), line + down - 1)
-        text = _cell_text("\n".join(_lines(table.texts)), cell, table.grid, column)
+        text = _cell_text("\n".join(_lines(table.texts)), cell, table.grid.is_1904)
         if text and hides(cell["style"]) and line not in table.grid.hidden_lines:
             table.grid.hide_columns(column, across)
         put(table.rows[-1], column, text, line)
         table.cell, table.texts, table.column = None, [], column + across
 
 
-def _cell_text(shown: str, cell: dict[str, str], grid: Grid, column: int) -> str:
+def _cell_text(shown: str, cell: dict[str, str], is_1904: bool) -> str:
     """Excel writes the true value as x:num where the text shows it rounded or scaled."""
     true, format = cell.get("x:num", "").strip(), format_in(cell["style"])
     if _PLAIN_NUMBER.fullmatch(true):
         if format:
-            return grid.number(float(true), format, column)
+            return format.text(float(true), is_1904)
         # With no format to go by, only the text shows that it is a day, a time or a padded id.
         if re.search(r"[0-9][-/:年月]\w|^0[0-9]+$|\.[0-9]+\.", shown):
             return shown
-        return grid.number(
-            float(true), GENERAL._replace(is_scaled=shown.endswith(("%", "万", "万元"))), column
-        )
+        return GENERAL._replace(is_scaled=shown.endswith(("%", "万", "万元"))).text(float(true))
     if format and _PLAIN_NUMBER.fullmatch(shown):
         is_serial = format.is_date and re.fullmatch(r"([0-9]{5}|0)(\.[0-9]+)?", shown)
         if is_serial or len(shown) < format.width:
-            return grid.number(float(shown), format, column)
+            return format.text(float(shown), is_1904)
     if not shown and "x:fmla" in cell and "x:str" not in cell:
         return UNCALCULATED
     return cell.get("x:str", "").removeprefix("'") or shown

@@ -54,7 +54,7 @@ def _rows(book: Any, sheet: Any, formats: list[NumberFormat], grid: Grid) -> Ite
             if uncalculated and (at, column) in uncalculated:
                 value = UNCALCULATED
             elif kind in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
-                value = grid.number(float(value), formats[sheet.cell_xf_index(at, column)], column)
+                value = formats[sheet.cell_xf_index(at, column)].text(float(value), grid.is_1904)
             elif kind == xlrd.XL_CELL_ERROR:
                 value = xlrd.error_text_from_code[value]
             elif kind == xlrd.XL_CELL_BOOLEAN:

@@ -213,7 +213,7 @@ class _SheetReader(_TextReader):
         if kind == "n":
             if self._is_formula and book.is_stale and not float(text):
                 return UNCALCULATED
-            return self._grid.number(float(text), style.format, self._column)
+            return style.format.text(float(text), self._grid.is_1904)
         if kind == "b":
             return str(text in ("1", "true"))
         if kind == "d":

@@ -66,6 +66,7 @@ def test_a_rate_is_read_in_its_stated_unit(read, heading, cell):
         (f"{TRADES}\n{FILL}\n合计,,,,,,,5\n", "the total of 'lots' is 5"),
         (f"{CASH}\n{TWO}备注：,K9,50\n", "line 4: trading_day"),
         ("日期;账户;金额\n2025-06-04;K7;1.500\n", "amount '1.500' is ambiguous"),
+        ("日期;合约;结算价\n2025-06-04;rb2510;3.000\n", "settlement '3.000' is ambiguous"),
         ("account,name\nK7,某钢贸\n", "a table of accounts, but has no type column"),
         (f"日期,资金账号,划款数\n{TWO}", "add --column 划款数=amount"),
     ],
@@ -235,3 +236,14 @@ def test_a_bare_time_that_dates_its_fill_may_count_from_1904(read):
     book.active.append(TRADES.replace("trading_day", "time").split(","))
     book.active.append([nine_in_the_evening, *FILL.split(",")[1:]])
     assert [day for day, *_ in read.fills(saved(book))] == ["2025-06-04"]
+
+
+@pytest.mark.parametrize("plain_rows", [1, 600], ids=["next to it", "far above it"])
+def test_plain_cells_keep_the_headings_unit_in_a_column_with_a_scaled_cell(read, plain_rows):
+    book = openpyxl.Workbook()
+    book.active.append(["日期", "账户", "金额(万元)"])
+    for amount in (*[3] * plain_rows, 25000):
+        book.active.append(["2025-06-04", "K7", amount])
+    book.active.cell(plain_rows + 2, 3).number_format = '0\\.0,"万"'
+    book.active.append(["合计", None, 3 * plain_rows + 2.5])
+    assert [each.amount_fen for each in read(saved(book)).records] == [30_000_00] * plain_rows + [25_000_00]

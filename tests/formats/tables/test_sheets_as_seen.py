@@ -10,6 +10,7 @@ import pytest
 import xlwt
 from openpyxl.utils.datetime import MAC_EPOCH
 
+from steelclear.formats.tables.number_formats import TrueValue
 from steelclear.formats.tables.workbooks import sheets_of, sheets_of_markup
 from tests.formats.made_up import FILLS, monitoring, saved, xls
 
@@ -82,8 +83,8 @@ def in_html(value, code):
     ],
 )
 def test_a_number_reads_alike_in_every_form(save, value, code, text, is_scaled):
-    sheet = save(value, code)
-    assert (rows(sheet), 0 in sheet.scaled_columns) == ([[text]], is_scaled)
+    ((cell,),) = rows(save(value, code))
+    assert (cell, isinstance(cell, TrueValue)) == (text, is_scaled)
 
 
 @pytest.mark.parametrize("save", [in_xlsx, in_xls])
