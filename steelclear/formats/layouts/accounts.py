@@ -64,7 +64,7 @@ def _position(row: Row) -> inputs.LotsCarriedIn:
 
 
 _ACCOUNT_TYPES = {
-    "person": "individual 个人 自然人 个人客户",
+    "person": "individual 自然人 个人 个人客户",
     "company": "法人 单位 机构 企业 公司 单位客户 法人客户",
     "member": "非期货公司会员 非期货公司 自营会员 会员",
     "broker": "期货公司会员 期货公司 经纪会员",

@@ -17,7 +17,7 @@ _USUAL: dict[str, Cell] = {
 _EXAMPLES: dict[str, list[dict[str, Cell]]] = {
     "accounts": [
         {"type": "法人", "name": "示例钢贸有限公司"},
-        {"account": "00102", "type": "个人", "name": "示例客户"},
+        {"account": "00102", "type": "自然人", "name": "示例客户"},
     ],
     "cash": [
         {"amount": 500_000, "ref": "0001", "movement": "入金"},
