@@ -1,7 +1,7 @@
 """What cannot be true of an input, given the rules and the accounts."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from functools import cached_property
 
@@ -11,11 +11,9 @@ from steelclear.domain.account.fills import FillsRecorded
 from steelclear.domain.account.inputs import AccountOpened, BroughtForward, CashMoved, LotsCarriedIn
 from steelclear.domain.account.terms import TermsSet
 from steelclear.domain.calendar import ONE_DAY
-from steelclear.domain.contract.day import ContractDay
 from steelclear.domain.contract.inputs import CalendarAmended, NoticeIssued, PriceRecorded, RulebookAdopted
 from steelclear.domain.contract.life import product_of
 from steelclear.domain.contract.reference import Reference
-from steelclear.domain.day import Register
 from steelclear.domain.delivery.day import DELIVERY_AGGREGATES, accounts_named
 from steelclear.domain.events import Impossible, Input, ReferenceInput
 from steelclear.domain.money import percent, price
@@ -47,7 +45,7 @@ def lookalikes(accounts: Iterable[str]) -> dict[str, str]:
 
 
 class Admission:
-    def __init__(self, reference: Reference, register: Register) -> None:
+    def __init__(self, reference: Reference, register: Mapping[str, AccountOpened]) -> None:
         self._reference, self._register = reference, register
         self._ticks: dict[tuple[str, date, bool], int | str] = {}
         self._sound_prices: dict[date, set[tuple[str, int]]] = {}
@@ -110,7 +108,7 @@ class Admission:
                     listed=life.listed,
                     last_trading_day=life.last_trading_day,
                 )
-            elif trading and ContractDay(self._reference, life, day).suspended:
+            elif trading and self._reference.period(life, day).suspended:
                 self._ticks[key] = say(
                     "trading in {contract} was suspended on {day}", contract=contract, day=day
                 )
@@ -266,7 +264,7 @@ def overclosed(before: DaySettled | None, days: Iterable[AccountDay]) -> Iterato
     """Fills that close lots not held, found by counting alone, since prices may not have come yet."""
     older = defaultdict(int, {each.key: each.lots for each in before.positions} if before else {})
     for day in days:
-        for lot in day.brought.lots if day.brought else ():
+        for lot in day.brought_lots:
             older[lot.key] += lot.lots
         today = defaultdict[PositionKey, int](int)
         for fill in day.fills:

@@ -1,5 +1,6 @@
 """Which days the exchange trades."""
 
+from calendar import SATURDAY
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
@@ -9,7 +10,6 @@ from steelclear.messages import say
 
 SHANGHAI = ZoneInfo("Asia/Shanghai")
 ONE_DAY = timedelta(days=1)
-SATURDAY = 5
 # No session runs between the close and the evening, nor between the small hours and the morning.
 EVENING = time(18)
 MORNING = time(6)

@@ -3,7 +3,7 @@
 Settling, restating, verifying and forecasting all call it, and differ only in what they do with its events.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Container, Iterator, Mapping, Set
 from datetime import date
 from functools import partial
@@ -19,6 +19,7 @@ from steelclear.domain.account.market import Market
 from steelclear.domain.account.register import OpenAccounts, Register
 from steelclear.domain.contract.reference import Reference
 from steelclear.domain.day import Close, DayCleared, DayInputs, settle_contracts
+from steelclear.domain.delivery.book import DeliveryBook
 from steelclear.domain.delivery.day import DeliveryDay
 from steelclear.domain.matching.session import match_day
 from steelclear.domain.risk.holders import HolderChecked, check_holder
@@ -55,13 +56,19 @@ def clear_day(
     open_accounts = OpenAccounts(register, day)
     matched = match_day(reference, open_accounts, day, before, inputs)
     others = others or Others(register, all_fills=partial(fills_of, open_accounts, inputs))
-    close = settle_contracts(reference, day, before, inputs.prices, filled(inputs) | others.filled)
-    close.accounts = before.accounts.next(open_accounts)
+    close, market = _clear_contracts(reference, open_accounts, before, inputs, others.filled)
     close.apply(matched)
-    market = Market(reference, day, close.contracts)
-    _require_prices(market, before, inputs)
-    delivery = DeliveryDay(market, before.last_steps, open_accounts, before.accounts, before.contracts)
-    effects = delivery.open(inputs.instructions, inputs.facts, inputs.accounts)
+
+    book = DeliveryBook(
+        market,
+        last_steps=before.last_steps,
+        register=open_accounts,
+        before=before.accounts,
+        contracts_before=before.contracts,
+        inputs=inputs.accounts,
+    )
+    delivery = DeliveryDay(book, inputs.facts)
+    effects = delivery.open(inputs.instructions)
     close.passed_over = delivery.passed_over
 
     awake = {*inputs.accounts, *effects, *_not_dormant(before)}
@@ -80,12 +87,26 @@ def clear_holders(
 ) -> Close:
     """Only the contracts and some holders' own results. They must have no quota and no delivery business."""
     open_accounts = OpenAccounts(register, day)
-    close = settle_contracts(reference, day, before, inputs.prices, filled(inputs))
-    close.accounts = before.accounts.next(open_accounts)
-    market = Market(reference, day, close.contracts)
-    _require_prices(market, before, inputs)
+    close, market = _clear_contracts(reference, open_accounts, before, inputs)
     awake = open_accounts.pick({*inputs.accounts, *_not_dormant(before)})
     return close.apply(_settle_holders(market, awake, before, inputs, {}))
+
+
+def _clear_contracts(
+    reference: Reference,
+    accounts: OpenAccounts,
+    before: Close,
+    inputs: DayInputs,
+    filled_by_others: Set[str] = frozenset(),
+) -> tuple[Close, Market]:
+    """The close before any account is settled, and the market that they will be settled against."""
+    close = settle_contracts(
+        reference, accounts.day, before, inputs.prices, filled(inputs) | filled_by_others
+    )
+    close.accounts = before.accounts.next(accounts)
+    market = Market(reference, accounts.day, close.contracts)
+    _require_prices(market, before, inputs)
+    return close, market
 
 
 def _not_dormant(before: Close) -> Iterator[str]:
@@ -168,31 +189,22 @@ def add_to_members(
 
 def _require_prices(market: Market, before: Close, inputs: DayInputs) -> None:
     """Of what is held at the close. A statement gives no price for a contract that was only traded."""
-    lots = Counter[str]()
     unpriced = {
         code
         for code, each in market.contracts.items()
         if each.settlement_fen is None and market.is_trading(code)
     }
-    for position in (
-        position for settled in before.accounts.settled.values() for position in settled.positions
-    ):
-        lots[position.contract] += position.lots
+    lots = before.lots_held()
     for account in inputs.accounts.values() if unpriced else ():
         if not unpriced.isdisjoint(account.contracts()):
-            for carried in account.carried:
-                lots[carried.contract] += carried.lots
-            for brought in account.brought.lots if account.brought else ():
+            for brought in account.brought_lots:
                 lots[brought.contract] += brought.lots
-            for fill in account.fills:
-                lots[fill.contract] += fill.lots if fill.offset == "open" else -fill.lots
+            for key, added in account.lots_added().items():
+                lots[key.contract] += added
     if missing := sorted(code for code in unpriced if lots[code] > 0):
+        names = joined(", ", missing)
         raise NotReady(
-            say(
-                "{day} cannot settle: no settlement price for {names}",
-                day=market.day,
-                names=joined(", ", missing),
-            )
+            say("{day} cannot settle: no settlement price for {names}", day=market.day, names=names)
         )
 
 

@@ -1,5 +1,6 @@
 """What goes into a trading day, and what comes out of it."""
 
+from collections import Counter
 from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -7,7 +8,6 @@ from datetime import date
 from steelclear.domain.account.day import AccountDay
 from steelclear.domain.account.dormancy import Accounts
 from steelclear.domain.account.events import DaySettled
-from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.contract.contract import Contract
 from steelclear.domain.contract.day import ContractDay
 from steelclear.domain.contract.events import ContractSettled
@@ -18,8 +18,6 @@ from steelclear.domain.delivery.day import DELIVERY_AGGREGATES
 from steelclear.domain.events import Event, Impossible, Place, Result
 from steelclear.domain.risk.holders import HolderChecked
 from steelclear.domain.risk.members import MemberSettled
-
-Register = Mapping[str, AccountOpened]
 
 
 class DayCleared(Result):
@@ -47,6 +45,14 @@ class Close:
     @property
     def day(self) -> date:
         return self.cleared.trading_day if self.cleared else date.min
+
+    def lots_held(self) -> Counter[str]:
+        """By contract, long and short together."""
+        lots = Counter[str]()
+        for settled in self.accounts.settled.values():
+            for position in settled.positions:
+                lots[position.contract] += position.lots
+        return lots
 
     def apply(self, events: Iterable[Event]) -> "Close":
         for event in events:

@@ -1,8 +1,13 @@
 """Exact amounts. Money and prices are whole fen, weights whole kilograms, rates Decimal."""
 
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
+from typing import TypeVar
 
 from steelclear.messages import say
+
+K = TypeVar("K")
 
 FEN_PER_YUAN = 100
 KG_PER_TONNE = 1000
@@ -23,6 +28,15 @@ def round_down(amount: int, rate: Decimal, step: int = 1) -> int:
     """Amount times rate, down to a whole step: price limits to the tick, position limits to the lot."""
     numerator, denominator = rate.as_integer_ratio()
     return amount * numerator // (denominator * step) * step
+
+
+def pro_rata(count: int, weights: Mapping[K, int], in_a_tie: Iterable[K]) -> Counter[K]:
+    """Whole shares, and what is left over by largest remainder. `in_a_tie` ranks all who have a weight."""
+    total = sum(weights.values()) or 1
+    shares = Counter({each: count * weight // total for each, weight in weights.items()})
+    by_remainder = sorted(in_a_tie, key=lambda each: -(count * weights[each] % total))
+    shares.update(by_remainder[: count - shares.total()])
+    return shares
 
 
 def value_of_weight(price_fen: int, weight_kg: int) -> int:

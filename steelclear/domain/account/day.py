@@ -1,10 +1,11 @@
 """Everything that reaches one account on one day."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from steelclear.domain.account.events import Movement
+from steelclear.domain.account.events import DaySettled, Movement
 from steelclear.domain.account.fills import (
     Fill,
     FillsMatched,
@@ -12,7 +13,13 @@ from steelclear.domain.account.fills import (
     fills_in_order,
     standing_fills,
 )
-from steelclear.domain.account.inputs import BroughtForward, CashMoved, LotsCarriedIn, OtherProductsReported
+from steelclear.domain.account.inputs import (
+    BroughtForward,
+    CashMoved,
+    EarlierLot,
+    LotsCarriedIn,
+    OtherProductsReported,
+)
 from steelclear.domain.events import Breach, Event, Impossible
 from steelclear.domain.words import Direction, PositionKey
 from steelclear.messages import say, term
@@ -73,9 +80,28 @@ class AccountDay:
     def fills(self) -> Sequence[Fill]:
         return [*self.recorded_fills, *self.matched] if self.matched else self.recorded_fills
 
+    @property
+    def brought_lots(self) -> Sequence[EarlierLot]:
+        return self.brought.lots if self.brought else ()
+
     def contracts(self) -> set[str]:
-        named = {fill.contract for fill in self.fills} | {lots.contract for lots in self.carried}
-        return named | {lot.contract for lot in self.brought.lots} if self.brought else named
+        return {each.contract for rows in (self.fills, self.carried, self.brought_lots) for each in rows}
+
+    def older_lots(self, before: DaySettled | None) -> Counter[PositionKey]:
+        """As the day opens: those of the previous close, and those that a statement brings forward."""
+        lots = Counter({each.key: each.lots for each in before.positions} if before else {})
+        for lot in self.brought_lots:
+            lots[lot.key] += lot.lots
+        return lots
+
+    def lots_added(self) -> Counter[PositionKey]:
+        """Those opened or carried in, less those closed."""
+        lots = Counter[PositionKey]()
+        for fill in self.fills:
+            lots[fill.position] += fill.lots_added
+        for carried in self.carried:
+            lots[carried.position] += carried.lots
+        return lots
 
     def overclosed(self, fill: Fill, older: int, today: int) -> Impossible:
         """`older` and `today` are the lots then held in each pool."""

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from datetime import date
 
 from steelclear.domain.account.events import Lot
+from steelclear.domain.account.inputs import EarlierLot
 
 
 class OpenLots:
@@ -31,6 +32,12 @@ class OpenLots:
         self.closed_at = 0  # at closing prices
         self.closed_mark = 0  # at the prices the day's profit is measured from
         self.closed_cost = 0  # at opening prices
+
+    def bring_forward(self, lot: EarlierLot) -> None:
+        self.older.append(Lot(lot.open_day, lot.open_price_fen, lot.lots))
+        self.older_lots += lot.lots
+        self.older_cost += lot.open_price_fen * lot.lots
+        self.mark_fen = lot.previous_settlement_fen
 
     def open(self, day: date, price_fen: int, lots: int) -> None:
         self.today.append(Lot(day, price_fen, lots))

@@ -47,12 +47,8 @@ class TradingBook:
                 self.holdings[position.key] = OpenLots(position.queue, position.lots, cost, position.mark_fen)
             else:
                 self._expired_fen += position.floating_fen
-        for lot in inputs.brought.lots if inputs.brought else ():
-            holding = self.holdings[lot.key]
-            holding.older.append(Lot(lot.open_day, lot.open_price_fen, lot.lots))
-            holding.older_lots += lot.lots
-            holding.older_cost += lot.open_price_fen * lot.lots
-            holding.mark_fen = lot.previous_settlement_fen
+        for lot in inputs.brought_lots:
+            self.holdings[lot.key].bring_forward(lot)
 
     def trade(
         self,
@@ -208,10 +204,7 @@ def gone_without_a_fill(
 ) -> dict[PositionKey, int]:
     """Lots leave that way in an exchange for physicals, or by expiring in cash."""
     gone = Counter({key: holding.older_lots for key, holding in at_the_open.items()})
-    for fill in inputs.fills:
-        gone[fill.position] += fill.lots_added
-    for carried in inputs.carried:
-        gone[carried.position] += carried.lots
+    gone.update(inputs.lots_added())
     for position in settled.positions:
         gone[position.key] -= position.lots
     return +gone

@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from datetime import date
 
-from steelclear.domain.contract.inputs import NoticeIssued
 from steelclear.domain.contract.life import Life
 from steelclear.domain.contract.locks import LockRun
-from steelclear.domain.contract.rates import FeeRates, Level, highest, tier_level
+from steelclear.domain.contract.rates import Level, highest, tier_level
 from steelclear.domain.contract.reference import Reference
 
 
@@ -15,17 +14,6 @@ class ContractDay:
         self.reference, self.life, self.day = reference, life, day
         self.period = reference.period(life, day)
         self.suspended = self.period.suspended
-
-    @property
-    def fees(self) -> FeeRates:
-        return self.period.fees
-
-    @property
-    def hedge_fees(self) -> FeeRates | None:
-        return self.period.hedge_fees
-
-    def fee_notice(self, *figures: str) -> NoticeIssued | None:
-        return self.period.fee_notice(*figures)
 
     def margin_levels(self, hedge: bool, lock: LockRun | None, open_interest: int | None) -> Iterator[Level]:
         """Every rate that competes at this settlement. Open interest is two-sided."""

@@ -6,6 +6,7 @@ from datetime import date
 from itertools import islice
 
 from steelclear.domain.delivery.state import DeliveryState
+from steelclear.domain.money import pro_rata
 from steelclear.domain.warrant.state import WarrantState
 
 
@@ -25,21 +26,10 @@ def allocate(
     ordered = sorted(warrants, key=lambda each: (each.goods.site or "", each.warrant))
     brief = [each for each in ordered if each.last_valid_day < next_delivery]
     lasting = [each for each in ordered if each.last_valid_day >= next_delivery]
-    shares = _pro_rata(min(len(brief), sum(served.values())), served)
+    # In a tie the later buyer takes the brief warrant.
+    shares = pro_rata(min(len(brief), sum(served.values())), served, in_a_tie=reversed(served))
     rest = {buyer: count - shares[buyer] for buyer, count in served.items()}
     return _by_site(brief, shares) | _by_site(lasting, rest)
-
-
-def _pro_rata(count: int, weights: Mapping[DeliveryState, int]) -> dict[DeliveryState, int]:
-    """By whole warrants, then by largest remainder. In a tie the later buyer takes the brief warrant."""
-    total = sum(weights.values()) or 1
-    shares = {buyer: count * weight // total for buyer, weight in weights.items()}
-    by_remainder = sorted(
-        weights, key=lambda buyer: (count * weights[buyer] % total, priority(buyer)), reverse=True
-    )
-    for buyer in by_remainder[: count - sum(shares.values())]:
-        shares[buyer] += 1
-    return shares
 
 
 def _by_site(

@@ -77,16 +77,18 @@ class DeliveryBook(WarrantDay):
     def __init__(
         self,
         market: Market,
+        *,
         last_steps: LastSteps,
         register: Mapping[str, AccountOpened],
         before: Mapping[str, DaySettled],
         contracts_before: Mapping[str, ContractSettled],
+        inputs: Mapping[str, AccountDay],
     ) -> None:
+        self.at_the_open = last_steps
         self._states = last_steps.copy()
         super().__init__(market, contracts_before, self._states.warrants)
         self.deliveries, self.charges = self._states.deliveries, self._states.charges
-        self.register, self.before = register, before
-        self.inputs: Mapping[str, AccountDay] = {}
+        self.register, self.before, self.inputs = register, before, inputs
         self.effects: defaultdict[str, DeliveryEffects] = defaultdict(DeliveryEffects)
         self.steps: defaultdict[tuple[str, str], list[Step]] = defaultdict(list)
         # The clauses of each charge that has been added to today, until they are joined at the close.

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from steelclear.domain.account.funds import CLEARING_HOUSE, FEE_INCOME
-from steelclear.domain.contract.day import ContractDay
 from steelclear.domain.contract.inputs import NoticeIssued
 from steelclear.domain.contract.life import product_of
 from steelclear.domain.contract.rates import ZERO
@@ -35,6 +34,7 @@ def charge_delivery(
     detail: str,
     rule: Rule | NoticeIssued,
 ) -> None:
+    cited = rule.describe() if isinstance(rule, NoticeIssued) else book.product(delivery.contract).cite(rule)
     charge = ChargeState(
         charge=f"{delivery.delivery}/{kind}",
         account=delivery.account,
@@ -45,9 +45,7 @@ def charge_delivery(
         product=product_of(delivery.contract),
         contract=delivery.contract,
         detail=detail,
-        rule=rule.describe()
-        if isinstance(rule, NoticeIssued)
-        else book.product(delivery.contract).cite(rule),
+        rule=cited,
     )
     _raise(book, charge)
 
@@ -55,8 +53,9 @@ def charge_delivery(
 def charge_fee(book: DeliveryBook, delivery: DeliveryState, weight_kg: int) -> None:
     rule = book.product(delivery.contract).rules.fee
     per_tonne = ZERO if book.day.year in rule.waived_in else rule.per_tonne
-    contract = ContractDay(book.reference, book.life(delivery.contract), book.day)
-    notice = contract.fee_notice("delivery_fee_per_tonne")
+    notice = book.reference.period(book.life(delivery.contract), book.day).fee_notice(
+        "delivery_fee_per_tonne"
+    )
     if notice and notice.delivery_fee_per_tonne is not None:
         per_tonne = notice.delivery_fee_per_tonne
     fee_fen = value_of_weight(to_fen(per_tonne), weight_kg)

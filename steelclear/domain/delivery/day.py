@@ -4,11 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import partial
 
-from steelclear.domain.account.day import AccountDay, DeliveryEffects
+from steelclear.domain.account.day import DeliveryEffects
 from steelclear.domain.account.events import DaySettled
-from steelclear.domain.account.inputs import AccountOpened
-from steelclear.domain.account.market import Market
-from steelclear.domain.contract.events import ContractSettled
 from steelclear.domain.delivery import parties
 from steelclear.domain.delivery.book import DeliveryBook, LastSteps
 from steelclear.domain.delivery.charges import join_clauses
@@ -45,27 +42,13 @@ def accounts_named(event: Event) -> Iterable[str]:
 
 
 class DeliveryDay:
-    def __init__(
-        self,
-        market: Market,
-        state: LastSteps,
-        register: Mapping[str, AccountOpened],
-        accounts_before: Mapping[str, DaySettled],
-        contracts_before: Mapping[str, ContractSettled],
-    ) -> None:
-        self._state, self._book = (
-            state,
-            DeliveryBook(market, state, register, accounts_before, contracts_before),
-        )
+    def __init__(self, book: DeliveryBook, facts: Collection[Place]) -> None:
+        self._book, self._facts = book, facts
         self._defaults: dict[str, list[Default]] = defaultdict(list)
-        self._facts: Collection[Place] = ()
         self.passed_over: list[Impossible] = []
 
-    def open(
-        self, instructions: Sequence[Event], facts: Collection[Place], inputs: Mapping[str, AccountDay]
-    ) -> Mapping[str, DeliveryEffects]:
+    def open(self, instructions: Sequence[Event]) -> Mapping[str, DeliveryEffects]:
         """Do the day's business before accounts settle. An impossible row is noted, and stops nothing."""
-        self._book.inputs, self._facts = inputs, facts
         told = [each for each in instructions if isinstance(each, Instruction)]
         try:
             self._do_business(sorted(told, key=partial(order_of, self._book)))
@@ -85,7 +68,7 @@ class DeliveryDay:
             ]
             for subject, steps in sorted(self._book.steps.items())
         }
-        after = self._state.copy()
+        after = self._book.at_the_open.copy()
         for steps in numbered.values():
             after.apply(steps[-1])
         return [step for steps in numbered.values() for step in steps], after
@@ -112,7 +95,8 @@ class DeliveryDay:
                 self._attempt(each, partial(applications.require_minimum, book.warrant(each.subject), book))
         self._expire()
         end_as_stated(book)
-        self._cover_and_lodge()
+        self._cover_short_lots()
+        self._value_collateral()
         cover_as_stated(book)
         self._flag_open()
         for state in book.warrants_that_are("applied"):
@@ -170,7 +154,7 @@ class DeliveryDay:
             if life.rules.delivery and book.day >= life.last_delivery_day:
                 Settlement(book, contract, self._defaults[contract]).run()
 
-    def _cover_and_lodge(self) -> None:
+    def _cover_short_lots(self) -> None:
         book = self._book
         for state in book.warrants_that_are("submitted", "allocated"):
             if state.account and state.contract:
@@ -180,6 +164,9 @@ class DeliveryDay:
                 )
                 if book.day >= book.life(state.contract).day_of(product.rules.procedure.cover_from):
                     cover[state.contract] = cover.get(state.contract, 0) + product.unit_lots
+
+    def _value_collateral(self) -> None:
+        book = self._book
         prices_fen: dict[str, int] = {}
         for state in book.warrants_that_are("lodged"):
             warrant = book.warrant(state.warrant)

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 
+from steelclear.domain.account.day import AccountDay
 from steelclear.domain.delivery.book import DeliveryBook
 from steelclear.domain.delivery.charges import charge_fee
 from steelclear.domain.delivery.claims import after_exchange
@@ -105,9 +106,6 @@ def _closed(book: DeliveryBook, account: str, contract: str, side: Direction, lo
 
 def _older_lots(book: DeliveryBook, account: str) -> Counter[PositionKey]:
     """Less those already exchanged today."""
-    before, today = book.before.get(account), book.inputs.get(account)
-    older = Counter[PositionKey]({each.key: each.lots for each in before.positions} if before else {})
-    for lot in today.brought.lots if today and today.brought else ():
-        older[lot.key] += lot.lots
+    older = book.inputs.get(account, AccountDay()).older_lots(book.before.get(account))
     older.subtract(book.effects[account].exchanged)
     return older

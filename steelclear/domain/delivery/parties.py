@@ -7,8 +7,7 @@ from datetime import date
 from decimal import Decimal
 
 from steelclear.domain.account.day import AccountDay
-from steelclear.domain.account.events import DaySettled, Position
-from steelclear.domain.account.inputs import EarlierLot, LotsCarriedIn
+from steelclear.domain.account.events import DaySettled
 from steelclear.domain.delivery import events
 from steelclear.domain.delivery.book import DeliveryBook
 from steelclear.domain.delivery.charges import charge_delivery
@@ -165,15 +164,11 @@ def return_unfit(book: DeliveryBook) -> None:
 
 
 def _short_lots(book: DeliveryBook, account: str, contract: str) -> int:
-    """At today's close."""
-    before, today = book.before.get(account), book.inputs.get(account) or AccountDay()
-    held: list[Position | LotsCarriedIn | EarlierLot] = [*today.carried]
-    held += before.positions if before else ()
-    held += today.brought.lots if today.brought else ()
-    traded = sum(
-        fill.lots_added for fill in today.fills if (fill.contract, fill.direction) == (contract, "short")
-    )
-    return traded + sum(each.lots for each in held if (each.contract, each.side) == (contract, "short"))
+    """After today's fills. Lots that are exchanged for physicals today still count."""
+    today = book.inputs.get(account, AccountDay())
+    lots = today.older_lots(book.before.get(account))
+    lots.update(today.lots_added())
+    return sum(count for key, count in lots.items() if key.contract_side == (contract, "short"))
 
 
 def _awaiting(book: DeliveryBook, account: str, contract: str) -> DeliveryState:

@@ -14,9 +14,9 @@ def close_sessions(
     market: Market, books: Mapping[str, OrderBook], before: Close, inputs: DayInputs
 ) -> Iterator[SessionClosed]:
     """`inputs` already holds the day's matched fills."""
-    held, change = _lots_held(before), _lots_opened(inputs)
+    held, change = before.lots_held(), _lots_added(inputs)
     for code, book in books.items():
-        two_sided = market.day <= market.quote(code, None).rules.open_interest.two_sided_through
+        two_sided = market.day <= market.today(code).rules.open_interest.two_sided_through
         sides = 2 if two_sided else 1
         closed = SessionClosed(
             trading_day=market.day,
@@ -45,25 +45,19 @@ def close_sessions(
 
 
 def as_price(closed: SessionClosed) -> PriceRecorded:
-    names = ("trading_day", "contract", "settlement_fen", "volume", "open_interest", "locked")
-    return PriceRecorded(**{name: getattr(closed, name) for name in names})
+    return PriceRecorded(
+        trading_day=closed.trading_day,
+        contract=closed.contract,
+        settlement_fen=closed.settlement_fen,
+        volume=closed.volume,
+        open_interest=closed.open_interest,
+        locked=closed.locked,
+    )
 
 
-def _lots_held(before: Close) -> Counter[str]:
-    """Long and short together."""
-    lots = Counter[str]()
-    for settled in before.accounts.settled.values():
-        for position in settled.positions:
-            lots[position.contract] += position.lots
-    return lots
-
-
-def _lots_opened(inputs: DayInputs) -> Counter[str]:
-    """Less those closed."""
-    lots = Counter[str]()
+def _lots_added(inputs: DayInputs) -> Counter[str]:
+    by_contract = Counter[str]()
     for day in inputs.accounts.values():
-        for fill in day.fills:
-            lots[fill.contract] += fill.lots_added
-        for carried in day.carried:
-            lots[carried.contract] += carried.lots
-    return lots
+        for key, lots in day.lots_added().items():
+            by_contract[key.contract] += lots
+    return by_contract

@@ -4,8 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 
 from steelclear.domain.account.account import member_of
+from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.account.market import Market
-from steelclear.domain.day import Close, Register
+from steelclear.domain.day import Close
 from steelclear.domain.matching.events import FORCED_PREFIX
 from steelclear.domain.matching.order import Order
 from steelclear.domain.matching.order_book import OrderBook
@@ -15,7 +16,11 @@ from steelclear.domain.words import CLOSED_BY, PositionKey
 
 
 def forced_orders(
-    market: Market, register: Register, before: Close, books: Mapping[str, OrderBook], opens_at: str
+    market: Market,
+    register: Mapping[str, AccountOpened],
+    before: Close,
+    books: Mapping[str, OrderBook],
+    opens_at: str,
 ) -> Iterator[Order]:
     """At the adverse limit price, so that they meet any order at all. The largest shortfall goes first."""
     if before.cleared is None:
@@ -60,7 +65,7 @@ def forced_orders(
 
 
 def _lots_to_close(
-    market: Market, register: Register, close: Close, short: list[str]
+    market: Market, register: Mapping[str, AccountOpened], close: Close, short: list[str]
 ) -> dict[str, Counter[PositionKey]]:
     holders, firms = defaultdict(list), defaultdict(list)
     for name, settled in close.accounts.settled.items():

@@ -56,7 +56,7 @@ def order_books(market: Market, before: Close) -> dict[str, OrderBook]:
     books = {}
     for code, today in sorted(market.contracts.items()):
         if market.is_trading(code) and (base_fen := today.settlement_fen):
-            tick_fen = market.quote(code, None).rules.contract.tick_fen
+            tick_fen = market.today(code).rules.contract.tick_fen
             limit = before.contracts.get(code, today).outlook.next_limit
             band = today.band or band_around(base_fen, limit.rate, tick_fen)
             books[code] = OrderBook(band, tick_fen, base_fen, closes.get(code, base_fen))

@@ -1,23 +1,22 @@
 """Position limits during the day (simulation art. 20). Opening orders count from the time that they rest."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from steelclear.domain.account.account import member_of
 from steelclear.domain.account.events import Position
 from steelclear.domain.account.fills import Fill
+from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.account.market import Market
-from steelclear.domain.day import Register
 from steelclear.domain.matching.order import Order
-from steelclear.domain.money import round_down
-from steelclear.domain.risk.holders import KIND_OF, HolderKind, cap_for
-from steelclear.domain.risk.inputs import MemberLimitSet
+from steelclear.domain.risk.holders import KIND_OF, HolderKind
+from steelclear.domain.risk.members import member_limit
 from steelclear.domain.sentences import recorded
 from steelclear.domain.words import Direction
 
 
 class PositionLimits:
-    def __init__(self, market: Market, register: Register) -> None:
+    def __init__(self, market: Market, register: Mapping[str, AccountOpened]) -> None:
         self._market, self._register = market, register
         self._lots = Counter[tuple[HolderKind, str, str, Direction]]()
         self._not_brokers = {member_of(each) for each in register.values() if each.type == "member"}
@@ -37,7 +36,7 @@ class PositionLimits:
 
     def objection(self, order: Order) -> str | None:
         for kind, name in self._answerable(order.account):
-            limit = self._limit(kind, name, order.contract)
+            limit = member_limit(self._market, name, kind, self._market.contracts[order.contract].caps)
             lots = self._lots[kind, name, order.contract, order.direction] + order.lots
             if limit is not None and lots > limit:
                 return recorded(
@@ -49,9 +48,3 @@ class PositionLimits:
                     limit=limit,
                 )
         return None
-
-    def _limit(self, kind: HolderKind, name: str, contract: str) -> int | None:
-        market = self._market
-        cap = cap_for(market.contracts[contract].caps, kind)
-        raised = market.about(MemberLimitSet, name)
-        return round_down(cap, raised[-1].multiplier) if cap and raised and kind == "broker" else cap

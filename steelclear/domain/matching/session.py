@@ -1,12 +1,13 @@
 """One day's orders, matched."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import cast
 
 from steelclear.domain.account.fills import FillsMatched
+from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.contract.reference import Reference
-from steelclear.domain.day import Close, DayInputs, Register
+from steelclear.domain.day import Close, DayInputs
 from steelclear.domain.events import Event
 from steelclear.domain.matching.closing_prices import as_price, close_sessions
 from steelclear.domain.matching.events import OrderInput
@@ -16,7 +17,7 @@ from steelclear.domain.matching.trading_floor import TradingFloor
 
 
 def trade_day(
-    reference: Reference, register: Register, day: date, before: Close, inputs: DayInputs
+    reference: Reference, register: Mapping[str, AccountOpened], day: date, before: Close, inputs: DayInputs
 ) -> TradingFloor:
     """The floor after the forced orders and the day's requests so far."""
     market = opening_market(reference, day, before, inputs.prices)
@@ -29,7 +30,7 @@ def trade_day(
 
 
 def match_day(
-    reference: Reference, register: Register, day: date, before: Close, inputs: DayInputs
+    reference: Reference, register: Mapping[str, AccountOpened], day: date, before: Close, inputs: DayInputs
 ) -> Sequence[Event]:
     """The order book's results. Its fills and prices are added to `inputs`, to be cleared like any others."""
     if reference.general_rules(day).matching is None:

@@ -1,12 +1,14 @@
 """The trading floor: each order is checked, and then trades or rests."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from itertools import count
 
 from steelclear.domain.account.day import AccountDay
 from steelclear.domain.account.fills import Fill, Forced
+from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.account.market import Market
-from steelclear.domain.day import Close, DayInputs, Register
+from steelclear.domain.day import Close, DayInputs
 from steelclear.domain.matching.events import FailedCancel, OrderInput, OrderPlaced, OrdersEnded, Outcome
 from steelclear.domain.matching.opening import is_open, order_books, trading_hours
 from steelclear.domain.matching.order import Order
@@ -17,7 +19,9 @@ from steelclear.domain.sentences import recorded
 
 
 class TradingFloor:
-    def __init__(self, market: Market, register: Register, before: Close, inputs: DayInputs) -> None:
+    def __init__(
+        self, market: Market, register: Mapping[str, AccountOpened], before: Close, inputs: DayInputs
+    ) -> None:
         self.market, self._register, self._before, self._inputs = market, register, before, inputs
         self.hours = trading_hours(market.reference, market.day)
         self.books = order_books(market, before)

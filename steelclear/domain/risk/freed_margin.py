@@ -9,7 +9,6 @@ from steelclear.domain.account.events import DaySettled, Position
 from steelclear.domain.account.margin import charged, usable_collateral
 from steelclear.domain.account.market import Market
 from steelclear.domain.account.terms import charged_fees, terms_for
-from steelclear.domain.contract.day import ContractDay
 from steelclear.domain.contract.rates import FeeFormula
 from steelclear.domain.money import apply_rate
 from steelclear.domain.words import Direction, PositionKey
@@ -23,7 +22,7 @@ def next_day(market: Market) -> date:
 
 def trades_next_day(market: Market, contract: str) -> bool:
     life, day = market.life(contract), next_day(market)
-    return day <= life.last_trading_day and not ContractDay(market.reference, life, day).suspended
+    return day <= life.last_trading_day and not market.reference.period(life, day).suspended
 
 
 def contract_rank(market: Market, contract: str) -> tuple[int, str]:
@@ -36,10 +35,7 @@ class FreedMargin:
 
     def __init__(self, market: Market, settled: DaySettled, at_exchange: bool = False) -> None:
         self.settled, self._market, self._at_exchange = settled, market, at_exchange
-        self._quotes, self._rules = (
-            market.quotes_for(settled.account),
-            market.reference.general_rules(market.day),
-        )
+        self._quotes, self._rules = market.quotes_for(settled.account), market.general_rules
         self.held: dict[PositionKey, Position] = {each.key: each for each in settled.positions}
         purposes = self._rules.liquidation.purposes
         # In the order that they go.
@@ -134,9 +130,8 @@ class FreedMargin:
         if group is None:
             return [key], []
         related = [each for each in self.held if self._quotes[each.contract].relief_group == group]
-        return [each for each in related if each.side == key.side], [
-            each for each in related if each.side != key.side
-        ]
+        own = [each for each in related if each.side == key.side]
+        return own, [each for each in related if each.side != key.side]
 
     def _down_to(self, closed: Closed, key: PositionKey, side: list[PositionKey], level_fen: int) -> Closed:
         position = self.held[key]
@@ -156,27 +151,23 @@ class FreedMargin:
         return apply_rate(quote.value_fen(max(position.lots - position.covered_lots - closed_lots, 0)), rate)
 
     def _released_fen(self, closed: Closed, at_exchange: bool) -> int:
-        def margin_fen(gone: Closed) -> int:
-            exposures = [
-                (
-                    self._quotes[key.contract].relief_group,
-                    key.side,
-                    self._margin_fen(key, gone[key], at_exchange),
-                )
-                for key in self.held
-            ]
-            return sum(charged(exposures))
+        return self._charged_fen(Counter(), at_exchange) - self._charged_fen(closed, at_exchange)
 
-        return margin_fen(Counter()) - margin_fen(closed)
+    def _charged_fen(self, closed: Closed, at_exchange: bool) -> int:
+        exposures = [
+            (
+                self._quotes[key.contract].relief_group,
+                key.side,
+                self._margin_fen(key, closed[key], at_exchange),
+            )
+            for key in self.held
+        ]
+        return sum(charged(exposures))
 
     def _fee_formula(self, key: PositionKey) -> FeeFormula:
-        contract = key.contract
+        contract, reference = key.contract, self._market.reference
         quote, day = self._quotes[contract], next_day(self._market)
-        terms = (
-            None
-            if self._at_exchange
-            else terms_for(self._market.reference, self.settled.account, contract, day)
-        )
-        then = ContractDay(self._market.reference, self._market.life(contract), day)
+        terms = None if self._at_exchange else terms_for(reference, self.settled.account, contract, day)
+        then = reference.period(self._market.life(contract), day)
         rates = charged_fees((then.hedge_fees if key.purpose == "hedge" else None) or then.fees, terms)
         return FeeFormula(rates, quote.lot_tonnes, quote.rules.rounding)

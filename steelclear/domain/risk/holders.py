@@ -12,8 +12,8 @@ from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.account.market import Board, Quote, Quotes
 from steelclear.domain.contract.events import Caps
 from steelclear.domain.events import Breach, Result
-from steelclear.domain.risk.inputs import QuotaRecorded
-from steelclear.domain.risk.quotas import QuotaPurpose, QuotaUse, next_adds, quota_use
+from steelclear.domain.risk.inputs import QuotaPurpose, QuotaRecorded
+from steelclear.domain.risk.quotas import QuotaUse, next_adds, quota_use
 from steelclear.domain.risk.self_trades import self_trades
 from steelclear.domain.sentences import recorded
 from steelclear.domain.words import AccountType, Direction

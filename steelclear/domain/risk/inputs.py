@@ -7,6 +7,9 @@ from steelclear.domain.events import PartyInput
 from steelclear.domain.words import Direction
 from steelclear.messages import say, term
 
+QuotaPurpose = Literal["hedge", "arbitrage"]
+QuotaPeriod = Literal["general", "near"]
+
 
 class QuotaRecorded(PartyInput):
     """A holder's application for a quota, or the exchange's answer, which replaces earlier ones."""
@@ -17,8 +20,8 @@ class QuotaRecorded(PartyInput):
     action: Literal["apply", "approve", "reject"]
     contract: str
     side: Direction
-    purpose: Literal["hedge", "arbitrage"]
-    period: Literal["general", "near"]
+    purpose: QuotaPurpose
+    period: QuotaPeriod
     lots: int
 
     @property

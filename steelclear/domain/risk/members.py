@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from steelclear.domain.account.account import member_of
@@ -11,9 +10,10 @@ from steelclear.domain.account.events import DaySettled
 from steelclear.domain.account.fills import Fill
 from steelclear.domain.account.inputs import AccountOpened
 from steelclear.domain.account.market import Board
+from steelclear.domain.contract.events import Caps
 from steelclear.domain.events import Breach, Result
 from steelclear.domain.money import round_down, to_fen
-from steelclear.domain.risk.holders import cap_for, limit_breaches
+from steelclear.domain.risk.holders import HolderKind, cap_for, limit_breaches
 from steelclear.domain.risk.inputs import MemberLimitSet
 from steelclear.domain.sentences import recorded
 from steelclear.domain.words import Direction
@@ -59,14 +59,7 @@ class MemberSettled(Result):
         return self.funds_fen + self.collateral_fen - self.margin_fen
 
 
-_SUMS = (
-    "cash_fen",
-    "pnl_fen",
-    "delivery_fen",
-    "fees_fen",
-    "margin_fen",
-    "collateral_fen",
-)
+_SUMS = ("cash_fen", "pnl_fen", "delivery_fen", "fees_fen", "margin_fen", "collateral_fen")
 
 
 @dataclass
@@ -134,30 +127,35 @@ def settle_member(
     """`fills` are read only if the member may not open."""
     sums, rules = totals.sums, board.general_rules
     flows_fen = sums["cash_fen"] + sums["pnl_fen"] + sums["delivery_fen"] - sums["fees_fen"]
-    positions = _positions(board, member, membership.kind, totals)
-    quotes = board.quotes_for("")
-    breaches = [
-        breach
-        for each in positions
-        for breach in limit_breaches(
-            member, quotes[each.contract], each.side, each.lots, each.limit, each.next_limit
-        )
-    ]
     settled = MemberSettled(
         trading_day=board.day,
         member=member,
         kind=membership.kind,
         accounts=membership.accounts,
         own_accounts=membership.own_accounts,
+        cash_fen=sums["cash_fen"],
+        pnl_fen=sums["pnl_fen"],
+        delivery_fen=sums["delivery_fen"],
+        fees_fen=sums["fees_fen"],
+        margin_fen=sums["margin_fen"],
+        collateral_fen=sums["collateral_fen"],
         funds_fen=(before.funds_fen if before else 0) + flows_fen,
         minimum_fen=to_fen(getattr(rules.reserves, membership.kind)),
-        positions=positions,
-        # A member that is no futures firm has only its own lots, and is checked as their holder.
-        breaches=tuple(breaches) if membership.kind == "broker" else (),
-        **{name: sums[name] for name in _SUMS},
+        positions=tuple(_positions(board, member, membership.kind, totals)),
     )
-    found = (*_short_of_reserve(board, settled), *_opened_below_reserve(board, settled, before, fills))
-    return settled.model_copy(update={"breaches": (*settled.breaches, *found)}) if found else settled
+    breaches = (
+        *_over_limits(board, settled),
+        *_short_of_reserve(board, settled),
+        *_opened_below_reserve(board, settled, before, fills),
+    )
+    return settled.model_copy(update={"breaches": breaches}) if breaches else settled
+
+
+def _over_limits(board: Board, settled: MemberSettled) -> Iterator[Breach]:
+    """A member that is no futures firm has only its own lots, and is checked as their holder."""
+    for each in settled.positions if settled.kind == "broker" else ():
+        quote = board.quotes_for("")[each.contract]
+        yield from limit_breaches(settled.member, quote, each.side, each.lots, each.limit, each.next_limit)
 
 
 def _short_of_reserve(board: Board, settled: MemberSettled) -> Iterator[Breach]:
@@ -192,16 +190,16 @@ def _opened_below_reserve(
                 )
 
 
-def _positions(
-    board: Board, member: str, kind: MemberKind, totals: MemberTotals
-) -> tuple[MemberPosition, ...]:
-    raised = board.about(MemberLimitSet, member)
-    multiplier = raised[-1].multiplier if raised and kind == "broker" else Decimal(1)
-    positions = []
+def member_limit(board: Board, member: str, kind: HolderKind, caps: Caps | None) -> int | None:
+    """The exchange may raise a futures firm's limit by a multiplier."""
+    cap, raised = cap_for(caps, kind), board.about(MemberLimitSet, member)
+    return round_down(cap, raised[-1].multiplier) if cap and raised and kind == "broker" else cap
+
+
+def _positions(board: Board, member: str, kind: MemberKind, totals: MemberTotals) -> Iterator[MemberPosition]:
     for (contract, side), lots in sorted(totals.lots.items()):
         if lots:
             settled = board.today(contract).settled
-            caps = (cap_for(each, kind) for each in (settled.caps, settled.outlook.next_caps))
-            limit, next_limit = (cap and round_down(cap, multiplier) for cap in caps)
-            positions.append(MemberPosition(contract, side, lots, limit, next_limit))
-    return tuple(positions)
+            limit = member_limit(board, member, kind, settled.caps)
+            next_limit = member_limit(board, member, kind, settled.outlook.next_caps)
+            yield MemberPosition(contract, side, lots, limit, next_limit)

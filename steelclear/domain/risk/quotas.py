@@ -7,20 +7,17 @@ from typing import Literal, NamedTuple
 from steelclear.domain.contract.life import Life, Phase
 from steelclear.domain.contract.today import ContractToday
 from steelclear.domain.events import Impossible
-from steelclear.domain.risk.inputs import QuotaRecorded
+from steelclear.domain.risk.inputs import QuotaPeriod, QuotaPurpose, QuotaRecorded
 from steelclear.domain.words import Direction, PositionKey
 from steelclear.messages import say, term
 from steelclear.rulebooks.risk import Window
-
-QuotaPurpose = Literal["hedge", "arbitrage"]
-Period = Literal["general", "near"]
 
 
 class QuotaUse(NamedTuple):
     contract: str
     side: Direction
     purpose: QuotaPurpose
-    period: Period
+    period: QuotaPeriod
     status: Literal["none", "applied", "approved", "rejected", "carried_over"]
     applied: int
     quota: int
@@ -33,12 +30,12 @@ class QuotaUse(NamedTuple):
         return PositionKey(self.contract, self.side, self.purpose)
 
 
-def windows(life: Life) -> dict[tuple[QuotaPurpose, Period], tuple[date, date]]:
+def windows(life: Life) -> dict[tuple[QuotaPurpose, QuotaPeriod], tuple[date, date]]:
     """The first and last day on which each quota may be applied for."""
     rule = life.rules.quotas
     if rule is None:
         return {}
-    named: dict[tuple[QuotaPurpose, Period], Window] = {
+    named: dict[tuple[QuotaPurpose, QuotaPeriod], Window] = {
         ("hedge", "general"): rule.hedge_general,
         ("hedge", "near"): rule.hedge_near,
         ("arbitrage", "near"): rule.arbitrage_near,
@@ -116,7 +113,7 @@ def next_adds(today: ContractToday, use: QuotaUse, entries: Sequence[QuotaRecord
     return 0
 
 
-def _period(phase: Phase) -> Period:
+def _period(phase: Phase) -> QuotaPeriod:
     return "general" if phase == "general" else "near"
 
 

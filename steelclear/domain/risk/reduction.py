@@ -6,6 +6,7 @@ from datetime import date
 
 from steelclear.domain.account.events import Position
 from steelclear.domain.account.fills import Fill
+from steelclear.domain.money import pro_rata
 from steelclear.domain.risk.net_position import NetPosition
 from steelclear.domain.risk.reduction_events import Share, Tier
 from steelclear.domain.words import CLOSED_BY, CLOSES, Direction, Offset
@@ -15,18 +16,13 @@ OPPOSITE: dict[Direction, Direction] = {"long": "short", "short": "long"}
 
 
 def apportion(lots: int, weights: Mapping[str, int], method: ReductionMethod) -> Counter[str]:
-    """Whole lots pro rata, and what is left over by largest remainder. Nobody gets more than its weight."""
-    total = sum(weights.values())
-    if lots >= total:
+    """Whole lots pro rata. Nobody gets more than its weight."""
+    if lots >= sum(weights.values()):
         return Counter(weights)
-    shares = Counter({name: lots * weight // total for name, weight in weights.items()})
-
-    def rank(name: str) -> tuple[int, int, str]:
-        larger = weights[name] if method.ties == "larger_then_name" else 0
-        return -(lots * weights[name] % total), -larger, name
-
-    shares.update(sorted(weights, key=rank)[: lots - shares.total()])
-    return shares
+    ranked = sorted(weights)
+    if method.ties == "larger_then_name":
+        ranked.sort(key=lambda name: -weights[name])
+    return pro_rata(lots, weights, in_a_tie=ranked)
 
 
 class Reduction:
