@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
+from pydantic_core import ErrorDetails
 
 from steelclear.errors import BadInput, NotFound, Problem
 from steelclear.messages import joined, say
@@ -22,12 +23,9 @@ _DATED = "*-????-??-??.toml"
 
 def packaged_files(profile: str) -> list[Path]:
     if profile not in PROFILES:
+        names = joined(", ", PROFILES)
         raise NotFound(
-            say(
-                "there is no profile {profile!r}; choose from {names}",
-                profile=profile,
-                names=joined(", ", PROFILES),
-            )
+            say("there is no profile {profile!r}; choose from {names}", profile=profile, names=names)
         )
     return sorted((PACKAGED / profile).glob(_DATED))
 
@@ -47,38 +45,24 @@ def optional_rulebooks(profile: str) -> dict[str, list[Rulebook]]:
 
 
 def parse_rulebook(content: bytes, file: str) -> Rulebook:
+    text = _decode(content, file)
     try:
-        return Rulebook.model_validate(_with_bases(content, file))
+        return Rulebook.model_validate(_with_bases(text, file))
     except ValidationError as error:
-        text = _decode(content, file)
-        raise BadInput(
-            Problem(
-                file,
-                _line_of(text, fault["loc"]),
-                say(
-                    "{setting}: {cause}",
-                    setting=".".join(map(str, fault["loc"])),
-                    cause=validation_cause(fault),
-                ),
-            )
-            for fault in error.errors()
-        ) from None
+        raise BadInput(_problem(fault, text, file) for fault in error.errors()) from None
+
+
+def _problem(fault: ErrorDetails, text: str, file: str) -> Problem:
+    cause = say("{setting}: {cause}", setting=".".join(map(str, fault["loc"])), cause=validation_cause(fault))
+    return Problem(file, _line_of(text, fault["loc"]), cause)
 
 
 def _decode(content: bytes, file: str) -> str:
     if len(content) > LARGEST_FILE_BYTES:
-        raise BadInput(
-            [
-                Problem(
-                    file,
-                    0,
-                    say(
-                        "a rulebook may hold at most {largest_file_bytes:,} bytes",
-                        largest_file_bytes=LARGEST_FILE_BYTES,
-                    ),
-                )
-            ]
+        cause = say(
+            "a rulebook may hold at most {largest_file_bytes:,} bytes", largest_file_bytes=LARGEST_FILE_BYTES
         )
+        raise BadInput([Problem(file, 0, cause)])
     try:
         return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeDecodeError as error:
@@ -86,9 +70,8 @@ def _decode(content: bytes, file: str) -> str:
         raise BadInput([Problem(file, line, say("this is not UTF-8 text; save the file as UTF-8"))]) from None
 
 
-def _with_bases(content: bytes, file: str) -> dict[str, Any]:
+def _with_bases(text: str, file: str) -> dict[str, Any]:
     """The file's figures laid over those of the packaged files that it extends, in their order."""
-    text = _decode(content, file)
     try:
         own = tomllib.loads(text, parse_float=Decimal)
     except (ValueError, RecursionError) as error:
@@ -112,7 +95,7 @@ def _bases() -> dict[str, Path]:
 
 @cache
 def _base(name: str) -> dict[str, Any]:
-    return _with_bases(_bases()[name].read_bytes(), name)
+    return _with_bases(_bases()[name].read_text(encoding="utf-8"), name)
 
 
 def _overlay(base: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:

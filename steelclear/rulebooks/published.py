@@ -11,7 +11,7 @@ from steelclear.rulebooks.loading import PACKAGED
 
 
 class Levels(Section):
-    of: str  # products or contracts, apart by spaces
+    of: str  # products or contracts, separated by spaces
     price_limit: Rate | None = None
     hedge_margin_rate: Rate | None = None
     margin_rate: Rate | None = None

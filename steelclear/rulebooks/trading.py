@@ -27,9 +27,8 @@ class Hours(Rule):
 
 
 class OpeningAuction(Rule):
-    minutes: Annotated[
-        int, Field(ge=0, le=60)
-    ]  # before a day's or a night's opening, in which it makes fills
+    # Before a day's or a night's opening, in which it makes fills.
+    minutes: Annotated[int, Field(ge=0, le=60)]
 
 
 class Night(Rule):

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date
 from random import Random
+from typing import NamedTuple
 
 from steelclear.domain.calendar import Calendar
 
@@ -15,12 +16,33 @@ MISKEYED_DAY = date(2025, 9, 3)
 _SEED = 2510
 _MEMBER = "FIRM"
 _TRADERS = [f"C{number:03}" for number in range(1, 19)]
-# Each contract's first price, tick, open interest and last day in the book.
+
+
+class _Contract(NamedTuple):
+    first_price: int
+    tick: int
+    open_interest: int
+    last_day: date  # in the book
+
+
+class _Fill(NamedTuple):
+    """Its fields are the columns of a trades table."""
+
+    trading_day: date
+    trade_id: int
+    account: str
+    contract: str
+    side: str
+    offset: str
+    price: int
+    lots: int
+
+
 _CONTRACTS = {
-    "rb2510": (3010, 1, 1_900_000, date(2025, 10, 15)),
-    "rb2601": (3040, 1, 1_200_000, LAST_DAY),
-    "ss2510": (12_640, 5, 96_000, date(2025, 10, 15)),
-    "ss2512": (12_700, 5, 81_000, LAST_DAY),
+    "rb2510": _Contract(3010, 1, 1_900_000, date(2025, 10, 15)),
+    "rb2601": _Contract(3040, 1, 1_200_000, LAST_DAY),
+    "ss2510": _Contract(12_640, 5, 96_000, date(2025, 10, 15)),
+    "ss2512": _Contract(12_700, 5, 81_000, LAST_DAY),
 }
 # Account, type, name and deposit.
 _CAST = (
@@ -44,7 +66,6 @@ _PLOT = (
     (MISKEYED_DAY, "C001", "FUND", "rb2510", "close", 600),
     (date(2025, 9, 18), "STOCKIST", "FUND", "rb2510", "close", 4200),
 )
-_TRADES = ("trading_day", "trade_id", "account", "contract", "side", "offset", "price", "lots")
 # Warrant, owner, product, tonnes, premium, and the contract that it is delivered against.
 _WARRANTS = (
     ("RB-1", "MILL", "rb", "301.2", 0, "rb2510"),
@@ -62,7 +83,7 @@ class DemoBook:
     def __init__(self, calendar: Calendar) -> None:
         self._random, self._days = Random(_SEED), list(calendar.days(FIRST_DAY, LAST_DAY))
         self._prices = {(day, code): price for code in _CONTRACTS for day, price in self._walk(code)}
-        self._trades = [*self._plotted(miskeyed_by=9), *self._chatter()]
+        self._trades = [*self._plotted(miskeyed_by=9), *self._everyday_trades()]
 
     def tables(self) -> dict[str, list[Row]]:
         cast = [*_CAST, *((name, "company", f"Client {name[1:]}", 6_000_000) for name in _TRADERS)]
@@ -79,18 +100,20 @@ class DemoBook:
                 ("trading_day", "contract", "settlement", "volume", "open_interest", "locked"),
                 *self._quotes(),
             ],
-            "trades": [_TRADES, *self._trades],
+            "trades": [_Fill._fields, *self._trades],
             "warrants": [_WARRANT_COLUMNS, *_warrants()],
         }
 
     def correction(self) -> list[Row]:
-        return [_TRADES, *(row for row in self._plotted(miskeyed_by=0) if row[0] == MISKEYED_DAY)]
+        return [
+            _Fill._fields,
+            *(row for row in self._plotted(miskeyed_by=0) if row.trading_day == MISKEYED_DAY),
+        ]
 
     def brokers_export(self) -> list[Row]:
         """The last day's fills as another system has them: one of them a tick away."""
-        first, *rest = [list(row) for row in self._trades if row[0] == LAST_DAY]
-        first[6] = int(str(first[6])) + _CONTRACTS[str(first[3])][1]
-        return [_TRADES, first, *rest]
+        first, *rest = [row for row in self._trades if row.trading_day == LAST_DAY]
+        return [_Fill._fields, first._replace(price=first.price + _CONTRACTS[first.contract].tick), *rest]
 
     def _walk(self, contract: str) -> Iterator[tuple[date, int]]:
         price, tick, _, last = _CONTRACTS[contract]
@@ -101,30 +124,30 @@ class DemoBook:
 
     def _quotes(self) -> Iterator[Row]:
         for (day, code), price in sorted(self._prices.items()):
-            volume, open_interest = self._random.randint(20_000, 90_000), _CONTRACTS[code][2]
+            volume, open_interest = self._random.randint(20_000, 90_000), _CONTRACTS[code].open_interest
             yield day, code, price, volume, open_interest, "up" if _is_locked(day, code) else ""
 
-    def _plotted(self, miskeyed_by: int) -> Iterator[Row]:
+    def _plotted(self, miskeyed_by: int) -> Iterator[_Fill]:
         for number, (day, buyer, seller, code, offset, lots) in enumerate(_PLOT, 1):
             price = self._prices[day, code] + (miskeyed_by if day == MISKEYED_DAY else 0)
-            yield day, number, buyer, code, "buy", offset, price, lots
-            yield day, number, seller, code, "sell", offset, price, lots
+            yield _Fill(day, number, buyer, code, "buy", offset, price, lots)
+            yield _Fill(day, number, seller, code, "sell", offset, price, lots)
 
-    def _chatter(self) -> Iterator[Row]:
+    def _everyday_trades(self) -> Iterator[_Fill]:
         """Clients trading the later months with each other, so that the clearing house nets to zero."""
         random, held = self._random, Counter[tuple[str, str, str]]()
         for day in self._days:
             opened = Counter[tuple[str, str, str]]()
             for number in range(101, 101 + random.randint(4, 12)):
                 code, lots = random.choice(("rb2601", "rb2601", "ss2512")), random.randint(1, 40)
-                price = self._prices[day, code] - _CONTRACTS[code][1] * random.randint(0, 6)
+                price = self._prices[day, code] - _CONTRACTS[code].tick * random.randint(0, 6)
                 for account, side, other in zip(
                     random.sample(_TRADERS, 2), ("buy", "sell"), ("sell", "buy"), strict=True
                 ):
                     closes = held[account, code, other] >= lots
                     held[account, code, other] -= lots if closes else 0
                     opened[account, code, side] += 0 if closes else lots
-                    yield day, number, account, code, side, "close" if closes else "open", price, lots
+                    yield _Fill(day, number, account, code, side, "close" if closes else "open", price, lots)
             held.update(opened)
 
 
