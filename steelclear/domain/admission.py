@@ -55,19 +55,20 @@ class Admission:
         for account in accounts_of(event):
             if account not in self._register:
                 yield Impossible(event.source, line, self._unknown(account), may_be_early=True)
+        causes: Iterable[str]
         if type(event) is AccountOpened:
             causes = self._account(event)
         elif isinstance(event, ReferenceInput):
             yield from reference_faults(self._reference, event)
             yield from self._quota(event) if type(event) is QuotaRecorded else ()
-            causes = self._standing(event)
+            causes = self._reference_entry(event)
         elif not (self._reference.calendar.is_open(event.trading_day) or self._is_put_off(event)):
-            causes = iter(
-                [say("{day} is not a trading day ({record})", day=event.trading_day, record=event.describe())]
-            )
+            causes = [
+                say("{day} is not a trading day ({record})", day=event.trading_day, record=event.describe())
+            ]
         else:
             yield from self._fills(event) if type(event) is FillsRecorded else ()
-            causes = self._daily(event)
+            causes = [*self._contracts_named(event), *self._barred_by_the_market(event)]
         yield from (Impossible(event.source, line, each) for each in causes)
 
     def _is_put_off(self, event: Input) -> bool:
@@ -138,8 +139,8 @@ class Admission:
                 if not causes:
                     sound.add((fill.contract, fill.price_fen))
 
-    def _daily(self, event: Input) -> Iterator[str]:
-        day, rules = event.trading_day, self._reference.general_rules(event.trading_day)
+    def _contracts_named(self, event: Input) -> Iterator[str]:
+        day = event.trading_day
         if type(event) is PriceRecorded:
             yield from self._priced(event.contract, day, event.settlement_fen)
         elif type(event) is LotsCarriedIn:
@@ -153,6 +154,9 @@ class Admission:
         elif type(event) is BroughtForward:
             for contract in sorted({lot.contract for lot in event.lots}):
                 yield from self._priced(contract, day)
+
+    def _barred_by_the_market(self, event: Input) -> Iterator[str]:
+        day, rules = event.trading_day, self._reference.general_rules(event.trading_day)
         if rules.funding and (
             type(event) is BroughtForward or (type(event) is CashMoved and event.amount_fen > 0)
         ):
@@ -186,44 +190,47 @@ class Admission:
                 first_type=term(first.type, "type"),
             )
 
-    def _standing(self, event: ReferenceInput) -> Iterator[str]:
+    def _reference_entry(self, event: ReferenceInput) -> Iterator[str]:
         day = event.trading_day
-        if (
-            type(event) is CalendarAmended
-            and event.market == "open"
-            and not self._reference.calendar.is_open(day)
-        ):
-            yield say("{day} is a weekend day, on which the exchange never opens", day=day)
-        if isinstance(event, RulebookAdopted):
+        if isinstance(event, CalendarAmended):
+            if event.market == "open" and not self._reference.calendar.is_open(day):
+                yield say("{day} is a weekend day, on which the exchange never opens", day=day)
+        elif isinstance(event, RulebookAdopted):
             versions = self._reference.about(RulebookAdopted, event.product)
             if len({version.rules.contract.lot_tonnes for version in versions}) > 1:
                 yield say(
                     "every version of {product} must have one lot size, or open lots would change",
                     product=event.product,
                 )
-        if not isinstance(event, TermsSet | NoticeIssued):
-            return
-        one_contract = event.product != product_of(event.product)
-        life = self._reference.life(event.product, day)
-        if one_contract and life is None:
-            yield say("there is no contract {product}", product=event.product)
-        if isinstance(event, TermsSet):
+        elif isinstance(event, TermsSet):
+            yield from self._no_such_contract(event.product, day)
             yield from self._above_highest_fee(event)
-        elif (event.last_trading_day or event.decision) and not one_contract:
+        elif isinstance(event, NoticeIssued):
+            yield from self._no_such_contract(event.product, day)
+            yield from self._notice(event)
+
+    def _no_such_contract(self, product: str, day: date) -> Iterator[str]:
+        """The product column may name one contract."""
+        if product != product_of(product) and self._reference.life(product, day) is None:
+            yield say("there is no contract {product}", product=product)
+
+    def _notice(self, notice: NoticeIssued) -> Iterator[str]:
+        reference, day, last = self._reference, notice.trading_day, notice.last_trading_day
+        if (last or notice.decision) and notice.product == product_of(notice.product):
             yield say("a last trading day or a decision is for one contract; name it in the product column")
-        elif (last := event.last_trading_day) and life:
-            in_month = last >= day and last.replace(day=1) == life.month
-            until_then = self._reference.life(event.product, day - ONE_DAY) or life
+        elif last and (life := reference.life(notice.product, day)):
+            until_then = reference.life(notice.product, day - ONE_DAY) or life
             if until_then.last_trading_day < day:
                 yield say(
                     "{contract} last traded on {last}, so a notice of {day} cannot move that day",
-                    contract=event.product,
+                    contract=notice.product,
                     last=until_then.last_trading_day,
                     day=day,
                 )
+            in_month = last >= day and last.replace(day=1) == life.month
             # A closure that the ledger is told of puts the day off, as it does the usual one.
-            closed_since = any(each.trading_day == last for each in self._reference.every(CalendarAmended))
-            if not (in_month and (self._reference.calendar.is_open(last) or closed_since)):
+            closed_since = any(each.trading_day == last for each in reference.every(CalendarAmended))
+            if not (in_month and (reference.calendar.is_open(last) or closed_since)):
                 yield say(
                     "last_trading_day {last} is not a trading day of the delivery month from {day} on",
                     last=last,
@@ -246,16 +253,11 @@ class Admission:
     def _quota(self, entry: QuotaRecorded) -> Iterator[Impossible]:
         life = self._reference.life(entry.contract, entry.trading_day)
         if entry.holder not in self._holders:
-            yield Impossible(
-                entry.source,
-                entry.line,
-                say("no account has the holder {holder}", holder=entry.holder),
-                may_be_early=True,
-            )
+            cause = say("no account has the holder {holder}", holder=entry.holder)
+            yield Impossible(entry.source, entry.line, cause, may_be_early=True)
         if life is None:
-            yield Impossible(
-                entry.source, entry.line, say("there is no contract {contract}", contract=entry.contract)
-            )
+            cause = say("there is no contract {contract}", contract=entry.contract)
+            yield Impossible(entry.source, entry.line, cause)
         else:
             yield from out_of_order(entry, life, self._reference.about(QuotaRecorded, entry.holder))
 

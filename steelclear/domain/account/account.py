@@ -67,7 +67,7 @@ class Account(Aggregate):
             once = post(other_fen=other.flow_fen)
             margin = margin._replace(available_fen=margin.available_fen - funds.equity_fen + once.equity_fen)
             funds = once
-        calls = margin_calls(before, board.day, funds.cash_fen, max(-margin.available_fen, 0))
+        calls = margin_calls(before.calls, board.day, funds.cash_fen, max(-margin.available_fen, 0))
         return DaySettled(
             trading_day=board.day,
             account=self.id,

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
-from steelclear.domain.account.events import DaySettled, MarginCall, Obligation
+from steelclear.domain.account.events import MarginCall, Obligation
 from steelclear.domain.money import apply_rate
 from steelclear.domain.words import Direction
 from steelclear.rulebooks.model import Rulebook
@@ -34,16 +34,16 @@ def usable_collateral(rules: Rulebook, lodged_fen: int, cash_fen: int, margin_fe
 
 
 def margin_calls(
-    before: DaySettled | None, day: date, paid_fen: int, shortfall_fen: int
+    earlier: Sequence[MarginCall], day: date, paid_fen: int, shortfall_fen: int
 ) -> tuple[MarginCall, ...]:
     """A call is met by paying it or by the shortfall ending. At the next close it is otherwise overdue."""
-    standing = [call for call in before.calls if call.status != "met"] if before else []
-    if not standing:
-        return (MarginCall(day, shortfall_fen, "issued"),) if shortfall_fen else ()
-    call = standing[0]
-    if shortfall_fen and paid_fen < call.amount_fen:
-        return (MarginCall(call.issued, shortfall_fen, "overdue"),)
-    return call._replace(status="met"), *margin_calls(None, day, 0, shortfall_fen)
+    new = (MarginCall(day, shortfall_fen, "issued"),) if shortfall_fen else ()
+    for call in earlier:
+        if call.status != "met":
+            if shortfall_fen and paid_fen < call.amount_fen:
+                return (MarginCall(call.issued, shortfall_fen, "overdue"),)
+            return call._replace(status="met"), *new
+    return new
 
 
 class Margin(NamedTuple):

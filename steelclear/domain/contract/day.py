@@ -25,7 +25,7 @@ class ContractDay:
             rate = lock.hedge_margin_rate if hedge else lock.margin_rate
             yield Level(rate, "lock", self.life.rules.cite(self.life.rules.locks))
 
-    def margin(self, hedge: bool, lock: LockRun | None, open_interest: int | None) -> Level:
+    def margin(self, lock: LockRun | None, open_interest: int | None, *, hedge: bool) -> Level:
         if lock or self.life.rules.margin_tiers:
             return highest(self.margin_levels(hedge, lock, open_interest))
         return self.period.unlocked_hedge_margin if hedge else self.period.unlocked_margin

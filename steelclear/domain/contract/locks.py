@@ -47,5 +47,5 @@ def lock_run(
     return LockRun(locked, days, before.since if before else day, first_limit, next_limit, general, hedge)
 
 
-def awaits_decision(rule: Locks, run: LockRun | None) -> bool:
-    return run is not None and run.widens and run.days > len(rule.widen)
+def awaits_decision(rule: Locks, run: LockRun) -> bool:
+    return run.widens and run.days > len(rule.widen)

@@ -123,11 +123,11 @@ class Period:
             )
         elif (schedule.close_today_rate, schedule.close_today_per_lot) != (None, None):
             own = fee_rates(
-                schedule.rate,
-                schedule.per_lot,
-                schedule.close_today_rate,
-                schedule.close_today_per_lot,
-                scheduled,
+                rate=schedule.rate,
+                per_lot=schedule.per_lot,
+                today_rate=schedule.close_today_rate,
+                today_per_lot=schedule.close_today_per_lot,
+                rule=scheduled,
             )
             today = *own.charged_on(close_today=True), scheduled
         (rate, per_lot, rule), (today_rate, today_per_lot, today_rule) = ordinary, today

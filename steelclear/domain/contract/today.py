@@ -39,11 +39,8 @@ class ContractToday:
         tomorrow = life.calendar.shift(day, 1)
         due = life.day_of(rules.lot_multiple.due) if rules.lot_multiple else date.max
         due_with_grace = life.calendar.shift(due, 1) if due <= day and _has_grace(today, due) else due
-        night = (
-            [(rules.night.opens, rules.night.closes)]
-            if rules.night and life.calendar.has_night_before(day)
-            else []
-        )
+        has_night = life.calendar.has_night_before(day)
+        night = [(rules.night.opens, rules.night.closes)] if rules.night and has_night else []
         undated = settled.outlook._replace(
             last_trading_day=date.max, last_delivery_day=date.max, provisional=False
         )
@@ -80,10 +77,8 @@ def _hours(rules: Rulebook, night: list[Session]) -> tuple[str, ...]:
     """A fill may bear the time of an opening auction, or of a session's closing second."""
     auction, edges = timedelta(minutes=rules.opening_auction.minutes), []
     for number, (opens, closes) in (*enumerate(night), *enumerate(rules.hours.day)):
-        first, beyond = (
-            _later(opens, timedelta() if number else -auction),
-            _later(closes, timedelta(seconds=1)),
-        )
+        first = _later(opens, timedelta() if number else -auction)
+        beyond = _later(closes, timedelta(seconds=1))
         edges += [first, beyond] if first < beyond else [first, "24:00:00", "00:00:00", beyond]
     return tuple(sorted(edges))
 

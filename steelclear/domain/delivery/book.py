@@ -57,11 +57,9 @@ class LastSteps:
 
     def copy(self) -> Self:
         other = copy(self)
-        other.warrants, other.deliveries, other.charges = (
-            self.warrants.copy(),
-            self.deliveries.copy(),
-            self.charges.copy(),
-        )
+        other.warrants = self.warrants.copy()
+        other.deliveries = self.deliveries.copy()
+        other.charges = self.charges.copy()
         return other
 
     def apply(self, event: Step) -> None:
@@ -97,10 +95,10 @@ class DeliveryBook(WarrantDay):
 
     def warrant(self, name: str) -> Warrant:
         if name not in self.warrants:
-            raise Objection(
-                say("there is no warrant {name} on {day}; it must be issued first", name=name, day=self.day),
-                True,
+            cause = say(
+                "there is no warrant {name} on {day}; it must be issued first", name=name, day=self.day
             )
+            raise Objection(cause, may_be_early=True)
         warrant = Warrant(self.warrants[name])
         self.product(warrant.product)  # it objects if a new rulebook has no delivery rules
         return warrant

@@ -129,10 +129,8 @@ class DeliveryDay:
     def _carry_out(self, instruction: Instruction) -> None:
         for account in accounts_named(instruction):
             if account not in self._book.register:
-                raise Objection(
-                    say("account {account} is not open on {day}", account=account, day=self._book.day),
-                    may_be_early=True,
-                )
+                cause = say("account {account} is not open on {day}", account=account, day=self._book.day)
+                raise Objection(cause, may_be_early=True)
         if isinstance(instruction, DefaultRecorded):
             self._defaults[instruction.contract].append(admit_default(self._book, instruction))
         else:
@@ -158,10 +156,8 @@ class DeliveryDay:
         book = self._book
         for state in book.warrants_that_are("submitted", "allocated"):
             if state.account and state.contract:
-                product, cover = (
-                    book.product(state.contract),
-                    book.effects[state.account].covered_lots,
-                )
+                product = book.product(state.contract)
+                cover = book.effects[state.account].covered_lots
                 if book.day >= book.life(state.contract).day_of(product.rules.procedure.cover_from):
                     cover[state.contract] = cover.get(state.contract, 0) + product.unit_lots
 

@@ -30,9 +30,8 @@ def admit_default(book: DeliveryBook, told: DefaultRecorded) -> Default:
     state, product = party(book, told.account, told.contract, told.side), book.product(told.contract)
     rule, unit = product.rules.default, product.unit_lots
     if book.day < (last := book.life(told.contract).last_delivery_day):
-        raise product.objection(
-            say("nobody is in default on {contract} before {last}", contract=told.contract, last=last), rule
-        )
+        cause = say("nobody is in default on {contract} before {last}", contract=told.contract, last=last)
+        raise product.objection(cause, rule)
     most = deliverable_lots(book, state)
     if told.side == "short" and told.defaulter in ("account", "both"):
         most -= len(tendered_by(book, told.contract, told.account)) * unit
@@ -50,9 +49,8 @@ def admit_default(book: DeliveryBook, told: DefaultRecorded) -> Default:
     if told.amount_fen is None:
         return Default(state.delivery, told.lots or most, told.defaulter)
     if told.side == "short" or told.lots:
-        raise Objection(
-            say("an amount is what a buyer left unpaid: give it for a long side, in place of lots")
-        )
+        cause = say("an amount is what a buyer left unpaid: give it for a long side, in place of lots")
+        raise Objection(cause)
     # A warrant cannot be split, so one that is partly unpaid is in default.
     warrants = -(-told.amount_fen // _value_fen(book, state, unit))
     return Default(state.delivery, min(warrants * unit, most), told.defaulter)

@@ -37,11 +37,10 @@ def settle_charge(book: DeliveryBook, told: ChargeStepRecorded) -> None:
         )
         raise Objection(cause, may_be_early=True)
     if not charge.direct:
-        raise Objection(
-            say(
-                "charge {charge} was booked through the journal, and nothing of it is due", charge=told.charge
-            )
+        cause = say(
+            "charge {charge} was booked through the journal, and nothing of it is due", charge=told.charge
         )
+        raise Objection(cause)
     if told.action == "enforce":
         _enforce(book, charge)
     elif told.action == "pay":

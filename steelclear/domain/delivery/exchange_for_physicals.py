@@ -27,12 +27,10 @@ def exchange_warrant(book: DeliveryBook, told: ExchangeRecorded) -> None:
     warrant.require_product_of(told.contract)
     warrant.require_sellable(book, "exchanged")
     if told.account == warrant.state.account:
-        raise Objection(
-            say(
-                "an exchange names its buyer, who cannot be the owner of warrant {warrant}",
-                warrant=warrant.id,
-            )
+        cause = say(
+            "an exchange names its buyer, who cannot be the owner of warrant {warrant}", warrant=warrant.id
         )
+        raise Objection(cause)
     sides: dict[Direction, str | None] = {"short": warrant.state.account, "long": told.account}
     weight_kg, product = warrant.state.goods.weight_kg, book.product(warrant.product)
     held = [(account, side) for side, account in sides.items() if account]
@@ -58,24 +56,20 @@ def _require_lots(book: DeliveryBook, account: str, contract: str, side: Directi
     product, life = book.product(contract), book.life(contract)
     rule = product.rules.exchange
     if not life.listed <= book.day <= (last := life.day_of(rule.until)):
-        objection = product.objection(
-            say(
-                "{contract} can be exchanged for physicals from {listed} to {last}",
-                contract=contract,
-                listed=life.listed,
-                last=last,
-            ),
-            rule,
+        cause = say(
+            "{contract} can be exchanged for physicals from {listed} to {last}",
+            contract=contract,
+            listed=life.listed,
+            last=last,
         )
+        objection = product.objection(cause, rule)
         # A closure that is still to come cannot undo an exchange.
         if not life.listed <= book.day <= book.life_so_far(contract).day_of(rule.until):
             raise objection
         book.object_to(objection)
     if book.register[account].type == "person":
-        raise product.objection(
-            say("{account} is a natural person, and cannot deliver", account=account),
-            product.rules.undeliverable,
-        )
+        cause = say("{account} is a natural person, and cannot deliver", account=account)
+        raise product.objection(cause, product.rules.undeliverable)
     older = _older_lots(book, account)
     if (held := sum(older[PositionKey(contract, side, purpose)] for purpose in PURPOSES)) < lots:
         cause = say(

@@ -1,25 +1,21 @@
-"""What buyers and sellers do before and after a delivery: submit, wish, take an allocation, invoice."""
+"""What buyers and sellers do before a delivery: submit, wish, and take an allocation."""
 
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date
-from decimal import Decimal
 
 from steelclear.domain.account.day import AccountDay
 from steelclear.domain.account.events import DaySettled
 from steelclear.domain.delivery import events
 from steelclear.domain.delivery.book import DeliveryBook
-from steelclear.domain.delivery.charges import charge_delivery
-from steelclear.domain.delivery.inputs import InvoiceRecorded, WishRecorded, delivery_name
+from steelclear.domain.delivery.inputs import WishRecorded, delivery_name
 from steelclear.domain.delivery.outcomes import enact
 from steelclear.domain.delivery.state import DeliveryState
 from steelclear.domain.events import Breach
-from steelclear.domain.money import apply_rate
 from steelclear.domain.sentences import clauses, recorded
 from steelclear.domain.warrant.fitness import unfit_today
 from steelclear.domain.warrant.inputs import Described, Objection
-from steelclear.domain.warrant.periods import invoice_by
 from steelclear.domain.warrant.state import OUTSIDE, WarrantState
 from steelclear.domain.warrant.states import Tally
 from steelclear.domain.warrant.warrant import Warrant
@@ -59,23 +55,20 @@ def party(book: DeliveryBook, account: str, contract: str, side: Direction) -> D
     if found is None:
         last = book.life(contract).last_trading_day
         if book.day <= last:
-            raise Objection(
-                say(
-                    "the delivery of {contract} starts after its last trading day, {last}",
-                    contract=contract,
-                    last=last,
-                )
-            )
-        raise Objection(
-            say(
-                "{account} held no {side} lots of {contract} at its close on {last}",
-                account=account,
-                side=term(side, "side"),
+            cause = say(
+                "the delivery of {contract} starts after its last trading day, {last}",
                 contract=contract,
                 last=last,
-            ),
-            True,
+            )
+            raise Objection(cause)
+        cause = say(
+            "{account} held no {side} lots of {contract} at its close on {last}",
+            account=account,
+            side=term(side, "side"),
+            contract=contract,
+            last=last,
         )
+        raise Objection(cause, may_be_early=True)
     return found
 
 
@@ -117,9 +110,8 @@ def submit(book: DeliveryBook, warrant: Warrant, contract: str) -> None:
         )
         raise product.objection(cause, life.rules.delivery_days)
     if book.register[seller].type == "person":
-        raise product.objection(
-            say("{seller} is a natural person, and cannot deliver", seller=seller), rules.undeliverable
-        )
+        cause = say("{seller} is a natural person, and cannot deliver", seller=seller)
+        raise product.objection(cause, rules.undeliverable)
     submitted = list(warrant.submit(book, life))
     owed = book.deliveries.get(delivery_name(contract, "short", seller))
     if not owed and (seller, contract) not in book.short_lots:
@@ -138,7 +130,7 @@ def submit(book: DeliveryBook, warrant: Warrant, contract: str) -> None:
             day=book.day,
         )
         raise product.objection(cause, rules.unit, may_be_early=True)
-    enact(book, iter(submitted))
+    enact(book, submitted)
 
 
 def return_unfit(book: DeliveryBook) -> None:
@@ -211,36 +203,3 @@ def take_allocation(book: DeliveryBook, told: Described, account: str, contract:
     allocated = buyer.allocated + (warrant.id,)  # noqa: RUF005  (unpacking would copy a long list twice)
     buyer = replace(buyer, allocated=allocated, cleared_outside=buyer.cleared_outside or outside)
     book.record(events.AllocationNoted(trading_day=book.day, state=buyer))
-
-
-def invoice(book: DeliveryBook, told: InvoiceRecorded) -> None:
-    """A late fee is booked when the invoice comes, or when the operator gives it up."""
-    seller, product = party(book, told.account, told.contract, "short"), book.product(told.contract)
-    rule, due = product.rules.invoice, invoice_by(product.rules, book.life(told.contract))
-    late = (book.day - due).days
-    if seller.invoice:
-        raise Objection(
-            say(
-                "the invoice of {account} for {contract} is already {invoice}",
-                account=told.account,
-                contract=told.contract,
-                invoice=term(seller.invoice, "invoice"),
-            )
-        )
-    if told.action == "no_invoice" and late <= rule.forfeit_after_days:
-        cause = say(
-            "the invoice was due on {due}, and is forfeit only after {forfeit_after_days} more days",
-            due=due,
-            forfeit_after_days=rule.forfeit_after_days,
-        )
-        raise product.objection(cause, rule)
-    settled = replace(seller, invoice="given" if told.action == "invoice" else "forfeited")
-    book.record(events.InvoiceSettled(trading_day=book.day, state=settled))
-    daily = max((tier.daily_rate for tier in rule.late if late >= tier.from_days), default=Decimal(0))
-    if late > rule.forfeit_after_days:
-        share = rule.forfeit
-        detail = recorded("forfeited_invoice", amount_fen=seller.amount_fen, rate=share, due=due)
-    else:
-        share = daily * late
-        detail = recorded("late_invoice", amount_fen=seller.amount_fen, daily_rate=daily, days=late, due=due)
-    charge_delivery(book, seller, "late_invoice", apply_rate(seller.amount_fen, share), detail, rule)

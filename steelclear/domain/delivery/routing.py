@@ -12,6 +12,7 @@ from steelclear.domain.delivery.inputs import (
     WishRecorded,
     delivery_name,
 )
+from steelclear.domain.delivery.invoices import settle_invoice
 from steelclear.domain.delivery.outcomes import enact
 from steelclear.domain.warrant import applications, disputes, pickup, queue
 from steelclear.domain.warrant import inputs as told
@@ -21,17 +22,8 @@ from steelclear.messages import say
 
 # What frees a warrant comes before what moves it, and that before what binds it.
 _ORDER = (
-    *(
-        "issue",
-        "uphold",
-        "dismiss",
-        "release",
-        "unfreeze",
-        "withdraw",
-        "transfer",
-        "exchange",
-        "transfer_out",
-    ),
+    *("issue", "uphold", "dismiss", "release", "unfreeze", "withdraw"),
+    *("transfer", "exchange", "transfer_out"),
     *("pledge", "freeze", "lodge", "submit", "wish", "allocate", "default"),
     *("apply", "confirm", "attend", "collect", "ship", "terminate", "dispute", "cancel"),
     *("invoice", "no_invoice", "agree", "file", "pay", "enforce"),
@@ -85,15 +77,14 @@ def carry_out(book: DeliveryBook, instruction: Instruction) -> None:
         case WishRecorded():
             parties.wish(book, instruction)
         case InvoiceRecorded():
-            parties.invoice(book, instruction)
+            settle_invoice(book, instruction)
 
 
 def _allocates(book: DeliveryBook, instruction: Instruction) -> bool:
     """An issue or transfer to a buyer that awaits the contract it names is the exchange's allocation."""
-    if (
-        not isinstance(instruction, told.IssueRecorded | told.TransferRecorded)
-        or instruction.contract is None
-    ):
+    if not isinstance(instruction, told.IssueRecorded | told.TransferRecorded):
+        return False
+    if instruction.contract is None:
         return False
     buyer = book.deliveries.get(delivery_name(instruction.contract, "long", instruction.account))
     return buyer is not None and buyer.due
@@ -136,13 +127,10 @@ def _on_warrant(book: DeliveryBook, warrant: Warrant, instruction: told.WarrantI
 
 def _require_timely(book: DeliveryBook, occurred: date) -> None:
     if (own := book.calendar.on_or_after(occurred)) != book.day:
-        book.object_to(
-            Objection(
-                say(
-                    "what occurred on {occurred} belongs to trading day {own}, not {day}",
-                    occurred=occurred,
-                    own=own,
-                    day=book.day,
-                )
-            )
+        cause = say(
+            "what occurred on {occurred} belongs to trading day {own}, not {day}",
+            occurred=occurred,
+            own=own,
+            day=book.day,
         )
+        book.object_to(Objection(cause))

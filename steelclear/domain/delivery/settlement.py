@@ -179,10 +179,8 @@ class Settlement:
         for name in names:
             party = book.deliveries[name]
             payments[name].append(pay_for(book, party, warrant, party.price_fen or 0, premium))
-        window, account = (
-            after_delivery(book, self.contract, goods, book.day),
-            buyer.account if buyer else None,
-        )
+        window = after_delivery(book, self.contract, goods, book.day)
+        account = buyer.account if buyer else None
         stored_from = book.day + ONE_DAY if self.product.rules.storage.seller_pays_delivery_day else book.day
         enact(book, warrant.hand_over(book, WarrantDelivered, "delivered", account, window, stored_from))
 

@@ -26,7 +26,7 @@ class TradingFloor:
         self.hours = trading_hours(market.reference, market.day)
         self.books = order_books(market, before)
         self.fills: dict[str, list[Fill]] = defaultdict(list)
-        self._tickets: dict[str, dict[str, Order]] = defaultdict(dict)
+        self._orders: dict[str, dict[str, Order]] = defaultdict(dict)
         self._failed: dict[str, dict[str, FailedCancel]] = defaultdict(dict)  # by account and request
         self._traders: dict[str, Trader] = {}
         self._trade_numbers = count(1)
@@ -45,7 +45,7 @@ class TradingFloor:
             self._cancel(request)
 
     def place(self, order: Order) -> None:
-        self._tickets[order.account][order.order_id] = order
+        self._orders[order.account][order.order_id] = order
         if reason := self._objection(order):
             order.ended, order.reason = "rejected", reason
             return
@@ -54,7 +54,7 @@ class TradingFloor:
             self._book(trade)
 
     def _cancel(self, request: OrderInput) -> None:
-        order = self._tickets[request.account].get(request.order_id)
+        order = self._orders[request.account].get(request.order_id)
         if not is_open(self.hours, request.time):
             reason: str = self._closed(request.time)
         elif order is None or order.time > request.time:
@@ -70,7 +70,7 @@ class TradingFloor:
 
     def result_of(self, request: OrderInput) -> tuple[Outcome, FailedCancel | None]:
         """How the order that it names now stands, and its own failure if it was to cancel."""
-        order = self._tickets[request.account][request.order_id]
+        order = self._orders[request.account][request.order_id]
         return order.outcome(), self._failed[request.account].get(request.slot)
 
     def outcomes(self) -> list[OrdersEnded]:
@@ -81,15 +81,13 @@ class TradingFloor:
                 orders=tuple(order.outcome() for order in orders.values()),
                 failed_cancels=tuple(self._failed[account].values()),
             )
-            for account, orders in sorted(self._tickets.items())
+            for account, orders in sorted(self._orders.items())
         ]
 
     def _trader(self, account: str) -> Trader:
         if account not in self._traders:
-            inputs, before = (
-                self._inputs.accounts.get(account, AccountDay()),
-                self._before.accounts.get(account),
-            )
+            inputs = self._inputs.accounts.get(account, AccountDay())
+            before = self._before.accounts.get(account)
             self._traders[account] = Trader(self.market, self._register[account], before, inputs)
         return self._traders[account]
 

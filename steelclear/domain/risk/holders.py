@@ -77,13 +77,13 @@ def limit_breaches(
         yield Breach("over_next_limit", holder, contract, detail, rules.cite(rules.next_limit))
     if limit is None:
         return
-    by_share = quote.settled.phase == "general" and caps and caps.open_interest is None
+    interest_unknown = quote.settled.phase == "general" and caps and caps.open_interest is None
     if lots > limit:
-        code = "over_fixed_limit" if by_share else "over_limit"
+        code = "over_fixed_limit" if interest_unknown else "over_limit"
         detail = recorded(code, lots=lots, side=side, limit=limit)
         yield Breach("over_limit", holder, contract, detail, rules.cite(rules.position_limits))
     if lots >= limit * rules.large_trader.share:
-        code = "large_trader_fixed_limit" if by_share else "large_trader"
+        code = "large_trader_fixed_limit" if interest_unknown else "large_trader"
         report = recorded(code, lots=lots, side=side, limit=limit, report_rate=rules.large_trader.share)
         yield Breach("large_trader", holder, contract, report, rules.cite(rules.large_trader))
 
@@ -164,13 +164,19 @@ def _quotas(
     keys = {*held, *((each.contract, each.side, each.purpose) for each in entries)}
     uses = []
     for contract, side, purpose in sorted(keys):
-        if not board.is_trading(contract):
-            continue
-        key, quote = (contract, side, purpose), board.quotes_for("")[contract]
-        limit = cap_for(quote.settled.caps, KIND_OF[owner.type])
-        lots = held[key], used.get(key, 0), opened[key]
-        if quote.rules.quotas:
-            uses.append(quota_use(quote.today, side, purpose, entries, limit, lots))
+        if board.is_trading(contract) and (today := board.today(contract)).rules.quotas:
+            key, limit = (contract, side, purpose), cap_for(today.settled.caps, KIND_OF[owner.type])
+            use = quota_use(
+                today,
+                side,
+                purpose,
+                entries,
+                limit,
+                held=held[key],
+                used_before=used.get(key, 0),
+                opened=opened[key],
+            )
+            uses.append(use)
     return tuple(uses)
 
 

@@ -53,7 +53,7 @@ def as_tested(market: Market, settled: DaySettled) -> DaySettled:
     lots = Counter[tuple[str, Direction]]()
     for each in settled.positions:
         lots[each.key.contract_side] += each.lots
-    offset = {key: min(lots[key[0], "long"], lots[key[0], "short"]) for key in lots}
+    offset = {(code, side): min(lots[code, "long"], lots[code, "short"]) for code, side in lots}
     positions, margin_fen, quotes = [], 0, market.quotes_for(settled.account)
     for each in settled.positions:
         covered = min(each.lots, offset[each.key.contract_side])
@@ -108,7 +108,7 @@ class Plan:
                     quota=use.quota,
                 )
                 cause = Cause("over_quota", detail, rules.cite(rules.quotas))
-                self._take(own, use.contract, use.side, True, use.held - use.quota, cause)
+                self._take(own, use.contract, use.side, use.held - use.quota, cause, hedge=True)
 
     def cure_firm(self, accounts: Iterable[str], member: MemberSettled) -> None:
         """Bring a futures firm back within its own limit, from the accounts that it clears."""
@@ -140,7 +140,7 @@ class Plan:
                 side=term(side, "side"),
                 allowed=allowed,
             )
-            self._take(own, contract, side, False, lots - allowed, Cause(reason, detail, found[reason]))
+            self._take(own, contract, side, lots - allowed, Cause(reason, detail, found[reason]), hedge=False)
 
     def cure_near_delivery(self, account: str) -> None:
         """Close a natural person's lots past the deadline, and odd lots past theirs."""
@@ -155,7 +155,7 @@ class Plan:
                     persons_flat_by=life.persons_flat_by,
                 )
                 cause = Cause("person_near_delivery", detail, life.rules.cite(persons))
-                self._adopt(account, freed.with_more(closed, [key], freed.held[key].lots), cause)
+                self._close(account, freed.with_more(closed, [key], freed.held[key].lots), cause)
             elif multiple and ("lot_multiple", key.contract) in found:
                 keys = freed.unhedged(*key.contract_side)
                 lots = freed.left(closed, keys)
@@ -166,17 +166,14 @@ class Plan:
                     multiple_lots=multiple.lots,
                 )
                 cause = Cause("lot_multiple", detail, life.rules.cite(multiple))
-                self._adopt(account, freed.with_more(closed, keys, lots % multiple.lots), cause)
+                self._close(account, freed.with_more(closed, keys, lots % multiple.lots), cause)
 
     def cure_margin_call(self, account: str) -> None:
         freed = self._accounts[account]
         if shortfall_fen := freed.settled.margin_call_fen:
             detail = say("short by {shortfall:,}", shortfall=yuan(shortfall_fen))
-            self._free(
-                [freed],
-                shortfall_fen,
-                Cause("margin_call", detail, self._rules.cite(self._rules.liquidation)),
-            )
+            cause = Cause("margin_call", detail, self._rules.cite(self._rules.liquidation))
+            self._free([freed], shortfall_fen, cause)
 
     def cure_member(self, member: MemberSettled, accounts: Iterable[str]) -> int:
         """Bring a member's reserve back to zero from the accounts it clears. Gives what is still short."""
@@ -193,13 +190,13 @@ class Plan:
         return self._free(cleared, shortfall_fen, cause) if shortfall_fen else 0
 
     def _take(
-        self, own: Sequence[FreedMargin], contract: str, side: Direction, hedge: bool, lots: int, cause: Cause
+        self, own: Sequence[FreedMargin], contract: str, side: Direction, lots: int, cause: Cause, hedge: bool
     ) -> None:
         for freed, key in self._in_order(own):
             if key.contract_side == (contract, side) and (key.purpose == "hedge") == hedge and lots > 0:
                 account = freed.settled.account
                 was = self._closed[account]
-                self._adopt(account, freed.in_multiples(freed.with_more(was, [key], lots)), cause)
+                self._close(account, freed.in_multiples(freed.with_more(was, [key], lots)), cause)
                 lots -= self._closed[account].total() - was.total()
 
     def _free(self, accounts: Sequence[FreedMargin], shortfall_fen: int, cause: Cause) -> int:
@@ -222,26 +219,21 @@ class Plan:
                 short_fen = wanted_fen - each.freed_fen(closed[each])
         for each, key in order:
             account = each.settled.account
-            self._adopt(account, self._closed[account] | Counter({key: closed[each][key]}), cause)
+            self._close(account, self._closed[account] | Counter({key: closed[each][key]}), cause)
         return max(short_fen, 0)
 
     def _in_order(self, accounts: Iterable[FreedMargin]) -> list[tuple[FreedMargin, PositionKey]]:
         def rank(each: FreedMargin, key: PositionKey) -> tuple[object, ...]:
+            purpose = self._rules.liquidation.purposes.index(key.purpose)
+            contract = contract_rank(self._market, key.contract)
             profit_fen = sum(
                 held.floating_fen for held in each.held.values() if held.contract == key.contract
             )
-            purpose = self._rules.liquidation.purposes.index(key.purpose)
-            return (
-                purpose,
-                contract_rank(self._market, key.contract),
-                profit_fen,
-                each.settled.account,
-                key.side,
-            )
+            return purpose, contract, profit_fen, each.settled.account, key.side
 
         return sorted(((each, key) for each in accounts for key in each.closable), key=lambda p: rank(*p))
 
-    def _adopt(self, account: str, closed: Closed, cause: Cause) -> None:
+    def _close(self, account: str, closed: Closed, cause: Cause) -> None:
         for key in closed - self._closed[account]:
             self._causes.setdefault((account, key), []).append(cause)
         self._closed[account] = closed
@@ -249,8 +241,6 @@ class Plan:
 
 def _joined(causes: Sequence[Cause]) -> Cause:
     """Under the first reason, with the detail and rule of each."""
-    details, rules = (
-        dict.fromkeys(each.detail for each in causes),
-        dict.fromkeys(each.rule for each in causes),
-    )
+    details = dict.fromkeys(each.detail for each in causes)
+    rules = dict.fromkeys(each.rule for each in causes)
     return Cause(causes[0].reason, joined("; ", details), joined("; ", rules))

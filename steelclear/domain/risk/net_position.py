@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from steelclear.domain.account.day import AccountDay
 from steelclear.domain.account.events import Position
@@ -12,8 +13,16 @@ from steelclear.domain.account.fills import session_order
 from steelclear.domain.account.inputs import EarlierLot, LotsCarriedIn
 from steelclear.domain.words import SIGN, Direction
 
-# When it was opened (day, time of the session, sequence), then its side, price and lots.
-Opening = tuple[tuple[date, bool, str, int], Direction, int, int]
+
+class Opening(NamedTuple):
+    """They sort in the order that they happened."""
+
+    day: date
+    moment: tuple[bool, str]  # as `session_order` gives it
+    sequence: int
+    side: Direction
+    price_fen: int
+    lots: int
 
 
 @dataclass
@@ -55,11 +64,11 @@ class NetPosition:
     def go_back(self, openings: Iterable[Opening]) -> None:
         """Take in one more day's openings, earlier than all before."""
         side, lots = self.side, self.lots
-        for _, opened_side, price_fen, count in sorted(openings, reverse=True):
-            if opened_side == side:
-                taken = min(count, lots - self._covered)
+        for opening in sorted(openings, reverse=True):
+            if opening.side == side:
+                taken = min(opening.lots, lots - self._covered)
                 self._covered += taken
-                self._cost_fen += taken * price_fen
+                self._cost_fen += taken * opening.price_fen
 
     def profit_fen(self, settlement_fen: int) -> int:
         """A tonne, summed over the net lots."""
@@ -79,9 +88,10 @@ def openings(day: date, inputs: AccountDay, contract: str) -> Iterator[Opening]:
     for sequence, fill in enumerate(fills):
         if fill.contract == contract and fill.offset == "open":
             moment = session_order(fill.time if timed else "")
-            yield (day, *moment, sequence), fill.direction, fill.price_fen, fill.lots
+            yield Opening(day, moment, sequence, fill.direction, fill.price_fen, fill.lots)
     carried = sorted(inputs.carried, key=lambda lot: lot.line)
-    earlier: list[EarlierLot | LotsCarriedIn] = [*(inputs.brought.lots if inputs.brought else ()), *carried]
+    earlier: list[EarlierLot | LotsCarriedIn] = [*inputs.brought_lots, *carried]
     for sequence, lot in enumerate(earlier):
         if lot.contract == contract:
-            yield (lot.open_day or date.min, False, "", sequence), lot.side, lot.open_price_fen, lot.lots
+            opened = lot.open_day or date.min
+            yield Opening(opened, (False, ""), sequence, lot.side, lot.open_price_fen, lot.lots)

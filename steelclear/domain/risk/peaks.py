@@ -32,12 +32,12 @@ class HolderDay(NamedTuple):
 class Peak(NamedTuple):
     contract: str
     side: Direction
-    peak_lots: int
-    peak_day: date | None  # None if no close found it holding any
-    closing_lots: int
-    bought: int
-    sold: int
-    intraday_peak_lots: int | None  # None if one of the position's trades has no time
+    peak_lots: int = 0
+    peak_day: date | None = None  # None if no close found it holding any
+    closing_lots: int = 0
+    bought: int = 0
+    sold: int = 0
+    intraday_peak_lots: int | None = 0  # None if one of the position's trades has no time
 
 
 def peaks(days: Iterable[HolderDay]) -> list[Peak]:
@@ -50,7 +50,7 @@ def peaks(days: Iterable[HolderDay]) -> list[Peak]:
         for fill in today.fills:
             fills[fill.contract, fill.direction].append(fill)
         for key in {*today.lots, *today.cashed, *fills}:
-            found[key] = _extended(found.get(key) or Peak(*key, 0, None, 0, 0, 0, 0), today, fills[key])
+            found[key] = _extended(found.get(key) or Peak(*key), today, fills[key])
     return [found[key]._replace(closing_lots=closing.get(key, 0)) for key in sorted(found)]
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from operator import attrgetter
 from typing import Literal, NamedTuple
 
 from steelclear.domain.contract.life import Life, Phase
@@ -11,6 +12,8 @@ from steelclear.domain.risk.inputs import QuotaPeriod, QuotaPurpose, QuotaRecord
 from steelclear.domain.words import Direction, PositionKey
 from steelclear.messages import say, term
 from steelclear.rulebooks.risk import Window
+
+_quota_of = attrgetter("contract", "side", "purpose", "period")
 
 
 class QuotaUse(NamedTuple):
@@ -54,7 +57,9 @@ def out_of_order(entry: QuotaRecorded, life: Life, entries: Sequence[QuotaRecord
     # The rulebook gives general-month arbitrage no window, so it has the general months themselves.
     opens, closes = windows(life).get((entry.purpose, entry.period)) or windows(life)["hedge", "general"]
     applied = any(
-        each.action == "apply" and _same_quota(each, entry) and each.trading_day <= entry.trading_day
+        each.action == "apply"
+        and _quota_of(each) == _quota_of(entry)
+        and each.trading_day <= entry.trading_day
         for each in entries
     )
     if not opens <= entry.trading_day <= closes and (entry.action == "apply" or not applied):
@@ -71,29 +76,25 @@ def out_of_order(entry: QuotaRecorded, life: Life, entries: Sequence[QuotaRecord
         yield Impossible(entry.source, entry.line, cause, may_be_early=entry.action != "apply")
 
 
-def _same_quota(one: QuotaRecorded, other: QuotaRecorded | QuotaUse) -> bool:
-    return (one.contract, one.side, one.purpose, one.period) == (
-        other.contract,
-        other.side,
-        other.purpose,
-        other.period,
-    )
-
-
 def quota_use(
     today: ContractToday,
     side: Direction,
     purpose: QuotaPurpose,
     entries: Sequence[QuotaRecorded],
     ordinary_limit: int | None,
-    lots: tuple[int, int, int],
+    *,
+    held: int,
+    used_before: int,
+    opened: int,
 ) -> QuotaUse:
-    """`lots` is what is held now, what was used at the previous close, and what was opened today."""
-    (held, used_before, opened), rule = lots, today.rules.quota_use
-    period = _period(today.settled.phase)
-    use = _standing(QuotaUse(today.contract, side, purpose, period, "none", 0, 0, held, held), entries)
+    """From the lots held now, those used at the previous close, and those opened today."""
+    rule, period = today.rules.quota_use, _period(today.settled.phase)
+    unasked = QuotaUse(
+        today.contract, side, purpose, period, status="none", applied=0, quota=0, held=held, used=held
+    )
+    use = _after_entries(unasked, entries)
     if period == "near" and purpose == "hedge" and use.status != "approved":
-        general = _standing(use._replace(period="general"), entries).quota
+        general = _after_entries(use._replace(period="general"), entries).quota
         if general:
             shrinks = rule.general_hedge_shrinks and ordinary_limit is not None
             use = use._replace(
@@ -109,7 +110,7 @@ def quota_use(
 def next_adds(today: ContractToday, use: QuotaUse, entries: Sequence[QuotaRecorded]) -> int:
     """What the answers given so far add to the next day's limit. A general quota lapses with its months."""
     if use.purpose == "arbitrage" and today.rules.quota_use.arbitrage_adds_to_limit:
-        return _standing(use._replace(period=_period(today.next_phase), quota=0), entries).quota
+        return _after_entries(use._replace(period=_period(today.next_phase), quota=0), entries).quota
     return 0
 
 
@@ -117,9 +118,9 @@ def _period(phase: Phase) -> QuotaPeriod:
     return "general" if phase == "general" else "near"
 
 
-def _standing(use: QuotaUse, entries: Sequence[QuotaRecorded]) -> QuotaUse:
+def _after_entries(use: QuotaUse, entries: Sequence[QuotaRecorded]) -> QuotaUse:
     for entry in sorted(entries, key=lambda each: (each.trading_day, each.action != "apply")):
-        if not _same_quota(entry, use):
+        if _quota_of(entry) != _quota_of(use):
             continue
         if entry.action == "approve":
             use = use._replace(status="approved", quota=entry.lots)

@@ -118,5 +118,5 @@ def closing_fills(
                 trade_id = f"reduce-{each.contract}-{each.purpose}-{offset}"
                 side = CLOSED_BY[each.side]
                 yield Fill(
-                    trade_id, each.contract, side, offset, price_fen, count, each.purpose, "", "reduction"
+                    trade_id, each.contract, side, offset, price_fen, count, each.purpose, forced="reduction"
                 )

@@ -86,36 +86,26 @@ class ReductionWorked(AccountInput):
         return steps + [self._step(share) for share in self.shares]
 
     def _step(self, share: Share) -> str:
-        side, lots = share.side, share.lots
+        closed = {"side": term(share.side, "side"), "lots": share.lots, "price": price(self.price_fen)}
         if share.role == "self":
-            return say(
-                "{side} {lots:,} at {price}, against the holder's own lots",
-                side=term(side, "side"),
-                lots=lots,
-                price=price(self.price_fen),
-            )
+            return say("{side} {lots:,} at {price}, against the holder's own lots", **closed)
         if share.tier is None:
             wanted = self.tiers[0].wanted
-            met = min(wanted, sum(tier.offered for tier in self.tiers))
             return say(
                 "{side} {lots:,} at {price}, of {eligible:,} declared; the market declared "
                 "{wanted:,} and {met:,} were met",
-                side=term(side, "side"),
-                lots=lots,
-                price=price(self.price_fen),
+                **closed,
                 eligible=share.eligible,
                 wanted=wanted,
-                met=met,
+                met=min(wanted, sum(tier.offered for tier in self.tiers)),
             )
-        _, wanted, offered = self.tiers[share.tier - 1]
+        tier = self.tiers[share.tier - 1]
         return say(
             "{side} {lots:,} at {price}, of {eligible:,} in tier {tier}, which held "
             "{offered:,} with {wanted:,} wanted",
-            side=term(side, "side"),
-            lots=lots,
-            price=price(self.price_fen),
+            **closed,
             eligible=share.eligible,
             tier=share.tier,
-            offered=offered,
-            wanted=wanted,
+            offered=tier.offered,
+            wanted=tier.wanted,
         )

@@ -27,12 +27,10 @@ def apply(warrant: Warrant, today: WarrantDay, told: PlanRecorded) -> Outcomes:
     goods, product = warrant.state.goods, today.product(warrant.product)
     rule = product.rules.application
     if goods.kind != "factory":
-        raise Objection(
-            say(
-                "warrant {warrant} is a warehouse's, and needs no application: use `collect`",
-                warrant=warrant.id,
-            )
+        cause = say(
+            "warrant {warrant} is a warehouse's, and needs no application: use `collect`", warrant=warrant.id
         )
+        raise Objection(cause)
     warrant.require_free(today, "drawn")
     if told.pickup_day is None:
         raise product.objection(say("an application must give its pickup_day"), rule)
@@ -76,19 +74,15 @@ def _chosen_site(today: WarrantDay, goods: Goods, name: str | None) -> PickupSit
 
 def _daily_kg(goods: Goods, daily_kg: int) -> int:
     if daily_kg * _LONGEST_PLAN_DAYS < goods.weight_kg:
-        raise Objection(
-            say("at {daily} t a day the pick-up would take over ten years", daily=tonnes(daily_kg))
-        )
+        cause = say("at {daily} t a day the pick-up would take over ten years", daily=tonnes(daily_kg))
+        raise Objection(cause)
     return daily_kg
 
 
 def _asked(state: WarrantState) -> Iterator[tuple[Hashable, str | None, int]]:
     if pickup := state.pickup:
-        yield (
-            (pickup.applied, state.goods.product, state.goods.site, pickup.site),
-            state.account,
-            state.goods.weight_kg,
-        )
+        goods = state.goods
+        yield (pickup.applied, goods.product, goods.site, pickup.site), state.account, goods.weight_kg
 
 
 # One that was applied for today may have finished today, but not before.
@@ -124,13 +118,10 @@ def confirm(warrant: Warrant, today: WarrantDay, told: PlanRecorded) -> Outcomes
         )
         raise product.objection(cause, rule, may_be_early=warrant.status == "active")
     if told.site not in (None, asked.site, goods.site):
-        raise Objection(
-            say(
-                "the application for warrant {warrant} did not choose {site}",
-                warrant=warrant.id,
-                site=told.site,
-            )
+        cause = say(
+            "the application for warrant {warrant} did not choose {site}", warrant=warrant.id, site=told.site
         )
+        raise Objection(cause)
     day = told.pickup_day or asked.day
     if day < told.day:
         raise Objection(say("the pick-up day {day} has passed: give the pickup_day that was agreed", day=day))
@@ -144,12 +135,11 @@ def confirm(warrant: Warrant, today: WarrantDay, told: PlanRecorded) -> Outcomes
 def _agree_again(warrant: Warrant, today: WarrantDay, told: PlanRecorded, agreed: Pickup) -> Outcomes:
     """The new plan is for what is left, and both sides start afresh. Charges already raised stand."""
     if not (told.pickup_day or told.daily_kg):
-        raise Objection(
-            say(
-                "the pick-up of warrant {warrant} is already confirmed: give the new pickup_day or daily",
-                warrant=warrant.id,
-            )
+        cause = say(
+            "the pick-up of warrant {warrant} is already confirmed: give the new pickup_day or daily",
+            warrant=warrant.id,
         )
+        raise Objection(cause)
     fresh = replace(
         agreed, prior_kg=agreed.moved_kg, owner_waits=False, missed_day=False, late_on=None, charged_to=None
     )

@@ -104,13 +104,12 @@ class WarrantDay:
         for day in (issued or self.day, self.day) if name in self.reference.products else ():
             if (rulebook := self.reference.rules(name, day)).delivery:
                 return Product(rulebook, rulebook.delivery)
-        raise Objection(
-            say(
-                "the ledger has no delivery rules for {name}: give the warrant terms of {name} in a "
-                "rulebook file",
-                name=name,
-            )
+        cause = say(
+            "the ledger has no delivery rules for {name}: give the warrant terms of {name} in a "
+            "rulebook file",
+            name=name,
         )
+        raise Objection(cause)
 
     def life(self, contract: str) -> Life:
         life = self.reference.life(contract, self.day)

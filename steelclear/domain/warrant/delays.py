@@ -38,10 +38,8 @@ def late_shipment(today: WarrantDay, state: WarrantState, late: list[tuple[int, 
 
 def refund(today: WarrantDay, state: WarrantState, left_kg: int, ends: date) -> Owed:
     """At the price of the last trading day before day 16."""
-    rule, needed_for = (
-        today.product(state.goods.product).rules.termination,
-        say("the refund on warrant {warrant}", warrant=state.warrant),
-    )
+    rule = today.product(state.goods.product).rules.termination
+    needed_for = say("the refund on warrant {warrant}", warrant=state.warrant)
     code, price_fen = today.nearest_month(state.goods.product, needed_for, today.calendar.on_or_before(ends))
     detail = recorded("refund", price_fen=price_fen, contract=code, weight_kg=left_kg, rate=rule.refund)
     return Owed(

@@ -5,7 +5,7 @@ from dataclasses import replace
 from steelclear.domain.warrant.day import WarrantDay
 from steelclear.domain.warrant.events import DisputeDecided, DisputeRaised
 from steelclear.domain.warrant.inputs import ClaimRecorded, Objection, RulingRecorded
-from steelclear.domain.warrant.state import Dispute
+from steelclear.domain.warrant.state import ClaimWindow, Dispute
 from steelclear.domain.warrant.warrant import Outcomes, Warrant
 from steelclear.messages import say, term
 from steelclear.messages.citations import citation
@@ -21,8 +21,40 @@ def claim(warrant: Warrant, today: WarrantDay, told: ClaimRecorded) -> Outcomes:
     if objections and told.ground in ("packaging", "surface"):
         yield warrant.step(today, DisputeRaised, dispute=replace(dispute, status="objection"))
         return
-    window = state.claims
-    if window and told.day < window.delivered and state.pickup and window.contract is None:
+    window = _open_window(warrant, today, told)
+    figures = {"ground": term(told.ground, "ground"), "warrant": warrant.id, "rule": citation(window.rule)}
+    if told.day > window.until:
+        cause = say(
+            "the {ground} claim on warrant {warrant} is late: it was made on {day}, and due "
+            "by {until} ({rule})",
+            day=told.day,
+            until=window.until,
+            **figures,
+        )
+        today.object_to(Objection(cause))
+    if window.goods_in_store and state.status == "collected":
+        cause = say(
+            "the {ground} claim on warrant {warrant} cannot be heard, as the goods have left "
+            "the warehouse ({rule})",
+            **figures,
+        )
+        raise Objection(cause)
+    if not told.inspection:
+        cause = say(
+            "the {ground} claim on warrant {warrant} needs a designated inspector's report: "
+            "give inspection ({rule})",
+            **figures,
+        )
+        raise Objection(cause)
+    yield warrant.step(today, DisputeRaised, dispute=dispute)
+
+
+def _open_window(warrant: Warrant, today: WarrantDay, told: ClaimRecorded) -> ClaimWindow:
+    """A claim can be made only once the goods have been handed over."""
+    window = warrant.state.claims
+    if window and told.day >= window.delivered:
+        return window
+    if window and warrant.state.pickup and window.contract is None:
         cause = say(
             "the pick-up of warrant {warrant} is not finished, so a claim can be made from {day} ({rule})",
             warrant=warrant.id,
@@ -30,60 +62,22 @@ def claim(warrant: Warrant, today: WarrantDay, told: ClaimRecorded) -> Outcomes:
             rule=citation(window.rule),
         )
         today.object_to(Objection(cause, may_be_early=True))
-    elif window is None or told.day < window.delivered:
-        raise Objection(
-            say(
-                "the {ground} claim on warrant {warrant} follows no delivery, exchange or "
-                "finished pick-up by its owner",
-                ground=term(told.ground, "ground"),
-                warrant=warrant.id,
-            ),
-            True,
-        )
-    if told.day > window.until:
-        today.object_to(
-            Objection(
-                say(
-                    "the {ground} claim on warrant {warrant} is late: it was made on {day}, and due "
-                    "by {until} ({rule})",
-                    ground=term(told.ground, "ground"),
-                    warrant=warrant.id,
-                    day=told.day,
-                    until=window.until,
-                    rule=citation(window.rule),
-                )
-            )
-        )
-    if window.goods_in_store and state.status == "collected":
-        raise Objection(
-            say(
-                "the {ground} claim on warrant {warrant} cannot be heard, as the goods have left "
-                "the warehouse ({rule})",
-                ground=term(told.ground, "ground"),
-                warrant=warrant.id,
-                rule=citation(window.rule),
-            )
-        )
-    if not told.inspection:
-        raise Objection(
-            say(
-                "the {ground} claim on warrant {warrant} needs a designated inspector's report: "
-                "give inspection ({rule})",
-                ground=term(told.ground, "ground"),
-                warrant=warrant.id,
-                rule=citation(window.rule),
-            )
-        )
-    yield warrant.step(today, DisputeRaised, dispute=dispute)
+        return window
+    cause = say(
+        "the {ground} claim on warrant {warrant} follows no delivery, exchange or "
+        "finished pick-up by its owner",
+        ground=term(told.ground, "ground"),
+        warrant=warrant.id,
+    )
+    raise Objection(cause, may_be_early=True)
 
 
 def decide(warrant: Warrant, today: WarrantDay, told: RulingRecorded) -> Outcomes:
     """Any award may fall on another account, so the delivery book charges it."""
     dispute, product = warrant.state.dispute, today.product(warrant.product)
     if dispute is None or dispute.status not in ("open", "objection"):
-        raise Objection(
-            say("warrant {warrant} has no dispute to decide", warrant=warrant.id), may_be_early=True
-        )
+        cause = say("warrant {warrant} has no dispute to decide", warrant=warrant.id)
+        raise Objection(cause, may_be_early=True)
     if told.amount_fen and told.action == "dismiss":
         raise Objection(say("a dismissed claim awards no amount"))
     if told.amount_fen and dispute.status == "objection" and (rule := product.rules.objections):

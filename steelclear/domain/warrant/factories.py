@@ -22,11 +22,8 @@ def _drawn(state: WarrantState) -> Iterator[tuple[Hashable, date | None, int]]:
     """One that is outside the ledger goes under its last valid day."""
     goods = state.goods
     if goods.kind == "factory" and state.status not in _ENDED:
-        yield (
-            (goods.product, goods.site),
-            state.last_valid_day if state.status in OUTSIDE else None,
-            goods.weight_kg,
-        )
+        until = state.last_valid_day if state.status in OUTSIDE else None
+        yield (goods.product, goods.site), until, goods.weight_kg
 
 
 def _applied_for(state: WarrantState) -> Iterator[tuple[Hashable, str, int]]:
@@ -38,20 +35,22 @@ _OUT_KG = Tally(_drawn, finished=lambda _, last: last in (*LEAVING, WarrantExpir
 _ISSUED_UNDER = Tally(_applied_for, finished=lambda _name, _last: True)
 
 
-def _out_kg(today: WarrantDay, goods: Goods) -> tuple[int, int]:
-    """In the ledger with these goods, and outside it, where a warrant counts until it expires."""
+def _in_the_ledger_kg(today: WarrantDay, goods: Goods) -> int:
+    """Their factory's warrants, these goods included."""
+    return goods.weight_kg + today.warrants.sums(_OUT_KG)[goods.product, goods.site][None]
+
+
+def _outside_kg(today: WarrantDay, goods: Goods) -> int:
+    """A warrant that has left the ledger counts until it expires."""
     out_kg = today.warrants.sums(_OUT_KG)[goods.product, goods.site]
-    outside_kg = sum(kg for until, kg in out_kg.items() if until and today.day <= until)
-    return goods.weight_kg + out_kg[None], outside_kg
+    return sum(kg for until, kg in out_kg.items() if until and today.day <= until)
 
 
 def capacity_faults(today: WarrantDay, goods: Goods) -> Iterator[str]:
     """Checked only where the ledger has been given the product's factories."""
     reference, product = today.reference, today.product(goods.product)
-    factory, rule = (
-        factory_of(reference, goods.product, goods.site, today.day),
-        product.cite(product.rules.approval),
-    )
+    factory = factory_of(reference, goods.product, goods.site, today.day)
+    rule = product.cite(product.rules.approval)
     if factory is None:
         if in_force(reference, FactoryApproved, goods.product, today.day):
             yield say(
@@ -59,7 +58,7 @@ def capacity_faults(today: WarrantDay, goods: Goods) -> Iterator[str]:
                 site=goods.site or say("not given"),
                 rule=rule,
             )
-    elif (out_kg := _out_kg(today, goods)[0]) > factory.capacity_kg:
+    elif (out_kg := _in_the_ledger_kg(today, goods)) > factory.capacity_kg:
         yield say(
             "{factory} would have {out} t of warrants out, above its approved {capacity} t ({rule})",
             factory=factory.factory,
@@ -72,11 +71,10 @@ def capacity_faults(today: WarrantDay, goods: Goods) -> Iterator[str]:
 def issue_breaches(today: WarrantDay, state: WarrantState, account: str) -> Iterator[Breach]:
     """Flagged, not refused: the ledger may not have been told of a collection outside, or an application."""
     goods, product = state.goods, today.product(state.goods.product)
-    factory, rule = (
-        factory_of(today.reference, goods.product, goods.site, today.day),
-        product.cite(product.rules.approval),
-    )
-    if factory and (out_kg := sum(_out_kg(today, goods))) > factory.capacity_kg:
+    factory = factory_of(today.reference, goods.product, goods.site, today.day)
+    rule = product.cite(product.rules.approval)
+    out_kg = _in_the_ledger_kg(today, goods) + _outside_kg(today, goods) if factory else 0
+    if factory and out_kg > factory.capacity_kg:
         detail = recorded(
             "over_capacity",
             warrant=state.warrant,
@@ -93,11 +91,9 @@ def issue_breaches(today: WarrantDay, state: WarrantState, account: str) -> Iter
 def applications_to_issue(today: WarrantDay, state: WarrantState) -> list[IssueApplied]:
     """Its factory's, once the ledger has some. None bears on a warrant that was issued to an outsider."""
     goods = state.goods
-    known = (
-        today.reference.about(IssueApplied, goods.product)
-        if goods.kind == "factory" and state.account
-        else ()
-    )
+    if goods.kind != "factory" or not state.account:
+        return []
+    known = today.reference.about(IssueApplied, goods.product)
     own = [each for each in known if each.factory == goods.site]
     return own if own and own[0].trading_day <= today.day else []
 

@@ -246,14 +246,12 @@ def _weight(product: Product, weight_kg: int, weighed_kg: int | None) -> Iterato
         )
     allowed = rule.scale_difference
     if allowed is not None and weighed_kg and abs(weighed_kg - weight_kg) > weight_kg * allowed:
-        yield (
-            say(
-                "it weighed {weighed} t, more than {allowed} from its {weight} t ({rule})",
-                weighed=tonnes(weighed_kg),
-                allowed=percent(allowed),
-                weight=tonnes(weight_kg),
-                rule=product.cite(rule),
-            )
+        yield say(
+            "it weighed {weighed} t, more than {allowed} from its {weight} t ({rule})",
+            weighed=tonnes(weighed_kg),
+            allowed=percent(allowed),
+            weight=tonnes(weight_kg),
+            rule=product.cite(rule),
         )
 
 

@@ -1,4 +1,4 @@
-"""When each of chapter 3's periods ends."""
+"""When each period of the delivery rules ends."""
 
 from datetime import date, timedelta
 

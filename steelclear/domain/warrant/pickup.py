@@ -21,13 +21,14 @@ def move_goods(warrant: Warrant, today: WarrantDay, told: PickupRecorded) -> Out
     shipped_goods.check_dates(today, told)
     if warrant.state.goods.kind == "warehouse":
         if told.action != "collect":
-            raise Objection(
-                say("warrant {warrant} is a warehouse's, so its goods leave by `collect`", warrant=warrant.id)
+            cause = say(
+                "warrant {warrant} is a warehouse's, so its goods leave by `collect`", warrant=warrant.id
             )
+            raise Objection(cause)
         warrant.require_as_told(told, owner=True, weight=True)
         yield from warrant.collect(today)
         return
-    pickup = agreed(warrant, today, "confirmed", "overdue")
+    pickup = _confirmed_pickup(warrant, today, "confirmed", "overdue")
     moved_kg = _moved_kg(warrant, today, pickup, told)
     # Once it is overdue, the two sides settle any delay by agreement.
     if warrant.status == "confirmed":
@@ -42,7 +43,7 @@ def move_goods(warrant: Warrant, today: WarrantDay, told: PickupRecorded) -> Out
         yield from _leave(warrant, today, pickup, told, moved_kg)
 
 
-def agreed(warrant: Warrant, today: WarrantDay, *statuses: str) -> Pickup:
+def _confirmed_pickup(warrant: Warrant, today: WarrantDay, *statuses: str) -> Pickup:
     pickup, product = warrant.state.pickup, today.product(warrant.product)
     if pickup is None or warrant.status not in statuses:
         cause = say(
@@ -50,7 +51,8 @@ def agreed(warrant: Warrant, today: WarrantDay, *statuses: str) -> Pickup:
             warrant=warrant.id,
             status=term(warrant.status, "status"),
         )
-        raise product.objection(cause, product.rules.application, warrant.status in ("active", "applied"))
+        may_be_early = warrant.status in ("active", "applied")
+        raise product.objection(cause, product.rules.application, may_be_early)
     return pickup
 
 
@@ -127,7 +129,7 @@ def claims_on_part(warrant: Warrant, today: WarrantDay, pickup: Pickup, day: dat
 
 def terminate(warrant: Warrant, today: WarrantDay, told: StepRecorded) -> Outcomes:
     """On the last day of grace, the owner refuses what the factory has still not shipped."""
-    product, pickup = today.product(warrant.product), agreed(warrant, today, "confirmed")
+    product, pickup = today.product(warrant.product), _confirmed_pickup(warrant, today, "confirmed")
     rule, ends = product.rules.termination, pickup_ends(product.rules, pickup)
     eve = today.calendar.on_or_before(ends)
     if not (ends if told.occurred else eve) <= told.day <= ends:
@@ -170,11 +172,8 @@ def _not_the_factorys_delay(warrant: Warrant, pickup: Pickup, ends: date) -> str
 def cancel(warrant: Warrant, today: WarrantDay) -> Outcomes:
     """After the days of grace a pick-up can be given up. An absent owner then pays for the days so far."""
     pickup, state = warrant.state.pickup, warrant.state
-    if (
-        pickup
-        and warrant.status == "confirmed"
-        and today.day > pickup_ends(today.product(warrant.product).rules, pickup)
-    ):
+    rules = today.product(warrant.product).rules
+    if pickup and warrant.status == "confirmed" and today.day > pickup_ends(rules, pickup):
         if not pickup.owner_waits:
             yield delays.late_collection(today, state, plan.behind(pickup, state.goods.weight_kg, today.day))
         yield warrant.step(today, events.WarrantCancelled, status="cancelled")

@@ -20,7 +20,8 @@ from steelclear.domain.warrant.state import EXPIRING, OUTSIDE, ClaimWindow, Warr
 from steelclear.messages import say, term
 
 # What a command gives: the warrant's own events, and any charge or breach that they bring on its owner.
-Outcomes = Iterator[WarrantEvent | Owed | Breach]
+Outcome = WarrantEvent | Owed | Breach
+Outcomes = Iterator[Outcome]
 
 
 @dataclass(frozen=True)
@@ -51,26 +52,24 @@ class Warrant(Aggregate):
 
     def owner(self) -> str:
         if self.account is None:
-            raise Objection(
-                say(
-                    "warrant {warrant} was {status} to an owner outside the ledger",
-                    warrant=self.id,
-                    status=term(self.status, "status"),
-                )
+            cause = say(
+                "warrant {warrant} was {status} to an owner outside the ledger",
+                warrant=self.id,
+                status=term(self.status, "status"),
             )
+            raise Objection(cause)
         return self.account
 
     @staticmethod
     def issue(today: WarrantDay, given: Described, account: str | None, contract: str | None) -> Outcomes:
         """With no account, its owner is outside the ledger and is about to part with it."""
         if known := today.warrants.get(given.warrant):
-            raise Objection(
-                say(
-                    "warrant {warrant} was already issued, on {issued}",
-                    warrant=given.warrant,
-                    issued=known.issued,
-                )
+            cause = say(
+                "warrant {warrant} was already issued, on {issued}",
+                warrant=given.warrant,
+                issued=known.issued,
             )
+            raise Objection(cause)
         state = new_warrant(today, given, account, contract)
         if state.goods.kind == "factory" and given.account:
             yield from factories.issue_breaches(today, state, given.account)
@@ -78,13 +77,12 @@ class Warrant(Aggregate):
 
     def transfer(self, today: WarrantDay, account: str) -> Outcomes:
         if self.account == account:
-            raise Objection(
-                say(
-                    "warrant {warrant} is already {account}'s: name the account that receives it",
-                    warrant=self.id,
-                    account=account,
-                )
+            cause = say(
+                "warrant {warrant} is already {account}'s: name the account that receives it",
+                warrant=self.id,
+                account=account,
             )
+            raise Objection(cause)
         self.require_sellable(today, "transferred")
         yield from self.hand_over(today, events.WarrantTransferred, "transferred", account)
 
@@ -114,23 +112,21 @@ class Warrant(Aggregate):
 
     def submit(self, today: WarrantDay, life: Life) -> Outcomes:
         self.require_free(today, "submitted")
-        yield self._fit_for(today, life).step(
-            today, events.WarrantSubmitted, status="submitted", contract=life.contract
-        )
+        fit = self._fit_for(today, life)
+        yield fit.step(today, events.WarrantSubmitted, status="submitted", contract=life.contract)
 
     def allocate(self, today: WarrantDay, contract: str) -> Outcomes:
         """By the exchange: a seller's warrant in the ledger, or one from outside."""
         if self.status not in OUTSIDE:
             self.require(today, "allocated", "submitted")
             if self.state.contract != contract:
-                raise Objection(
-                    say(
-                        "warrant {warrant} was submitted for {contract}, not {other_contract}",
-                        warrant=self.id,
-                        contract=self.state.contract,
-                        other_contract=contract,
-                    )
+                cause = say(
+                    "warrant {warrant} was submitted for {contract}, not {other_contract}",
+                    warrant=self.id,
+                    contract=self.state.contract,
+                    other_contract=contract,
                 )
+                raise Objection(cause)
         fit = self._fit_for(today, today.life(contract))
         yield fit.step(today, events.WarrantAllocated, status="allocated", contract=contract)
 
@@ -241,14 +237,13 @@ class Warrant(Aggregate):
 
     def require_product_of(self, contract: str) -> None:
         if product_of(contract) != self.product:
-            raise Objection(
-                say(
-                    "warrant {warrant} is for {product}, not {contract}",
-                    warrant=self.id,
-                    product=self.product,
-                    contract=contract,
-                )
+            cause = say(
+                "warrant {warrant} is for {product}, not {contract}",
+                warrant=self.id,
+                product=self.product,
+                contract=contract,
             )
+            raise Objection(cause)
 
     def _fit_for(self, today: WarrantDay, life: Life) -> "Warrant":
         """The warrant as it goes to delivery."""
@@ -269,20 +264,17 @@ class Warrant(Aggregate):
         if told.product:
             self.require_product_of(told.product)
         if weight and told.weight_kg not in (None, goods.weight_kg):
-            raise Objection(
-                say(
-                    "warrant {warrant} is for {weight} t, and cannot be split",
-                    warrant=self.id,
-                    weight=tonnes(goods.weight_kg),
-                )
+            cause = say(
+                "warrant {warrant} is for {weight} t, and cannot be split",
+                warrant=self.id,
+                weight=tonnes(goods.weight_kg),
             )
+            raise Objection(cause)
         if owner and told.account not in (None, self.account):
-            raise Objection(
-                say(
-                    "warrant {warrant} is not {account}'s on {day}",
-                    warrant=self.id,
-                    account=told.account,
-                    day=told.trading_day,
-                ),
-                True,
+            cause = say(
+                "warrant {warrant} is not {account}'s on {day}",
+                warrant=self.id,
+                account=told.account,
+                day=told.trading_day,
             )
+            raise Objection(cause, may_be_early=True)
