@@ -1,4 +1,4 @@
-"""Daily settlement. Each expected figure is worked out by hand beside it."""
+"""Daily settlement. Each expected figure is worked out beside it."""
 
 from decimal import Decimal
 

@@ -1,12 +1,9 @@
 """Agreements between an owner and a factory, and the exchange's advance."""
 
-import pytest
-
 from tests.domain.delivery.books import (
     book_total,
     charges,
     gains,
-    open_book,
     picked,
     refused,
     step,
@@ -23,11 +20,6 @@ from tests.domain.warrant.mill import (
 )
 
 pytestmark = each_product
-
-
-@pytest.fixture
-def book(desk):
-    return open_book(desk)
 
 
 def test_a_sum_can_be_agreed_for_goods_still_unshipped_after_day_15_and_the_agreement_filed(book, product):

@@ -5,7 +5,6 @@ import pytest
 from tests.domain.delivery.books import (
     START,
     charges,
-    open_book,
     refused,
     step,
     table,
@@ -22,11 +21,6 @@ from tests.domain.warrant.mill import (
 )
 
 pytestmark = each_product
-
-
-@pytest.fixture
-def book(desk):
-    return open_book(desk)
 
 
 def owed(book):

@@ -2,14 +2,9 @@
 
 import pytest
 
-from tests.domain.delivery.books import START, issue, open_book, picked, refused, step, table
+from tests.domain.delivery.books import START, issue, picked, refused, step, table
 
 FACTORIES = "from_day,product,factory,capacity,guarantee,net_assets,guarantor\n"
-
-
-@pytest.fixture
-def book(desk):
-    return open_book(desk)
 
 
 def test_goods_at_the_edge_of_every_limit_are_accepted(book):

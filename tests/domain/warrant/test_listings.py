@@ -30,11 +30,6 @@ from tests.domain.warrant.mill import (
 pytestmark = each_product
 
 
-@pytest.fixture
-def book(desk):
-    return open_book(desk)
-
-
 def with_lots(desk, product):
     lots = 12 if product == "ss" else 30
     return open_book(desk, f"{product}2510", B=lots, S=-lots)

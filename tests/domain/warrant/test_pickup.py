@@ -7,7 +7,6 @@ from tests.domain.delivery.books import (
     book_total,
     charges,
     gains,
-    open_book,
     picked,
     refused,
     step,
@@ -18,11 +17,6 @@ from tests.domain.warrant.mill import DAY, DAY_15, DAY_16, arranged, charge, war
 SITES = """from_day,product,factory,site,premium,minimum,notice_days
 2025-01-01,ss,Mill,Works,0,60,3
 2025-01-01,ss,Mill,Port,-40,120,10"""
-
-
-@pytest.fixture
-def book(desk):
-    return open_book(desk)
 
 
 def test_300_tonnes_collected_four_days_late_cost_the_owner_2400(book):
