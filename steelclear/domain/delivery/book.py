@@ -57,11 +57,9 @@ class LastSteps:
 
     def copy(self) -> Self:
         other = copy(self)
-        other.warrants, other.deliveries, other.charges = (
-            self.warrants.copy(),
-            self.deliveries.copy(),
-            self.charges.copy(),
-        )
+        other.warrants = self.warrants.copy()
+        other.deliveries = self.deliveries.copy()
+        other.charges = self.charges.copy()
         return other
 
     def apply(self, event: Step) -> None:
@@ -77,16 +75,18 @@ class DeliveryBook(WarrantDay):
     def __init__(
         self,
         market: Market,
+        *,
         last_steps: LastSteps,
         register: Mapping[str, AccountOpened],
         before: Mapping[str, DaySettled],
         contracts_before: Mapping[str, ContractSettled],
+        inputs: Mapping[str, AccountDay],
     ) -> None:
+        self.at_the_open = last_steps
         self._states = last_steps.copy()
         super().__init__(market, contracts_before, self._states.warrants)
         self.deliveries, self.charges = self._states.deliveries, self._states.charges
-        self.register, self.before = register, before
-        self.inputs: Mapping[str, AccountDay] = {}
+        self.register, self.before, self.inputs = register, before, inputs
         self.effects: defaultdict[str, DeliveryEffects] = defaultdict(DeliveryEffects)
         self.steps: defaultdict[tuple[str, str], list[Step]] = defaultdict(list)
         # The clauses of each charge that has been added to today, until they are joined at the close.
@@ -95,10 +95,10 @@ class DeliveryBook(WarrantDay):
 
     def warrant(self, name: str) -> Warrant:
         if name not in self.warrants:
-            raise Objection(
-                say("there is no warrant {name} on {day}; it must be issued first", name=name, day=self.day),
-                True,
+            cause = say(
+                "there is no warrant {name} on {day}; it must be issued first", name=name, day=self.day
             )
+            raise Objection(cause, may_be_early=True)
         warrant = Warrant(self.warrants[name])
         self.product(warrant.product)  # it objects if a new rulebook has no delivery rules
         return warrant
