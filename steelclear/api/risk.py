@@ -98,21 +98,30 @@ class Risk(Base):
         """Margin and limits on the coming days. `move` is a rate, or rates by product or contract."""
         from steelclear.ledger.risk.forecasting import forecast
 
-        given = move if isinstance(move, Mapping) else {} if move is None else {"": move}
-        moves = {
-            scope and _parsed(words.product, scope): _parsed(_move, rate) for scope, rate in given.items()
-        }
+        moves = _moves(move)
+        selection = selection_of(account, holder, member, contract)
         with self._book(known_at) as book:
-            return forecast(
-                book, optional_day(as_of), days, moves, selection_of(account, holder, member, contract)
-            )
+            return forecast(book, optional_day(as_of), days, moves, selection)
 
 
-def _move(text: str) -> Decimal:
-    size = values.rate(text.removeprefix("-") if text.startswith("-") else text.removeprefix("+"))
-    if text.startswith("-") and size == 1:
+def _moves(move: Number | Mapping[str, Number] | None) -> dict[str, Decimal]:
+    """By product or contract. The empty code stands for all."""
+    if move is None:
+        return {}
+    moves: dict[str, Decimal] = {}
+    for scope, given in move.items() if isinstance(move, Mapping) else [("", move)]:
+        code, rate = scope and _parsed(words.product, scope), _parsed(_signed_rate, given)
+        if moves.setdefault(code, rate) != rate:
+            raise Refused(say("--move is given twice for the same contracts"))
+    return moves
+
+
+def _signed_rate(text: str) -> Decimal:
+    if not text.startswith("-"):
+        return values.rate(text.removeprefix("+"))
+    if (fall := values.rate(text.removeprefix("-"))) == 1:
         raise ValueError(say("leaves no price"))
-    return -size if text.startswith("-") else size
+    return -fall
 
 
 def _parsed(parse: Callable[[str], T], given: Number) -> T:

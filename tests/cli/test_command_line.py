@@ -69,6 +69,7 @@ def test_the_output_files_suffix_picks_the_format(settled, tmp_path):
         ("show margin --from 2025-03-11 --to 2025-03-10", "after its end"),
         ("import absent.csv", "no such file"),
         ("import absent.csv --correct", "give --reason"),
+        ("forecast --move rb=5% --move 螺纹钢=-5%", "given twice"),
         ("verify --seal abc", "64 hexadecimal digits"),
     ],
 )
