@@ -106,16 +106,19 @@ def cut_page(
         total = len(rows)
     if sort:
         index = columns.index(sort[0])
-        rows = list(rows)
-        given: list[Any] = [row for row in rows if row[index] is not None]
-        rows = sorted(given, key=lambda row: row[index], reverse=sort[1]) + [
-            row for row in rows if row[index] is None
-        ]
+        rows = _sorted(list(rows), index, reverse=sort[1])
     table = Table(
         columns, islice(rows, query.offset, None if query.limit is None else query.offset + query.limit)
     )
     table.total = total
     return table
+
+
+def _sorted(rows: Sequence[Sequence[Value]], index: int, reverse: bool) -> list[Sequence[Value]]:
+    """Blanks come last. A break's figure may be a number or a word, and the words follow the numbers."""
+    given = [row for row in rows if row[index] is not None]
+    given.sort(key=lambda row: (isinstance(row[index], str), row[index]), reverse=reverse)
+    return given + [row for row in rows if row[index] is None]
 
 
 def on_days(table: Any, book: Book, query: Query) -> ColumnElement[bool]:
