@@ -3,7 +3,6 @@
 import os
 import sys
 from collections.abc import Callable, Sequence
-from pathlib import Path
 
 from steelclear.api.base import Base, File
 from steelclear.messages import say, worded
@@ -46,7 +45,8 @@ class Console(Base):
         from steelclear.scheduler.settings import read_settings
         from steelclear.web.serving import serve
 
-        token = os.environ.get("STEELCLEAR_TOKEN") or None if token is None else token
-        alerts = read_settings(Path(config) if config else None).alerts
+        if token is None:
+            token = os.environ.get("STEELCLEAR_TOKEN") or None
+        alerts = read_settings(config).alerts
         with sending_alerts(self._database, destinations_of(alerts)):
             serve(self._database, host, port, token, allow_hosts, ready, invite, trial, alerts)

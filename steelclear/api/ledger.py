@@ -1,6 +1,8 @@
 """The public class."""
 
+from steelclear.api.alerts import Alerts
 from steelclear.api.audit import Audit
+from steelclear.api.backups import Backups
 from steelclear.api.clearing import Clearing
 from steelclear.api.console import Console
 from steelclear.api.demo import Demo
@@ -10,7 +12,7 @@ from steelclear.api.market import Market
 from steelclear.api.papers import Papers
 from steelclear.api.reconciling import Reconciling
 from steelclear.api.risk import Risk
-from steelclear.api.service import Service
+from steelclear.api.scheduler import Scheduler
 from steelclear.api.signing import Signing
 from steelclear.api.users import Users
 
@@ -20,12 +22,14 @@ class Ledger(
     Reconciling,
     Papers,
     Audit,
+    Backups,
     EventLog,
     Integrity,
     Signing,
     Risk,
     Market,
-    Service,
+    Scheduler,
+    Alerts,
     Console,
     Users,
     Demo,

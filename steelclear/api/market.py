@@ -37,13 +37,7 @@ class Market(Base):
         time: datetime.time | str | None = None,
     ) -> Answer:
         """Place a limit order, by default at the day and time that the market has reached."""
-        terms: dict[str, object] = {
-            "contract": contract,
-            "side": side,
-            "offset": offset,
-            "price": price,
-            "lots": lots,
-        }
+        terms = dict[str, object](contract=contract, side=side, offset=offset, price=price, lots=lots)
         return self._order_desk.place(account, terms, order_id, optional_day(day), time)
 
     def cancel_order(

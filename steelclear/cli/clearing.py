@@ -6,7 +6,6 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 from steelclear.cli.commands import (
-    DONE,
     SELECTION,
     Commands,
     add_as_of,
@@ -15,7 +14,16 @@ from steelclear.cli.commands import (
     add_selection,
     options,
 )
-from steelclear.cli.terminal import conclude, emit, on_screen, progress_bar, say_seal, tell, warn_of
+from steelclear.cli.terminal import (
+    conclude,
+    conclude_with,
+    emit,
+    on_screen,
+    progress_bar,
+    say_seal,
+    tell,
+    warn_of,
+)
 from steelclear.messages import N_, joined, say, say_marked, term, with_english
 from steelclear.table import Table
 
@@ -66,9 +74,7 @@ def register(commands: Commands) -> None:
     restate = commands.add("restate", say("take up what this edition would clear differently"), _restate)
     restate.add_argument("--reason", required=True, metavar="TEXT", help=say("kept with the batch"))
     restate.add_argument("--from", dest="from_day", metavar="DAY", help=say("leave earlier days as they are"))
-    restate.add_argument(
-        "--dry-run", action="store_true", help=say("show what would happen, and record nothing")
-    )
+    _add_dry_run(restate)
 
     settle = commands.add("settle", say("settle every trading day not yet settled"), _settle)
     settle.add_argument("--through", required=True, metavar="DAY")
@@ -103,22 +109,25 @@ def _add_extras(parser: ArgumentParser) -> None:
     )
 
 
-def _add_correction(parser: ArgumentParser) -> None:
+def _add_dry_run(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--dry-run", action="store_true", help=say("show what would happen, and record nothing")
     )
+
+
+def _add_correction(parser: ArgumentParser) -> None:
+    _add_dry_run(parser)
     parser.add_argument("--correct", action="store_true", help=say("amend, cancel or restate settled days"))
     parser.add_argument("--reason", metavar="TEXT", help=say("kept with the batch; a correction needs one"))
 
 
-def _init(ledger: Ledger, args: Namespace) -> int:
+def _init(ledger: Ledger, args: Namespace) -> None:
     receipt = ledger.init(args.profile, **options(args, "published_rates", "product"))
-    result = Table(("profile", "batch", "seal"), [(args.profile, *receipt)])
-    conclude(say("Created a ledger for the {profile} market.", profile=args.profile), result, args)
-    return DONE
+    done = say("Created a ledger for the {profile} market.", profile=args.profile)
+    conclude_with(done, receipt, args, profile=args.profile)
 
 
-def _calendar(ledger: Ledger, args: Namespace) -> int:
+def _calendar(ledger: Ledger, args: Namespace) -> None:
     table = ledger.calendar(*args.contracts, steps=args.steps, profile=args.profile)
     if on_screen(args) and not args.steps:
         dates = table.only("contract", "listed", "last_trading_day", "last_delivery_day", "provisional")
@@ -127,29 +136,28 @@ def _calendar(ledger: Ledger, args: Namespace) -> int:
         table = ledger.calendar(*args.contracts, steps=True, profile=args.profile)
         table.notes = [note for note in table.notes if note not in dates.notes]
     emit(table, args)
-    return DONE
 
 
-def _import(ledger: Ledger, args: Namespace) -> int:
+def _import(ledger: Ledger, args: Namespace) -> None:
     names = ("day", "account", "dry_run", "open_accounts", "correct", "reason", "column", "ignore_column")
     if args.settle is None:
-        return _report(ledger.import_files(*args.files, **options(args, *names)), args)
-    with progress_bar(say("settling"), term("day", "progress")) as progress:
+        _report_imported(ledger.import_files(*args.files, **options(args, *names)), args)
+        return
+    with progress_bar(say("settling")) as progress:
         imported = ledger.import_files(*args.files, **options(args, *names, "settle"), progress=progress)
-    _report(imported, args)
+    _report_imported(imported, args)
     if settled := imported.settled:
         tell(_said_of(_SETTLED, settled), args)
         say_seal(settled.batch, settled.seal, args)
         warn_of(settled.notes)
-    return DONE
 
 
-def _adopt(ledger: Ledger, args: Namespace) -> int:
+def _adopt(ledger: Ledger, args: Namespace) -> None:
     names = ("published_rates", "product", "dry_run", "correct", "reason")
-    return _report(ledger.adopt(**options(args, *names)), args)
+    _report_imported(ledger.adopt(**options(args, *names)), args)
 
 
-def _report(imported: Imported, args: Namespace) -> int:
+def _report_imported(imported: Imported, args: Namespace) -> None:
     files, changes = imported.files, imported.changes
     previews = args.dry_run and args.correct
     if on_screen(args):
@@ -169,14 +177,13 @@ def _report(imported: Imported, args: Namespace) -> int:
         tell(would if args.dry_run else did, args)
     if args.dry_run:
         tell(say("Dry run: nothing was recorded."), args)
-        return DONE
+        return
     if not imported.added_a_batch:
         tell(say("Nothing new, so no batch was added."), args)
     say_seal(imported.batch, imported.seal, args)
-    return DONE
 
 
-def _restate(ledger: Ledger, args: Namespace) -> int:
+def _restate(ledger: Ledger, args: Namespace) -> None:
     restated = ledger.restate(**options(args, "reason", "from_day", "dry_run"))
     if restated.changes or not on_screen(args):
         emit(restated.changes, args)
@@ -186,43 +193,35 @@ def _restate(ledger: Ledger, args: Namespace) -> int:
     if not results:
         tell(say("Nothing is outdated, so no batch was added."), args)
     elif args.dry_run:
-        tell(
-            say("Would restate {results:,} result(s). Dry run: nothing was recorded.", results=results), args
-        )
+        said = say("Would restate {results:,} result(s). Dry run: nothing was recorded.", results=results)
+        tell(said, args)
     else:
         tell(say("Restated {results:,} result(s).", results=results), args)
     if not args.dry_run:
         say_seal(restated.batch, restated.seal, args)
-    return DONE
 
 
-def _settle(ledger: Ledger, args: Namespace) -> int:
-    with progress_bar(say("settling"), term("day", "progress")) as progress:
+def _settle(ledger: Ledger, args: Namespace) -> None:
+    with progress_bar(say("settling")) as progress:
         settled = ledger.settle(args.through, progress=progress)
-    return report_settled(_SETTLED, settled, args)
+    report_settled(_SETTLED, settled, args)
 
 
-def report_settled(template: str, settled: Settled, args: Namespace) -> int:
+def report_settled(template: str, settled: Settled, args: Namespace) -> None:
     days = settled.days
     first, last = (days[0], days[-1]) if days else (None, None)
     row = len(days), first, last, settled.batch, settled.seal
-    conclude(
-        _said_of(template, settled), Table(("days", "first_day", "last_day", "batch", "seal"), [row]), args
-    )
+    result = Table(("days", "first_day", "last_day", "batch", "seal"), [row])
+    conclude(_said_of(template, settled), result, args)
     warn_of(settled.notes)
-    return DONE
 
 
 def _said_of(template: str, settled: Settled) -> str:
-    days = settled.days
-    return (
-        say_marked(template, count=len(days), first=days[0], last=days[-1])
-        if days
-        else say("Nothing to settle.")
-    )
+    if not (days := settled.days):
+        return say("Nothing to settle.")
+    return say_marked(template, count=len(days), first=days[0], last=days[-1])
 
 
-def _show(ledger: Ledger, args: Namespace) -> int:
+def _show(ledger: Ledger, args: Namespace) -> None:
     names = ("as_of", "known_at", *SELECTION, "from_day", "sort", "limit")
     emit(ledger.show(args.view, **options(args, *names)), args)
-    return DONE

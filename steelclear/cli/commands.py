@@ -19,7 +19,8 @@ FORMATS = ("table", "json", "csv", "xlsx")
 SELECTION = ("account", "holder", "member", "contract")
 _GIVEN_TO = "given to "
 
-Handler = Callable[["Ledger", Namespace], int]
+# Only a command that can end otherwise than DONE gives its exit status.
+Handler = Callable[["Ledger", Namespace], int | None]
 
 
 class _OneValue(Action):
@@ -100,6 +101,10 @@ def add_known_at(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--known-at", metavar="BATCH_OR_TIME", help=say("as the ledger knew it then (default: now)")
     )
+
+
+def add_config(parser: ArgumentParser) -> None:
+    parser.add_argument("--config", metavar="FILE", help=say("settings, as in config/steelclear.toml"))
 
 
 def add_selection(parser: ArgumentParser) -> None:

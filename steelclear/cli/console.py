@@ -6,7 +6,7 @@ from argparse import Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from steelclear.cli.commands import DONE, Commands
+from steelclear.cli.commands import Commands
 from steelclear.errors import Refused
 from steelclear.messages import say
 from steelclear.messages.libraries import system_cause
@@ -41,10 +41,9 @@ def register(commands: Commands) -> None:
     serve.add_argument("--config", metavar="FILE", help=say("settings, of which it uses the alerts"))
 
 
-def _serve(ledger: Ledger, args: Namespace) -> int:
+def _serve(ledger: Ledger, args: Namespace) -> None:
     token = _read_token(args.token_file) if args.token_file else None
     ledger.serve(port=args.port, host=args.host, token=token, allow_hosts=args.allow_host, config=args.config)
-    return DONE
 
 
 def _read_token(path: Path) -> str:

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from steelclear.cli.commands import DONE, Commands
+from steelclear.cli.commands import Commands
 from steelclear.cli.terminal import emit, tell
 from steelclear.messages import joined, say, say_marked
 from steelclear.table import Table
@@ -40,26 +40,23 @@ def register(commands: Commands) -> None:
     )
 
 
-def _demo(named: Ledger, args: Namespace) -> int:
+def _demo(named: Ledger, args: Namespace) -> None:
     from steelclear import Ledger
 
     # Never the default ledger, which is for real books.
     db = args.db or str(_FOLDER / "demo.db")
     with named if args.db else Ledger(db) as ledger:
-        receipt = ledger.demo(_FOLDER)
-        tell(
-            say("Cleared a made-up book from July to October 2025, through the expiry of rb2510 and ss2510."),
-            args,
+        batch, seal = ledger.demo(_FOLDER)
+        cleared = say(
+            "Cleared a made-up book from July to October 2025, through the expiry of rb2510 and ss2510."
         )
-        tell(
-            say(
-                "Its input files are in {folder}/. Batch {batch}, seal {seal}",
-                folder=_FOLDER,
-                batch=receipt.batch,
-                seal=receipt.seal,
-            ),
-            args,
+        files = say(
+            "Its input files are in {folder}/. Batch {batch}, seal {seal}",
+            folder=_FOLDER,
+            batch=batch,
+            seal=seal,
         )
+        tell(joined("\n", [cleared, files]), args)
         for title, table in _tour(ledger):
             tell(joined("\n", ["", title]), args)
             emit(table, args)
@@ -68,7 +65,6 @@ def _demo(named: Ledger, args: Namespace) -> int:
         tell(joined("\n", ["", say("Try next:"), *typed]), args)
         if args.serve:
             ledger.serve(port=args.port, trial=True)
-    return DONE
 
 
 def _quoted(path: str) -> str:
@@ -90,11 +86,10 @@ def _tour(ledger: Ledger) -> Iterator[tuple[str, Table]]:
         say("A margin call. The step leaves a thinly funded client short, until it sells."),
         margin.only("trading_day", "account", "equity", "margin", "available", "margin_call"),
     )
+    breaches = show("breaches", account="FUND", as_of="2025-09-01")
     yield (
         say("A limit breach. The limit steps down too, and a fund is over it."),
-        show("breaches", account="FUND", as_of="2025-09-01").only(
-            "kind", "subject", "contract", "detail", "rule"
-        ),
+        breaches.only("kind", "subject", "contract", "detail", "rule"),
     )
     correction = next(row for row in show("batches") if row["command"] == "import --correct")
     batch = int(str(correction["batch"]))

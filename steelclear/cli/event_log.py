@@ -55,6 +55,5 @@ def _follow(ledger: Ledger, args: Namespace) -> int:
     return DONE
 
 
-def _history(ledger: Ledger, args: Namespace) -> int:
+def _history(ledger: Ledger, args: Namespace) -> None:
     emit(ledger.history(args.aggregate, args.id, **options(args, "as_of", "known_at")), args)
-    return DONE

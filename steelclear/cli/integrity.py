@@ -6,10 +6,10 @@ from argparse import Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from steelclear.cli.commands import DONE, FOUND_SOMETHING, Commands
-from steelclear.cli.terminal import conclude, emit, on_screen, progress_bar, tell
+from steelclear.cli.commands import DONE, FOUND_SOMETHING, Commands, options
+from steelclear.cli.terminal import conclude_with, emit, on_screen, progress_bar, tell
 from steelclear.errors import Refused
-from steelclear.messages import joined, say, term
+from steelclear.messages import joined, say
 from steelclear.table import Table
 
 if TYPE_CHECKING:
@@ -36,25 +36,25 @@ def register(commands: Commands) -> None:
 
 def _verify(ledger: Ledger, args: Namespace) -> int:
     _spare_the_evidence(args)
-    with progress_bar(say("verifying"), term("day", "progress")) as progress:
-        findings = ledger.verify(
-            args.pack,
-            seal=args.seal,
-            since=args.since,
-            public_key=args.public_key,
-            attestation=args.attestation,
-            progress=progress,
-        )
+    with progress_bar(say("verifying")) as progress:
+        given = options(args, "seal", "since", "public_key", "attestation")
+        findings = ledger.verify(args.pack, **given, progress=progress)
     notes, findings.notes = findings.notes, []
     if findings or not on_screen(args):
         emit(findings, args)
+    tell(joined("\n", [_verdict(findings), *notes]), args)
+    return FOUND_SOMETHING if findings else DONE
+
+
+def _verdict(findings: Table) -> str:
+    if not findings:
+        return say("Verified.")
     # A view's row is no part of any batch, so it cannot make one bad.
     in_the_log = [row for row in findings if row["check"] != "projection"]
+    if not in_the_log:
+        return say("FAILED. The log is sound, and `rebuild` restores the views.")
     first = next((row["batch"] for row in in_the_log if row["batch"]), None)
-    verdict = say("FAILED. The first bad batch is {batch}.", batch=first) if first else say("FAILED.")
-    verdict = verdict if in_the_log else say("FAILED. The log is sound, and `rebuild` restores the views.")
-    tell(joined("\n", [verdict if findings else say("Verified."), *notes]), args)
-    return FOUND_SOMETHING if findings else DONE
+    return say("FAILED. The first bad batch is {batch}.", batch=first) if first else say("FAILED.")
 
 
 def _spare_the_evidence(args: Namespace) -> None:
@@ -63,8 +63,7 @@ def _spare_the_evidence(args: Namespace) -> None:
         raise Refused(say("--output is for the findings, and would destroy {path}", path=str(args.output)))
 
 
-def _rebuild(ledger: Ledger, args: Namespace) -> int:
-    with progress_bar(say("rebuilding"), term("day", "progress")) as progress:
+def _rebuild(ledger: Ledger, args: Namespace) -> None:
+    with progress_bar(say("rebuilding")) as progress:
         receipt = ledger.rebuild(progress=progress)
-    conclude(say("Rebuilt the projections from the log."), Table(("batch", "seal"), [receipt]), args)
-    return DONE
+    conclude_with(say("Rebuilt the projections from the log."), receipt, args)

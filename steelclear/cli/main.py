@@ -8,7 +8,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from steelclear.cli import (
+    alerts,
     audit,
+    backups,
     clearing,
     console,
     demo,
@@ -18,7 +20,7 @@ from steelclear.cli import (
     papers,
     reconciling,
     risk,
-    service,
+    scheduler,
     signing,
     users,
 )
@@ -64,12 +66,14 @@ def build_parser(formatter: type[HelpFormatter] = HelpFormatter) -> ArgumentPars
         reconciling,
         papers,
         audit,
+        backups,
         event_log,
         integrity,
         signing,
         risk,
         market,
-        service,
+        scheduler,
+        alerts,
         console,
         users,
     ):
@@ -119,12 +123,12 @@ def _read_ahead(argv: Sequence[str]) -> tuple[str | None, bool]:
 def _run(args: Namespace) -> int:
     try:
         warn_of(overridden(args))
-        _settle_output(args)
+        args.format = args.format or _default_format(args)
+        _require_safe_output(args)
         from steelclear import Ledger
 
         with Ledger(args.db, on_creation=_say_created) as ledger:
-            status: int = args.run(ledger, args)
-            return status
+            return args.run(ledger, args) or DONE
     except AwaitsApproval as waiting:
         _complain(str(waiting))
         return FOUND_SOMETHING
@@ -167,29 +171,28 @@ def _unexpected(error: Exception) -> str:
     return say("failed unexpectedly ({cause}). STEELCLEAR_TRACEBACK=1 shows where", cause=cause)
 
 
-def _settle_output(args: Namespace) -> None:
-    """Checked before the command runs, so that nothing is recorded and then refused."""
-    from steelclear.store.location import is_sqlite_file
+def _default_format(args: Namespace) -> str:
+    """The one that --output ends in, or else the command's first."""
+    suffix = args.output.suffix[1:].lower() if args.output else ""
+    return suffix if suffix in args.formats else next(iter(args.formats), "table")
 
-    if args.format is None:
-        suffix = args.output.suffix[1:].lower() if args.output else None
-        args.format = suffix if suffix in args.formats else (*args.formats, "table")[0]
-    if args.output is None:
+
+def _require_safe_output(args: Namespace) -> None:
+    """Checked before the command runs, so that nothing is recorded and then refused."""
+    path: Path | None = args.output
+    if path is None:
         if args.format == "xlsx":
             raise Refused(say("a workbook cannot go to standard output: give --output FILE"))
-    elif (
-        args.output.is_dir() and not getattr(args, "all", False)
-    ) or not args.output.absolute().parent.is_dir():
-        raise Refused(
-            say("cannot write {path}: it is a folder, or its folder does not exist", path=str(args.output))
-        )
-    elif is_sqlite_file(args.output):
-        raise Refused(say("{path} is a database; --output would destroy it", path=str(args.output)))
-    elif _is_key(args.output):
-        raise Refused(say("{path} is a key; --output would destroy it", path=str(args.output)))
-
-
-def _is_key(path: Path) -> bool:
+        return
     from steelclear.formats.own_files import is_key
+    from steelclear.store.location import is_sqlite_file
 
-    return is_key(path)
+    takes_a_folder = getattr(args, "all", False)
+    if (path.is_dir() and not takes_a_folder) or not path.absolute().parent.is_dir():
+        raise Refused(
+            say("cannot write {path}: it is a folder, or its folder does not exist", path=str(path))
+        )
+    if is_sqlite_file(path):
+        raise Refused(say("{path} is a database; --output would destroy it", path=str(path)))
+    if is_key(path):
+        raise Refused(say("{path} is a key; --output would destroy it", path=str(path)))

@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING
 
 from steelclear.cli.clearing import report_settled
 from steelclear.cli.commands import DONE, FOUND_SOMETHING, Commands, options
-from steelclear.cli.terminal import emit, on_screen, progress_bar, say_seal
-from steelclear.messages import N_, say, term
-from steelclear.table import Table
+from steelclear.cli.terminal import emit, on_screen, one_row, progress_bar, say_seal
+from steelclear.messages import N_, say
 
 if TYPE_CHECKING:
     from steelclear import Ledger
@@ -48,25 +47,22 @@ def _add_moment(parser: ArgumentParser) -> None:
 
 def _order(ledger: Ledger, args: Namespace) -> int:
     terms = args.account, args.contract, args.side, args.offset, args.price, args.lots
-    return _tell(ledger.order(*terms, order_id=args.order_id, day=args.day, time=args.time), args)
+    return _report_order(ledger.order(*terms, order_id=args.order_id, day=args.day, time=args.time), args)
 
 
 def _cancel(ledger: Ledger, args: Namespace) -> int:
-    return _tell(ledger.cancel_order(args.account, args.order_id, day=args.day, time=args.time), args)
+    return _report_order(ledger.cancel_order(args.account, args.order_id, day=args.day, time=args.time), args)
 
 
-def _tell(answer: Answer, args: Namespace) -> int:
-    fields = asdict(answer)
-    table = Table(list(fields), [list(fields.values())])
+def _report_order(answer: Answer, args: Namespace) -> int:
+    table = one_row(asdict(answer))
     emit(table.only(*table.columns[:-2]) if on_screen(args) else table, args)
     say_seal(answer.batch, answer.seal, args)
     return FOUND_SOMETHING if answer.status == "rejected" else DONE
 
 
-def _simulate(ledger: Ledger, args: Namespace) -> int:
+def _simulate(ledger: Ledger, args: Namespace) -> None:
     given = options(args, "through", "seed", "traders", "price")
-    with progress_bar(say("trading"), term("day", "progress")) as progress:
+    with progress_bar(say("trading")) as progress:
         settled = ledger.simulate(*args.contracts, **given, progress=progress)
-    return report_settled(
-        N_("Traded and settled {count:,} trading day(s), {first} to {last}."), settled, args
-    )
+    report_settled(N_("Traded and settled {count:,} trading day(s), {first} to {last}."), settled, args)

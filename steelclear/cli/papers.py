@@ -6,8 +6,8 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from steelclear.cli.commands import DONE, Commands, add_as_of, add_known_at, options
-from steelclear.cli.terminal import conclude, tell, warn_of
+from steelclear.cli.commands import Commands, add_as_of, add_known_at, options
+from steelclear.cli.terminal import conclude_with, tell, warn_of
 from steelclear.messages import plural, say
 from steelclear.table import Table
 
@@ -57,27 +57,25 @@ def _add_shared(parser: ArgumentParser) -> None:
     parser.add_argument("--firm", metavar="NAME", help=say("the firm's name, in place of the recorded one"))
 
 
-def _template(ledger: Ledger, args: Namespace) -> int:
+def _template(ledger: Ledger, args: Namespace) -> None:
     ledger.template(args.kind, output=args.output)
     tell(say("Wrote {path}. Fill in its first sheet, then import it.", path=args.output), args)
-    return DONE
 
 
-def _firm(ledger: Ledger, args: Namespace) -> int:
-    result = Table(("firm", "batch", "seal"), [(args.name, *ledger.firm(args.name))])
-    conclude(say("Statements and call notices are now headed {name}.", name=args.name), result, args)
-    return DONE
+def _firm(ledger: Ledger, args: Namespace) -> None:
+    done = say("Statements and call notices are now headed {name}.", name=args.name)
+    conclude_with(done, ledger.firm(args.name), args, firm=args.name)
 
 
-def _statement(ledger: Ledger, args: Namespace) -> int:
-    return _issue(ledger.statement, args, "method", "from_day")
+def _statement(ledger: Ledger, args: Namespace) -> None:
+    _issue(ledger.statement, args, "method", "from_day")
 
 
-def _call_notice(ledger: Ledger, args: Namespace) -> int:
-    return _issue(ledger.call_notice, args)
+def _call_notice(ledger: Ledger, args: Namespace) -> None:
+    _issue(ledger.call_notice, args)
 
 
-def _issue(method: Callable[..., bytes | Table], args: Namespace, *own: str) -> int:
+def _issue(method: Callable[..., bytes | Table], args: Namespace, *own: str) -> None:
     from steelclear.formats.output.saving import deliver
 
     format = {_BY_SUFFIX: None, "table": "text"}.get(args.format, args.format)
@@ -95,4 +93,3 @@ def _issue(method: Callable[..., bytes | Table], args: Namespace, *own: str) -> 
         warn_of(issued.notes)
     elif not args.output:
         deliver(issued, format or "text", None)
-    return DONE

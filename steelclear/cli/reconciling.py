@@ -73,13 +73,14 @@ def _reconcile(ledger: Ledger, args: Namespace) -> int:
         emit(breaks.only(*(["break"] if args.record else []), *breaks.columns[:8], *unplaced), args)
     else:
         warn_of(breaks.notes)
-    roots = sum(row["root"] is True for row in breaks)
-    tell(
-        say("{count:,} break(s), of which {roots:,} are root causes.", count=len(breaks), roots=roots)
-        if breaks
-        else say("No breaks."),
-        args,
-    )
+    if breaks:
+        roots = sum(row["root"] is True for row in breaks)
+        tell(
+            say("{count:,} break(s), of which {roots:,} are root causes.", count=len(breaks), roots=roots),
+            args,
+        )
+    else:
+        tell(say("No breaks."), args)
     if terms:
         _write_terms(breaks.terms, terms, args)
     elif breaks.terms:
@@ -93,30 +94,26 @@ def _write_terms(terms: Table, path: Path, args: Namespace) -> None:
     from steelclear.formats.output.saving import write
 
     warn_of(terms.notes)
-    if terms:
-        write(terms, "csv", path)
-        tell(
-            say(
-                "Wrote {count:,} row(s) of terms to {path}. Review them, then import with --correct.",
-                count=len(terms),
-                path=path,
-            ),
-            args,
-        )
-    else:
+    if not terms:
         tell(say("No other rates are implied, so {path} was not written.", path=path), args)
+        return
+    write(terms, "csv", path)
+    done = say(
+        "Wrote {count:,} row(s) of terms to {path}. Review them, then import with --correct.",
+        count=len(terms),
+        path=path,
+    )
+    tell(done, args)
 
 
-def _close_break(ledger: Ledger, args: Namespace) -> int:
+def _close_break(ledger: Ledger, args: Namespace) -> None:
     closing = ledger.close_break(*args.numbers, **options(args, "note", "with_consequences"))
     result = Table(("break", "batch", "seal"), [(number, *closing) for number in closing.numbers])
     warn_of(closing.notes)
     conclude(say("Closed {count:,} break(s).", count=len(result)), result, args)
-    return DONE
 
 
-def _reopen_break(ledger: Ledger, args: Namespace) -> int:
+def _reopen_break(ledger: Ledger, args: Namespace) -> None:
     receipt = ledger.reopen_break(*args.numbers, note=args.note)
     result = Table(("break", "batch", "seal"), [(number, *receipt) for number in sorted(set(args.numbers))])
     conclude(say("Reopened {count:,} break(s).", count=len(result)), result, args)
-    return DONE

@@ -6,7 +6,7 @@ import re
 from argparse import Namespace
 from typing import TYPE_CHECKING
 
-from steelclear.cli.commands import DONE, SELECTION, Commands, add_as_of, add_known_at, add_selection, options
+from steelclear.cli.commands import SELECTION, Commands, add_as_of, add_known_at, add_selection, options
 from steelclear.cli.terminal import emit, say_seal, tell
 from steelclear.errors import Refused
 from steelclear.messages import say
@@ -59,13 +59,12 @@ def register(commands: Commands) -> None:
     add_selection(forecast)
 
 
-def _liquidate(ledger: Ledger, args: Namespace) -> int:
+def _liquidate(ledger: Ledger, args: Namespace) -> None:
     plan = ledger.liquidate(**options(args, "as_of", "known_at", *SELECTION))
     emit(plan.only(*_PLAN_ON_SCREEN) if args.format == "table" else plan, args)
-    return DONE
 
 
-def _reduce(ledger: Ledger, args: Namespace) -> int:
+def _reduce(ledger: Ledger, args: Namespace) -> None:
     names = ("day", "orders", "price", "known_at", "book", "correct", "reason")
     reduced = ledger.reduce(args.contract, **options(args, *names))
     emit(reduced.rows, args)
@@ -73,13 +72,11 @@ def _reduce(ledger: Ledger, args: Namespace) -> int:
         say_seal(reduced.batch, reduced.seal, args)
     else:
         tell(say("A preview: nothing was recorded. --book records it."), args)
-    return DONE
 
 
-def _forecast(ledger: Ledger, args: Namespace) -> int:
+def _forecast(ledger: Ledger, args: Namespace) -> None:
     moves = {scope.lower(): rate for scope, _, rate in (each.rpartition("=") for each in args.move)}
     if len(moves) < len(args.move):
         raise Refused(say("--move is given twice for the same contracts"))
     names = ("days", "as_of", "known_at", *SELECTION)
     emit(ledger.forecast(move=moves, **options(args, *names)), args)
-    return DONE

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import getpass
 import os
 import sys
 from argparse import Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from steelclear.cli.commands import DONE, Commands
-from steelclear.cli.terminal import conclude, emit, on_screen, tell, warn_of
+from steelclear.cli.commands import Commands
+from steelclear.cli.terminal import ask_secret, conclude, emit, on_screen, tell, warn_of
 from steelclear.errors import Refused
-from steelclear.messages import say, worded
-from steelclear.messages.language import language_of
+from steelclear.messages import say
 
 if TYPE_CHECKING:
     from steelclear import Ledger
@@ -40,11 +38,9 @@ def passphrase_for(key: str | Path | None) -> str | None:
         return None
     from steelclear.audit.keys import has_passphrase
 
-    return (
-        _typed(say("Passphrase of {path}: ", path=str(key)))
-        if _may_ask() and has_passphrase(Path(key))
-        else None
-    )
+    if _may_ask() and has_passphrase(Path(key)):
+        return _typed(say("Passphrase of {path}: ", path=str(key)))
+    return None
 
 
 def _may_ask() -> bool:
@@ -55,12 +51,12 @@ def _may_ask() -> bool:
 
 def _typed(prompt: str) -> str:
     try:
-        return getpass.getpass(worded(prompt, language_of(sys.stdin)))
+        return ask_secret(prompt)
     except EOFError:
         raise Refused(say("no passphrase was typed")) from None
 
 
-def _keygen(ledger: Ledger, args: Namespace) -> int:
+def _keygen(ledger: Ledger, args: Namespace) -> None:
     output, passphrase = _take_output(args), None
     if _may_ask():
         passphrase = _typed(say("Passphrase, or Enter for none: "))
@@ -71,27 +67,22 @@ def _keygen(ledger: Ledger, args: Namespace) -> int:
         warn_of(written.notes)
     else:
         emit(written, args)
-    tell(
-        say(
-            "Wrote {file}, to keep secret, and {public_key}, to give out. Fingerprint {fingerprint}",
-            **written[0],
-        ),
-        args,
+    (key,) = written
+    done = say(
+        "Wrote {file}, to keep secret, and {public_key}, to give out. Fingerprint {fingerprint}", **key
     )
-    return DONE
+    tell(done, args)
 
 
-def _attest(ledger: Ledger, args: Namespace) -> int:
+def _attest(ledger: Ledger, args: Namespace) -> None:
     output = _take_output(args)
     written = ledger.attest(args.key, output, passphrase=passphrase_for(args.key))
-    conclude(
-        say("Wrote {file} and {signature}, signed with the key {fingerprint}.", **written[0]), written, args
-    )
-    return DONE
+    done = say("Wrote {file} and {signature}, signed with the key {fingerprint}.", **written[0])
+    conclude(done, written, args)
 
 
 def _take_output(args: Namespace) -> Path:
-    """The summary must then go elsewhere."""
+    """--output names the file that the command makes, so the summary must go elsewhere."""
     output: Path | None = args.output
     if output is None:
         raise Refused(say("this command writes two files: give --output FILE"))

@@ -1,16 +1,22 @@
 """Results go to standard output. Notes, seals and progress go beside them, out of a script's way."""
 
 import codecs
+import getpass
 import io
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, TextIO, cast
+from typing import TYPE_CHECKING, Any, TextIO, cast
 
-from steelclear.messages import say, worded
+from steelclear.messages import say, term, worded
 from steelclear.messages.language import language_of, language_of_files
-from steelclear.table import Table
+from steelclear.table import Table, Value
+
+if TYPE_CHECKING:
+    from steelclear.ledger.writer import Receipt
+
+_DAY = term("day", "progress")
 
 
 def keep_every_character() -> None:
@@ -51,6 +57,19 @@ def conclude(done: str, result: Table, args: Namespace) -> None:
     say_seal(cast(int, result[0]["batch"]), str(result[0]["seal"]), args)
 
 
+def conclude_with(done: str, receipt: "Receipt", args: Namespace, **subject: Value) -> None:
+    """For a result that is only the batch and seal, after any columns that say what was written."""
+    conclude(done, one_row({**subject, **receipt._asdict()}), args)
+
+
+def one_row(cells: Mapping[str, Value]) -> Table:
+    return Table(list(cells), [list(cells.values())])
+
+
+def ask_secret(prompt: str) -> str:
+    return getpass.getpass(worded(prompt, language_of(sys.stdin)))
+
+
 def warn_of(notes: Iterable[str]) -> None:
     for note in notes:
         warn(say("note: {note}", note=note))
@@ -77,7 +96,7 @@ def _print(text: str, stream: TextIO) -> None:
 
 
 @contextmanager
-def progress_bar(doing: str, unit: str) -> Iterator[Callable[[int, int], None] | None]:
+def progress_bar(doing: str, unit: str = _DAY) -> Iterator[Callable[[int, int], None] | None]:
     if not sys.stderr.isatty():
         yield None
         return

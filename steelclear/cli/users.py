@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-import getpass
 import sys
 from argparse import Namespace
 from typing import TYPE_CHECKING
 
-from steelclear.cli.commands import DONE, Commands
-from steelclear.cli.terminal import conclude, emit, warn_of
+from steelclear.cli.commands import Commands
+from steelclear.cli.terminal import ask_secret, conclude_with, emit, warn_of
 from steelclear.errors import Refused
-from steelclear.messages import say, worded
-from steelclear.messages.language import language_of
-from steelclear.table import Table
+from steelclear.messages import say
 
 if TYPE_CHECKING:
     from steelclear import Ledger
@@ -32,62 +29,55 @@ def register(commands: Commands) -> None:
     policy.add_argument("--approvals", choices=("on", "off"), required=True)
 
 
-def _user(ledger: Ledger, args: Namespace) -> int:
-    action, name = args.action, args.name
-    if (name is None) != (action == "list"):
+def _user(ledger: Ledger, args: Namespace) -> None:
+    _require_options_of_action(args)
+    name = args.name
+    match args.action:
+        case "list":
+            emit(ledger.user_list(), args)
+        case "token":
+            print(ledger.user_token(name))
+        case "add":
+            password = _password(args) if args.password_stdin or sys.stdin.isatty() else None
+            receipt = ledger.user_add(name, role=args.role, password=password)
+            if password is None:
+                warn_of([say("{name} has no password yet; `user password` sets one", name=name)])
+            conclude_with(say("Added {name}.", name=name), receipt, args, name=name)
+        case "password":
+            receipt = ledger.user_password(name, _password(args))
+            conclude_with(say("Set the password of {name}.", name=name), receipt, args, name=name)
+        case "disable":
+            conclude_with(say("Disabled {name}.", name=name), ledger.user_disable(name), args, name=name)
+        case "revoke":
+            done = say("Ended the tokens and sign-ins of {name}.", name=name)
+            conclude_with(done, ledger.user_revoke(name), args, name=name)
+
+
+def _require_options_of_action(args: Namespace) -> None:
+    if (args.name is None) != (args.action == "list"):
         raise Refused(say("`user list` takes no name, and every other action takes one"))
-    if (args.role is None) == (action == "add"):
+    if (args.role is None) == (args.action == "add"):
         raise Refused(say("`user add` needs --role, and no other action takes it"))
-    if args.password_stdin and action not in ("add", "password"):
+    if args.password_stdin and args.action not in ("add", "password"):
         raise Refused(say("--password-stdin goes with `user add` and `user password`"))
-    if action == "list":
-        emit(ledger.user_list(), args)
-        return DONE
-    if action == "token":
-        if args.output:
-            raise Refused(say("a token is only printed: leave out --output"))
-        print(ledger.user_token(name))
-        return DONE
-    if action == "add":
-        password = _password(args) if args.password_stdin or sys.stdin.isatty() else None
-        receipt, done = (
-            ledger.user_add(name, role=args.role, password=password),
-            say("Added {name}.", name=name),
-        )
-        if password is None:
-            warn_of([say("{name} has no password yet; `user password` sets one", name=name)])
-    elif action == "password":
-        receipt, done = (
-            ledger.user_password(name, _password(args)),
-            say("Set the password of {name}.", name=name),
-        )
-    elif action == "disable":
-        receipt, done = ledger.user_disable(name), say("Disabled {name}.", name=name)
-    else:
-        receipt, done = ledger.user_revoke(name), say("Ended the tokens and sign-ins of {name}.", name=name)
-    conclude(done, Table(("name", "batch", "seal"), [(name, *receipt)]), args)
-    return DONE
+    if args.output and args.action == "token":
+        raise Refused(say("a token is only printed: leave out --output"))
 
 
 def _password(args: Namespace) -> str:
     if args.password_stdin or not sys.stdin.isatty():
         return sys.stdin.readline(_LONGEST_LINE).rstrip("\r\n")
-    password = _asked(say("Password: "))
-    if _asked(say("Again: ")) != password:
+    password = ask_secret(say("Password: "))
+    if ask_secret(say("Again: ")) != password:
         raise Refused(say("the two passwords differ"))
     return password
 
 
-def _asked(prompt: str) -> str:
-    return getpass.getpass(worded(prompt, language_of(sys.stdin)))
-
-
-def _policy(ledger: Ledger, args: Namespace) -> int:
+def _policy(ledger: Ledger, args: Namespace) -> None:
     receipt = ledger.policy(approvals=args.approvals)
     done = say("A correction needs no second person.")
     if args.approvals == "on":
         done = say("A correction now waits for an approver.")
         if not any(row["role"] == "approver" and not row["disabled"] for row in ledger.user_list()):
             warn_of([say("there is no approver yet; `user add NAME --role approver` adds one")])
-    conclude(done, Table(("approvals", "batch", "seal"), [(args.approvals, *receipt)]), args)
-    return DONE
+    conclude_with(done, receipt, args, approvals=args.approvals)

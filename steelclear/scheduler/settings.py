@@ -1,5 +1,6 @@
 """What an operator may set. config/steelclear.toml shows each setting."""
 
+import os
 import tomllib
 from datetime import time
 from decimal import Decimal
@@ -20,6 +21,7 @@ from steelclear.projections.catalogue import VIEWS
 
 LARGEST_FILE_BYTES = 1 << 16
 
+GivenPath = str | os.PathLike[str] | None
 Seconds = Annotated[float, Field(ge=0, le=86_400, strict=True)]
 Days = Annotated[int, Field(ge=1, le=10_000, strict=True)]
 
@@ -91,11 +93,13 @@ class Settings(BaseModel):
 
 
 def load_settings(
-    file: Path | None, inbox: Path | None = None, outbox: Path | None = None, key: Path | None = None
+    file: GivenPath, inbox: GivenPath = None, *, outbox: GivenPath = None, key: GivenPath = None
 ) -> Settings:
     """The paths given here prevail over the file's. The outbox is by default beside the inbox."""
     settings = read_settings(file)
-    inbox, outbox = inbox or settings.inbox, outbox or settings.outbox
+    inbox = Path(inbox) if inbox else settings.inbox
+    outbox = Path(outbox) if outbox else settings.outbox
+    key = Path(key) if key else settings.key
     if inbox is None:
         return settings
     if not _is_a_folder(inbox):
@@ -106,7 +110,6 @@ def load_settings(
         raise Refused(
             say("the inbox cannot be within the outbox, {outbox}; give another --outbox", outbox=outbox)
         )
-    key = key or settings.key
     if key and any(key.resolve().is_relative_to(folder) for folder in (inbox, outbox)):
         raise Refused(
             say("the key {path} cannot be kept in the inbox or the outbox, which others read", path=str(key))
@@ -121,10 +124,11 @@ def _is_a_folder(path: Path) -> bool:
         raise Refused(say("cannot use {path}: {cause}", path=path, cause=system_cause(error))) from None
 
 
-def read_settings(file: Path | None) -> Settings:
+def read_settings(given: GivenPath) -> Settings:
     """As they are written, with no look at the folders."""
-    if file is None:
+    if not given:
         return Settings()
+    file = Path(given)
 
     def refusal(*causes: str) -> BadInput:
         return BadInput(Problem(str(file), 0, cause) for cause in causes)

@@ -116,21 +116,22 @@ def test_progress_shows_on_a_terminal_only(desk):
         assert b"settling" in shown.read(4096)
 
 
-def test_help_loads_no_database_library():
-    code = "import sys, steelclear.cli.main as m; m.build_parser(); print(*sys.modules)"
-    loaded = subprocess.run(
+def modules_loaded_by(call):
+    code = f"import sys; from steelclear.cli.main import build_parser, main; {call}; print(*sys.modules)"
+    return subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     ).stdout.split()
+
+
+def test_help_loads_no_database_library():
+    loaded = modules_loaded_by("build_parser()")
     assert {"sqlalchemy", "pydantic", "fastapi"}.isdisjoint(loaded)
 
 
 def test_a_view_loads_nothing_that_reads_files_or_writes_events(desk):
     desk.ledger.init()
     show = ["--db", desk.db, "show", "accounts"]
-    code = f"import sys, steelclear.cli.main as m; m.main({show}); print(*sys.modules)"
-    loaded = subprocess.run(
-        [sys.executable, "-c", code], capture_output=True, text=True, check=True
-    ).stdout.split()
+    loaded = modules_loaded_by(f"main({show})")
     assert "steelclear.projections.catalogue" in loaded
     ours = ("formats.files", "ledger.importing", "ledger.settling", "office", "audit", "statements", "web")
     libraries = ("eventsourcing", "holidays", "openpyxl", "opencc", "babel", "sqlalchemy.dialects.postgresql")

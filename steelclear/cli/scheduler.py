@@ -1,17 +1,16 @@
-"""The scheduler: run and status. And alerts."""
+"""The scheduler: run and status."""
 
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
+from dataclasses import asdict
 from typing import TYPE_CHECKING
 
-from steelclear.cli.commands import DONE, FOUND_SOMETHING, Commands
+from steelclear.cli.commands import DONE, FOUND_SOMETHING, Commands, add_config, options
 from steelclear.cli.signing import passphrase_for
-from steelclear.cli.terminal import emit, on_screen, say_seal, tell
+from steelclear.cli.terminal import emit, on_screen, one_row, say_seal, tell
 from steelclear.errors import Refused
 from steelclear.messages import say
-from steelclear.table import Table
 
 if TYPE_CHECKING:
     from steelclear import Ledger
@@ -35,18 +34,10 @@ def register(commands: Commands) -> None:
     _add_settings(status)
     status.add_argument("--check", action="store_true", help=say("exit with 1 if anything needs attention"))
 
-    test = commands.add("send-test-alert", say("send a test alert to each destination"), _send_test_alert)
-    test.add_argument("--config", metavar="FILE", help=say("settings, as in config/steelclear.toml"))
-
-    forget = commands.add(
-        "forget-destination", say("drop the alerts that wait for a destination"), _forget, formats=()
-    )
-    forget.add_argument("name", metavar="NAME", help=say("as `status` gives it"))
-
 
 def _add_settings(parser: ArgumentParser) -> None:
     parser.add_argument("--inbox", metavar="DIR", help=say("the folder that files are sent to"))
-    parser.add_argument("--config", metavar="FILE", help=say("settings, as in config/steelclear.toml"))
+    add_config(parser)
 
 
 def _run(ledger: Ledger, args: Namespace) -> int:
@@ -55,49 +46,28 @@ def _run(ledger: Ledger, args: Namespace) -> int:
 
     if args.check and not args.once:
         raise Refused(say("--check needs --once; to check a running scheduler, use `status --check`"))
-    passphrase = passphrase_for(args.key or read_settings(Path(args.config) if args.config else None).key)
+    passphrase = passphrase_for(args.key or read_settings(args.config).key)
+    given = options(args, "outbox", "config", "key", "once")
     with logging_to_the_terminal(), stopped_by_signals() as stop:
-        done = ledger.run(
-            args.inbox,
-            outbox=args.outbox,
-            config=args.config,
-            key=args.key,
-            passphrase=passphrase,
-            once=args.once,
-            stop=stop,
-        )
+        done = ledger.run(args.inbox, **given, passphrase=passphrase, stop=stop)
     if not on_screen(args):
-        emit(Table(list(vars(done)), [list(vars(done).values())]), args)
-    tell(
-        say("Imported {count:,} file(s) and refused {refused:,}.", count=done.imported, refused=done.refused),
-        args,
+        emit(one_row(asdict(done)), args)
+    imported = say(
+        "Imported {count:,} file(s) and refused {refused:,}.", count=done.imported, refused=done.refused
     )
+    tell(imported, args)
     tell(say("Settled {count:,} trading day(s).", count=done.days), args)
     if done.reconciled:
-        tell(
-            say(
-                "Reconciled {count:,} file(s), and found {breaks:,} break(s).",
-                count=done.reconciled,
-                breaks=done.breaks,
-            ),
-            args,
+        reconciled = say(
+            "Reconciled {count:,} file(s), and found {breaks:,} break(s).",
+            count=done.reconciled,
+            breaks=done.breaks,
         )
+        tell(reconciled, args)
     if done.attention:
         tell(say("Something waits for a person: `status --inbox` says what."), args)
     say_seal(done.batch, done.seal, args)
     return FOUND_SOMETHING if (args.once and done.breaks) or (args.check and done.attention) else DONE
-
-
-def _send_test_alert(ledger: Ledger, args: Namespace) -> int:
-    table = ledger.send_test_alert(config=args.config)
-    emit(table, args)
-    return DONE if all(row["sent"] for row in table) else FOUND_SOMETHING
-
-
-def _forget(ledger: Ledger, args: Namespace) -> int:
-    ledger.forget_destination(args.name)
-    tell(say("Forgot {name}.", name=args.name), args)
-    return DONE
 
 
 def _status(ledger: Ledger, args: Namespace) -> int:
