@@ -87,14 +87,14 @@ def known_breaks(book: Book) -> Select[Any]:
     )
 
 
-def _standing(book: Book, closed: bool) -> Select[Any]:
+def _open_or_closed(book: Book, closed: bool) -> Select[Any]:
     closed_in = CLOSED.table.c.from_batch
     return known_breaks(book).where(closed_in.is_not(None) if closed else closed_in.is_(None))
 
 
 def recorded_breaks(book: Book, closed: bool) -> list[BreakFound]:
     """Their events, which say more than their rows."""
-    positions = _standing(book, closed).with_only_columns(FOUND.table.c.event)
+    positions = _open_or_closed(book, closed).with_only_columns(FOUND.table.c.event)
     found = select(events).where(events.c.position.in_(positions)).order_by(events.c.position)
     return [cast(BreakFound, entry.event) for entry in entries_of(book.connection.execute(found))]
 
@@ -112,14 +112,11 @@ def days_beyond(rows: Select[Any], day: ColumnElement[str], book: Book, query: Q
     if not query.ranged or last != book.last_settled:
         return []
     later = rows.where(day > (last or date.min).isoformat()).subquery()
-    if count := book.connection.scalar(select(func.count()).select_from(later)):
-        return [
-            say(
-                "{count:,} more row(s) lie beyond the last settled day; a later --as-of lists them",
-                count=count,
-            )
-        ]
-    return []
+    if not (count := book.connection.scalar(select(func.count()).select_from(later))):
+        return []
+    return [
+        say("{count:,} more row(s) lie beyond the last settled day; a later --as-of lists them", count=count)
+    ]
 
 
 def closing_note(row: Any) -> str:
@@ -138,8 +135,7 @@ class Breaks:
     settled_only = False
 
     def page(self, book: Book, query: Query) -> Table:
-        found, rows = FOUND.table.c, _standing(book, self.closed)
-        as_of = query.days[-1] if query.days else date.max
+        found, rows = FOUND.table.c, _open_or_closed(book, self.closed)
         rows = rows.where(
             among(found.stream, query.selected.accounts), among(found.contract, query.selected.contracts)
         )
@@ -152,7 +148,7 @@ class Breaks:
         if not (query.sort or query.search):
             rows, query = rows.offset(query.offset or None).limit(query.limit), replace(query, offset=0)
         stored = book.connection.execute(rows.order_by(found.number)).all()
-        table = cut_page(query, columns, self._rows(book, as_of, stored), total)
+        table = cut_page(query, columns, self._rows(book, query.through, stored), total)
         table.notes += notes
         return table
 
@@ -161,28 +157,17 @@ class Breaks:
         for row in stored:
             day = date.fromisoformat(row.day)
             ledger, outside = (figure(row.unit, text) for text in (row.ledger, row.outside))
-            age = max(bisect_right(settled, as_of) - bisect_right(settled, day), 0)
-            more: tuple[Value, ...] = "open", age
+            status: tuple[Value, ...]
             if self.closed:
-                batch = header(row.closed_in)
-                more = (
-                    "cleared" if row.cleared else "closed",
-                    closing_note(row),
-                    recorded_at(batch),
-                    batch.operator,
-                )
-            yield (
-                *(row.number, row.stream or None, day, row.kind, row.contract),
-                *(
-                    ledger,
-                    outside,
-                    difference(ledger, outside),
-                    shown_sentence(row.cause),
-                    bool(row.root),
-                    shown_ref(row.kind, row.ref),
-                ),
-                *(row.file or None, row.line or None, recorded_at(header(row.first_batch)), *more),
-            )
+                batch, ended = header(row.closed_in), "cleared" if row.cleared else "closed"
+                status = ended, closing_note(row), recorded_at(batch), batch.operator
+            else:
+                status = "open", max(bisect_right(settled, as_of) - bisect_right(settled, day), 0)
+            what = row.number, row.stream or None, day, row.kind, row.contract
+            figures = ledger, outside, difference(ledger, outside)
+            why = shown_sentence(row.cause), bool(row.root)
+            source = shown_ref(row.kind, row.ref), row.file or None, row.line or None
+            yield *what, *figures, *why, *source, recorded_at(header(row.first_batch)), *status
 
 
 def shown_ref(kind: str, ref: str | None) -> str | None:

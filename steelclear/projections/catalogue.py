@@ -12,15 +12,7 @@ from steelclear.projections.limits import Limits
 from steelclear.projections.log import Batches, Events
 from steelclear.projections.margin import margin_rows
 from steelclear.projections.projection import Projection
-from steelclear.projections.view import (
-    Listing,
-    View,
-    account_in,
-    contract_in,
-    holder_in,
-    member_in,
-    own_or_owners,
-)
+from steelclear.projections.view import Listing, View, account_in, holder_in, member_in, own_or_owners
 
 PROJECTIONS = (*clearing.PROJECTIONS, *delivery.PROJECTIONS, *breaks.PROJECTIONS, *orders.PROJECTIONS)
 
@@ -33,12 +25,12 @@ for _projection in PROJECTIONS:
 _CAPS = [name for name in clearing.CONTRACTS.columns if "cap_" in name]
 
 VIEWS: dict[str, View] = {
-    "accounts": Listing(clearing.ACCOUNTS, "account", account_in("stream"), settled_only=False),
-    "contracts": Listing(clearing.CONTRACTS, "contract", by_contract=contract_in("stream"), hidden=_CAPS),
+    "accounts": Listing(clearing.ACCOUNTS, "account", by_account=account_in("stream"), settled_only=False),
+    "contracts": Listing(clearing.CONTRACTS, "contract", contract_column="stream", hidden=_CAPS),
     "margin": Listing(
         clearing.MARGIN,
         "account",
-        account_in("stream"),
+        by_account=account_in("stream"),
         hidden=("fills", "movements"),
         order=("stream",),
         rows_of=margin_rows,
@@ -46,8 +38,8 @@ VIEWS: dict[str, View] = {
     "positions": Listing(
         clearing.POSITIONS,
         "account",
-        account_in("stream"),
-        contract_in("contract"),
+        by_account=account_in("stream"),
+        contract_column="contract",
         hidden=("holder", "kind"),
     ),
     "fills": FILLS,
@@ -56,15 +48,21 @@ VIEWS: dict[str, View] = {
     "breaches": Listing(
         clearing.BREACHES,
         None,
-        own_or_owners,
-        contract_in("contract"),
+        by_account=own_or_owners,
+        contract_column="contract",
         order=("subject", "kind", "contract", "detail"),
     ),
-    "calls": Listing(clearing.CALLS, "account", account_in("stream")),
+    "calls": Listing(clearing.CALLS, "account", by_account=account_in("stream")),
     "quotas": Listing(
-        clearing.QUOTAS, "holder", holder_in("stream"), contract_in("contract"), hidden=("adds", "next_adds")
+        clearing.QUOTAS,
+        "holder",
+        by_account=holder_in("stream"),
+        contract_column="contract",
+        hidden=("adds", "next_adds"),
     ),
-    "members": Listing(clearing.MEMBERS, "member", member_in("stream"), contract_in("contract")),
+    "members": Listing(
+        clearing.MEMBERS, "member", by_account=member_in("stream"), contract_column="contract"
+    ),
     "journal": JOURNAL,
     "peaks": PEAKS,
     "episodes": Episodes(),

@@ -54,16 +54,8 @@ def _margin(day: DaySettled) -> Iterator[Stored]:
     levels = day.equity_fen, day.margin_fen, day.available_fen, day.margin_call_fen, risk
     rest = day.delivery_fen, day.collateral_fen, day.other_fen, day.other_margin_fen
     covered = sum([position.covered_lots for position in day.positions])
-    yield (
-        *flows,
-        *levels,
-        *rest,
-        day.realised_fen,
-        day.floating_fen,
-        covered,
-        len(day.fill_fees_fen),
-        len(day.movements),
-    )
+    counts = covered, len(day.fill_fees_fen), len(day.movements)
+    yield *flows, *levels, *rest, day.realised_fen, day.floating_fen, *counts
 
 
 MARGIN = Projection(

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby, takewhile
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import RowMapping
 
 from steelclear.projections.projection import Kind
 
-SortKey = tuple[str, bool]  # a column, and whether it is reversed
+
+class SortKey(NamedTuple):
+    column: str
+    reverse: bool = False
 
 
 def containing(search: str, rows: Sequence[RowMapping], kinds: Mapping[str, Kind]) -> list[RowMapping]:
@@ -24,8 +27,8 @@ def in_english_order(
     rows: Sequence[RowMapping], kinds: Mapping[str, Kind], keys: Sequence[SortKey]
 ) -> Iterator[RowMapping]:
     """`rows` are in order by the keys that are not coded. Only ties are read, and only as far as asked."""
-    leading = list(takewhile(lambda key: not _is_coded(key[0], kinds), keys))
-    for _, group in groupby(rows, lambda row: [row[key[0]] for key in leading]):
+    leading = list(takewhile(lambda key: not _is_coded(key.column, kinds), keys))
+    for _, group in groupby(rows, lambda row: [row[key.column] for key in leading]):
         tied = list(group)
         for key in reversed(keys[len(leading) :]) if len(tied) > 1 else ():
             tied = _sorted(tied, kinds, *key)

@@ -21,9 +21,9 @@ from steelclear.projections.clearing import ACCOUNTS, POSITIONS
 from steelclear.projections.projection import believed_at
 from steelclear.projections.selection import ALL, among, has
 from steelclear.projections.unmet_deliveries import deliveries_with_deadlines, warrants_with_deadlines
-from steelclear.projections.view import Query, cut_page
+from steelclear.projections.view import Query, cut_daily_page
 from steelclear.store.book import Book
-from steelclear.table import Table, Value
+from steelclear.table import Table
 
 
 class Deadline(NamedTuple):
@@ -55,15 +55,16 @@ class Deadlines:
     settled_only = True
 
     def page(self, book: Book, query: Query) -> Table:
-        columns = (*Deadline._fields, "overdue")
-        rows: list[tuple[Value, ...]] = [
-            (*([day] if query.ranged else []), *each, each.due <= day)
+        rows = (
+            (day, (*each, each.due <= day))
             for day in query.days
-            for each in sorted(
-                _standing(book, query, day, self.most_named), key=lambda each: (each.due, *map(str, each[1:]))
-            )
-        ]
-        return cut_page(query, ("trading_day", *columns) if query.ranged else columns, rows)
+            for each in sorted(_standing(book, query, day, self.most_named), key=_listing_order)
+        )
+        return cut_daily_page(query, (*Deadline._fields, "overdue"), rows)
+
+
+def _listing_order(deadline: Deadline) -> list[str]:
+    return [str(cell) for cell in deadline]
 
 
 def _standing(book: Book, query: Query, day: date, most_named: int | None) -> Iterator[Deadline]:
@@ -71,18 +72,15 @@ def _standing(book: Book, query: Query, day: date, most_named: int | None) -> It
     reference, accounts = book.reference, query.selected.accounts
     warrants = warrants_with_deadlines(book, day, accounts)
     submitted = Counter((each.account, each.contract) for each in warrants)
-    found = [
-        *_of_positions(book, query, day, most_named),
-        *(each for state in warrants for each in _of_warrant(reference, state, day)),
-        *(
-            each
-            for state in deliveries_with_deadlines(book, day, accounts)
-            for each in _of_delivery(reference, state, submitted[state.account, state.contract], day)
-        ),
-    ]
+    found = list(_of_positions(book, query, day, most_named))
+    for warrant in warrants:
+        found += _of_warrant(reference, warrant, day)
+        found += _of_pickup(reference, warrant, day)
+    for delivery in deliveries_with_deadlines(book, day, accounts):
+        found += _of_delivery(reference, delivery, submitted[delivery.account, delivery.contract], day)
     for each in found:
         wanted = has(query.selected.contracts, each.contract) and (
-            each.account is None or has(query.selected.accounts, each.account)
+            each.account is None or has(accounts, each.account)
         )
         if wanted and (each.due > day or (each.account and each.kind in _OWED)):
             yield each
@@ -158,89 +156,64 @@ def _quota_windows(life: Life) -> Iterator[Deadline]:
 
 def _of_warrant(reference: Reference, state: WarrantState, day: date) -> Iterator[Deadline]:
     rulebook = reference.rules(state.goods.product, day)
-    rules, cite, pickup = rulebook.delivery, rulebook.cite, state.pickup
-    if rules is None or state.account is None:
+    if rulebook.delivery is None:
         return
-    about = state.account, None, state.warrant
     if state.last_valid_day < date.max and state.status in EXPIRING:
-        at_issue = reference.rules(state.goods.product, state.issued).delivery or rules
+        at_issue = reference.rules(state.goods.product, state.issued).delivery or rulebook.delivery
         rule = at_issue.factory_validity if state.goods.kind == "factory" else at_issue.warehouse_validity
-        yield Deadline(
-            state.last_valid_day, "warrant_expiry", *about, say("deliver or draw the warrant"), cite(rule)
-        )
-    if pickup and state.status == "applied":
+        about, detail = (state.account, None, state.warrant), say("deliver or draw the warrant")
+        yield Deadline(state.last_valid_day, "warrant_expiry", *about, detail, rulebook.cite(rule))
+    if (window := state.claims) and window.delivered <= day:
+        is_unused = state.dispute is None or state.dispute.status == "objection"
+        is_lost = window.goods_in_store and state.status == "collected"
+        if is_unused and not is_lost:
+            claim = state.account, window.contract, state.warrant
+            detail = say("dispute the goods, if they are at fault")
+            yield Deadline(window.until, "claim", *claim, detail, citation(window.rule))
+
+
+def _of_pickup(reference: Reference, state: WarrantState, day: date) -> Iterator[Deadline]:
+    if (pickup := state.pickup) is None:
+        return
+    rulebook, about = reference.rules(state.goods.product, day), (state.account, None, state.warrant)
+    rules, cite = rulebook.delivery, rulebook.cite
+    if rules is None:
+        return
+    if state.status == "applied":
         due = periods.confirm_by(rules, pickup, reference.calendar)
-        yield Deadline(
-            due, "confirm_pickup", *about, say("the factory confirms the pick-up"), cite(rules.application)
-        )
-    if pickup and state.status == "confirmed":
-        left = tonnes(state.goods.weight_kg - pickup.moved_kg)
-        due, detail = (
-            plan.next_shipment(pickup),
-            say("pick up {left} t, at {daily} t a day", left=left, daily=tonnes(pickup.daily_kg)),
-        )
-        yield Deadline(due, "pickup", *about, detail, cite(rules.late_collection))
-        ends = periods.pickup_ends(rules, pickup)
+        detail = say("the factory confirms the pick-up")
+        yield Deadline(due, "confirm_pickup", *about, detail, cite(rules.application))
+    if state.status == "confirmed":
+        left, ends = tonnes(state.goods.weight_kg - pickup.moved_kg), periods.pickup_ends(rules, pickup)
+        detail = say("pick up {left} t, at {daily} t a day", left=left, daily=tonnes(pickup.daily_kg))
+        yield Deadline(plan.next_shipment(pickup), "pickup", *about, detail, cite(rules.late_collection))
         if pickup.owner_waits and plan.factory_in_default(pickup, ends):
+            due = reference.calendar.on_or_before(ends)
             detail = say("end the pick-up if {left} t is still unshipped", left=left)
-            yield Deadline(
-                reference.calendar.on_or_before(ends), "pickup_ends", *about, detail, cite(rules.termination)
-            )
+            yield Deadline(due, "pickup_ends", *about, detail, cite(rules.termination))
         elif not plan.owner_came(pickup):
-            yield Deadline(
-                ends,
-                "pickup_ends",
-                *about,
-                say("the last day to collect {left} t", left=left),
-                cite(rules.uncollected),
-            )
-    if pickup and pickup.queued and not pickup.filed:
+            detail = say("the last day to collect {left} t", left=left)
+            yield Deadline(ends, "pickup_ends", *about, detail, cite(rules.uncollected))
+    if pickup.queued and not pickup.filed:
         detail = say("the factory files with the exchange why it put the pick-up off")
         yield Deadline(pickup.queued, "file_delay", *about, detail, cite(rules.application))
-    window = state.claims
-    unused = state.dispute is None or state.dispute.status == "objection"
-    if (
-        window
-        and unused
-        and window.delivered <= day
-        and not (window.goods_in_store and state.status == "collected")
-    ):
-        about_claim = state.account, window.contract, state.warrant
-        yield Deadline(
-            window.until,
-            "claim",
-            *about_claim,
-            say("dispute the goods, if they are at fault"),
-            citation(window.rule),
-        )
 
 
 def _of_delivery(reference: Reference, state: DeliveryState, submitted: int, day: date) -> Iterator[Deadline]:
     life = reference.life(state.contract, day)
     if life is None or state.method != "expiry":
         return
-    about, days = (state.account, state.contract, None), life.rules.cite(life.rules.delivery_days)
-    rules = life.rules.delivery
+    rules, cite, about = life.rules.delivery, life.rules.cite, (state.account, state.contract, None)
+    last_day, rule = life.last_delivery_day, cite(life.rules.delivery_days)
     if state.side == "long":
         if state.open_lots:
-            yield Deadline(
-                life.last_delivery_day,
-                "take_delivery",
-                *about,
-                say("pay for {open_lots} lots", open_lots=state.open_lots),
-                days,
-            )
+            detail = say("pay for {open_lots} lots", open_lots=state.open_lots)
+            yield Deadline(last_day, "take_delivery", *about, detail, rule)
         return
-    submitted = submitted if state.due else 0
-    bare = state.open_lots - (submitted * rules.unit.tonnes // life.rules.contract.lot_tonnes if rules else 0)
-    if bare > 0:
-        yield Deadline(
-            life.last_delivery_day,
-            "submit_warrants",
-            *about,
-            say("submit warrants for {bare} lots", bare=bare),
-            days,
-        )
+    covered = submitted * rules.unit.tonnes // life.rules.contract.lot_tonnes if rules and state.due else 0
+    if (bare := state.open_lots - covered) > 0:
+        detail = say("submit warrants for {bare} lots", bare=bare)
+        yield Deadline(last_day, "submit_warrants", *about, detail, rule)
     if rules and not state.invoice and (state.due or state.delivered_lots):
         due = periods.invoice_by(rules, life)
-        yield Deadline(due, "invoice", *about, say("hand in the VAT invoice"), life.rules.cite(rules.invoice))
+        yield Deadline(due, "invoice", *about, say("hand in the VAT invoice"), cite(rules.invoice))

@@ -31,7 +31,7 @@ from steelclear.projections.sentences import (
     SENTENCE,
     stored_sentence,
 )
-from steelclear.projections.view import Listing, Query, View, account_in, contract_in
+from steelclear.projections.view import Listing, Query, View, account_in
 from steelclear.store.book import Book
 from steelclear.table import Table
 
@@ -50,13 +50,8 @@ def _warrant(state: WarrantState) -> Stored:
     return (
         *(state.account, goods.product, state.status, goods.weight_kg, stored_day(state.valid_until)),
         *(goods.kind, goods.site, state.contract or (claims.contract if claims else None), goods.premium_fen),
-        *(
-            stored_day(state.issued),
-            stored_day(goods.produced),
-            goods.brand,
-            goods.grade,
-            goods.specification,
-        ),
+        *(stored_day(state.issued), stored_day(goods.produced)),
+        *(goods.brand, goods.grade, goods.specification),
         *((stored_day(pickup.day), pickup.moved_kg) if pickup else (None, None)),
         dispute.status if dispute else None,
         _notes(state),
@@ -126,15 +121,8 @@ def _charge(state: ChargeState) -> Stored:
     sides = state.account, state.counterparty
     payer, payee = sides if state.amount_fen >= 0 else sides[::-1]
     return (
-        *(
-            state.account,
-            state.kind,
-            payer,
-            payee,
-            abs(state.amount_fen),
-            state.status,
-            state.outstanding_fen,
-        ),
+        *(state.account, state.kind, payer, payee),
+        *(abs(state.amount_fen), state.status, state.outstanding_fen),
         *(state.guaranteed_fen, state.advanced_fen, int(state.agreed), stored_day(state.arose)),
         *(state.contract, state.warrant, stored_sentence(state.detail), stored_sentence(state.rule)),
     )
@@ -174,15 +162,19 @@ def _is_filed(detail: str) -> bool:
 
 PROJECTIONS: tuple[Projection, ...] = (WARRANTS, DELIVERIES, CHARGES)
 VIEWS: dict[str, View] = {
-    "warrants": Listing(WARRANTS, "warrant", account_in("account"), contract_in("contract")),
+    "warrants": Listing(WARRANTS, "warrant", by_account=account_in("account"), contract_column="contract"),
     "deliveries": Listing(
         DELIVERIES,
         None,
-        account_in("account"),
-        contract_in("contract"),
+        by_account=account_in("account"),
+        contract_column="contract",
         order=("account", "contract", "side", "stream"),
     ),
     "charges": Charges(
-        CHARGES, "charge", account_in("account"), contract_in("contract"), order=("arose", "stream")
+        CHARGES,
+        "charge",
+        by_account=account_in("account"),
+        contract_column="contract",
+        order=("arose", "stream"),
     ),
 }

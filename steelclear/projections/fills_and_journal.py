@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from itertools import zip_longest
+from itertools import groupby, zip_longest
+from typing import NamedTuple
 
 from sqlalchemy import select
 
@@ -13,7 +14,7 @@ from steelclear.domain.events import Event
 from steelclear.domain.money import price, yuan
 from steelclear.projections.clearing import MARGIN
 from steelclear.projections.selection import among, has
-from steelclear.projections.view import Query, cut_page, on_days, refuse_contracts
+from steelclear.projections.view import Query, cut_daily_page, on_days, refuse_contracts
 from steelclear.store.book import Book
 from steelclear.store.entry import Entry, believed
 from steelclear.table import Table, Value
@@ -26,18 +27,8 @@ def _fills(account: str, events: Sequence[Event], query: Query) -> Iterator[Sequ
     for fill, fee_fen in zip_longest(AccountDay.of(events).fills, fees):
         if has(query.selected.contracts, fill.contract):
             fee = None if fee_fen is None else yuan(fee_fen)
-            more = fill.purpose, fill.time or None, fill.forced or None
-            yield (
-                account,
-                fill.trade_id,
-                fill.contract,
-                fill.side,
-                fill.offset,
-                price(fill.price_fen),
-                fill.lots,
-                fee,
-                *more,
-            )
+            terms = fill.contract, fill.side, fill.offset, price(fill.price_fen), fill.lots
+            yield account, fill.trade_id, *terms, fee, fill.purpose, fill.time or None, fill.forced or None
 
 
 def _postings(account: str, events: Sequence[Event], query: Query) -> Iterator[Sequence[Value]]:
@@ -45,6 +36,14 @@ def _postings(account: str, events: Sequence[Event], query: Query) -> Iterator[S
         entry, ref = movement.entry, movement.ref or None
         yield entry, f"client:{account}", yuan(movement.amount_fen), account, ref
         yield entry, movement.book, yuan(-movement.amount_fen), account, ref
+
+
+class _Stream(NamedTuple):
+    """One account's day."""
+
+    day: str
+    account: str
+    rows: int = 0  # counted only once the day is settled
 
 
 @dataclass(frozen=True)
@@ -58,61 +57,48 @@ class Entries:
     def page(self, book: Book, query: Query) -> Table:
         if "contract" not in self.columns:
             refuse_contracts(query.selected)
-        columns = ("trading_day", *self.columns) if query.ranged else self.columns
-        table = MARGIN.table
-        counts = select(table.c.day, table.c.stream, table.c[self.counted_in] * self.rows_each)
-        counts = counts.where(on_days(table, book, query), table.c[self.counted_in] > 0)
-        counts = counts.where(among(table.c.stream, query.selected.accounts))
-        streams = [
-            tuple(row) for row in book.connection.execute(counts.order_by(table.c.day, table.c.stream))
-        ]
-        total: int | None = sum(count for _, _, count in streams)
-        for day in sorted(set(query.days).difference(book.settled_days)):
-            entries = book.log.entries(["account"], day, query.selected.accounts, with_state=False)
-            streams += [
-                (day.isoformat(), account, 0) for account in sorted({each.subject for each in entries})
-            ]
-            total = None
-        if query.selected.contracts is not None or query.search or query.sort or total is None:
-            return cut_page(query, columns, self._rows(book, query, streams))
+        streams, unsettled = self._settled(book, query), list(_unsettled(book, query))
+        all_settled = set(query.days) <= set(book.settled_days)
+        if query.selected.contracts is not None or query.search or query.sort or not all_settled:
+            return cut_daily_page(query, self.columns, self._rows(book, query, streams + unsettled))
         # Whole accounts before the page need not be read.
-        first, offset = 0, query.offset
-        while first < len(streams) and streams[first][2] <= offset:
-            first, offset = first + 1, offset - streams[first][2]
-        return cut_page(
-            replace(query, offset=offset), columns, self._rows(book, query, streams[first:]), total
+        first, offset, total = 0, query.offset, sum(each.rows for each in streams)
+        while first < len(streams) and streams[first].rows <= offset:
+            first, offset = first + 1, offset - streams[first].rows
+        rows = self._rows(book, query, streams[first:])
+        return cut_daily_page(replace(query, offset=offset), self.columns, rows, total)
+
+    def _settled(self, book: Book, query: Query) -> list[_Stream]:
+        table, count = MARGIN.table, MARGIN.table.c[self.counted_in]
+        counts = select(table.c.day, table.c.stream, count * self.rows_each).where(
+            on_days(table, book, query), count > 0, among(table.c.stream, query.selected.accounts)
         )
+        return list(map(_Stream._make, book.connection.execute(counts.order_by(table.c.day, table.c.stream))))
 
     def _rows(
-        self, book: Book, query: Query, streams: Sequence[tuple[str, str, int]]
-    ) -> Iterator[Sequence[Value]]:
+        self, book: Book, query: Query, streams: Sequence[_Stream]
+    ) -> Iterator[tuple[date, Sequence[Value]]]:
         for start in range(0, len(streams), _ACCOUNTS_A_READ):
-            by_day: dict[str, list[str]] = {}
-            for day, account, _ in streams[start : start + _ACCOUNTS_A_READ]:
-                by_day.setdefault(day, []).append(account)
-            for day, accounts in by_day.items():
-                found: dict[str, list[Entry]] = {account: [] for account in accounts}
-                for entry in believed(book.log.entries(["account"], day, accounts)):
+            for stored_day, some in groupby(streams[start : start + _ACCOUNTS_A_READ], lambda each: each.day):
+                day = date.fromisoformat(stored_day)
+                found: dict[str, list[Entry]] = {each.account: [] for each in some}
+                for entry in believed(book.log.entries(["account"], day, list(found))):
                     found[entry.subject].append(entry)
-                lead = (date.fromisoformat(day),) if query.ranged else ()
                 for account, entries in found.items():
-                    yield from (
-                        (*lead, *row) for row in self.rows_of(account, [e.event for e in entries], query)
-                    )
+                    events = [each.event for each in entries]
+                    yield from ((day, row) for row in self.rows_of(account, events, query))
 
 
-_FILL = (
-    "account",
-    "trade_id",
-    "contract",
-    "side",
-    "offset",
-    "price",
-    "lots",
-    "fee",
-    "purpose",
-    "time",
-    "forced",
+def _unsettled(book: Book, query: Query) -> Iterator[_Stream]:
+    for day in sorted(set(query.days).difference(book.settled_days)):
+        entries = book.log.entries(["account"], day, query.selected.accounts, with_state=False)
+        yield from (_Stream(day.isoformat(), name) for name in sorted({each.subject for each in entries}))
+
+
+_FILL_COLUMNS = (
+    *("account", "trade_id", "contract", "side", "offset", "price", "lots"),
+    *("fee", "purpose", "time", "forced"),
 )
-FILLS = Entries(_FILL, _fills, "fills", 1, settled_only=False)
-JOURNAL = Entries(("entry", "book", "amount", "account", "ref"), _postings, "movements", 2, settled_only=True)
+_JOURNAL_COLUMNS = ("entry", "book", "amount", "account", "ref")
+FILLS = Entries(_FILL_COLUMNS, _fills, counted_in="fills", rows_each=1, settled_only=False)
+JOURNAL = Entries(_JOURNAL_COLUMNS, _postings, counted_in="movements", rows_each=2, settled_only=True)

@@ -5,7 +5,7 @@ from typing import Any
 from sqlalchemy import and_, case, func, literal, select, union_all
 
 from steelclear.projections.clearing import ACCOUNTS, BROKER_POSITIONS, CONTRACTS, POSITIONS, QUOTAS
-from steelclear.projections.projection import COUNT, DAY, RATIO, TEXT, believed_at
+from steelclear.projections.projection import COUNT, DAY, RATIO, TEXT, believed_at, stored_ratio
 from steelclear.projections.selection import among
 from steelclear.projections.sentences import FIXED_LIMIT, NO_LIMIT, PLAIN_NOTES, stored_sentence
 from steelclear.projections.view import Query, on_days, select_page
@@ -13,8 +13,11 @@ from steelclear.store.book import Book
 from steelclear.store.schema import Whole
 from steelclear.table import Table
 
-_KINDS = {"holder": TEXT, "contract": TEXT, "side": TEXT, "lots": COUNT, "limit": COUNT, "next_limit": COUNT}
-_MORE = {"holder_type": TEXT, "used": RATIO, "note": PLAIN_NOTES}
+_KINDS = {
+    **dict.fromkeys(("holder", "contract", "side"), TEXT),
+    **dict.fromkeys(("lots", "limit", "next_limit"), COUNT),
+    **{"holder_type": TEXT, "used": RATIO, "note": PLAIN_NOTES},
+}
 
 
 class Limits:
@@ -22,8 +25,8 @@ class Limits:
 
     def page(self, book: Book, query: Query) -> Table:
         both = union_all(_holders(book, query), _brokers(book, query)).subquery()
-        used = ((both.c.lots * 20_000 // both.c["limit"] + 1) // 2).label("used")
-        kinds = {**({"trading_day": DAY} if query.ranged else {}), **_KINDS, **_MORE}
+        used = stored_ratio(both.c.lots, both.c["limit"]).label("used")
+        kinds = {"trading_day": DAY, **_KINDS} if query.ranged else _KINDS
         return select_page(
             book, query, select(both, used), kinds, ("trading_day", "holder", "contract", "side")
         )
@@ -40,13 +43,10 @@ def _holders(book: Book, query: Query) -> Any:
         )
         counted = counted.where(among(lots.c.stream, book.connection.scalars(own).all()))
     held = counted.where(among(lots.c.contract, query.selected.contracts)).subquery()
-    same_position = (
+    quota = and_(
         quotas.c.day == held.c.day,
         quotas.c.stream == held.c.holder,
         quotas.c.contract == held.c.contract,
-    )
-    quota = and_(
-        *same_position,
         quotas.c.side == held.c.side,
         quotas.c.purpose == "arbitrage",
         believed_at(quotas, book.batch),

@@ -24,12 +24,14 @@ from steelclear.table import Table
 RESTATE = "restate"  # the command, as a batch records it
 
 _ACCOUNT = re.compile(rb'"(?:account|former)":("(?:[^"\\]+|\\.)*+")')
-_EVENT = {
+_EVENT_COLUMNS = {
     "position": COUNT,
     "batch": COUNT,
     "trading_day": DAY,
     "type": Kind(Name, type_name),
     "subject": TEXT,
+    "aggregate": TEXT,
+    "slot": TEXT,
 }
 
 
@@ -46,24 +48,23 @@ class Events:
         )
         columns = events.c.position, events.c.batch, events.c.subject, events.c.aggregate
         rows = select(*columns, day.label("trading_day"), events.c.topic.label("type"), events.c.slot)
-        through = query.days[-1] if query.days else date.max
         # The rules that a ledger starts with belong to every day, whenever they took effect.
-        in_time = or_(events.c.trading_day <= through.isoformat(), events.c.batch == 1)
+        in_time = or_(events.c.trading_day <= query.through.isoformat(), events.c.batch == 1)
         if query.ranged:
             in_time = events.c.trading_day.in_([day.isoformat() for day in query.days])
         rows = rows.where(events.c.batch <= book.batch, in_time)
         selected, notes = query.selected, []
         if selected.accounts is not None and selected.contracts is not None:
-            rows = rows.where(among(events.c.position, _naming_a_contract(book, query, through)))
+            rows = rows.where(among(events.c.position, _naming_a_contract(book, query)))
             notes.append(say("these are the accounts' events that name the contract"))
         elif selected != ALL:
-            rows = rows.where(events.c.position.in_(_positions(book, query, through)))
-        page = select_page(book, query, rows, {**_EVENT, "aggregate": TEXT, "slot": TEXT}, ["position"])
+            rows = rows.where(events.c.position.in_(_positions(book, query)))
+        page = select_page(book, query, rows, _EVENT_COLUMNS, ["position"])
         page.notes += notes
         return page
 
 
-def _positions(book: Book, query: Query, through: date) -> CompoundSelect[Any]:
+def _positions(book: Book, query: Query) -> CompoundSelect[Any]:
     """The accounts' events, or else the contracts', by a seek for each day rather than a scan of the log."""
     own, selected = events.alias(), query.selected
 
@@ -73,7 +74,7 @@ def _positions(book: Book, query: Query, through: date) -> CompoundSelect[Any]:
             return chosen
         last = book.last_settled or date.min
         days = query.days if query.ranged else [*book.settled_days, *book.log.days(aggregate, last)]
-        return and_(chosen, own.c.trading_day.in_([day.isoformat() for day in days if day <= through]))
+        return and_(chosen, own.c.trading_day.in_([day.isoformat() for day in days if day <= query.through]))
 
     if (accounts := selected.accounts) is None:
         parts = [of("contract", selected.contracts), of("reference", selected.contracts, daily=False)]
@@ -82,12 +83,12 @@ def _positions(book: Book, query: Query, through: date) -> CompoundSelect[Any]:
             *(of(each, selected.subjects(each)) for each in ("account", "order", "holder", "member")),
             of("register", accounts, daily=False),
             of("reference", accounts.union(selected.firms or ()), daily=False),
-            among(own.c.position, _in_deliveries(book, query, through, accounts)),
+            among(own.c.position, _in_deliveries(book, query, accounts)),
         ]
     return union_all(*(select(own.c.position).where(part) for part in parts))
 
 
-def _in_deliveries(book: Book, query: Query, through: date, accounts: frozenset[str]) -> list[int]:
+def _in_deliveries(book: Book, query: Query, accounts: frozenset[str]) -> list[int]:
     """No heading names the account. Searching the stored bytes first spares decoding the others' events."""
     log = book.log
     days = query.days if query.ranged else {day for each in DELIVERY_AGGREGATES for day in log.days(each)}
@@ -95,15 +96,15 @@ def _in_deliveries(book: Book, query: Query, through: date, accounts: frozenset[
     return [
         entry.position
         for day in days
-        if day <= through
+        if day <= query.through
         for entry in log.entries(DELIVERY_AGGREGATES, day)
         if not stored.isdisjoint(_ACCOUNT.findall(entry.json))
         and not accounts.isdisjoint(accounts_named(entry.event))
     ]
 
 
-def _naming_a_contract(book: Book, query: Query, through: date) -> list[int]:
-    rows = select(events).where(events.c.position.in_(_positions(book, query, through)))
+def _naming_a_contract(book: Book, query: Query) -> list[int]:
+    rows = select(events).where(events.c.position.in_(_positions(book, query)))
     contents = (
         (each.position, each.event.model_dump_json()) for each in entries_of(book.connection.execute(rows))
     )

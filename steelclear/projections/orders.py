@@ -6,7 +6,7 @@ from steelclear.domain.matching.events import OrdersEnded, Outcome, SessionClose
 from steelclear.projections.projection import COUNT, FLAG, PRICE, TEXT, Projection, Stored
 from steelclear.projections.ranking import Ranking
 from steelclear.projections.sentences import SENTENCE, stored_sentence
-from steelclear.projections.view import Listing, View, account_in, contract_in
+from steelclear.projections.view import Listing, View, account_in
 
 
 def _placed(order: Outcome) -> Stored:
@@ -18,18 +18,9 @@ def _placed(order: Outcome) -> Stored:
 
 def _orders(ended: OrdersEnded) -> list[Stored]:
     """A request to cancel has a row of its own only if it failed. Otherwise its order's row tells of it."""
+    no_terms, rejected = (None,) * 5, ("rejected", None, None, 0)
     failed = [
-        (
-            each.order_id,
-            each.time,
-            "cancel",
-            *(None,) * 5,
-            "rejected",
-            None,
-            None,
-            0,
-            stored_sentence(each.reason),
-        )
+        (each.order_id, each.time, "cancel", *no_terms, *rejected, stored_sentence(each.reason))
         for each in ended.failed_cancels
     ]
     return sorted([*map(_placed, ended.orders), *failed], key=lambda row: str(row[1]))
@@ -64,7 +55,7 @@ SESSIONS = Projection(
 
 PROJECTIONS = (ORDERS, SESSIONS)
 VIEWS: dict[str, View] = {
-    "orders": Listing(ORDERS, "account", account_in("stream"), contract_in("contract")),
-    "market": Listing(SESSIONS, "contract", by_contract=contract_in("stream")),
+    "orders": Listing(ORDERS, "account", by_account=account_in("stream"), contract_column="contract"),
+    "market": Listing(SESSIONS, "contract", contract_column="stream"),
     "ranking": Ranking(),
 }

@@ -41,6 +41,11 @@ Stored = tuple[str | int | None, ...]
 Projector = Callable[[Any], Iterable[Stored]]
 
 
+def stored_ratio(part: ColumnElement[int], whole: ColumnElement[int]) -> ColumnElement[int]:
+    """In basis points, rounded half up, as RATIO shows it."""
+    return (part * 20_000 // whole + 1) // 2
+
+
 def stored_day(day: date | None) -> str | None:
     return day.isoformat() if day else None
 

@@ -14,7 +14,7 @@ from steelclear.projections.clearing import ACCOUNTS, MARGIN
 from steelclear.projections.margin import margin_rows
 from steelclear.projections.projection import believed_at
 from steelclear.projections.selection import has
-from steelclear.projections.view import Query, cut_page, refuse_contracts
+from steelclear.projections.view import Query, cut_daily_page, refuse_contracts
 from steelclear.store.book import Book
 from steelclear.table import Table, Value
 
@@ -86,12 +86,8 @@ class Ranking:
     def page(self, book: Book, query: Query) -> Table:
         refuse_contracts(query.selected)
         funded = [day for day in query.days if book.reference.funding(day)]
-        rows = (
-            (day, *row) if query.ranged else row
-            for day in funded
-            for row in ranked(book, standings(book, day), query)
-        )
-        table = cut_page(query, ("trading_day", *COLUMNS) if query.ranged else COLUMNS, rows)
+        rows = ((day, row) for day in funded for row in ranked(book, standings(book, day), query))
+        table = cut_daily_page(query, COLUMNS, rows)
         if query.days and not funded:
             table.notes.append(say("only the simulated market has opening funds to rank by"))
         return table

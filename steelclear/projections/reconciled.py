@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
-from typing import cast
+from typing import NamedTuple, cast
 
 from sqlalchemy import func, select
 
@@ -16,13 +16,20 @@ from steelclear.projections.view import Query, cut_page, refuse_contracts
 from steelclear.store.book import Book
 from steelclear.store.entry import Entry, believed
 from steelclear.store.schema import events
-from steelclear.table import Table, Value
+from steelclear.table import Table
 
-COLUMNS = ("account", "trading_day", "kind", "batch", "status")
 # Beside the day's settlement, what each kind of file was compared with.
 _INPUTS = {"statement": ("FillsRecorded", "CashMoved"), "trades": ("FillsRecorded",), "cash": ("CashMoved",)}
 _REPLACEABLE = ("DaySettled", "PriceRecorded", "ContractSettled")
 _c = events.c
+
+
+class _Comparison(NamedTuple):
+    account: str | None
+    trading_day: date
+    kind: str
+    batch: int
+    status: str
 
 
 class Reconciled:
@@ -42,7 +49,7 @@ class Reconciled:
         if query.sort == "-trading_day":  # so that the newest page needs only its own days
             days, query = days[::-1], replace(query, sort=None)
         rows = (row for day in days for row in _rows(book, day, query.selected.accounts))
-        table = cut_page(query, COLUMNS, rows, sum(counts.values()))
+        table = cut_page(query, _Comparison._fields, rows, sum(counts.values()))
         table.notes += days_beyond(select(found), day, book, query)
         return table
 
@@ -55,10 +62,10 @@ def restated_days(book: Book) -> list[date]:
     later = select(_c.position).where(*on_day, _c.position > first.c.position)
     days = select(first.c.trading_day).where(later.exists()).order_by(first.c.trading_day)
     touched = map(date.fromisoformat, book.connection.scalars(days).all())
-    return [day for day in touched if any(row[-1] == "restated" for row in _rows(book, day, None))]
+    return [day for day in touched if any(row.status == "restated" for row in _rows(book, day, None))]
 
 
-def _rows(book: Book, day: date, accounts: Names) -> Iterator[tuple[Value, ...]]:
+def _rows(book: Book, day: date, accounts: Names) -> Iterator[_Comparison]:
     entries = believed(book.log.entries(["reconciliation"], day, accounts))
     runs = [(cast(DayReconciled, each.event), each.batch) for each in entries if each.kind is DayReconciled]
     closed = {cast(BreakClosed, each.event).number for each in entries if each.kind is BreakClosed}
@@ -73,7 +80,9 @@ def _rows(book: Book, day: date, accounts: Names) -> Iterator[tuple[Value, ...]]
         status = "breaks" if run.breaks or (run.account, run.against) in unresolved else "clean"
         if any(_changed(streams[each], run.against, batch) for each in compared):
             status = "restated"
-        yield run.account or None, day, run.against, batch, status
+        yield _Comparison(
+            account=run.account or None, trading_day=day, kind=run.against, batch=batch, status=status
+        )
 
 
 def _changed(stream: Iterable[Entry], against: str, batch: int) -> bool:

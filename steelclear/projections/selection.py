@@ -1,7 +1,8 @@
 """Selecting by account, holder, member and contract. Values add up, and options narrow each other."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, bindparam, or_, select, true
@@ -64,11 +65,11 @@ def resolve(book: Book, selection: Selection) -> Selected:
         found.append(_accounts_or_their_owners(book, accounts))
     if holders is not None:
         found.append(_parties(book, holders, "holder"))
-        for name in _unknown(holders, (each.holder for each in found[-1])):
+        if (name := _first_unknown(holders, (each.holder for each in found[-1]))) is not None:
             raise NotFound(say("there is no holder {name} as of batch {batch}", name=name, batch=book.batch))
     if members is not None:
         found.append(_parties(book, members, "member"))
-        for name in _unknown(members, (each.member for each in found[-1])):
+        if (name := _first_unknown(members, (each.member for each in found[-1]))) is not None:
             raise NotFound(say("there is no member {name} as of batch {batch}", name=name, batch=book.batch))
     if not found:
         return Selected(contracts=contracts)
@@ -97,7 +98,7 @@ def _accounts_or_their_owners(book: Book, names: frozenset[str]) -> set[_Party]:
     found = _parties(book, names, "stream")
     if others := names - {each.account for each in found}:
         found |= _parties(book, others, "holder", "member")
-    for name in _unknown(names, (name for each in found for name in each)):
+    if (name := _first_unknown(names, chain.from_iterable(found))) is not None:
         raise NotFound(say("there is no account {name} as of batch {batch}", name=name, batch=book.batch))
     return found
 
@@ -109,5 +110,5 @@ def _parties(book: Book, names: Collection[str], *columns: str) -> set[_Party]:
     return {_Party(*row) for row in book.connection.execute(rows)}
 
 
-def _unknown(asked: frozenset[str], known: Iterable[str | None]) -> Iterator[str]:
-    return iter(sorted(asked.difference(known)))
+def _first_unknown(asked: frozenset[str], known: Iterable[str | None]) -> str | None:
+    return min(asked.difference(known), default=None)

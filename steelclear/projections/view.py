@@ -1,7 +1,7 @@
 """What a view is asked, and the two ways of answering: from SQL, or from rows made in Python."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
 from itertools import islice
 from typing import Any, Protocol
@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, Select, Subquery, func, or_, select
 
 from steelclear.errors import NotFound
 from steelclear.messages import say
-from steelclear.projections.coded_rows import containing, in_english_order
+from steelclear.projections.coded_rows import SortKey, containing, in_english_order
 from steelclear.projections.projection import DAY, TEXT, Kind, Projection, believed_at
 from steelclear.projections.selection import ALL, Selected, among
 from steelclear.store.book import Book
@@ -28,6 +28,16 @@ class Query:
     offset: int = 0
     limit: int | None = None
 
+    @property
+    def through(self) -> date:
+        """The last day asked for. With none, there is no end."""
+        return self.days[-1] if self.days else date.max
+
+    @property
+    def end(self) -> int | None:
+        """The offset of the first row after the page."""
+        return None if self.limit is None else self.offset + self.limit
+
 
 class View(Protocol):
     @property
@@ -37,13 +47,13 @@ class View(Protocol):
     def page(self, book: Book, query: Query) -> Table: ...
 
 
-def sort_column(query: Query, columns: Iterable[str]) -> tuple[str, bool] | None:
+def _sort_key(query: Query, columns: Iterable[str]) -> SortKey | None:
     if not query.sort:
         return None
     name = query.sort.removeprefix("-")
     if name not in columns:
         raise NotFound(say("this view has no column {name!r} to sort by", name=name))
-    return name, query.sort.startswith("-")
+    return SortKey(name, reverse=query.sort.startswith("-"))
 
 
 def select_page(
@@ -55,29 +65,26 @@ def select_page(
     """
     found = rows.subquery()
     chosen = select(*(found.c[name] for name in kinds))
-    sort = sort_column(query, kinds)
-    keys = [*([sort] if sort else []), *((name, False) for name in order)]
+    sort = _sort_key(query, kinds)
+    keys = [*([sort] if sort else []), *map(SortKey, order)]
     ordering: list[ColumnElement[Any]] = [found.c[name] for name in order]
     if sort:
-        column = found.c[sort[0]]
-        ordering.insert(0, (column.desc() if sort[1] else column.asc()).nulls_last())
+        column = found.c[sort.column]
+        ordering.insert(0, (column.desc() if sort.reverse else column.asc()).nulls_last())
     coded = [name for name, kind in kinds.items() if kind.coded]
     if coded and (query.search or any(name in coded for name, _ in keys)):
         ordering = [each for each, (name, _) in zip(ordering, keys, strict=True) if name not in coded]
         stored_rows = book.connection.execute(select(found).order_by(*ordering)).mappings().all()
         matching = containing(query.search, stored_rows, kinds) if query.search else stored_rows
-        end = None if query.limit is None else query.offset + query.limit
-        page = islice(in_english_order(matching, kinds, keys), query.offset, end)
+        page = islice(in_english_order(matching, kinds, keys), query.offset, query.end)
         table = _shown(kinds, ([row[name] for name in kinds] for row in page))
         table.total = len(matching)
         return table
     if query.search:
         texts = (found.c[name] for name, kind in kinds.items() if kind.searched)
         chosen = chosen.where(or_(*(text.icontains(query.search, autoescape=True) for text in texts)))
-    table = _shown(
-        kinds,
-        book.connection.execute(chosen.order_by(*ordering).offset(query.offset or None).limit(query.limit)),
-    )
+    paged = chosen.order_by(*ordering).offset(query.offset or None).limit(query.limit)
+    table = _shown(kinds, book.connection.execute(paged))
     if query.offset or len(table) == query.limit:
         table.total = book.connection.scalar(select(func.count()).select_from(chosen.subquery())) or 0
     return table
@@ -95,7 +102,7 @@ def cut_page(
     query: Query, columns: Sequence[str], rows: Iterable[Sequence[Value]], total: int | None = None
 ) -> Table:
     """Search, sort and page in Python. Given the total, it makes no more rows than the page needs."""
-    sort = sort_column(query, columns)
+    sort = _sort_key(query, columns)
     if query.search:
         sought = query.search.casefold()
         rows = (
@@ -105,13 +112,22 @@ def cut_page(
         rows = list(rows)
         total = len(rows)
     if sort:
-        index = columns.index(sort[0])
-        rows = _sorted(list(rows), index, reverse=sort[1])
-    table = Table(
-        columns, islice(rows, query.offset, None if query.limit is None else query.offset + query.limit)
-    )
+        rows = _sorted(list(rows), columns.index(sort.column), sort.reverse)
+    table = Table(columns, islice(rows, query.offset, query.end))
     table.total = total
     return table
+
+
+def cut_daily_page(
+    query: Query,
+    columns: Sequence[str],
+    rows: Iterable[tuple[date, Sequence[Value]]],
+    total: int | None = None,
+) -> Table:
+    """Each row comes with its day, which is shown first only over a range."""
+    if query.ranged:
+        return cut_page(query, ("trading_day", *columns), ((day, *row) for day, row in rows), total)
+    return cut_page(query, columns, (row for _, row in rows), total)
 
 
 def _sorted(rows: Sequence[Sequence[Value]], index: int, reverse: bool) -> list[Sequence[Value]]:
@@ -160,10 +176,6 @@ def member_in(column: str) -> Filter:
     return lambda columns, selected: among(columns[column], selected.members)
 
 
-def contract_in(column: str) -> Filter:
-    return lambda columns, selected: among(columns[column], selected.contracts)
-
-
 def own_or_owners(columns: Any, selected: Selected) -> ColumnElement[bool]:
     """Rows of the accounts, their holders and firms. A holder may share its name with another account."""
     aggregate = select(events.c.aggregate).where(events.c.position == columns.event).scalar_subquery()
@@ -182,13 +194,12 @@ class Listing:
     projection: Projection
     subject: str | None  # the name under which the event's subject is shown first
     by_account: Filter | None = None
-    by_contract: Filter | None = None
+    contract_column: str | None = None
     hidden: Sequence[str] = ()
-    order: Sequence[str] = field(default=("stream", "event", "ordinal"))
+    order: Sequence[str] = ("stream", "event", "ordinal")
     settled_only: bool = True
-    rows_of: Callable[[Book, Sequence[date]], Subquery] | None = (
-        None  # some days' rows, if not all are stored
-    )
+    # Gives some days' rows, if not all are stored.
+    rows_of: Callable[[Book, Sequence[date]], Subquery] | None = None
 
     def page(self, book: Book, query: Query) -> Table:
         table = self.rows_of(book, query.days) if self.rows_of else self.projection.table
@@ -199,17 +210,17 @@ class Listing:
         rows = select(table, table.c.day.label("trading_day"))
         rows = rows.add_columns(table.c.stream.label(self.subject)) if self.subject else rows
         if self.projection.lasting and not query.ranged:
-            rows = rows.where(standing(self.projection, book, query.days[-1] if query.days else date.max))
+            rows = rows.where(standing(self.projection, book, query.through))
         elif not self.rows_of:
             rows = rows.where(on_days(table, book, query))
         if self.by_account is None:
             refuse_accounts(query.selected)
         elif query.selected.accounts is not None:
             rows = rows.where(self.by_account(table.c, query.selected))
-        if self.by_contract is None:
+        if self.contract_column is None:
             refuse_contracts(query.selected)
         else:
-            rows = rows.where(self.by_contract(table.c, query.selected))
+            rows = rows.where(among(table.c[self.contract_column], query.selected.contracts))
         page = select_page(book, query, rows, kinds, ("day", *self.order) if query.ranged else self.order)
         if self.projection.lasting and query.ranged:
             page.notes.append(say("over a range, this view has a row only for a day on which it changed"))

@@ -5,7 +5,7 @@ from sqlalchemy import case, func, select
 from steelclear.messages import say
 from steelclear.projections.clearing import POSITIONS
 from steelclear.projections.inquiries.holders import widening_notes
-from steelclear.projections.projection import COUNT, DAY, RATIO, TEXT
+from steelclear.projections.projection import COUNT, DAY, RATIO, TEXT, stored_ratio
 from steelclear.projections.selection import among
 from steelclear.projections.view import Query, on_days, select_page
 from steelclear.store.book import Book
@@ -39,7 +39,7 @@ class Largest:
             func.rank().over(partition_by=side, order_by=held.c.lots.desc()).label("rank"),
             func.sum(held.c.lots).over(partition_by=side).cast(Whole).label("total"),
         ).subquery()
-        share = (ranked.c.lots * 20_000 // ranked.c.total + 1) // 2
+        share = stored_ratio(ranked.c.lots, ranked.c.total)
         rows = select(ranked, ranked.c.day.label("trading_day"), share.label("share"))
         rows = rows.where(among(ranked.c.holder, query.selected.holders))
         kinds = {"trading_day": DAY, **_KINDS} if query.ranged else _KINDS
