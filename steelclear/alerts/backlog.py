@@ -33,6 +33,5 @@ def backlogs(book: Book, now: datetime) -> Iterator[Backlog]:
             heading=due.sections[0].heading,
             cause=seen.failure or say("no `run` or `serve` with this destination has sent them yet"),
         )
-        yield Backlog(
-            name, detail, due.recorded_at, bool(seen.failure) or now - due.recorded_at > _LATE_AFTER
-        )
+        is_stuck = bool(seen.failure) or now - due.recorded_at > _LATE_AFTER
+        yield Backlog(name, detail, since=due.recorded_at, is_stuck=is_stuck)

@@ -7,7 +7,7 @@ from typing import NamedTuple, cast
 from steelclear.alerts.news import HANDLERS, Written, topics_of
 from steelclear.alerts.settings import Kind
 from steelclear.alerts.text import Section
-from steelclear.domain.calendar import SHANGHAI
+from steelclear.projections.log import recorded_at
 from steelclear.store.book import Book
 from steelclear.store.recorder import Logged
 
@@ -32,6 +32,5 @@ def next_due(book: Book, after: int, kinds: Collection[Kind], language: str) -> 
         written = Written(Book(book.connection, batch), book.log.header(batch))
         after = written.last_position
         if sections := [each for handler in handlers for each in handler.sections(written, language)]:
-            recorded_at = datetime.fromisoformat(written.header.recorded_at).astimezone(SHANGHAI)
-            return Due(batch, recorded_at, after, sections)
+            return Due(batch, recorded_at(written.header), last_position=after, sections=sections)
     return None

@@ -39,11 +39,8 @@ class Written(NamedTuple):
         return self.header.first_position + self.header.events - 1
 
     def notifications(self, name: str) -> Iterator[Notification]:
-        log, start, topics = (
-            self.book.application.notification_log,
-            self.header.first_position,
-            topics_of(name),
-        )
+        log, topics = self.book.application.notification_log, topics_of(name)
+        start = self.header.first_position
         while topics and (page := log.select(start, _PAGE, self.last_position, topics)):
             yield from page
             start = page[-1].id + 1

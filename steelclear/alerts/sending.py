@@ -59,13 +59,12 @@ class Sender(Thread):
             is_last = self._leaving.is_set()
             failure = self._catch_up()
             if failure and failure != logged:
-                log.error(
-                    say(
-                        "alerts to {name} wait, and will be tried again: {cause}",
-                        name=self._to.name,
-                        cause=failure,
-                    )
+                said = say(
+                    "alerts to {name} wait, and will be tried again: {cause}",
+                    name=self._to.name,
+                    cause=failure,
                 )
+                log.error(said)
             if is_last:
                 return
             self._leaving.wait(retry_seconds if failure else POLL_SECONDS)

@@ -13,7 +13,7 @@ from steelclear.domain.account.events import DaySettled
 from steelclear.domain.events import Event
 from steelclear.domain.money import price, yuan
 from steelclear.projections.clearing import MARGIN
-from steelclear.projections.selection import among, has
+from steelclear.projections.selection import Names, among, has
 from steelclear.projections.view import Query, cut_daily_page, on_days, refuse_contracts
 from steelclear.store.book import Book
 from steelclear.store.entry import Entry, believed
@@ -57,10 +57,10 @@ class Entries:
     def page(self, book: Book, query: Query) -> Table:
         if "contract" not in self.columns:
             refuse_contracts(query.selected)
-        streams, unsettled = self._settled(book, query), list(_unsettled(book, query))
-        all_settled = set(query.days) <= set(book.settled_days)
-        if query.selected.contracts is not None or query.search or query.sort or not all_settled:
-            return cut_daily_page(query, self.columns, self._rows(book, query, streams + unsettled))
+        streams, open_days = self._settled(book, query), set(query.days).difference(book.settled_days)
+        if query.selected.contracts is not None or query.search or query.sort or open_days:
+            streams += _unsettled(book, sorted(open_days), query.selected.accounts)
+            return cut_daily_page(query, self.columns, self._rows(book, query, streams))
         # Whole accounts before the page need not be read.
         first, offset, total = 0, query.offset, sum(each.rows for each in streams)
         while first < len(streams) and streams[first].rows <= offset:
@@ -89,9 +89,9 @@ class Entries:
                     yield from ((day, row) for row in self.rows_of(account, events, query))
 
 
-def _unsettled(book: Book, query: Query) -> Iterator[_Stream]:
-    for day in sorted(set(query.days).difference(book.settled_days)):
-        entries = book.log.entries(["account"], day, query.selected.accounts, with_state=False)
+def _unsettled(book: Book, days: Sequence[date], accounts: Names) -> Iterator[_Stream]:
+    for day in days:
+        entries = book.log.entries(["account"], day, accounts, with_state=False)
         yield from (_Stream(day.isoformat(), name) for name in sorted({each.subject for each in entries}))
 
 

@@ -70,10 +70,10 @@ class Watch:
                 seen.unreadable[path] = cause
             elif arrival := Arrival.at(path):
                 self._since[arrival] = min(before.get(arrival, now), now)
-                self._sort(arrival, now - self._since[arrival] if arrival in before else -1, seen)
+                self._classify(arrival, now - self._since[arrival] if arrival in before else -1, seen)
         return seen
 
-    def _sort(self, arrival: Arrival, waited: float, seen: Sighting) -> None:
+    def _classify(self, arrival: Arrival, waited: float, seen: Sighting) -> None:
         path = arrival.path
         if waited < patience(arrival, self._still_seconds):
             seen.arriving.append(path)

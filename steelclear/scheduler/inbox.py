@@ -111,13 +111,8 @@ class Inbox:
             make_folder(self.folder / RECONCILE)
             write_atomically(_free_name(self.folder / RECONCILE, path), path.read_bytes())
         except (OSError, Refused) as error:
-            log.error(
-                say(
-                    "{file} will not be reconciled: {cause}",
-                    file=self.name_of(path),
-                    cause=system_cause(error),
-                )
-            )
+            name, cause = self.name_of(path), system_cause(error)
+            log.error(say("{file} will not be reconciled: {cause}", file=name, cause=cause))
 
     def set_aside(self, arrival: Arrival, note: Note) -> Path | None:
         """Where it now lies. None if that is no news."""

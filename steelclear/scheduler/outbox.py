@@ -119,24 +119,11 @@ class Outbox:
             final.rename(old)
         new.rename(final)
         shutil.rmtree(old, ignore_errors=True)
+        told = {"folder": final, "count": len(rows), "batch": book.batch}
         if again:
-            log.info(
-                say(
-                    "rewrote {folder}: {count} files, at batch {batch}",
-                    folder=final,
-                    count=len(rows),
-                    batch=book.batch,
-                )
-            )
+            log.info(say("rewrote {folder}: {count} files, at batch {batch}", **told))
         else:
-            log.info(
-                say(
-                    "wrote {folder}: {count} files, at batch {batch}",
-                    folder=final,
-                    count=len(rows),
-                    batch=book.batch,
-                )
-            )
+            log.info(say("wrote {folder}: {count} files, at batch {batch}", **told))
         return True
 
     def _files(

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from itertools import islice
+from typing import cast
 
 from steelclear.domain.contract.inputs import PriceRecorded
 from steelclear.domain.money import percent, price
@@ -15,14 +16,14 @@ from steelclear.store.entry import believed
 _DAYS_LOOKED_BACK = 20
 
 
-def prices_of(book: Book, day: date) -> dict[str, PriceRecorded]:
+def _prices_of(book: Book, day: date) -> dict[str, PriceRecorded]:
     entries = believed(book.log.entries(["contract"], day))
-    events = (each.event for each in entries if each.kind is PriceRecorded)
-    return {each.contract: each for each in events if isinstance(each, PriceRecorded)}
+    prices = (cast(PriceRecorded, each.event) for each in entries if each.kind is PriceRecorded)
+    return {each.contract: each for each in prices}
 
 
 def doubtful_prices(book: Book, day: date, most: Decimal) -> Iterator[str]:
-    prices = prices_of(book, day)
+    prices = _prices_of(book, day)
     last = _last_prices(book, day, prices)
     traded = _prices_in_the_books(book, day) if prices.keys() - last.keys() else {}
     for code, each in sorted(prices.items()):
@@ -63,7 +64,7 @@ def _last_prices(book: Book, day: date, contracts: Iterable[str]) -> dict[str, i
     for earlier in islice(book.log.days_before("contract", day), _DAYS_LOOKED_BACK):
         if wanted <= last.keys():
             break
-        last = {code: each.settlement_fen for code, each in prices_of(book, earlier).items()} | last
+        last = {code: each.settlement_fen for code, each in _prices_of(book, earlier).items()} | last
     return last
 
 

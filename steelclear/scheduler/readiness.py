@@ -14,6 +14,7 @@ from steelclear.formats.values import first_few
 from steelclear.ledger.refusal import refusal
 from steelclear.ledger.settling import closes_at
 from steelclear.messages import say, with_english
+from steelclear.projections.log import recorded_at
 from steelclear.scheduler.price_moves import doubtful_prices
 from steelclear.scheduler.settings import Settings
 from steelclear.store.book import DAILY, Book
@@ -67,7 +68,7 @@ def not_due(reference: Reference, day: date, settings: Settings, now: datetime) 
 def lacking(
     book: Book, day: date, settings: Settings, now: datetime, idle_seconds: float = inf
 ) -> Wait | None:
-    """`idle_seconds` since the last import count instead, while the clock is behind the ledger's times."""
+    """The grace runs from the day's last input, or by `idle_seconds` if the clock has stepped back since."""
     if not _inputs(book, day, _PRICING) and not _has_no_prices_to_come(book, day):
         # Even with nothing held: the prices are the only sign that the day's files have been sent.
         if any(_inputs(book, each, _PRICING) for kind in _PRICING for each in book.log.days(kind, day)):
@@ -86,7 +87,7 @@ def lacking(
         )
         return Wait("price_move", detail)
     if settings.grace_seconds and (inputs := _inputs(book, day, DAILY)):
-        last = datetime.fromisoformat(book.log.header(max(each.batch for each in inputs)).recorded_at)
+        last = recorded_at(book.log.header(max(each.batch for each in inputs)))
         if ((now - last).total_seconds() if now >= last else idle_seconds) < settings.grace_seconds:
             seconds = f"{settings.grace_seconds:g}"
             return Wait("grace", say("{seconds} seconds to pass with nothing new for it", seconds=seconds))

@@ -16,12 +16,12 @@ from steelclear.reconciliation.reconcile import Options
 from steelclear.reconciliation.recording import record_reconciliation
 from steelclear.scheduler.arrivals import Arrival, Sighting, Watch
 from steelclear.scheduler.file_days import NO_DAY
-from steelclear.scheduler.importing import record_what_can_be
 from steelclear.scheduler.inbox import Inbox
 from steelclear.scheduler.notes import Note
 from steelclear.scheduler.outcome import Outcome
 from steelclear.scheduler.settings import Settings
 from steelclear.scheduler.upcoming import listed
+from steelclear.scheduler.verdicts import record_what_can_be
 from steelclear.store.book import CLEARED, Book
 from steelclear.store.schema import events
 
@@ -30,7 +30,7 @@ log = logging.getLogger(__package__)
 _Contents = dict[str, date]  # the last day of the file, or of each file in a zip, by its SHA-256
 
 
-class Comparer:
+class Reconciler:
     def __init__(self, writer: Writer, inbox: Inbox, settings: Settings, outcome: Outcome) -> None:
         self._writer, self._inbox, self._outcome = writer, inbox, outcome
         self._choices = settings.choices
@@ -41,7 +41,7 @@ class Comparer:
     def look(self) -> Sighting:
         return self._watch.look(self._inbox.to_reconcile())
 
-    def compare(self) -> None:
+    def reconcile(self) -> None:
         seen, self._due = self.look(), {}
         self._inbox.note_unreadable(seen.unreadable)
         whole = list(self._inbox.not_dealt_with(seen.whole))
@@ -67,16 +67,13 @@ class Comparer:
     def _record(self, files: Sequence[Path]) -> None:
         breaks = record_reconciliation(self._writer, files, Options(choices=self._choices))
         names = listed(file.name for file in files)
-        level = logging.WARNING if breaks else logging.INFO
-        log.log(
-            level,
-            say(
-                "reconciled {files}: {count} break(s); batch {batch}",
-                files=names,
-                count=len(breaks),
-                batch=breaks.batch,
-            ),
+        said = say(
+            "reconciled {files}: {count} break(s); batch {batch}",
+            files=names,
+            count=len(breaks),
+            batch=breaks.batch,
         )
+        log.log(logging.WARNING if breaks else logging.INFO, said)
         self._outcome.reconciled += len(files)
         self._outcome.breaks += len(breaks)
         for file in files:

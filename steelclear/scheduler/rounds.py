@@ -16,17 +16,17 @@ from steelclear.ledger.writer import Writer
 from steelclear.messages import joined, say
 from steelclear.scheduler.arrivals import Arrival
 from steelclear.scheduler.holds import explained, held_by, needs_a_person, survey
+from steelclear.scheduler.importing import Importer
 from steelclear.scheduler.inbox import Inbox, described_failure
 from steelclear.scheduler.incidents import incidents
 from steelclear.scheduler.locking import turn_at
-from steelclear.scheduler.mailroom import Mailroom
 from steelclear.scheduler.notes import Note
 from steelclear.scheduler.outbox import Outbox
 from steelclear.scheduler.outcome import Outcome
 from steelclear.scheduler.readiness import Wait, lacking, not_due, settles_from
-from steelclear.scheduler.reconciling import Comparer
+from steelclear.scheduler.reconciling import Reconciler
 from steelclear.scheduler.settings import Settings
-from steelclear.scheduler.upcoming import calendar_warning, deadlines, described
+from steelclear.scheduler.upcoming import calendar_warning, deadlines, described, to_the_minute
 from steelclear.store.book import Book
 from steelclear.store.log import last_batch
 
@@ -46,8 +46,8 @@ class Rounds:
         self._writer, self._database, self._stop = writer, writer.database, stop
         self._inbox = Inbox.of(settings, self._database)
         self._outbox = Outbox(self._database, settings, stop, key)
-        self._mailroom = Mailroom(writer, self._inbox, settings, self.outcome)
-        self._comparer = Comparer(writer, self._inbox, settings, self.outcome)
+        self._importer = Importer(writer, self._inbox, settings, self.outcome)
+        self._reconciler = Reconciler(writer, self._inbox, settings, self.outcome)
         if not self._database.exists():
             writer.write("init", lambda draft: draft.commit())
         # These only save work and repetition in the log. Losing them changes nothing.
@@ -70,15 +70,15 @@ class Rounds:
 
     def look(self) -> list[Arrival]:
         """Note how the files stand, and give those that may yet be taken."""
-        seen = self._mailroom.look(), self._comparer.look()
+        seen = self._importer.look(), self._reconciler.look()
         paths = [path for each in seen for path in (*each.arriving, *(file.path for file in each.whole))]
         return list(filter(None, map(Arrival.at, paths)))
 
     def poll(self) -> None:
         """A round, unless files, ledger and session are all as they were before the last one."""
-        self.keep_going(only_if_changed=True)
+        self.run_and_log_failure(only_if_changed=True)
 
-    def keep_going(self, only_if_changed: bool = False) -> None:
+    def run_and_log_failure(self, only_if_changed: bool = False) -> None:
         """A round whose failure is logged, and tried again at the next poll."""
         try:
             state = self._state()
@@ -86,15 +86,13 @@ class Rounds:
                 return
             self._seen = None
             # These waits can end with nothing to show for it.
-            if not (wait := self.do()) or wait.cause not in ("grace", "arrival"):
+            if not (wait := self.run()) or wait.cause not in ("grace", "arrival"):
                 self._seen = state
-            self._say("failure", None)
-        except (Refused, OSError) as error:
-            self._say(
-                "failure", say("will try again: {cause}", cause=described_failure(error)), logging.ERROR
-            )
-        except Exception:
-            self._say("failure", say("will try again: {cause}", cause=traceback.format_exc()), logging.ERROR)
+            self._log_once("failure", None)
+        except Exception as error:
+            is_foreseen = isinstance(error, Refused | OSError)
+            cause = described_failure(error) if is_foreseen else traceback.format_exc()
+            self._log_once("failure", say("will try again: {cause}", cause=cause), logging.ERROR)
         finally:
             if self._database.path:
                 # An idle scheduler holds no file open, so the ledger can be moved or restored beside it.
@@ -103,10 +101,10 @@ class Rounds:
     def _state(self) -> object:
         with self._database.reading() as connection:
             head = last_batch(connection)
-        files = self._mailroom.look(), self._comparer.look(), [*map(Arrival.at, self._inbox.refused())]
+        files = self._importer.look(), self._reconciler.look(), [*map(Arrival.at, self._inbox.refused())]
         return head, files, self.moment_after(datetime.now(SHANGHAI))
 
-    def do(self) -> Wait | None:
+    def run(self) -> Wait | None:
         """Gives what the next day to settle is waiting for."""
         # The ledger alone keeps two schedulers from doing harm. Turns only keep their logs and files tidy.
         with turn_at(self._inbox.folder):
@@ -128,14 +126,14 @@ class Rounds:
 
     def _steps(self) -> Wait | None:
         self._outbox.begin()
-        self._mailroom.take()
+        self._importer.take()
         self._inbox.notes.save(self.settings)  # settling and publishing can take long
-        self._comparer.look()  # so that the statements just imported can be reconciled in this round
+        self._reconciler.look()  # so that the statements just imported can be reconciled in this round
         wait = self._settle_what_is_ready()
         if not self._stop.is_set():
-            self._fire(date.max)
-            self._comparer.compare()
-            self._report(wait)
+            self._fire_transitions(date.max)
+            self._reconciler.reconcile()
+            self._report_files(wait)
             # In this order, so that a failure of either does not stop the other.
             try:
                 self._outbox.publish()
@@ -152,7 +150,7 @@ class Rounds:
                 found = list(incidents(book, self._inbox, self.settings, self._files(book), wait))
             record_incidents(self._writer, found)
 
-    def _report(self, wait: Wait | None) -> None:
+    def _report_files(self, wait: Wait | None) -> None:
         with self._database.reading() as connection:
             files = self._files(Book.known_at(connection))
         troubled = {self._inbox.name_of(path): note for path, note in files.items() if needs_a_person(note)}
@@ -163,11 +161,11 @@ class Rounds:
             for name, note in troubled.items()
             if note.state not in ("refused", "early")
         )
-        self._say("files", joined("\n", said), logging.ERROR)
+        self._log_once("files", joined("\n", said), logging.ERROR)
 
     def _files(self, book: Book) -> dict[Path, Note]:
         """Looked at afresh, since a file may have come during a long import."""
-        arriving = dict.fromkeys(self._mailroom.look().arriving, Note("arriving"))
+        arriving = dict.fromkeys(self._importer.look().arriving, Note("arriving"))
         files = survey(self._inbox, book, self.settings)
         return arriving | {
             path: note for path, note in files.items() if path not in arriving or note.state != "inbox"
@@ -183,14 +181,14 @@ class Rounds:
                 wait = (
                     not_due(book.reference, day, self.settings, now)
                     or self._held(book, day)
-                    or lacking(book, day, self.settings, now, self._mailroom.idle_seconds)
+                    or lacking(book, day, self.settings, now, self._importer.idle_seconds)
                 )
             if wait := wait or self._settle(day):
                 self._awaited_day = day
                 self.outcome.awaited = say("{day} awaits {what}", day=day, what=wait.detail)
                 # What is wrong with a file has an entry of its own.
                 level = logging.WARNING if wait.cause == "file" else logging.ERROR
-                self._say("wait", self.outcome.awaited, level if wait.is_stuck else logging.INFO)
+                self._log_once("wait", self.outcome.awaited, level if wait.is_stuck else logging.INFO)
                 return wait
         return None
 
@@ -198,7 +196,7 @@ class Rounds:
         return held_by(self._files(book), self._inbox, day, book, self.settings)
 
     def _settle(self, day: date) -> Wait | None:
-        self._fire(day)
+        self._fire_transitions(day)
         with self._database.reading() as connection:
             if wait := self._held(Book.known_at(connection), day):
                 return wait
@@ -207,18 +205,12 @@ class Rounds:
         except (NotReady, BadInput) as refusal:
             return Wait.of(refusal, day)
         for each in settled.days:  # none, if another scheduler was first
-            log.info(
-                say(
-                    "settled {day}: batch {batch}, seal {seal}",
-                    day=each,
-                    batch=settled.batch,
-                    seal=settled.seal,
-                )
-            )
+            batch, seal = settled.batch, settled.seal
+            log.info(say("settled {day}: batch {batch}, seal {seal}", day=each, batch=batch, seal=seal))
         self.outcome.days += len(settled.days)
         return None
 
-    def _fire(self, through: date) -> None:
+    def _fire_transitions(self, through: date) -> None:
         now = datetime.now(SHANGHAI)
         # Asked as a reader first, so that an idle round keeps no writer waiting.
         with self._database.reading() as connection:
@@ -228,22 +220,11 @@ class Rounds:
         self.outcome.transitions += len(fired)
         lines = list(described(fired))
         for due, contracts, what in lines[:_FIRINGS_LOGGED]:
-            log.info(
-                say(
-                    "fired, due {time}: {contracts}: {what}",
-                    time=f"{due:%Y-%m-%d %H:%M}",
-                    contracts=contracts,
-                    what=what,
-                )
-            )
-        if lines[_FIRINGS_LOGGED:]:
-            log.info(
-                say(
-                    "fired {count} in all, up to those due {time}",
-                    count=len(fired),
-                    time=f"{fired[-1].due:%Y-%m-%d %H:%M}",
-                )
-            )
+            time = to_the_minute(due)
+            log.info(say("fired, due {time}: {contracts}: {what}", time=time, contracts=contracts, what=what))
+        if len(lines) > _FIRINGS_LOGGED:
+            time = to_the_minute(fired[-1].due)
+            log.info(say("fired {count} in all, up to those due {time}", count=len(fired), time=time))
 
     def _take_stock(self) -> None:
         today = datetime.now(SHANGHAI).date()
@@ -254,11 +235,11 @@ class Rounds:
                     say("due on {day}: {whose}: {what}", day=day, whose=whose, what=what)
                     for day, whose, what in deadlines(book, ahead=1)
                 )
-                self._say("deadlines", joined("\n", due), logging.WARNING)
+                self._log_once("deadlines", joined("\n", due), logging.WARNING)
                 self._reference, self.outcome.batch, self.outcome.seal = book.reference, book.batch, seal
-        self._say("calendar", calendar_warning(self._reference, today, self.settings), logging.WARNING)
+        self._log_once("calendar", calendar_warning(self._reference, today, self.settings), logging.WARNING)
 
-    def _say(self, topic: str, message: str | None, level: int = logging.INFO) -> None:
+    def _log_once(self, topic: str, message: str | None, level: int = logging.INFO) -> None:
         """Once for as long as it stays true."""
         if message and message != self._said.get(topic):
             log.log(level, message)

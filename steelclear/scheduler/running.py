@@ -68,12 +68,12 @@ def plan(scheduler: BaseScheduler, rounds: Rounds) -> None:
         # By default a job that is a second late is dropped. One round makes up for any number missed.
         job_defaults={"misfire_grace_time": None, "coalesce": True},
     )
-    scheduler.add_job(rounds.keep_going, SessionTrigger(rounds.moment_after), id="sessions")
+    scheduler.add_job(rounds.run_and_log_failure, SessionTrigger(rounds.moment_after), id="sessions")
     poll = IntervalTrigger(seconds=rounds.settings.poll_seconds, timezone=SHANGHAI)
     scheduler.add_job(rounds.poll, poll, id="inbox", next_run_time=datetime.now(SHANGHAI))
 
 
-def run_until(writer: Writer, settings: Settings, stop: Event, key: "SigningKey | None" = None) -> Outcome:
+def run_until(writer: Writer, settings: Settings, stop: Event, key: "SigningKey | None") -> Outcome:
     destinations = destinations_of(settings.alerts)
     rounds, scheduler = Rounds(writer, settings, stop, key), BackgroundScheduler(timezone=SHANGHAI)
     plan(scheduler, rounds)
@@ -99,7 +99,7 @@ def run_until(writer: Writer, settings: Settings, stop: Event, key: "SigningKey 
     return rounds.outcome
 
 
-def run_once(writer: Writer, settings: Settings, stop: Event, key: "SigningKey | None" = None) -> Outcome:
+def run_once(writer: Writer, settings: Settings, stop: Event, key: "SigningKey | None") -> Outcome:
     """It cannot keep watch, so it takes the files that stay the same across a pause, and gives no grace."""
     destinations = destinations_of(settings.alerts)
     rounds = Rounds(writer, settings.model_copy(update={"still_seconds": 0, "grace_seconds": 0}), stop, key)
@@ -110,7 +110,7 @@ def run_once(writer: Writer, settings: Settings, stop: Event, key: "SigningKey |
             if all(each.unchanged for each in files):
                 break
         with sending_alerts(writer.database, destinations):
-            rounds.do()
+            rounds.run()
     except OSError as error:
         raise Refused(described_failure(error)) from error
     return rounds.outcome

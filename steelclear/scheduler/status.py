@@ -22,7 +22,7 @@ from steelclear.scheduler.inbox import Inbox
 from steelclear.scheduler.notes import Note
 from steelclear.scheduler.readiness import Wait, lacking, not_due, rehearsed
 from steelclear.scheduler.settings import Settings
-from steelclear.scheduler.upcoming import calendar_warning, deadlines, described
+from steelclear.scheduler.upcoming import calendar_warning, deadlines, described, to_the_minute
 from steelclear.store.book import Book
 from steelclear.table import Table
 
@@ -40,33 +40,18 @@ class Line(NamedTuple):
 
 
 def status(book: Book, settings: Settings, inbox: Inbox | None) -> Table:
-    now, reference = datetime.now(SHANGHAI), book.reference
+    now = datetime.now(SHANGHAI)
     files = survey(inbox, book, settings) if inbox else {}
-    lines = [*_settled(book), _awaited(book, settings, now, inbox, files)]
-    if inbox:
-        lines += (_file(book, settings, inbox, *each) for each in files.items())
-        if failure := inbox.notes.failure:
-            lines.append(
-                Line("failure", "warning", None, None, say("the last round failed: {cause}", cause=failure))
-            )
-    for name, detail, since, is_stuck in backlogs(book, now):
-        when = f"{since:%Y-%m-%d %H:%M}" if since else None
-        lines.append(Line("alerts", "warning" if is_stuck else "ok", when, name, detail))
-    lines += _next(book, now)
-    lines += (
-        Line("deadline", "ok" if day > (book.last_settled or day) else "warning", str(day), subjects, what)
-        for day, subjects, what in deadlines(book, TRADING_DAYS_AHEAD)
-    )
-    day = book.next_day() or now.date()
-    caveats = *minimums_only(reference), *beyond_published_rates(reference, book.last_settled or day, day)
-    lines += (Line("rates", "ok", None, None, caveat) for caveat in caveats)
-    warning = calendar_warning(reference, now.date(), settings)
-    said = warning or say("holidays are confirmed through this day")
-    lines.append(
-        Line(
-            "calendar", "warning" if warning else "ok", str(reference.calendar.confirmed_through), None, said
-        )
-    )
+    lines = [
+        *_settled(book),
+        _awaited(book, settings, now, inbox, files),
+        *(_inbox(book, settings, inbox, files) if inbox else ()),
+        *_alerts(book, now),
+        *_next(book, now),
+        *_deadlines(book),
+        *_rates(book, now),
+        _calendar(book, settings, now),
+    ]
     return Table(Line._fields, (line._replace(item=term(line.item, "status item")) for line in lines))
 
 
@@ -116,6 +101,12 @@ def _awaited(
     return Line("awaited", "warning" if behind or stuck else "ok", str(day), None, detail)
 
 
+def _inbox(book: Book, settings: Settings, inbox: Inbox, files: dict[Path, Note]) -> Iterator[Line]:
+    yield from (_file(book, settings, inbox, *each) for each in files.items())
+    if failure := inbox.notes.failure:
+        yield Line("failure", "warning", None, None, say("the last round failed: {cause}", cause=failure))
+
+
 def _file(book: Book, settings: Settings, inbox: Inbox, path: Path, note: Note) -> Line:
     name = inbox.name_of(path)
     if not needs_a_person(note):
@@ -149,12 +140,37 @@ def _first_day_held(note: Note, book: Book, settings: Settings) -> date | None:
     )
 
 
+def _alerts(book: Book, now: datetime) -> Iterator[Line]:
+    for name, detail, since, is_stuck in backlogs(book, now):
+        when = to_the_minute(since) if since else None
+        yield Line("alerts", "warning" if is_stuck else "ok", when, name, detail)
+
+
 def _next(book: Book, now: datetime) -> Iterator[Line]:
     if late := list(overdue(book, now)):
         detail = say("{count:,} transition(s) since then; `run` or `settle` records them", count=len(late))
-        yield Line("unfired", "ok", f"{late[0].due:%Y-%m-%d %H:%M}", None, detail)
+        yield Line("unfired", "ok", to_the_minute(late[0].due), None, detail)
     calendar = book.reference.calendar
     days = calendar.days(now.date(), calendar.shift(now.date(), TRADING_DAYS_AHEAD))
     coming = (each for day in days for each in transitions_of(book.reference, day) if each.due > now)
     for due, contracts, what in described(coming):
-        yield Line("next", "ok", f"{due:%Y-%m-%d %H:%M}", contracts, what)
+        yield Line("next", "ok", to_the_minute(due), contracts, what)
+
+
+def _deadlines(book: Book) -> Iterator[Line]:
+    for day, subjects, what in deadlines(book, TRADING_DAYS_AHEAD):
+        is_overdue = day <= (book.last_settled or day)
+        yield Line("deadline", "warning" if is_overdue else "ok", str(day), subjects, what)
+
+
+def _rates(book: Book, now: datetime) -> Iterator[Line]:
+    reference, day = book.reference, book.next_day() or now.date()
+    caveats = *minimums_only(reference), *beyond_published_rates(reference, book.last_settled or day, day)
+    return (Line("rates", "ok", None, None, caveat) for caveat in caveats)
+
+
+def _calendar(book: Book, settings: Settings, now: datetime) -> Line:
+    confirmed = str(book.reference.calendar.confirmed_through)
+    if warning := calendar_warning(book.reference, now.date(), settings):
+        return Line("calendar", "warning", confirmed, None, warning)
+    return Line("calendar", "ok", confirmed, None, say("holidays are confirmed through this day"))

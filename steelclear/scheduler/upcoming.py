@@ -22,6 +22,10 @@ def listed(names: Iterable[str]) -> str:
     return first_few(list(dict.fromkeys(names)), _NAMES_SHOWN)
 
 
+def to_the_minute(moment: datetime) -> str:
+    return f"{moment:%Y-%m-%d %H:%M}"
+
+
 def described(transitions: Iterable[Transition]) -> Iterator[tuple[datetime, str, str]]:
     """When, which contracts and what, with those that do the same at one moment on one line."""
     contracts = defaultdict(list)
@@ -32,11 +36,8 @@ def described(transitions: Iterable[Transition]) -> Iterator[tuple[datetime, str
 
 def _what(event: ContractEvent) -> str:
     if isinstance(event, Listed):
-        return (
-            say("listed")
-            if event.listed == event.trading_day
-            else say("already trading on the ledger's first day")
-        )
+        is_new = event.listed == event.trading_day
+        return say("listed") if is_new else say("already trading on the ledger's first day")
     if isinstance(event, PhaseChanged):
         return say("phase {phase} from {day}", phase=term(event.phase, "phase"), day=event.trading_day)
     if isinstance(event, MarginChanged):
@@ -58,11 +59,8 @@ def deadlines(book: Book, ahead: int) -> Iterator[tuple[date, str, str]]:
     for (due, kind), found in subjects.items():
         details = {detail for _, detail in found}
         what = details.pop() if len(details) == 1 else say("`show deadlines` has each")
-        yield (
-            due,
-            listed(name for name, _ in found),
-            say("{kind}: {what}", kind=term(kind, "kind"), what=what),
-        )
+        whose = listed(name for name, _ in found)
+        yield due, whose, say("{kind}: {what}", kind=term(kind, "kind"), what=what)
 
 
 def calendar_warning(reference: Reference, today: date, settings: Settings) -> str | None:

@@ -1,5 +1,6 @@
 """A back office with a frozen clock. APScheduler is real, with only its sleeping left out."""
 
+import csv
 from datetime import datetime, timedelta
 from threading import Event
 
@@ -24,6 +25,10 @@ def prices(day, settlement=3500):
 
 def fill(day, terms="A1,rb2510,buy,open,3500,2", trade="T1"):
     return f"{TRADES}\n{day},{trade},{terms}"
+
+
+def rows(path):
+    return list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))
 
 
 def shanghai(text):
@@ -54,10 +59,14 @@ class Office:
     def once(self, *settings):
         return self.desk.ledger.run(self.inbox, config=self.config("still_seconds = 0", *settings), once=True)
 
-    def check(self, *settings):
+    def run_once(self, *options, still_seconds=0):
+        """By the command line."""
+        config = self.config(f"still_seconds = {still_seconds}")
+        return self.desk.run("run", "--inbox", self.inbox, "--once", "--config", config, *options)
+
+    def check(self):
         """The exit statuses of `run --once`, with --check and without."""
-        run = "run", "--inbox", self.inbox, "--once", "--config", self.config("still_seconds = 0", *settings)
-        return self.desk.run(*run, "--check").status, self.desk.run(*run).status
+        return self.run_once("--check").status, self.run_once().status
 
     def said(self, item):
         """By `status`, given nothing but the inbox."""

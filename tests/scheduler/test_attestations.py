@@ -7,8 +7,7 @@ import pytest
 from steelclear.errors import Refused
 from tests.audit.test_verify import run_sql
 from tests.openssl import openssl_accepts
-from tests.scheduler.office import ACCOUNTS, CASH, MONDAY, TUESDAY, fill, prices
-from tests.scheduler.test_outbox import rows
+from tests.scheduler.office import ACCOUNTS, CASH, MONDAY, TUESDAY, fill, prices, rows
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ import pytest
 
 from steelclear.errors import Refused
 from steelclear.ledger.importing import pipeline
-from steelclear.scheduler import mailroom
+from steelclear.scheduler import importing
 from tests.desk import TRADES
 from tests.scheduler.office import ACCOUNTS, CASH, MONDAY, TUESDAY, fill, prices
 
@@ -146,8 +146,8 @@ def test_a_file_that_trips_a_fault_of_ours_is_set_aside_too(office, monkeypatch)
             else read_sources(reference, files, **options)
         )
 
-    read_sources = mailroom.read_sources
-    monkeypatch.setattr(mailroom, "read_sources", read)
+    read_sources = importing.read_sources
+    monkeypatch.setattr(importing, "read_sources", read)
     office.send(odd=ACCOUNTS, prices=prices(MONDAY))
     outcome = office.once()
     assert (outcome.refused, outcome.imported, office.names("refused")[0]) == (1, 1, "odd.csv")

@@ -1,6 +1,5 @@
 """The outbox follows the ledger."""
 
-import csv
 import shutil
 from pathlib import Path
 
@@ -9,11 +8,7 @@ import pytest
 from steelclear.errors import Refused
 from steelclear.statements import drawing
 from steelclear.statements.files import file_name
-from tests.scheduler.office import ACCOUNTS, CASH, MONDAY, TUESDAY, fill, prices
-
-
-def rows(path):
-    return list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))
+from tests.scheduler.office import ACCOUNTS, CASH, MONDAY, TUESDAY, fill, prices, rows
 
 
 @pytest.fixture

@@ -53,15 +53,6 @@ def test_once_does_the_files_that_were_only_just_put_in_the_inbox(desk):
     office = Office(desk)
     office.send(accounts=ACCOUNTS, fills=fill(MONDAY))
     (office.inbox / "prices.csv").write_text(prices(MONDAY))  # with no line break at its end
-    ran = desk.run(
-        "run",
-        "--inbox",
-        office.inbox,
-        "--once",
-        "--format",
-        "json",
-        "--config",
-        office.config("still_seconds = 0.05"),
-    )
+    ran = office.run_once("--format", "json", still_seconds=0.05)
     assert (ran.status, ran.rows[0]["imported"], ran.rows[0]["days"]) == (0, 3, 1)
     assert ran.rows[0]["seal"] == desk.show("batches")[-1]["seal"]

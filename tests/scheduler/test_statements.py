@@ -39,10 +39,7 @@ def test_a_statement_that_disagrees_books_nothing_and_its_breaks_reach_the_outbo
     if not settled_first:
         assert office.once().awaited == f"{MONDAY} awaits refused/A1.txt (refused)"
         office.desk.settle(MONDAY)
-    ran = office.desk.run(
-        "run", "--inbox", office.inbox, "--once", "--config", office.config("still_seconds = 0")
-    )
-    assert ran.status == 1
+    assert office.run_once().status == 1
     assert office.desk.one("fills")["price"] == "3501"
     assert "A1,2025-03-03,fill,rb2510" in (office.outbox / MONDAY / "breaks.csv").read_text()
     assert office.names("refused") == ([] if settled_first else ["A1.txt", "A1.txt.reason.txt"])
