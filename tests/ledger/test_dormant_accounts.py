@@ -33,7 +33,8 @@ ACCOUNTS = """account,type,holder,member
     HOLDS,company,TWO,FIRM
     SIBLING,company,TWO,FIRM
     OVERDRAWN,company,OVERDRAWN,FIRM
-    HEDGER,company,HEDGER,FIRM"""
+    HEDGER,company,HEDGER,FIRM
+    COPPER,company,COPPER,FIRM"""
 NAMES = [row.split(",")[0].strip() for row in ACCOUNTS.splitlines()[1:]]
 CASH = f"""trading_day,account,amount,ref
     {DAYS[0]},FIRM,5000000,F
@@ -51,11 +52,27 @@ FILLS = f"""{TRADES}
     {DAYS[4]},4,HOLDS,rb2510,buy,close,3490,1"""
 QUOTA = f"""trading_day,action,holder,contract,side,purpose,period,lots
     {DAYS[2]},approve,HEDGER,rb2510,long,hedge,general,100"""
+# One lot of copper, which the ledger does not clear. Its margin stands until the next statement.
+STATEMENT = """
+    交易结算单(盯市)
+    客户号：COPPER    客户名称：虚构客户
+    日期：20250304
+    资金状况
+    期初结存：50000.00    期末结存：50500.00
+    出 入 金：0.00    客户权益：50500.00
+    平仓盈亏：0.00    保证金占用：37550.00
+    持仓盯市盈亏：500.00    可用资金：12950.00
+    手 续 费：0.00    应追加资金：0.00
+    持仓汇总
+    |合约|买持|买均价|卖持|卖均价|昨结算|今结算|持仓盯市盈亏|保证金占用|投/保|
+    |cu2505|1|75000.000|0|0.000|75000.000|75100.000|500.00|37550.00|投|
+    |共 1条|1||0||||500.00|37550.00||"""
 
 
 def the_story(desk):
     """Made up. Each correction reaches days that were quiet."""
-    desk.record(ACCOUNTS, CASH, FILLS, QUOTA, flat_prices(DAYS[0], DAYS[-1], rb2510=3500))
+    statement = desk.file(STATEMENT, "copper.txt")
+    desk.record(ACCOUNTS, CASH, FILLS, QUOTA, statement, flat_prices(DAYS[0], DAYS[-1], rb2510=3500))
     desk.settle(DAYS[3])
     desk.record("account,type,member\nNEWCOMER,company,FIRM")
     desk.settle(DAYS[-1])
@@ -115,6 +132,7 @@ def test_only_the_days_on_which_an_account_moves_are_recorded(twins):
         "SIBLING": [DAYS[1]],
         "OVERDRAWN": DAYS[1:5],
         "HEDGER": [],
+        "COPPER": [DAYS[1]],
     }
 
 
@@ -125,6 +143,11 @@ def test_a_quiet_day_shows_the_last_balance(twins):
         ("1200.00", "-400.00", "800.00"),
         *[("800.00", "0.00", "800.00")] * 2,
     ]
+
+
+def test_other_products_margin_stands_on_a_quiet_day(twins):
+    row = twins[0].one("margin", DAYS[-1], account="COPPER")
+    assert (row["equity"], row["other_margin"], row["available"]) == ("50500.00", "37550.00", "12950.00")
 
 
 @pytest.mark.parametrize("view", sorted(VIEWS.keys() - {"events", "batches"}))
@@ -142,7 +165,7 @@ def test_corrections_report_the_same_changes(twins):
         assert sparse == full
 
 
-@pytest.mark.parametrize("account", ["IDLE", "SAVER", "DAYTRADER", "HEDGER"])
+@pytest.mark.parametrize("account", ["IDLE", "SAVER", "DAYTRADER", "HEDGER", "COPPER"])
 def test_statements_explanations_and_histories_answer_for_a_quiet_day(twins, account):
     for day in (DAYS[1], DAYS[4], DAYS[-1]):
         said = [each.ledger.statement(account, as_of=day).decode().splitlines() for each in twins]

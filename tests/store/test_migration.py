@@ -2,6 +2,7 @@
 
 import os
 import signal
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -25,12 +26,8 @@ def old(any_desk):
 
 
 def format_in(desk):
-    database = Database(desk.db)
-    try:
-        with database.reading() as connection:
-            return format_of(connection)
-    finally:
-        database.close()
+    with closing(Database(desk.db)) as database, database.reading() as connection:
+        return format_of(connection)
 
 
 def test_reading_and_dry_runs_leave_format_1_as_it_is(old, tmp_path):

@@ -85,6 +85,7 @@ def test_open_accounts_opens_companies_and_says_so(desk):
     imported = desk.record(FILL, open_accounts=True)
     assert desk.one("accounts")["type"] == "company"
     assert "opened A as type company" in imported.files.notes[0]
+    assert counts(imported) == [(2, 0)]  # the fill and the account, as release 1.0.0 counts them
 
 
 def test_an_account_opened_later_leaves_settled_days_alone(desk):
