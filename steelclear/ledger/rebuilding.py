@@ -31,7 +31,5 @@ def rebuild(writer: Writer, progress: Progress | None = None) -> Receipt:
                 progress(done, days)
         return Receipt.of(draft.commit())
 
-    # Refuses a missing ledger: a mistyped path should not pass for a rebuilt one.
-    with writer.database.reading():
-        pass
+    writer.database.require_ledger()
     return writer.write("rebuild", work)

@@ -105,8 +105,7 @@ def settled_day(book: Book, as_of: date | None) -> date:
 
 
 def settled_in(book: Book, day: date) -> int:
-    """The batch that first settled a day."""
-    return min((entry.batch for entry in book.log.entries(["day"], day)), default=book.batch)
+    return book.log.settled_in(day)
 
 
 def _caveats(book: Book, days: list[date], contracts: Names) -> list[str]:
@@ -115,9 +114,8 @@ def _caveats(book: Book, days: list[date], contracts: Names) -> list[str]:
     reference, products = book.reference, None if contracts is None else set(map(product_of, contracts))
     shown = [rules for rules in reference.rulebooks(days[0]) if products is None or rules.product in products]
     notes = list(beyond_published_rates(reference, days[0], days[-1], products))
-    if early := [
-        f"{rules.product.upper()} {rules.effective}" for rules in shown if rules.effective > days[0]
-    ]:
+    early = [f"{rules.product.upper()} {rules.effective}" for rules in shown if rules.effective > days[0]]
+    if early:
         later = say(
             "{first} is cleared under later rulebooks ({versions}); real rates then may differ",
             first=days[0],

@@ -46,10 +46,7 @@ _LAST_SETTLEMENTS = select(events).where(
     )
 )
 
-_settled_in = select(func.min(_later.c.batch)).where(
-    _later.c.aggregate == "day", _later.c.trading_day == _DAY
-)
-_FIRST_RESULT = select(batches.c.first_position).where(batches.c.batch == _settled_in.scalar_subquery())
+_FIRST_RESULT = select(batches.c.first_position).where(batches.c.batch == bindparam("settled_in"))
 
 
 class StoredRegister(Register):
@@ -107,8 +104,8 @@ def stored_sizes(log: Log, day: date, only_awake: bool = False) -> dict[str, int
 
     `only_awake` takes just the settlements, less those that are plainly dormant, as after many deposits.
     """
-    query = _sizes(log.connection.dialect.name, only_awake)
-    return dict(log.connection.execute(query, {"known": log.batch, "day": day.isoformat()}).tuples().all())
+    given = {"known": log.batch, "day": day.isoformat(), "settled_in": log.settled_in(day)}
+    return dict(log.connection.execute(_sizes(log.connection.dialect.name, only_awake), given).tuples().all())
 
 
 @cache
@@ -118,7 +115,7 @@ def _sizes(dialect: str, only_awake: bool) -> Select[tuple[str, int]]:
     query = query.where(c.aggregate == "account", c.trading_day == _DAY, c.batch <= _KNOWN)
     is_compressed = func.substr(c.state, 1, 1, type_=LargeBinary) != b"{"
     marks = (find(c.state, literal(f'"{field}":'.encode(), LargeBinary)) > 0 for field in KEEPING_AWAKE)
-    # The index alone then passes over the day's inputs. Added to, or SQLite would walk the rest of the log.
+    # This skips the day's inputs by the index alone. Without `+ 0`, SQLite would scan the log by position.
     is_settled = c.position + 0 >= func.coalesce(_FIRST_RESULT.scalar_subquery(), 0)
     awake = is_settled, c.slot == DaySettled.__name__, or_(is_compressed, *marks)
     return query.where(*awake) if only_awake else query

@@ -39,6 +39,7 @@ if TYPE_CHECKING:
 DAILY = ("contract", "account", "order", *DELIVERY_AGGREGATES)
 CLEARED = (*DAILY, "holder", "member", "day")
 MARKET_WIDE = tuple(aggregate for aggregate in CLEARED if aggregate not in ("account", "holder"))
+_CACHED_AS = {"reference": "reference", "register": "register", "day": "settled_days"}  # properties of Book
 
 KnownAt = int | datetime | None
 Scope = Collection[str] | None  # some accounts, or None for all
@@ -94,7 +95,8 @@ class Book:
 
     def forget(self, aggregate: str) -> None:
         """Drop what was read of an aggregate, after writing to it."""
-        self.__dict__.pop("settled_days" if aggregate == "day" else aggregate, None)
+        if cached := _CACHED_AS.get(aggregate):
+            vars(self).pop(cached, None)
         self._awake = {}
 
     @cached_property
@@ -132,11 +134,8 @@ class Book:
         return any(self._has_input(aggregate, day) for aggregate in DAILY)
 
     def _has_input(self, aggregate: str, day: date) -> bool:
-        entries = [
-            entry
-            for entry in believed(self.log.entries([aggregate], day, with_state=False))
-            if entry.is_a(Input)
-        ]
+        headings = believed(self.log.entries([aggregate], day, with_state=False))
+        entries = [entry for entry in headings if entry.is_a(Input)]
         if any(entry.kind is not FillsRecorded for entry in entries):
             return True
         accounts = dict.fromkeys(entry.subject for entry in entries)
@@ -159,14 +158,10 @@ class Book:
         return self.inputs_among(day, self.day_entries(day, scope))
 
     def inputs_among(self, day: date, entries: Sequence[Entry]) -> DayInputs:
-        put_off = self._put_off_to(day)
-        told = (
-            each
-            for each in (*put_off, *entries)
-            if each.aggregate in DELIVERY_AGGREGATES and each.is_a(Input)
-        )
+        entries = [*self._put_off_to(day), *entries]
+        told = (each for each in entries if each.aggregate in DELIVERY_AGGREGATES and each.is_a(Input))
         facts = frozenset(each.event.place for each in told if self.is_of_earlier_edition(each))
-        return DayInputs(facts=facts).add(self.decoded_inputs((*put_off, *entries)))
+        return DayInputs(facts=facts).add(self.decoded_inputs(entries))
 
     def decoded_inputs(self, entries: Iterable[Entry]) -> Iterator[Event]:
         return (self.in_memory.get(each.position) or each.event for each in entries if each.is_a(Input))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from functools import cache
 
-from sqlalchemy import Connection, inspect, select
+from sqlalchemy import Connection, select
 
 from steelclear.store.log import Log
 from steelclear.store.schema import branches
@@ -21,7 +21,7 @@ def keep_branches(connection: Connection, batch: int, tree: Tree) -> None:
 
 def keep_missing_branches(log: Log) -> None:
     """Of batches that were restored, or that release 1.0.0 wrote."""
-    if _are_kept(log.connection):
+    if log.has_branches:
         kept = set(log.connection.scalars(select(branches.c.batch)))
         for batch in log.batches():
             if batch.events > _LEAVES and batch.batch not in kept:
@@ -31,26 +31,28 @@ def keep_missing_branches(log: Log) -> None:
 def proofs(log: Log, batch: Batch, positions: Iterable[int]) -> list[list[str]] | None:
     """None if the batch's events do not give its root. Kept hashes are used only where they fit it."""
     indices = [position - batch.first_position for position in positions]
-    hashes, below = _kept(log.connection, batch), cache(lambda n: _tree(log, batch, n * _LEAVES, _LEAVES))
-    above, needed = Tree(hashes), {index >> _HEIGHT for index in indices}
-    if above.root == batch.root and all(n < len(hashes) and below(n).root == hashes[n].hex() for n in needed):
-        return [below(i >> _HEIGHT).proof(i % _LEAVES) + above.proof(i >> _HEIGHT) for i in indices]
+    hashes = _kept(log, batch)
+    above, below = Tree(hashes), cache(lambda branch: _tree(log, batch, branch * _LEAVES, _LEAVES))
+
+    def fits(branch: int) -> bool:
+        return branch < len(hashes) and below(branch).root == hashes[branch].hex()
+
+    places = [divmod(index, _LEAVES) for index in indices]
+    if above.root == batch.root and all(fits(branch) for branch, _ in places):
+        return [below(branch).proof(leaf) + above.proof(branch) for branch, leaf in places]
     whole = _tree(log, batch, 0, batch.events)
     return list(map(whole.proof, indices)) if whole.root == batch.root else None
 
 
-def _are_kept(connection: Connection) -> bool:
-    return inspect(connection).has_table(branches.name)
-
-
-def _kept(connection: Connection, batch: Batch) -> list[bytes]:
+def _kept(log: Log, batch: Batch) -> list[bytes]:
     query = select(branches.c.hashes).filter_by(batch=batch.batch)
-    joined = batch.events > _LEAVES and _are_kept(connection) and connection.scalar(query)
+    joined = batch.events > _LEAVES and log.has_branches and log.connection.scalar(query)
     if not isinstance(joined, bytes):
         return []
     return [joined[at : at + _HASH_BYTES] for at in range(0, len(joined), _HASH_BYTES)]
 
 
 def _tree(log: Log, batch: Batch, skipped: int, most: int) -> Tree:
-    first, end = batch.first_position + skipped, batch.first_position + min(skipped + most, batch.events)
-    return Tree([entry.leaf(batch.secret) for entry in log.scan(first, end - 1)])
+    first = batch.first_position + skipped
+    last = min(first + most - 1, batch.last_position)
+    return Tree([entry.leaf(batch.secret) for entry in log.scan(first, last)])

@@ -1,6 +1,6 @@
 """The seals: each batch's events against its Merkle root, and each seal against the one before."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -29,10 +29,12 @@ def first_broken_seal(
     checked = batches[after : broken.batch - 1 if broken else None]
     leaves = workers.map(_leaves, book, ((batch, piece) for batch in checked for piece in _pieces(batch)))
     for batch in checked:
-        if fault := _fault_in_events(batch, islice(leaves, len(range(0, batch.events, _EVENTS_A_PIECE)))):
+        if fault := _fault_in_events(batch, islice(leaves, len(_pieces(batch)))):
             return BrokenSeal(batch.batch, fault)
-    if broken:
-        return broken
+    return broken or _unsealed_events(book, batches, after)
+
+
+def _unsealed_events(book: Book, batches: Sequence[Batch], after: int) -> BrokenSeal | None:
     skipped = sum(batch.events for batch in batches[:after])
     counting = select(func.count(), func.min(events.c.position))
     count, first = book.connection.execute(
@@ -69,9 +71,9 @@ def _fault_in_header(batch: Batch, number: int, position: int, previous: Batch |
     return None
 
 
-def _pieces(batch: Batch) -> Iterator[range]:
-    positions = range(batch.first_position, batch.first_position + batch.events)
-    return (positions[at : at + _EVENTS_A_PIECE] for at in range(0, batch.events, _EVENTS_A_PIECE))
+def _pieces(batch: Batch) -> list[range]:
+    positions = range(batch.first_position, batch.last_position + 1)
+    return [positions[at : at + _EVENTS_A_PIECE] for at in range(0, batch.events, _EVENTS_A_PIECE)]
 
 
 def _fault_in_events(batch: Batch, pieces: Iterable[list[bytes] | str]) -> str | None:
@@ -80,14 +82,15 @@ def _fault_in_events(batch: Batch, pieces: Iterable[list[bytes] | str]) -> str |
         if isinstance(piece, str):
             return piece
         leaves += piece
-    return (
-        None if Tree(leaves).root == batch.root else say("its events were altered: they do not give its root")
-    )
+    if Tree(leaves).root != batch.root:
+        return say("its events were altered: they do not give its root")
+    return None
 
 
 def _leaves(book: Book, piece: tuple[Batch, range]) -> list[bytes] | str:
     """Or why they cannot be had."""
-    (batch, positions), leaves = piece, list[bytes]()
+    batch, positions = piece
+    leaves: list[bytes] = []
     for entry in book.log.scan(positions[0], positions[-1]):
         if entry.position != positions[len(leaves)]:
             break

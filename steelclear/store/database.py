@@ -5,40 +5,20 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
 from itertools import chain
-from typing import Any, Literal
+from typing import Any
 
 from sqlalchemy import Connection, Engine, Table, event, inspect
 from sqlalchemy.exc import DBAPIError
 
 from steelclear.errors import Unavailable
-from steelclear.messages import N_, say, say_marked
+from steelclear.messages import say
 from steelclear.messages.libraries import system_cause
 from steelclear.store import postgresql, sqlite
-from steelclear.store.location import parse, shown, without_secrets
+from steelclear.store.failures import Stage, explained
+from steelclear.store.location import parse, shown
 from steelclear.store.schema import FORMAT_VERSION, format_of, ledger_format
 
 WAIT_SECONDS = 120  # for another writer
-
-# By SQLite's error names, and PostgreSQL's SQLSTATE codes.
-_SERVER_GONE = ("08", "57P")
-_NO_ROOM = N_("cannot write to the ledger at {name}: {cause}. Check that its disk has room")
-_EXPLANATIONS = {
-    ("SQLITE_BUSY", "55P03"): N_(
-        "the ledger at {name} is busy: another writer has held it for {seconds:g} seconds"
-    ),
-    ("SQLITE_FULL", "SQLITE_IOERR_WRITE", "SQLITE_IOERR_SHM", "53100"): _NO_ROOM,
-    ("SQLITE_CORRUPT", "XX001", "XX002"): N_("the ledger at {name} is damaged: {cause}. Restore a backup"),
-    ("SQLITE_CANTOPEN", "SQLITE_READONLY"): N_(
-        "cannot use the ledger at {name}: {cause}. Check this user's rights to the file, its folder, "
-        "and any -wal and -shm files beside it"
-    ),
-    ("42501", "3F000"): N_(
-        "cannot use the ledger at {name}: {cause}. A role that writes should own the database, or act as "
-        "its owner; docs/databases.md has the commands"
-    ),
-}
-
-Stage = Literal["connecting", "working", "committing", "finished"]
 
 
 class Database:
@@ -63,6 +43,11 @@ class Database:
             return False
         with self._snapshot() as connection:
             return holds_ledger(connection, self.name)
+
+    def require_ledger(self) -> None:
+        """Before a command that must not create one: a mistyped path should not pass for the ledger."""
+        with self.reading():
+            pass
 
     @property
     def may_be_written(self) -> bool:
@@ -126,6 +111,7 @@ class Database:
             engine = self._engines[locks] = (
                 sqlite.engine_of(self.path, locks) if self.path else postgresql.engine_of(self.location.url)
             )
+        wait = WAIT_SECONDS if self.location.timeout is None else self.location.timeout
         stage: Stage = "connecting"
 
         def committing(_: Connection) -> None:
@@ -135,7 +121,7 @@ class Database:
         try:
             with engine.connect() as connection:
                 stage = "working"
-                (sqlite.begin if self.path else postgresql.begin)(connection, write, self._wait_seconds)
+                (sqlite.begin if self.path else postgresql.begin)(connection, write, wait)
                 if write:
                     event.listen(connection, "commit", committing)
                 yield connection
@@ -146,43 +132,8 @@ class Database:
                 raise  # the other database's, during a copy from one to the other
             # A connection lost when the work is already done, such as a backup, is no reason to refuse it.
             if stage != "finished":
-                raise Unavailable(self._explain(cause, stage)) from None
-
-    @property
-    def _wait_seconds(self) -> float:
-        return WAIT_SECONDS if self.location.timeout is None else self.location.timeout
-
-    def _explain(self, error: BaseException, stage: Stage) -> str:
-        cause = without_secrets(str(error), self.location.url).strip().partition("\n")[0].rstrip(".")
-        code = getattr(error, "sqlite_errorname", None) or getattr(error, "sqlstate", None) or ""
-        name = self.name
-        for codes, template in _EXPLANATIONS.items():
-            if code.startswith(codes):
-                return say_marked(template, name=name, cause=cause, seconds=self._wait_seconds)
-        # This is how a server with a full disk turns a connection away.
-        if "could not write init file" in cause:
-            return say_marked(_NO_ROOM, name=name, cause=cause)
-        if "no such table: view_" in cause or (code == "42P01" and "view_" in cause):
-            return say("the ledger at {name} lacks a projection table; `rebuild` restores it", name=name)
-        if not self.path and stage == "connecting":
-            return say("cannot reach the ledger at {name}: {cause}", name=name, cause=cause)
-        # The driver gives no code when the server simply went away.
-        if self.path or not (code.startswith(_SERVER_GONE) or type(error).__name__ == "OperationalError"):
-            return say("cannot use the ledger at {name}: {cause}", name=name, cause=cause)
-        if stage == "committing":
-            return say(
-                "lost the connection to the ledger at {name}: {cause}. The batch in hand was being "
-                "committed, so it is recorded whole or not at all; `show batches` tells which, and it is "
-                "safe to import or settle again",
-                name=name,
-                cause=cause,
-            )
-        return say(
-            "lost the connection to the ledger at {name}: {cause}. The batch in hand, if any, was not "
-            "recorded",
-            name=name,
-            cause=cause,
-        )
+                said = explained(cause, stage, name=self.name, location=self.location, wait_seconds=wait)
+                raise Unavailable(said) from None
 
 
 def holds_ledger(connection: Connection, name: str) -> bool:

@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Iterable, Iterator
 from functools import cache
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 
 from sqlalchemy import CursorResult
 
@@ -15,6 +15,8 @@ from steelclear.messages import say
 from steelclear.store import seals
 from steelclear.store.encoding import decode, unknown_topic, unpack
 
+E = TypeVar("E", bound=Event)
+
 # pydantic's own check is slow, and there are few types.
 _is_subclass = cache(issubclass)
 
@@ -24,7 +26,7 @@ class Damaged(Unavailable):
 
     def __init__(self, entry: "Entry", cause: Exception) -> None:
         self.batch = entry.batch
-        said = str(cause)
+        said = str(cause)  # left whole if it is one line, so that a message keeps its Chinese
         first_line = said.partition("\n")[0] if "\n" in said else said
         self.detail = say(
             "event {position} of batch {batch} cannot be read ({cause})",
@@ -115,9 +117,9 @@ def believed(entries: Iterable[Entry]) -> list[Entry]:
     return sorted([entry for entry in slots.values() if entry.topic != _RETRACTED], key=_POSITION)
 
 
-def of_kind(kind: type[Event], entries: Iterable[Entry]) -> Iterator[Event]:
+def of_kind(kind: type[E], entries: Iterable[Entry]) -> Iterator[E]:
     """Decode only the entries that are wanted."""
-    return (entry.event for entry in entries if entry.is_a(kind))
+    return cast(Iterator[E], (entry.event for entry in entries if entry.is_a(kind)))
 
 
 def entries_of(result: CursorResult[Any]) -> list[Entry]:

@@ -2,15 +2,15 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import UTC, date, datetime
-from functools import cache
+from functools import cache, cached_property
 from itertools import islice, takewhile
 from typing import Any
 
-from sqlalchemy import Connection, Select, bindparam, func, null, select
+from sqlalchemy import Connection, Select, bindparam, func, inspect, null, select
 
 from steelclear.domain.events import Event
 from steelclear.store.entry import Entry, believed, entries_of
-from steelclear.store.schema import batches, events, select_batches
+from steelclear.store.schema import batches, branches, events, select_batches
 from steelclear.store.seals import Batch
 
 _PAGE = 500
@@ -25,8 +25,6 @@ _NEXT_DAY = select(func.min(_c.trading_day)).where(
 _DAY_BEFORE = select(func.max(_c.trading_day)).where(
     _c.aggregate == bindparam("aggregate"), _c.trading_day < bindparam("before")
 )
-
-
 _ROWS_OF_DAY = select(func.count()).select_from(
     select(_c.version)
     .where(_c.aggregate.in_(bindparam("aggregates", expanding=True)), _c.trading_day == bindparam("day"))
@@ -50,14 +48,21 @@ def timestamp(moment: datetime) -> str:
     return moment.astimezone(UTC).isoformat(timespec="microseconds")
 
 
-def last_batch(connection: Connection) -> Batch | None:
-    row = connection.execute(select_batches(connection).order_by(batches.c.batch.desc()).limit(1)).first()
+def last_batch(connection: Connection, through: int | None = None) -> Batch | None:
+    """The newest that is sealed, or the newest up to a given one."""
+    query = select_batches(connection).order_by(batches.c.batch.desc()).limit(1)
+    row = connection.execute(query if through is None else query.where(batches.c.batch <= through)).first()
     return Batch(*row) if row else None
 
 
 class Log:
     def __init__(self, connection: Connection, batch: int) -> None:
         self.connection, self.batch = connection, batch
+
+    @cached_property
+    def has_branches(self) -> bool:
+        """A ledger of format 1 lacks their table."""
+        return inspect(self.connection).has_table(branches.name)
 
     def believed_events(self, aggregate: str, day: date, subject: str) -> list[Event]:
         return [entry.event for entry in believed(self.entries([aggregate], day, [subject]))]
@@ -117,6 +122,12 @@ class Log:
         days = takewhile(lambda day: day <= through, self.days(aggregate))
         return [entry for day in days for entry in self.entries([aggregate], day, [subject])]
 
+    def settled_in(self, day: date) -> int:
+        """The batch that first settled a day, or this one if none has."""
+        return min(
+            (entry.batch for entry in self.entries(["day"], day, with_state=False)), default=self.batch
+        )
+
     def scan(self, first: int, last: int) -> Iterator[Entry]:
         """Rows by position, a page at a time, whatever their batch and however damaged."""
         query = select(events).where(_c.position <= last).order_by(_c.position).limit(_PAGE)
@@ -127,11 +138,6 @@ class Log:
     def batches(self, first: int = 0) -> list[Batch]:
         query = select_batches(self.connection).where(batches.c.batch.between(first, self.batch))
         return [Batch(*row) for row in self.connection.execute(query.order_by(batches.c.batch))]
-
-    def newest_batch(self) -> Batch:
-        """The last that is sealed."""
-        query = select_batches(self.connection).where(batches.c.batch <= self.batch)
-        return Batch(*self.connection.execute(query.order_by(batches.c.batch.desc()).limit(1)).one())
 
     def header(self, batch: int) -> Batch:
         return Batch(*self.connection.execute(select_batches(self.connection).filter_by(batch=batch)).one())

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from datetime import date
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import Text, bindparam, case, cast, func, select
 
@@ -35,6 +35,11 @@ _IN_TURN = case(
 )
 
 
+class _Latest(NamedTuple):
+    day: str
+    topic: str
+
+
 class RecordedStates:
     """One aggregate's subjects at a day's close."""
 
@@ -47,19 +52,19 @@ class RecordedStates:
         )
 
     @cached_property
-    def _latest(self) -> dict[str, tuple[str, str]]:
+    def _latest(self) -> dict[str, _Latest]:
         query = select(_c.subject, func.max(_c.trading_day), func.max(_IN_TURN)).where(*self._steps)
         rows = self.log.connection.execute(query.group_by(_c.subject)).all()
-        return {name: (day, turn.partition(" ")[2]) for name, day, turn in rows}
+        return {name: _Latest(day, turn.partition(" ")[2]) for name, day, turn in rows}
 
     @cached_property
     def last_kinds(self) -> Mapping[str, type[Event]]:
-        return {name: TOPICS.get(topic, Retracted) for name, (_, topic) in self._latest.items()}
+        return {name: TOPICS.get(latest.topic, Retracted) for name, latest in self._latest.items()}
 
     def read(self, names: Collection[str]) -> Mapping[str, Any]:
         by_day = defaultdict(list)
         for name in names:
-            by_day[self._latest[name][0]].append(name)
+            by_day[self._latest[name].day].append(name)
         found = _states(
             entry for day, some in by_day.items() for entry in self.log.entries([self._aggregate], day, some)
         )

@@ -71,13 +71,14 @@ def refuse_a_hidden_ledger(connection: Connection, name: str) -> None:
         text(f"SELECT n.nspname, pg_get_userbyid(c.relowner) {_LEDGERS} ORDER BY c.oid")
     )
     if (found := other.first()) and not connection.scalar(text(_SCHEMA_WAS_CHOSEN)):
+        schema, owner = found
         raise Unavailable(
             say(
                 "{name} already holds a ledger, in the schema {schema} of the role {owner}, which this role "
                 "does not see. Give this role the use of that schema, and put the schema in its search_path",
                 name=name,
-                schema=found[0],
-                owner=found[1],
+                schema=schema,
+                owner=owner,
             )
         )
 

@@ -103,9 +103,13 @@ def create_log(connection: Connection) -> None:
         require_an_encoding_for_any_text(connection)
     LOG.create_all(connection, checkfirst=False)
     connection.execute(ledger_format.insert().values(version=FORMAT_VERSION))
-    run = connection.exec_driver_sql
     for index in _INDEXES_BY_ACCOUNT:
-        run(index)
+        connection.exec_driver_sql(index)
+    _forbid_changes(connection)
+
+
+def _forbid_changes(connection: Connection) -> None:
+    run = connection.exec_driver_sql
     if connection.dialect.name == "sqlite":
         for table in (batches, events):
             for change in ("UPDATE", "DELETE"):

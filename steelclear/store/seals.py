@@ -42,6 +42,10 @@ class Batch(NamedTuple):
         return 2 if any(getattr(self, name) is not None for name in self._field_defaults) else 1
 
     @property
+    def last_position(self) -> int:
+        return self.first_position + self.events - 1
+
+    @property
     def cleared_by(self) -> int:
         """The edition of the clearing code. Release 1.0.0 did not record its own."""
         return self.edition or 1
@@ -162,6 +166,27 @@ class Tree:
         """The sibling hashes from a leaf up to the root."""
         siblings = ((level, (index >> height) ^ 1) for height, level in enumerate(self._levels))
         return [level[sibling].hex() for level, sibling in siblings if sibling < len(level)]
+
+
+class RunningRoot:
+    """The root of a `Tree`, keeping one hash for each full subtree instead of every leaf."""
+
+    def __init__(self) -> None:
+        self.leaves = 0
+        self._peaks: list[bytes] = []
+
+    def add(self, node: bytes) -> None:
+        carry = self.leaves
+        while carry % 2:
+            node, carry = _parent(self._peaks.pop(), node), carry // 2
+        self._peaks.append(node)
+        self.leaves += 1
+
+    def hex(self) -> str:
+        *earlier, node = self._peaks or [b""]
+        for peak in reversed(earlier):
+            node = _parent(peak, node)
+        return node.hex()
 
 
 def root_from(leaf_hash: bytes, index: int, leaves: int, proof: Sequence[str]) -> str | None:

@@ -40,7 +40,8 @@ class Snapshots:
         with self._recorder.connect() as connection:
             head = last_batch(connection)
             log = Log(connection, self._recorder.batch or (head.batch if head else 0))
-            earlier = tuple((_of_account if stream.aggregate == "account" else _earlier)(log, stream, day))
+            read = _of_account if stream.aggregate == "account" else _earlier
+            earlier = tuple(read(log, stream, day))
         return [Snapshot(stream.id, earlier)] if earlier else []
 
 

@@ -15,13 +15,14 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
 from queue import SimpleQueue
-from typing import IO, Any, Self, TypeVar, cast
+from typing import IO, Any, NamedTuple, Self, TypeVar, cast
 
 from steelclear.domain.contract.reference import Reference
 from steelclear.errors import Refused, Unavailable
 from steelclear.messages import say
 from steelclear.store.book import Book
 from steelclear.store.database import Database
+from steelclear.store.log import last_batch
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -157,9 +158,16 @@ def _send(pipe: IO[bytes] | None, message: object) -> None:
     cast(IO[bytes], pipe).flush()
 
 
-def _head(book: Book) -> tuple[int, str]:
-    newest = book.log.newest_batch()
-    return newest.batch, newest.seal
+class _Head(NamedTuple):
+    """The last sealed batch of a book."""
+
+    batch: int
+    seal: str
+
+
+def _head(book: Book) -> _Head | None:
+    newest = last_batch(book.connection, through=book.batch)
+    return _Head(newest.batch, newest.seal) if newest else None
 
 
 def serve() -> None:
@@ -170,7 +178,7 @@ def serve() -> None:
         work, head, task = pickle.load(sys.stdin.buffer)
         answer = []
         with suppress(Exception), database.reading() as connection:
-            book = Book(connection, head[0])
+            book = Book(connection, head.batch)
             if _head(book) == head:  # or another ledger has taken this one's place
                 last_change = max(each.position for each in book.log.history(["reference"]))
                 book.reference = rules.get(last_change) or book.reference

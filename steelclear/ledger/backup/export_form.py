@@ -5,8 +5,9 @@ import json
 import re
 import zlib
 from collections.abc import Iterable, Iterator
+from functools import partial
 from io import BufferedIOBase
-from itertools import count, islice
+from itertools import islice
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
@@ -80,23 +81,21 @@ class ExportReader:
             raise self.refusal(say("it cannot be read: {cause}", cause=cause)) from None
 
     def _records(self, file: BufferedIOBase) -> Iterator[Record]:
-        promised, last = self._heading(file.readline(_LONGEST_HEADING_BYTES)), None
-        for number in count(2):
-            text = file.readline(LONGEST_LINE_BYTES + 1)
-            if not text:
-                break
+        (batches, seal), last = self._heading(file.readline(_LONGEST_HEADING_BYTES)), None
+        for number, text in enumerate(iter(partial(file.readline, LONGEST_LINE_BYTES + 1), b""), 2):
             self.line = number
             if text.strip():
                 record = self._record(text)
                 last = record if isinstance(record, Batch) else last
                 yield record
-        if last is None or (last.batch, last.seal) != promised:
+        if last is None or (last.batch, last.seal) != (batches, seal):
             raise self.refusal(
-                say("it does not end at batch {batch} with the seal in its first line", batch=promised[0])
+                say("it does not end at batch {batch} with the seal in its first line", batch=batches)
             )
         self.line = 0  # a fault that is found later is not the last line's
 
     def _heading(self, text: bytes) -> tuple[object, object]:
+        """The last batch and seal that it promises."""
         try:
             heading = json.loads(text.decode("utf-8-sig"))
         except (ValueError, RecursionError):

@@ -10,7 +10,7 @@ from steelclear.store import seals
 from steelclear.store.encoding import pack
 from steelclear.store.entry import Entry
 from steelclear.store.log import Log
-from steelclear.store.seals import Batch
+from steelclear.store.seals import Batch, RunningRoot
 
 
 class OpenEvent(NamedTuple):
@@ -52,16 +52,16 @@ def records_of(log: Log) -> Iterator[Record]:
     """Each batch's header, then its events."""
     for batch in log.batches():
         yield batch
-        yield from map(OpenEvent.of, log.scan(batch.first_position, batch.first_position + batch.events - 1))
+        yield from map(OpenEvent.of, log.scan(batch.first_position, batch.last_position))
 
 
 def checked(records: Iterable[Record]) -> Iterator[Record]:
-    batch, root = None, _Root()
+    batch, root = None, RunningRoot()
     for record in records:
         if isinstance(record, Batch):
             _check_events(batch, root)
             _check_link(batch, record)
-            batch, root = record, _Root()
+            batch, root = record, RunningRoot()
         elif batch and (record.batch, record.position) == (batch.batch, batch.first_position + root.leaves):
             root.add(seals.leaf(record.heading, record.slot, record.state.encode(), batch.secret))
         else:
@@ -78,14 +78,14 @@ def checked(records: Iterable[Record]) -> Iterator[Record]:
 
 
 def _check_link(previous: Batch | None, batch: Batch) -> None:
-    due = (previous.batch + 1, previous.first_position + previous.events) if previous else (1, 1)
-    if (batch.batch, batch.first_position) != due:
-        raise Unsealed(say("batch {batch} is missing or out of place", batch=due[0]))
+    number, position = (previous.batch + 1, previous.last_position + 1) if previous else (1, 1)
+    if (batch.batch, batch.first_position) != (number, position):
+        raise Unsealed(say("batch {batch} is missing or out of place", batch=number))
     if not batch.follows(previous):
         raise Unsealed(say("the header of batch {batch} does not give its seal", batch=batch.batch))
 
 
-def _check_events(batch: Batch | None, root: "_Root") -> None:
+def _check_events(batch: Batch | None, root: RunningRoot) -> None:
     if batch and root.leaves != batch.events:
         raise Unsealed(
             say(
@@ -99,28 +99,3 @@ def _check_events(batch: Batch | None, root: "_Root") -> None:
         raise Unsealed(
             say("the events of batch {batch} were altered: they do not give its root", batch=batch.batch)
         )
-
-
-class _Root:
-    """The root of `seals.Tree`, keeping one hash for each full subtree instead of every leaf."""
-
-    def __init__(self) -> None:
-        self.leaves = 0
-        self._peaks: list[bytes] = []
-
-    def add(self, node: bytes) -> None:
-        carry = self.leaves
-        while carry % 2:
-            node, carry = _joined(self._peaks.pop(), node), carry // 2
-        self._peaks.append(node)
-        self.leaves += 1
-
-    def hex(self) -> str:
-        *earlier, node = self._peaks or [b""]
-        for peak in reversed(earlier):
-            node = _joined(peak, node)
-        return node.hex()
-
-
-def _joined(left: bytes, right: bytes) -> bytes:
-    return bytes.fromhex(seals.Tree([left, right]).root)
