@@ -1,7 +1,8 @@
 """What people type for a day, a state of knowledge or a contract."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from datetime import date, datetime, time
 
 from steelclear.domain.calendar import SHANGHAI
@@ -18,13 +19,20 @@ OneOrMore = str | Iterable[str] | None
 _DAY_AND_ZONE = re.compile(r"([0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{8}) ?(Z|[+-][0-9]{2}(:?[0-9]{2})?)")
 
 
+@contextmanager
+def quoting(given: str) -> Iterator[None]:
+    """Refuse what was typed if it cannot be read."""
+    try:
+        yield
+    except ValueError as error:
+        raise Refused(say("{given} {fault}", given=values.quoted(given), fault=str(error))) from None
+
+
 def day_of(given: Day) -> date:
     if isinstance(given, datetime):
         given = (given.astimezone(SHANGHAI) if given.tzinfo else given).date()
-    try:
+    with quoting(str(given)):
         return values.day(str(given).strip())
-    except ValueError as error:
-        raise Refused(say("{given} {fault}", given=values.quoted(str(given)), fault=str(error))) from None
 
 
 def optional_day(given: Day | None) -> date | None:
@@ -61,18 +69,17 @@ def knowledge_of(given: Knowledge) -> KnownAt:
 
 
 def contract_of(given: str) -> str:
-    try:
+    with quoting(given):
         return words.contract(given.strip())
-    except ValueError as error:
-        raise Refused(say("{given} {fault}", given=values.quoted(given), fault=str(error))) from None
 
 
 def selection_of(
     account: OneOrMore = None, holder: OneOrMore = None, member: OneOrMore = None, contract: OneOrMore = None
 ) -> Selection:
     codes = _names(contract)
+    contracts = codes and frozenset(map(contract_of, codes))
     return Selection(
-        _names(account), _names(holder), _names(member), codes and frozenset(map(contract_of, codes))
+        accounts=_names(account), holders=_names(holder), members=_names(member), contracts=contracts
     )
 
 
@@ -80,9 +87,8 @@ def _names(given: OneOrMore) -> Names:
     """An empty name is an option left blank. An empty list selects nothing."""
     if given is None:
         return None
-    names = frozenset(
-        map(str, given if isinstance(given, Iterable) and not isinstance(given, str) else [given])
-    )
+    is_several = isinstance(given, Iterable) and not isinstance(given, str)
+    names = frozenset(map(str, given if is_several else [given]))
     return None if names == {""} else names - {""}
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from typing import NamedTuple
 
 from steelclear.domain.contract.inputs import LedgerCreated
 from steelclear.domain.contract.life import Life, product_of
@@ -14,11 +15,17 @@ from steelclear.ledger.packaged import optional_products, usual_reference
 from steelclear.messages import joined, say, term
 from steelclear.rulebooks.loading import optional_rulebooks
 from steelclear.rulebooks.risk import Cap
-from steelclear.table import Table
+from steelclear.table import Table, Value
 
-Step = tuple[date, str, str, str]  # the day, its kind, what happens, and the rule
 _DATES = ("contract", "listed", "last_trading_day", "last_delivery_day", "provisional")
 _SUMMED = {"margin_steps": "margin", "limit_steps": "limit", "quota_windows": "quota"}
+
+
+class Step(NamedTuple):
+    day: date
+    kind: str
+    what: str
+    rule: str
 
 
 def packaged(profile: str) -> Reference:
@@ -57,27 +64,7 @@ def life_in(reference: Reference, contract: str) -> Life:
 def timetable(reference: Reference, contracts: Iterable[str]) -> Table:
     """One row for each contract."""
     lives = [life_in(reference, contract) for contract in contracts]
-    table = Table(
-        (*_DATES, *_SUMMED),
-        (
-            (
-                *(getattr(life, name) for name in _DATES),
-                *(
-                    joined(
-                        "; ",
-                        (
-                            joined(" ", (str(day), what))
-                            for day, kind, what, _ in steps(life)
-                            if kind == wanted
-                        ),
-                    )
-                    or None
-                    for wanted in _SUMMED.values()
-                ),
-            )
-            for life in lives
-        ),
-    )
+    table = Table((*_DATES, *_SUMMED), map(_summary, lives))
     if any(life.provisional for life in lives):
         table.notes.append(
             say(
@@ -88,6 +75,14 @@ def timetable(reference: Reference, contracts: Iterable[str]) -> Table:
     return table
 
 
+def _summary(life: Life) -> list[Value]:
+    row, found = [getattr(life, name) for name in _DATES], steps(life)
+    for kind in _SUMMED.values():
+        said = (joined(" ", (str(step.day), step.what)) for step in found if step.kind == kind)
+        row.append(joined("; ", said) or None)
+    return row
+
+
 def step_table(reference: Reference, contracts: Iterable[str]) -> Table:
     """One row for each step of each contract."""
     rows = ((code, *step) for code in contracts for step in steps(life_in(reference, code)))
@@ -95,66 +90,49 @@ def step_table(reference: Reference, contracts: Iterable[str]) -> Table:
 
 
 def steps(life: Life) -> list[Step]:
-    return sorted([*_dates(life), *_margin(life), *_limits(life)], key=lambda step: step[0])
+    return sorted([*_dates(life), *_margin(life), *_limits(life)], key=lambda step: step.day)
 
 
 def _dates(life: Life) -> Iterator[Step]:
     rules = life.rules
-    yield life.listed, "life", say("listed"), rules.cite(rules.listing)
-    yield life.last_trading_day, "life", say("last trading day"), rules.cite(rules.contract)
-    yield life.last_delivery_day, "life", say("last delivery day"), rules.cite(rules.delivery_days)
-    for (purpose, period), (opens, closes) in windows(life).items():
-        if rules.quotas:
-            yield (
-                opens,
-                "quota",
-                say(
-                    "{period}-month {purpose} applications, until {closes}",
-                    period=term(period, "period"),
-                    purpose=term(purpose, "purpose"),
-                    closes=closes,
-                ),
-                rules.cite(rules.quotas),
+    yield Step(life.listed, "life", say("listed"), rules.cite(rules.listing))
+    yield Step(life.last_trading_day, "life", say("last trading day"), rules.cite(rules.contract))
+    yield Step(life.last_delivery_day, "life", say("last delivery day"), rules.cite(rules.delivery_days))
+    if rules.quotas:
+        for (purpose, period), (opens, closes) in windows(life).items():
+            what = say(
+                "{period}-month {purpose} applications, until {closes}",
+                period=term(period, "period"),
+                purpose=term(purpose, "purpose"),
+                closes=closes,
             )
+            yield Step(opens, "quota", what, rules.cite(rules.quotas))
     if rules.lot_multiple:
         what = say("positions in multiples of {lots} by the close", lots=rules.lot_multiple.lots)
-        yield life.day_of(rules.lot_multiple.due), "deadline", what, rules.cite(rules.lot_multiple)
+        yield Step(life.day_of(rules.lot_multiple.due), "deadline", what, rules.cite(rules.lot_multiple))
     if rules.persons_flat and life.persons_flat_by:
-        yield (
-            life.persons_flat_by,
-            "deadline",
-            say("natural persons flat by the close"),
-            rules.cite(rules.persons_flat),
-        )
+        what = say("natural persons flat by the close")
+        yield Step(life.persons_flat_by, "deadline", what, rules.cite(rules.persons_flat))
 
 
 def _margin(life: Life) -> Iterator[Step]:
     rules, rule = life.rules, life.rules.cite(life.rules.margin)
-    yield life.listed, "margin", percent(rules.margin.listed_rate), rule
+    yield Step(life.listed, "margin", percent(rules.margin.listed_rate), rule)
     for stage in rules.margin.stages:
         starts = life.day_of(stage.starts)
         if starts <= life.last_trading_day:
             what = say(
                 "{rate} at settlement, for the stage from {starts}", rate=percent(stage.rate), starts=starts
             )
-            yield life.calendar.shift(starts, -1), "margin", what, rule
-    if rules.margin_tiers:
-        tiers = joined(
-            ", ",
-            (
-                say("{rate} above {above:,}", rate=percent(tier.rate), above=tier.above)
-                for tier in rules.margin_tiers.tiers
-            ),
+            yield Step(life.calendar.shift(starts, -1), "margin", what, rule)
+    if tiered := rules.margin_tiers:
+        tiers = (
+            say("{rate} above {above:,}", rate=percent(each.rate), above=each.above) for each in tiered.tiers
         )
-        what = say("by two-sided open interest: {tiers}", tiers=tiers)
-        yield life.day_of(rules.margin_tiers.starts), "margin", what, rules.cite(rules.margin_tiers)
-    if rules.larger_side:
-        yield (
-            life.day_of(rules.larger_side.ends),
-            "margin",
-            say("both sides charged"),
-            rules.cite(rules.larger_side),
-        )
+        what = say("by two-sided open interest: {tiers}", tiers=joined(", ", tiers))
+        yield Step(life.day_of(tiered.starts), "margin", what, rules.cite(tiered))
+    if relief := rules.larger_side:
+        yield Step(life.day_of(relief.ends), "margin", say("both sides charged"), rules.cite(relief))
 
 
 def _limits(life: Life) -> Iterator[Step]:
@@ -163,7 +141,7 @@ def _limits(life: Life) -> Iterator[Step]:
         caps = phase_caps(life, day)
         if caps and caps != was:
             what = _client_cap(caps.client, rule.open_interest_from)
-            yield day, "limit", what, life.rules.cite(rule)
+            yield Step(day, "limit", what, life.rules.cite(rule))
         was = caps
 
 

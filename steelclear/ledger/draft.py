@@ -19,7 +19,7 @@ from steelclear.messages import say
 from steelclear.projections.writing import Superseded, end_belief, project
 from steelclear.store.book import Book
 from steelclear.store.branches import keep_branches
-from steelclear.store.entry import Entry, StreamName, believed
+from steelclear.store.entry import Entry, StreamName, believed, of_kind
 from steelclear.store.log import last_batch, timestamp
 from steelclear.store.prepared import Prepared, kind_of
 from steelclear.store.schema import batches, migrate
@@ -45,7 +45,7 @@ class Outcome:
 
 
 class NeedsApproval(Refused):
-    pass
+    """A correction that the ledger's policy leaves to a second person."""
 
 
 class Draft:
@@ -71,7 +71,7 @@ class Draft:
         self.command, self.reason = command, reason
         self.sources: list[Source] = []
         self.committed: Batch | None = None
-        self.first_position = self.previous.first_position + self.previous.events if self.previous else 1
+        self.first_position = self.previous.last_position + 1 if self.previous else 1
 
     def before(self) -> Book:
         """The ledger without this draft. Call it before adding anything."""
@@ -94,11 +94,8 @@ class Draft:
             versions[stream], slots[stream, entry.slot] = entry.version, (entry.kind, entry.position)
 
         first = self.first_position + len(application.recorder.leaves)
-        sequenced, superseded, days = (
-            [],
-            [],
-            {day: day.isoformat() for day in {day for _, day, _, _ in places}},
-        )
+        days = {day: day.isoformat() for day in {day for _, day, _, _ in places}}
+        sequenced, superseded = [], []
         for position, event, (aggregate, day, subject, slot) in zip(count(first), events, places):
             stream = StreamName(aggregate, days[day], subject).id
             version = versions[stream] = versions.get(stream, 0) + 1
@@ -129,18 +126,22 @@ class Draft:
         leaves = recorder.leaves
         if not leaves:
             return None
-        recorded_at = max(timestamp(datetime.now(UTC)), previous.recorded_at if previous else "")
-        details = self.author.name, self.command, self.reason, json.dumps(self.sources)
         tree = Tree(leaves)
         header = Batch(
-            self.book.batch,
-            recorded_at,
-            *details,
-            *(self.first_position, len(leaves), tree.root, ""),
-            EDITION,
-            recorder.secret,
-            int(self.author.verified),
-            self.author.approved_by,
+            batch=self.book.batch,
+            recorded_at=max(timestamp(datetime.now(UTC)), previous.recorded_at if previous else ""),
+            operator=self.author.name,
+            command=self.command,
+            reason=self.reason,
+            sources=json.dumps(self.sources),
+            first_position=self.first_position,
+            events=len(leaves),
+            root=tree.root,
+            seal="",
+            edition=EDITION,
+            secret=recorder.secret,
+            operator_verified=int(self.author.verified),
+            approved_by=self.author.approved_by,
         )
         header = header._replace(seal=header.seal_after(previous.seal if previous else NO_SEAL))
         migrate(self.book.connection)
@@ -175,8 +176,8 @@ class Draft:
 
 
 def needs_approval(book: Book) -> bool:
-    set_to = (entry.event for entry in believed(book.log.history([ApprovalPolicySet.aggregate])))
-    return any(isinstance(each, ApprovalPolicySet) and each.approvals for each in set_to)
+    policies = of_kind(ApprovalPolicySet, believed(book.log.history([ApprovalPolicySet.aggregate])))
+    return any(each.approvals for each in policies)
 
 
 def require_known_edition(newest: Batch | None) -> None:

@@ -1,15 +1,14 @@
 """The firm's name, for the head of what it sends out."""
 
-from typing import cast
-
 from steelclear.domain.firm import FirmNamed
 from steelclear.errors import Refused
 from steelclear.formats import values
+from steelclear.ledger.arguments import quoting
 from steelclear.ledger.draft import Draft
 from steelclear.ledger.writer import Receipt, Writer
 from steelclear.messages import say
 from steelclear.store.book import Book
-from steelclear.store.entry import believed
+from steelclear.store.entry import believed, of_kind
 
 _LONGEST_NAME = 100
 
@@ -30,15 +29,13 @@ def firm_of(book: Book, instead: str | None = None) -> str | None:
     """The recorded name, unless another is given. An empty one means none."""
     if instead is not None:
         return _checked(instead) or None
-    named = believed(book.log.history([FirmNamed.aggregate]))
-    return cast(FirmNamed, named[-1].event).name if named else None
+    names = [each.name for each in of_kind(FirmNamed, believed(book.log.history([FirmNamed.aggregate])))]
+    return names[-1] if names else None
 
 
 def _checked(given: str) -> str:
-    try:
+    with quoting(given):
         name = values.text(given)
         if len(name) > _LONGEST_NAME:
             raise ValueError(say("is longer than {most:,} characters", most=_LONGEST_NAME))
-    except ValueError as error:
-        raise Refused(say("{given} {fault}", given=values.quoted(given), fault=str(error))) from None
     return name

@@ -1,7 +1,7 @@
 """Settling trading days in order, each as its own batch."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from itertools import chain
 from typing import NamedTuple
@@ -63,67 +63,83 @@ def closes_at(reference: Reference, day: date) -> datetime:
 
 
 def settle(
-    writer: Writer,
-    through: date,
-    progress: Progress | None = None,
-    after: Draft | None = None,
+    writer: Writer, through: date, progress: Progress | None = None, after: Draft | None = None
 ) -> Settled:
     """If a day cannot settle, those before it stay settled and the refusal says so.
 
     `after` is an import just committed, whose inputs are still in memory and need no decoding.
     """
-    days: list[date] = []
-    resumed: _Resumed | None = None
-    waiting = 0
+    with Workers(writer.database) as workers:
+        run = _Run(through, workers, after)
+        try:
+            while not run.is_finished:
+                settled = writer.write("settle", run.settle_next)
+                if progress and settled.days:
+                    progress(len(settled.days), run.days_in_all)
+        except Refused as error:
+            if run.so_far:
+                error.args = (joined("\n", [str(error), _settled_first(run.so_far)]),)
+            raise
+    return replace(settled, notes=run.notes())
 
-    def work(draft: Draft) -> tuple[Batch, bool]:
-        nonlocal resumed, waiting
-        book = draft.book
-        book.in_memory = after.book.in_memory if after else {}
-        if resumed is None or resumed.head != draft.previous:
-            resumed = _Resumed(draft.previous, book, book.settled_days, day := book.next_day())
-            if after and after.committed == draft.previous:
-                resumed = resumed._replace(book=after.book).carried_to(book)
-            last = min(through, datetime.now(SHANGHAI).date())
-            waiting = len(days) + (len(list(book.reference.calendar.days(day, last))) if day else 0)
-        else:
-            resumed = resumed.carried_to(book)
-        if resumed.day is None or resumed.day > through:
-            return draft.commit(), False
-        draft.command = f"settle {resumed.day}"
-        close = _settle_day(draft, resumed.day, resumed.before, workers)
+
+class _Run:
+    """One call of `settle`, which takes the writer's turn once for each day."""
+
+    def __init__(self, through: date, workers: Workers, after: Draft | None) -> None:
+        self._through, self._workers, self._after = through, workers, after
+        self._resumed: _Resumed | None = None
+        self._days: list[date] = []
+        self.so_far: Settled | None = None
+        self.days_in_all, self.is_finished = 0, False
+
+    def settle_next(self, draft: Draft) -> Settled:
+        resumed = self._resume(draft)
+        day = resumed.day
+        if day is None or day > self._through:
+            head, self.is_finished = draft.commit(), True
+            return Settled(tuple(self._days), head.batch, head.seal)
+        draft.command = f"settle {day}"
+        close = _settle_day(draft, day, resumed.before, self._workers)
         head = draft.commit()
-        days.append(resumed.day)
-        resumed.settled_days.append(resumed.day)
-        following = book.reference.calendar.shift(resumed.day, 1)
-        resumed = resumed._replace(head=head, day=following, before=close)
-        return head, following <= through
+        self._days.append(day)
+        resumed.settled_days.append(day)
+        following = draft.book.reference.calendar.shift(day, 1)
+        self._resumed = resumed._replace(head=head, day=following, before=close)
+        self.is_finished = following > self._through
+        self.so_far = Settled(tuple(self._days), head.batch, head.seal)
+        return self.so_far
 
-    more, head = True, None
-    try:
-        with Workers(writer.database) as workers:
-            while more:
-                head, more = writer.write("settle", work)
-                if progress and days:
-                    progress(len(days), waiting)
-    except Refused as error:
-        if head:
-            done = say(
-                "Settled {first} to {last} first: batch {batch}, seal {seal}",
-                first=days[0],
-                last=days[-1],
-                batch=head.batch,
-                seal=head.seal,
-            )
-            error.args = (joined("\n", [str(error), done]),)
-        raise
-    notes = []
-    if resumed and days:
-        notes = [
-            *minimums_only(resumed.book.reference),
-            *beyond_published_rates(resumed.book.reference, days[0], days[-1]),
-        ]
-    return Settled(tuple(days), head.batch, head.seal, tuple(notes))  # type: ignore[union-attr]
+    def _resume(self, draft: Draft) -> _Resumed:
+        book, after = draft.book, self._after
+        book.in_memory = after.book.in_memory if after else {}
+        if self._resumed and self._resumed.head == draft.previous:
+            return self._resumed.carried_to(book)
+        day = book.next_day()
+        resumed = _Resumed(head=draft.previous, book=book, settled_days=book.settled_days, day=day)
+        if after and after.committed == draft.previous:
+            resumed = resumed._replace(book=after.book).carried_to(book)
+        last = min(self._through, datetime.now(SHANGHAI).date())
+        self.days_in_all = len(self._days) + (
+            len(list(book.reference.calendar.days(day, last))) if day else 0
+        )
+        return resumed
+
+    def notes(self) -> tuple[str, ...]:
+        if self._resumed is None:
+            return ()
+        reference = self._resumed.book.reference
+        return *minimums_only(reference), *beyond_published_rates(reference, self._days[0], self._days[-1])
+
+
+def _settled_first(so_far: Settled) -> str:
+    return say(
+        "Settled {first} to {last} first: batch {batch}, seal {seal}",
+        first=so_far.days[0],
+        last=so_far.days[-1],
+        batch=so_far.batch,
+        seal=so_far.seal,
+    )
 
 
 def _settle_day(draft: Draft, day: date, before: Close | None, workers: Workers) -> Close | None:

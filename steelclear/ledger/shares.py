@@ -7,7 +7,7 @@ market's own results and the shares' totals: holders with a quota or a delivery,
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from datetime import date
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple, TypeVar
 
 from steelclear.domain.account.register import OpenAccounts
@@ -39,6 +39,20 @@ class Part(NamedTuple):
     close: Close
 
 
+class Everyone:
+    """Every account's inputs of a day, for a clearing of only some. They are read when first wanted."""
+
+    def __init__(self, book: Book, day: date) -> None:
+        self._book, self._day = book, day
+
+    @cached_property
+    def inputs(self) -> DayInputs:
+        return self._book.inputs(self._day)
+
+    def fills(self) -> AccountsFills:
+        yield from fills_of(OpenAccounts(self._book.register, self._day), self.inputs)
+
+
 def clear_as_one(book: Book, day: date, before: Close) -> Part:
     entries = book.log.entries(CLEARED, day)
     inputs = book.inputs_among(day, believed(entries))
@@ -59,9 +73,10 @@ def clear_in_shares(
     finished, left, members = [], set(sizes), defaultdict[str, MemberTotals](MemberTotals)
     for accounts, done in zip(shares, workers.map(partial(_clear, day, finish), book, shares), strict=True):
         if done:
-            finished.append(done[0])
+            result, of_members = done
+            finished.append(result)
             left.difference_update(accounts)
-            for member, totals in done[1].items():
+            for member, totals in of_members.items():
                 members[member].merge(totals)
     rest = _clear_the_rest(book, day, left, sizes.keys() - left, members)
     return (finished, rest) if rest else None
@@ -132,9 +147,6 @@ def _clear_the_rest(
     def holders_left(on: date) -> list[Entry]:
         return [each for each in book.log.entries(["holder"], on) if each.subject not in cleared]
 
-    def all_fills() -> AccountsFills:
-        yield from fills_of(OpenAccounts(book.register, day), book.inputs(day))
-
     before = book.close_before(day, left)
     if before.cleared:
         before.apply(of_kind(Result, believed(holders_left(before.day))))
@@ -142,7 +154,7 @@ def _clear_the_rest(
         book.log.entries(MARKET_WIDE, day) + book.log.entries(["account"], day, left) + holders_left(day)
     )
     inputs = book.inputs_among(day, believed(entries))
-    others = Others(book.register, members, all_fills=all_fills)
+    others = Others(book.register, members, all_fills=Everyone(book, day).fills)
     close = clear_day(book.reference, book.register, day, before, inputs, others)
     # A fill with no volume changes its contract's day, for the shares too.
     if filled(inputs) or any(each.holder in cleared for each in close.accounts.settled.values()):

@@ -20,6 +20,7 @@ from steelclear.store.schema import create_log
 from steelclear.store.seals import Batch
 
 T = TypeVar("T")
+Progress = Callable[[int, int], None]  # given the steps done and the steps in all
 DEFAULT_PROFILE = "shfe"
 LONGEST_REASON = 2000
 
@@ -47,19 +48,19 @@ class Writer:
 
     def _author(self, connection: Connection) -> Author:
         if self.signed_in:
-            return Author(self.signed_in(connection), True, self.approved_by)
+            return Author(self.signed_in(connection), verified=True, approved_by=self.approved_by)
         try:
             name = storable(self.operator or os.environ.get("STEELCLEAR_OPERATOR") or getpass.getuser())
         except (ImportError, KeyError, OSError):
             raise Refused(say("this user has no name; set STEELCLEAR_OPERATOR")) from None
-        return Author(name, False, self.approved_by)
+        return Author(name, approved_by=self.approved_by)
 
     def create(self, profile: str, extras: Extras = NO_EXTRAS) -> Receipt:
         def attempt(database: Database) -> tuple[Receipt, bool]:
             with database.writing() as connection:
                 if holds_ledger(connection, database.name):
                     raise Refused(say("there is already a ledger at {name}", name=database.name))
-                return Receipt.of(self._found(connection, profile, extras).commit()), True
+                return Receipt.of(self._first_batch(connection, profile, extras).commit()), True
 
         return created_whole(self.database, attempt)
 
@@ -76,7 +77,7 @@ class Writer:
             with database.writing() as connection:
                 is_new = not holds_ledger(connection, database.name)
                 if is_new:
-                    self._found(connection, DEFAULT_PROFILE).seal()
+                    self._first_batch(connection, DEFAULT_PROFILE).seal()
                 draft = Draft(connection, self._author(connection), command, reason, self.watch)
                 result = work(draft)
                 founded = is_new and draft.committed is not None
@@ -88,7 +89,7 @@ class Writer:
             self.on_creation(str(path.absolute()) if path else self.database.name)
         return result
 
-    def _found(self, connection: Connection, profile: str, extras: Extras = NO_EXTRAS) -> Draft:
+    def _first_batch(self, connection: Connection, profile: str, extras: Extras = NO_EXTRAS) -> Draft:
         reference = packaged_reference(profile, extras)
         create_log(connection)
         create_projections(connection)
@@ -97,4 +98,6 @@ class Writer:
         return draft
 
 
-Progress = Callable[[int, int], None]  # given the steps done and the steps in all
+def require_reason(reason: str | None) -> None:
+    if not (reason or "").strip():
+        raise Refused(say("a correction needs its reason: give --reason"))

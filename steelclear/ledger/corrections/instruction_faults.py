@@ -43,7 +43,7 @@ class InstructionFaults:
 
     def overtaken(self, faults: Iterable[Impossible]) -> list[Impossible]:
         """The new faults that a change of rules explains. Raises CannotBeTrue for any other new one."""
-        new = [(each, each.row) for each in faults if each.row and not self._was_known(each, each.row)]
+        new = self._new_among(faults)
         refused = [(each, row) for each, row in new if not self._is_excused(row)]
         if not refused:
             return [each for each, _ in new]
@@ -51,6 +51,10 @@ class InstructionFaults:
         day = min(row.trading_day for _, row in refused)
         first = {row.subject: each for each, row in reversed(refused) if row.trading_day == day}
         raise CannotBeTrue(*first.values())
+
+    def _new_among(self, faults: Iterable[Impossible]) -> list[tuple[Impossible, Input]]:
+        """Each with its row."""
+        return [(each, each.row) for each in faults if each.row and not self._was_known(each, each.row)]
 
     def _was_known(self, fault: Impossible, row: Input) -> bool:
         day = self._was.reference.calendar.on_or_after(row.trading_day)
@@ -102,14 +106,9 @@ class InstructionFaults:
 
         earliest = book.first_day() or date.max
         unsettled = was.reference.calendar.shift(was.last_settled, 1) if was.last_settled else earliest
+        first = max(min(self._first_changed, unsettled), earliest)
         with suppress(CannotBeTrue, NotReady):
-            for inputs, close in rehearse(
-                book, max(min(self._first_changed, unsettled), earliest), was, admitted
-            ):
-                faults = (
-                    each for each in close.passed_over if each.row and not self._was_known(each, each.row)
-                )
-                sound |= {each.place for each in inputs.instructions} - {
-                    each.row.place for each in faults if each.row
-                }
+            for inputs, close in rehearse(book, first, was, admitted):
+                faulty = {row.place for _, row in self._new_among(close.passed_over)}
+                sound |= {each.place for each in inputs.instructions} - faulty
         return sound

@@ -8,12 +8,12 @@ from typing import cast
 
 from steelclear.domain.account.events import DaySettled
 from steelclear.domain.account.market import Market
-from steelclear.domain.account.register import OpenAccounts
-from steelclear.domain.clearing import Others, add_to_members, clear_day, filled, fills_of, settle_members
+from steelclear.domain.clearing import Others, add_to_members, clear_day, filled, settle_members
 from steelclear.domain.contract.contract import FILLED_WITHOUT_VOLUME
-from steelclear.domain.day import Close, DayCleared, DayInputs
+from steelclear.domain.day import Close, DayCleared
 from steelclear.domain.events import Event, Place, Result, Retracted
-from steelclear.domain.risk.members import AccountsFills, MemberTotals
+from steelclear.domain.risk.members import MemberTotals
+from steelclear.ledger.shares import Everyone
 from steelclear.store.book import Book, Scope
 from steelclear.store.entry import Entry
 
@@ -36,8 +36,13 @@ def by_place(close: Close, recorded: Iterable[Place]) -> dict[Place, Event]:
     return {event.place: event for event in (*close.events(), *close.accounts.pick(names).values())}
 
 
+def either(difference: Difference) -> Event:
+    """For what the two have in common, such as their place."""
+    return next(each for each in difference if each)
+
+
 def place_of(difference: Difference) -> Place:
-    return next(each.place for each in difference if each)
+    return either(difference).place
 
 
 class RecordedDay:
@@ -46,10 +51,11 @@ class RecordedDay:
     def __init__(self, book: Book, day: date, scope: Scope) -> None:
         self.book, self.day, self._scope = book, day, scope
         self.entries = book.day_entries(day, scope)
-        found = ((entry.event, entry) for entry in self.entries if entry.is_a(Result))
+        self._everyone = Everyone(book, day)
         self.results: dict[Place, Event] = {}
         self.stored: dict[Place, Entry] = {}
-        for event, entry in found:
+        for entry in (each for each in self.entries if each.is_a(Result)):
+            event = entry.event
             self.results[event.place], self.stored[event.place] = event, entry
 
     @cached_property
@@ -88,19 +94,11 @@ class RecordedDay:
         places = map(place_of, differences(self.results, close))
         return {p for p in places if p not in self.stored or self.book.is_of_earlier_edition(self.stored[p])}
 
-    @cached_property
-    def _everyones_inputs(self) -> DayInputs:
-        return self.book.inputs(self.day)
-
-    def _all_fills(self) -> AccountsFills:
-        """A generator, so that they are read only when wanted."""
-        yield from fills_of(OpenAccounts(self.book.register, self.day), self._everyones_inputs)
-
     def _others(self) -> Others:
         if self._scope is None:
-            return Others(self.book.register, all_fills=self._all_fills)
+            return Others(self.book.register, all_fills=self._everyone.fills)
         totals = {member: MemberTotals.of(settled) for member, settled in self.close.members.items()}
         add_to_members(totals, self.book.register, self.close.accounts.settled, sign=-1)
         rests_on_fills = any(FILLED_WITHOUT_VOLUME in each.notes for each in self.close.contracts.values())
-        traded = filled(self._everyones_inputs) if rests_on_fills else set()
-        return Others(self._scope, totals, traded, self._all_fills)
+        traded = filled(self._everyone.inputs) if rests_on_fills else set()
+        return Others(self._scope, members=totals, filled=traded, all_fills=self._everyone.fills)

@@ -41,18 +41,20 @@ def rehearse(
     for day in days:
         inputs = read(day, scope)
         for life in reference.lives(day):
-            code, last = life.contract, close.contracts.get(life.contract)
-            fen = (last and last.settlement_fen) or _stand_in_fen(life)
-            price = inputs.prices.get(code) or PriceRecorded(
-                trading_day=day, contract=code, settlement_fen=fen
-            )
-            if life.rules.delivery_price.mean_of_traded_days and not price.delivery_price_fen:
-                price = price.model_copy(update={"delivery_price_fen": price.settlement_fen})
-            inputs.prices[code] = price
-        close = clear_day(
-            reference, book.register, day, close, inputs, None if scope is None else Others(scope)
-        )
+            inputs.prices[life.contract] = _price(life, day, inputs, close)
+        others = None if scope is None else Others(scope)
+        close = clear_day(reference, book.register, day, close, inputs, others)
         yield inputs, close
+
+
+def _price(life: Life, day: date, inputs: DayInputs, before: Close) -> PriceRecorded:
+    """The day's own if it is known, with a stand-in for whatever clearing would wait for."""
+    code, last = life.contract, before.contracts.get(life.contract)
+    fen = (last and last.settlement_fen) or _stand_in_fen(life)
+    price = inputs.prices.get(code) or PriceRecorded(trading_day=day, contract=code, settlement_fen=fen)
+    if life.rules.delivery_price.mean_of_traded_days and not price.delivery_price_fen:
+        return price.model_copy(update={"delivery_price_fen": price.settlement_fen})
+    return price
 
 
 def _stand_in_fen(life: Life) -> int:

@@ -19,6 +19,7 @@ from steelclear.ledger.corrections.recorded_day import (
     Difference,
     RecordedDay,
     differences,
+    either,
     place_of,
     replacements,
 )
@@ -53,11 +54,11 @@ def restate(draft: Draft, was: Book, affected: Affected, take_up: bool = False) 
     moved = days.symmetric_difference(settled)
     everyone_from = date.min if reference.general_rules(settled[-1]).matching else affected.everyone_from
     everyone_from = min([everyone_from, *moved])
-    last = max([affected.last, *moved])
+    start, last = min([affected.first, *moved]), max([affected.last, *moved])
     before: Close | None = None
     quiet_days = QuietDays(was, affected.accounts)
-    scope: Scope = scope_of(book, affected.accounts, min([affected.first, *moved]))
-    for day in sorted(each for each in days | moved if each >= min([affected.first, *moved])):
+    scope: Scope = scope_of(book, affected.accounts, start)
+    for day in sorted(each for each in days | moved if each >= start):
         if scope is not None and day >= everyone_from:
             scope = before = None
         recorded, close, outdated = RecordedDay(book, day, scope), Close(), set[Place]()
@@ -76,7 +77,7 @@ def restate(draft: Draft, was: Book, affected: Affected, take_up: bool = False) 
         restatement.passed_over += close.passed_over
         draft.add([*written_out, *replacements(found)])
         _note(restatement, day, found, in_force=day >= affected.recheck_from)
-        if any(each.aggregate in DELIVERY_AGGREGATES for pair in found for each in pair if each):
+        if any(either(each).aggregate in DELIVERY_AGGREGATES for each in found):
             last = date.max  # a warrant carries its state over days on which it has no event
         if not found and day >= last:
             break
@@ -93,7 +94,7 @@ def _binds(old: Event | None, new: Event | None, in_force: bool) -> bool:
     """A rule that is not yet `in_force` may move the dates that a settled day's breaches give."""
     if isinstance(old, ContractSettled) and isinstance(new, ContractSettled):
         return old.model_copy(update={"outlook": new.outlook}) != new
-    aggregate = next(each.aggregate for each in (old, new) if each)
+    aggregate = either((old, new)).aggregate
     if aggregate == "contract":
         return old is not None  # a new product's contracts appear
     # Members and deliveries follow from what else has changed.
@@ -103,7 +104,7 @@ def _binds(old: Event | None, new: Event | None, in_force: bool) -> bool:
 def _moves_the_books(old: Event | None, new: Event | None) -> bool:
     if isinstance(old, DaySettled) and isinstance(new, DaySettled):
         return old.model_copy(update={"breaches": new.breaches}) != new
-    return next(each.aggregate for each in (old, new) if each) not in ("contract", "holder", "member")
+    return either((old, new)).aggregate not in ("contract", "holder", "member")
 
 
 def _note(restatement: Restatement, day: date, found: list[Difference], in_force: bool) -> None:

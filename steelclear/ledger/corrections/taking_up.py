@@ -4,16 +4,14 @@ from dataclasses import dataclass
 from datetime import date
 
 from steelclear.domain.edition import EDITION
-from steelclear.domain.events import CannotBeTrue
-from steelclear.errors import BadInput, NotReady, Problem, Refused
 from steelclear.ledger.corrections import unsettled_days
 from steelclear.ledger.corrections.affected_accounts import Affected
 from steelclear.ledger.corrections.outdated import ReachesOutdated
 from steelclear.ledger.corrections.rehearsal import rehearse_deliveries
 from steelclear.ledger.corrections.restating import CHANGE_COLUMNS, Restatement, restate
 from steelclear.ledger.draft import Draft
-from steelclear.ledger.refusal import refusal
-from steelclear.ledger.writer import Writer
+from steelclear.ledger.refusal import refusal, refusing_to_restate
+from steelclear.ledger.writer import Writer, require_reason
 from steelclear.messages import say
 from steelclear.projections.log import RESTATE
 from steelclear.store.book import Scope
@@ -50,11 +48,8 @@ def take_up(writer: Writer, reason: str, first: date | None, dry_run: bool) -> R
             changes, restatement.results, head.batch if head else None, head.seal if head else None
         )
 
-    if not (reason or "").strip():
-        raise Refused(say("a correction needs its reason: give --reason"))
-    # Refuses a missing ledger, which a writer would create.
-    with writer.database.reading():
-        pass
+    require_reason(reason)
+    writer.database.require_ledger()
     return writer.write(RESTATE, work, reason)
 
 
@@ -77,11 +72,7 @@ def take_up_first(draft: Draft, reached: ReachesOutdated) -> str:
 
 
 def _clear_again(draft: Draft, first: date, scope: Scope) -> Restatement:
-    affected = Affected(first, date.max, set(scope or ()), date.min if scope is None else date.max)
-    try:
+    everyone_from = date.min if scope is None else date.max
+    affected = Affected(first=first, last=date.max, accounts=set(scope or ()), everyone_from=everyone_from)
+    with refusing_to_restate(draft.book):
         return restate(draft, draft.before(), affected, take_up=True)
-    except CannotBeTrue as error:
-        raise refusal(draft.book, error) from None
-    except NotReady as error:
-        cause = say("the settled days cannot be restated: {error}", error=str(error))
-        raise BadInput([Problem("", 0, cause)]) from None

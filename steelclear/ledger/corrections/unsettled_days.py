@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date
-from typing import cast
 
 from steelclear.domain.account.day import AccountDay
 from steelclear.domain.account.fills import Fill, FillsRecorded, standing_fills
@@ -49,7 +48,7 @@ def readmit(book: Book, first: date) -> Iterator[Impossible]:
             if isinstance(event, FillsRecorded):
                 parts[event.account].append(event)
             else:
-                yield from admission.faults(cast(Input, event))
+                yield from admission.faults(event)
         for account, recorded in parts.items():
             by_source: dict[str, list[Fill]] = defaultdict(list)
             for fill, source in standing_fills(recorded).values():

@@ -26,11 +26,8 @@ def adopt_packaged(writer: Writer, extras: Extras, options: Options) -> Imported
     """Extras that the ledger took up earlier are kept up to date without being asked for again."""
 
     def work(draft: Draft) -> Imported:
-        book, reading = (
-            draft.book,
-            Reading(Path("steelclear"), "", term("reference", english="reference data")),
-        )
-        reference = book.reference
+        book, reference = draft.book, draft.book.reference
+        reading = Reading(Path("steelclear"), "", term("reference", english="reference data"))
         reading.records += [*usual_reference(reference.profile), *_products(book, extras, reading.notes)]
         if extras.published_rates or reference.every(PublishedRatesAdopted):
             reading.records += _notices(book, {*reference.products, *extras.products})
@@ -56,10 +53,9 @@ def _products(book: Book, extras: Extras, notes: list[str]) -> Iterator[Referenc
             notes.append(
                 say(
                     "{product} is cleared from {day}, and earlier days stay as they are. Lots still held "
-                    "come in "
-                    "with each account's first statement from that day on. Without statements, import a "
-                    "positions "
-                    "table of what is held at the close of {day}, and fills from the day after",
+                    "come in with each account's first statement from that day on. Without statements, "
+                    "import a positions table of what is held at the close of {day}, and fills from the "
+                    "day after",
                     product=product,
                     day=day,
                 )

@@ -7,7 +7,7 @@ from steelclear.domain.account.fills import Fill, FillKey, FillsRecorded, standi
 from steelclear.domain.money import price
 from steelclear.formats.layouts.back_office_trades import UNNUMBERED
 from steelclear.formats.reading import AccountDay, Reading
-from steelclear.ledger.importing.intake import Intake
+from steelclear.ledger.importing.intake import Intake, contradiction
 from steelclear.messages import joined, say, term
 
 FILLS_AN_EVENT = 10_000
@@ -26,16 +26,12 @@ class Fills:
             what = named(key, fill)
             if standing.pop(fill.key, None):
                 gone.add(fill.key)
-                if intake.allows(
-                    "cancelled", reading, fill.line, say("cancelling {record} is a correction", record=what)
-                ):
+                if intake.allows_cancelling(reading, fill.line, what):
                     cancelled.append(fill.key)
             elif fill.key in gone:
                 intake.counts(reading)["skipped"] += 1
             else:
-                intake.refuse(
-                    reading, fill.line, say("cannot cancel {record}: it was never recorded", record=what)
-                )
+                intake.refuse_to_cancel_unknown(reading, fill.line, what)
         if cancelled:
             self._add_part(key, reading, (), cancelled)
 
@@ -87,11 +83,7 @@ class Fills:
     def _objection(self, key: AccountDay, fill: Fill, known: Fill | None, cancelled: bool) -> str | None:
         what, (day, _) = named(key, fill), key
         if known:
-            return say(
-                "{record} is already recorded with other content ({content})",
-                record=what,
-                content=_terms(known),
-            )
+            return contradiction(what, _terms(known))
         return say("{record} was cancelled", record=what) if cancelled else self._intake.lateness(what, day)
 
     def _old_parts(self, key: AccountDay) -> list[FillsRecorded]:

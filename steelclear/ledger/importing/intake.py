@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from datetime import date
-from typing import Literal, cast
+from typing import Literal, cast, get_args
 
 from steelclear.domain.events import Impossible, Input, Place, Retracted, Stream
 from steelclear.formats.reading import Reading
@@ -11,7 +11,7 @@ from steelclear.messages import say
 from steelclear.store.book import Book
 
 Outcome = Literal["recorded", "skipped", "amended", "cancelled"]
-OUTCOMES: tuple[Outcome, ...] = ("recorded", "skipped", "amended", "cancelled")
+OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
 
 
 class Intake:
@@ -39,10 +39,22 @@ class Intake:
         self.counts(reading)[outcome] += 1
         return True
 
+    def allows_cancelling(self, reading: Reading, line: int, what: str) -> bool:
+        return self.allows(
+            "cancelled", reading, line, say("cancelling {record} is a correction", record=what)
+        )
+
+    def refuse_to_cancel_unknown(self, reading: Reading, line: int, what: str) -> None:
+        self.refuse(reading, line, say("cannot cancel {record}: it was never recorded", record=what))
+
     def lateness(self, what: str, day: date) -> str | None:
         if day > self.settled:
             return None
         return say("the ledger is settled through {day} without {record}", day=self.settled, record=what)
+
+
+def contradiction(what: str, content: str) -> str:
+    return say("{record} is already recorded with other content ({content})", record=what, content=content)
 
 
 def _inputs_of(book: Book, streams: Iterable[Stream]) -> dict[Stream, dict[str, Input | None]]:

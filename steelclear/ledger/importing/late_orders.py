@@ -38,11 +38,8 @@ def _backdated(was: Book, added: Sequence[Input]) -> Iterator[Impossible]:
                 time=order.time,
                 reached=reached,
             )
-            yield Impossible(
-                order.source,
-                order.line,
-                say("{cause}; give a later time, or import it with --correct and --reason", cause=cause),
-            )
+            cause = say("{cause}; give a later time, or import it with --correct and --reason", cause=cause)
+            yield Impossible(order.source, order.line, cause)
 
 
 def _overturning(was: Book, now: Book, added: Sequence[Input]) -> Iterator[Impossible]:
@@ -62,12 +59,8 @@ def _overturning(was: Book, now: Book, added: Sequence[Input]) -> Iterator[Impos
                 account=account,
                 day=old.day,
             )
-            for source in {each.source for each in suspects}:
-                yield Impossible(
-                    source,
-                    0,
-                    say("{cause}; date it later, or import it with --correct and --reason", cause=cause),
-                )
+            cause = say("{cause}; date it later, or import it with --correct and --reason", cause=cause)
+            yield from (Impossible(source, 0, cause) for source in {each.source for each in suspects})
             return
 
 

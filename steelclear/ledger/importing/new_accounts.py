@@ -1,6 +1,6 @@
 """Which accounts an import opens, and from when."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 from steelclear.domain.account.inputs import AccountOpened
@@ -33,28 +33,26 @@ def open_accounts(book: Book, readings: Sequence[Reading], correct: bool, unknow
         new = list({each.account: each for each in reversed(implied) if each.account not in named}.values())
         if new:
             names = sorted(each.account for each in new)
-            reading.notes.append(
-                say(
-                    "opened {accounts} as type company; an accounts table can correct that",
-                    accounts=first_few(names, 5),
-                )
-            )
-            alike = lookalikes({*book.register, *named})
-            reading.notes += [
-                say(
-                    "opened {account}, though {known} is known. Excel drops leading zeros: are they one "
-                    "account?",
-                    account=name,
-                    known=known,
-                )
-                for name in names
-                if (known := alike.get(as_excel_shows(name)))
-            ]
+            reading.notes += _notes_on_opening(names, {*book.register, *named})
             named.update(names)
         reading.records = [
             _dated(each, recorded.get(each.account), opens) if type(each) is AccountOpened else each
             for each in (*reversed(new), *reading.records)
         ]
+
+
+def _notes_on_opening(names: Sequence[str], others: set[str]) -> Iterator[str]:
+    yield say(
+        "opened {accounts} as type company; an accounts table can correct that", accounts=first_few(names, 5)
+    )
+    alike = lookalikes(others)
+    for name in names:
+        if known := alike.get(as_excel_shows(name)):
+            yield say(
+                "opened {account}, though {known} is known. Excel drops leading zeros: are they one account?",
+                account=name,
+                known=known,
+            )
 
 
 def _accounts_used(reading: Reading) -> set[str]:

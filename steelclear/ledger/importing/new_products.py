@@ -35,7 +35,8 @@ def bring_in_new_products(book: Book, readings: Sequence[Reading]) -> list[Input
         for account, first in _first_statements(readings, since).items():
             holds_it = any(product_of(lot.contract) == product for lot in first.brought.lots)
             if holds_it and _is_first(book, given[account], first, product, redundant):
-                products.setdefault((account, first.statement.day), (first, {}))[1][product] = size
+                _, sizes = products.setdefault((account, first.statement.day), (first, {}))
+                sizes[product] = size
     for (account, day), (first, sizes) in products.items():
         brought = lots_passed_through(first.brought, first.statement, sizes)
         first.reading.records.append(brought)

@@ -1,13 +1,12 @@
 """Remembering whose other products an import passed over, so that their statements can say so."""
 
 from collections.abc import Sequence
-from typing import cast
 
 from steelclear.domain.account.inputs import OtherProductSkipped
 from steelclear.domain.events import BEGINNING
 from steelclear.formats.reading import Reading
 from steelclear.store.book import Book
-from steelclear.store.entry import believed
+from steelclear.store.entry import believed, of_kind
 
 
 def newly_skipped(book: Book, readings: Sequence[Reading]) -> list[OtherProductSkipped]:
@@ -22,9 +21,7 @@ def newly_skipped(book: Book, readings: Sequence[Reading]) -> list[OtherProductS
     found.sort(key=lambda each: (each.first_day, each.account, each.product))
     earliest = {each.place: each for each in reversed(found)}
     entries = book.log.entries([OtherProductSkipped.aggregate], BEGINNING, {each.account for each in found})
-    known = {
-        entry.event.place: cast(OtherProductSkipped, entry.event).first_day for entry in believed(entries)
-    }
+    known = {each.place: each.first_day for each in of_kind(OtherProductSkipped, believed(entries))}
     return [
         each
         for place, each in sorted(earliest.items())

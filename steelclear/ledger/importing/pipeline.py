@@ -7,8 +7,8 @@ from pathlib import Path
 
 from steelclear.domain.contract.inputs import CalendarAdopted, CalendarAmended, NoticeIssued, RulebookAdopted
 from steelclear.domain.contract.reference import Reference
-from steelclear.domain.events import CannotBeTrue, Impossible, Retracted
-from steelclear.errors import BadInput, NotReady, Problem, Refused
+from steelclear.domain.events import Impossible, Retracted
+from steelclear.errors import BadInput, Problem, Refused
 from steelclear.formats.choices import NO_CHOICES, ColumnChoices
 from steelclear.formats.reading import Reading, unused_choices
 from steelclear.ledger.corrections.consequences import follow_through
@@ -21,9 +21,9 @@ from steelclear.ledger.importing.intake import OUTCOMES, Intake
 from steelclear.ledger.importing.late_orders import too_late
 from steelclear.ledger.importing.other_products import newly_skipped
 from steelclear.ledger.importing.reading import read_sources
-from steelclear.ledger.refusal import refusal
+from steelclear.ledger.refusal import refusal, refusing_to_restate
 from steelclear.ledger.settling import Settled
-from steelclear.ledger.writer import Writer
+from steelclear.ledger.writer import Writer, require_reason
 from steelclear.messages import say
 from steelclear.rulebooks.loading import optional_rulebooks
 from steelclear.store.book import Book
@@ -46,8 +46,8 @@ class Options:
     routine: bool = False  # it counts as a correction only if it restates something
 
     def __post_init__(self) -> None:
-        if self.correct and not (self.reason or "").strip():
-            raise Refused(say("a correction needs its reason: give --reason"))
+        if self.correct:
+            require_reason(self.reason)
 
 
 PLAIN = Options()
@@ -102,17 +102,19 @@ def take_in(draft: Draft, readings: Sequence[Reading], options: Options = PLAIN)
                 )
                 raise BadInput(Problem(str(reading.path), 0, cause) for reading in readings) from None
             notes.append(take_up_first(draft, reached))
-    notes += _overtaken(draft.book, readings, restatement.passed_over)
+    notes += _notes_on_overtaken_rows(draft.book, readings, restatement.passed_over)
     changes = Table(CHANGE_COLUMNS, restatement.changes)
     is_correction = options.correct and bool(restatement.results or not options.routine)
     head = draft.conclude(changes, is_correction, options.dry_run)
     batch, seal = (head.batch, head.seal) if head else (None, None)
     files = _files_table(readings, intake, batch, seal)
-    files.notes += [*notes, *_clearable(draft.book.reference, readings)]
-    return Imported(files, changes, batch, seal, head not in (None, draft.previous))
+    files.notes += [*notes, *_notes_on_clearable_products(draft.book.reference, readings)]
+    return Imported(files, changes, batch, seal, added_a_batch=head not in (None, draft.previous))
 
 
-def _overtaken(book: Book, readings: Sequence[Reading], faults: Sequence[Impossible]) -> Iterator[str]:
+def _notes_on_overtaken_rows(
+    book: Book, readings: Sequence[Reading], faults: Sequence[Impossible]
+) -> Iterator[str]:
     for problem in refusal(book, [each for each in faults if each.stands], readings).problems:
         yield say("the rules have changed under this row, which stands: {problem}", problem=problem)
     for problem in refusal(book, [each for each in faults if not each.stands], readings).problems:
@@ -121,16 +123,10 @@ def _overtaken(book: Book, readings: Sequence[Reading], faults: Sequence[Impossi
 
 def _try_out(draft: Draft, readings: Sequence[Reading], options: Options) -> tuple[Intake, Restatement]:
     was = draft.before()
-    try:
+    with refusing_to_restate(draft.book, readings):
         intake = check(was, readings, correct=options.correct, open_unknown=options.open_accounts)
         _record(draft, readings, intake)
         restatement = follow_through(draft, was, [*intake.added.values(), *intake.removed.values()])
-    except CannotBeTrue as error:
-        raise refusal(draft.book, error, readings) from None
-    except NotReady as error:
-        raise BadInput(
-            [Problem("", 0, say("the settled days cannot be restated: {error}", error=str(error)))]
-        ) from None
     if not options.correct:
         _refuse_unless_harmless(draft, was, readings, intake, restatement)
     return intake, restatement
@@ -160,10 +156,9 @@ def _refuse_unless_harmless(
         raise refusal(draft.book, late, readings)
 
 
-def _clearable(reference: Reference, readings: Sequence[Reading]) -> list[str]:
-    passed = {product for reading in readings for product in reading.other_products}.difference(
-        reference.products
-    )
+def _notes_on_clearable_products(reference: Reference, readings: Sequence[Reading]) -> list[str]:
+    passed = {product for reading in readings for product in reading.other_products}
+    passed.difference_update(reference.products)
     return [
         say("{product} can be cleared too: run `adopt --product {product}`", product=product)
         for product in sorted(passed.intersection(optional_rulebooks(reference.profile)) if passed else ())

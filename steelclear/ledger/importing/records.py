@@ -15,7 +15,7 @@ from steelclear.domain.events import Input, Place, ReferenceInput
 from steelclear.domain.money import price
 from steelclear.formats.reading import Reading
 from steelclear.ledger.importing.cash import Cash
-from steelclear.ledger.importing.intake import Intake
+from steelclear.ledger.importing.intake import Intake, contradiction
 from steelclear.messages import joined, say, term
 from steelclear.store.book import Book
 
@@ -37,14 +37,10 @@ class Records:
                 reading, record.line, say("cannot cancel {record}: an account stays for good", record=what)
             )
         elif record.slot not in slots:
-            intake.refuse(
-                reading, record.line, say("cannot cancel {record}: it was never recorded", record=what)
-            )
+            intake.refuse_to_cancel_unknown(reading, record.line, what)
         elif known is None or record.place in intake.removed:
             intake.counts(reading)["skipped"] += 1
-        elif intake.allows(
-            "cancelled", reading, record.line, say("cancelling {record} is a correction", record=what)
-        ):
+        elif intake.allows_cancelling(reading, record.line, what):
             intake.removed[record.place] = known
 
     def take(self, record: Input, reading: Reading) -> None:
@@ -55,18 +51,7 @@ class Records:
             return
         earlier = intake.added.get(place)
         known = earlier or (None if place in intake.removed else intake.known[record.stream].get(record.slot))
-        contradicted = known
-        if type(record) is PriceRecorded and type(known) is PriceRecorded:
-            record, agrees = _merged(record, known, "locked" in reading.columns)
-            contradicted = None if agrees else known
-        elif isinstance(known, ReferenceInput) and known.gives_way and record.source:
-            contradicted = None
-        elif type(record) is NoticeIssued and type(known) is NoticeIssued and _adds_fees(record, known):
-            if record.trading_day <= intake.settled and not intake.correct and reading.kind != "notices":
-                record = known
-                note = say("its fees were not read for days already settled; --correct takes them in")
-                reading.notes += [note] if note not in reading.notes else []
-            contradicted = None
+        record, contradicted = self._reconciled(record, known, reading)
         if record.same_as(known) if known else self._cash.is_booked(record, reading) or self._is_idle(record):
             intake.counts(reading)["skipped"] += 1
         elif earlier and contradicted:
@@ -77,13 +62,26 @@ class Records:
                 changes=_changes(earlier, record),
             )
             intake.refuse(reading, record.line, cause)
-        elif intake.allows(
-            "amended" if contradicted else "recorded",
-            reading,
-            record.line,
-            self._objection(record, contradicted),
-        ):
-            self._add(record, place, reading, amends=known is not None)
+        else:
+            objection = self._objection(record, contradicted)
+            if intake.allows("amended" if contradicted else "recorded", reading, record.line, objection):
+                self._add(record, place, reading, amends=known is not None)
+
+    def _reconciled(self, record: Input, known: Input | None, reading: Reading) -> tuple[Input, Input | None]:
+        """The record as it would be stored, and the known one unless it only adds to that or outranks it."""
+        if type(record) is PriceRecorded and type(known) is PriceRecorded:
+            merged, agrees = _merged(record, known, "locked" in reading.columns)
+            return merged, None if agrees else known
+        if isinstance(known, ReferenceInput) and known.gives_way and record.source:
+            return record, None
+        if type(record) is NoticeIssued and type(known) is NoticeIssued and _adds_fees(record, known):
+            if record.trading_day > self._intake.settled or self._intake.correct or reading.kind == "notices":
+                return record, None
+            note = say("its fees were not read for days already settled; --correct takes them in")
+            if note not in reading.notes:
+                reading.notes.append(note)
+            return known, None
+        return record, known
 
     def _is_plainly_new(self, record: Input, place: Place, reading: Reading) -> bool:
         """Nothing is known of its subject's day, which is not yet settled. Most records are so."""
@@ -115,11 +113,7 @@ class Records:
             return None
         what = record.describe()
         if contradicted:
-            return say(
-                "{record} is already recorded with other content ({content})",
-                record=what,
-                content=_changes(contradicted, record),
-            )
+            return contradiction(what, _changes(contradicted, record))
         if self._intake.known[record.stream].get(record.slot, record) is None:
             return say("{record} was cancelled", record=what)
         # A price that adds to a settled day is judged by what restating it changes.

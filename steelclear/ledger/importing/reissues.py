@@ -10,7 +10,7 @@ from steelclear.formats.reading import Reading
 from steelclear.ledger.importing.intake import Intake
 from steelclear.messages import say
 from steelclear.store.book import Book
-from steelclear.store.entry import believed
+from steelclear.store.entry import believed, of_kind
 
 if TYPE_CHECKING:
     from steelclear.formats.statement import Statement
@@ -39,11 +39,8 @@ def _fund_accounts(book: Book, accounts: set[str]) -> dict[str, str | None]:
     found: dict[str, str | None] = {}
     waiting = set(book.register.pick(accounts))
     for day in reversed(list(book.log.days("account"))) if waiting else ():
-        for entry in believed(book.log.entries(["account"], day, waiting)):
-            if entry.kind is OtherProductsReported and isinstance(
-                report := entry.event, OtherProductsReported
-            ):
-                found[report.account] = report.fund_account
+        for report in of_kind(OtherProductsReported, believed(book.log.entries(["account"], day, waiting))):
+            found[report.account] = report.fund_account
         if not (waiting := waiting - found.keys()):
             break
     return found

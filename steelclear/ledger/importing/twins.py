@@ -16,21 +16,10 @@ from steelclear.ledger.importing.intake import Intake
 from steelclear.messages import plural, say
 from steelclear.store.book import Book
 from steelclear.store.entry import believed, of_kind
-from steelclear.table import Table
+from steelclear.table import Row, Table
 
 _DAYS_EACH_WAY = 5
 _MOST_WARNINGS = 20
-_CANCEL_COLUMNS = (
-    "trading_day",
-    "trade_id",
-    "account",
-    "contract",
-    "side",
-    "offset",
-    "price",
-    "lots",
-    "cancel",
-)
 
 Where = tuple[date, str]  # the trading day and the account
 
@@ -89,9 +78,8 @@ class _Standing:
 
     def take(self, recorded: Iterator[Event]) -> None:
         days: dict[Where, AccountDay] = defaultdict(AccountDay)
-        given = {
-            each.place for reading in self._readings for each in reading.records
-        } | self._intake.removed.keys()
+        given = {each.place for reading in self._readings for each in reading.records}
+        given.update(self._intake.removed)
         for event in recorded:
             days[event.trading_day, event.subject].add(event)
             if event.place in given:
@@ -113,20 +101,16 @@ class _Standing:
 
     def twins_of(self, event: Input) -> Iterator[tuple[int, str, bool]]:
         """The line, the cause, and whether it is a refusal."""
-        here = event.trading_day, event.subject
-        for fill in event.fills if isinstance(event, FillsRecorded) else ():
-            for there, twin in (
-                () if (here, fill.key) in self._amended else self._fills.get(fill.trade_id, ())
-            ):
-                if there == here:
-                    yield fill.line, _other_side(here, fill, twin), self._intake.correct
-                elif self._intake.correct and _is_alike(fill, twin, same_day=there[0] == here[0]):
-                    yield fill.line, _both_stand(named(here, fill), named(there, twin)), False
-        if (
-            self._intake.correct
-            and isinstance(event, CashMoved | LotsCarriedIn)
-            and event.place not in self._amended
-        ):
+        correct = self._intake.correct
+        if isinstance(event, FillsRecorded):
+            here = event.trading_day, event.account
+            for fill in (each for each in event.fills if (here, each.key) not in self._amended):
+                for (day, account), twin in self._fills.get(fill.trade_id, ()):
+                    if (day, account) == here:
+                        yield fill.line, _other_side(here, fill, twin), correct
+                    elif correct and _is_alike(fill, twin, same_day=day == event.trading_day):
+                        yield fill.line, _both_stand(named(here, fill), named((day, account), twin)), False
+        elif correct and isinstance(event, CashMoved | LotsCarriedIn) and event.place not in self._amended:
             for record in self._records.get(_likeness(event), ())[:1]:
                 yield event.line, _both_stand(event.describe(), record.describe()), False
 
@@ -152,22 +136,22 @@ def _both_stand(record: str, twin: str) -> str:
 
 def _other_side(where: Where, fill: Fill, twin: Fill) -> str:
     day, account = where
-    row = (
-        day,
-        twin.trade_id,
-        account,
-        twin.contract,
-        twin.side,
-        twin.offset,
-        price(twin.price_fen),
-        twin.lots,
-        "yes",
-    )
+    row: Row = {
+        "trading_day": day,
+        "trade_id": twin.trade_id,
+        "account": account,
+        "contract": twin.contract,
+        "side": twin.side,
+        "offset": twin.offset,
+        "price": price(twin.price_fen),
+        "lots": twin.lots,
+        "cancel": "yes",
+    }
+    cancelling = render(Table(tuple(row), [tuple(row.values())]), "csv")
     return say(
         "{record} does not replace {twin}: they are the two sides of a self-trade. If that is meant, give "
-        "both "
-        "in one file. To change the side, add a file with these lines, which cancel the first:\n{table}",
+        "both in one file. To change the side, add a file with these lines, which cancel the first:\n{table}",
         record=named(where, fill),
         twin=named(where, twin),
-        table=render(Table(_CANCEL_COLUMNS, [row]), "csv").decode("utf-8-sig").replace("\r", "").rstrip(),
+        table=cancelling.decode("utf-8-sig").replace("\r", "").rstrip(),
     )

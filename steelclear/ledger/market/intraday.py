@@ -93,21 +93,13 @@ def _results(book: Book, day: OpenDay) -> list[Event]:
 
 def _listed(view: Listing, events: Sequence[Event], query: Query) -> list[Row]:
     projection = view.projection
-    rows = Table(
-        (view.subject or "", *projection.columns),
-        (
-            (
-                event.subject,
-                *(
-                    v if v is None else kind.show(v)
-                    for kind, v in zip(projection.columns.values(), row, strict=True)
-                ),
-            )
-            for event in events
-            if type(event) in projection.projectors
-            for row in projection.projectors[type(event)](event)
-        ),
-    )
+    kinds, shown = projection.columns.values(), []
+    for event in events:
+        if projector := projection.projectors.get(type(event)):
+            for row in projector(event):
+                cells = (v if v is None else kind.show(v) for kind, v in zip(kinds, row, strict=True))
+                shown.append((event.subject, *cells))
+    rows = Table((view.subject or "", *projection.columns), shown)
     wanted = {"account": query.selected.accounts, "contract": query.selected.contracts}
     return [row for row in rows if all(has(names, row.get(column)) for column, names in wanted.items())]
 

@@ -129,9 +129,7 @@ class OrderDesk:
             kept = _Kept(None, today.day) if today.day == market_day(draft.book) else None
         head = draft.commit()
         self._kept = kept._replace(head=head) if kept else None
-        return Answer(
-            request.trading_day, request.time, request.order_id, *_fate(order, failed), head.batch, head.seal
-        )
+        return _answer(request, order, failed, head)
 
 
 def require_order_book(book: Book) -> None:
@@ -197,8 +195,16 @@ def _result_of(request: OrderInput, close: Close) -> tuple[Outcome, FailedCancel
     return order, None
 
 
-def _fate(order: Outcome, failed: FailedCancel | None) -> tuple[Status, int, Decimal | None, str | None]:
-    mean = money.price(order.mean_fen) if order.mean_fen else None
-    if failed:
-        return "rejected", order.filled, mean, failed.reason
-    return "resting" if order.status == "expired" else order.status, order.filled, mean, order.reason or None
+def _answer(request: OrderInput, order: Outcome, failed: FailedCancel | None, head: Batch) -> Answer:
+    status: Status = "resting" if order.status == "expired" else order.status
+    return Answer(
+        trading_day=request.trading_day,
+        time=request.time,
+        order_id=request.order_id,
+        status="rejected" if failed else status,
+        filled=order.filled,
+        average_price=money.price(order.mean_fen) if order.mean_fen else None,
+        reason=failed.reason if failed else order.reason or None,
+        batch=head.batch,
+        seal=head.seal,
+    )

@@ -31,15 +31,7 @@ def liquidate(book: Book, as_of: date | None, selection: Selection) -> Table:
     shown = {name for name in close.accounts.settled if has(selected.accounts, name)}
     members = {member: _accounts_at(book, close, member) for member in sorted(selection.members or ())}
     market = Market(book.reference, day, close.contracts)
-    # A limit is the holder's, so its other accounts are planned too, though they may not be shown.
-    chosen, holders = (
-        {close.accounts[name].holder for name in shown.union(*members.values())},
-        defaultdict(list),
-    )
-    for name, settled in close.accounts.settled.items():
-        holder = settled.holder
-        if holder in chosen and (members or settled.breaches or holder in close.holders):
-            holders[holder].append(name)
+    holders = _holders_to_plan(close, shown.union(*members.values()), in_breach_only=not members)
     planned = sorted(name for names in holders.values() for name in names)
     plan = Plan(market, (close.accounts[name] for name in planned))
     for holder in sorted(holders.keys() & close.holders.keys()):
@@ -76,6 +68,16 @@ def liquidate(book: Book, as_of: date | None, selection: Selection) -> Table:
             )
         )
     return table
+
+
+def _holders_to_plan(close: Close, accounts: Collection[str], in_breach_only: bool) -> dict[str, list[str]]:
+    """With their accounts. A limit is the holder's, so its other accounts are planned too."""
+    chosen, holders = {close.accounts[name].holder for name in accounts}, defaultdict(list)
+    for name, settled in close.accounts.settled.items():
+        holder = settled.holder
+        if holder in chosen and (not in_breach_only or settled.breaches or holder in close.holders):
+            holders[holder].append(name)
+    return holders
 
 
 def _accounts_at(book: Book, close: Close, member: str) -> set[str]:

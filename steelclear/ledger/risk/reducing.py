@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from steelclear.domain.account.fills import Fill
-from steelclear.domain.events import Input
+from steelclear.domain.contract.life import Life
 from steelclear.domain.money import percent, price, yuan
 from steelclear.domain.risk.reduction import Reduction, closing_fills
 from steelclear.domain.risk.reduction_events import ReductionWorked
@@ -19,6 +19,7 @@ from steelclear.ledger.risk.reduction_day import ReductionDay
 from steelclear.ledger.writer import Writer
 from steelclear.messages import say
 from steelclear.messages.citations import citation
+from steelclear.rulebooks.risk import ForcedReduction
 from steelclear.store.book import Book
 from steelclear.store.entry import believed, of_kind
 from steelclear.table import Table, Value
@@ -66,21 +67,29 @@ def book_reduction(writer: Writer, request: Request, options: Options) -> Reduce
     return writer.write("reduce --book", work, reason)
 
 
+def _life_and_rule(book: Book, contract: str, day: date) -> tuple[Life, ForcedReduction]:
+    life = book.reference.life(contract, day)
+    if life is None:
+        raise NotFound(say("there is no contract {contract}", contract=contract))
+    if not (life.calendar.is_open(day) and life.listed <= day <= life.last_trading_day):
+        raise Refused(say("{contract} did not trade on {day}", contract=contract, day=day))
+    if life.rules.forced_reduction is None:
+        raise Refused(
+            say("this ledger's {product} rulebook has no forced reduction", product=life.rules.product)
+        )
+    return life, life.rules.forced_reduction
+
+
 class _Working:
+    """A reduction worked out: each account's part in it, and the fills that would book it."""
+
     def __init__(self, book: Book, request: Request, booking: bool) -> None:
         contract, day = request.contract, request.day
-        life = book.reference.life(contract, day)
-        if life is None:
-            raise NotFound(say("there is no contract {contract}", contract=contract))
-        if not (life.calendar.is_open(day) and life.listed <= day <= life.last_trading_day):
-            raise Refused(say("{contract} did not trade on {day}", contract=contract, day=day))
-        rules, rule = life.rules, life.rules.forced_reduction
-        if rule is None:
-            raise Refused(
-                say("this ledger's {product} rulebook has no forced reduction", product=rules.product)
-            )
+        life, rule = _life_and_rule(book, contract, day)
+        rules = life.rules
         orders = read_declared_orders(request.orders)
-        self._book, self._request, self._base = book, request, (base := ReductionDay(book, life, day))
+        base = ReductionDay(book, life, day)
+        self._book, self._request, self._base = book, request, base
         trapped = base.trapped(orders)
         declared = base.declared(request.orders, orders, trapped)
         price_fen = base.limit_price_fen(trapped, request.price_fen, booking)
@@ -140,24 +149,18 @@ class _Working:
     def _turned_away(self) -> Iterator[str]:
         for each in self._worked:
             if each.declared and not any(share.role != "profit" for share in each.shares):
-                yield (
-                    say(
-                        "{account} may not declare, for want of a unit loss of {loss_from}: {working}",
-                        account=each.account,
-                        loss_from=percent(each.loss_from),
-                        working=each.working()[0],
-                    )
+                yield say(
+                    "{account} may not declare, for want of a unit loss of {loss_from}: {working}",
+                    account=each.account,
+                    loss_from=percent(each.loss_from),
+                    working=each.working()[0],
                 )
 
     def reading(self, correct: bool) -> Reading:
         """The fills and the working, in place of any that an earlier reduction left."""
         contract, day, reading = self._request.contract, self._request.day, self._reading
         entries = believed(self._book.log.entries(["account"], day))
-        earlier = {
-            event.subject: event
-            for event in of_kind(ReductionWorked, entries)
-            if isinstance(event, Input) and event.key == contract
-        }
+        earlier = {each.account: each for each in of_kind(ReductionWorked, entries) if each.key == contract}
         worked, booked = {each.account: each for each in self._worked}, self._base.booked
         same_working = earlier.keys() == worked.keys() and all(worked[n].same_as(earlier[n]) for n in worked)
         same_fills = _terms(booked) == _terms(self._fills)

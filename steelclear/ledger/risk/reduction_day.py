@@ -165,12 +165,9 @@ class ReductionDay:
                         tick=price(tick_fen),
                     )
                 )
-            if derived_fen not in (None, given_fen):
+            if derived_fen is not None and derived_fen != given_fen:
                 self.notes.append(
-                    say(
-                        "by the ledger's own rates the limit price is {derived}",
-                        derived=price(derived_fen or 0),
-                    )
+                    say("by the ledger's own rates the limit price is {derived}", derived=price(derived_fen))
                 )
             return given_fen
         if band is None or derived_fen is None:
