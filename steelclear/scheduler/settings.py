@@ -8,7 +8,15 @@ from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
+from pydantic import (
+    AliasChoices,
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 from pydantic_core import ErrorDetails
 
 from steelclear.alerts.settings import AlertSettings
@@ -39,8 +47,12 @@ class Settings(BaseModel):
     grace_seconds: Seconds = 10
     settle_from: time | None = None
     open_accounts: bool = False
-    column: dict[str, str] | tuple[str, ...] = ()
-    ignore_column: tuple[str, ...] = ()
+    column: dict[str, str] | tuple[str, ...] = Field(
+        default=(), validation_alias=AliasChoices("column", "columns")
+    )
+    ignore_column: tuple[str, ...] = Field(
+        default=(), validation_alias=AliasChoices("ignore_column", "ignore_columns")
+    )
     hold_while_refused: bool = True
     max_price_move: Annotated[Decimal, Field(ge=0, lt=1)] = Decimal("0.2")
 
