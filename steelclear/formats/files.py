@@ -5,21 +5,18 @@ import hashlib
 import re
 from collections.abc import Container, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from datetime import date
 from pathlib import Path
 from zipfile import ZipFile
 
-from steelclear.domain.calendar import Calendar
-from steelclear.domain.words import Side
 from steelclear.errors import BadInput, Problem
-from steelclear.formats import limits, own_files, values, words
+from steelclear.formats import limits, own_files
 from steelclear.formats.layouts.catalogue import KINDS
 from steelclear.formats.reading import Context, Reading
 from steelclear.formats.scope import leave_out_early_rows
 from steelclear.formats.statements.recognition import MONITORING_REPORTS, is_statement
-from steelclear.formats.tables import archives, sheets, workbooks
+from steelclear.formats.tables import archives, delimited, sheets, workbooks
 from steelclear.formats.tables.encodings import encoding_of
-from steelclear.formats.tables.layout import ACCOUNT, Block, TableKind, required
+from steelclear.formats.tables.layout import TableKind
 from steelclear.formats.tables.reader import TableReader
 from steelclear.formats.tables.sheets import Sheet, Unreadable
 from steelclear.messages import say
@@ -27,7 +24,6 @@ from steelclear.messages.libraries import system_cause
 
 _RULEBOOK_KEY = re.compile(rb"^(effective *= *[0-9]{4}-|extends *= *[\"'])", re.MULTILINE)
 _MANY_OBJECTS = 50_000
-_CLOSING_SIDE = words.OneOf({"buy": "b 买 买入 short 空 空头", "sell": "s 卖 卖出 long 多 多头"})
 
 
 def sha256_of(path: Path) -> str:
@@ -60,29 +56,6 @@ def _is_rulebook(path: Path, head: bytes) -> bool:
     if head.startswith(workbooks.MARKS):
         return False
     return path.suffix.lower() == ".toml" or bool(_RULEBOOK_KEY.search(head.replace(b"\0", b"")))
-
-
-def read_declared_orders(path: Path) -> list[tuple[str, Side, int, int]]:
-    """The unfilled closing orders of a forced reduction: account, side, lots and line."""
-    orders: list[tuple[str, Side, int, int]] = []
-
-    def take(block: Block, _: Reading) -> None:
-        if not block.cancelled:
-            orders.extend(
-                zip(*(block.fields[name] for name in ("account", "side", "lots")), block.lines, strict=True)
-            )
-
-    columns = (
-        ACCOUNT,
-        required("side", _CLOSING_SIDE, "买卖 买卖方向 方向"),
-        required("lots", values.lots, "手数 数量 申报数量"),
-    )
-    reading = read_file(
-        Path(path), Context({}, Calendar(frozenset(), date.min)), [TableKind("orders", columns, take=take)]
-    )
-    if reading.kind != "orders":
-        raise BadInput([Problem(str(path), 0, say("it is not a table of account, side and lots"))])
-    return orders
 
 
 @contextmanager
@@ -195,7 +168,7 @@ def _read_content(path: Path, content: bytes, context: Context, kinds: Sequence[
     if kind := own_files.kind_of_content(content[: sheets.HEAD_BYTES]):
         raise Unreadable(own_files.not_input(kind))
     if len(content) > limits.DOCUMENT_BYTES:
-        sheets.check_before_decoding(content)
+        delimited.check_before_decoding(content)
     reading = Reading(path, hashlib.sha256(content).hexdigest())
     if content.startswith(workbooks.MARKS):
         _read_workbook(workbooks.sheets_of(content), reading, context, kinds)
@@ -241,4 +214,4 @@ def _read_text(content: bytes, reading: Reading, context: Context, kinds: Sequen
         _check_size(len(content), limits.DOCUMENT_BYTES)
         read_ctp_statements(content.decode(encoding), reading, context)
     else:
-        TableReader(reading, context, kinds).read_text(sheets.delimited(content, encoding))
+        TableReader(reading, context, kinds).read_text(delimited.sheets_of(content, encoding))

@@ -12,7 +12,7 @@ from steelclear.formats.choices import ColumnChoices
 from steelclear.formats.layouts.catalogue import KINDS
 from steelclear.formats.own_files import own_kind
 from steelclear.formats.reading import Context, Reading
-from steelclear.formats.tables import archives, sheets, workbooks
+from steelclear.formats.tables import archives, delimited, workbooks
 from steelclear.formats.tables.dating import Dating
 from steelclear.formats.tables.encodings import encoding_of
 from steelclear.formats.tables.finding import Found, find_table
@@ -91,7 +91,7 @@ def _tables(content: bytes, name: str, context: Context, is_member: bool = False
         book = workbooks.sheets_of(content)
     else:
         # Under the commonest delimiter only. A wrong one finds no table, which holds every day.
-        book = [next(sheets.delimited(content, encoding_of(content)[0]))]
+        book = [next(delimited.sheets_of(content, encoding_of(content)[0]))]
     for sheet in book:
         if table := find_table(sheet, KINDS, context.choices, name, lambda _: None):
             yield table

@@ -44,7 +44,7 @@ def sealed_pack(files):
         tree = seals.Tree([leaf_of(shown[at]) if at in shown else bytes(32) for at in places])
         proved += (each._replace(proof=tuple(tree.proof(at))) for at, each in sorted(shown.items()))
         link = link._replace(root=tree.root, details=_details(link))
-        seal = seals.seal(seal, *link[:6], link.edition)
+        seal = link.seal_after(seal)
         links.append(link._replace(seal=seal))
     scope = contents.scope._replace(batch=len(links), seal=seal)
     return files | {form.SCOPE: _lines([scope]), form.BATCHES: _lines(links), form.EVENTS: _lines(proved)}

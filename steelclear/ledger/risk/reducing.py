@@ -11,7 +11,8 @@ from steelclear.domain.money import percent, price, yuan
 from steelclear.domain.risk.reduction import Reduction, closing_fills
 from steelclear.domain.risk.reduction_events import ReductionWorked
 from steelclear.errors import NotFound, Refused
-from steelclear.formats.files import read_declared_orders, sha256_of
+from steelclear.formats.declared_orders import read_declared_orders
+from steelclear.formats.files import sha256_of
 from steelclear.formats.reading import Reading
 from steelclear.ledger.draft import Draft
 from steelclear.ledger.importing.pipeline import Options, take_in

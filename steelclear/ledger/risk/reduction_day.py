@@ -13,14 +13,14 @@ from steelclear.domain.day import Close, DayInputs
 from steelclear.domain.events import CannotBeTrue, Input
 from steelclear.domain.money import price
 from steelclear.domain.risk.net_position import NetPosition, openings
-from steelclear.domain.words import CLOSES, Direction, Side
+from steelclear.domain.words import CLOSES, Direction
 from steelclear.errors import BadInput, NotFound, NotReady, Problem, Refused
+from steelclear.formats.declared_orders import DeclaredOrder
 from steelclear.ledger.refusal import refusal
 from steelclear.messages import say, term
 from steelclear.store.book import Book
 from steelclear.store.entry import believed, of_kind
 
-Order = tuple[str, Side, int, int]  # account, side, lots and line
 TRAPPED: dict[str, Direction] = {"down": "long", "up": "short"}
 
 
@@ -95,11 +95,11 @@ class ReductionDay:
                 holders[holder].go_back(each for of_day in active for each in openings(day, of_day, contract))
         return dict(holders)
 
-    def trapped(self, orders: Sequence[Order]) -> Direction:
+    def trapped(self, orders: Sequence[DeclaredOrder]) -> Direction:
         """The side that could not close."""
         if lock := self.contract.lock:
             return TRAPPED[lock.direction]
-        sides = {side for _, side, _, _ in orders}
+        sides = {order.side for order in orders}
         if len(sides) != 1:
             raise Refused(
                 say(
@@ -121,7 +121,7 @@ class ReductionDay:
         )
         return CLOSES[side]
 
-    def declared(self, path: Path, orders: Sequence[Order], trapped: Direction) -> Counter[str]:
+    def declared(self, path: Path, orders: Sequence[DeclaredOrder], trapped: Direction) -> Counter[str]:
         declared, problems = Counter[str](), []
         for account, side, lots, line in orders:
             declared[account] += lots

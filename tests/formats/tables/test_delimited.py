@@ -6,7 +6,7 @@ import io
 from hypothesis import given
 from hypothesis import strategies as st
 
-from steelclear.formats.tables import sheets
+from steelclear.formats.tables import delimited
 from tests.properties import choice, examples
 
 ODDITIES = (",", " ", ", ", "\n", "\r", "\r\n", "\n ", "\0", "\x0b", "\u2028", '"a,\nb",', "钢", "")
@@ -31,7 +31,7 @@ def texts(draw):
 @examples(400, sharing_fixtures=True)
 @given(text=texts())
 def test_any_mix_of_plain_and_odd_lines_gives_the_cells_and_line_numbers_of_csv(monkeypatch, text):
-    monkeypatch.setattr(sheets, "RUN_ROWS", 3)
-    runs = next(sheets.delimited(text.encode(), "utf-8")).runs
+    monkeypatch.setattr(delimited, "RUN_ROWS", 3)
+    runs = next(delimited.sheets_of(text.encode(), "utf-8")).runs
     found = [each for run in runs for each in zip(run.lines, run.rows, strict=True)]
     assert found == list(as_csv_reads(text))
