@@ -1,13 +1,12 @@
 """The one way in for a file: read, check, record, restate. All of it is one batch."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
 from steelclear.domain.contract.inputs import CalendarAdopted, CalendarAmended, NoticeIssued, RulebookAdopted
-from steelclear.domain.contract.reference import Reference
-from steelclear.domain.events import Impossible, Retracted
+from steelclear.domain.events import Retracted
 from steelclear.errors import BadInput, Problem, Refused
 from steelclear.formats.choices import NO_CHOICES, ColumnChoices
 from steelclear.formats.reading import Reading, unused_choices
@@ -16,6 +15,7 @@ from steelclear.ledger.corrections.outdated import ReachesOutdated
 from steelclear.ledger.corrections.restating import CHANGE_COLUMNS, Restatement
 from steelclear.ledger.corrections.taking_up import take_up_first
 from steelclear.ledger.draft import Draft, storable
+from steelclear.ledger.importing import notes
 from steelclear.ledger.importing.checking import check
 from steelclear.ledger.importing.intake import OUTCOMES, Intake
 from steelclear.ledger.importing.late_orders import too_late
@@ -25,7 +25,6 @@ from steelclear.ledger.refusal import refusal, refusing_to_restate
 from steelclear.ledger.settling import Settled
 from steelclear.ledger.writer import Writer, require_reason
 from steelclear.messages import say
-from steelclear.rulebooks.loading import optional_rulebooks
 from steelclear.store.book import Book
 from steelclear.store.database import undone_on
 from steelclear.store.seals import Source
@@ -87,7 +86,7 @@ def import_files(
 
 def take_in(draft: Draft, readings: Sequence[Reading], options: Options = PLAIN) -> Imported:
     """The steps that follow reading. The draft is committed unless this is a dry run."""
-    notes = []
+    remarks = []
     while True:
         try:
             with undone_on(draft.book.connection, ReachesOutdated):
@@ -101,24 +100,17 @@ def take_in(draft: Draft, readings: Sequence[Reading], options: Options = PLAIN)
                     day=reached.day,
                 )
                 raise BadInput(Problem(str(reading.path), 0, cause) for reading in readings) from None
-            notes.append(take_up_first(draft, reached))
-    notes += _notes_on_overtaken_rows(draft.book, readings, restatement.passed_over)
+            remarks.append(take_up_first(draft, reached))
+    remarks += notes.on_overtaken_rows(draft.book, readings, restatement.passed_over)
+    remarks += notes.on_paired_defaults(draft.book, intake)
+    remarks += notes.on_clearable_products(draft.book.reference, readings)
     changes = Table(CHANGE_COLUMNS, restatement.changes)
     is_correction = options.correct and bool(restatement.results or not options.routine)
     head = draft.conclude(changes, is_correction, options.dry_run)
     batch, seal = (head.batch, head.seal) if head else (None, None)
     files = _files_table(readings, intake, batch, seal)
-    files.notes += [*notes, *_notes_on_clearable_products(draft.book.reference, readings)]
+    files.notes += remarks
     return Imported(files, changes, batch, seal, added_a_batch=head not in (None, draft.previous))
-
-
-def _notes_on_overtaken_rows(
-    book: Book, readings: Sequence[Reading], faults: Sequence[Impossible]
-) -> Iterator[str]:
-    for problem in refusal(book, [each for each in faults if each.stands], readings).problems:
-        yield say("the rules have changed under this row, which stands: {problem}", problem=problem)
-    for problem in refusal(book, [each for each in faults if not each.stands], readings).problems:
-        yield say("the rules have changed under this row, which is passed over: {problem}", problem=problem)
 
 
 def _try_out(draft: Draft, readings: Sequence[Reading], options: Options) -> tuple[Intake, Restatement]:
@@ -154,15 +146,6 @@ def _refuse_unless_harmless(
         raise BadInput(Problem(str(reading.path), 0, cause) for reading in suspects)
     if late := too_late(was, draft.book, list(intake.added.values())):
         raise refusal(draft.book, late, readings)
-
-
-def _notes_on_clearable_products(reference: Reference, readings: Sequence[Reading]) -> list[str]:
-    passed = {product for reading in readings for product in reading.other_products}
-    passed.difference_update(reference.products)
-    return [
-        say("{product} can be cleared too: run `adopt --product {product}`", product=product)
-        for product in sorted(passed.intersection(optional_rulebooks(reference.profile)) if passed else ())
-    ]
 
 
 def _files_table(readings: Sequence[Reading], intake: Intake, batch: int | None, seal: str | None) -> Table:

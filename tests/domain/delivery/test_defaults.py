@@ -1,5 +1,8 @@
 """Lots that end without goods. At 3,000, thirty lots are worth 900,000."""
 
+import pytest
+
+from tests.desk import picked
 from tests.domain.delivery.books import (
     DELIVERY,
     FIRST_DELIVERY,
@@ -9,7 +12,6 @@ from tests.domain.delivery.books import (
     open_book,
     owners,
     party,
-    picked,
     refused,
     submitted,
     table,
@@ -62,6 +64,18 @@ def test_when_both_default_each_is_fined_a_twentieth(desk):
     desk.settle(DELIVERY)
     assert charges(desk) == [("default_fine", name, "exchange_fines", "45000.00") for name in "BS"]
     assert gains(desk) == {"B": -45_000, "S": -45_000}
+
+
+@pytest.mark.parametrize(("sequence", "paired", "is_noted"), [(0, "B", True), (1, "C", False)])
+def test_an_import_says_when_names_would_decide_whose_defaults_are_paired(desk, sequence, paired, is_noted):
+    open_book(desk, B=30, C=30, S=-30, T=-30).record(
+        table(*submitted(account="T")), table(party(DELIVERY, "default", "S", side="short"))
+    )
+    buyers = party(DELIVERY, "default", "B", sequence=sequence), party(DELIVERY, "default", "C")
+    notes = desk.record(table(*buyers, side="long")).files.notes
+    desk.settle(DELIVERY)
+    assert any("paired by account name" in note for note in notes) == is_noted
+    assert {payer for kind, payer, *_ in charges(desk) if kind == "default_fine"} == {paired, "S"}
 
 
 def test_in_a_brokers_book_the_row_says_who_defaulted(desk):
