@@ -7,8 +7,16 @@ from typing import TYPE_CHECKING
 
 from steelclear.cli.commands import SELECTION, Commands, add_as_of, add_known_at, add_selection, options
 from steelclear.cli.signing import passphrase_for
-from steelclear.cli.terminal import conclude, emit, language_of_result, on_screen, progress_bar, tell, warn_of
-from steelclear.errors import Refused
+from steelclear.cli.terminal import (
+    conclude,
+    emit,
+    language_of_result,
+    on_screen,
+    progress_bar,
+    take_output,
+    tell,
+    warn_of,
+)
 from steelclear.messages import joined, say, term, with_english
 
 if TYPE_CHECKING:
@@ -82,15 +90,13 @@ def _diff(ledger: Ledger, args: Namespace) -> None:
 
 
 def _inquiry(ledger: Ledger, args: Namespace) -> None:
-    if args.output is None:
-        raise Refused(say("a pack cannot go to standard output: give --output PACK.zip"))
-    given = options(args, "from_day", "to_day", "output", "known_at", "withhold_text")
+    output = take_output(args, say("a pack cannot go to standard output: give --output PACK.zip"))
+    given = options(args, "from_day", "to_day", "known_at", "withhold_text")
     given |= options(args, "holder", "contract", "disclose_operators", "record", "key")
     given["passphrase"] = passphrase_for(args.key)
     with progress_bar(say("proving"), term("batch", "progress")) as progress:
-        written = ledger.inquiry(*args.account, **given, progress=progress)
+        written = ledger.inquiry(*args.account, output=output, **given, progress=progress)
     (pack,) = written
-    args.output = None  # it holds the pack, so the summary must go elsewhere
     if on_screen(args):
         warn_of(written.notes)
     done = say("Wrote {file}: {events} events proved.", **pack)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from steelclear.cli.commands import Commands
-from steelclear.cli.terminal import ask_secret, conclude, emit, on_screen, tell, warn_of
+from steelclear.cli.terminal import ask_secret, conclude, emit, on_screen, take_output, tell, warn_of
 from steelclear.errors import Refused
 from steelclear.messages import say
 
@@ -39,7 +39,7 @@ def passphrase_for(key: str | Path | None) -> str | None:
     from steelclear.audit.keys import has_passphrase
 
     if _may_ask() and has_passphrase(Path(key)):
-        return _typed(say("Passphrase of {path}: ", path=str(key)))
+        return ask_secret(say("Passphrase of {path}: ", path=str(key)))
     return None
 
 
@@ -49,18 +49,11 @@ def _may_ask() -> bool:
     return PASSPHRASE_VARIABLE not in os.environ and sys.stdin is not None and sys.stdin.isatty()
 
 
-def _typed(prompt: str) -> str:
-    try:
-        return ask_secret(prompt)
-    except EOFError:
-        raise Refused(say("no passphrase was typed")) from None
-
-
 def _keygen(ledger: Ledger, args: Namespace) -> None:
     output, passphrase = _take_output(args), None
     if _may_ask():
-        passphrase = _typed(say("Passphrase, or Enter for none: "))
-        if passphrase and _typed(say("Again: ")) != passphrase:
+        passphrase = ask_secret(say("Passphrase, or Enter for none: "))
+        if passphrase and ask_secret(say("Again: ")) != passphrase:
             raise Refused(say("the two passphrases differ"))
     written = ledger.keygen(output, passphrase=passphrase)
     if on_screen(args):
@@ -82,9 +75,4 @@ def _attest(ledger: Ledger, args: Namespace) -> None:
 
 
 def _take_output(args: Namespace) -> Path:
-    """--output names the file that the command makes, so the summary must go elsewhere."""
-    output: Path | None = args.output
-    if output is None:
-        raise Refused(say("this command writes two files: give --output FILE"))
-    args.output = None
-    return output
+    return take_output(args, say("this command writes two files: give --output FILE"))

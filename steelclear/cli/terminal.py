@@ -7,8 +7,10 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO, cast
 
+from steelclear.errors import Refused
 from steelclear.messages import say, term, worded
 from steelclear.messages.language import language_of, language_of_files
 from steelclear.table import Table, Value
@@ -66,8 +68,20 @@ def one_row(cells: Mapping[str, Value]) -> Table:
     return Table(list(cells), [list(cells.values())])
 
 
+def take_output(args: Namespace, if_absent: str) -> Path:
+    """For a command whose --output is the file that it makes. Its summary then goes to standard output."""
+    output: Path | None = args.output
+    if output is None:
+        raise Refused(if_absent)
+    args.output, args.format = None, "table" if args.format == "xlsx" else args.format
+    return output
+
+
 def ask_secret(prompt: str) -> str:
-    return getpass.getpass(worded(prompt, language_of(sys.stdin)))
+    try:
+        return getpass.getpass(worded(prompt, language_of(sys.stdin)))
+    except EOFError:
+        raise Refused(say("nothing was typed")) from None
 
 
 def warn_of(notes: Iterable[str]) -> None:

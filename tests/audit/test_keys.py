@@ -44,6 +44,11 @@ def test_keygen_needs_no_ledger_and_openssl_agrees_with_its_public_half(desk):
     assert "no passphrase" in ran.err
 
 
+def test_a_format_meant_for_other_commands_does_not_fail_keygen_after_it_has_written(desk):
+    ran = desk.run("--format", "xlsx", "keygen", "--output", desk.folder / "office.key")
+    assert (ran.status, ran.out.startswith("Wrote ")) == (0, True)
+
+
 def test_a_key_is_its_owners_alone_from_its_creation_whatever_the_umask(desk, monkeypatch):
     modes, real_open = [], os.open
 
