@@ -8,6 +8,7 @@ from textwrap import dedent
 from typing import NamedTuple
 
 import holidays
+from sqlalchemy import create_engine, make_url
 
 from steelclear import Ledger
 from steelclear.cli.main import main
@@ -28,6 +29,10 @@ def flat_prices(first, last, **prices):
     """A prices table in which each contract settles at one price every day."""
     rows = (f"{day},{code},{price}" for day in trading_days(first, last) for code, price in prices.items())
     return "\n".join(["trading_day,contract,settlement", *rows])
+
+
+def picked(rows, *columns):
+    return [tuple(row[column] for column in columns) for row in rows]
 
 
 class Ran(NamedTuple):
@@ -87,3 +92,20 @@ class Desk:
             except SystemExit as stop:
                 status = stop.code
         return Ran(status, out.getvalue(), err.getvalue())
+
+
+def run_sql(desk, *statements, unguard=True):
+    """Behind the ledger's back. `unguard` first drops the triggers that keep the log from changing."""
+    on_server = "://" in desk.db
+    url = make_url(desk.db).set(drivername="postgresql+psycopg") if on_server else f"sqlite:///{desk.db}"
+    engine = create_engine(url)
+    try:
+        with engine.begin() as connection:
+            for table in ("events", "batches") if unguard else ():
+                names = [f"no_change ON {table}"] if on_server else ["no_update", "no_delete"]
+                for name in names:
+                    connection.exec_driver_sql(f"DROP TRIGGER {table}_{name}")
+            for statement in statements:
+                connection.exec_driver_sql(statement)
+    finally:
+        engine.dispose()

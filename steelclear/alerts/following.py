@@ -30,7 +30,7 @@ def next_due(book: Book, after: int, kinds: Collection[Kind], language: str) -> 
     while topics and (found := book.application.notification_log.select(after + 1, 1, topics=topics)):
         batch = cast(Logged, found[0]).batch
         written = Written(Book(book.connection, batch), book.log.header(batch))
-        after = written.last_position
+        after = written.header.last_position
         if sections := [each for handler in handlers for each in handler.sections(written, language)]:
             return Due(batch, recorded_at(written.header), last_position=after, sections=sections)
     return None

@@ -34,14 +34,10 @@ class Written(NamedTuple):
     book: Book  # as that batch left it
     header: Batch
 
-    @property
-    def last_position(self) -> int:
-        return self.header.first_position + self.header.events - 1
-
     def notifications(self, name: str) -> Iterator[Notification]:
         log, topics = self.book.application.notification_log, topics_of(name)
         start = self.header.first_position
-        while topics and (page := log.select(start, _PAGE, self.last_position, topics)):
+        while topics and (page := log.select(start, _PAGE, self.header.last_position, topics)):
             yield from page
             start = page[-1].id + 1
 

@@ -48,8 +48,8 @@ def record_incidents(writer: Writer, incidents: Sequence[Incident]) -> None:
         draft.commit()
 
     # Asked as a reader first, so that an idle round keeps no writer waiting.
-    with writer.database.reading() as connection:
-        if not incidents or not new_to(Book.known_at(connection)):
+    with Book.reading(writer.database) as book:
+        if not incidents or not new_to(book):
             return
     writer.write("incidents", work)
 
@@ -58,8 +58,8 @@ def record_refused_upload(writer: Writer, settings: AlertSettings, name: str, re
     """Only where alerts are configured. The same refusal of the same name counts once a day."""
     if settings.are_configured:
         version = datetime.now(SHANGHAI).date(), str(refusal)
-        with writer.database.reading() as connection:
-            refused = file_refused(Book.known_at(connection), name, str(refusal), version)
+        with Book.reading(writer.database) as book:
+            refused = file_refused(book, name, str(refusal), version)
         record_incidents(writer, [refused])
 
 

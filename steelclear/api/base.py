@@ -48,5 +48,5 @@ class Base:
 
     @contextmanager
     def _book(self, known_at: Knowledge = None) -> Iterator[Book]:
-        with self._database.reading() as connection:
-            yield Book.known_at(connection, knowledge_of(known_at))
+        with Book.reading(self._database, knowledge_of(known_at)) as book:
+            yield book

@@ -4,6 +4,7 @@ from datetime import date
 
 from sqlalchemy import select
 
+from steelclear.domain.warrant.state import ENDED
 from steelclear.projections.projection import Projection
 from steelclear.projections.view import standing
 from steelclear.store.book import Book
@@ -11,13 +12,12 @@ from steelclear.store.entry import Entry, entries_of
 from steelclear.store.schema import events
 
 # A warrant in one of these states has no more steps to take.
-_ENDED = ("collected", "terminated", "cancelled")
 
 
 def last_steps(book: Book, projection: Projection, account: str, day: date) -> list[Entry]:
     table = projection.table
     steps = select(table.c.event).where(
-        table.c.account == account, table.c.status.not_in(_ENDED), standing(projection, book, day)
+        table.c.account == account, table.c.status.not_in(ENDED), standing(projection, book, day)
     )
     query = select(events).where(events.c.position.in_(steps)).order_by(events.c.subject)
     return entries_of(book.connection.execute(query))

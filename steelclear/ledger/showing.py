@@ -104,10 +104,6 @@ def settled_day(book: Book, as_of: date | None) -> date:
     return day
 
 
-def settled_in(book: Book, day: date) -> int:
-    return book.log.settled_in(day)
-
-
 def _caveats(book: Book, days: list[date], contracts: Names) -> list[str]:
     if not days:
         return [] if book.settled_days else [say("no day is settled yet")]

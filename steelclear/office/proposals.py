@@ -110,8 +110,8 @@ def effect_now(writer: Writer, number: int) -> Effect:
 
 def approve(writer: Writer, number: int, effect: str | None = None) -> Receipt:
     """`effect` is the digest of what the approver was shown; by default, of what the author was."""
-    with writer.database.reading() as connection:
-        waiting, approver = _to_decide(writer, Book.known_at(connection), number)
+    with Book.reading(writer.database) as book:
+        waiting, approver = _to_decide(writer, book, number)
 
     def decide(outcome: Outcome) -> None:
         _to_decide(writer, outcome.draft.book, number)

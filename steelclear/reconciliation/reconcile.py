@@ -38,7 +38,8 @@ class Reconciliation(Table):
     """The breaks. `notes` says what was compared, and `terms` holds the rates that the files imply."""
 
     terms: Table
-    answered: Mapping[str, Mapping[str, str]]  # by layout, the doubtful columns that a clerk's word settled
+    # For the console, and not public: by layout, the doubtful columns that a clerk's word settled.
+    _answered: Mapping[str, Mapping[str, str]]
     # Of the batch that recorded it, if one did.
     batch: int | None = None
     seal: str | None = None
@@ -94,7 +95,7 @@ def tabulated(comparison: Comparison, breaks: Sequence[Break], numbers: Mapping[
     """`numbers` gives each recorded break's number, by its id."""
     table = Reconciliation(COLUMNS, (_row(each, numbers.get(each.id)) for each in breaks))
     table.notes, table.terms = list(notes_on(comparison)), comparison.terms.table()
-    table.answered = answers_of(comparison.readings)
+    table._answered = answers_of(comparison.readings)
     return table
 
 

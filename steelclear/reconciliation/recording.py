@@ -27,8 +27,8 @@ def reconcile_files(
         raise Refused(say("a recorded reconciliation is of the ledger as it is now: leave out --known-at"))
     if record:
         return record_reconciliation(writer, files, options)
-    with writer.database.reading() as connection:
-        return reconcile(Book.known_at(connection, knowledge_of(known_at)), files, options)
+    with Book.reading(writer.database, knowledge_of(known_at)) as book:
+        return reconcile(book, files, options)
 
 
 def record_reconciliation(writer: Writer, files: Sequence[Path], options: Options = PLAIN) -> Reconciliation:

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
+from steelclear.domain.account.funds import CASH_ENTRIES
 from steelclear.domain.contract.life import product_of
 from steelclear.domain.money import price
 from steelclear.domain.sentences import recorded
@@ -17,7 +18,7 @@ from steelclear.reconciliation.findings import KINDS, STATEMENT, Finding, follow
 from steelclear.reconciliation.margin import Line, MarginCheck
 from steelclear.reconciliation.market import price_finding
 from steelclear.statements.books import AccountBooks
-from steelclear.statements.funds import CASH_ENTRIES, draw_funds, held_pnl_fen
+from steelclear.statements.funds import draw_funds, held_pnl_fen
 
 _PNL_ROOTS = ("fill", "price", "previous_price", "position", "cost")
 

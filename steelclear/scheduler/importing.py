@@ -49,8 +49,7 @@ class Importer:
         self._note_what_is_left(seen)
         self._whole = {arrival.path: arrival for arrival in self._inbox.not_dealt_with(seen.whole)}
         verdicts = record_what_can_be(list(self._whole), self._record)
-        with self._writer.database.reading() as connection:
-            book = Book.known_at(connection)
+        with Book.reading(self._writer.database) as book:
             for path, refusal in verdicts.refused.items():
                 self._set_aside(book, path, refusal)
             for path, refusal in verdicts.early.items():
@@ -60,8 +59,7 @@ class Importer:
     def _note_what_is_left(self, seen: Sighting) -> None:
         inbox, choices = self._inbox, self._settings.choices
         inbox.note_unreadable(seen.unreadable)
-        with self._writer.database.reading() as connection:
-            book = Book.known_at(connection)
+        with Book.reading(self._writer.database) as book:
             for path in seen.abandoned:
                 if not inbox.notes.of(path):
                     # The part that never came may be of any day.
@@ -117,8 +115,8 @@ class Importer:
         for path, note in inbox.notes.in_state("refused", "abandoned").items():
             if note.sent_as != name or path == good.path:
                 continue
-            with self._writer.database.reading() as connection:
-                next_day = Book.known_at(connection).next_day()
+            with Book.reading(self._writer.database) as book:
+                next_day = book.next_day()
             if is_replaced_by(note, good, days_read(readings), next_day or date.min):
                 log.info(say("{good} replaces {file}", good=name, file=inbox.name_of(path)))
                 inbox.withdraw(path)

@@ -55,8 +55,8 @@ class Outbox:
 
     def publish(self) -> None:
         make_folder(self._folder)
-        with turn_at(self._folder), self._database.reading() as connection:
-            book, mark = Book.known_at(connection), self._folder / _MARK
+        with turn_at(self._folder), Book.reading(self._database) as book:
+            mark = self._folder / _MARK
             marked = mark.read_text(errors="replace").strip() if mark.exists() else ""
             due, failures = self._days_due(book, marked), []
             self._remove_leftovers(due)
@@ -73,8 +73,8 @@ class Outbox:
             if failures:
                 raise failures[0]
             self._written.clear()
-            if marked != (seal := book.log.header(book.batch).seal):
-                write_atomically(mark, f"{seal}\n".encode())
+            if marked != book.seal:
+                write_atomically(mark, f"{book.seal}\n".encode())
 
     def _days_due(self, book: Book, marked: str) -> list[date]:
         """Those that a later batch has settled, restated or reconciled, and recent ones that are missing."""
@@ -108,7 +108,7 @@ class Outbox:
         """The day's folder appears whole, or not at all. False if told to stop first."""
         final, new, old = (self._folder / name for name in (str(day), _NEW, f"{_OLD}-{os.urandom(4).hex()}"))
         shutil.rmtree(new, ignore_errors=True)
-        rows, seal = [], book.log.header(book.batch).seal
+        rows, seal = [], book.seal
         for name, account, content in self._files(book, day, signed):
             if self._stop.is_set():
                 return False

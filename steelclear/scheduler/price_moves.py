@@ -76,6 +76,6 @@ def _prices_in_the_books(book: Book, day: date) -> dict[str, set[int]]:
             found.setdefault(fill.contract, set()).add(fill.price_fen)
         for carried in account.carried:
             found.setdefault(carried.contract, set()).add(carried.open_price_fen)
-        for brought in account.brought.lots if account.brought else ():
+        for brought in account.brought_lots:
             found.setdefault(brought.contract, set()).add(brought.previous_settlement_fen)
     return found

@@ -47,8 +47,7 @@ class Reconciler:
         whole = list(self._inbox.not_dealt_with(seen.whole))
         if not whole:
             return
-        with self._writer.database.reading() as connection:
-            book = Book.known_at(connection)
+        with Book.reading(self._writer.database) as book:
             self._contents = {
                 each: self._contents.get(each) or _read(book, each.path, self._choices) for each in whole
             }

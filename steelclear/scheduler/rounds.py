@@ -143,16 +143,15 @@ class Rounds:
 
     def _record_incidents(self, wait: Wait | None) -> None:
         if self.settings.alerts.are_configured:
-            with self._database.reading() as connection:
-                book = Book.known_at(connection)
+            with Book.reading(self._database) as book:
                 # A person may have settled that day meanwhile.
                 wait = wait if book.next_day() == self._awaited_day else None
                 found = list(incidents(book, self._inbox, self.settings, self._files(book), wait))
             record_incidents(self._writer, found)
 
     def _report_files(self, wait: Wait | None) -> None:
-        with self._database.reading() as connection:
-            files = self._files(Book.known_at(connection))
+        with Book.reading(self._database) as book:
+            files = self._files(book)
         troubled = {self._inbox.name_of(path): note for path, note in files.items() if needs_a_person(note)}
         self.outcome.attention = len(troubled) + (wait is not None and not wait.is_routine)
         # Refused and early files were logged as they came.
@@ -174,8 +173,8 @@ class Rounds:
     def _settle_what_is_ready(self) -> Wait | None:
         self.outcome.awaited = None
         while not self._stop.is_set():
-            with self._database.reading() as connection:
-                book, now = Book.known_at(connection), datetime.now(SHANGHAI)
+            with Book.reading(self._database) as book:
+                now = datetime.now(SHANGHAI)
                 if (day := book.next_day()) is None:
                     return None
                 wait = (
@@ -197,8 +196,8 @@ class Rounds:
 
     def _settle(self, day: date) -> Wait | None:
         self._fire_transitions(day)
-        with self._database.reading() as connection:
-            if wait := self._held(Book.known_at(connection), day):
+        with Book.reading(self._database) as book:
+            if wait := self._held(book, day):
                 return wait
         try:
             settled = settling.settle(self._writer, day)
@@ -213,8 +212,8 @@ class Rounds:
     def _fire_transitions(self, through: date) -> None:
         now = datetime.now(SHANGHAI)
         # Asked as a reader first, so that an idle round keeps no writer waiting.
-        with self._database.reading() as connection:
-            if not any(transitions.overdue(Book.known_at(connection), now, through)):
+        with Book.reading(self._database) as book:
+            if not any(transitions.overdue(book, now, through)):
                 return
         fired = transitions.fire(self._writer, now, through)
         self.outcome.transitions += len(fired)
@@ -228,9 +227,8 @@ class Rounds:
 
     def _take_stock(self) -> None:
         today = datetime.now(SHANGHAI).date()
-        with self._database.reading() as connection:
-            book = Book.known_at(connection)
-            if (seal := book.log.header(book.batch).seal) != self.outcome.seal:
+        with Book.reading(self._database) as book:
+            if (seal := book.seal) != self.outcome.seal:
                 due = (
                     say("due on {day}: {whose}: {what}", day=day, whose=whose, what=what)
                     for day, whose, what in deadlines(book, ahead=1)

@@ -46,8 +46,7 @@ def build_demo(writer: Writer, folder: Path) -> Receipt:
 def _is_started(writer: Writer) -> bool:
     if not writer.database.exists():
         return False
-    with writer.database.reading() as connection:
-        book = Book.known_at(connection)
+    with Book.reading(writer.database) as book:
         if book.batch > 1 and book.log.header(2).reason == _MADE_UP:
             return True
     raise Refused(

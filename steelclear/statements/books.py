@@ -17,7 +17,6 @@ from steelclear.domain.events import BEGINNING, Input, Result
 from steelclear.domain.money import divide_half_up
 from steelclear.domain.words import SIGN, PositionKey
 from steelclear.formats.statement import Method
-from steelclear.ledger.showing import settled_in
 from steelclear.projections.log import recorded_at
 from steelclear.statements.corrections import Correction, correcting_batches
 from steelclear.store.book import Book
@@ -85,7 +84,7 @@ class DayBooks:
         for entry in self._entries:
             if entry.aggregate == "account":
                 streams[entry.subject].append(entry)
-        first = settled_in(self.book, self.day)
+        first = self.book.log.settled_in(self.day)
         batches = {account: correcting_batches(stream, first) for account, stream in streams.items()}
         made = {
             batch: Correction(batch, recorded_at(self.book.log.header(batch)), self.day, self.day)

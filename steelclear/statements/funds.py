@@ -9,8 +9,6 @@ from steelclear.formats.statement import Funds, Method
 from steelclear.statements.books import AccountBooks
 from steelclear.store.book import Book
 
-CASH_ENTRIES = ("cash", "opening_funds")
-
 
 class OtherShare(NamedTuple):
     """Other products' share of each line."""

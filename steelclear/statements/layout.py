@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
 from steelclear.domain.account.events import Position
+from steelclear.domain.account.funds import CASH_ENTRIES, CLEARING_ENTRIES
 from steelclear.domain.account.lots import cost_of
 from steelclear.domain.contract.life import product_of
 from steelclear.domain.money import divide_half_up, price, ratio, yuan
@@ -13,14 +14,12 @@ from steelclear.formats.statement import Method
 from steelclear.messages import joined, say
 from steelclear.statements.books import AccountBooks
 from steelclear.statements.document import Document, Section
-from steelclear.statements.funds import CASH_ENTRIES, draw_funds, held_pnl_fen
+from steelclear.statements.funds import draw_funds, held_pnl_fen
 from steelclear.statements.headings import Label
 from steelclear.table import Row
 
 SECTIONS = ("transfers", "fills", "closed_lots", "open_lots", "positions", "obligations", "payments")
 _OTHER: Row = {"product": "其他品种", "contract": "other_products"}
-# The journal's entries that have a line of their own. The rest come from warrants and deliveries.
-_CLEARING = (*CASH_ENTRIES, "brought_forward", "close_pnl", "position_pnl", "fees", "other_products")
 # Left out of a table in which no row has one.
 _OPTIONAL = ("time", "delivery_price", "carried_in")
 
@@ -205,7 +204,7 @@ class Layout:
 
     def _payments(self) -> Iterator[Row]:
         for moved in self._books.settled.movements:
-            if moved.entry not in _CLEARING:
+            if moved.entry not in CLEARING_ENTRIES:
                 yield {
                     "trading_day": self._day,
                     "entry": moved.entry,

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext
 from datetime import date, datetime
 from functools import cached_property
 from heapq import merge
@@ -34,6 +34,7 @@ from steelclear.store.stream import Stream
 
 if TYPE_CHECKING:
     from steelclear.store.application import LedgerApplication
+    from steelclear.store.database import Database
 
 # Aggregates with inputs for a trading day, and those that a day's clearing writes to.
 DAILY = ("contract", "account", "order", *DELIVERY_AGGREGATES)
@@ -74,6 +75,17 @@ class Book:
                 )
             )
         return cls(connection, known_at or latest)
+
+    @classmethod
+    @contextmanager
+    def reading(cls, database: "Database", known_at: KnownAt = None) -> Iterator["Book"]:
+        """In a transaction of its own, which only reads."""
+        with database.reading() as connection:
+            yield cls.known_at(connection, known_at)
+
+    @property
+    def seal(self) -> str:
+        return self.log.header(self.batch).seal
 
     @cached_property
     def application(self) -> "LedgerApplication":

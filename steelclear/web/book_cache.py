@@ -21,9 +21,8 @@ class BookCache:
 
     @contextmanager
     def book(self, known_at: str | None = None) -> Iterator[Book]:
-        with self._database.reading() as connection:
-            book = Book.known_at(connection, knowledge_of(known_at))
-            seal = book.log.header(book.batch).seal
+        with Book.reading(self._database, knowledge_of(known_at)) as book:
+            seal = book.seal
             kept = self._by_seal.get(seal) or (book.reference, book.settled_days)
             book.reference, book.settled_days = kept
             # Replaced whole, since other requests are reading it.

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple, cast
 
 from sqlalchemy import select
 
-from steelclear.ledger.showing import settled_in
 from steelclear.projections.catalogue import VIEWS
 from steelclear.projections.fills_and_journal import Entries
 from steelclear.projections.selection import Selected
@@ -46,12 +45,12 @@ Earlier = dict[str, Was]  # by column
 
 def restating_batches(book: Book, day: date, subjects: Collection[str] | None = None) -> list[int]:
     """The batches that wrote to a day after it was settled, newest first."""
-    header = book.log.header(settled_in(book, day))
+    header = book.log.header(book.log.settled_in(day))
     found = select(events.c.batch).where(
         events.c.aggregate.in_(CLEARED),
         events.c.trading_day == day.isoformat(),
         # Added to, or SQLite would walk the rest of the log instead of the day's part of the index.
-        events.c.position + 0 >= header.first_position + header.events,
+        events.c.position + 0 > header.last_position,
         events.c.batch <= book.batch,
     )
     found = found if subjects is None else found.where(events.c.subject.in_(subjects))
@@ -109,7 +108,7 @@ def _batches(book: Book, day: date, name: str, subjects: Collection[str]) -> lis
     if not (isinstance(view, Listing) and view.projection.lasting):
         return restating_batches(book, day, subjects)
     # A row that lasts may have been restated on any earlier day.
-    c, settled = view.projection.table.c, settled_in(book, day)
+    c, settled = view.projection.table.c, book.log.settled_in(day)
     spans = select(c.from_batch, c.until_batch).where(
         _subject(c, name).in_(subjects), c.day <= day.isoformat()
     )

@@ -7,7 +7,6 @@ from functools import cached_property, partial
 
 from steelclear.errors import NotFound
 from steelclear.ledger.rate_caveats import minimums_only
-from steelclear.ledger.showing import settled_in
 from steelclear.messages import say
 from steelclear.projections.log import recorded_at
 from steelclear.store.book import Book
@@ -80,7 +79,7 @@ class Visit:
 
     def batch_before(self) -> str:
         """This page a batch earlier. If its day was not settled then, the last one that was."""
-        keeps_day = self.as_of and settled_in(self.book, self.as_of) < self.book.batch
+        keeps_day = self.as_of and self.book.log.settled_in(self.as_of) < self.book.batch
         return self.address.changed(known_at=self.book.batch - 1, as_of=self.as_of if keeps_day else None)
 
     def days_back(self, most: int) -> list[date]:

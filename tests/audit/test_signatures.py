@@ -14,7 +14,8 @@ from steelclear.audit.keys import read_signing_key
 from steelclear.errors import Refused
 from tests.audit.packs import pack, unzipped, zipped
 from tests.audit.stories import MON, TUE
-from tests.audit.test_verify import run_sql, three_days
+from tests.audit.test_verify import three_days
+from tests.desk import run_sql
 from tests.openssl import openssl_accepts
 
 ATTESTED = "--public-key", "key.pub", "--attestation", "today"

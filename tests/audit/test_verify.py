@@ -1,13 +1,12 @@
 """Each way of rewriting history is caught, on both databases."""
 
 import pytest
-from sqlalchemy import create_engine, make_url
 from sqlalchemy.exc import DBAPIError
 
 from steelclear.audit import finding
 from steelclear.domain.account import trading_book
 from steelclear.domain.account.account import Account
-from tests.desk import TRADES, flat_prices
+from tests.desk import TRADES, flat_prices, run_sql
 
 FILL = f"{TRADES}\n2025-03-03,1,A,rb2510,buy,open,3500,2"
 FIRST_STATE = "(SELECT state FROM events WHERE position = 1)"
@@ -22,22 +21,6 @@ def three_days(desk):
     """Batch 2 imports, and 3 to 5 settle."""
     desk.record(FILL, flat_prices("2025-03-03", "2025-03-05", rb2510=3490), open_accounts=True)
     desk.settle("2025-03-05")
-
-
-def run_sql(desk, *statements, unguard=True):
-    on_server = "://" in desk.db
-    url = make_url(desk.db).set(drivername="postgresql+psycopg") if on_server else f"sqlite:///{desk.db}"
-    engine = create_engine(url)
-    try:
-        with engine.begin() as connection:
-            for table in ("events", "batches") if unguard else ():
-                names = [f"no_change ON {table}"] if on_server else ["no_update", "no_delete"]
-                for name in names:
-                    connection.exec_driver_sql(f"DROP TRIGGER {table}_{name}")
-            for statement in statements:
-                connection.exec_driver_sql(statement)
-    finally:
-        engine.dispose()
 
 
 @pytest.mark.parametrize("change", ["UPDATE events SET subject = 'B'", "DELETE FROM batches"])

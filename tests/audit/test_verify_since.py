@@ -5,8 +5,8 @@ import pytest
 from steelclear.domain.account import trading_book
 from steelclear.ledger import shares
 from tests.audit.stories import delivery
-from tests.audit.test_verify import FIRST_STATE, run_sql, three_days
-from tests.desk import flat_prices
+from tests.audit.test_verify import FIRST_STATE, three_days
+from tests.desk import flat_prices, run_sql
 
 
 def seal_of(desk, batch):

@@ -5,8 +5,8 @@ from decimal import Decimal
 import pytest
 
 from steelclear.formats.output.rendering import json_rows
-from tests.desk import flat_prices
-from tests.domain.risk.books import MON, TUE, carried, cash, columns, companies, prices, warrant
+from tests.desk import flat_prices, picked
+from tests.domain.risk.books import MON, TUE, carried, cash, companies, prices, warrant
 
 AT = {"rb2510": 3000, "rb2601": 3000, "ss2510": 12000}
 
@@ -25,7 +25,7 @@ def forecast(desk, **options):
 def test_a_stage_rise_and_a_limit_step_show_before_they_bite_and_nothing_is_written(desk):
     start(desk, "2025-08-27", "rb2510,long,5000", funds=10**7)
     batches, rows = desk.show("batches"), forecast(desk, days=3)
-    assert columns(rows, "trading_day", "margin", "margin_call", "limit") == [
+    assert picked(rows, "trading_day", "margin", "margin_call", "limit") == [
         ("2025-08-28", "7500000.00", "0.00", 90_000),
         ("2025-08-29", "15000000.00", "5000000.00", 90_000),
         ("2025-09-01", "15000000.00", "5000000.00", 4_500),
@@ -39,7 +39,7 @@ def test_the_end_of_larger_side_relief_shows(desk):
     start(desk, "2025-09-26", "rb2510,long,30", "rb2601,short,30")
     rows = forecast(desk, days=2)
     # 10% of the long side alone, then 15% of it and 5% of the short side.
-    assert columns(rows, "margin", "margin_change") == [("90000.00", "0.00"), ("180000.00", "90000.00")]
+    assert picked(rows, "margin", "margin_change") == [("90000.00", "0.00"), ("180000.00", "90000.00")]
     assert "rb2510 leaves larger-side relief" in rows[1]["changes"]
 
 
@@ -48,7 +48,7 @@ def test_a_move_comes_once_and_the_narrowest_one_applies(desk):
     moves = "--move", "-2%", "--move", "RB=1%", "--move", "rb2601=-0.01"
     rows = desk.run("forecast", "--days", 2, "--account", "A", *moves, "--format", "json").rows
     # 3030, 2970 and 11760.
-    assert columns(rows, "equity", "margin") == [("988000.00", "59400.00")] * 2
+    assert picked(rows, "equity", "margin") == [("988000.00", "59400.00")] * 2
 
 
 def test_a_forecast_is_what_settling_at_those_prices_then_gives(desk):
@@ -58,14 +58,14 @@ def test_a_forecast_is_what_settling_at_those_prices_then_gives(desk):
     desk.settle("2025-10-14")
     figures = "trading_day", "equity", "margin", "available", "margin_call"
     settled = desk.show("margin", from_day="2025-09-29", account="A")
-    assert columns(expected, *figures) == columns(settled, *figures)
+    assert picked(expected, *figures) == picked(settled, *figures)
     assert forecast(desk, days=6, as_of="2025-09-26") == expected
 
 
 def test_lots_that_expire_keep_their_margin_though_the_ledger_lacks_five_days_of_prices(desk):
     start(desk, "2025-10-14", "ss2510,short,12", "rb2510,long,30")
     rows = forecast(desk, days=8)
-    assert set(columns(rows, "equity", "margin")) == {("1000000.00", "324000.00")}
+    assert set(picked(rows, "equity", "margin")) == {("1000000.00", "324000.00")}
     assert "ss2510 expires" in rows[0]["changes"]
 
 
@@ -95,7 +95,7 @@ def test_a_forecast_knows_only_the_notices_recorded_by_then(desk):
 def test_every_account_has_a_row_for_every_day(desk):
     start(desk, MON, "rb2510,long,10")
     rows = desk.ledger.forecast(days=2, move=Decimal("0.01"))
-    assert columns(rows, "account", "equity") == [("A", 1_003_000), ("B", 0)] * 2
+    assert picked(rows, "account", "equity") == [("A", 1_003_000), ("B", 0)] * 2
 
 
 @pytest.mark.parametrize(

@@ -11,8 +11,7 @@ from steelclear import Refused
 from steelclear.audit.verify import days
 from steelclear.domain.account import trading_book
 from steelclear.store import workers
-from tests.audit.test_verify import run_sql
-from tests.desk import TRADES, Desk, flat_prices, trading_days
+from tests.desk import TRADES, Desk, flat_prices, run_sql, trading_days
 from tests.sharing import share_every_day
 
 DAYS = trading_days("2025-03-13", "2025-03-19")  # rb2503 expires on the 17th

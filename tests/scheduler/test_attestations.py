@@ -5,7 +5,7 @@ import json
 import pytest
 
 from steelclear.errors import Refused
-from tests.audit.test_verify import run_sql
+from tests.desk import run_sql
 from tests.openssl import openssl_accepts
 from tests.scheduler.office import ACCOUNTS, CASH, MONDAY, TUESDAY, fill, prices, rows
 

@@ -12,7 +12,7 @@ from steelclear import Unavailable
 from steelclear.ledger import draft
 from steelclear.store.database import Database
 from steelclear.store.schema import format_of
-from tests.audit.test_verify import run_sql
+from tests.desk import run_sql
 from tests.faults.children import Child
 from tests.golden.ledgers import as_format_1, stored
 

@@ -97,7 +97,7 @@ class _Scope:
 
 def _causes(scope: _Scope, batch: Batch, day: date) -> Iterator[Change]:
     """The inputs of other days, in a batch that changed this one's figures."""
-    columns, last = events.c, batch.first_position + batch.events - 1
+    columns, last = events.c, batch.last_position
     written = select(columns.aggregate, columns.trading_day, columns.subject, columns.slot).where(
         columns.position.between(batch.first_position, last), columns.trading_day != day.isoformat()
     )

@@ -9,6 +9,7 @@ from steelclear.audit.explain.lines import TOTAL, Line, Part, amount, counted, s
 from steelclear.audit.explain.records import Records
 from steelclear.audit.item_names import obligation_name, side_name, title
 from steelclear.domain.account.events import Movement
+from steelclear.domain.account.funds import CLEARING_ENTRIES
 from steelclear.domain.account.obligations import obligation_margin
 from steelclear.domain.contract.life import product_of
 from steelclear.domain.delivery.day import DELIVERY_AGGREGATES, accounts_named
@@ -27,16 +28,6 @@ from steelclear.projections.delivery import CHARGES, DELIVERIES, WARRANTS
 from steelclear.projections.projection import Projection
 
 S = TypeVar("S", bound=Step)
-
-_OF_TRADING = (
-    "brought_forward",
-    "opening_funds",
-    "cash",
-    "close_pnl",
-    "position_pnl",
-    "fees",
-    "other_products",
-)
 
 
 class Delivery:
@@ -76,7 +67,7 @@ class Delivery:
 
     def payments(self) -> Iterator[Line]:
         day = self._records.settled
-        if moved := [movement for movement in day.movements if movement.entry not in _OF_TRADING]:
+        if moved := [movement for movement in day.movements if movement.entry not in CLEARING_ENTRIES]:
             parts = (self._charge(each) if each.ref in self._charges else self._goods(each) for each in moved)
             yield from summed("delivery", day.delivery_fen, day, parts)
 

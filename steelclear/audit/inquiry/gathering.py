@@ -132,7 +132,7 @@ def _files_behind(batch: Batch, shown: Sequence[Entry]) -> list[Source]:
 def _is_shared(book: Book, batch: Batch, shown: Sequence[Entry], accounts: Collection[str]) -> bool:
     columns, positions = events.c, {entry.position for entry in shown}
     written = select(columns.position, columns.aggregate, columns.subject, columns.slot).where(
-        columns.position.between(batch.first_position, batch.first_position + batch.events - 1)
+        columns.position.between(batch.first_position, batch.last_position)
     )
     # A large batch shows another client in its first rows, so the rest are never fetched.
     with book.connection.execute(written.execution_options(yield_per=_ROWS_A_FETCH)) as rows:

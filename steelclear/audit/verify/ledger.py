@@ -79,7 +79,7 @@ def verify(
 
 def _is_large(book: Book, after: Batch | None) -> bool:
     """Whether what follows a batch would gain more from workers than it costs to start them."""
-    first = after.first_position + after.events if after else 0
+    first = after.last_position + 1 if after else 0
     sizes = select(func.length(events.c.state)).where(events.c.position >= first)
     with book.connection.scalars(sizes.execution_options(yield_per=1000)) as each:
         return any(total >= LARGE_LEDGER_BYTES for total in accumulate(each))

@@ -35,7 +35,7 @@ WHOLE = Span()
 def span_after(book: Book, noted: Batch) -> Span:
     columns = events.c
     query = select(columns.aggregate, columns.trading_day, columns.version > 1).where(
-        columns.position >= noted.first_position + noted.events
+        columns.position > noted.last_position
     )
     written = [
         (kind, date.fromisoformat(day), amends) for kind, day, amends in set(book.connection.execute(query))

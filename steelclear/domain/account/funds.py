@@ -11,6 +11,10 @@ from steelclear.domain.account.trading_book import Closing
 BANK, CLEARING_HOUSE, FEE_INCOME = "bank", "clearing_house", "fee_income"
 OPENING_BALANCES, OTHER_PRODUCTS = "opening_balances", "other_products"
 
+CASH_ENTRIES = ("cash", "opening_funds")
+# The journal's other entries come from warrants and deliveries.
+CLEARING_ENTRIES = (*CASH_ENTRIES, "brought_forward", "close_pnl", "position_pnl", "fees", "other_products")
+
 
 class Funds(NamedTuple):
     opening_fen: int

@@ -10,18 +10,17 @@ from steelclear.domain.sentences import recorded
 from steelclear.domain.warrant.day import WarrantDay
 from steelclear.domain.warrant.events import LEAVING, WarrantExpired
 from steelclear.domain.warrant.reference import FactoryApproved, IssueApplied, factory_of, in_force
-from steelclear.domain.warrant.state import OUTSIDE, Goods, WarrantState
+from steelclear.domain.warrant.state import ENDED, OUTSIDE, Goods, WarrantState
 from steelclear.domain.warrant.states import Tally
 from steelclear.messages import say
 
 # A warrant in one of these states no longer draws on its factory.
-_ENDED = ("collected", "terminated", "cancelled")
 
 
 def _drawn(state: WarrantState) -> Iterator[tuple[Hashable, date | None, int]]:
     """One that is outside the ledger goes under its last valid day."""
     goods = state.goods
-    if goods.kind == "factory" and state.status not in _ENDED:
+    if goods.kind == "factory" and state.status not in ENDED:
         until = state.last_valid_day if state.status in OUTSIDE else None
         yield (goods.product, goods.site), until, goods.weight_kg
 

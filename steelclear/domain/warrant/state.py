@@ -24,10 +24,11 @@ WarrantStatus = Literal[
     "expired",
 ]
 OUTSIDE = ("delivered", "transferred")
+ENDED = ("collected", "terminated", "cancelled")
 # A submitted warrant goes back before it expires, and one that is being picked up has been drawn in time.
 EXPIRING = ("active", "pledged", "frozen", "lodged")
 # Nothing happens to a warrant in one of these unless a row names it.
-FINISHED = ("collected", "terminated", "cancelled", "expired", *OUTSIDE)
+FINISHED = (*ENDED, "expired", *OUTSIDE)
 # What could not be checked, for want of a cell or of a reference table.
 Check = Literal[
     "brand",

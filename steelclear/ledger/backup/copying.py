@@ -68,11 +68,11 @@ def export(database: Database, path: Path) -> Receipt:
 def _copying(database: Database, path: Path) -> Iterator[tuple[Book, Path]]:
     try:
         # In this order, a read that fails as it ends leaves no copy.
-        with new_file(path) as draft, database.reading() as connection:
+        with new_file(path) as draft, Book.reading(database) as book:
             if database.path:
                 # A copy is no easier to read than the ledger, though its owner must be able to write it.
                 draft.chmod(database.path.stat().st_mode | stat.S_IWUSR)
-            yield Book.known_at(connection), draft
+            yield book, draft
     except Unsealed as fault:
         raise Unavailable(
             say(

@@ -109,8 +109,8 @@ def _insert(connection: Connection, records: Iterable[Record]) -> None:
 
 
 def _records_in(backup: Path) -> Iterator[Record]:
-    with closing(Database(backup)) as database, database.reading() as connection:
-        yield from records_of(Book.known_at(connection).log)
+    with closing(Database(backup)) as database, Book.reading(database) as book:
+        yield from records_of(book.log)
 
 
 def _occupied(target: Database) -> Refused:

@@ -77,13 +77,13 @@ def _reads(
         own = rows.where(c.aggregate == aggregate, among(c.subject, selected.subjects(aggregate)))
         days = [day.isoformat() for day in book.log.days(aggregate)]
         for day in settled_in.keys() & days:
-            after = settled_in[day].first_position + settled_in[day].events
+            after = settled_in[day].last_position + 1
             # Added to, or SQLite would walk the rest of the log instead of the day's part of the index.
             yield own.where(c.trading_day == day, c.position + 0 >= after)
         if selected.accounts is not None:
             yield own.where(among(c.trading_day, days), among(c.batch, declared))
     for each in declared.values() if selected.accounts is None else ():
-        last = each.first_position + each.events - 1
+        last = each.last_position
         yield rows.where(c.position.between(each.first_position, last), (c.aggregate + "").in_(CLEARED))
 
 
@@ -92,7 +92,7 @@ def _in_deliveries(book: Book, declared: Mapping[int, Batch]) -> Iterator[_Chang
     c, subjects = events.c, defaultdict(set)
     rows = select(c.aggregate, c.trading_day, c.subject).where((c.aggregate + "").in_(DELIVERY_AGGREGATES))
     for each in declared.values():
-        written = c.position.between(each.first_position, each.first_position + each.events - 1)
+        written = c.position.between(each.first_position, each.last_position)
         for aggregate, day, subject in book.connection.execute(rows.where(written)):
             subjects[aggregate, day].add(subject)
     former: dict[tuple[str, ...], Entry] = {}

@@ -41,7 +41,7 @@ def _peaks(book: Book, holder_of: HolderOf, days: Sequence[date]) -> Iterator[Se
         for account in accounts:
             for each in account.carried:
                 carried[each.contract, each.side] += each.lots
-            for brought in account.brought.lots if account.brought else ():
+            for brought in account.brought_lots:
                 opening[brought.contract, brought.side] += brought.lots
         fills = [fill for account in accounts for fill in account.fills]
         cashed = {key: held for key, held in opening.items() if cashed_on(key[0], day)}

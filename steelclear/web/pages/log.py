@@ -38,7 +38,7 @@ def batches(visit: Visit) -> Page:
         rows=LONG,
         searchable=True,
     )
-    row: Row = {"batch": head.batch, "events": head.first_position + head.events - 1}
+    row: Row = {"batch": head.batch, "events": head.last_position}
     return Page(
         say("The log"),
         say("Nothing in it is ever changed. Each batch's seal covers every batch before it."),
@@ -57,7 +57,7 @@ def batch(visit: Visit) -> Page:
     header = book.log.header(number)
 
     def load(query: Query) -> Table:
-        first, last = header.first_position + query.offset, header.first_position + header.events - 1
+        first, last = header.first_position + query.offset, header.last_position
         last = min(last, first + query.limit - 1) if query.limit else last
         table = _listed(visit, figure_events.between(book, first, last))
         table.total = header.events

@@ -88,8 +88,8 @@ def proposal_page(office: Office, visit: Visit) -> Page:
 
 def decide(post: Post) -> str:
     number = post.number("number")
-    with post.office.database.reading() as connection:
-        found = proposals.proposal(Book.known_at(connection), number)
+    with Book.reading(post.office.database) as book:
+        found = proposals.proposal(book, number)
     # A second click finds it decided.
     if found.decided_by != post.caller.name:
         if post.text("step") == "approve":

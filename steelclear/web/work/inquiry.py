@@ -83,8 +83,8 @@ def record_and_download(post: Post) -> str:
     sent = {name: post.text(name) for name in (*_ASKED, "batch", "sha256")}
     address = Address("", sent)
     address.check()
-    with post.office.database.reading() as connection:
-        pack = _reviewed(Book.known_at(connection, address.number("batch")), address)
+    with Book.reading(post.office.database, address.number("batch")) as book:
+        pack = _reviewed(book, address)
     record_pack(post.writer, pack)
     return post.address.live("/inquiry", **address.given, download=_FILE)
 

@@ -87,7 +87,7 @@ def settle_through(post: Post) -> str:
 
 def _in_hand(office: Office, visit: Visit) -> DayInHand:
     book, day = visit.book, visit.book.next_day()
-    state = book.log.header(book.batch).seal, day and datetime.now(SHANGHAI) >= closes_at(book.reference, day)
+    state = book.seal, day and datetime.now(SHANGHAI) >= closes_at(book.reference, day)
     kept = office.in_hand
     if kept is None or kept[0] != state:
         kept = office.in_hand = state, day_in_hand(book)

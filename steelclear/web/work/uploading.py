@@ -191,7 +191,7 @@ def _reconciled(post: Post, job: Job, record: bool) -> reconcile.Reconciliation:
     options = reconcile.Options(optional_day(job.day), job.account or None, period, _choices(post, job))
     found = reconcile_files(post.writer, expand(job.files, None).files, options, record)
     if record:
-        column_answers.remember(post.office.database, found.answered)
+        column_answers.remember(post.office.database, found._answered)
     return found
 
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from steelclear.errors import Refused
-from tests.desk import flat_prices, trading_days
-from tests.domain.risk.books import FRI, MON, THU, TUE, WED, columns, companies, found, prices, table, trades
+from tests.desk import flat_prices, picked, trading_days
+from tests.domain.risk.books import FRI, MON, THU, TUE, WED, companies, found, prices, table, trades
 
 DAYS = trading_days(MON, "2025-06-20")
 NOTICES = Path(__file__).resolve().parents[3] / "config" / "notices-2024-2026.csv"
@@ -23,7 +23,7 @@ def lock(desk, locks, *tables):
 
 
 def levels(desk, contract="rb2510"):
-    return columns(desk.show("contracts", from_day=MON, contract=contract), "next_price_limit", "margin_rate")
+    return picked(desk.show("contracts", from_day=MON, contract=contract), "next_price_limit", "margin_rate")
 
 
 def test_two_locked_days_widen_the_limit_and_raise_margin_and_an_unlocked_day_restores_both(desk):
@@ -31,7 +31,7 @@ def test_two_locked_days_widen_the_limit_and_raise_margin_and_an_unlocked_day_re
     assert levels(desk) == [("0.05", "0.05"), ("0.08", "0.10"), ("0.10", "0.12"), ("0.05", "0.05")]
     wednesday = desk.one("contracts", WED, contract="rb2510")
     assert (wednesday["next_limit_down"], wednesday["next_limit_up"]) == ("2700", "3300")
-    events = columns(desk.show("events", contract="rb2510"), "trading_day", "type")
+    events = picked(desk.show("events", contract="rb2510"), "trading_day", "type")
     assert [each for each in events if each[1].startswith(("Limit", "Margin"))] == [
         (TUE, "LimitWidened"),
         (TUE, "MarginRaised"),
@@ -89,7 +89,7 @@ def test_a_notice_can_wait_for_the_first_unlocked_day_to_be_restored(desk, waits
 
 def test_a_notice_for_listed_contracts_leaves_out_one_that_lists_later(desk):
     lock(desk, [""] * 7, notices(f"{MON},rb,,,0.09,yes,,"))
-    rates = dict(columns(desk.show("contracts", "2025-06-17"), "contract", "margin_rate"))
+    rates = dict(picked(desk.show("contracts", "2025-06-17"), "contract", "margin_rate"))
     assert (rates["rb2605"], rates["rb2606"]) == ("0.09", "0.05")
 
 
@@ -125,7 +125,7 @@ def test_a_lock_reported_late_restates_the_day_and_leaves_what_was_known(desk):
 def test_the_shipped_notices_give_the_reported_levels(desk, day, expected):
     desk.record(NOTICES, flat_prices(day, day, **dict.fromkeys(expected, 3000)))
     desk.settle(day)
-    rows = columns(desk.show("contracts"), "contract", "next_price_limit", "hedge_margin_rate", "margin_rate")
+    rows = picked(desk.show("contracts"), "contract", "next_price_limit", "hedge_margin_rate", "margin_rate")
     shown = {code: "/".join(rate[2:].lstrip("0") for rate in rates) for code, *rates in rows}
     assert {code: shown[code] for code in expected} == expected
 

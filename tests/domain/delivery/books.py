@@ -8,7 +8,7 @@ from decimal import Decimal
 import pytest
 
 from steelclear.errors import BadInput
-from tests.desk import flat_prices
+from tests.desk import flat_prices, picked
 
 START, LAST, FIRST_DELIVERY, DELIVERY = "2025-10-09", "2025-10-15", "2025-10-16", "2025-10-17"
 FUNDS = Decimal(5_000_000)
@@ -78,10 +78,6 @@ def gains(desk, as_of=None):
 
 def owners(desk, as_of=None, **options):
     return {row["warrant"]: row["account"] for row in desk.show("warrants", as_of, **options)}
-
-
-def picked(rows, *columns):
-    return [tuple(row[column] for column in columns) for row in rows]
 
 
 def charges(desk, as_of=None):

@@ -6,7 +6,7 @@ Each ledger is set beside a fresh one that is given the same files in one batch.
 import pytest
 
 from steelclear.rulebooks.loading import packaged_files
-from tests.desk import Desk, trading_days
+from tests.desk import Desk, picked, trading_days
 from tests.domain.delivery.books import (
     DELIVERY,
     FIRST_DELIVERY,
@@ -18,7 +18,6 @@ from tests.domain.delivery.books import (
     issue,
     owners,
     party,
-    picked,
     refused,
     step,
     submitted,

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from tests.desk import flat_prices
+from tests.desk import flat_prices, picked
 from tests.domain.delivery.books import (
     DELIVERY,
     FIRST_DELIVERY,
@@ -17,7 +17,6 @@ from tests.domain.delivery.books import (
     open_book,
     owners,
     party,
-    picked,
     refused,
     step,
     submitted,

@@ -1,14 +1,7 @@
 """Agreements between an owner and a factory, and the exchange's advance."""
 
-from tests.domain.delivery.books import (
-    book_total,
-    charges,
-    gains,
-    picked,
-    refused,
-    step,
-    table,
-)
+from tests.desk import picked
+from tests.domain.delivery.books import book_total, charges, gains, refused, step, table
 from tests.domain.warrant.mill import (
     DAY,
     DAY_16,

@@ -11,6 +11,7 @@ from steelclear.store import entry
 from steelclear.store.book import Book
 from steelclear.store.database import Database
 from steelclear.store.open_deliveries import accounts_in_delivery
+from tests.desk import picked
 from tests.domain.delivery.books import (
     DELIVERY,
     START,
@@ -18,7 +19,6 @@ from tests.domain.delivery.books import (
     open_book,
     owners,
     party,
-    picked,
     refused,
     step,
     submitted,

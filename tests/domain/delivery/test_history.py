@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from steelclear.domain.event_types import EVENT_TYPES
-from tests.desk import TRADES, Desk
+from tests.desk import TRADES, Desk, picked
 from tests.domain.delivery import scenario
 from tests.domain.delivery.books import (
     DELIVERY,
@@ -18,7 +18,6 @@ from tests.domain.delivery.books import (
     open_book,
     owners,
     party,
-    picked,
     refused,
     step,
     submitted,

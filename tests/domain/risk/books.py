@@ -27,10 +27,6 @@ def found(desk, kind, day=None):
     return [row["subject"] for row in desk.show("breaches", day) if row["kind"] == kind]
 
 
-def columns(rows, *names):
-    return [tuple(row[name] for name in names) for row in rows]
-
-
 def warrant(day, action, contract=""):
     """A rebar warrant that is issued to account A, and at once lodged or submitted."""
     return table(

@@ -2,20 +2,8 @@
 
 import pytest
 
-from tests.desk import flat_prices
-from tests.domain.risk.books import (
-    MON,
-    TUE,
-    accounts,
-    carried,
-    cash,
-    columns,
-    companies,
-    found,
-    prices,
-    table,
-    trades,
-)
+from tests.desk import flat_prices, picked
+from tests.domain.risk.books import MON, TUE, accounts, carried, cash, companies, found, prices, table, trades
 
 SEPTEMBER, DUE, OCTOBER = "2025-09-10", "2025-09-30", "2025-10-09"
 
@@ -40,7 +28,7 @@ def test_a_ratio_limit_is_a_tenth_of_the_previous_closes_open_interest_from_the_
         prices(*(f"{TUE},{code},3000,1000000," for code in interest)),
     )
     desk.settle(TUE)
-    assert columns(desk.show("limits"), "contract", "limit", "next_limit") == [
+    assert picked(desk.show("limits"), "contract", "limit", "next_limit") == [
         ("rb2510", 91_269, 100_000),
         ("rb2601", 90_000, 100_000),
         ("ss2510", 7_001, 100_000),
@@ -67,13 +55,13 @@ def test_limits_step_down_on_the_first_day_of_a_month_and_show_the_day_before(de
     lots = carried(*(f"{day},A,{code},long,60,3000," for code in at))
     desk.record(companies("A"), lots, flat_prices(day, day, **at))
     desk.settle(day)
-    assert columns(desk.show("limits"), "limit", "next_limit") == limits
+    assert picked(desk.show("limits"), "limit", "next_limit") == limits
 
 
 def test_a_report_is_due_from_80_percent_and_a_breach_starts_one_lot_over(desk):
     hold(desk, SEPTEMBER, "A,long,3599,", "B,long,3600,", "C,short,4500,", "D,short,4501,")
     assert (found(desk, "large_trader"), found(desk, "over_limit")) == (["B", "C", "D"], ["D"])
-    rules = dict(columns(desk.show("breaches"), "kind", "rule"))
+    rules = dict(picked(desk.show("breaches"), "kind", "rule"))
     assert (rules["over_limit"], rules["large_trader"]) == ("RB art. 43", "general risk rules (reported)")
 
 
@@ -82,7 +70,7 @@ def test_a_holders_accounts_add_up_across_members_each_side_apart_and_without_he
     lots = "A,long,3000,", "B,long,1501,arbitrage", "A,short,4000,", "B,short,9000,hedge"
     hold(desk, SEPTEMBER, *lots, register=register)
     mill = [row for row in desk.show("limits") if row["holder"] == "mill"]
-    assert columns(mill, "side", "lots") == [("long", 4501), ("short", 4000)]
+    assert picked(mill, "side", "lots") == [("long", 4501), ("short", 4000)]
     assert found(desk, "over_limit") == ["mill"]
     assert desk.show("limits", account="B") == mill
 
@@ -104,7 +92,7 @@ def test_stainless_goes_in_twelves(desk):
     desk.record(companies("A", "B"), lots, prices(f"{DUE},ss2510,12000,,"))
     desk.settle(DUE)
     odd = [row for row in desk.show("breaches") if row["kind"] == "lot_multiple"]
-    assert columns(odd, "subject", "rule") == [("B", "SS art. 50")]
+    assert picked(odd, "subject", "rule") == [("B", "SS art. 50")]
 
 
 def test_a_days_grace_lets_odd_lots_be_closed_on_the_first_day_and_no_later(desk):
@@ -154,6 +142,6 @@ def test_at_a_months_last_close_lots_above_next_months_limit_are_flagged_and_clo
     assert f"over_next_limit {contract}" in desk.ledger.forecast(days=1, account="A")[0]["breaches"]
     desk.settle(days[1])
     assert (found(desk, "over_next_limit"), found(desk, "over_limit")) == (["A"], [])
-    assert columns(desk.ledger.liquidate(), "account", "side", "lots", "reason") == [
+    assert picked(desk.ledger.liquidate(), "account", "side", "lots", "reason") == [
         ("A", "buy", 60, "over_next_limit")
     ]

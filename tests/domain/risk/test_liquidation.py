@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.desk import Desk, flat_prices
+from tests.desk import Desk, flat_prices, picked
 from tests.domain.risk.books import (
     FRI,
     MON,
@@ -16,7 +16,6 @@ from tests.domain.risk.books import (
     accounts,
     carried,
     cash,
-    columns,
     companies,
     found,
     prices,
@@ -45,7 +44,7 @@ def start(desk, funds, *lots, day=MON, kind="company", more=()):
 
 
 def plan(desk, **options):
-    return columns(desk.ledger.liquidate(**options), "contract", "side", "purpose", "lots")
+    return picked(desk.ledger.liquidate(**options), "contract", "side", "purpose", "lots")
 
 
 def carry_out(desk, day, *options):
@@ -61,7 +60,7 @@ def test_a_call_is_issued_falls_overdue_when_part_paid_and_is_met_when_paid(desk
     later = flat_prices(TUE, THU, rb2510=3000), cash(f"{TUE},A,2000", f"{WED},A,3000")
     start(desk, 10000, "rb2510,long,10", more=later)
     desk.settle(THU)
-    assert columns(desk.show("calls", from_day=MON), "trading_day", "issued", "amount", "status") == [
+    assert picked(desk.show("calls", from_day=MON), "trading_day", "issued", "amount", "status") == [
         (MON, MON, "5000.00", "issued"),
         (TUE, MON, "3000.00", "overdue"),
         (WED, MON, "3000.00", "met"),
@@ -73,7 +72,7 @@ def test_a_call_paid_in_full_is_met_even_though_a_fall_brings_a_new_one(desk):
     start(desk, 10000, "rb2510,long,10", more=[prices(f"{TUE},rb2510,2980,,"), cash(f"{TUE},A,5000")])
     desk.settle(TUE)
     # It loses 2,000, and its margin falls by 100.
-    assert columns(desk.show("calls"), "issued", "amount", "status") == [
+    assert picked(desk.show("calls"), "issued", "amount", "status") == [
         (MON, "5000.00", "met"),
         (TUE, "1900.00", "issued"),
     ]
@@ -123,14 +122,14 @@ def test_near_delivery_the_plan_leaves_a_whole_multiple(desk):
 def test_odd_lots_are_closed_and_the_forced_fill_is_no_breach_of_its_own(desk):
     start(desk, 10**6, "rb2510,long,65", day="2025-09-29", more=[prices("2025-09-30,rb2510,3000,,")])
     desk.settle("2025-09-30")
-    assert columns(desk.ledger.liquidate(), "lots", "reason", "rule") == [(5, "lot_multiple", "RB art. 44")]
+    assert picked(desk.ledger.liquidate(), "lots", "reason", "rule") == [(5, "lot_multiple", "RB art. 44")]
     carry_out(desk, "2025-10-09")
     assert desk.show("breaches") == []
 
 
 def test_a_natural_person_past_the_deadline_loses_every_lot(desk):
     start(desk, 10**6, "rb2510,long,60", day="2025-10-09", kind="person")
-    assert columns(desk.ledger.liquidate(), "lots", "reason") == [(60, "person_near_delivery")]
+    assert picked(desk.ledger.liquidate(), "lots", "reason") == [(60, "person_near_delivery")]
 
 
 def test_lots_over_a_holders_limit_come_from_its_account_with_the_largest_loss(desk):
@@ -142,21 +141,21 @@ def test_lots_over_a_holders_limit_come_from_its_account_with_the_largest_loss(d
         prices(f"{day},rb2510,3000,,"),
     )
     desk.settle(day)
-    assert columns(desk.ledger.liquidate(), "account", "lots", "rule") == [("B", 100, "RB art. 43")]
+    assert picked(desk.ledger.liquidate(), "account", "lots", "rule") == [("B", 100, "RB art. 43")]
     assert desk.ledger.liquidate(account="A") == []
 
 
 def test_hedges_over_their_quota_are_closed(desk):
     quota = quotas(f"{MON},approve,A,rb2510,long,hedge,general,6")
     start(desk, 10**6, "rb2510,long,10,hedge", more=[quota])
-    assert columns(desk.ledger.liquidate(), "purpose", "lots", "reason") == [("hedge", 4, "over_quota")]
+    assert picked(desk.ledger.liquidate(), "purpose", "lots", "reason") == [("hedge", 4, "over_quota")]
 
 
 def test_a_shortfall_that_no_close_can_cure_is_said_so(desk):
     start(desk, 15000, "rb2510,long,10", more=[prices(f"{TUE},rb2510,2800,,")])
     desk.settle(TUE)
     ran = desk.run("liquidate", "--format", "json")
-    assert columns(ran.rows, "lots", "available_after") == [(10, "-5028.00")]
+    assert picked(ran.rows, "lots", "available_after") == [(10, "-5028.00")]
     assert "A stays short by 5,028.00" in ran.err
 
 
@@ -176,7 +175,7 @@ def test_a_plan_imports_as_marked_fills_once_and_replays_for_its_day(desk):
     start(desk, 12006, "rb2510,long,10")
     before = desk.ledger.liquidate()
     desk.record(carry_out(desk, TUE))
-    assert columns(desk.show("fills"), "lots", "forced") == [(2, "liquidation")]
+    assert picked(desk.show("fills"), "lots", "forced") == [(2, "liquidation")]
     assert (desk.one("margin")["available"], desk.one("calls")["status"]) == ("0.00", "met")
     assert (desk.ledger.liquidate(), desk.ledger.liquidate(as_of=MON)) == ([], before)
 
@@ -198,7 +197,7 @@ def test_a_member_below_zero_loses_the_lots_of_its_clients_by_loss_at_exchange_r
     desk.settle(MON)
     assert "--member" in desk.ledger.liquidate().notes[0]
     # 18,000 short, at 1,497 a lot.
-    assert columns(desk.ledger.liquidate(member="F"), "account", "lots") == [("B", 10), ("A", 3)]
+    assert picked(desk.ledger.liquidate(member="F"), "account", "lots") == [("B", 10), ("A", 3)]
     carry_out(desk, TUE, "--member", "F")
     assert desk.one("members")["reserve"] == "1461.00"
 
@@ -265,7 +264,7 @@ def test_collateral_that_stops_counting_as_margin_falls_is_allowed_for(desk):
     # Cash of 1,000 lets 4,000 of the warrant count, and each lot's fee of 3 takes 12 of that away.
     later = warrant(MON, "lodge"), prices(f"{MON},rb2506,3000,,")
     start(desk, 1000, "rb2510,long,10", more=later)
-    assert columns(desk.ledger.liquidate(), "lots", "available_after") == [(7, Decimal("395.00"))]
+    assert picked(desk.ledger.liquidate(), "lots", "available_after") == [(7, Decimal("395.00"))]
 
 
 def test_short_lots_that_warrants_cover_are_kept(desk):

@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.domain.risk.books import MON, TUE, accounts, carried, cash, columns, found, prices, table, trades
+from tests.desk import picked
+from tests.domain.risk.books import MON, TUE, accounts, carried, cash, found, prices, table, trades
 
 multipliers = table("from_day,member,multiplier")
 BROKERS_TERMS = f"from_day,margin_rate,fee_per_lot\n{MON},0.12,20"
@@ -23,7 +24,7 @@ def trade(desk, deposit):
 def test_a_member_pays_exchange_rates_on_each_clients_lots_without_netting_them(desk):
     trade(desk, 3_000_000)
     figures = "margin", "pnl", "fees", "reserve", "minimum", "withdrawable"
-    assert columns(desk.show("members", from_day=MON), *figures) == [
+    assert picked(desk.show("members", from_day=MON), *figures) == [
         ("210700.00", "6000.00", "420.00", "2794880.00", "2000000.00", "794880.00"),
         ("209300.00", "-12000.00", "0.00", "2784280.00", "2000000.00", "784280.00"),
     ]
@@ -46,7 +47,7 @@ def test_below_its_minimum_a_member_may_not_open_and_below_zero_it_is_liquidated
 def test_a_member_that_is_no_futures_firm_keeps_half_a_million(desk):
     desk.record(accounts("M,member,,"), cash(f"{MON},M,600000"))
     desk.settle(MON)
-    assert columns(desk.show("members"), "type", "minimum", "withdrawable") == [
+    assert picked(desk.show("members"), "type", "minimum", "withdrawable") == [
         ("member", "500000.00", "100000.00")
     ]
 
@@ -56,7 +57,7 @@ def test_with_no_account_of_its_own_a_members_reserve_is_unknown_and_no_breach(d
         accounts("A,company,,F"), carried(f"{MON},A,rb2510,long,10,3000,"), prices(f"{MON},rb2510,3000,,")
     )
     desk.settle(MON)
-    assert columns(desk.show("members"), "margin", "reserve", "may_open") == [("15000.00", None, None)]
+    assert picked(desk.show("members"), "margin", "reserve", "may_open") == [("15000.00", None, None)]
     assert found(desk, "member_reserve") == []
 
 
@@ -76,7 +77,7 @@ def test_a_futures_firms_clients_add_up_against_a_quarter_of_open_interest(
         multipliers(f"{MON},F,{multiplier}"),
     )
     desk.settle(TUE)
-    assert columns(desk.show("members"), "lots", "limit") == [(225_003, limit)]
+    assert picked(desk.show("members"), "lots", "limit") == [(225_003, limit)]
     assert found(desk, "over_limit") == over
 
 
@@ -84,7 +85,7 @@ def test_correcting_one_client_restates_its_member_from_that_day_on(desk):
     trade(desk, 3_000_000)
     desk.correct(trades(f"{MON},2,B,rb2510,sell,open,3000,100,"))
     # 3,000,000, less 600 of fees and 299,000 of margin.
-    assert columns(desk.show("members"), "pnl", "reserve") == [("0.00", "2700400.00")]
+    assert picked(desk.show("members"), "pnl", "reserve") == [("0.00", "2700400.00")]
     assert desk.ledger.verify() == []
 
 
@@ -125,4 +126,4 @@ def test_a_plan_brings_a_futures_firm_back_within_its_limit(desk):
         prices(f"{MON},rb2510,3000,900000,", f"{TUE},rb2510,3000,900000,"),
     )
     desk.settle(TUE)
-    assert columns(desk.ledger.liquidate(member="F"), "account", "lots", "reason") == [("A", 6, "over_limit")]
+    assert picked(desk.ledger.liquidate(member="F"), "account", "lots", "reason") == [("A", 6, "over_limit")]

@@ -3,19 +3,8 @@
 import pytest
 
 from steelclear.errors import Refused
-from tests.desk import flat_prices
-from tests.domain.risk.books import (
-    MON,
-    TUE,
-    WED,
-    accounts,
-    carried,
-    columns,
-    companies,
-    found,
-    quotas,
-    trades,
-)
+from tests.desk import flat_prices, picked
+from tests.domain.risk.books import MON, TUE, WED, accounts, carried, companies, found, quotas, trades
 
 LAST_GENERAL, FIRST_NEAR = "2025-08-29", "2025-09-01"
 
@@ -59,7 +48,7 @@ def test_an_answer_after_the_window_needs_an_application_inside_it(desk):
 def test_a_quota_counts_from_its_approval_and_for_the_lots_approved(desk):
     steps = entry(MON, "apply", "hedge", "general", 150), entry(TUE, "approve", "hedge", "general", 100)
     hold(desk, MON, WED, "100,3000,hedge", quotas(*steps), trades(f"{WED},1,A,rb2510,sell,open,3000,1,hedge"))
-    assert columns(desk.show("quotas", from_day=MON), "status", "applied", "quota", "used") == [
+    assert picked(desk.show("quotas", from_day=MON), "status", "applied", "quota", "used") == [
         ("applied", 150, 0, 100),
         ("approved", 150, 100, 100),
         ("approved", 150, 100, 101),
@@ -70,7 +59,7 @@ def test_a_quota_counts_from_its_approval_and_for_the_lots_approved(desk):
 def test_a_rejected_application_for_more_leaves_the_approved_quota(desk):
     steps = (MON, "approve", 100), (TUE, "apply", 300), (WED, "reject", 0)
     hold(desk, MON, WED, "40,3000,hedge", quotas(*(entry(d, a, "hedge", "general", n) for d, a, n in steps)))
-    assert columns(desk.show("quotas"), "status", "quota", "remaining") == [("approved", 100, 60)]
+    assert picked(desk.show("quotas"), "status", "quota", "remaining") == [("approved", 100, 60)]
 
 
 def test_a_holders_accounts_share_one_quota(desk):
@@ -96,7 +85,7 @@ def test_near_delivery_a_general_quota_shrinks_to_the_limit_unless_a_near_one_is
 ):
     general = entry(MON, "approve", "hedge", "general", 6000)
     hold(desk, LAST_GENERAL, FIRST_NEAR, "5000,3000,hedge", quotas(general, *near))
-    assert columns(desk.show("quotas", from_day=LAST_GENERAL), "status", "quota") == [
+    assert picked(desk.show("quotas", from_day=LAST_GENERAL), "status", "quota") == [
         ("approved", 6000),
         september,
     ]
@@ -112,7 +101,7 @@ def test_closing_frees_quota_until_the_delivery_month_and_not_in_it(desk):
     )
     quota = quotas(entry(FIRST_NEAR, "approve", "hedge", "near", 90))
     hold(desk, "2025-09-29", "2025-10-10", "90,3000,hedge", quota, fills)
-    used = columns(desk.show("quotas", from_day="2025-09-30"), "lots", "used")
+    used = picked(desk.show("quotas", from_day="2025-09-30"), "lots", "used")
     assert used == [(90, 90), (30, 90), (60, 120)]
     assert (found(desk, "over_quota", "2025-10-09"), found(desk, "over_quota")) == ([], ["A"])
 
@@ -123,7 +112,7 @@ def test_an_arbitrage_quota_adds_to_the_limit_of_its_own_months(desk):
         entry("2025-08-01", "approve", "arbitrage", "near", 500),
     )
     hold(desk, LAST_GENERAL, FIRST_NEAR, "5000,3000,", quotas(*steps))
-    limits = columns(desk.show("limits", from_day=LAST_GENERAL), "limit", "next_limit")
+    limits = picked(desk.show("limits", from_day=LAST_GENERAL), "limit", "next_limit")
     assert limits == [(97_000, 5_000), (5_000, 5_000)]
     assert found(desk, "over_limit") == []
 

@@ -7,19 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from steelclear.errors import Refused
-from tests.desk import Desk
-from tests.domain.risk.books import (
-    MON,
-    TUE,
-    WED,
-    accounts,
-    carried,
-    columns,
-    companies,
-    orders,
-    prices,
-    trades,
-)
+from tests.desk import Desk, picked
+from tests.domain.risk.books import MON, TUE, WED, accounts, carried, companies, orders, prices, trades
 from tests.properties import choice, examples, up_to
 
 LOCKED = prices(f"{MON},rb2510,3093,,", f"{TUE},rb2510,3000,,down")
@@ -97,7 +86,7 @@ def test_equal_remainders_go_to_the_larger_holder_and_then_by_name(desk):
 def test_a_holder_of_both_sides_first_closes_against_itself_across_its_accounts(desk):
     register = accounts("L,company,mill,", "S,company,mill,", "W,company,,")
     hold(desk, ("L", "long,50,3300,"), ("S", "short,20,3500,"), ("W", "short,99,3200,"), register=register)
-    assert columns(reduce(desk, orders("L,sell,50")).rows, "account", "side", "lots", "role") == [
+    assert picked(reduce(desk, orders("L,sell,50")).rows, "account", "side", "lots", "role") == [
         ("L", "sell", 20, "self"),
         ("S", "buy", 20, "self"),
         ("L", "sell", 30, "declared"),
@@ -127,7 +116,7 @@ def test_a_market_locked_up_reduces_at_the_upper_limit(desk):
     )
     rows = desk.ledger.reduce("ss2510", day=TUE, orders=desk.file(orders("L,buy,9"))).rows
     # 12615 x 1.04 is 13119.6, down to the tick of 5.
-    assert columns(rows, "side", "lots", "price", "rule") == [
+    assert picked(rows, "side", "lots", "price", "rule") == [
         ("buy", 5, 13115, "SS art. 51"),
         ("sell", 5, 13115, "SS art. 51"),
     ]
@@ -174,7 +163,7 @@ def test_fills_take_older_lots_before_todays_and_hedges_only_in_the_last_tier(de
     hold(desk, *lots, more=[opened])
     reduce(desk, orders("L,sell,12"), book=True)
     desk.settle(TUE)
-    fills = columns(desk.show("fills", account="W"), "offset", "purpose", "lots")
+    fills = picked(desk.show("fills", account="W"), "offset", "purpose", "lots")
     assert fills[1:] == [("close", "general", 9), ("close_today", "general", 1), ("close", "hedge", 2)]
 
 

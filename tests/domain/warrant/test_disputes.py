@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.desk import picked
 from tests.domain.delivery.books import (
     DELIVERY,
     PRICES,
@@ -10,7 +11,6 @@ from tests.domain.delivery.books import (
     gains,
     issue,
     open_book,
-    picked,
     refused,
     step,
     submitted,

@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.domain.delivery.books import START, issue, picked, refused, step, table
+from tests.desk import picked
+from tests.domain.delivery.books import START, issue, refused, step, table
 
 FACTORIES = "from_day,product,factory,capacity,guarantee,net_assets,guarantor\n"
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.desk import picked
 from tests.domain.delivery.books import (
     DELIVERY,
     FIRST_DELIVERY,
@@ -12,7 +13,6 @@ from tests.domain.delivery.books import (
     issue,
     open_book,
     owners,
-    picked,
     refused,
     step,
     submitted,

@@ -2,16 +2,8 @@
 
 import pytest
 
-from tests.domain.delivery.books import (
-    START,
-    book_total,
-    charges,
-    gains,
-    picked,
-    refused,
-    step,
-    table,
-)
+from tests.desk import picked
+from tests.domain.delivery.books import START, book_total, charges, gains, refused, step, table
 from tests.domain.warrant.mill import DAY, DAY_15, DAY_16, arranged, charge, warrant
 
 SITES = """from_day,product,factory,site,premium,minimum,notice_days

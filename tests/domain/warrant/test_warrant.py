@@ -4,19 +4,8 @@ import pytest
 
 from steelclear.errors import NotReady
 from steelclear.rulebooks.loading import PACKAGED
-from tests.desk import flat_prices
-from tests.domain.delivery.books import (
-    START,
-    charges,
-    gains,
-    issue,
-    open_book,
-    owners,
-    picked,
-    refused,
-    step,
-    table,
-)
+from tests.desk import flat_prices, picked
+from tests.domain.delivery.books import START, charges, gains, issue, open_book, owners, refused, step, table
 
 
 def test_a_warrant_shows_each_step_as_of_its_day(any_desk):

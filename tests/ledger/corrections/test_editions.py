@@ -10,7 +10,7 @@ import pytest
 
 from steelclear.domain.delivery import day as delivery_day
 from steelclear.domain.warrant.inputs import Objection
-from tests.audit.test_verify import run_sql
+from tests.desk import run_sql
 from tests.golden.ledgers import stopped_at, stored
 from tests.web.pages import client_of
 
