@@ -1,4 +1,4 @@
-"""Ledgers that release 1.0.0 stored. Their data are made up."""
+"""Ledgers that 1.0.0 stored, and in format-2 those of 1.1.0. Their data are made up."""
 
 import json
 import lzma
@@ -6,14 +6,25 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
-from tests.audit.test_verify import run_sql
+from tests.desk import run_sql
 
 HERE = Path(__file__).parent
+FORMAT_2 = HERE / "format-2"
+SEALS = dict(line.split() for line in (HERE / "seals.txt").read_text().splitlines())
 
 
-def expected(name):
-    """The views as release 1.0.0 showed them."""
-    return json.loads(lzma.decompress((HERE / f"{name}.views.json.xz").read_bytes()))
+def expected(name, what="views"):
+    """As the release that stored the ledger showed them."""
+    return json.loads(lzma.decompress((HERE / f"{name}.{what}.json.xz").read_bytes()))
+
+
+def assert_whole(desk, name):
+    assert desk.ledger.verify(seal=SEALS[name]) == []
+    for case in expected(name):
+        rows = desk.show(case["view"], **case["options"])
+        # A later release may add columns.
+        shown = [{column: row[column] for column in case["rows"][0]} for row in rows]
+        assert shown == case["rows"], case["view"]
 
 
 def unpacked(name, path):

@@ -31,9 +31,10 @@ def results_of(path):
 def test_results_change_only_with_the_edition(tmp_path):
     noted = [line.split() for line in (HERE / "editions.txt").read_text().splitlines()]
     digests = {name: digest for edition, name, digest in noted if int(edition) == EDITION}
-    names = sorted(path.name.removesuffix(".db.xz") for path in HERE.glob("*.db.xz"))
+    names = sorted(path.relative_to(HERE).as_posix().removesuffix(".db.xz") for path in HERE.rglob("*.db.xz"))
     found = {
-        name: sha256(b"".join(results_of(stored(name, tmp_path / name)))).hexdigest()[:16] for name in names
+        name: sha256(b"".join(results_of(stored(name, tmp_path / f"{number}.db")))).hexdigest()[:16]
+        for number, name in enumerate(names)
     }
     assert found == digests, "\n".join(f"{EDITION} {name} {digest}" for name, digest in found.items())
 

@@ -4,7 +4,8 @@ import re
 
 import pytest
 
-from tests.domain.delivery.books import issue, picked, refused, step, table
+from tests.desk import picked
+from tests.domain.delivery.books import issue, refused, step, table
 from tests.golden.ledgers import stored
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from steelclear.domain.event_types import EVENT_TYPES
-from tests.golden.ledgers import HERE, expected, stopped_at, stored, unpacked
+from tests.golden.ledgers import assert_whole, expected, stopped_at, stored, unpacked
 
 NAMES = ("clearing", "delivery", "market", "reconciling", "risk")
 DELIVERED_IN = 9  # the batch of the delivery ledger that settles 2025-10-17
@@ -17,16 +17,6 @@ ADDED_SINCE = {
     *("UserChanged", "ApprovalPolicySet", "CorrectionProposed", "ProposalDecided", "DayHeld", "FileRefused"),
     *("AgreementFiled", "GradeListed", "IssueApplied", "PickupFiled", "WarehouseAnnounced", "PackMade"),
 }
-
-
-def assert_whole(desk, name):
-    seals = dict(line.split() for line in (HERE / "seals.txt").read_text().splitlines())
-    assert desk.ledger.verify(seal=seals[name]) == []
-    for case in expected(name):
-        rows = desk.show(case["view"], **case["options"])
-        # A later release may add columns.
-        shown = [{column: row[column] for column in case["rows"][0]} for row in rows]
-        assert shown == case["rows"], case["view"]
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -44,8 +44,7 @@ def on_paired_defaults(book: Book, intake: Intake) -> Iterator[str]:
         if is_mutual and max(turns.values()) > 1 and all(each.defaulter == "account" for each in defaults):
             yield say(
                 "buyers and sellers of {contract} both default on {day}. In a whole market they are paired "
-                "by "
-                "account name, which decides their fines: give a higher sequence to those that the "
+                "by account name, which decides their fines: give a higher sequence to those that the "
                 "exchange did not pair",
                 contract=contract,
                 day=day,
