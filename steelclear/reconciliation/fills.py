@@ -1,4 +1,4 @@
-"""FillPairing an account's fills with an outside list of them."""
+"""Pairing an account's fills with an outside list of them."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence

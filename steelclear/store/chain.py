@@ -1,6 +1,6 @@
 """The seals: each batch's events against its Merkle root, and each seal against the one before."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -29,7 +29,7 @@ def first_broken_seal(
     checked = batches[after : broken.batch - 1 if broken else None]
     leaves = workers.map(_leaves, book, ((batch, piece) for batch in checked for piece in _pieces(batch)))
     for batch in checked:
-        if fault := _fault_in_events(batch, islice(leaves, len(_pieces(batch)))):
+        if fault := _fault_in_events(batch, islice(leaves, len(range(0, batch.events, _EVENTS_A_PIECE)))):
             return BrokenSeal(batch.batch, fault)
     return broken or _unsealed_events(book, batches, after)
 
@@ -71,9 +71,10 @@ def _fault_in_header(batch: Batch, number: int, position: int, previous: Batch |
     return None
 
 
-def _pieces(batch: Batch) -> list[range]:
+def _pieces(batch: Batch) -> Iterator[range]:
+    """One at a time, since a forged header can claim any number of events."""
     positions = range(batch.first_position, batch.last_position + 1)
-    return [positions[at : at + _EVENTS_A_PIECE] for at in range(0, batch.events, _EVENTS_A_PIECE)]
+    return (positions[at : at + _EVENTS_A_PIECE] for at in range(0, batch.events, _EVENTS_A_PIECE))
 
 
 def _fault_in_events(batch: Batch, pieces: Iterable[list[bytes] | str]) -> str | None:

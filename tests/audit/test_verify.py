@@ -1,11 +1,15 @@
 """Each way of rewriting history is caught, on both databases."""
 
+from contextlib import closing
+
 import pytest
 from sqlalchemy.exc import DBAPIError
 
 from steelclear.audit import finding
 from steelclear.domain.account import trading_book
 from steelclear.domain.account.account import Account
+from steelclear.store.book import Book
+from steelclear.store.database import Database
 from tests.desk import TRADES, flat_prices, run_sql
 
 FILL = f"{TRADES}\n2025-03-03,1,A,rb2510,buy,open,3500,2"
@@ -57,6 +61,15 @@ def test_an_edit_fails_verification_at_its_batch(any_desk, statements, check, ba
     assert (ran.status, ran.rows[0]["check"], ran.rows[0]["batch"]) == (1, check, batch)
     assert any_desk.run("rebuild").status == (0 if check == "projection" else 2)
     assert any_desk.run("verify").status == (0 if check == "projection" else 1)
+
+
+def test_a_header_sealed_again_with_a_vast_count_is_not_taken_at_its_word(desk):
+    three_days(desk)
+    with closing(Database(desk.db)) as database, Book.reading(database) as book:
+        *_, before, last = book.log.batches()
+    seal = last._replace(events=10**15).seal_after(before.seal)
+    run_sql(desk, f"UPDATE batches SET events = {10**15}, seal = '{seal}' WHERE batch = 5")
+    assert [(row["check"], row["batch"]) for row in desk.ledger.verify()] == [("seal", 5)]
 
 
 def test_only_a_noted_seal_catches_a_log_cut_at_a_batch(any_desk):
