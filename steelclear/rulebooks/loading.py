@@ -47,14 +47,9 @@ def optional_rulebooks(profile: str) -> dict[str, list[Rulebook]]:
 def parse_rulebook(content: bytes, file: str) -> Rulebook:
     text = _decode(content, file)
     try:
-        rules = Rulebook.model_validate(_with_bases(text, file))
+        return Rulebook.model_validate(_with_bases(text, file))
     except ValidationError as error:
         raise BadInput(_problem(fault, text, file) for fault in error.errors()) from None
-    # Not in the model, which must still read any rulebook that a ledger has stored.
-    if set(rules.liquidation.purposes) != {"general", "arbitrage", "hedge"}:
-        cause = say("liquidation.purposes must list general, arbitrage and hedge, in the order that they go")
-        raise BadInput([Problem(file, _line_of(text, ("liquidation", "purposes")), cause)])
-    return rules
 
 
 def _problem(fault: ErrorDetails, text: str, file: str) -> Problem:

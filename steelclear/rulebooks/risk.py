@@ -1,11 +1,13 @@
 """Rulebook sections on margin, limits and the worst days."""
 
 from decimal import Decimal
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
 from steelclear.rulebooks.base import Count, Milestone, Rate, Rule, Section, Yuan
+
+_Purpose = Literal["general", "arbitrage", "hedge"]
 
 
 class Stage(Section):
@@ -107,7 +109,12 @@ class CollateralUse(Rule):
 
 
 class Liquidation(Rule):
-    purposes: tuple[Literal["general", "arbitrage", "hedge"], ...]  # in the order they go
+    purposes: tuple[_Purpose, ...]
+
+    @property
+    def order(self) -> tuple[_Purpose, ...]:
+        """In which they go. Any that the rulebook leaves out go last."""
+        return tuple(dict.fromkeys((*self.purposes, *get_args(_Purpose))))
 
 
 class ForcedReduction(Rule):

@@ -37,7 +37,7 @@ class FreedMargin:
         self.settled, self._market, self._at_exchange = settled, market, at_exchange
         self._quotes, self._rules = market.quotes_for(settled.account), market.general_rules
         self.held: dict[PositionKey, Position] = {each.key: each for each in settled.positions}
-        purposes = self._rules.liquidation.purposes
+        purposes = self._rules.liquidation.order
         # In the order that they go.
         self.closable = sorted(
             (key for key in self.held if trades_next_day(market, key.contract)),

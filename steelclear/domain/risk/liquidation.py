@@ -202,7 +202,7 @@ class Plan:
     def _free(self, accounts: Sequence[FreedMargin], shortfall_fen: int, cause: Cause) -> int:
         closed = {each: self._closed[each.settled.account] for each in accounts}
         short_fen = shortfall_fen - sum(each.freed_fen(lots) for each, lots in closed.items())
-        order, purposes = self._in_order(accounts), self._rules.liquidation.purposes
+        order, purposes = self._in_order(accounts), self._rules.liquidation.order
         # A general lot that frees nothing while a hedge stands against it gets another turn with the hedges.
         for allowed in (purposes[: count + 1] for count in range(len(purposes))):
             for each, key in order:
@@ -224,7 +224,7 @@ class Plan:
 
     def _in_order(self, accounts: Iterable[FreedMargin]) -> list[tuple[FreedMargin, PositionKey]]:
         def rank(each: FreedMargin, key: PositionKey) -> tuple[object, ...]:
-            purpose = self._rules.liquidation.purposes.index(key.purpose)
+            purpose = self._rules.liquidation.order.index(key.purpose)
             contract = contract_rank(self._market, key.contract)
             profit_fen = sum(
                 held.floating_fen for held in each.held.values() if held.contract == key.contract

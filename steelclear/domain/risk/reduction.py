@@ -93,7 +93,7 @@ def is_hedge_tier(rule: ForcedReduction, tier: int) -> bool:
 
 def closing_fills(
     rule: ForcedReduction,
-    order: Liquidation,
+    liquidation: Liquidation,
     day: date,
     price_fen: int,
     positions: Sequence[Position],
@@ -101,7 +101,7 @@ def closing_fills(
 ) -> Iterator[Fill]:
     """One account's shares as fills: general lots before hedges, and older lots before today's."""
     taken = Counter[Position]()
-    ranked = sorted(positions, key=lambda each: order.purposes.index(each.purpose))
+    ranked = sorted(positions, key=lambda each: liquidation.order.index(each.purpose))
     for share in shares:
         wanted = share.lots
         for each in ranked:

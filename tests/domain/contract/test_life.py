@@ -130,12 +130,6 @@ def test_a_faulty_rulebook_is_refused_with_its_line(desk):
         desk.record(desk.file(COIL.replace("0.08", "8"), "hc.toml"))
 
 
-def test_an_order_of_liquidation_that_leaves_out_a_purpose_is_refused(desk):
-    version = 'extends = "shfe/rb-2024-10-23"\neffective = 2025-03-05\nliquidation.purposes = ["general"]'
-    with pytest.raises(BadInput, match=r"rb\.toml, line 3: liquidation\.purposes must list"):
-        desk.record(desk.file(version, "rb.toml"))
-
-
 def test_a_day_before_the_earliest_rulebook_says_so(desk):
     desk.record(flat_prices("2020-11-27", "2020-11-27", rb2101=3928))
     desk.settle("2020-11-27")

@@ -56,6 +56,15 @@ def carry_out(desk, day, *options):
     return path
 
 
+def test_a_purpose_that_a_rulebook_leaves_out_of_the_order_goes_last(desk):
+    """Each lot holds 5% of 30,000 and costs 3 to close, so 12 of the 20 must go to free 17,000."""
+    version = f'extends = "shfe/rb-2024-10-23"\neffective = {MON}\nliquidation.purposes = ["hedge"]'
+    start(
+        desk, 13_000, "rb2510,long,10,general", "rb2510,long,10,hedge", more=[desk.file(version, "rb.toml")]
+    )
+    assert sorted(plan(desk)) == [("rb2510", "sell", "general", 2), ("rb2510", "sell", "hedge", 10)]
+
+
 def test_a_call_is_issued_falls_overdue_when_part_paid_and_is_met_when_paid(desk):
     later = flat_prices(TUE, THU, rb2510=3000), cash(f"{TUE},A,2000", f"{WED},A,3000")
     start(desk, 10000, "rb2510,long,10", more=later)
