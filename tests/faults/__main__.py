@@ -26,15 +26,18 @@ def run_on(site, folder, options):
 
     def report(fault, counts):
         outcomes = ", ".join(f"{outcome} {count}" for outcome, count in sorted(counts.items()))
-        print(f"{site.name:<11} {fault:<28} {counts.total():>4}  {outcomes}", flush=True)
+        print(f"{site.name:<11} {fault:<30} {counts.total():>4}  {outcomes}", flush=True)
 
     def over_the_jobs(fault, trial):
         report(fault, Counter(map(trial, islice(cycle(JOBS), options.others))))
 
     for name in JOBS:
         report(f"kill -9: {name}", Counter(trials.kill(name) for _ in range(options.kills)))
-    if options.workers:
-        report("kill -9: a worker", Counter(trials.kill_a_worker("settle") for _ in range(options.kills)))
+    with pytest.MonkeyPatch.context() as patch:
+        share_every_day(patch)
+        shared, turns = Trials(site, folder / "shared", options.seed), range(options.workers)
+        report("kill -9: a worker", Counter(shared.kill_a_worker("settle") for _ in turns))
+        report("kill -9: settle, with workers", Counter(shared.kill("settle") for _ in turns))
     if isinstance(site, Server):
         over_the_jobs("server stopped", trials.stop_the_server)
     else:
@@ -46,7 +49,7 @@ def run_on(site, folder, options):
             print(f"{site.name:<11} full disk: NOT RUN, since this user may not mount a tmpfs")
     snapshots = sum(crowd(site.new(), trials.story) for _ in range(options.crowds))
     print(
-        f"{site.name:<11} {'4 writers, 3 readers':<28} {options.crowds:>4}  snapshots checked {snapshots}",
+        f"{site.name:<11} {'4 writers, 3 readers':<30} {options.crowds:>4}  snapshots checked {snapshots}",
         flush=True,
     )
 
@@ -63,14 +66,12 @@ def on_postgresql(folder, options):
 def main():
     parser = ArgumentParser(prog="python -m tests.faults", description="Disturb every writing command.")
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--kills", type=int, default=10, help="for each command, on each database")
+    parser.add_argument("--kills", type=int, default=63, help="for each command, on each database")
     parser.add_argument("--others", type=int, default=len(JOBS), help="full disks and server stops, each")
     parser.add_argument("--crowds", type=int, default=3, help="on each database")
-    parser.add_argument("--workers", action="store_true", help="share out every day, however small")
+    parser.add_argument("--workers", type=int, default=10, help="kills of a worker, and of its command")
     options, started = parser.parse_args(), time.monotonic()
     os.environ["STEELCLEAR_OPERATOR"] = "clerk"
-    if options.workers:
-        share_every_day(pytest.MonkeyPatch())
     with tempfile.TemporaryDirectory() as folder:
         fork = multiprocessing.get_context("fork").Process
         runs = [fork(target=each, args=(Path(folder), options)) for each in (on_sqlite, on_postgresql)]
@@ -80,7 +81,7 @@ def main():
             run.join()
     if any(run.exitcode for run in runs):
         sys.exit("FAILED: a trial's error is above.")
-    kills, seconds = 2 * len(JOBS) * options.kills, time.monotonic() - started
+    kills, seconds = 2 * (len(JOBS) * options.kills + 2 * options.workers), time.monotonic() - started
     print(f"Passed: {kills} kills, with seed {options.seed}, in {seconds:.0f} seconds.")
 
 

@@ -42,14 +42,13 @@ def batches_in(db):
     with closing(Database(db)) as database:
         if not database.exists():
             return []
-        with database.reading() as connection:
-            log = Book.known_at(connection).log
-            return [each._replace(root=unsalted_root(log, each)) for each in log.batches()]
+        with Book.reading(database) as book:
+            return [each._replace(root=unsalted_root(book.log, each)) for each in book.log.batches()]
 
 
 def unsalted_root(log, batch):
     """The same events give the same one, in any run."""
-    entries = log.scan(batch.first_position, batch.first_position + batch.events - 1)
+    entries = log.scan(batch.first_position, batch.last_position)
     return Tree([entry.leaf(None) for entry in entries]).root
 
 
