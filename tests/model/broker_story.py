@@ -188,7 +188,7 @@ class BrokerStory(Story):
 
     def quotas(self, day, books):
         """An application, an answer or both, mostly for lots that are held."""
-        random, holders = self.random, {account.account: account.holder for account in ACCOUNTS}
+        random, holders = self.random, {client.name: client.account.holder for client in books.clients}
         held = [
             (name, code, side, purpose)
             for views in books.views.values()

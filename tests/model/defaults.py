@@ -57,6 +57,8 @@ class Defaults:
         for due in buyers + sellers:
             others = [d for d in self.deliveries.of(self.code) if d.side != due.side and d.open]
             ready = [d for d in others if d.side == "long" or self.deliveries.offered(d)]
+            if ready and due.side == "long":  # each warrant earns its seller one compensation
+                self.deliveries.warrants.hand_back(self.deliveries.offered(ready[-1])[-1])
             self._end((ready or others)[-1], unit, "counterparty")
             self._charge(due, unit, "account" if ready else "uncompensated")
             if ready:

@@ -57,6 +57,14 @@ def test_a_seller_that_has_no_warrant_either_is_not_compensated_for_a_buyers_def
     assert (book_total(desk, "exchange_fines"), book_total(desk, "clearing_house")) == (180_000, 0)
 
 
+def test_a_seller_is_compensated_for_as_many_warrants_as_it_submitted_and_no_more(desk):
+    open_book(desk, B=90, S=-90).record(
+        table(*submitted()), table(party(DELIVERY, "default", "B", side="long"))
+    )
+    desk.settle(DELIVERY)
+    assert gains(desk) == {"B": -3 * 180_000, "S": 180_000}
+
+
 def test_when_both_default_each_is_fined_a_twentieth(desk):
     open_book(desk, B=30, S=-30).record(
         table(party(DELIVERY, "default", "B", side="long"), party(DELIVERY, "default", "S", side="short"))
