@@ -39,6 +39,8 @@ class Books(NamedTuple):
 def clear(facts, days):
     clients = [Client(facts, account) for account in facts.of(Account)]
     facts.check_accounts(Cash, Fill)
+    if {row.holder for row in facts.of(Quota)} - {account.holder for account in facts.of(Account)}:
+        raise Impossible("a quota of a holder that has no account")
     facts.check_open_days(Cash, Fill, Price, Quota)
     views, closes, quotas, reserves = {}, {}, Quotas(), risk.Reserves()
     warrants = Warrants(facts, clients, charges.Charges(facts))
@@ -78,7 +80,12 @@ def _deliver(facts, day, clients, closes, deliveries):
                 if row.identity not in facts.overtaken:
                     fault.row = row
                     raise
-                warrants.breaches.add(("row_passed_over", None, None))
+                if concerns_an_account(row):
+                    warrants.breaches.add(("row_passed_over", None, None))
+
+    def concerns_an_account(row):
+        name = row.charge.partition("/")[0] if isinstance(row, Payment) else getattr(row, "warrant", None)
+        return getattr(row, "account", None) or (name in warrants and warrants[name].account)
 
     def default(row):
         if row.contract not in defaults:

@@ -141,7 +141,8 @@ class BrokerStory(Story):
                 choices["amended warrant"] = ([instruction._replace(premium=instruction.premium + 10)], [])
         if quota:
             choices["amended quota"] = ([quota._replace(lots=quota.lots + 30)], [])
-            choices["cancelled quota"] = ([], [quota])
+            if quota.action != "apply":  # no rule says what becomes of its answers
+                choices["cancelled quota"] = ([], [quota])
         if default:
             lots = rules.spec(default.contract).unit * random.randint(1, 2)
             choices["amended default"] = ([default._replace(lots=lots, amount=None)], [])

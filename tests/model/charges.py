@@ -82,7 +82,7 @@ class Charges:
         charge.from_guarantee += drawn
         charge.from_exchange += unpaid - drawn
         charge.owner.post("delivery", "factory_guarantees", drawn)
-        charge.owner.post("delivery", "exchange_advances", drawn - unpaid)
+        charge.owner.post("delivery", "exchange_advances", unpaid - drawn)
 
     def rows(self):
         for key, amount in self.booked.items():

@@ -1,6 +1,6 @@
 """A contract's day: its margin rates, the next price limits, and the delivery price."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
@@ -78,7 +78,7 @@ def close(facts, code, day, before, first_day):
         untraded,
     )
     if price.locked and day < calendar.last_day(code):
-        _widen(now, before, price.locked)
+        _widen(now, before or replace(now), price.locked)
     if day == calendar.last_day(code):
         now.ruled_price = delivery_price(facts, calendar, code, first_day)
         now.delivery_price = price.delivery_price or now.ruled_price

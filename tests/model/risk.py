@@ -23,8 +23,9 @@ def limits(clients, day, calendar, market, yesterday, quotas):
         coming = rules.position_limit(
             code, calendar.shift(day, 1), market[code].open_interest, holder in firms
         )
-        limit = quotas.raised(limit, holder, code, side, day)
-        coming = quotas.raised(coming, holder, code, side, calendar.shift(day, 1))
+        if holder not in firms:  # a firm's limit is on its clients' lots, and no quota adds to it
+            limit = quotas.raised(limit, holder, code, side, day)
+            coming = quotas.raised(coming, holder, code, side, calendar.shift(day, 1))
         yield holder, code, side, lots, limit, coming if day < calendar.last_day(code) else None
 
 

@@ -154,7 +154,7 @@ class Warrants(dict):
                 raise Impossible(f"{row} is too late, or is not for a factory's goods")
 
     def _pick_up(self, row, warrant):
-        pickup, day = warrant.pickup, row.occurred or self.day
+        pickup, day = warrant.pickup, row.occurred or row.trading_day
         if row.action == "cancel" and warrant.status not in ("confirmed", "overdue"):
             raise Unspecified("the model cancels only in pick-up")
         if warrant.status == "overdue" and (pickup.lapsed or row.action != "ship"):
