@@ -32,15 +32,12 @@ def admit_default(book: DeliveryBook, told: DefaultRecorded) -> Default:
     if book.day < (last := book.life(told.contract).last_delivery_day):
         cause = say("nobody is in default on {contract} before {last}", contract=told.contract, last=last)
         raise product.objection(cause, rule)
-    most = deliverable_lots(book, state)
-    if told.side == "short" and told.defaulter in ("account", "both"):
-        most -= len(tendered_by(book, told.contract, told.account)) * unit
-    if most <= 0 or (told.lots or 0) > most or (told.lots or 0) % unit:
-        lots = max(most, 0)
+    most = _lots_that_can_default(book, state, told.defaulter)
+    if not most or (told.lots or 0) > most or (told.lots or 0) % unit:
         cause = say(
             "{account} has {lots} {side} lots of {contract} that can be in default, in warrants of {unit}",
             account=told.account,
-            lots=lots,
+            lots=most,
             side=term(told.side, "side"),
             contract=told.contract,
             unit=unit,
@@ -54,6 +51,14 @@ def admit_default(book: DeliveryBook, told: DefaultRecorded) -> Default:
     # A warrant cannot be split, so one that is partly unpaid is in default.
     warrants = -(-told.amount_fen // _value_fen(book, state, unit))
     return Default(state.delivery, min(warrants * unit, most), told.defaulter)
+
+
+def _lots_that_can_default(book: DeliveryBook, state: DeliveryState, defaulter: Defaulter) -> int:
+    """A seller does not default on lots for which it has submitted a warrant."""
+    lots = deliverable_lots(book, state)
+    if state.side == "short" and defaulter in ("account", "both"):
+        lots -= len(tendered_by(book, state.contract, state.account)) * book.product(state.contract).unit_lots
+    return max(lots, 0)
 
 
 def close_undeliverable(book: DeliveryBook, state: DeliveryState) -> None:
@@ -87,10 +92,11 @@ def discharge(book: DeliveryBook, state: DeliveryState, lots: int) -> None:
 
 
 def end_defaulted(book: DeliveryBook, defaults: Iterable[Default]) -> list[Default]:
-    """Gives them back, cut to the lots that were still open."""
+    """Gives them back, cut to the lots that can still be in default: some may have been closed since."""
     ended = []
     for default in defaults:
-        if lots := min(default.lots, book.deliveries[default.delivery].open_lots):
+        most = _lots_that_can_default(book, book.deliveries[default.delivery], default.defaulter)
+        if lots := min(default.lots, most):
             end_lots(book, default.delivery, lots, default.defaulter in ("account", "both"))
             ended.append(default._replace(lots=lots))
     return ended

@@ -10,19 +10,19 @@ from steelclear.domain.delivery.claims import after_exchange
 from steelclear.domain.delivery.events import LotsExchanged
 from steelclear.domain.delivery.inputs import LotsExchangeRecorded, delivery_name
 from steelclear.domain.delivery.outcomes import enact
+from steelclear.domain.delivery.parties import known_or_new
 from steelclear.domain.delivery.settlement import pay_for, with_payments
 from steelclear.domain.delivery.state import DeliveryState
 from steelclear.domain.warrant.events import WarrantExchanged
 from steelclear.domain.warrant.inputs import ExchangeRecorded, Objection
-from steelclear.domain.warrant.warrant import Warrant
 from steelclear.domain.words import PURPOSES, Direction, PositionKey
 from steelclear.messages import say, term
 
 
 def exchange_warrant(book: DeliveryBook, told: ExchangeRecorded) -> None:
-    if told.warrant not in book.warrants and told.account:
-        enact(book, Warrant.issue(book, told, None, told.contract))
-    warrant = book.warrant(told.warrant)
+    warrant, issued = (
+        known_or_new(book, told, told.contract) if told.account else (book.warrant(told.warrant), [])
+    )
     warrant.require_as_told(told, owner=False, weight=True)
     warrant.require_product_of(told.contract)
     warrant.require_sellable(book, "exchanged")
@@ -36,6 +36,7 @@ def exchange_warrant(book: DeliveryBook, told: ExchangeRecorded) -> None:
     held = [(account, side) for side, account in sides.items() if account]
     for account, side in held:
         _require_lots(book, account, told.contract, side, product.unit_lots)
+    enact(book, issued)
     for account, side in held:
         party = _closed(book, account, told.contract, side, product.unit_lots)
         party = with_payments(book, party, [pay_for(book, party, warrant, told.price_fen)])

@@ -14,11 +14,12 @@ from steelclear.domain.delivery.outcomes import enact
 from steelclear.domain.delivery.state import DeliveryState
 from steelclear.domain.events import Breach
 from steelclear.domain.sentences import clauses, recorded
+from steelclear.domain.warrant.events import WarrantIssued
 from steelclear.domain.warrant.fitness import unfit_today
 from steelclear.domain.warrant.inputs import Described, Objection
 from steelclear.domain.warrant.state import OUTSIDE, WarrantState
 from steelclear.domain.warrant.states import Tally
-from steelclear.domain.warrant.warrant import Warrant
+from steelclear.domain.warrant.warrant import Outcome, Warrant
 from steelclear.domain.words import Direction
 from steelclear.messages import say, term
 
@@ -181,6 +182,15 @@ def wish(book: DeliveryBook, told: WishRecorded) -> None:
     book.record(events.WishStated(trading_day=book.day, state=buyer))
 
 
+def known_or_new(book: DeliveryBook, told: Described, contract: str) -> tuple[Warrant, list[Outcome]]:
+    """With a new one's issue, which is to be enacted only once nothing else can object to the row."""
+    if told.warrant in book.warrants:
+        return book.warrant(told.warrant), []
+    issued = list(Warrant.issue(book, told, None, contract))
+    (state,) = (each.state for each in issued if isinstance(each, WarrantIssued))
+    return Warrant(state), issued
+
+
 def take_allocation(book: DeliveryBook, told: Described, account: str, contract: str) -> None:
     """The exchange's own allocation: of a seller's warrant in the ledger, or of one from outside."""
     buyer, product = _awaiting(book, account, contract), book.product(contract)
@@ -194,12 +204,10 @@ def take_allocation(book: DeliveryBook, told: Described, account: str, contract:
             warrant=told.warrant,
         )
         raise product.objection(cause, product.rules.unit)
-    if told.warrant not in book.warrants:
-        enact(book, Warrant.issue(book, told, None, contract))
-    warrant = book.warrant(told.warrant)
+    warrant, issued = known_or_new(book, told, contract)
     warrant.require_as_told(told, owner=False, weight=True)
     outside = warrant.status in OUTSIDE
-    enact(book, warrant.allocate(book, contract))
+    enact(book, [*issued, *warrant.allocate(book, contract)])
     allocated = buyer.allocated + (warrant.id,)  # noqa: RUF005  (unpacking would copy a long list twice)
     buyer = replace(buyer, allocated=allocated, cleared_outside=buyer.cleared_outside or outside)
     book.record(events.AllocationNoted(trading_day=book.day, state=buyer))

@@ -160,6 +160,15 @@ def test_a_wish_an_allocation_and_a_default_are_passed_over_when_the_last_day_mo
     assert gains(desk) == {}
 
 
+def test_an_allocation_that_is_passed_over_issues_no_warrant(story, desk):
+    made = "2024-10-22" if story.product == "ss" else "2025-07-19"
+    allocation = {"account": "B", "contract": story.contract, "produced_from": made}
+    story.record(story.prices("2025-10-14", LAST), table(step(DELIVERY, "allocate", "X1", **allocation)))
+    story.record(closed(FIRST_DELIVERY))
+    desk.settle(END)
+    assert (story.flagged("row_passed_over"), list(owners(desk))) == ([(DELIVERY, "B")], ["W1"])
+
+
 def test_an_allocated_warrant_that_goes_back_leaves_room_for_another(story, desk):
     allocation = {"account": "B", "contract": story.contract}
     story.record(

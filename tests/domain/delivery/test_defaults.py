@@ -65,6 +65,16 @@ def test_a_seller_is_compensated_for_as_many_warrants_as_it_submitted_and_no_mor
     assert gains(desk) == {"B": -3 * 180_000, "S": 180_000}
 
 
+def test_a_seller_whose_bare_lots_close_as_unmatched_still_delivers_the_warrant_that_it_submitted(desk):
+    """P may not take delivery, so one of S's two bare units closes against P. The other is in default."""
+    open_book(desk, people=["P"], B=30, C=30, P=30, S=-90).record(
+        table(*submitted()), table(party(DELIVERY, "default", "S", side="short"))
+    )
+    desk.settle(DELIVERY)
+    assert owners(desk) == {"W1": "B"}
+    assert gains(desk) == {"B": -900_000, "C": 180_000, "P": -180_000, "S": 900_000 + 180_000 - 180_000}
+
+
 def test_when_both_default_each_is_fined_a_twentieth(desk):
     open_book(desk, B=30, S=-30).record(
         table(party(DELIVERY, "default", "B", side="long"), party(DELIVERY, "default", "S", side="short"))
