@@ -211,12 +211,16 @@ class Plan:
                     closed[each] = each.release(closed[each], key, allowed, wanted_fen)
                     short_fen = wanted_fen - each.freed_fen(closed[each])
         # The last lots may have freed more than was wanted, so that earlier ones can stay.
-        for each, key in reversed(order):
-            already = self._closed[each.settled.account][key]
-            if short_fen <= 0 and closed[each][key] > already:
-                wanted_fen = short_fen + each.freed_fen(closed[each])
-                closed[each] = each.spare(closed[each], key, already, wanted_fen)
-                short_fen = wanted_fen - each.freed_fen(closed[each])
+        # A lot that stays on the larger side lets one stay on the other too, so this goes round again.
+        before = None
+        while short_fen <= 0 and closed != before:
+            before = dict(closed)
+            for each, key in reversed(order):
+                already = self._closed[each.settled.account][key]
+                if closed[each][key] > already:
+                    wanted_fen = short_fen + each.freed_fen(closed[each])
+                    closed[each] = each.spare(closed[each], key, already, wanted_fen)
+                    short_fen = wanted_fen - each.freed_fen(closed[each])
         for each, key in order:
             account = each.settled.account
             self._close(account, self._closed[account] | Counter({key: closed[each][key]}), cause)

@@ -211,6 +211,20 @@ def test_a_member_below_zero_loses_the_lots_of_its_clients_by_loss_at_exchange_r
     assert desk.one("members")["reserve"] == "1461.00"
 
 
+def test_lots_put_back_on_one_side_let_as_many_stay_on_the_other(desk):
+    """Margin is 10 x 1,500 on rebar's larger side, and 3,000 on the hedge, which must therefore go.
+
+    It costs 2 to close, and a rebar lot 3. Funds of 3,054 keep two lots of one side only once a lot of
+    the other is kept too: 3,000 + 17 x 3 + 2. That other side's second lot then costs no margin.
+    """
+    start(desk, 3054, "rb2510,long,10,general", "rb2510,short,10,general", "ss2510,long,1,hedge")
+    assert sorted(plan(desk)) == [
+        ("rb2510", "buy", "general", 8),
+        ("rb2510", "sell", "general", 8),
+        ("ss2510", "sell", "hedge", 1),
+    ]
+
+
 MARKS = {"rb2510": 2981, "rb2508": 3017, "rb2601": 3104, "ss2508": 12345, "ss2510": 12890}
 # An account's funds, and its lots by contract, side and purpose.
 ACCOUNTS = st.tuples(
