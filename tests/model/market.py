@@ -93,6 +93,7 @@ def _widen(now, before, direction):
     again = before.locked == direction
     now.locked, now.locked_days = direction, before.locked_days + 1 if again else 1
     now.first_locked_band = before.first_locked_band if again else before.band
-    now.band = max(now.band, now.first_locked_band + (5 if again else 3) * POINT)
-    now.rate = max(now.rate, now.band + 2 * POINT, before.rate)
-    now.hedge_rate = max(now.hedge_rate, now.band + 2 * POINT, before.hedge_rate)
+    widened = now.first_locked_band + (5 if again else 3) * POINT
+    now.band = max(now.band, widened)
+    now.rate = max(now.rate, widened + 2 * POINT, before.rate)
+    now.hedge_rate = max(now.hedge_rate, widened + 2 * POINT, before.hedge_rate)

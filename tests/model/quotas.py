@@ -62,7 +62,8 @@ class Quotas:
         spent = self.used + opened
         self.used = Counter(self.held)
         for holding, lots in spent.items():
-            if holding.purpose == "hedge" and day >= rules.delivery_month(holding.contract):
+            listed = self.held[holding] or any(holding == asked for asked, _ in self.status)
+            if listed and holding.purpose == "hedge" and day >= rules.delivery_month(holding.contract):
                 self.used[holding] = lots
 
     def allowed(self, holding, day):
