@@ -8,11 +8,7 @@ from typing import NamedTuple
 
 from benchmarks import release
 from benchmarks.figures import Figure, at_most
-from benchmarks.timing import (
-    RUNS_IF_LONG,
-    clear,
-    copy_durably,
-)
+from benchmarks.timing import RUNS_IF_LONG, clear, copy_durably
 from benchmarks.workload import DEPOSIT, Workload, write_tables
 
 

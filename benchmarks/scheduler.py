@@ -7,10 +7,7 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.figures import Figure, at_most
-from benchmarks.timing import (
-    RUNS_IF_LONG,
-    command,
-)
+from benchmarks.timing import RUNS_IF_LONG, command
 from benchmarks.workload import Workload
 from steelclear.domain.calendar import SHANGHAI
 from steelclear.ledger.contract_calendar import packaged

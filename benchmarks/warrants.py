@@ -6,10 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from benchmarks.figures import Figure, at_most
-from benchmarks.timing import (
-    command,
-    median_seconds_on_a_copy,
-)
+from benchmarks.timing import command, median_seconds_on_a_copy
 from benchmarks.workload import write_tables
 from steelclear.ledger.contract_calendar import packaged
 
