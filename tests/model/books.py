@@ -54,7 +54,7 @@ def clear(facts, days):
             client.open_day(day)
             client.trade(closes, yesterday)
         quotas.hear(facts, day)
-        quotas.count(clients, day)
+        quotas.count(clients, day, yesterday)
         _deliver(facts, day, clients, closes, deliveries)
         for client in clients:
             client.margin, client.exchange_margin = (
@@ -92,8 +92,17 @@ def _deliver(facts, day, clients, closes, deliveries):
             raise Impossible(f"{row} comes before the last delivery day")
         defaults[row.contract].record(row)
 
+    def unless_for_the_buyer(row):
+        code = row.warrant in warrants and warrants[row.warrant].contract
+        sellers = row.contract or row.action == "withdraw"
+        if code and day == calendar.delivery_day(code) and not sellers:
+            waiting.append(row)
+        else:
+            warrants.carry_out(row)
+
+    waiting = []
     warrants.open_day(day)
-    carry_out(warrants.carry_out, warrants.rows())
+    carry_out(unless_for_the_buyer, warrants.rows())
     for code, close in closes.items():
         if day == calendar.last_day(code):
             for client in clients:
@@ -109,6 +118,7 @@ def _deliver(facts, day, clients, closes, deliveries):
         if day == calendar.delivery_day(code):
             deliveries.deliver(code, price)
         defaults[code].pair()
+    carry_out(warrants.carry_out, waiting)
     warrants.close_day()
     payments = sorted(
         facts.due(Payment, day), key=lambda row: (charges.ACTIONS.index(row.action), row.charge)

@@ -78,7 +78,7 @@ def close(facts, code, day, before, first_day):
         untraded,
     )
     if price.locked and day < calendar.last_day(code):
-        _widen(now, before or replace(now), price.locked)
+        _widen(now, before or replace(now, band=ordinary_band(facts, code, day, new)), price.locked)
     if day == calendar.last_day(code):
         now.ruled_price = delivery_price(facts, calendar, code, first_day)
         now.delivery_price = price.delivery_price or now.ruled_price

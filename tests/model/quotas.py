@@ -34,6 +34,7 @@ class Quotas:
     def __init__(self):
         self.status, self.applied, self.approved = {}, {}, {}
         self.held, self.used = Counter(), Counter()
+        self.firms, self.yesterday = set(), {}
 
     def hear(self, facts, day):
         for row in sorted(facts.of(Quota, day), key=lambda row: list(STATUS).index(row.action)):
@@ -49,9 +50,10 @@ class Quotas:
             if row.action != "reject":
                 (self.applied if row.action == "apply" else self.approved)[key] = row.lots
 
-    def count(self, clients, day):
+    def count(self, clients, day, yesterday):
         """From the delivery month a hedge quota is not used twice: closing gives none back (art. 12)."""
-        self.held, opened = Counter(), Counter()
+        self.firms = {client.name for client in clients if client.account.type == "broker"}
+        self.held, opened, self.yesterday = Counter(), Counter(), yesterday
         for client in clients:
             holder = client.account.holder
             for position, lots in client.lots.items():
@@ -71,9 +73,10 @@ class Quotas:
         now, general = (holding, period_of(holding.contract, day)), (holding, "general")
         if now in self.approved or holding.purpose != "hedge" or general not in self.approved:
             return self.approved.get(now, 0)
-        return min(
-            self.approved[general], rules.position_limit(holding.contract, day, None, futures_firm=False)
-        )
+        code = holding.contract
+        interest = self.yesterday[code].open_interest if code in self.yesterday else None
+        limit = rules.position_limit(code, day, interest, holding.holder in self.firms)
+        return min(self.approved[general], limit or self.approved[general])
 
     def raised(self, limit, holder, code, side, day):
         """An arbitrage quota adds to the position limit."""
