@@ -69,6 +69,6 @@ class ContentCheck:
         if self._overtaken:
             yield say(
                 "{count:,} instruction(s) are passed over, as the calendar or the rules have changed under "
-                "them. `show breaches` lists them as row_passed_over.",
+                "them. `show breaches` lists those that concern an account as row_passed_over.",
                 count=self._overtaken,
             )
